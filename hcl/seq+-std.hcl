@@ -1,0 +1,117 @@
+# SEQ+: SEQ with the PC stage moved to the front.
+#
+# The PC is not stored. It is worked out at the start of a cycle from what the
+# previous instruction left, which is the first step towards a pipeline.
+
+# ---- PC selection ------------------------------------------------------------
+
+# The names that start with p hold what the previous instruction left behind.
+word pc = [
+    pIcode == ICALL : pValC;
+    pIcode == IJXX && pCnd : pValC;
+    pIcode == IRET : pValM;
+    1 : pValP;
+];
+
+# ---- Fetch -------------------------------------------------------------------
+
+# A fetch from outside memory acts as a nop, so that it changes nothing.
+word icode = [
+    imem_error : INOP;
+    1 : imem_icode;
+];
+
+word ifun = [
+    imem_error : FNONE;
+    1 : imem_ifun;
+];
+
+# Only the code decides whether an instruction exists.
+bool instr_valid = icode in {
+    IHALT, INOP, IRRMOVQ, IIRMOVQ, IRMMOVQ, IMRMOVQ,
+    IOPQ, IJXX, ICALL, IRET, IPUSHQ, IPOPQ };
+
+# These two give the instruction's layout, and so its length.
+bool need_regids = icode in { IRRMOVQ, IIRMOVQ, IRMMOVQ, IMRMOVQ, IOPQ, IPUSHQ, IPOPQ };
+
+bool need_valC = icode in { IIRMOVQ, IRMMOVQ, IMRMOVQ, IJXX, ICALL };
+
+# ---- Decode and write back ---------------------------------------------------
+
+# Port A reads an operand, or the stack pointer as an address to load from.
+word srcA = [
+    icode in { IRRMOVQ, IRMMOVQ, IOPQ, IPUSHQ } : rA;
+    icode in { IRET, IPOPQ } : RRSP;
+    1 : RNONE;
+];
+
+# Port B reads the value that the ALU will adjust.
+word srcB = [
+    icode in { IRMMOVQ, IMRMOVQ, IOPQ } : rB;
+    icode in { ICALL, IRET, IPUSHQ, IPOPQ } : RRSP;
+    1 : RNONE;
+];
+
+# Where the ALU's result goes. A move whose condition fails writes nowhere.
+word dstE = [
+    icode == IRRMOVQ && Cnd : rB;
+    icode in { IIRMOVQ, IOPQ } : rB;
+    icode in { ICALL, IRET, IPUSHQ, IPOPQ } : RRSP;
+    1 : RNONE;
+];
+
+# Where the word from memory goes.
+word dstM = [
+    icode in { IMRMOVQ, IPOPQ } : rA;
+    1 : RNONE;
+];
+
+# ---- Execute -----------------------------------------------------------------
+
+# The ALU computes aluB OP aluA: results, addresses and stack pointers alike.
+# A case with no true arm is 0, so a move is an addition of zero.
+word aluA = [
+    icode in { IRRMOVQ, IOPQ } : valA;
+    icode in { IIRMOVQ, IRMMOVQ, IMRMOVQ } : valC;
+    icode in { ICALL, IPUSHQ } : -8;
+    icode in { IRET, IPOPQ } : 8;
+];
+
+word aluB = [
+    icode in { IRMMOVQ, IMRMOVQ, IOPQ, ICALL, IRET, IPUSHQ, IPOPQ } : valB;
+    1 : 0;
+];
+
+word alufun = [
+    icode == IOPQ : ifun;
+    1 : ALUADD;
+];
+
+# Address arithmetic must leave the flags alone.
+bool set_cc = icode in { IOPQ };
+
+# ---- Memory ------------------------------------------------------------------
+
+# A push stores at the new stack pointer, but a pop loads from the old one.
+word mem_addr = [
+    icode in { IRMMOVQ, IMRMOVQ, ICALL, IPUSHQ } : valE;
+    icode in { IRET, IPOPQ } : valA;
+];
+
+bool mem_read = icode in { IMRMOVQ, IRET, IPOPQ };
+
+bool mem_write = icode in { IRMMOVQ, ICALL, IPUSHQ };
+
+# A call stores the address to come back to.
+word mem_data = [
+    icode in { IRMMOVQ, IPUSHQ } : valA;
+    icode == ICALL : valP;
+];
+
+# Anything but SAOK ends the run before this instruction's writes happen.
+word Stat = [
+    imem_error || dmem_error : SADR;
+    !instr_valid : SINS;
+    icode == IHALT : SHLT;
+    1 : SAOK;
+];

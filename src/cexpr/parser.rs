@@ -1,0 +1,227 @@
+use logos::Logos;
+
+use super::operator::INFIXES;
+use super::{Expr, IntType, Kind, Prefix};
+use crate::source::{Diagnostic, Source, Span};
+
+const MOST_TOKENS: usize = 2000;
+const MOST_NESTING: usize = 100;
+
+#[derive(Debug, thiserror::Error)]
+enum Mistake {
+    #[error("expected {0} here")]
+    Expected(&'static str),
+    #[error("`{0}` cannot be part of an integer expression")]
+    Unsupported(String),
+    #[error("`{0}` is not an integer of at most 64 bits")]
+    BadNumber(String),
+    #[error("this expression is too large: the limits are {MOST_TOKENS} tokens and {MOST_NESTING} levels")]
+    TooLarge,
+}
+
+#[derive(Logos, Clone, Copy, PartialEq)]
+#[logos(skip r"[ \t\n]+|/\*([^*]|\*+[^*/])*\*+/")]
+enum Class {
+    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
+    Name,
+    #[regex("[0-9][A-Za-z0-9_.]*")]
+    Number,
+    #[regex(r"->|<<|>>|<=|>=|==|!=|&&|\|\||[-+*/%&|^~!<>?:,()\[\]]")]
+    Symbol,
+    #[regex(r"\+\+|--|([-+*/%&|^]|<<|>>)?=")]
+    SideEffect,
+    End,
+}
+
+#[derive(Clone, Copy)]
+struct Token<'a> {
+    class: Class,
+    text: &'a str,
+    span: Span,
+}
+
+/// Reads the text at `span` as one expression. `word_t` has `word_bits` bits.
+pub fn parse(source: &Source, span: Span, word_bits: u32) -> Result<Expr, Box<Diagnostic>> {
+    let mut tokens = Vec::new();
+    let mut lexer = Class::lexer(source.slice(span));
+    while let Some(class) = lexer.next() {
+        let (text, at) = (lexer.slice(), source.span_of(lexer.slice()));
+        match class {
+            Ok(Class::SideEffect) | Err(()) => return fail(Mistake::Unsupported(text.to_owned()), at),
+            Ok(_) if tokens.len() == MOST_TOKENS => return fail(Mistake::TooLarge, at),
+            Ok(class) => tokens.push(Token { class, text, span: at }),
+        }
+    }
+    tokens.push(Token { class: Class::End, text: "", span: span.after() });
+    let mut parser = Parser { tokens, at: 0, nesting: 0, word_bits };
+    let expr = parser.choice()?;
+    match parser.peek() {
+        Token { class: Class::End, .. } => Ok(expr),
+        extra => fail(Mistake::Expected("an operator"), extra.span),
+    }
+}
+
+type Parsed<T> = Result<T, Box<Diagnostic>>;
+
+fn fail<T>(mistake: Mistake, span: Span) -> Parsed<T> {
+    Err(Box::new(Diagnostic::error(mistake, span)))
+}
+
+struct Parser<'a> {
+    tokens: Vec<Token<'a>>,
+    at: usize,
+    nesting: usize,
+    word_bits: u32,
+}
+
+impl<'a> Parser<'a> {
+    fn peek(&self) -> Token<'a> {
+        self.tokens[self.at]
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        let found = self.peek().text == text;
+        self.at += usize::from(found);
+        found
+    }
+
+    fn expect(&mut self, quoted: &'static str) -> Parsed<()> {
+        if self.eat(quoted.trim_matches('`')) {
+            Ok(())
+        } else {
+            fail(Mistake::Expected(quoted), self.peek().span)
+        }
+    }
+
+    fn since(&self, start: Span, kind: Kind) -> Expr {
+        Expr { kind, span: start.to(self.tokens[self.at - 1].span) }
+    }
+
+    fn nested(&mut self, rule: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
+        if self.nesting == MOST_NESTING {
+            return fail(Mistake::TooLarge, self.peek().span);
+        }
+        self.nesting += 1;
+        let expr = rule(self);
+        self.nesting -= 1;
+        expr
+    }
+
+    fn choice(&mut self) -> Parsed<Expr> {
+        let condition = self.infix(0)?;
+        if !self.eat("?") {
+            return Ok(condition);
+        }
+        let then = self.nested(Self::choice)?;
+        self.expect("`:`")?;
+        let otherwise = self.nested(Self::choice)?;
+        Ok(self.since(condition.span, Kind::Choice(Box::new([condition, then, otherwise]))))
+    }
+
+    fn infix(&mut self, above: u8) -> Parsed<Expr> {
+        let mut left = self.prefix()?;
+        while let Some(&(op, _, level)) = INFIXES.iter().find(|op| op.1 == self.peek().text && op.2 > above) {
+            self.at += 1;
+            let right = self.infix(level)?;
+            left = self.since(left.span, Kind::Infix(op, Box::new([left, right])));
+        }
+        Ok(left)
+    }
+
+    fn prefix(&mut self) -> Parsed<Expr> {
+        let token = self.peek();
+        if token.class == Class::End {
+            return fail(Mistake::Expected("a value"), token.span);
+        }
+        self.at += 1;
+        let operand = |parser: &mut Self| parser.nested(Self::prefix).map(Box::new);
+        let kind = match (token.class, token.text) {
+            (_, "!") => Kind::Prefix(Prefix::Not, operand(self)?),
+            (_, "-") => Kind::Prefix(Prefix::Negate, operand(self)?),
+            (_, "~") => Kind::Prefix(Prefix::Invert, operand(self)?),
+            (_, "+") => operand(self)?.kind,
+            (_, "(") => match self.type_name() {
+                Some(to) => {
+                    self.expect("`)`")?;
+                    Kind::Cast(to, operand(self)?)
+                }
+                None => {
+                    let inner = self.nested(Self::choice)?;
+                    self.expect("`)`")?;
+                    inner.kind
+                }
+            },
+            (Class::Number, text) => match number(text) {
+                Some(kind) => kind,
+                None => return fail(Mistake::BadNumber(text.to_owned()), token.span),
+            },
+            (Class::Name, name) => self.after_name(name.to_owned())?,
+            _ => return fail(Mistake::Expected("a value"), token.span),
+        };
+        Ok(self.since(token.span, kind))
+    }
+
+    fn after_name(&mut self, name: String) -> Parsed<Kind> {
+        if self.eat("->") {
+            let field = self.peek();
+            if field.class != Class::Name {
+                return fail(Mistake::Expected("a field's name"), field.span);
+            }
+            self.at += 1;
+            Ok(Kind::Name(format!("{name}->{}", field.text)))
+        } else if self.eat("[") {
+            let index = self.nested(Self::choice)?;
+            self.expect("`]`")?;
+            Ok(Kind::Index(name, Box::new(index)))
+        } else if self.eat("(") {
+            let mut arguments = Vec::new();
+            while !self.eat(")") {
+                if !arguments.is_empty() && !self.eat(",") {
+                    return fail(Mistake::Expected("`,` or `)`"), self.peek().span);
+                }
+                arguments.push(self.nested(Self::choice)?);
+            }
+            Ok(Kind::Call(name, arguments))
+        } else {
+            Ok(Kind::Name(name))
+        }
+    }
+
+    /// Takes the words of an integer type, if there are any.
+    fn type_name(&mut self) -> Option<IntType> {
+        let (start, mut ty) = (self.at, IntType::INT);
+        loop {
+            match self.peek().text {
+                "int" | "signed" | "int32_t" => {}
+                "bool_t" | "stat_t" | "cond_t" | "alu_t" | "itype_t" | "reg_id_t" => {}
+                "unsigned" | "uint32_t" => ty.signed = false,
+                "char" | "int8_t" => ty.bits = 8,
+                "short" | "int16_t" => ty.bits = 16,
+                "long" | "int64_t" => ty.bits = 64,
+                "word_t" => ty.bits = self.word_bits,
+                "byte_t" | "cc_t" | "uint8_t" => ty = IntType { bits: 8, signed: false },
+                "uint16_t" => ty = IntType { bits: 16, signed: false },
+                "uint64_t" | "size_t" => ty = IntType { bits: 64, signed: false },
+                "uword_t" => ty = IntType { bits: self.word_bits, signed: false },
+                _ => return (self.at > start).then_some(ty),
+            }
+            self.at += 1;
+        }
+    }
+}
+
+fn number(text: &str) -> Option<Kind> {
+    let text = text.to_ascii_lowercase();
+    let digits = text.trim_end_matches(['u', 'l']);
+    let suffix = &text[digits.len()..];
+    let (digits, radix) = match (digits.strip_prefix("0x"), digits.strip_prefix("0b")) {
+        (Some(hex), _) => (hex, 16),
+        (_, Some(binary)) => (binary, 2),
+        _ => (digits, if digits.starts_with('0') { 8 } else { 10 }),
+    };
+    let value = u64::from_str_radix(digits, radix).ok()?;
+    let unsigned = suffix.contains('u');
+    let most_in_32 = if unsigned || radix != 10 { u32::MAX } else { i32::MAX as u32 };
+    let bits = if suffix.contains('l') || value > most_in_32.into() { 64 } else { 32 };
+    Some(Kind::Number(value, IntType { bits, signed: !unsigned && value >> (bits - 1) == 0 }))
+}

@@ -1,0 +1,119 @@
+//! What a shim runs: a classic tool's flags, defaults and exit codes. Shims outlive the release
+//! that wrote them, so the flags before `--` are a promise too.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+
+use super::failure::{Exit, Failure};
+use super::files::Output;
+use super::inputs::{DesignFlags, Loaded, number};
+use crate::engine::EngineKind;
+use crate::report::classic;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Tool {
+    Psim,
+    Ssim,
+    Yas,
+    Yis,
+}
+
+impl Tool {
+    pub fn name(self) -> &'static str {
+        ["psim", "ssim", "yas", "yis"][self as usize]
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    tool: Tool,
+    #[arg(long, required_if_eq_any = [("tool", "psim"), ("tool", "ssim")])]
+    design: Option<PathBuf>,
+    /// Where the shim is, from which the handout's header is found.
+    #[arg(long)]
+    folder: Option<PathBuf>,
+    #[arg(last = true)]
+    classic: Vec<OsString>,
+    #[command(flatten)]
+    flags: DesignFlags,
+}
+
+#[derive(Parser)]
+#[command(args_override_self = true)]
+struct Simulator {
+    /// Check the result against the ISA model
+    #[arg(short = 't')]
+    check: bool,
+    /// Stop after N instructions
+    #[arg(short = 'l', value_name = "N", default_value_t = classic::DEFAULT_LIMIT, value_parser = number)]
+    limit: u64,
+    /// How much to print
+    #[arg(short = 'v', value_name = "0|1|2", default_value_t = 2, value_parser = clap::value_parser!(u8).range(..=2))]
+    verbosity: u8,
+    #[arg(default_value = "-", value_name = "FILE.yo")]
+    file: PathBuf,
+}
+
+#[derive(Parser)]
+struct Yas {
+    #[arg(value_name = "FILE.ys")]
+    file: PathBuf,
+}
+
+#[derive(Parser)]
+struct Yis {
+    #[arg(value_name = "FILE.yo")]
+    file: PathBuf,
+    #[arg(default_value_t = classic::DEFAULT_LIMIT, value_parser = number)]
+    steps: u64,
+}
+
+impl Arguments {
+    /// The classic tools exit with 1 for input that they refuse, and otherwise with 0.
+    pub fn run(mut self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        self.flags.classic_order = true;
+        let result = match self.tool {
+            Tool::Psim | Tool::Ssim => self.parsed().map(|asked| self.simulate(asked, out)),
+            Tool::Yas => self.parsed().map(|asked| self.assemble(asked, out)),
+            Tool::Yis => self.parsed().map(|asked| self.interpret(asked, out)),
+        };
+        let is_refused =
+            result.is_some_and(|result| result.is_err_and(|failure| failure.report() == Exit::Refused));
+        Ok(Exit::of_check(!is_refused))
+    }
+
+    /// `None` after printing how the tool is used.
+    fn parsed<T: Parser>(&self) -> Option<T> {
+        let words = [OsString::from(self.tool.name())].into_iter().chain(self.classic.iter().cloned());
+        T::try_parse_from(words).map_err(|error| error.print()).ok()
+    }
+
+    /// The lab's scripts run this hundreds of times, so the design's warnings are not repeated.
+    fn simulate(&self, asked: Simulator, out: &mut dyn Write) -> Result<(), Failure> {
+        let loaded = Loaded::new(
+            self.flags.quiet_design(self.design.as_deref().unwrap_or(Path::new("")))?,
+            &asked.file,
+        )?;
+        let Simulator { check, limit, verbosity, .. } = asked;
+        classic::simulate(
+            out,
+            loaded.places(),
+            &classic::Settings { verbosity, limit, check, engine: EngineKind::default() },
+        )?;
+        Ok(())
+    }
+
+    fn assemble(&self, asked: Yas, out: &mut dyn Write) -> Result<(), Failure> {
+        let (program, _) = self.flags.isa.program(&asked.file, self.folder.as_deref())?;
+        let output = Output { path: &asked.file.with_extension("yo"), inputs: &[&asked.file] };
+        output.write(out, |file| file.write_all(program.listing().as_bytes()))
+    }
+
+    fn interpret(&self, asked: Yis, out: &mut dyn Write) -> Result<(), Failure> {
+        let (program, isa) = self.flags.isa.program(&asked.file, self.folder.as_deref())?;
+        Ok(classic::yis(out, &isa, &program.image(self.flags.isa.mem_size)?, asked.steps)?)
+    }
+}

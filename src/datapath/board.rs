@@ -1,0 +1,187 @@
+//! The bench on which a datapath is wired up: a netlist builder that also keeps names.
+//!
+//! A datapath is described in the order in which the classic simulators compute it. The circuit
+//! does not depend on that order, but it tells which reads they would see late.
+
+use indexmap::IndexMap;
+
+use super::{Bank, BankField, Driver, Signal, SignalId, Stage, ValueKind};
+use crate::isa::WordSize;
+use crate::netlist::{BlockId, BlockKind, Builder, MemoryId, NodeId, Op};
+
+/// A way to read a signal.
+#[derive(Clone, Copy, Debug)]
+pub struct Tap {
+    pub signal: SignalId,
+    /// How many definitions the classic simulators have computed before they update it.
+    pub ready: usize,
+    /// What they hold for it until then, in the first cycle.
+    pub initial: u64,
+}
+
+/// A wire that the HCL must drive.
+pub struct Port {
+    pub signal: SignalId,
+    pub purpose: &'static str,
+}
+
+/// The parts of a processor that a run looks at.
+#[derive(Clone, Copy, Debug)]
+pub struct Terminals {
+    pub memory: MemoryId,
+    pub register_file: MemoryId,
+    /// Set in the cycle that ends a run.
+    pub stop: NodeId,
+}
+
+pub struct Board {
+    pub b: Builder,
+    pub word: WordSize,
+    /// Given to each new signal.
+    pub stage: Stage,
+    pub signals: Vec<Signal>,
+    /// Every hardware signal, by the book's name.
+    pub hardware: IndexMap<String, SignalId>,
+    /// The signals that the classic simulators keep in variables, by the book's name and by C's.
+    pub taps: IndexMap<String, Tap>,
+    pub c_names: IndexMap<String, Tap>,
+    pub ports: Vec<Port>,
+    pub banks: Vec<Bank>,
+}
+
+impl Board {
+    pub fn new(word: WordSize) -> Self {
+        Self {
+            b: Builder::new(),
+            word,
+            stage: Stage::Control,
+            signals: Vec::new(),
+            hardware: IndexMap::new(),
+            taps: IndexMap::new(),
+            c_names: IndexMap::new(),
+            ports: Vec::new(),
+            banks: Vec::new(),
+        }
+    }
+
+    pub fn width_of(&self, kind: ValueKind) -> u32 {
+        match kind {
+            ValueKind::Bool => 1,
+            ValueKind::Flags => 3,
+            ValueKind::Word | ValueKind::Address => self.word.bits(),
+            _ => 8,
+        }
+    }
+
+    pub fn node(&self, signal: SignalId) -> NodeId {
+        self.signals[signal].node
+    }
+
+    /// The node of a hardware signal that has been described already.
+    pub fn wire(&self, name: &str) -> NodeId {
+        self.node(self.hardware[name])
+    }
+
+    pub fn add_signal(&mut self, name: &str, node: NodeId, kind: ValueKind, driver: Driver) -> SignalId {
+        self.signals.push(Signal { name: name.to_owned(), node, stage: self.stage, kind, driver });
+        SignalId::new(self.signals.len() - 1)
+    }
+
+    pub fn add_hardware(&mut self, name: &str, node: NodeId, kind: ValueKind, driver: Driver) -> SignalId {
+        let signal = self.add_signal(name, node, kind, driver);
+        self.hardware.insert(name.to_owned(), signal);
+        signal
+    }
+
+    /// Asks the HCL for a definition. Its driver is filled in when the HCL is plugged in.
+    pub fn port(&mut self, name: &str, kind: ValueKind, purpose: &'static str) -> NodeId {
+        let node = self.b.open_wire(self.width_of(kind));
+        let signal = self.add_hardware(name, node, kind, Driver::Unit);
+        self.ports.push(Port { signal, purpose });
+        node
+    }
+
+    /// Names an output of the unit being built.
+    pub fn output(&mut self, name: &str, kind: ValueKind, value: NodeId) -> NodeId {
+        let node = self.b.wire(value, self.width_of(kind));
+        self.add_hardware(name, node, kind, Driver::Unit);
+        node
+    }
+
+    /// Says that from here on, the classic simulators have signal `name` in the variable `c_name`.
+    pub fn publish(&mut self, name: &str, c_name: &str, initial: u64) {
+        let tap = Tap { signal: self.hardware[name], ready: self.ports.len(), initial };
+        self.taps.entry(name.to_owned()).or_insert(tap);
+        self.c_names.insert(c_name.to_owned(), tap);
+    }
+
+    /// Publishes signals whose C variables have the same names and start as 0.
+    pub fn publish_all(&mut self, names: &[&str]) {
+        names.iter().for_each(|name| self.publish(name, name, 0));
+    }
+
+    pub fn unit(&mut self, name: &str) -> BlockId {
+        self.b.begin(name, BlockKind::Unit)
+    }
+
+    /// Starts a bank of registers, and returns its index.
+    pub fn bank(&mut self, name: &str) -> usize {
+        let block = self.b.begin(name, BlockKind::Register);
+        let name = name.to_owned();
+        self.banks.push(Bank { name, block, fields: Vec::new(), stall: None, bubble: None, enable: None });
+        self.banks.len() - 1
+    }
+
+    /// Adds a field that keeps its value until [`Board::feed`] gives it an input.
+    pub fn field(&mut self, bank: usize, name: &str, kind: ValueKind, width: u32, initial: u64) -> SignalId {
+        self.b.resume(self.banks[bank].block);
+        let (register, node) = self.b.register(name, width, initial);
+        let output = self.add_signal(
+            name,
+            node,
+            kind,
+            Driver::Register { bank, field: self.banks[bank].fields.len() },
+        );
+        self.banks[bank].fields.push(BankField { register, input: output, output });
+        output
+    }
+
+    /// Adds a field of the hardware, which the classic simulators have from the start of a cycle.
+    pub fn state(&mut self, bank: usize, name: &str, c_name: &str, kind: ValueKind, initial: u64) -> NodeId {
+        let signal = self.field(bank, name, kind, self.width_of(kind), initial);
+        self.hardware.insert(name.to_owned(), signal);
+        let tap = Tap { signal, ready: 0, initial };
+        self.taps.insert(name.to_owned(), tap);
+        self.c_names.insert(c_name.to_owned(), tap);
+        self.node(signal)
+    }
+
+    pub fn feed(&mut self, output: SignalId, input: SignalId) {
+        if let Driver::Register { bank, field } = self.signals[output].driver {
+            self.banks[bank].fields[field].input = input;
+            self.b.drive(self.banks[bank].fields[field].register, self.node(input));
+        }
+    }
+
+    pub fn feed_by_name(&mut self, output: &str, input: &str) {
+        self.feed(self.hardware[output], self.hardware[input]);
+    }
+
+    /// Makes a field obey its bank's stall and bubble signals.
+    pub fn control(&mut self, bank: usize, field: BankField) {
+        if let Some(stall) = self.banks[bank].stall {
+            self.b.hold_when(field.register, self.node(stall));
+        }
+        if let Some(bubble) = self.banks[bank].bubble {
+            self.b.clear_when(field.register, self.node(bubble));
+        }
+    }
+
+    /// A new signal that copies `from`, as the input of a field of `bank`.
+    pub fn pass(&mut self, name: &str, from: SignalId, bank: usize) -> SignalId {
+        self.b.resume(self.banks[bank].block);
+        let Signal { node, kind, .. } = self.signals[from];
+        let copy = self.b.node(Op::Wire(node), self.b.width(node));
+        self.add_hardware(name, copy, kind, Driver::Passed(from))
+    }
+}

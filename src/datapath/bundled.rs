@@ -1,0 +1,53 @@
+use std::sync::Arc;
+
+use crate::source::Source;
+
+/// A design that is embedded in the binary.
+pub struct Bundled {
+    pub name: &'static str,
+    pub text: &'static str,
+    /// The bundled instruction-set file that it needs.
+    pub extension: Option<&'static str>,
+}
+
+macro_rules! bundled {
+    ($name:literal) => {
+        Bundled { name: $name, text: include_str!(concat!("../../hcl/", $name, ".hcl")), extension: None }
+    };
+}
+
+pub static BUNDLED: [Bundled; 18] = [
+    bundled!("seq-std"),
+    bundled!("seq-full"),
+    bundled!("seq+-std"),
+    bundled!("pipe-std"),
+    bundled!("pipe-full"),
+    bundled!("pipe-broken"),
+    bundled!("pipe-nobypass"),
+    bundled!("pipe-nt"),
+    bundled!("pipe-btfnt"),
+    bundled!("pipe-lf"),
+    bundled!("pipe-1w"),
+    bundled!("pipe-2bit"),
+    bundled!("pipe-retstack"),
+    Bundled { extension: Some("jm"), ..bundled!("pipe-jm") },
+    bundled!("y86-32/seq-std"),
+    bundled!("y86-32/seq+-std"),
+    bundled!("y86-32/pipe-std"),
+    bundled!("y86-32/pipe-full"),
+];
+
+impl Bundled {
+    pub fn named(name: &str) -> Option<&'static Bundled> {
+        BUNDLED.iter().find(|bundled| bundled.name == name)
+    }
+
+    /// The first line of its opening comment.
+    pub fn summary(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_matches(['#', ' ', '.'])
+    }
+
+    pub fn source(&self) -> Arc<Source> {
+        Arc::new(Source::new(self.name, self.text))
+    }
+}

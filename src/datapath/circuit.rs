@@ -1,0 +1,197 @@
+//! What compiling a file gives.
+
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::board::{Board, Terminals};
+use super::{Bank, Driver, Logic, Signal, SignalId, ValueKind, pipe, seq};
+use crate::engine::State;
+use crate::hcl::{ExprId, Module};
+use crate::isa::{Constant, Flags, InstructionSet, Machine, WordSize};
+use crate::netlist::{Netlist, NodeId, Op};
+use crate::source::{Diagnostic, Source, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Datapath {
+    Seq,
+    SeqPlus,
+    Pipe,
+}
+
+impl Datapath {
+    pub(super) const ALL: [Self; 3] = [Self::Pipe, Self::Seq, Self::SeqPlus];
+
+    pub(super) fn build(self, word: WordSize, memory_size: usize) -> (Board, Terminals) {
+        let mut board = Board::new(word);
+        let terminals = match self {
+            Self::Pipe => pipe::build(&mut board, memory_size),
+            _ => seq::build(&mut board, memory_size, self == Self::SeqPlus),
+        };
+        (board, terminals)
+    }
+
+    /// The one of two things that belongs to this kind of datapath.
+    pub fn pick<T>(self, sequential: T, pipelined: T) -> T {
+        if self == Self::Pipe { pipelined } else { sequential }
+    }
+}
+
+impl fmt::Display for Datapath {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(["SEQ", "SEQ+", "PIPE"][*self as usize])
+    }
+}
+
+/// A file's logic as a netlist, with every link between the two.
+#[derive(Debug)]
+pub struct Circuit {
+    pub source: Arc<Source>,
+    pub module: Module,
+    pub word: WordSize,
+    pub netlist: Netlist,
+    pub signals: Vec<Signal>,
+    /// In PIPE the first five are F, D, E, M and W.
+    pub banks: Vec<Bank>,
+    /// By the names that HCL uses for them, the file's own first.
+    pub constants: IndexMap<String, Constant>,
+    pub warnings: Vec<Diagnostic>,
+    /// Signals by every name that the user can call them.
+    pub(super) names: IndexMap<String, SignalId>,
+    pub(super) hardware: IndexMap<String, SignalId>,
+    pub(super) signal_at: FxHashMap<NodeId, SignalId>,
+    pub(super) expr_nodes: Vec<Option<NodeId>>,
+}
+
+impl Circuit {
+    pub fn signal_ids(&self) -> impl Iterator<Item = SignalId> + use<> {
+        (0..self.signals.len()).map(SignalId::new)
+    }
+
+    /// What the user means by `name`: the file's own names first, then the book's.
+    pub fn signal_named(&self, name: &str) -> Option<SignalId> {
+        self.names.get(name).copied()
+    }
+
+    pub fn signal_names(&self) -> impl Iterator<Item = &str> {
+        self.names.keys().map(String::as_str)
+    }
+
+    pub fn signal_at(&self, node: NodeId) -> Option<SignalId> {
+        self.signal_at.get(&node).copied()
+    }
+
+    /// The node with an expression's value. For a signal's name, that is the signal's own node.
+    /// Table names and bit positions have none.
+    pub fn expr_node(&self, expr: ExprId) -> Option<NodeId> {
+        self.expr_nodes[expr.index()]
+    }
+
+    /// The expression that defines a signal, if HCL does.
+    pub fn body(&self, signal: SignalId) -> Option<ExprId> {
+        match self.signals[signal].driver {
+            Driver::Logic(Logic::Definition(id)) => Some(self.module.definitions[id].body),
+            _ => None,
+        }
+    }
+
+    /// The statement that computes a signal, if the file has one.
+    pub fn statement(&self, signal: SignalId) -> Option<Span> {
+        match self.signals[signal].driver {
+            Driver::Logic(Logic::Definition(id)) => Some(self.module.definitions[id].span),
+            Driver::Logic(Logic::Declaration(id)) => Some(self.module.declarations[id].name.span),
+            _ => None,
+        }
+    }
+
+    /// The name of the unit, register or definition that a signal comes out of.
+    pub fn block_name(&self, signal: SignalId) -> &str {
+        &self.netlist.blocks[self.netlist.nodes[self.signals[signal].node].origin.block].name
+    }
+
+    /// The nearest signals that `signal` is computed from within a cycle.
+    pub fn inputs_of(&self, signal: SignalId) -> Vec<SignalId> {
+        let mut pending: Vec<NodeId> = self.netlist.nodes[self.signals[signal].node].op.operands().collect();
+        let (mut seen, mut inputs) = (rustc_hash::FxHashSet::default(), Vec::new());
+        while let Some(node) = pending.pop() {
+            match self.signal_at(node) {
+                _ if !seen.insert(node) => {}
+                Some(input) => inputs.push(input),
+                None => pending.extend(self.netlist.nodes[node].op.operands()),
+            }
+        }
+        inputs.sort();
+        inputs.dedup();
+        inputs
+    }
+
+    /// A value as what it stands for: `IOPQ`, `%rsp`, `SADR`.
+    pub fn show(&self, kind: ValueKind, value: u64) -> String {
+        let named = || {
+            let is_it = |constant: &Constant| {
+                ValueKind::of_family(constant.family) == kind && constant.value as u64 == value
+            };
+            self.constants.iter().find(|(_, constant)| is_it(constant)).map(|(name, _)| name.clone())
+        };
+        let name = match kind {
+            ValueKind::Address => Some(format!("{value:#x}")),
+            ValueKind::Flags => Some(Flags(value as u8).to_string()),
+            ValueKind::Register => self.word.register_name(value).map(str::to_owned).or_else(named),
+            ValueKind::Icode | ValueKind::Status | ValueKind::AluFunction => named(),
+            ValueKind::Bool | ValueKind::Word | ValueKind::Ifun => None,
+        };
+        name.unwrap_or_else(|| self.word.show(value))
+    }
+}
+
+/// A circuit that is a processor.
+#[derive(Debug)]
+pub struct Design {
+    pub circuit: Circuit,
+    pub datapath: Datapath,
+    pub isa: InstructionSet,
+    pub memory_size: usize,
+    pub terminals: Terminals,
+}
+
+impl Deref for Design {
+    type Target = Circuit;
+
+    fn deref(&self) -> &Circuit {
+        &self.circuit
+    }
+}
+
+impl Design {
+    /// A signal of this datapath by the book's name, whatever the file calls it.
+    pub fn hardware(&self, name: &str) -> SignalId {
+        self.circuit.hardware[name]
+    }
+
+    /// The node of [`Design::hardware`].
+    pub fn wire(&self, name: &str) -> NodeId {
+        self.signals[self.hardware(name)].node
+    }
+
+    /// Puts a program's memory image into a state that has not run yet.
+    pub fn load(&self, state: &mut State, image: &[u8]) {
+        state.memory_mut(self.terminals.memory).bytes_mut()[..image.len()].copy_from_slice(image);
+    }
+
+    /// The programmer's view of a state, taken from an engine that watches `cc`.
+    pub fn machine(&self, state: &State) -> Machine {
+        let mut machine = Machine::new(self.word, state.memory(self.terminals.memory).bytes().to_vec());
+        for (register, value) in
+            machine.registers.iter_mut().zip(state.memory(self.terminals.register_file).words())
+        {
+            *register = value;
+        }
+        if let Op::Register(flags) = self.netlist.nodes[self.wire("cc")].op {
+            machine.flags = Flags(state.registers[flags.index()] as u8);
+        }
+        machine
+    }
+}

@@ -1,0 +1,91 @@
+use crate::netlist::{Layout, Memory, MemoryId, Netlist, mask};
+
+/// Everything that a circuit remembers, by the ids of its netlist. Any engine can continue from it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct State {
+    pub inputs: Vec<u64>,
+    pub registers: Vec<u64>,
+    pub memories: Vec<Contents>,
+}
+
+impl State {
+    pub fn initial(netlist: &Netlist) -> Self {
+        Self {
+            inputs: vec![0; netlist.inputs.len()],
+            registers: netlist.registers.iter().map(|register| register.initial).collect(),
+            memories: netlist.memories.iter().map(Contents::initial).collect(),
+        }
+    }
+
+    pub fn memory(&self, id: MemoryId) -> &Contents {
+        &self.memories[id.index()]
+    }
+
+    pub fn memory_mut(&mut self, id: MemoryId) -> &mut Contents {
+        &mut self.memories[id.index()]
+    }
+
+    /// Becomes `other`, a state of the same netlist, without allocating.
+    pub fn copy_from(&mut self, other: &State) {
+        self.inputs.copy_from_slice(&other.inputs);
+        self.registers.copy_from_slice(&other.registers);
+        for (mine, theirs) in self.memories.iter_mut().zip(&other.memories) {
+            mine.padded.copy_from_slice(&theirs.padded);
+        }
+    }
+}
+
+/// A memory's cells, little-endian. Both layouts are stored as bytes, so that any access is one
+/// eight-byte load or store under a mask.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Contents {
+    pub(super) padded: Vec<u8>,
+    /// An address shifted left by this is an offset.
+    pub(super) shift: u32,
+}
+
+const PADDING: usize = 8;
+
+impl Contents {
+    fn initial(memory: &Memory) -> Self {
+        let (shift, initial) = match memory.layout {
+            Layout::Bytes => (0, 0),
+            Layout::Words { initial, .. } => (3, initial),
+        };
+        let mut contents = Self { padded: vec![0; ((memory.size as usize) << shift) + PADDING], shift };
+        if initial != 0 {
+            (0..memory.size).for_each(|address| contents.store(address, 64, initial));
+        }
+        contents
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.padded[..self.padded.len() - PADDING]
+    }
+
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        let size = self.padded.len() - PADDING;
+        &mut self.padded[..size]
+    }
+
+    /// The values of a memory of words, by address.
+    pub fn words(&self) -> impl Iterator<Item = u64> + '_ {
+        self.bytes().as_chunks().0.iter().map(|&cell| u64::from_le_bytes(cell))
+    }
+
+    /// `address` must be inside the memory.
+    #[inline]
+    pub fn load(&self, address: u64, width: u32) -> u64 {
+        let at = (address as usize) << self.shift;
+        let cell = self.padded[at..at + 8].try_into().expect("the range is eight bytes long");
+        u64::from_le_bytes(cell) & mask(width)
+    }
+
+    /// `address` must be inside the memory.
+    #[inline]
+    pub fn store(&mut self, address: u64, width: u32, value: u64) {
+        let merged = self.load(address, 64) & !mask(width) | value & mask(width);
+        let at = (address as usize) << self.shift;
+        self.padded[at..at + 8].copy_from_slice(&merged.to_le_bytes());
+    }
+}

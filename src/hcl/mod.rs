@@ -1,0 +1,25 @@
+//! The HCL language: its tokens, grammar, syntax tree and checks. Nothing here knows Y86.
+
+mod ast;
+mod lexer;
+mod lints;
+mod mistake;
+mod parser;
+mod repair;
+mod scope;
+mod statements;
+mod types;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/hcl/grammar.rs"
+);
+
+pub use ast::{
+    Arm, DeclarationId, DefinitionId, ExprId, ExprKind, Field, Module, Name, RegisterBank, Table, Type,
+};
+pub use lints::lint;
+pub use parser::parse;
+pub use scope::Scope;
+pub use types::{NameInfo, Names, check_types};

@@ -1,0 +1,185 @@
+//! The small language in which an instruction-set file says what an instruction does.
+
+use super::{Instruction, Operand, WordSize};
+use crate::cexpr::{self, Infix, Kind, Prefix};
+use crate::source::{Diagnostic, Source, Span, nearest};
+
+pub(super) const MOST_TEMPORARIES: usize = 16;
+
+/// Assignments, carried out in order.
+#[derive(Debug, Default)]
+pub struct Effect {
+    pub(super) steps: Vec<(Target, Term)>,
+}
+
+#[derive(Debug)]
+pub(super) enum Target {
+    Register(Term),
+    Memory(Term),
+    Pc,
+    /// Set as the ALU would for the value's outermost operator.
+    Flags,
+    Temporary(usize),
+}
+
+#[derive(Debug)]
+pub(super) enum Term {
+    Number(i64),
+    Given(Given),
+    Temporary(usize),
+    Register(Box<Term>),
+    Memory(Box<Term>),
+    Prefix(Prefix, Box<Term>),
+    Infix(Infix, Box<[Term; 2]>),
+    Choice(Box<[Term; 3]>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Given {
+    RegA,
+    RegB,
+    Value,
+    Pc,
+    NextPc,
+    WordBytes,
+    Condition,
+    /// The flag with this weight in `Z·4 + S·2 + O`.
+    Flag(u8),
+}
+
+const GIVENS: [(&str, Given); 12] = [
+    ("rA", Given::RegA),
+    ("rB", Given::RegB),
+    ("V", Given::Value),
+    ("D", Given::Value),
+    ("Dest", Given::Value),
+    ("PC", Given::Pc),
+    ("valP", Given::NextPc),
+    ("W", Given::WordBytes),
+    ("Cnd", Given::Condition),
+    ("ZF", Given::Flag(4)),
+    ("SF", Given::Flag(2)),
+    ("OF", Given::Flag(1)),
+];
+
+#[derive(Debug, thiserror::Error)]
+enum Mistake {
+    #[error("each step of an effect is an assignment")]
+    NotAssignment,
+    #[error("this cannot be assigned to")]
+    NotTarget,
+    #[error("`{0}` has no meaning in an effect")]
+    Unknown(String),
+    #[error("the instruction's operands have no `{0}`")]
+    NoOperand(String),
+    #[error("an instruction can store to memory only once")]
+    SecondStore,
+    #[error("an effect can have at most {MOST_TEMPORARIES} temporaries")]
+    TooManyTemporaries,
+}
+
+impl Effect {
+    /// `text` is a slice of `source`.
+    pub(super) fn read(source: &Source, text: &str, of: &Instruction, errors: &mut Vec<Diagnostic>) -> Self {
+        let mut reader = Reader { source, instruction: of, temporaries: Vec::new(), stores: false };
+        let steps = text.split([';', '\n']).map(str::trim).filter(|step| !step.is_empty());
+        let steps = steps.filter_map(|step| reader.step(step).map_err(|error| errors.push(*error)).ok());
+        Self { steps: steps.collect() }
+    }
+}
+
+struct Reader<'a> {
+    source: &'a Source,
+    instruction: &'a Instruction,
+    temporaries: Vec<String>,
+    stores: bool,
+}
+
+type Read<T> = Result<T, Box<Diagnostic>>;
+
+fn fail<T>(mistake: Mistake, span: Span, help: &str) -> Read<T> {
+    Err(Diagnostic::error(mistake, span).help(help).into())
+}
+
+fn register_id(name: &str) -> Option<u8> {
+    [WordSize::Bits64, WordSize::Bits32].iter().find_map(|word| word.register_id(&format!("%{name}")))
+}
+
+impl Reader<'_> {
+    fn step(&mut self, text: &str) -> Read<(Target, Term)> {
+        let is_assignment = |&(at, _): &(usize, &str)| {
+            !text[..at].ends_with(['=', '!', '<', '>']) && !text[at + 1..].starts_with('=')
+        };
+        let help = "assign to `R[...]`, `M[...]`, `PC`, `CC` or a new name, as in `R[rB] = R[rB] + V`";
+        let Some((at, _)) = text.match_indices('=').find(is_assignment) else {
+            return fail(Mistake::NotAssignment, self.source.span_of(text), help);
+        };
+        let target = cexpr::parse(self.source, self.source.span_of(&text[..at]), 64)?;
+        let value = cexpr::parse(self.source, self.source.span_of(&text[at + 1..]), 64)
+            .and_then(|expr| self.term(&expr));
+        let target = match &target.kind {
+            Kind::Index(name, index) if name == "R" => Target::Register(self.term(index)?),
+            Kind::Index(name, _) if name == "M" && self.stores => {
+                return fail(Mistake::SecondStore, target.span, "the data memory has one port");
+            }
+            Kind::Index(name, address) if name == "M" => {
+                self.stores = true;
+                Target::Memory(self.term(address)?)
+            }
+            Kind::Name(name) if name == "PC" => Target::Pc,
+            Kind::Name(name) if name == "CC" => Target::Flags,
+            Kind::Name(name) if GIVENS.iter().all(|given| given.0 != name) && register_id(name).is_none() => {
+                if !self.temporaries.contains(name) {
+                    self.temporaries.push(name.clone());
+                }
+                match self.temporaries.iter().take(MOST_TEMPORARIES).position(|known| known == name) {
+                    Some(index) => Target::Temporary(index),
+                    None => return fail(Mistake::TooManyTemporaries, target.span, "use one again"),
+                }
+            }
+            _ => return fail(Mistake::NotTarget, target.span, help),
+        };
+        Ok((target, value?))
+    }
+
+    fn term(&self, expr: &cexpr::Expr) -> Read<Term> {
+        Ok(match &expr.kind {
+            Kind::Number(value, _) => Term::Number(*value as i64),
+            Kind::Name(name) => self.name(name, expr.span)?,
+            Kind::Index(name, index) if name == "R" => Term::Register(self.term(index)?.into()),
+            Kind::Index(name, address) if name == "M" => Term::Memory(self.term(address)?.into()),
+            Kind::Prefix(op, a) => Term::Prefix(*op, self.term(a)?.into()),
+            Kind::Infix(op, both) => Term::Infix(*op, [self.term(&both[0])?, self.term(&both[1])?].into()),
+            Kind::Choice(all) => {
+                Term::Choice([self.term(&all[0])?, self.term(&all[1])?, self.term(&all[2])?].into())
+            }
+            Kind::Index(..) | Kind::Call(..) | Kind::Cast(..) => {
+                let mistake = Mistake::Unknown(self.source.excerpt(expr.span, 40));
+                return fail(mistake, expr.span, "`R[...]` reads a register and `M[...]` a word of memory");
+            }
+        })
+    }
+
+    fn name(&self, name: &str, span: Span) -> Read<Term> {
+        if let Some(&(_, given)) = GIVENS.iter().find(|given| given.0 == name) {
+            let present = match given {
+                Given::RegA => self.instruction.has(Operand::RegA),
+                Given::RegB => self.instruction.has(Operand::RegB) || self.instruction.has(Operand::Address),
+                Given::Value => self.instruction.has_value(),
+                _ => true,
+            };
+            return match present {
+                true => Ok(Term::Given(given)),
+                false => fail(Mistake::NoOperand(name.to_owned()), span, "add it to `operands`"),
+            };
+        }
+        let temporary = self.temporaries.iter().position(|known| known == name).map(Term::Temporary);
+        temporary.or_else(|| register_id(name).map(|id| Term::Number(id.into()))).ok_or_else(|| {
+            let names = GIVENS.map(|given| given.0);
+            let error = Diagnostic::error(Mistake::Unknown(name.to_owned()), span);
+            let help =
+                format!("an effect can use {}, register names, and names assigned earlier", names.join(", "));
+            error.help(help).suggest(nearest(name, names)).into()
+        })
+    }
+}

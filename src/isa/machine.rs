@@ -1,0 +1,198 @@
+//! What a programmer sees of a Y86 machine.
+
+use std::fmt;
+
+pub const DEFAULT_MEMORY: usize = 8192;
+pub const MAX_MEMORY: usize = 64 << 20;
+pub const STACK_POINTER: u8 = 4;
+pub const NO_REGISTER: u8 = 15;
+
+/// The instruction codes that every edition and course shares.
+pub mod icode {
+    pub const NOP: u64 = 1;
+    pub const JUMP: u64 = 7;
+    pub const RET: u64 = 9;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum WordSize {
+    Bits32,
+    Bits64,
+}
+
+impl WordSize {
+    pub const fn bytes(self) -> usize {
+        match self {
+            Self::Bits32 => 4,
+            Self::Bits64 => 8,
+        }
+    }
+
+    pub const fn bits(self) -> u32 {
+        8 * self.bytes() as u32
+    }
+
+    pub const fn mask(self) -> u64 {
+        u64::MAX >> (64 - self.bits())
+    }
+
+    pub const fn signed(self, value: u64) -> i64 {
+        ((value << (64 - self.bits())) as i64) >> (64 - self.bits())
+    }
+
+    /// The one of two things that belongs to this edition.
+    pub fn pick<T>(self, for_32: T, for_64: T) -> T {
+        if self == Self::Bits32 { for_32 } else { for_64 }
+    }
+
+    pub fn other(self) -> Self {
+        self.pick(Self::Bits64, Self::Bits32)
+    }
+
+    /// The letter that ends this edition's mnemonics.
+    pub fn suffix(self) -> char {
+        self.pick('l', 'q')
+    }
+
+    pub fn registers(self) -> &'static [&'static str] {
+        self.pick(
+            &["%eax", "%ecx", "%edx", "%ebx", "%esp", "%ebp", "%esi", "%edi"][..],
+            &[
+                "%rax", "%rcx", "%rdx", "%rbx", "%rsp", "%rbp", "%rsi", "%rdi", "%r8", "%r9", "%r10", "%r11",
+                "%r12", "%r13", "%r14",
+            ],
+        )
+    }
+
+    pub fn register_name(self, id: u64) -> Option<&'static str> {
+        self.registers().get(usize::try_from(id).ok()?).copied()
+    }
+
+    pub fn register_id(self, name: &str) -> Option<u8> {
+        self.registers().iter().position(|known| known.eq_ignore_ascii_case(name)).map(|id| id as u8)
+    }
+
+    /// The little-endian word at the start of `bytes`; missing bytes are zero.
+    pub fn read(self, bytes: &[u8]) -> u64 {
+        bytes.iter().take(self.bytes()).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    }
+
+    /// A value as people read it: small ones and negative ones in decimal, the rest in hex.
+    pub fn show(self, value: u64) -> String {
+        match self.signed(value) {
+            small @ -99_999..=255 => small.to_string(),
+            _ => format!("{value:#x}"),
+        }
+    }
+}
+
+impl fmt::Display for WordSize {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.pick("32-bit Y86", "Y86-64"))
+    }
+}
+
+/// A design can put any number on `Stat`, so this is not an enum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Status(pub u64);
+
+impl Status {
+    pub const BUB: Self = Self(0);
+    pub const AOK: Self = Self(1);
+    pub const HLT: Self = Self(2);
+    pub const ADR: Self = Self(3);
+    pub const INS: Self = Self(4);
+    pub const PIP: Self = Self(5);
+    pub const NAMES: [&str; 6] = ["BUB", "AOK", "HLT", "ADR", "INS", "PIP"];
+
+    pub fn name(self) -> Option<&'static str> {
+        Self::NAMES.get(usize::try_from(self.0).ok()?).copied()
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.name() {
+            Some(name) => f.write_str(name),
+            None => self.0.fmt(f),
+        }
+    }
+}
+
+/// Z·4 + S·2 + O.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Flags(pub u8);
+
+impl Flags {
+    pub const INITIAL: Self = Self(4);
+
+    pub fn new(zero: bool, sign: bool, overflow: bool) -> Self {
+        Self(u8::from(zero) << 2 | u8::from(sign) << 1 | u8::from(overflow))
+    }
+
+    pub fn zero(self) -> bool {
+        self.0 & 4 != 0
+    }
+
+    pub fn sign(self) -> bool {
+        self.0 & 2 != 0
+    }
+
+    pub fn overflow(self) -> bool {
+        self.0 & 1 != 0
+    }
+
+    /// Whether the condition of a jump or move with function code `ifun` holds.
+    #[inline]
+    pub fn hold(self, ifun: u8) -> bool {
+        let (less, equal) = (self.sign() != self.overflow(), self.zero());
+        let by_code = [true, less || equal, less, equal, !equal, !less, !less && !equal];
+        by_code.get(usize::from(ifun)).is_some_and(|&holds| holds)
+    }
+}
+
+impl fmt::Display for Flags {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "Z={} S={} O={}", self.0 >> 2 & 1, self.0 >> 1 & 1, self.0 & 1)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Machine {
+    pub word: WordSize,
+    /// Ids that name no register stay zero.
+    pub registers: [u64; 16],
+    pub flags: Flags,
+    pub memory: Vec<u8>,
+}
+
+/// One place with two values: before and after, or expected and actual.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Difference<Place> {
+    pub place: Place,
+    pub left: u64,
+    pub right: u64,
+}
+
+impl Machine {
+    pub fn new(word: WordSize, memory: Vec<u8>) -> Self {
+        Self { word, registers: [0; 16], flags: Flags::INITIAL, memory }
+    }
+
+    /// By register name.
+    pub fn register_differences(&self, other: &Machine) -> Vec<Difference<&'static str>> {
+        let pairs = self.word.registers().iter().zip(self.registers).zip(other.registers);
+        let all = pairs.map(|((&place, left), right)| Difference { place, left, right });
+        all.filter(|found| found.left != found.right).collect()
+    }
+
+    /// By the address of each aligned word.
+    pub fn memory_differences(&self, other: &Machine) -> Vec<Difference<u64>> {
+        let (word, size) = (self.word, self.word.bytes());
+        let pairs = (0..).step_by(size).zip(self.memory.chunks(size).zip(other.memory.chunks(size)));
+        let differing = pairs.filter(|(_, (left, right))| left != right);
+        differing
+            .map(|(place, (a, b))| Difference { place, left: word.read(a), right: word.read(b) })
+            .collect()
+    }
+}

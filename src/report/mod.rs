@@ -1,0 +1,13 @@
+//! Results as text and JSON: ours, and the classic tools'.
+
+pub mod check;
+pub mod classic;
+mod classic_trace;
+pub mod json;
+mod places;
+pub mod run;
+mod table;
+pub mod why;
+
+pub use places::Places;
+pub use table::{Align, Table};

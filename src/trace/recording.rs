@@ -1,0 +1,96 @@
+use std::ops::RangeInclusive;
+
+use super::Run;
+use crate::datapath::{Bank, Circuit, Design, SignalId};
+use crate::engine::EngineKind;
+use crate::hcl::ExprId;
+use crate::netlist::NodeId;
+
+/// The value of every node in one cycle, the probes' too.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub cycle: u64,
+    values: Box<[u64]>,
+}
+
+impl Frame {
+    /// `run` must come from [`Run::inspecting`].
+    pub fn of(run: &Run) -> Self {
+        let nodes = 0..run.probes().netlist.nodes.len();
+        Self { cycle: run.cycle(), values: nodes.map(|node| run.value(NodeId::new(node))).collect() }
+    }
+
+    pub fn value(&self, node: NodeId) -> u64 {
+        self.values[node.index()]
+    }
+
+    pub fn signal(&self, circuit: &Circuit, signal: SignalId) -> u64 {
+        self.value(circuit.signals[signal].node)
+    }
+
+    /// A hardware signal, by the book's name.
+    pub fn wire(&self, design: &Design, name: &str) -> u64 {
+        self.value(design.wire(name))
+    }
+
+    pub fn expr(&self, circuit: &Circuit, expr: ExprId) -> u64 {
+        circuit.expr_node(expr).map_or(0, |node| self.value(node))
+    }
+
+    /// Whether a control signal that may not exist is set.
+    pub fn is_set(&self, circuit: &Circuit, signal: Option<SignalId>) -> bool {
+        signal.is_some_and(|signal| self.signal(circuit, signal) != 0)
+    }
+
+    /// Whether the edge that ends this cycle leaves the bank as it is.
+    pub fn keeps(&self, circuit: &Circuit, bank: &Bank) -> bool {
+        let disabled = bank.enable.is_some() && !self.is_set(circuit, bank.enable);
+        !self.is_set(circuit, bank.bubble) && (disabled || self.is_set(circuit, bank.stall))
+    }
+}
+
+/// Consecutive frames of a run; never none.
+pub struct Recording {
+    frames: Vec<Frame>,
+}
+
+impl Recording {
+    /// The cycles asked for, as far as the run lasts. If it ends before them, its last cycle.
+    pub fn capture(design: &Design, image: &[u8], kind: EngineKind, cycles: RangeInclusive<u64>) -> Self {
+        let mut run = Run::inspecting(design, image, kind, *cycles.start());
+        let mut frames = vec![Frame::of(&run)];
+        while run.cycle() < *cycles.end() && run.advance(1) == 1 {
+            frames.push(Frame::of(&run));
+        }
+        Self { frames }
+    }
+
+    /// Enough cycles up to `cycle` to follow a value back through the pipeline and its stalls.
+    pub fn leading_to(design: &Design, image: &[u8], kind: EngineKind, cycle: u64) -> Self {
+        const MOST_VALUES: usize = 1 << 22;
+        let length = (MOST_VALUES / design.netlist.nodes.len()).clamp(8, 256) as u64;
+        Self::capture(design, image, kind, cycle.saturating_sub(length)..=cycle)
+    }
+
+    pub fn last(&self) -> &Frame {
+        &self.frames[self.frames.len() - 1]
+    }
+
+    pub fn frame(&self, cycle: u64) -> Option<&Frame> {
+        self.frames.get(usize::try_from(cycle.checked_sub(self.frames[0].cycle)?).ok()?)
+    }
+
+    /// The recorded cycles before `cycle`, latest first.
+    pub fn before(&self, cycle: u64) -> impl Iterator<Item = &Frame> {
+        self.frames.iter().rev().skip_while(move |frame| frame.cycle >= cycle)
+    }
+
+    /// The cycle whose closing edge gave a bank what it holds in `cycle`, if that was recorded.
+    pub fn loading(&self, circuit: &Circuit, bank: &Bank, cycle: u64) -> Option<&Frame> {
+        self.before(cycle).find(|frame| !frame.keeps(circuit, bank))
+    }
+
+    pub fn starts_at_reset(&self) -> bool {
+        self.frames[0].cycle == 0
+    }
+}

@@ -1,0 +1,155 @@
+use super::probes::{FILL_CYCLES, PipelineProbes, Probes};
+use super::{Ending, Losses};
+use crate::datapath::Design;
+use crate::engine::{Engine, EngineKind, Watch};
+use crate::isa::{Machine, Status};
+use crate::netlist::NodeId;
+
+/// A design running a program.
+pub struct Run<'a> {
+    pub design: &'a Design,
+    pub image: &'a [u8],
+    kind: EngineKind,
+    probes: Probes,
+    engine: Box<dyn Engine>,
+    cycle: u64,
+}
+
+/// How a run came out.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub status: Status,
+    pub ending: Ending,
+    /// The address of the instruction that ended the run, or of the latest one.
+    pub pc: Option<u64>,
+    pub cycles: u64,
+    pub instructions: u64,
+    /// Only a pipeline has them.
+    pub losses: Option<Losses>,
+    pub machine: Machine,
+}
+
+impl Outcome {
+    /// A pipeline's fill is left out, as in the book.
+    pub fn cycles_per_instruction(&self) -> Option<f64> {
+        let fill = if self.losses.is_some() { FILL_CYCLES } else { 0 };
+        (self.instructions > 0).then(|| self.cycles.saturating_sub(fill) as f64 / self.instructions as f64)
+    }
+}
+
+impl<'a> Run<'a> {
+    /// A run that can tell how it came out, and no more.
+    pub fn start(design: &'a Design, image: &'a [u8], kind: EngineKind) -> Self {
+        Self::watching(design, image, kind, |_| Vec::new())
+    }
+
+    /// A run that also has the value of each node that `choose` picks from the probed netlist.
+    pub fn watching(
+        design: &'a Design,
+        image: &'a [u8],
+        kind: EngineKind,
+        choose: impl FnOnce(&Probes) -> Vec<NodeId>,
+    ) -> Self {
+        // The byte after the last nonzero one may be a halt.
+        let code_end = image.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1) + 16;
+        let probes = Probes::new(design, code_end);
+        let mut nodes = choose(&probes);
+        nodes.extend([design.wire("Stat"), design.wire("cc")]);
+        match &probes.pipeline {
+            Some(pipeline) => nodes.extend([pipeline.tags[3], pipeline.completes]),
+            None => nodes.push(design.wire("pc")),
+        }
+        let mut engine = kind.build(&probes.netlist, &Watch { stop: design.terminals.stop, nodes: &nodes });
+        engine.edit(&mut |state| design.load(state, image));
+        Self { design, image, kind, probes, engine, cycle: 0 }
+    }
+
+    /// A run that has the value of every node, brought to `cycle` or to its end by an engine of `kind`.
+    pub fn inspecting(design: &'a Design, image: &'a [u8], kind: EngineKind, cycle: u64) -> Self {
+        let mut run =
+            Self::watching(design, image, EngineKind::Interp, |probes| probes.netlist.order.clone());
+        if cycle > 0 {
+            let registers =
+                |probes: &Probes| probes.netlist.registers.iter().map(|register| register.output).collect();
+            let mut ahead = Self::watching(design, image, kind, registers);
+            run.cycle = ahead.advance(cycle);
+            run.engine.restore(ahead.engine.state());
+        }
+        run
+    }
+
+    /// Gives up to `edges` clock edges, and returns how many came before the run ended.
+    pub fn advance(&mut self, edges: u64) -> u64 {
+        let given = self.engine.advance(edges);
+        self.cycle += given;
+        given
+    }
+
+    /// The number of the current cycle, from 0.
+    pub fn cycle(&self) -> u64 {
+        self.cycle
+    }
+
+    /// Whether the current cycle is the one that ends the run.
+    pub fn has_ended(&self) -> bool {
+        self.value(self.design.terminals.stop) != 0
+    }
+
+    pub fn value(&self, node: NodeId) -> u64 {
+        self.engine.value(node)
+    }
+
+    /// The value of a watched hardware signal, by the book's name.
+    pub fn wire(&self, name: &str) -> u64 {
+        self.value(self.design.wire(name))
+    }
+
+    pub fn status(&self) -> Status {
+        Status(self.wire("Stat"))
+    }
+
+    pub fn probes(&self) -> &Probes {
+        &self.probes
+    }
+
+    /// The registers, flags and memory at the start of the current cycle.
+    pub fn machine(&self) -> Machine {
+        self.design.machine(self.engine.state())
+    }
+
+    /// The instructions completed up to and including the current cycle, and a pipeline's losses.
+    pub fn totals(&self) -> (u64, Option<Losses>) {
+        let Some(pipeline) = &self.probes.pipeline else { return (self.cycle + 1, None) };
+        let last = (self.value(pipeline.completes) == 0).then(|| self.value(pipeline.tags[3]));
+        let (instructions, losses) = pipeline.totals(self.engine.state(), self.cycle + 1, last);
+        (instructions, Some(losses))
+    }
+
+    /// Runs to the end, or until `limit` cycles, at least one, have passed in all.
+    pub fn finish(mut self, limit: u64) -> Outcome {
+        self.advance(limit.saturating_sub(self.cycle + 1));
+        let (cycles, (instructions, losses), status) = (self.cycle + 1, self.totals(), self.status());
+        let pc = match &self.probes.pipeline {
+            Some(pipeline) => pipeline.read_tag(self.value(pipeline.tags[3])).0,
+            None => Some(self.wire("pc")),
+        };
+        if self.has_ended() {
+            let (ending, pc) = match (status, pc) {
+                (Status::HLT, Some(_)) => (Ending::Halt, pc),
+                _ => Ending::investigate(self.design, self.image, self.kind, self.cycle),
+            };
+            return Outcome { status, ending, pc, cycles, instructions, losses, machine: self.machine() };
+        }
+        self.advance(1);
+        let machine = self.machine();
+        let ending = if self.is_stuck() { Ending::Stuck } else { Ending::Limit };
+        Outcome { status: Status::AOK, ending, pc, cycles, instructions, losses, machine }
+    }
+
+    /// Looks ahead for any sign of progress.
+    fn is_stuck(&mut self) -> bool {
+        const PATIENCE: usize = 200;
+        let Some(&PipelineProbes { completes, .. }) = self.probes.pipeline.as_ref() else { return false };
+        (0..PATIENCE).all(|_| self.value(completes) == 0 && self.advance(1) == 1)
+    }
+}

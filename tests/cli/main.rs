@@ -1,0 +1,4 @@
+//! Tests of the `hclsim` command as users run it. They are one binary, so that it links once.
+
+mod classic;
+mod support;
