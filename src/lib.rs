@@ -8,6 +8,8 @@ mod cexpr;
 mod cli;
 mod datapath;
 mod engine;
+mod export;
+mod gates;
 mod hcl;
 mod ids;
 mod isa;
@@ -18,5 +20,6 @@ mod source;
 mod testing;
 mod trace;
 mod verify;
+mod view;
 
 pub use cli::run;

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use super::failure::{Exit, Failure};
-use super::{asm, check, eval, new, shim, simulate, stand_in, why, yis};
+use super::{asm, check, eval, hardware, new, shim, simulate, stand_in, views, why, yis};
 
 /// Runs a Y86 program on a processor whose control logic is an HCL file.
 #[derive(Parser)]
@@ -34,6 +34,10 @@ enum Command {
     Check(check::Arguments),
     /// Explain the value of a signal in one cycle
     Why(why::Arguments),
+    #[command(flatten)]
+    Views(views::Command),
+    #[command(flatten)]
+    Hardware(hardware::Command),
     /// Try a stand-alone circuit on some inputs
     Eval(eval::Arguments),
     /// Assemble a program, as yas does
@@ -53,6 +57,8 @@ fn dispatch(arguments: CommandLine, out: &mut dyn Write) -> Result<Exit, Failure
         Some(Command::New(command)) => command.run(out),
         Some(Command::Check(command)) => command.run(out),
         Some(Command::Why(command)) => command.run(out),
+        Some(Command::Views(command)) => command.run(out),
+        Some(Command::Hardware(command)) => command.run(out),
         Some(Command::Eval(command)) => command.run(out),
         Some(Command::Asm(command)) => command.run(out),
         Some(Command::Yis(command)) => command.run(out),

@@ -8,7 +8,6 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::failure::{Failure, show};
 use super::files;
 use crate::datapath::{BUNDLED, Bundled, Datapath, Design, Options};
-use crate::engine::EngineKind;
 use crate::isa::{
     BUNDLED_EXTENSIONS, Catalogue, DEFAULT_MEMORY, Extension, InstructionSet, MAX_MEMORY, Program, WordSize,
     enumerations,
@@ -168,13 +167,6 @@ pub fn no_such_design(name: &Path) -> Failure {
         None => "`hclsim new` lists the bundled designs".to_owned(),
     };
     Failure::usage(format!("there is no file or bundled design {text}"), help)
-}
-
-#[derive(Clone, Copy, clap::Args)]
-pub struct EngineFlag {
-    /// How to evaluate the circuit
-    #[arg(long, default_value = "interp", value_parser = PossibleValuesParser::new(["interp"]).map(|_| EngineKind::Interp))]
-    pub engine: EngineKind,
 }
 
 /// A design with a program for it.

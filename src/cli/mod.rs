@@ -3,14 +3,18 @@
 mod asm;
 mod check;
 mod command;
+mod engine_flag;
 mod eval;
 mod failure;
 mod files;
+mod hardware;
 mod inputs;
 mod new;
+mod progress;
 mod shim;
 mod simulate;
 mod stand_in;
+mod views;
 mod why;
 mod yis;
 

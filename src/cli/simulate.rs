@@ -3,9 +3,10 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure};
-use super::files;
-use super::inputs::{DesignFlags, EngineFlag, Loaded, number};
+use super::inputs::{DesignFlags, Loaded, number};
+use super::{files, progress};
 use crate::report::{self, classic, json};
 use crate::trace::Run;
 use crate::verify;
@@ -39,7 +40,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (name, engine) = (self.design.as_deref().unwrap_or(Path::new("")), self.engine.engine);
+        let (name, engine) = (self.design.as_deref().unwrap_or(Path::new("")), self.engine.kind());
         let design = self.flags.design(name)?;
         // Like the classic simulators, `-v` reads standard input when it is given no file.
         let Some(program) = self.program.as_deref().or(self.verbosity.map(|_| Path::new("-"))) else {
@@ -64,7 +65,7 @@ impl Arguments {
         if limit == 0 {
             return Err(Failure::usage("a limit of 0 allows no cycle", "give -l at least 1"));
         }
-        let outcome = Run::start(design, image, engine).finish(limit);
+        let outcome = progress::finish(Run::start(design, image, engine), limit);
         let check = self.check.then(|| verify::check(design, image, engine, &outcome));
         if self.json {
             json::write(out, &json::outcome(places, &outcome, check.as_ref()))?;

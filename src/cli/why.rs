@@ -1,8 +1,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure};
-use super::inputs::{DesignFlags, EngineFlag, number};
+use super::inputs::{DesignFlags, number};
 use crate::datapath::{Circuit, SignalId};
 use crate::report;
 use crate::source::nearest;
@@ -44,7 +45,7 @@ impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let loaded = self.flags.load(&self.design, &self.program)?;
         let (design, signal) = (&loaded.design, find_signal(&loaded.design, &self.signal)?);
-        let recording = Recording::leading_to(design, &loaded.image, self.engine.engine, self.cycle);
+        let recording = Recording::leading_to(design, &loaded.image, self.engine.kind(), self.cycle);
         let Some(frame) = recording.frame(self.cycle) else {
             let help = format!("it has cycles 0 to {}", recording.last().cycle);
             return Err(Failure::usage(format!("the run ends before cycle {}", self.cycle), help));

@@ -1,4 +1,5 @@
 use super::{Interpreter, State};
+use crate::gates::{self, Adder};
 use crate::netlist::{Netlist, NodeId};
 
 /// What the caller will ask an engine about. Logic that affects neither these nor a memory is dropped.
@@ -32,6 +33,7 @@ pub trait Engine: Send {
 pub enum EngineKind {
     #[default]
     Interp,
+    Gates(Adder),
 }
 
 impl EngineKind {
@@ -39,6 +41,7 @@ impl EngineKind {
     pub fn build(self, netlist: &Netlist, watch: &Watch) -> Box<dyn Engine> {
         match self {
             Self::Interp => Box::new(Interpreter::new(netlist, watch)),
+            Self::Gates(adder) => gates::engine(netlist, watch, adder),
         }
     }
 }

@@ -90,7 +90,9 @@ fn move_for(operands: &[Token], suffix: char) -> String {
         [Shape::Register, _] => ("rmmov", "register to memory"),
         [Shape::Memory, Shape::Register] => ("mrmov", "memory to register"),
         _ => {
-            return format!("go through a register: `irmov{suffix}` or `mrmov{suffix}`, then `rmmov{suffix}`");
+            return format!(
+                "go through a register: `irmov{suffix}` or `mrmov{suffix}`, then `rmmov{suffix}`"
+            );
         }
     };
     format!("a move from {what} is `{stem}{suffix}`")

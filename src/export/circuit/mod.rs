@@ -1,0 +1,1 @@
+//! A circuit and its memory, for hardware tools.

@@ -1,0 +1,4 @@
+//! Other tools' formats, one to a file.
+
+pub mod circuit;
+pub mod waves;

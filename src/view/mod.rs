@@ -1,0 +1,1 @@
+//! Pictures of a run: pipeline diagrams, stage tables and the interactive page.

@@ -1,0 +1,1 @@
+//! Gates, timing, and the exports for hardware tools.

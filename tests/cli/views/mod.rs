@@ -1,0 +1,1 @@
+//! Diagrams, tables, waveforms and the page.
