@@ -1,5 +1,9 @@
 //! A netlist as one-bit gates and flip-flops: its size, its delays, and an engine that runs it.
 
+mod subject;
+
+pub use subject::Subject;
+
 use crate::engine::{Engine, Interpreter, Watch};
 use crate::netlist::Netlist;
 

@@ -1,1 +1,4 @@
-//! A circuit and its memory, for hardware tools.
+//! The circuit itself, in other tools' formats.
+
+pub mod image;
+pub mod verilog;

@@ -1,0 +1,74 @@
+//! `hclsim verilog`
+
+use std::fs;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+
+use super::subject::Input;
+use crate::cli::failure::{Exit, Failure};
+use crate::cli::files::{self, Output};
+use crate::cli::inputs::DesignFlags;
+use crate::cli::simulate::DEFAULT_LIMIT;
+use crate::export::circuit::verilog::{FILE_NAMES, File, MARK, Verilog};
+use crate::source::listed;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// An HCL file, or a bundled design such as pipe-std
+    design: PathBuf,
+    /// A .yo or .ys file, for which to add a memory image and a test bench
+    program: Option<PathBuf>,
+    /// The folder to write into
+    #[arg(short = 'o', value_name = "DIR")]
+    folder: PathBuf,
+    #[command(flatten)]
+    flags: DesignFlags,
+}
+
+impl Arguments {
+    pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        if files::is_standard_stream(&self.folder) || self.folder.is_file() {
+            let message = format!("{} is not a folder", files::shown(&self.folder));
+            return Err(Failure::usage(message, "Verilog takes several files; name a folder with -o"));
+        }
+        let input = Input::load(&self.flags, &self.design, self.program.as_deref())?;
+        let image = input.loaded().map(|loaded| &loaded.image[..]);
+        let files = Verilog { subject: input.subject(), image, limit: DEFAULT_LIMIT }.files();
+        self.write(&files, out)?;
+        let (names, folder) = (listed(files.iter().map(|file| file.name), "and"), files::shown(&self.folder));
+        writeln!(out, "Wrote {names} in {folder}")?;
+        if image.is_some() {
+            writeln!(out, "To run it there: iverilog -o sim *.v && vvp -n sim")?;
+        }
+        Ok(Exit::Done)
+    }
+
+    /// Replaces an earlier export, and nothing else.
+    fn write(&self, files: &[File], out: &mut dyn Write) -> Result<(), Failure> {
+        let mut paths = files.iter().map(|file| self.folder.join(file.name));
+        if let Some(path) = paths.find(|path| path.exists() && !is_ours(path)) {
+            let message = format!("{} was not written by hclsim, so it stays", files::shown(&path));
+            return Err(Failure::usage(message, "choose another folder"));
+        }
+        let failed = |path: &Path, error| Failure::Write { name: files::shown(path), error };
+        fs::create_dir_all(&self.folder).map_err(|error| failed(&self.folder, error))?;
+        for name in FILE_NAMES {
+            let path = self.folder.join(name);
+            match files.iter().find(|file| file.name == name) {
+                Some(file) => {
+                    Output { path: &path, inputs: &[] }.write(out, |to| to.write_all(&file.text))?
+                }
+                None if is_ours(&path) => fs::remove_file(&path).map_err(|error| failed(&path, error))?,
+                None => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_ours(path: &Path) -> bool {
+    let mut start = [0; MARK.len()];
+    path.is_file()
+        && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == MARK.as_bytes()
+}

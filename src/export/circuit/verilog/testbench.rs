@@ -1,0 +1,97 @@
+//! A test bench that runs the program in memory and prints what changed.
+
+use std::fmt::Write;
+
+use super::files::IMAGE_FILE;
+use super::frame::Frame;
+use crate::datapath::Design;
+use crate::isa::Status;
+
+pub fn write(frame: &Frame, design: &Design, limit: u64) -> String {
+    let (bits, bytes, size) = (design.word.bits(), design.word.bytes(), design.memory_size);
+    let (top_bit, last_byte, last_address) = (bits - 1, bytes - 1, size - 1);
+    let (stat, cc) = (frame.signal(design.hardware("Stat")), frame.signal(design.hardware("cc")));
+    let [memory, register_file] =
+        [design.terminals.memory, design.terminals.register_file].map(|id| &frame.memories[id.index()]);
+    let (mut statuses, mut registers) = (String::new(), String::new());
+    for (code, name) in Status::NAMES.iter().enumerate() {
+        _ = writeln!(statuses, "            8'd{code}: $display(\"Status = {name}\");");
+    }
+    for (id, name) in design.word.registers().iter().enumerate() {
+        let value = format!("cpu.{register_file}.cells[{id}]");
+        _ = writeln!(
+            registers,
+            "        if ({value} !== 0) $display(\"%{name}:\\t0x%h\\t0x%h\", ZERO, {value});"
+        );
+    }
+    let aok = Status::AOK.0;
+    format!(
+        r#"//
+//     iverilog -o sim *.v && vvp -n sim [+limit=CYCLES] [+vcd=FILE]
+
+// Tools that cannot run a test bench skip it.
+`ifdef SYNTHESIS
+`define SKIP_TESTBENCH
+`elsif VERILATOR
+`ifndef VERILATOR_TIMING
+`define SKIP_TESTBENCH
+`endif
+`endif
+
+`ifndef SKIP_TESTBENCH
+module testbench;
+    localparam [{top_bit}:0] ZERO = 0;
+
+    reg clock = 0, reset = 1;
+    wire stop;
+    wire [7:0] status;
+    processor cpu (.clock(clock), .reset(reset), .stop(stop), .{stat}(status));
+
+    reg [63:0] limit, cycles = 0;
+    reg [8 * 1024 - 1:0] vcd;
+    reg ended = 0;
+    reg [7:0] image [0:{last_address}];
+    reg [{top_bit}:0] was, now;
+    integer address, i;
+
+    initial begin
+        if (!$value$plusargs("limit=%d", limit)) limit = {limit};
+        if ($value$plusargs("vcd=%s", vcd)) begin
+            $dumpfile(vcd);
+            $dumpvars(0, cpu);
+        end
+        $readmemh("{IMAGE_FILE}", image);
+        #5 clock = 1;
+        #5 clock = 0;
+        reset = 0;
+        while (!ended && cycles < limit) begin
+            #5 ended = stop;
+            clock = 1;
+            #5 clock = 0;
+            cycles = cycles + 1;
+        end
+
+        case (ended ? status : 8'd{aok})
+{statuses}            default: $display("Status = Invalid Status");
+        endcase
+        $display("Condition Codes: Z=%b S=%b O=%b", cpu.{cc}[2], cpu.{cc}[1], cpu.{cc}[0]);
+        $display("Changed Register State:");
+{registers}        $display("Changed Memory State:");
+        for (address = 0; address < {size}; address = address + {bytes}) begin
+            was = 0;
+            now = 0;
+            for (i = 0; i <= {last_byte} && address + i < {size}; i = i + 1) begin
+                was[8 * i +: 8] = image[address + i];
+                now[8 * i +: 8] = cpu.{memory}.cells[address + i];
+            end
+            if (was !== now && address < 'h10000) $display("0x%h:\t0x%h\t0x%h", address[15:0], was, now);
+            else if (was !== now) $display("0x%0h:\t0x%h\t0x%h", address, was, now);
+        end
+        $display("Cycles: %0d", cycles);
+        $finish;
+    end
+endmodule
+`endif
+"#
+    )
+}
