@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use super::failure::{Exit, Failure};
-use super::{asm, check, eval, hardware, new, shim, simulate, stand_in, views, why, yis};
+use super::{asm, check, eval, grade, hardware, new, shim, simulate, stand_in, test, views, why, yis};
 
 /// Runs a Y86 program on a processor whose control logic is an HCL file.
 #[derive(Parser)]
@@ -32,6 +32,10 @@ enum Command {
     New(new::Arguments),
     /// Compile a design and report its errors and warnings
     Check(check::Arguments),
+    /// Test a design on generated programs, and point at its bugs
+    Test(test::Arguments),
+    /// Test many designs, one row each
+    Grade(grade::Arguments),
     /// Explain the value of a signal in one cycle
     Why(why::Arguments),
     #[command(flatten)]
@@ -56,6 +60,8 @@ fn dispatch(arguments: CommandLine, out: &mut dyn Write) -> Result<Exit, Failure
         None => arguments.simulate.run(out),
         Some(Command::New(command)) => command.run(out),
         Some(Command::Check(command)) => command.run(out),
+        Some(Command::Test(command)) => command.run(out),
+        Some(Command::Grade(command)) => command.run(out),
         Some(Command::Why(command)) => command.run(out),
         Some(Command::Views(command)) => command.run(out),
         Some(Command::Hardware(command)) => command.run(out),

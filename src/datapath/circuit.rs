@@ -128,14 +128,17 @@ impl Circuit {
         inputs
     }
 
+    /// What the file, or else the book, calls a value of this kind.
+    pub fn constant_name(&self, kind: ValueKind, value: u64) -> Option<&str> {
+        let is_it = |constant: &Constant| {
+            ValueKind::of_family(constant.family) == kind && constant.value as u64 == value
+        };
+        self.constants.iter().find(|(_, constant)| is_it(constant)).map(|(name, _)| name.as_str())
+    }
+
     /// A value as what it stands for: `IOPQ`, `%rsp`, `SADR`.
     pub fn show(&self, kind: ValueKind, value: u64) -> String {
-        let named = || {
-            let is_it = |constant: &Constant| {
-                ValueKind::of_family(constant.family) == kind && constant.value as u64 == value
-            };
-            self.constants.iter().find(|(_, constant)| is_it(constant)).map(|(name, _)| name.clone())
-        };
+        let named = || self.constant_name(kind, value).map(str::to_owned);
         let name = match kind {
             ValueKind::Address => Some(format!("{value:#x}")),
             ValueKind::Flags => Some(Flags(value as u8).to_string()),

@@ -86,6 +86,10 @@ impl Effect {
         let steps = steps.filter_map(|step| reader.step(step).map_err(|error| errors.push(*error)).ok());
         Self { steps: steps.collect() }
     }
+
+    pub fn sets_pc(&self) -> bool {
+        self.steps.iter().any(|(target, _)| matches!(target, Target::Pc))
+    }
 }
 
 struct Reader<'a> {

@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Places, Table};
 use crate::datapath::Design;
 use crate::isa::{Machine, Status};
+use crate::report::{Places, Table};
 use crate::source::counted;
 use crate::trace::Outcome;
 use crate::verify::{Check, Evidence, Excuse, Symptom, WrongStep};

@@ -1,0 +1,202 @@
+//! Sifts the candidate edits, cheapest test first, and ranks definitions by their best.
+
+use std::cmp::Reverse;
+
+use rayon::prelude::*;
+
+use super::candidates::Vocabulary;
+use super::edit::{Change, Edit, Test};
+use super::trial::{History, Switchboard, Trial, disturbs};
+use crate::datapath::{Design, SignalId};
+use crate::source::Span;
+use crate::verify::Evidence;
+use crate::verify::case::Prepared;
+use crate::verify::generate::Programs;
+use crate::verify::suite::spread;
+
+const MOST_SUSPECTS: usize = 5;
+/// Failing programs besides the shrunk ones that an edit is scored on.
+const MORE_FAILING: usize = 40;
+/// Passing programs that every promising edit must not break, and that the leaders must not.
+const QUICK_GUARDS: usize = 150;
+const THOROUGH_GUARDS: usize = 2500;
+/// For each definition: how many edits are run, how many are scored, and how many are kept.
+const MOST_TRIED: usize = 2500;
+const MOST_SCORED: usize = 60;
+const MOST_KEPT: usize = 4;
+
+pub struct Suspect {
+    pub signal: SignalId,
+    pub span: Span,
+    /// Absent if the line only had a part in the wrong value.
+    pub repair: Option<Repair>,
+}
+
+pub struct Repair {
+    /// As in "leaving out `IRET`".
+    pub description: String,
+    /// How many of the failing programs that it was tried on then pass.
+    pub cured: usize,
+    pub tried: usize,
+}
+
+pub struct Blamer<'a> {
+    design: &'a Design,
+    programs: &'a Programs<'a>,
+    board: Switchboard,
+    edits: Vec<Vec<Edit>>,
+    specimens: Vec<&'a Prepared>,
+    more_failing: Vec<Prepared>,
+    quick_guards: Vec<Prepared>,
+    thorough_guards: Vec<usize>,
+}
+
+#[derive(Clone)]
+struct Scored {
+    edit: Edit,
+    /// Indices of the failing programs that it cures; the specimens come first.
+    cured: Vec<usize>,
+}
+
+impl Scored {
+    fn rank(&self) -> (Reverse<usize>, u32) {
+        (Reverse(self.cured.len()), self.edit.cost)
+    }
+}
+
+impl<'a> Blamer<'a> {
+    /// `failing` and `passing` are numbers of `programs`.
+    pub fn new(
+        design: &'a Design,
+        programs: &'a Programs,
+        specimens: Vec<&'a Prepared>,
+        failing: &[usize],
+        passing: &[usize],
+    ) -> Self {
+        let prepared = |all: &[usize], most| {
+            spread(all, most).into_iter().filter_map(|index| Some(programs.get(index)?.1)).collect()
+        };
+        let (vocabulary, signals) = (Vocabulary::new(design), design.signal_ids().collect::<Vec<_>>());
+        let cheapest_first = |&signal: &SignalId| {
+            let mut edits = vocabulary.edits(signal);
+            edits.sort_by_key(|edit| edit.cost);
+            Some(edits).filter(|edits| !edits.is_empty())
+        };
+        Self {
+            design,
+            programs,
+            board: Switchboard::new(design),
+            edits: signals.par_iter().filter_map(cheapest_first).collect(),
+            specimens,
+            more_failing: prepared(failing, MORE_FAILING),
+            quick_guards: prepared(passing, QUICK_GUARDS),
+            thorough_guards: spread(passing, THOROUGH_GUARDS),
+        }
+    }
+
+    fn failing(&self) -> impl Iterator<Item = &Prepared> {
+        self.specimens.iter().copied().chain(&self.more_failing)
+    }
+
+    /// The suspects for one specimen, and the specimens that the best repair cures.
+    pub fn blame(&self, specimen: usize, evidence: Option<&Evidence>) -> (Vec<Suspect>, Vec<usize>) {
+        let trial = || Trial::new(self.design, &self.board);
+        let history = trial().history(self.specimens[specimen]);
+        let sifted = self
+            .edits
+            .par_iter()
+            .with_max_len(1)
+            .map_init(trial, |trial, edits| self.sift(trial, edits, specimen, &history));
+        let mut leaders: Vec<Vec<Scored>> = sifted.filter(|kept| !kept.is_empty()).collect();
+        leaders.sort_by_key(|kept| kept[0].rank());
+        leaders.truncate(MOST_SUSPECTS + 1);
+        let confirmed = leaders.into_par_iter().with_max_len(1).map_init(trial, |trial, kept| {
+            kept.into_iter().find(|scored| self.breaks_nothing(trial, &scored.edit))
+        });
+        let mut repairs: Vec<Scored> = confirmed.flatten().collect();
+        repairs.sort_by_key(Scored::rank);
+
+        let cured = repairs.first().map_or_else(Vec::new, |best| {
+            best.cured.iter().copied().filter(|&at| at < self.specimens.len()).collect()
+        });
+        let repaired = repairs.iter().map(|Scored { edit, cured }| {
+            let (span, description) = edit.describe(self.design);
+            Suspect {
+                signal: edit.signal,
+                span,
+                repair: Some(Repair { description, cured: cured.len(), tried: self.failing().count() }),
+            }
+        });
+        let mut suspects: Vec<Suspect> = repaired.take(MOST_SUSPECTS).collect();
+        let leads = evidence
+            .into_iter()
+            .flat_map(|evidence| evidence.stale.iter().map(|stale| &stale.lead).chain(&evidence.leads));
+        let wanted = if suspects.is_empty() { MOST_SUSPECTS } else { 3 };
+        for lead in leads {
+            if suspects.len() < wanted && suspects.iter().all(|suspect| suspect.signal != lead.signal) {
+                suspects.push(Suspect { signal: lead.signal, span: lead.span, repair: None });
+            }
+        }
+        (suspects, cured)
+    }
+
+    /// The best of one definition's edits that cure the specimen, best first.
+    fn sift(&self, trial: &mut Trial, edits: &[Edit], specimen: usize, history: &History) -> Vec<Scored> {
+        // A program that has sunk one edit is likely to sink the next.
+        let mut guards: Vec<&Prepared> = self.quick_guards.iter().collect();
+        let mut is_harmless = |trial: &mut Trial, edit: &Edit, most: usize| {
+            let broken = guards.iter().take(most).position(|guard| !trial.passes(edit, guard));
+            broken.inspect(|&at| guards[..=at].rotate_right(1)).is_none()
+        };
+        let (mut kept, mut scored, total) = (Vec::<Scored>::new(), 0, self.failing().count());
+        for edit in edits.iter().filter(|edit| disturbs(self.design, edit, history)).take(MOST_TRIED) {
+            if !trial.passes(edit, self.specimens[specimen]) || !is_harmless(trial, edit, 12) {
+                continue;
+            }
+            let candidate = self.score(trial, *edit);
+            let is_contender = kept.get(MOST_KEPT - 1).is_none_or(|last| candidate.rank() < last.rank());
+            if is_contender && is_harmless(trial, edit, QUICK_GUARDS) {
+                kept.insert(kept.partition_point(|better| better.rank() <= candidate.rank()), candidate);
+                kept.truncate(MOST_KEPT);
+            }
+            scored += 1;
+            if scored == MOST_SCORED || kept.get(MOST_KEPT - 1).is_some_and(|last| last.cured.len() == total)
+            {
+                break;
+            }
+        }
+        // A lost arm may have served several instructions, where the edits so far name one.
+        let arm = kept
+            .iter()
+            .find(|scored| matches!(scored.edit.change, Change::AddArm(_, Test::Among(_, _, None), _)));
+        if let Some(mut best) = arm.filter(|_| kept[0].cured.len() < total).cloned() {
+            for value in 0..16 {
+                let Change::AddArm(at, Test::Among(subject, values, _), atom) = best.edit.change else {
+                    break;
+                };
+                let edit = Edit {
+                    change: Change::AddArm(at, Test::Among(subject, values | 1 << value, None), atom),
+                    ..best.edit
+                };
+                let wider = self.score(trial, edit);
+                if wider.cured.len() > best.cured.len() && is_harmless(trial, &edit, QUICK_GUARDS) {
+                    best = wider;
+                }
+            }
+            kept.insert(kept.partition_point(|better| better.rank() <= best.rank()), best);
+        }
+        kept
+    }
+
+    fn score(&self, trial: &mut Trial, edit: Edit) -> Scored {
+        let cured = self.failing().enumerate().filter(|(_, program)| trial.passes(&edit, program));
+        Scored { edit, cured: cured.map(|(at, _)| at).collect() }
+    }
+
+    fn breaks_nothing(&self, trial: &mut Trial, edit: &Edit) -> bool {
+        self.thorough_guards
+            .iter()
+            .filter_map(|&index| self.programs.get(index))
+            .all(|(_, program)| trial.passes(edit, &program))
+    }
+}

@@ -1,0 +1,112 @@
+//! Runs programs on an edited design without compiling it: one definition's wire is cut, and driven
+//! in each cycle with what the edited definition gives.
+
+use super::edit::{Edit, Evaluator};
+use crate::datapath::Design;
+use crate::engine::EngineKind;
+use crate::hcl::{ExprId, ExprKind};
+use crate::netlist::{BlockKind, Builder, Netlist, NodeId, Op};
+use crate::verify::case::Prepared;
+use crate::verify::harness::{Harness, patience};
+
+/// A design's netlist in which any definition can be overridden.
+pub struct Switchboard {
+    netlist: Netlist,
+    /// Everything that an edited definition can read.
+    leaves: Vec<NodeId>,
+}
+
+impl Switchboard {
+    /// Input 0 is one more than the index of the signal to override, and input 1 is its value.
+    pub fn new(design: &Design) -> Self {
+        let mut b = Builder::extending(design.netlist.clone(), "override", BlockKind::Probe);
+        let (which, value) = (b.input(32), b.input(design.word.bits()));
+        for signal in design.signal_ids().filter(|&signal| design.body(signal).is_some()) {
+            let wire = design.signals[signal].node;
+            if let Op::Wire(driver) = design.netlist.nodes[wire].op {
+                let is_chosen = b.is(which, signal.index() as u64 + 1);
+                let driver = b.mux(is_chosen, value, driver);
+                b.connect(wire, driver);
+            }
+        }
+        let opaque = (0..design.module.exprs.len()).map(ExprId::new).filter(|&expr| {
+            matches!(
+                design.module.kind(expr),
+                ExprKind::Name(_) | ExprKind::Index { .. } | ExprKind::Bits { .. }
+            )
+        });
+        let leaves = design
+            .signals
+            .iter()
+            .map(|signal| signal.node)
+            .chain(opaque.filter_map(|expr| design.expr_node(expr)));
+        let leaves = leaves.filter(|&node| design.netlist.constant(node).is_none()).collect();
+        Self { netlist: b.finish().expect("an input makes no loop"), leaves }
+    }
+}
+
+pub struct Trial<'a> {
+    design: &'a Design,
+    board: &'a Switchboard,
+    harness: Harness<'a>,
+}
+
+/// The values that edits can read, by node, in each cycle of a run of the unedited design.
+pub type History = Vec<Vec<u64>>;
+
+impl<'a> Trial<'a> {
+    pub fn new(design: &'a Design, board: &'a Switchboard) -> Self {
+        Self {
+            design,
+            board,
+            harness: Harness::new(design, &board.netlist, EngineKind::Interp, &board.leaves),
+        }
+    }
+
+    pub fn history(&mut self, program: &Prepared) -> History {
+        const MOST_CYCLES: usize = 60;
+        self.harness.load(program);
+        let mut history = History::new();
+        while history.is_empty() || history.len() < MOST_CYCLES && self.harness.engine.advance(1) == 1 {
+            let mut values = vec![0; self.design.netlist.nodes.len()];
+            self.board.leaves.iter().for_each(|&node| values[node.index()] = self.harness.engine.value(node));
+            history.push(values);
+        }
+        history
+    }
+
+    /// Whether the edited design gets the program right.
+    pub fn passes(&mut self, edit: &Edit, program: &Prepared) -> bool {
+        let (design, wire) = (self.design, self.design.signals[edit.signal].node);
+        self.harness.load(program);
+        let engine = &mut self.harness.engine;
+        for _ in 0..=patience(program) {
+            let wanted = Evaluator { design, edit, value: |node| engine.value(node) }.definition();
+            if wanted != engine.value(wire) {
+                // The wire is cut only while that matters, which saves settling twice in most cycles.
+                let was_cut = engine.state().inputs[0] != 0;
+                engine.edit(&mut |state| {
+                    state
+                        .inputs
+                        .copy_from_slice(&[if was_cut { 0 } else { edit.signal.index() as u64 + 1 }, wanted])
+                });
+                if wanted != engine.value(wire) {
+                    engine.edit(&mut |state| state.inputs[0] = edit.signal.index() as u64 + 1);
+                }
+            }
+            if engine.advance(1) == 0 {
+                break;
+            }
+        }
+        self.harness.agrees(program)
+    }
+}
+
+/// Whether the edit changes its signal in any cycle of a history. If not, the run is the same.
+pub fn disturbs(design: &Design, edit: &Edit, history: &History) -> bool {
+    let wire = design.signals[edit.signal].node;
+    history.iter().any(|values| {
+        Evaluator { design, edit, value: |node: NodeId| values[node.index()] }.definition()
+            != values[wire.index()]
+    })
+}

@@ -1,0 +1,10 @@
+//! Makes test programs: directed ones for every known kind of hazard, then random ones.
+
+mod directed;
+mod draft;
+mod programs;
+mod random;
+
+pub use programs::Programs;
+#[cfg(test)]
+pub use random::program as random_program;

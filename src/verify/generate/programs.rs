@@ -1,0 +1,39 @@
+use super::directed::{self, Recipe};
+use super::{draft, random};
+use crate::verify::case::{Case, Prepared};
+use crate::verify::repertoire::Repertoire;
+
+/// A numbered set of programs. Each is made when it is asked for, and is the same every time.
+pub struct Programs<'a> {
+    pub repertoire: &'a Repertoire<'a>,
+    recipes: Vec<Recipe>,
+    seed: u64,
+    random: usize,
+}
+
+impl<'a> Programs<'a> {
+    pub fn new(repertoire: &'a Repertoire, seed: u64, random: usize) -> Self {
+        let mut recipes = directed::recipes(repertoire);
+        // Then any stretch of them is a fair sample of all.
+        fastrand::Rng::with_seed(0).shuffle(&mut recipes);
+        Self { repertoire, recipes, seed, random }
+    }
+
+    /// The directed programs come first.
+    pub fn len(&self) -> usize {
+        self.recipes.len() + self.random
+    }
+
+    /// What the program is a test of.
+    pub fn topic(&self, index: usize) -> &'static str {
+        self.recipes.get(index).map_or("random", |recipe| recipe.topic)
+    }
+
+    /// `None` for the few that cannot be made fair.
+    pub fn get(&self, index: usize) -> Option<(Case, Prepared)> {
+        match self.recipes.get(index) {
+            Some(recipe) => draft::follow(self.repertoire, &recipe.steps),
+            None => random::program(self.repertoire, self.seed, (index - self.recipes.len()) as u64),
+        }
+    }
+}

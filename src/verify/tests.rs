@@ -1,0 +1,73 @@
+use proptest::prelude::*;
+use proptest::test_runner::Config;
+
+use super::generate::Programs;
+use super::repertoire::{Extras, Repertoire};
+use super::*;
+use crate::datapath::Design;
+use crate::engine::EngineKind;
+use crate::testing::{all_bundled, assembled, bundled, seeded};
+use crate::trace::Run;
+
+fn random_case(design: &Design, seed: u64) -> (case::Case, case::Prepared) {
+    let repertoire = Repertoire::of(design, &Extras::default());
+    (0..).find_map(|index| generate::random_program(&repertoire, seed, index)).unwrap()
+}
+
+/// A random program that ends, using every instruction that the design accepts.
+pub fn random_image(design: &Design, seed: u64) -> Vec<u8> {
+    random_case(design, seed).1.image
+}
+
+#[test]
+fn every_bundled_design_but_the_broken_one_agrees_with_the_model_on_random_programs() {
+    for design in all_bundled() {
+        let result = proptest::test_runner::TestRunner::new(Config { max_shrink_iters: 0, ..seeded(60) })
+            .run(&any::<u64>(), |seed| {
+                let image = random_image(&design, seed);
+                let outcome = Run::start(&design, &image, EngineKind::Interp).finish(100_000);
+                let verdict = check(&design, &image, EngineKind::Interp, &outcome);
+                prop_assert!(verdict.passed && verdict.expected.is_some());
+                // The search for a wrong step must find none either, two-step pops included.
+                prop_assert!(lockstep::first_wrong_step(&design, &image, &outcome).is_none());
+                Ok(())
+            });
+        assert_eq!(
+            result.is_ok(),
+            design.source.name() != "pipe-broken",
+            "{}: {result:?}",
+            design.source.name()
+        );
+    }
+}
+
+#[test]
+fn every_bundled_design_but_the_broken_one_passes_the_generated_tests() {
+    for design in all_bundled() {
+        let verdict = test(&design, &Plan { count: 300, ..Plan::default() }).unwrap();
+        assert_eq!(verdict.passed(), design.source.name() != "pipe-broken", "{}", design.source.name());
+        assert!(design.warnings.is_empty() && verdict.notes.is_empty(), "{}", design.source.name());
+    }
+}
+
+#[test]
+fn a_case_assembles_from_its_text_to_the_same_bytes() {
+    for design in ["pipe-jm", "y86-32/pipe-full"].map(bundled) {
+        let repertoire = Repertoire::of(&design, &Extras::default());
+        let programs = Programs::new(&repertoire, 1, 500);
+        for (case, prepared) in (0..programs.len()).step_by(101).filter_map(|index| programs.get(index)) {
+            let (program, image) = assembled(&design, &case.text(&design.isa));
+            assert!(image == prepared.image && program.warnings.is_empty(), "{}", case.text(&design.isa));
+        }
+    }
+}
+
+#[test]
+fn nearly_every_planned_program_can_be_made_fair() {
+    for design in ["pipe-full", "pipe-jm", "y86-32/pipe-full"].map(bundled) {
+        let repertoire = Repertoire::of(&design, &Extras::default());
+        let programs = Programs::new(&repertoire, 1, 1000);
+        let made = (0..programs.len()).filter(|&index| programs.get(index).is_some()).count();
+        assert!(made * 100 > programs.len() * 95, "{made} of {}", programs.len());
+    }
+}
