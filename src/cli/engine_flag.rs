@@ -3,7 +3,13 @@ use crate::gates::Adder;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum EngineName {
+    /// Interpret, and compile once the run is long enough to repay it
+    Auto,
+    /// Interpret only
     Interp,
+    /// Compile to machine code before the first cycle
+    Jit,
+    /// Simulate every one-bit gate
     Gates,
 }
 
@@ -33,7 +39,7 @@ impl AdderFlag {
 #[command(next_help_heading = "Engine")]
 pub struct EngineFlag {
     /// How to evaluate the circuit
-    #[arg(long, default_value = "interp")]
+    #[arg(long, default_value = "auto")]
     engine: EngineName,
     #[command(flatten)]
     adder: AdderFlag,
@@ -42,6 +48,8 @@ pub struct EngineFlag {
 impl EngineFlag {
     pub fn kind(self) -> EngineKind {
         match self.engine {
+            EngineName::Auto => EngineKind::Auto,
+            EngineName::Jit => EngineKind::Jit,
             EngineName::Interp => EngineKind::Interp,
             EngineName::Gates => EngineKind::Gates(self.adder.adder()),
         }

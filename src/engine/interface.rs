@@ -1,12 +1,24 @@
+#[cfg(feature = "jit")]
+use super::jit::{Jit, Policy};
 use super::{Interpreter, State};
 use crate::gates::{self, Adder};
-use crate::netlist::{Netlist, NodeId};
+use crate::netlist::{Netlist, NodeId, Simplified};
 
 /// What the caller will ask an engine about. Logic that affects neither these nor a memory is dropped.
 pub struct Watch<'a> {
     /// A one-bit node: the clock does not tick while it is set.
     pub stop: NodeId,
     pub nodes: &'a [NodeId],
+}
+
+impl Watch<'_> {
+    pub(super) fn roots(&self) -> impl Iterator<Item = NodeId> {
+        self.nodes.iter().copied().chain([self.stop])
+    }
+
+    pub(super) fn simplify(&self, netlist: &Netlist) -> Simplified {
+        netlist.simplify(&self.roots().collect::<Vec<_>>())
+    }
 }
 
 /// A running circuit. Between calls its logic has always settled.
@@ -31,8 +43,12 @@ pub trait Engine: Send {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum EngineKind {
+    /// Interprets until compiling would have paid for itself.
     #[default]
+    Auto,
     Interp,
+    /// Like `Auto`, it interprets where it cannot compile.
+    Jit,
     Gates(Adder),
 }
 
@@ -40,6 +56,12 @@ impl EngineKind {
     /// An engine in the netlist's initial state.
     pub fn build(self, netlist: &Netlist, watch: &Watch) -> Box<dyn Engine> {
         match self {
+            #[cfg(feature = "jit")]
+            Self::Auto => Box::new(Jit::new(netlist, watch, Policy::PATIENT)),
+            #[cfg(feature = "jit")]
+            Self::Jit => Box::new(Jit::new(netlist, watch, Policy::EAGER)),
+            #[cfg(not(feature = "jit"))]
+            Self::Auto | Self::Jit => Box::new(Interpreter::new(netlist, watch)),
             Self::Interp => Box::new(Interpreter::new(netlist, watch)),
             Self::Gates(adder) => gates::engine(netlist, watch, adder),
         }

@@ -13,8 +13,11 @@ pub struct Interpreter {
 
 impl Interpreter {
     pub fn new(netlist: &Netlist, watch: &Watch) -> Self {
-        let plan = Plan::new(netlist, watch);
-        let mut interpreter = Self { slots: plan.slots.clone(), plan, state: State::initial(netlist) };
+        Self::of_plan(Plan::new(&watch.simplify(netlist), watch), State::initial(netlist))
+    }
+
+    pub(super) fn of_plan(plan: Plan, state: State) -> Self {
+        let mut interpreter = Self { slots: plan.slots.clone(), plan, state };
         interpreter.settle();
         interpreter
     }

@@ -2,6 +2,8 @@
 
 mod interface;
 mod interpreter;
+#[cfg(feature = "jit")]
+mod jit;
 mod plan;
 #[cfg(test)]
 pub mod reference;

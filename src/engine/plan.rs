@@ -75,15 +75,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(original: &Netlist, watch: &Watch) -> Self {
-        let roots: Vec<NodeId> = watch.nodes.iter().copied().chain([watch.stop]).collect();
-        let simplified: Simplified = original.simplify(&roots);
+    pub fn new(simplified: &Simplified, watch: &Watch) -> Self {
         let netlist = &simplified.netlist;
         let kept = |root: NodeId| simplified.node(root).expect("simplifying keeps its roots");
         let mut planner = Planner::new(netlist);
 
-        let mut watched = vec![None; original.nodes.len()];
-        for &root in &roots {
+        let mut watched = vec![None; watch.roots().max().map_or(0, |last| last.index() + 1)];
+        for root in watch.roots() {
             watched[root.index()] = Some(planner.slot(kept(root)));
         }
         let stop = planner.slot(kept(watch.stop));
@@ -123,7 +121,7 @@ impl<'a> Planner<'a> {
         let netlist = self.netlist;
         let mut groups: IndexMap<(Slot, Slot), Vec<Field>> = IndexMap::new();
         for (id, register) in (0..).zip(&netlist.registers) {
-            if (netlist.constant(register.hold), netlist.constant(register.clear)) != (Some(1), Some(0)) {
+            if !netlist.stands_still(register) {
                 let (input, mask) = (self.slot(register.input), mask(netlist.width(register.output)));
                 let field = Field { register: id, input, mask, initial: register.initial };
                 groups.entry((self.slot(register.hold), self.slot(register.clear))).or_default().push(field);

@@ -44,15 +44,20 @@ pub struct Contents {
     pub(super) shift: u32,
 }
 
+/// These bytes stay zero, so a read that is outside can be sent to them.
 const PADDING: usize = 8;
 
 impl Contents {
-    fn initial(memory: &Memory) -> Self {
+    pub(super) fn padded_size(memory: &Memory) -> usize {
+        memory.size as usize * if memory.layout == Layout::Bytes { 1 } else { 8 } + PADDING
+    }
+
+    pub(super) fn initial(memory: &Memory) -> Self {
         let (shift, initial) = match memory.layout {
             Layout::Bytes => (0, 0),
             Layout::Words { initial, .. } => (3, initial),
         };
-        let mut contents = Self { padded: vec![0; ((memory.size as usize) << shift) + PADDING], shift };
+        let mut contents = Self { padded: vec![0; Self::padded_size(memory)], shift };
         if initial != 0 {
             (0..memory.size).for_each(|address| contents.store(address, 64, initial));
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{BinaryOp, BlockId, Netlist, Node, NodeId, Op, Origin, bits_needed, mask};
+use super::{BinaryOp, BlockId, Netlist, Node, NodeId, Op, Origin, Register, bits_needed, mask};
 
 /// A netlist that behaves like another from the initial state on, as seen at chosen nodes and in
 /// the memories. Inputs, registers and memories keep their ids; a register that cannot affect
@@ -28,6 +28,11 @@ impl Netlist {
         let second = first.netlist.fold(&roots);
         let renamed = first.renamed.iter().map(|node| second.node((*node)?)).collect();
         Simplified { netlist: second.netlist, renamed }
+    }
+
+    /// Whether a register of a simplified netlist never changes.
+    pub fn stands_still(&self, register: &Register) -> bool {
+        (self.constant(register.hold), self.constant(register.clear)) == (Some(1), Some(0))
     }
 
     fn fold(&self, roots: &[NodeId]) -> Simplified {

@@ -20,6 +20,8 @@ pub struct Run<'a> {
 pub struct Outcome {
     pub status: Status,
     pub ending: Ending,
+    /// Whether it was the user, and not the limit, that cut the run short.
+    pub interrupted: bool,
     /// The address of the instruction that ended the run, or of the latest one.
     pub pc: Option<u64>,
     pub cycles: u64,
@@ -138,12 +140,21 @@ impl<'a> Run<'a> {
                 (Status::HLT, Some(_)) => (Ending::Halt, pc),
                 _ => Ending::investigate(self.design, self.image, self.kind, self.cycle),
             };
-            return Outcome { status, ending, pc, cycles, instructions, losses, machine: self.machine() };
+            return Outcome {
+                status,
+                ending,
+                interrupted: false,
+                pc,
+                cycles,
+                instructions,
+                losses,
+                machine: self.machine(),
+            };
         }
         self.advance(1);
         let machine = self.machine();
         let ending = if self.is_stuck() { Ending::Stuck } else { Ending::Limit };
-        Outcome { status: Status::AOK, ending, pc, cycles, instructions, losses, machine }
+        Outcome { status: Status::AOK, ending, interrupted: false, pc, cycles, instructions, losses, machine }
     }
 
     /// Looks ahead for any sign of progress.
