@@ -60,13 +60,22 @@ impl Prepared {
     }
 }
 
-/// Where one of the book's instructions is about to load from.
-fn loaded_address(model: &Model, decoded: Decoded) -> Option<u64> {
+/// Whether the instruction that the model is about to execute loads from below `end`.
+fn loads_below(model: &Model, decoded: Decoded, end: u64) -> bool {
     let register = |id: u8| model.machine.registers[usize::from(id)];
     match decoded.behaviour {
-        Behaviour::Load => Some(register(decoded.rb).wrapping_add(decoded.value) & model.machine.word.mask()),
-        Behaviour::Pop | Behaviour::Return => Some(register(STACK_POINTER)),
-        _ => None,
+        Behaviour::Load => register(decoded.rb).wrapping_add(decoded.value) & model.machine.word.mask() < end,
+        Behaviour::Pop | Behaviour::Return => register(STACK_POINTER) < end,
+        // It could load from anywhere, so see whether those bytes matter.
+        Behaviour::Described => {
+            let result = |filling: u8| {
+                let mut trial = model.clone();
+                trial.machine.memory[..end as usize].fill(filling);
+                (trial.execute(decoded), trial.pc, trial.machine.registers, trial.machine.flags)
+            };
+            result(0x11) != result(0xee)
+        }
+        _ => false,
     }
 }
 
@@ -139,12 +148,7 @@ impl Case {
                 }
                 item = at;
             }
-            if model
-                .fetch()
-                .ok()
-                .and_then(|decoded| loaded_address(&model, decoded))
-                .is_some_and(|address| address < end)
-            {
+            if model.fetch().is_ok_and(|decoded| loads_below(&model, decoded, end)) {
                 return Err(Unfair::TouchesCode { item });
             }
             if let Err(fault) = model.step() {

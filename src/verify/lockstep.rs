@@ -97,7 +97,9 @@ pub(super) fn first_wrong_step(design: &Design, image: &[u8], outcome: &Outcome)
             });
         }
         match (suspect.take(), wrong) {
-            (Some(first), Some(second)) => return Some(if retired.is_second_half { second } else { first }),
+            (Some(first), Some(second)) => {
+                return Some(if second.pc == first.pc && !second.is_intruder { second } else { first });
+            }
             (_, Some(wrong)) if retired.ending.is_some() || !wrong.symptom.can_heal() => return Some(wrong),
             (_, wrong) => suspect = wrong,
         }
@@ -146,7 +148,7 @@ impl Lockstep<'_> {
     }
 
     fn retire(&mut self, retired: Retirement) -> Option<WrongStep> {
-        let is_again =
+        let is_second_half =
             self.latest.is_some_and(|latest| latest.pc == retired.pc && self.model.pc != retired.pc);
         let is_conflict = retired.ending == Some(Status::PIP);
         if is_conflict {
@@ -154,7 +156,7 @@ impl Lockstep<'_> {
             let wrong = self.wrong(next, Symptom::Status { expected: Status::AOK, actual: Status::PIP });
             return Some(WrongStep { number: self.model.steps + 1, ..wrong });
         }
-        if !(retired.is_bubble || retired.is_second_half || is_again) {
+        if !(retired.is_bubble || is_second_half) {
             if let Some(wrong) = self.catch_up(retired) {
                 return Some(wrong);
             }

@@ -11,7 +11,7 @@ use crate::trace::Run;
 pub struct Retirement {
     pub pc: u64,
     pub is_bubble: bool,
-    pub is_second_half: bool,
+
     /// Set for the one that ends the run.
     pub ending: Option<Status>,
     /// The last cycle that it spent in each stage, from fetch to write back.
@@ -39,8 +39,8 @@ struct Wires {
     ports: [[NodeId; 2]; 2],
     flags: [NodeId; 2],
     store: [NodeId; 4],
-    /// `W_stat` and `W_icode`, then the stall signals of D, E, M and W.
-    pipeline: Option<([NodeId; 2], [NodeId; 4])>,
+    /// `W_stat`, and the stall signals of D, E, M and W.
+    pipeline: Option<(NodeId, [NodeId; 4])>,
 }
 
 impl Wires {
@@ -55,15 +55,14 @@ impl Wires {
             ports: ports.map(|port| port.map(wire)),
             flags: ["set_cc", "new_cc"].map(wire),
             store: ["mem_write", "dmem_error", "mem_addr", "mem_data"].map(wire),
-            pipeline: (design.datapath == Datapath::Pipe)
-                .then(|| (["W_stat", "W_icode"].map(wire), stalls())),
+            pipeline: (design.datapath == Datapath::Pipe).then(|| (wire("W_stat"), stalls())),
         }
     }
 
     fn all(&self) -> Vec<NodeId> {
         let mut nodes = [&[self.pc][..], self.ports.as_flattened(), &self.flags, &self.store].concat();
-        if let Some((last, stalls)) = &self.pipeline {
-            nodes.extend(last.iter().chain(stalls));
+        if let Some((status, stalls)) = &self.pipeline {
+            nodes.extend(stalls.iter().chain([status]));
         }
         nodes
     }
@@ -97,9 +96,8 @@ impl<'a> Retirements<'a> {
         slots[0] = Retirement { pc: value(wires.pc), cycles: [cycle; 5], ..Retirement::default() };
         (1..5).for_each(|stage| slots[stage].cycles[stage..].fill(cycle));
         let [execute, memory, last] = if wires.pipeline.is_some() { [2, 3, 4] } else { [0; 3] };
-        if let Some(([status, icode], _)) = wires.pipeline {
+        if let Some((status, _)) = wires.pipeline {
             slots[last].is_bubble = value(status) == Status::BUB.0;
-            slots[last].is_second_half = value(icode) == run.design.isa.second_pop();
         }
         if run.has_ended() {
             self.cycles_left = 0;

@@ -34,7 +34,7 @@ fn every_bundled_design_but_the_broken_one_agrees_with_the_model_on_random_progr
             });
         assert_eq!(
             result.is_ok(),
-            design.source.name() != "pipe-broken",
+            design.source.name() != "pipe-broken.hcl",
             "{}: {result:?}",
             design.source.name()
         );
@@ -45,7 +45,7 @@ fn every_bundled_design_but_the_broken_one_agrees_with_the_model_on_random_progr
 fn every_bundled_design_but_the_broken_one_passes_the_generated_tests() {
     for design in all_bundled() {
         let verdict = test(&design, &Plan { count: 300, ..Plan::default() }).unwrap();
-        assert_eq!(verdict.passed(), design.source.name() != "pipe-broken", "{}", design.source.name());
+        assert_eq!(verdict.passed(), design.source.name() != "pipe-broken.hcl", "{}", design.source.name());
         assert!(design.warnings.is_empty() && verdict.notes.is_empty(), "{}", design.source.name());
     }
 }

@@ -25,6 +25,8 @@ pub struct StaleOperand {
     pub lead: Lead,
     pub register: u64,
     pub expected: u64,
+    /// The instruction ahead had yet to load it, so no forwarding could have helped.
+    pub awaits_load: bool,
 }
 
 pub(super) fn gather(design: &Design, image: &[u8], kind: EngineKind, wrong: &WrongStep) -> Evidence {
@@ -199,7 +201,13 @@ impl<'a> Tracker<'a> {
                 && design.word.register_name(register).is_some()
                 && lead.value != expected
             {
-                self.stale.get_or_insert(StaleOperand { lead: lead.clone(), register, expected });
+                let awaits_load = frame.wire(design, "E_dstM") == register;
+                self.stale.get_or_insert(StaleOperand {
+                    lead: lead.clone(),
+                    register,
+                    expected,
+                    awaits_load,
+                });
             }
             sources = if is_address { Vec::new() } else { vec![source] };
         }

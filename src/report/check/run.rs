@@ -143,6 +143,9 @@ pub fn sentence(design: &Design, subject: &str, wrong: &WrongStep, evidence: &Ev
             " In cycle {}, `{name}` gave it {got} for {register}, whose true value is {expected}.",
             stale.lead.cycle
         );
+        if stale.awaits_load {
+            text += " The instruction ahead had not loaded it yet.";
+        }
     }
     text
 }

@@ -64,7 +64,7 @@ pub fn write(out: &mut dyn Write, design: &Design, verdict: &Verdict, saved: &[S
 
 fn write_suspect(out: &mut dyn Write, design: &Design, rank: usize, suspect: &Suspect) -> io::Result<()> {
     let source = &design.source;
-    let line = source.excerpt(source.line_span(source.line_of(suspect.span)), 90);
+    let line = source.excerpt(source.line_span(source.line_of(suspect.span)).to(suspect.span), 80);
     writeln!(
         out,
         "  {rank}. {}, {}: {line}",
@@ -75,12 +75,15 @@ fn write_suspect(out: &mut dyn Write, design: &Design, rank: usize, suspect: &Su
         Some(repair) if repair.cured == repair.tried => {
             writeln!(out, "     {} cures every failure tried", repair.description)
         }
+        Some(repair) if rank > 1 => {
+            writeln!(out, "     a small edit here cures {} of {} failures tried", repair.cured, repair.tried)
+        }
         Some(repair) => writeln!(
             out,
             "     {} cures {} of {} failures tried",
             repair.description, repair.cured, repair.tried
         ),
-        None => writeln!(out, "     had a part in the wrong value"),
+        None => writeln!(out, "     {}", suspect.role),
     }
 }
 

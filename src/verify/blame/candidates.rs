@@ -1,9 +1,9 @@
 //! Lists the small edits that could be made to a definition.
 
-use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::edit::{Atom, Change, Edit, Test};
+use super::edit::{Atom, Change, Edit, Site, Test};
 use crate::cexpr::{Infix, Prefix};
 use crate::datapath::{Design, Driver, SignalId, Stage, ValueKind};
 use crate::hcl::{ExprId, ExprKind};
@@ -11,6 +11,7 @@ use crate::isa::{NO_REGISTER, STACK_POINTER};
 
 /// A definition larger than this is a table that a program wrote, and too slow to try edits on.
 const MOST_EXPRS: usize = 600;
+const MOST_COPIES: usize = 8;
 const MOST_CONDITIONS: usize = 80;
 
 /// What edits are made of, gathered once for a design.
@@ -20,6 +21,8 @@ pub struct Vocabulary<'a> {
     named: FxHashSet<SignalId>,
     /// Each distinct condition in the file that is more than a name.
     conditions: Vec<ExprId>,
+    /// For the first of some conditions that are written alike, the others.
+    copies: FxHashMap<ExprId, Vec<Site>>,
 }
 
 fn names_in(design: &Design, root: ExprId) -> impl Iterator<Item = SignalId> {
@@ -28,13 +31,14 @@ fn names_in(design: &Design, root: ExprId) -> impl Iterator<Item = SignalId> {
     names.filter_map(|expr| design.signal_at(design.expr_node(expr)?))
 }
 
-fn is_condition(kind: &ExprKind) -> bool {
+fn is_editable(design: &Design, body: ExprId) -> bool {
+    design.module.walk(body).nth(MOST_EXPRS).is_none()
+}
+
+fn is_test(kind: &ExprKind) -> bool {
     match kind {
         ExprKind::Infix { op, .. } => op.is_comparison(),
-        _ => matches!(
-            kind,
-            ExprKind::All(_) | ExprKind::Any(_) | ExprKind::In { .. } | ExprKind::Prefix(Prefix::Not, _)
-        ),
+        _ => matches!(kind, ExprKind::All(_) | ExprKind::Any(_) | ExprKind::In { .. }),
     }
 }
 
@@ -49,28 +53,36 @@ fn general(kind: ValueKind) -> ValueKind {
 
 impl<'a> Vocabulary<'a> {
     pub fn new(design: &'a Design) -> Self {
-        let bodies = || design.signal_ids().filter_map(|signal| design.body(signal));
-        let (mut texts, mut conditions) = (FxHashSet::default(), Vec::new());
-        for body in bodies().filter(|&body| design.module.walk(body).nth(MOST_EXPRS).is_none()) {
-            let in_logic = |expr: &ExprId| match design.module.kind(*expr) {
-                ExprKind::Prefix(..) => false,
-                kind => is_condition(kind) && design.expr_node(*expr).is_some(),
-            };
-            let is_new = |expr: &ExprId| {
-                texts.insert(design.source.excerpt(design.module.span(*expr), 200).replace(' ', ""))
-            };
-            conditions.extend(design.module.walk(body).filter(in_logic).filter(is_new));
+        let bodies = || design.signal_ids().filter_map(|signal| Some((signal, design.body(signal)?)));
+        let mut alike: IndexMap<String, Vec<Site>> = IndexMap::new();
+        for (signal, body) in bodies().filter(|&(_, body)| is_editable(design, body)) {
+            let is_test =
+                |expr: &ExprId| is_test(design.module.kind(*expr)) && design.expr_node(*expr).is_some();
+            for expr in design.module.walk(body).filter(is_test) {
+                let text = design.source.excerpt(design.module.span(expr), usize::MAX).replace(' ', "");
+                alike.entry(text).or_default().push(Site { signal, expr });
+            }
         }
-        let excess = conditions.len().saturating_sub(MOST_CONDITIONS);
-        conditions.drain(..excess);
-        Self { design, named: bodies().flat_map(|body| names_in(design, body)).collect(), conditions }
+        // The control logic comes last, and has the conditions most worth borrowing.
+        let conditions = alike.values().rev().take(MOST_CONDITIONS).map(|sites| sites[0].expr).collect();
+        let mut copies = FxHashMap::default();
+        for sites in alike.values().filter(|sites| sites.len() <= MOST_COPIES) {
+            let stage = |site: &Site| design.signals[site.signal].stage;
+            for same_stage in sites.chunk_by(|a, b| stage(a) == stage(b)).filter(|sites| sites.len() > 1) {
+                copies.insert(same_stage[0].expr, same_stage[1..].to_vec());
+            }
+        }
+        Self {
+            design,
+            named: bodies().flat_map(|(_, body)| names_in(design, body)).collect(),
+            conditions,
+            copies,
+        }
     }
 
     pub fn edits(&self, signal: SignalId) -> Vec<Edit> {
         let design = self.design;
-        let Some(body) =
-            design.body(signal).filter(|&body| design.module.walk(body).nth(MOST_EXPRS).is_none())
-        else {
+        let Some(body) = design.body(signal).filter(|&body| is_editable(design, body)) else {
             return Vec::new();
         };
         // To read what depends on the definition would make a loop.
@@ -103,7 +115,15 @@ impl<'a> Vocabulary<'a> {
             edits: Vec::new(),
         };
         lister.value(design.module.bare(body), design.signals[signal].kind, true);
-        lister.edits
+        let in_every_copy = lister
+            .edits
+            .iter()
+            .filter(|edit| !matches!(edit.change, Change::AddTerm(..)))
+            .filter_map(|edit| {
+                Some(Edit { copies: self.copies.get(&edit.site.expr)?.clone(), cost: edit.cost + 4, ..*edit })
+            });
+        let in_every_copy: Vec<Edit> = in_every_copy.collect();
+        [lister.edits, in_every_copy].concat()
     }
 }
 
@@ -119,7 +139,12 @@ struct Lister<'a> {
 
 impl Lister<'_> {
     fn add(&mut self, target: ExprId, change: Change, cost: u32) {
-        self.edits.push(Edit { signal: self.signal, target, change, cost });
+        self.edits.push(Edit {
+            site: Site { signal: self.signal, expr: target },
+            copies: Vec::new(),
+            change,
+            cost,
+        });
     }
 
     fn signals(&self, kind: ValueKind) -> impl Iterator<Item = SignalId> {

@@ -4,7 +4,7 @@ use crate::cexpr::Infix;
 use crate::datapath::{Design, SignalId, ValueKind};
 use crate::hcl::{Arm, ExprId, ExprKind};
 use crate::netlist::NodeId;
-use crate::source::Span;
+use crate::source::{Span, listed};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Atom {
@@ -46,10 +46,19 @@ pub enum Change {
     AddArm(usize, Test, Atom),
 }
 
+/// An expression, and the definition that it is in.
 #[derive(Clone, Copy, Debug)]
-pub struct Edit {
+pub struct Site {
     pub signal: SignalId,
-    pub target: ExprId,
+    pub expr: ExprId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edit {
+    pub site: Site,
+    /// Copies of the expression that change with it. The book's control logic repeats its
+    /// conditions, so one oversight is often in three places.
+    pub copies: Vec<Site>,
     pub change: Change,
     /// How unlikely it is as the undoing of a slip. It breaks ties.
     pub cost: u32,
@@ -63,10 +72,10 @@ pub struct Evaluator<'a, V> {
 }
 
 impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
-    pub fn definition(&self) -> u64 {
+    pub fn definition(&self, signal: SignalId) -> u64 {
         let design = self.design;
-        let value = design.body(self.edit.signal).map_or(0, |body| self.expr(body)) as u64;
-        match design.netlist.width(design.signals[self.edit.signal].node) {
+        let value = design.body(signal).map_or(0, |body| self.expr(body)) as u64;
+        match design.netlist.width(design.signals[signal].node) {
             1 => u64::from(value != 0),
             width => value & crate::netlist::mask(width),
         }
@@ -109,7 +118,7 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
     }
 
     fn expr(&self, expr: ExprId) -> i64 {
-        if expr == self.edit.target { self.edited(expr) } else { self.written(expr) }
+        if self.edit.sites().any(|site| site.expr == expr) { self.edited(expr) } else { self.written(expr) }
     }
 
     fn written(&self, expr: ExprId) -> i64 {
@@ -189,18 +198,29 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
 }
 
 impl Edit {
-    /// Where the edit is, and what it does, as in "adding `IOPQ` to the set".
-    pub fn describe(&self, design: &Design) -> (Span, String) {
-        let (module, kind) = (&design.module, design.module.kind(self.target));
+    pub fn sites(&self) -> impl Iterator<Item = &Site> {
+        [&self.site].into_iter().chain(&self.copies)
+    }
+
+    /// Where the edit is at one of its sites, and what it does there.
+    pub fn describe(&self, design: &Design, site: Site) -> (Span, String) {
+        let (span, what) = self.describe_alone(design, site.expr);
+        let others = self.sites().filter(|other| other.signal != site.signal);
+        let others = listed(others.map(|other| format!("`{}`", design.signals[other.signal].name)), "and");
+        (span, if others.is_empty() { what } else { format!("{what}, here and in {others},") })
+    }
+
+    fn describe_alone(&self, design: &Design, target: ExprId) -> (Span, String) {
+        let (module, kind) = (&design.module, design.module.kind(target));
         let quoted = |span: Span| format!("`{}`", design.source.excerpt(span, 60));
         let part = |at: usize| match kind {
             ExprKind::Case(arms) => module.arm_span(arms[at.min(arms.len() - 1)]),
             ExprKind::In { members: parts, .. } | ExprKind::All(parts) | ExprKind::Any(parts) => {
                 module.span(parts[at])
             }
-            _ => module.span(self.target),
+            _ => module.span(target),
         };
-        let (whole, atom) = (module.span(self.target), |atom| atom_text(design, atom));
+        let (whole, atom) = (module.span(target), |atom| atom_text(design, atom));
         let line = |at: usize| design.source.line_of(part(at));
         match self.change {
             Change::Replace(new) => (whole, format!("writing `{}` for {}", atom(new), quoted(whole))),

@@ -5,10 +5,11 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::candidates::Vocabulary;
-use super::edit::{Change, Edit, Test};
+use super::edit::{Change, Edit, Site, Test};
 use super::trial::{History, Switchboard, Trial, disturbs};
 use crate::datapath::{Design, SignalId};
 use crate::source::Span;
+use crate::trace::Lead;
 use crate::verify::Evidence;
 use crate::verify::case::Prepared;
 use crate::verify::generate::Programs;
@@ -28,8 +29,9 @@ const MOST_KEPT: usize = 4;
 pub struct Suspect {
     pub signal: SignalId,
     pub span: Span,
-    /// Absent if the line only had a part in the wrong value.
     pub repair: Option<Repair>,
+    /// Why it is a suspect all the same, if there is no repair.
+    pub role: &'static str,
 }
 
 pub struct Repair {
@@ -116,28 +118,68 @@ impl<'a> Blamer<'a> {
         let mut repairs: Vec<Scored> = confirmed.flatten().collect();
         repairs.sort_by_key(Scored::rank);
 
-        let cured = repairs.first().map_or_else(Vec::new, |best| {
-            best.cured.iter().copied().filter(|&at| at < self.specimens.len()).collect()
-        });
-        let repaired = repairs.iter().map(|Scored { edit, cured }| {
-            let (span, description) = edit.describe(self.design);
-            Suspect {
-                signal: edit.signal,
-                span,
-                repair: Some(Repair { description, cured: cured.len(), tried: self.failing().count() }),
-            }
-        });
-        let mut suspects: Vec<Suspect> = repaired.take(MOST_SUSPECTS).collect();
-        let leads = evidence
-            .into_iter()
-            .flat_map(|evidence| evidence.stale.iter().map(|stale| &stale.lead).chain(&evidence.leads));
-        let wanted = if suspects.is_empty() { MOST_SUSPECTS } else { 3 };
-        for lead in leads {
-            if suspects.len() < wanted && suspects.iter().all(|suspect| suspect.signal != lead.signal) {
-                suspects.push(Suspect { signal: lead.signal, span: lead.span, repair: None });
+        // An edit that cures few failures may only happen to suit the specimen, as when the true
+        // cure takes several edits. What the run itself points at then comes first.
+        let tried = self.failing().count();
+        let (strong, weak) =
+            repairs.split_at(repairs.partition_point(|repair| repair.cured.len() * 3 >= tried));
+        let repaired = |Scored { edit, cured }: &Scored| {
+            let at_site = |&site: &Site| {
+                let (span, description) = edit.describe(self.design, site);
+                Suspect {
+                    signal: site.signal,
+                    span,
+                    repair: Some(Repair { description, cured: cured.len(), tried }),
+                    role: "",
+                }
+            };
+            edit.sites().map(at_site).collect::<Vec<_>>()
+        };
+        let implicated = evidence.map_or_else(Vec::new, |evidence| self.implicated(evidence));
+        let is_implicated = |repair: &&Scored| {
+            implicated.iter().take(3).any(|suspect| suspect.signal == repair.edit.site.signal)
+        };
+        let is_repeatable = |repair: &&Scored| repair.cured.len() > 1;
+        let believed: Vec<&Scored> =
+            strong.iter().chain(weak.iter().filter(is_repeatable).filter(is_implicated)).collect();
+        let cured = believed.first().map_or_else(Vec::new, |best| best.cured.clone());
+
+        let wanted = match strong.first() {
+            Some(best) if best.cured.len() == tried => best.edit.sites().count().clamp(3, MOST_SUSPECTS - 1),
+            _ => MOST_SUSPECTS,
+        };
+        let mut implicated = implicated.into_iter().filter(|_| wanted == MOST_SUSPECTS);
+        let foremost: Vec<Suspect> = implicated.by_ref().take(3).collect();
+        let doubted = weak.iter().filter(is_repeatable).flat_map(repaired);
+        let mut suspects: Vec<Suspect> = Vec::new();
+        for other in believed.into_iter().flat_map(repaired).chain(foremost).chain(doubted).chain(implicated)
+        {
+            if suspects.len() < wanted && suspects.iter().all(|suspect| suspect.signal != other.signal) {
+                suspects.push(other);
             }
         }
-        (suspects, cured)
+        (suspects, cured.into_iter().filter(|&at| at < self.specimens.len()).collect())
+    }
+
+    /// The definitions that the specimen's own run points at, likeliest first.
+    fn implicated(&self, evidence: &Evidence) -> Vec<Suspect> {
+        let design = self.design;
+        let of_lead =
+            |lead: &Lead, role| Suspect { signal: lead.signal, span: lead.span, repair: None, role };
+        let mut suspects = Vec::new();
+        if let Some(stale) = &evidence.stale {
+            suspects.extend(["D_stall", "E_bubble", "F_stall"].into_iter().filter_map(|name| {
+                let (signal, role) =
+                    (design.hardware(name), "did not make the instruction wait for its operand");
+                Some(Suspect { signal, span: design.statement(signal)?, repair: None, role })
+            }));
+            suspects.insert(
+                if stale.awaits_load { suspects.len() } else { 0 },
+                of_lead(&stale.lead, "chose the wrong operand"),
+            );
+        }
+        suspects.extend(evidence.leads.iter().map(|lead| of_lead(lead, "had a part in the wrong result")));
+        suspects
     }
 
     /// The best of one definition's edits that cure the specimen, best first.
@@ -153,7 +195,7 @@ impl<'a> Blamer<'a> {
             if !trial.passes(edit, self.specimens[specimen]) || !is_harmless(trial, edit, 12) {
                 continue;
             }
-            let candidate = self.score(trial, *edit);
+            let candidate = self.score(trial, edit);
             let is_contender = kept.get(MOST_KEPT - 1).is_none_or(|last| candidate.rank() < last.rank());
             if is_contender && is_harmless(trial, edit, QUICK_GUARDS) {
                 kept.insert(kept.partition_point(|better| better.rank() <= candidate.rank()), candidate);
@@ -176,9 +218,9 @@ impl<'a> Blamer<'a> {
                 };
                 let edit = Edit {
                     change: Change::AddArm(at, Test::Among(subject, values | 1 << value, None), atom),
-                    ..best.edit
+                    ..best.edit.clone()
                 };
-                let wider = self.score(trial, edit);
+                let wider = self.score(trial, &edit);
                 if wider.cured.len() > best.cured.len() && is_harmless(trial, &edit, QUICK_GUARDS) {
                     best = wider;
                 }
@@ -188,9 +230,9 @@ impl<'a> Blamer<'a> {
         kept
     }
 
-    fn score(&self, trial: &mut Trial, edit: Edit) -> Scored {
-        let cured = self.failing().enumerate().filter(|(_, program)| trial.passes(&edit, program));
-        Scored { edit, cured: cured.map(|(at, _)| at).collect() }
+    fn score(&self, trial: &mut Trial, edit: &Edit) -> Scored {
+        let cured = self.failing().enumerate().filter(|(_, program)| trial.passes(edit, program));
+        Scored { edit: edit.clone(), cured: cured.map(|(at, _)| at).collect() }
     }
 
     fn breaks_nothing(&self, trial: &mut Trial, edit: &Edit) -> bool {

@@ -1,8 +1,10 @@
-//! Runs programs on an edited design without compiling it: one definition's wire is cut, and driven
+//! Runs programs on an edited design without compiling it: a definition's wire is cut, and driven
 //! in each cycle with what the edited definition gives.
 
+use rustc_hash::FxHashMap;
+
 use super::edit::{Edit, Evaluator};
-use crate::datapath::Design;
+use crate::datapath::{Design, SignalId};
 use crate::engine::EngineKind;
 use crate::hcl::{ExprId, ExprKind};
 use crate::netlist::{BlockKind, Builder, Netlist, NodeId, Op};
@@ -14,18 +16,20 @@ pub struct Switchboard {
     netlist: Netlist,
     /// Everything that an edited definition can read.
     leaves: Vec<NodeId>,
+    /// For each definition, the input that cuts its wire. The next input is then its value.
+    switches: FxHashMap<SignalId, usize>,
 }
 
 impl Switchboard {
-    /// Input 0 is one more than the index of the signal to override, and input 1 is its value.
     pub fn new(design: &Design) -> Self {
         let mut b = Builder::extending(design.netlist.clone(), "override", BlockKind::Probe);
-        let (which, value) = (b.input(32), b.input(design.word.bits()));
+        let mut switches = FxHashMap::default();
         for signal in design.signal_ids().filter(|&signal| design.body(signal).is_some()) {
             let wire = design.signals[signal].node;
             if let Op::Wire(driver) = design.netlist.nodes[wire].op {
-                let is_chosen = b.is(which, signal.index() as u64 + 1);
-                let driver = b.mux(is_chosen, value, driver);
+                switches.insert(signal, b.netlist().inputs.len());
+                let (is_cut, value) = (b.input(1), b.input(b.width(wire)));
+                let driver = b.mux(is_cut, value, driver);
                 b.connect(wire, driver);
             }
         }
@@ -41,7 +45,7 @@ impl Switchboard {
             .map(|signal| signal.node)
             .chain(opaque.filter_map(|expr| design.expr_node(expr)));
         let leaves = leaves.filter(|&node| design.netlist.constant(node).is_none()).collect();
-        Self { netlist: b.finish().expect("an input makes no loop"), leaves }
+        Self { netlist: b.finish().expect("an input makes no loop"), leaves, switches }
     }
 }
 
@@ -77,21 +81,23 @@ impl<'a> Trial<'a> {
 
     /// Whether the edited design gets the program right.
     pub fn passes(&mut self, edit: &Edit, program: &Prepared) -> bool {
-        let (design, wire) = (self.design, self.design.signals[edit.signal].node);
+        let design = self.design;
         self.harness.load(program);
         let engine = &mut self.harness.engine;
         for _ in 0..=patience(program) {
-            let wanted = Evaluator { design, edit, value: |node| engine.value(node) }.definition();
-            if wanted != engine.value(wire) {
-                // The wire is cut only while that matters, which saves settling twice in most cycles.
-                let was_cut = engine.state().inputs[0] != 0;
-                engine.edit(&mut |state| {
-                    state
-                        .inputs
-                        .copy_from_slice(&[if was_cut { 0 } else { edit.signal.index() as u64 + 1 }, wanted])
-                });
-                if wanted != engine.value(wire) {
-                    engine.edit(&mut |state| state.inputs[0] = edit.signal.index() as u64 + 1);
+            for site in edit.sites() {
+                let wire = design.signals[site.signal].node;
+                let wanted =
+                    Evaluator { design, edit, value: |node| engine.value(node) }.definition(site.signal);
+                // A wire is joined again first, so that in most cycles the logic settles only once.
+                for _ in 0..2 {
+                    if wanted != engine.value(wire) {
+                        let switch = self.board.switches[&site.signal];
+                        engine.edit(&mut |state| {
+                            state.inputs[switch] ^= 1;
+                            state.inputs[switch + 1] = wanted;
+                        });
+                    }
                 }
             }
             if engine.advance(1) == 0 {
@@ -102,11 +108,11 @@ impl<'a> Trial<'a> {
     }
 }
 
-/// Whether the edit changes its signal in any cycle of a history. If not, the run is the same.
+/// Whether the edit changes a signal in any cycle of a history. If not, the run is the same.
 pub fn disturbs(design: &Design, edit: &Edit, history: &History) -> bool {
-    let wire = design.signals[edit.signal].node;
     history.iter().any(|values| {
-        Evaluator { design, edit, value: |node: NodeId| values[node.index()] }.definition()
-            != values[wire.index()]
+        let evaluator = Evaluator { design, edit, value: |node: NodeId| values[node.index()] };
+        edit.sites()
+            .any(|site| evaluator.definition(site.signal) != values[design.signals[site.signal].node.index()])
     })
 }
