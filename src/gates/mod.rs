@@ -1,19 +1,27 @@
 //! A netlist as one-bit gates and flip-flops: its size, its delays, and an engine that runs it.
 
+mod area;
+mod arithmetic;
+mod chains;
+mod delays;
+mod fixed;
+mod logic;
+mod lower;
+mod network;
+mod path;
+mod performance;
+mod simulator;
 mod subject;
+mod timing;
 
+pub use area::{Area, Size};
+pub use arithmetic::Adder;
+pub use chains::Chains;
+pub use delays::Delays;
+pub use lower::{TooLarge, lower};
+pub use network::{Gate, Net, Network};
+pub use path::{CriticalPath, End};
+pub use performance::Performance;
+pub use simulator::engine;
 pub use subject::Subject;
-
-use crate::engine::{Engine, Interpreter, Watch};
-use crate::netlist::Netlist;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Adder {
-    Ripple,
-    Prefix,
-}
-
-/// Not lowered yet: this is the word-level interpreter.
-pub fn engine(netlist: &Netlist, watch: &Watch, _adder: Adder) -> Box<dyn Engine> {
-    Box::new(Interpreter::new(netlist, watch))
-}
+pub use timing::{Timing, critical_path};

@@ -3,10 +3,12 @@
 pub mod check;
 pub mod classic;
 mod classic_trace;
+pub mod compare;
 pub mod json;
 mod places;
 pub mod run;
 mod table;
+pub mod timing;
 pub mod why;
 
 pub use places::Places;

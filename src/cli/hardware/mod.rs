@@ -1,6 +1,8 @@
 //! The commands about the circuit itself.
 
+mod compare;
 mod subject;
+mod timing;
 mod verilog;
 
 use std::io::Write;
@@ -9,6 +11,10 @@ use super::failure::{Exit, Failure};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Count a design's gates, and find its clock period and critical path
+    Timing(timing::Arguments),
+    /// Set designs side by side on one program: cycles, period, time and gates
+    Compare(compare::Arguments),
     /// Write a design as Verilog, with a test bench
     Verilog(verilog::Arguments),
 }
@@ -16,6 +22,8 @@ pub enum Command {
 impl Command {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         match self {
+            Self::Timing(command) => command.run(out),
+            Self::Compare(command) => command.run(out),
             Self::Verilog(command) => command.run(out),
         }
     }
