@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure};
 use super::inputs::{DesignFlags, Loaded, number};
+use super::views::ViewFlags;
 use super::{files, progress};
+use crate::engine::EngineKind;
 use crate::report::{self, classic, json};
-use crate::trace::Run;
+use crate::trace::{Outcome, Run};
 use crate::verify;
 
 pub const DEFAULT_LIMIT: u64 = 1_000_000;
@@ -33,6 +35,8 @@ pub struct Arguments {
     #[arg(long, conflicts_with = "verbosity")]
     json: bool,
     #[command(flatten)]
+    views: ViewFlags,
+    #[command(flatten)]
     engine: EngineFlag,
     #[command(flatten)]
     flags: DesignFlags,
@@ -52,20 +56,24 @@ impl Arguments {
         };
         let loaded = Loaded::new(design, program)?;
         let (design, image, places) = (&loaded.design, &loaded.image, loaded.places());
+        let watched = self.views.check(&loaded, &[name, program])?;
+        let mut nowhere = std::io::sink();
         if let Some(verbosity) = self.verbosity {
-            let settings = classic::Settings {
-                verbosity,
-                limit: self.limit.unwrap_or(classic::DEFAULT_LIMIT),
-                check: self.check,
-                engine,
-            };
+            let limit = self.limit.unwrap_or(classic::DEFAULT_LIMIT);
+            if self.views.is_any() {
+                self.views.show(
+                    out,
+                    (&loaded, engine, &run_to_limit(&loaded, engine, Some(limit))?),
+                    &watched,
+                )?;
+            }
+            let out = if self.views.takes_output() { &mut nowhere } else { out };
+            let settings = classic::Settings { verbosity, limit, check: self.check, engine };
             return Ok(Exit::of_check(classic::simulate(out, places, &settings)?));
         }
-        let limit = self.limit.unwrap_or(DEFAULT_LIMIT);
-        if limit == 0 {
-            return Err(Failure::usage("a limit of 0 allows no cycle", "give -l at least 1"));
-        }
-        let outcome = progress::finish(Run::start(design, image, engine), limit);
+        let outcome = run_to_limit(&loaded, engine, self.limit)?;
+        self.views.show(out, (&loaded, engine, &outcome), &watched)?;
+        let out = if self.views.takes_output() { &mut nowhere } else { out };
         let check = self.check.then(|| verify::check(design, image, engine, &outcome));
         if self.json {
             json::write(out, &json::outcome(places, &outcome, check.as_ref()))?;
@@ -74,5 +82,12 @@ impl Arguments {
             check.iter().try_for_each(|check| report::check::write(out, places, &outcome, check))?;
         }
         Ok(Exit::of_check(check.is_none_or(|check| check.passed)))
+    }
+}
+
+pub fn run_to_limit(loaded: &Loaded, engine: EngineKind, limit: Option<u64>) -> Result<Outcome, Failure> {
+    match limit.unwrap_or(DEFAULT_LIMIT) {
+        0 => Err(Failure::usage("a limit of 0 allows no cycle", "give -l at least 1")),
+        limit => Ok(progress::finish(Run::start(&loaded.design, &loaded.image, engine), limit)),
     }
 }

@@ -1,3 +1,4 @@
+use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
 use super::Run;
@@ -51,25 +52,54 @@ impl Frame {
 
 /// Consecutive frames of a run; never none.
 pub struct Recording {
-    frames: Vec<Frame>,
+    frames: VecDeque<Frame>,
 }
 
 impl Recording {
     /// The cycles asked for, as far as the run lasts. If it ends before them, its last cycle.
     pub fn capture(design: &Design, image: &[u8], kind: EngineKind, cycles: RangeInclusive<u64>) -> Self {
         let mut run = Run::inspecting(design, image, kind, *cycles.start());
-        let mut frames = vec![Frame::of(&run)];
+        let mut frames = VecDeque::from([Frame::of(&run)]);
         while run.cycle() < *cycles.end() && run.advance(1) == 1 {
-            frames.push(Frame::of(&run));
+            frames.push_back(Frame::of(&run));
         }
         Self { frames }
     }
 
     /// Enough cycles up to `cycle` to follow a value back through the pipeline and its stalls.
     pub fn leading_to(design: &Design, image: &[u8], kind: EngineKind, cycle: u64) -> Self {
+        Self::capture(design, image, kind, cycle.saturating_sub(Self::reach(design))..=cycle)
+    }
+
+    /// Calls `visit` in each of `cycles` that the run lasts, with the run and the recording that
+    /// [`Recording::leading_to`] would give for that cycle.
+    pub fn replay(
+        design: &Design,
+        image: &[u8],
+        cycles: &RangeInclusive<u64>,
+        mut visit: impl FnMut(&Run, &Self),
+    ) {
+        let reach = Self::reach(design);
+        let mut run =
+            Run::inspecting(design, image, EngineKind::default(), cycles.start().saturating_sub(reach));
+        let mut recording = Self { frames: VecDeque::new() };
+        loop {
+            if recording.frames.len() as u64 > reach {
+                recording.frames.pop_front();
+            }
+            recording.frames.push_back(Frame::of(&run));
+            if run.cycle() >= *cycles.start() {
+                visit(&run, &recording);
+            }
+            if run.cycle() >= *cycles.end() || run.advance(1) == 0 {
+                return;
+            }
+        }
+    }
+
+    fn reach(design: &Design) -> u64 {
         const MOST_VALUES: usize = 1 << 22;
-        let length = (MOST_VALUES / design.netlist.nodes.len()).clamp(8, 256) as u64;
-        Self::capture(design, image, kind, cycle.saturating_sub(length)..=cycle)
+        (MOST_VALUES / design.netlist.nodes.len()).clamp(8, 256) as u64
     }
 
     pub fn last(&self) -> &Frame {

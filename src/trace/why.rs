@@ -85,13 +85,41 @@ pub fn explain(
     signal: SignalId,
     depth: u32,
 ) -> Explanation {
-    Explainer { circuit, recording, explained: FxHashSet::default() }.explain(frame, signal, depth)
+    Explainer { circuit, recording, explained: FxHashSet::default(), most_passed_over: usize::MAX }
+        .explain(frame, signal, depth)
+}
+
+/// The top level of an explanation in the last frame of `recording`: the reason, with no more than
+/// `most_passed_over` arms, and the cycle and signal of each cause.
+pub fn first_reason(
+    circuit: &Circuit,
+    recording: &Recording,
+    signal: SignalId,
+    most_passed_over: usize,
+) -> (Reason, Vec<(u64, SignalId)>) {
+    let explainer = Explainer { circuit, recording, explained: FxHashSet::default(), most_passed_over };
+    let (reason, causes) = explainer.step(recording.last(), signal);
+    (reason, causes.into_iter().map(|(frame, cause)| (frame.cycle, explainer.source_of(cause))).collect())
+}
+
+/// The signal whose value a definition passes on unchanged in this cycle, if there is one.
+pub fn chosen_input(circuit: &Circuit, frame: &Frame, signal: SignalId) -> Option<SignalId> {
+    let mut expr = circuit.body(signal)?;
+    loop {
+        expr = match circuit.module.kind(expr) {
+            ExprKind::Group(inner) => *inner,
+            ExprKind::Case(arms) => arms[fired_arm(circuit, frame, arms)?].value,
+            ExprKind::Name(_) => return circuit.signal_at(circuit.expr_node(expr)?),
+            _ => return None,
+        };
+    }
 }
 
 struct Explainer<'a> {
     circuit: &'a Circuit,
     recording: &'a Recording,
     explained: FxHashSet<(SignalId, u64)>,
+    most_passed_over: usize,
 }
 
 type Causes<'a> = Vec<(&'a Frame, SignalId)>;
@@ -188,7 +216,7 @@ impl<'a> Explainer<'a> {
         let (circuit, module) = (self.circuit, &self.circuit.module);
         let ExprKind::Case(arms) = module.kind(body) else { return Reason::Expression(module.span(body)) };
         let fired = fired_arm(circuit, frame, arms);
-        let passed_over = arms[..fired.unwrap_or(arms.len())].iter().map(|arm| {
+        let passed_over = arms[..fired.unwrap_or(arms.len())].iter().take(self.most_passed_over).map(|arm| {
             let names = deciding_names(circuit, frame, arm.condition).into_iter();
             PassedOver {
                 condition: module.span(arm.condition),

@@ -1,14 +1,11 @@
 //! The commands that show a run.
 
-use std::io::Write;
+mod browser;
+mod command;
+mod page;
+mod signals;
+mod window;
 
-use super::failure::{Exit, Failure};
-
-#[derive(clap::Subcommand)]
-pub enum Command {}
-
-impl Command {
-    pub fn run(self, _out: &mut dyn Write) -> Result<Exit, Failure> {
-        match self {}
-    }
-}
+pub use command::Command;
+pub use page::open_page;
+pub use signals::ViewFlags;

@@ -1,1 +1,4 @@
 //! A run, for waveform viewers.
+
+pub mod vcd;
+pub mod wavedrom;

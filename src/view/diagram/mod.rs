@@ -1,0 +1,7 @@
+//! Instructions against cycles.
+
+mod line;
+pub mod svg;
+pub mod text;
+
+pub(super) use line::Line;

@@ -1,0 +1,50 @@
+use std::io::{self, Write};
+
+use unicode_width::UnicodeWidthStr;
+
+use super::line::{CANCELLED, Line, WHOLE_INSTRUCTION};
+use crate::report::Places;
+use crate::source::padded;
+use crate::trace::Timeline;
+
+/// Each block of rows starts again at the left, so that a long run fits a terminal.
+const ROWS_PER_BLOCK: usize = 20;
+
+pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Result<()> {
+    let lines: Vec<(u64, Line)> =
+        timeline.rows.iter().map(|row| (row.start, Line::new(places, row))).collect();
+    let address_width = lines.iter().map(|(_, line)| line.address.len()).max().unwrap_or(0);
+    let text_width = lines.iter().map(|(_, line)| line.text.width()).max().unwrap_or(0);
+    let rows_per_block = lines.len().div_ceil(lines.len().div_ceil(ROWS_PER_BLOCK).max(1)).max(1);
+    for block in lines.chunks(rows_per_block) {
+        let first = block.iter().map(|&(start, _)| start).min().unwrap_or(0);
+        let last = block.iter().map(|(start, line)| start + line.cells.len() as u64 - 1).max().unwrap_or(0);
+        let width = last.to_string().len().max(2) + 1;
+        let numbers: String = (first..=last).map(|cycle| format!("{cycle:<width$}")).collect();
+        writeln!(
+            out,
+            "{:>indent$}  {}",
+            "cycle",
+            numbers.trim_end(),
+            indent = address_width + 2 + text_width
+        )?;
+        for (start, Line { address, text, cells, notes }) in block {
+            let cells: String = cells.iter().map(|cell| format!("{cell:width$}")).collect();
+            let (text, gap) = (padded(text, text_width), " ".repeat((start - first) as usize * width));
+            writeln!(
+                out,
+                "{}",
+                format!("{address:address_width$}  {text}  {gap}{cells} {notes}").trim_end()
+            )?;
+        }
+        writeln!(out)?;
+    }
+    writeln!(out, "{}", legend(places))
+}
+
+pub(super) fn legend(places: Places) -> String {
+    places.design.datapath.pick(
+        format!("{WHOLE_INSTRUCTION} = all the stages, in one cycle"),
+        format!("D* = stalled in D, e = a bubble in E, {CANCELLED} = cancelled, ← = forwarded from"),
+    )
+}

@@ -1,0 +1,132 @@
+//! What the page knows of the design. `script/types.js` has the same shapes.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::datapath::{Datapath, Design, SignalId};
+use crate::hcl::{ExprId, ExprKind};
+use crate::netlist::Op;
+use crate::source::Span;
+use crate::view::schematic::{Schematic, Shape, Source};
+
+/// The values inside definitions are recorded for the smallest, up to this many in all.
+const MOST_INNER_VALUES: usize = 600;
+
+/// Turns spans of bytes into spans of a JavaScript string.
+pub struct Offsets(Vec<u32>);
+
+impl Offsets {
+    pub fn new(text: &str) -> Self {
+        let (mut offsets, mut units) = (Vec::with_capacity(text.len() + 1), 0);
+        for character in text.chars() {
+            offsets.extend(std::iter::repeat_n(units, character.len_utf8()));
+            units += character.len_utf16() as u32;
+        }
+        offsets.push(units);
+        Self(offsets)
+    }
+
+    pub fn of(&self, span: Span) -> [u32; 2] {
+        [span.start, span.end].map(|byte| self.0[byte as usize])
+    }
+}
+
+#[derive(Serialize)]
+struct Expr<'a> {
+    op: &'a str,
+    span: [u32; 2],
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    parts: Vec<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    signal: Option<usize>,
+    /// Its place among [`inner_values`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    inner: Option<usize>,
+}
+
+fn is_constant(design: &Design, expr: ExprId) -> bool {
+    match design.module.kind(expr) {
+        ExprKind::Prefix(_, inner) | ExprKind::Group(inner) => is_constant(design, *inner),
+        ExprKind::Number(_) => true,
+        ExprKind::Name(_) => design.expr_node(expr).is_none_or(|node| design.signal_at(node).is_none()),
+        _ => false,
+    }
+}
+
+/// The outputs of the gates and comparators in the definitions, in order.
+pub fn inner_values(design: &Design) -> Vec<ExprId> {
+    let module = &design.module;
+    let is_gate = |&expr: &ExprId| {
+        !matches!(module.kind(expr), ExprKind::Name(_) | ExprKind::Group(_)) && !is_constant(design, expr)
+    };
+    let gates = |body: ExprId| module.walk(module.bare(body)).skip(1).filter(is_gate).collect();
+    let mut by_definition: Vec<Vec<ExprId>> =
+        module.definitions.iter().map(|definition| gates(definition.body)).collect();
+    by_definition.sort_by_key(Vec::len);
+    let mut inner: Vec<ExprId> = by_definition.into_iter().flatten().take(MOST_INNER_VALUES).collect();
+    inner.sort();
+    inner
+}
+
+fn expression<'a>(design: &'a Design, offsets: &Offsets, inner: &[ExprId], id: ExprId) -> Expr<'a> {
+    let (module, node) = (&design.module, design.expr_node(id));
+    let op = match module.kind(id) {
+        _ if is_constant(design, id) => "constant",
+        ExprKind::Name(_) => "name",
+        ExprKind::Prefix(..) => design.source.slice(module.span(id)).get(..1).unwrap_or("!"),
+        ExprKind::Infix { at, .. } => design.source.slice(*at),
+        ExprKind::All(_) => "&&",
+        ExprKind::Any(_) => "||",
+        ExprKind::In { .. } => "in",
+        ExprKind::Case(_) => "case",
+        ExprKind::Index { .. }
+            if node.is_some_and(|node| matches!(design.netlist.nodes[node].op, Op::Read { .. })) =>
+        {
+            "read"
+        }
+        _ => "bits",
+    };
+    Expr {
+        op,
+        span: offsets.of(module.span(id)),
+        parts: module.kind(id).parts().into_iter().map(|part| module.bare(part).index()).collect(),
+        signal: node.filter(|_| op == "name").and_then(|node| design.signal_at(node)).map(SignalId::index),
+        inner: inner.binary_search(&id).ok(),
+    }
+}
+
+pub fn describe(design: &Design, schematic: &Schematic, offsets: &Offsets, inner: &[ExprId]) -> Value {
+    let signal = |id: SignalId| {
+        let signal = &design.signals[id];
+        json!({
+            "name": signal.name,
+            "home": schematic.homes[id.index()].index(),
+            "bits": design.netlist.width(signal.node),
+            "block": design.block_name(id),
+            "statement": design.statement(id).map(|span| offsets.of(span)),
+            "body": design.body(id).map(|body| design.module.bare(body).index()),
+        })
+    };
+    let links = schematic.links.iter().map(|link| {
+        let (from, to) = (&schematic.parts[link.from.part], &schematic.parts[link.to.part]);
+        json!({
+            "signal": if let Source::Signal(signal) = link.source { Some(signal.index()) } else { None },
+            "to": link.to.part,
+            "field": link.to.cell.map(|cell| to.cells[cell].signal.index()),
+            "isBypass": design.datapath == Datapath::Pipe && to.shape == Shape::Logic && from.stage > to.stage,
+        })
+    });
+    let index = |signal: Option<SignalId>| signal.map(SignalId::index);
+    let banks =
+        design.banks.iter().map(|bank| json!({ "stall": index(bank.stall), "bubble": index(bank.bubble) }));
+    let exprs = (0..design.module.exprs.len()).map(|id| expression(design, offsets, inner, ExprId::new(id)));
+    json!({
+        "isPipeline": design.datapath == Datapath::Pipe,
+        "text": design.source.text(),
+        "signals": Vec::from_iter(design.signal_ids().map(signal)),
+        "exprs": Vec::from_iter(exprs),
+        "links": Vec::from_iter(links),
+        "banks": Vec::from_iter(banks),
+        "flags": design.hardware("cc").index(),
+    })
+}

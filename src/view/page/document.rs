@@ -1,0 +1,103 @@
+use std::io::{self, Write};
+use std::ops::RangeInclusive;
+
+use serde_json::{Value, json};
+
+use super::design::{self, Offsets};
+use super::history;
+use crate::report::{self, Places};
+use crate::trace::Outcome;
+use crate::verify::Check;
+use crate::view::markup::Escaped;
+use crate::view::schematic::Schematic;
+
+/// How every page starts.
+pub const OPENING: &str = "<!doctype html>\n<!-- Written by hclsim view. -->\n";
+
+/// Each after those that it imports.
+const SCRIPTS: [&str; 12] = [
+    include_str!("script/packing.js"),
+    include_str!("script/dom.js"),
+    include_str!("script/run.js"),
+    include_str!("script/state.js"),
+    include_str!("script/datapath.js"),
+    include_str!("script/source.js"),
+    include_str!("script/gates.js"),
+    include_str!("script/why.js"),
+    include_str!("script/machine.js"),
+    include_str!("script/pipeline.js"),
+    include_str!("script/controls.js"),
+    include_str!("script/main.js"),
+];
+
+pub struct Page<'a> {
+    pub places: Places<'a>,
+    pub outcome: &'a Outcome,
+    pub check: &'a Check,
+    /// Within the run.
+    pub cycles: RangeInclusive<u64>,
+}
+
+impl Page<'_> {
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Places { design, program, .. } = self.places;
+        let schematic = Schematic::new(design);
+        out.write_all(OPENING.as_bytes())?;
+        // The template is split before anything is put in it, so no user's text is taken for a slot.
+        for (nth, piece) in include_str!("page.html").split('@').enumerate() {
+            match piece {
+                _ if nth % 2 == 0 => out.write_all(piece.as_bytes())?,
+                "program" => write!(out, "{}", Escaped(program.source.file_name()))?,
+                "design" => write!(out, "{}", Escaped(design.source.file_name()))?,
+                "kind" => write!(out, "{}, {}", design.datapath, design.word)?,
+                "style" => out.write_all(include_bytes!("style.css"))?,
+                "datapath" => out.write_all(schematic.svg(design).as_bytes())?,
+                // Without a `<`, nothing in it can end the element.
+                "data" => {
+                    out.write_all(self.data(&schematic).to_string().replace('<', "\\u003c").as_bytes())?
+                }
+                "script" => write_scripts(out)?,
+                _ => unreachable!("the template has no other slot"),
+            }
+        }
+        Ok(())
+    }
+
+    fn data(&self, schematic: &Schematic) -> Value {
+        let Places { design, program, .. } = self.places;
+        let (offsets, inner) = (Offsets::new(design.source.text()), design::inner_values(design));
+        let listing = program.lines.iter().map(|line| {
+            let address =
+                if line.bytes.is_empty() { String::new() } else { format!("{:#05x}", line.address) };
+            (address, program.source.slice(line.text).trim_end())
+        });
+        json!({
+            "design": design::describe(design, schematic, &offsets, &inner),
+            "history": history::record(self.places, &self.cycles, schematic, &offsets, &inner),
+            "listing": Vec::from_iter(listing),
+            "cycles": self.outcome.cycles,
+            "ending": report::run::ending(self.places, self.outcome),
+            "verdict": report::check::verdict(self.check.passed),
+            "wrong": self.wrong_step(),
+        })
+    }
+
+    fn wrong_step(&self) -> Option<Value> {
+        let (wrong, evidence) = self.check.wrong.as_ref()?;
+        let mut text =
+            report::check::sentence(self.places.design, &self.places.describe(wrong.pc), wrong, evidence);
+        if let Some(excuse) = &wrong.excuse {
+            text = format!("{text} {}", report::check::excuse_text(self.places, excuse));
+        }
+        let lead = evidence.stale.as_ref().map(|stale| &stale.lead).or(evidence.leads.first());
+        Some(
+            json!({ "cycle": wrong.cycle, "text": text, "lead": lead.map(|lead| (lead.cycle, lead.signal.index())) }),
+        )
+    }
+}
+
+/// Joins the modules into one. An import must be on one line.
+fn write_scripts(out: &mut dyn Write) -> io::Result<()> {
+    let lines = SCRIPTS.iter().flat_map(|script| script.lines()).filter(|line| !line.starts_with("import "));
+    lines.into_iter().try_for_each(|line| writeln!(out, "{}", line.strip_prefix("export ").unwrap_or(line)))
+}

@@ -1,0 +1,8 @@
+//! The interactive page. It simulates nothing: every value and reason in it is recorded here.
+
+mod design;
+mod document;
+mod history;
+mod packing;
+
+pub use document::{OPENING, Page};

@@ -1,0 +1,76 @@
+// The data that hclsim puts in the page. This file is only for the type checker.
+
+/** @typedef {[start: number, end: number]} Span */
+
+/**
+ * @typedef {object} Signal
+ * @property {string} name
+ * @property {number} home The signal that this is only another name for, or itself.
+ * @property {number} bits
+ * @property {string} block
+ * @property {Span | null} statement
+ * @property {number | null} body
+ */
+
+/**
+ * @typedef {object} Expr
+ * @property {string} op An operator, or `constant`, `name`, `case`, `read` or `bits`.
+ * @property {Span} span
+ * @property {number[]} [parts] A case has each arm's condition and then its value.
+ * @property {number} [signal]
+ * @property {number} [inner] Its column after the signals', if its value was recorded.
+ */
+
+/**
+ * @typedef {object} Link
+ * @property {number | null} signal A link from a table has none.
+ * @property {number} to A part of the drawing.
+ * @property {number | null} field The signal of the register field that it loads.
+ * @property {boolean} isBypass
+ */
+
+/**
+ * @typedef {object} Design
+ * @property {boolean} isPipeline
+ * @property {string} text
+ * @property {Signal[]} signals
+ * @property {Expr[]} exprs
+ * @property {Link[]} links
+ * @property {{stall: number | null, bubble: number | null}[]} banks
+ * @property {number} flags
+ */
+
+/** @typedef {"arm" | "no arm" | "expression" | "unit" | "written" | "loaded" | "bubbled" | "reset" | "held"} Basis */
+/** @typedef {[ago: number, signal: number]} Cause */
+/** @typedef {[Basis, span: Span | null, ago: number, Cause[], passedOver: [Span, signals: number[]][]]} Decision */
+/** @typedef {{address: string, text: string, cells: string[], notes: string}} Line */
+/** @typedef {[since: number, text: number, writer: number | null]} Holding */
+/** @typedef {[name: string, Holding[]]} Place */
+
+/**
+ * Its cycles are counted from `first`.
+ * @typedef {object} History
+ * @property {number} first
+ * @property {number} length
+ * @property {number} columnCount
+ * @property {string} columns Each signal's text, each inner value's, each signal's decision, and a pattern.
+ * @property {string[]} texts
+ * @property {Decision[]} decisions
+ * @property {string[]} patterns A bit for each link: whether it is in use.
+ * @property {[Line, stages: number[]][]} lines
+ * @property {[start: number, line: number][]} rows
+ * @property {{name: string, places: Place[]}[]} stores
+ */
+
+/**
+ * @typedef {object} Data
+ * @property {Design} design
+ * @property {History} history
+ * @property {[address: string, text: string][]} listing
+ * @property {number} cycles
+ * @property {string} ending
+ * @property {string} verdict
+ * @property {{cycle: number, text: string, lead: [cycle: number, signal: number] | null} | null} wrong
+ */
+
+export {};

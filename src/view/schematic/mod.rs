@@ -1,0 +1,14 @@
+//! A drawing of a design's datapath. What is drawn and what is joined come from the netlist alone;
+//! a floor plan only says where the parts that every design has would stand in a textbook.
+
+mod floor_plan;
+mod model;
+mod parts;
+mod place;
+mod router;
+mod svg;
+#[cfg(test)]
+mod tests;
+mod wires;
+
+pub use model::{Schematic, Shape, Source};
