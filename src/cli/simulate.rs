@@ -72,7 +72,9 @@ impl Arguments {
             return Ok(Exit::of_check(classic::simulate(out, places, &settings)?));
         }
         let outcome = run_to_limit(&loaded, engine, self.limit)?;
-        self.views.show(out, (&loaded, engine, &outcome), &watched)?;
+        if !outcome.interrupted {
+            self.views.show(out, (&loaded, engine, &outcome), &watched)?;
+        }
         let out = if self.views.takes_output() { &mut nowhere } else { out };
         let check = self.check.then(|| verify::check(design, image, engine, &outcome));
         if self.json {
@@ -80,6 +82,10 @@ impl Arguments {
         } else {
             report::run::write(out, places, &outcome)?;
             check.iter().try_for_each(|check| report::check::write(out, places, &outcome, check))?;
+        }
+        if outcome.interrupted {
+            out.flush()?;
+            progress::pass_on_interrupt();
         }
         Ok(Exit::of_check(check.is_none_or(|check| check.passed)))
     }

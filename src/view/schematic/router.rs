@@ -140,6 +140,15 @@ impl Router {
         (total, tree)
     }
 
+    /// A corner in line with another wire, a step from its end, looks joined to it.
+    fn near_misses(&self, (x, y): Point) -> u32 {
+        let around = [((x - 1, y), false), ((x + 1, y), false), ((x, y - 1), true), ((x, y + 1), true)];
+        around
+            .into_iter()
+            .filter_map(|(point, is_vertical)| Some(BEND * self.users[self.track(point, is_vertical)?]))
+            .sum()
+    }
+
     /// The track just outside a pin, and the price of starting or ending there.
     fn doorstep(&self, pin: &Pin, sharing: u32) -> Option<(Track, u32)> {
         let is_vertical = pin.outward.0 == 0;
@@ -206,7 +215,7 @@ impl Router {
                 .map(|by| self.track(if is_vertical { (x, y + by) } else { (x + by, y) }, is_vertical));
             let moves =
                 ahead.into_iter().flatten().map(|next| (next, STEP + CROSSING * self.users[next ^ 1]));
-            for (next, effort) in moves.chain([(track ^ 1, BEND)]) {
+            for (next, effort) in moves.chain([(track ^ 1, BEND + self.near_misses((x, y)))]) {
                 let Some(cost) = price(next).map(|price| cost.saturating_add(effort + price)) else {
                     continue;
                 };

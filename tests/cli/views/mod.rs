@@ -1,1 +1,4 @@
-//! Diagrams, tables, waveforms and the page.
+mod diagram;
+mod page;
+mod signals;
+mod stages;

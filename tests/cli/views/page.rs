@@ -1,0 +1,57 @@
+use crate::support::{Sandbox, edited, project};
+
+const HCLSIM: &str = env!("CARGO_BIN_EXE_hclsim");
+
+#[test]
+fn the_page_replaces_only_its_own_kind_unasked() {
+    let sandbox = Sandbox::with_examples(&["sum.ys"]);
+    for _ in 0..2 {
+        assert_eq!(sandbox.run("view seq-std sum.ys").exits(0), "Wrote run.html\n");
+    }
+    assert!(sandbox.read("run.html").contains("<title>sum.ys on seq-std</title>"));
+    sandbox.write("run.html", "mine");
+    assert!(sandbox.run("view seq-std sum.ys").refusal().contains("hclsim did not write"));
+    assert!(sandbox.run("view seq-std sum.ys -o sum.ys").refusal().contains("never overwrites"));
+    assert_eq!(sandbox.read("run.html"), "mine");
+}
+
+#[test]
+fn a_wrong_design_gets_its_page_and_fails_only_with_the_check() {
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.hcl", edited("seq-std", &[("icode == IOPQ : ifun;", "")]));
+    sandbox.write("p.ys", "irmovq $1, %rax\nxorq %rax, %rax\nhalt");
+    assert!(sandbox.run("view mine.hcl p.ys -o -").exits(0).contains(r#""wrong":{"cycle":1,"#));
+    assert!(sandbox.run("view mine.hcl p.ys -t").exits(1).ends_with("ISA Check Fails\n"));
+}
+
+#[test]
+#[cfg(unix)]
+fn g_opens_the_page_or_says_where_it_is() {
+    use std::os::unix::fs::PermissionsExt;
+    let sandbox = Sandbox::with_examples(&["sum.ys"]);
+    sandbox.write("browser", "#!/bin/sh\necho \"$1\" > opened\n");
+    std::fs::set_permissions(sandbox.path("browser"), PermissionsExt::from_mode(0o755)).unwrap();
+    let with_browser = |name: &str| {
+        let ran = sandbox.execute(
+            "env",
+            &["-i", "PATH=/nowhere", &format!("BROWSER={name}"), HCLSIM, "seq-std", "sum.ys", "-g"],
+            "",
+        );
+        assert!(ran.code == 0 && ran.out.contains("Halted by `halt`"), "{ran:?}");
+        ran.err
+    };
+    let complaint = with_browser("./absent");
+    let page =
+        complaint.strip_prefix("No browser could be opened. The page is ").expect(&complaint).trim_end();
+    assert!(std::fs::read_to_string(page).unwrap().contains("id=\"datapath\""));
+    assert_eq!(with_browser("./browser"), format!("Opened {page}\n"));
+    assert_eq!(sandbox.read("opened").trim_end(), page);
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm ci`"]
+fn the_page_works_in_chromium() {
+    let sandbox = Sandbox::with_examples(&["sum.ys", "sum32.ys"]);
+    let ran = sandbox.execute("node", &[&project("tests/cli/views/browser/page.test.js"), HCLSIM], "");
+    assert!(ran.exits(0).contains("# fail 0"));
+}
