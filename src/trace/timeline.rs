@@ -78,7 +78,14 @@ impl Timeline {
     pub fn of(design: &Design, image: &[u8], cycles: &RangeInclusive<u64>) -> Self {
         let mut tracker = Tracker::default();
         Recording::replay(design, image, cycles, |run, recording| tracker.follow(run, recording));
-        tracker.finish(cycles)
+        tracker.finish(cycles).up_to_halt()
+    }
+
+    /// Leaves out what was fetched behind a `halt`, as the book does.
+    pub fn up_to_halt(mut self) -> Self {
+        let halts = |row: &Row| row.events.iter().any(|&(_, event)| event == Event::Ends(Status::HLT));
+        self.rows.truncate(self.rows.iter().position(halts).map_or(usize::MAX, |last| last + 1));
+        self
     }
 }
 
@@ -185,7 +192,9 @@ impl Tracker {
             } else if stage == 0 {
                 Some(self.add(self.order.len(), Some(pc), cycle))
             } else if edge.bubbles(stage) {
-                let replaced = old[stage - 1].filter(|_| stage == 1 || !stays(stage - 1));
+                let is_discarded = !stays(stage - 1)
+                    || stage == 1 && !edge.before.is_set(edge.design, edge.design.banks[1].stall);
+                let replaced = old[stage - 1].filter(|_| is_discarded);
                 let ahead =
                     old[stage..].iter().chain([&replaced]).filter_map(|&row| self.position(row)).max();
                 let row = Some(self.add(ahead.map_or(0, |ahead| ahead + 1), None, cycle));

@@ -35,7 +35,7 @@ pub fn write(out: &mut dyn Write, places: Places, cycles: &RangeInclusive<u64>) 
             }
         }
     });
-    let timeline = tracker.finish(cycles);
+    let timeline = tracker.finish(cycles).up_to_halt();
     let instructions = timeline.rows.iter().filter_map(|row| Some((row, row.address?)));
     for (nth, (row, address)) in instructions.enumerate() {
         let when = match is_pipe && row.end() > row.start {
