@@ -9,6 +9,9 @@ mod cli;
 mod datapath;
 mod engine;
 mod export;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod gates;
 mod hcl;
 mod ids;

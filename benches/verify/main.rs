@@ -25,7 +25,7 @@ struct Arguments {
     long: u64,
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Print each mutant that survives or is not blamed first
+    /// Print each mutant that survives, takes over two seconds, or is not blamed first
     #[arg(long)]
     log: bool,
     /// Cargo passes this.
@@ -120,6 +120,9 @@ fn measure(
                 .filter_map(|suspect| suspect["signal"].as_str())
                 .collect();
             let rank = suspects.iter().position(|&signal| signal == mutant.signal).unwrap_or(usize::MAX);
+            if seconds > 2.0 {
+                log(&format!("took {seconds:.1} s"));
+            }
             if rank > 0 {
                 log(&format!("blamed {suspects:?}"));
             }

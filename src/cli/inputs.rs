@@ -163,6 +163,9 @@ pub fn no_such_design(name: &Path) -> Failure {
     let names = BUNDLED.iter().map(|bundled| bundled.name).chain(commands.iter().map(String::as_str));
     let help = match Bundled::named(stem).map(|bundled| bundled.name).or_else(|| nearest(stem, names)) {
         _ if commands.contains(&text) => format!("a command comes before its flags: `hclsim {text} ...`"),
+        Some(similar) if similar == stem => {
+            format!("check the folder; for the bundled design, write `{stem}` alone")
+        }
         Some(similar) => format!("did you mean `{similar}`?"),
         None => "`hclsim new` lists the bundled designs".to_owned(),
     };

@@ -13,6 +13,13 @@ const MOST_ADVISED: usize = 100;
 impl Context<'_> {
     pub(super) fn report_unknown_name(&mut self, name: &str, span: Span) {
         let headline = Mistake::UnknownName(name.to_owned());
+        let mut recent = self.diagnostics.iter_mut().take(MOST_ADVISED);
+        if let Some(first) = recent
+            .find(|found| found.span.is_some_and(|at| self.source.slice(at) == name) && found.is_error())
+        {
+            // One slip is one message, however often it is repeated.
+            return first.related.extend((first.related.len() < 4).then(|| (span, "and here".to_owned())));
+        }
         if self.module.lost_names && self.source.text()[..span.start as usize].contains(name) {
             return;
         }

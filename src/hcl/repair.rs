@@ -81,6 +81,11 @@ impl Stuck<'_> {
         self.expected.iter().any(|name| name.trim_matches('"') == terminal)
     }
 
+    /// The grammar's `expected` leaves out operators, because it has reduced before it gets stuck.
+    fn follows_value(&self) -> bool {
+        self.at > 2 && matches!(self.previous(), Token::Name | Token::Number(_) | Token::Close(_))
+    }
+
     fn starts_value(&self) -> bool {
         matches!(self.found(), Some(Token::Name | Token::Number(_) | Token::Bang | Token::Open('(')))
     }
@@ -225,7 +230,7 @@ impl Stuck<'_> {
             (Token::Bang, Token::Assign) => {
                 self.give_up(self.instead("a condition"), "write `!=` with no space")
             }
-            (_, Token::Assign) if self.expects("comparison") => {
+            (_, Token::Assign) if self.follows_value() => {
                 self.replace(at, &[Token::Comparison(Infix::Eq)], Mistake::AssignForEquals, "write `==`")
             }
             (Token::And(op) | Token::Or(op), Token::Bang) => doubled(at - 1, op),
@@ -346,7 +351,7 @@ impl Stuck<'_> {
             (None, Some(Token::Name)) if self.on_new_line() && self.token(at + 1) == Some(Token::Name) => {
                 self.insert(Token::Semicolon, "`;`", "a definition ends with `;`")
             }
-            _ if self.starts_value() && self.expects("&&") => {
+            _ if self.starts_value() && self.follows_value() => {
                 self.insert(Token::AndAnd, "operator", "join two conditions with `&&` or `||`")
             }
             _ => return None,
@@ -358,9 +363,10 @@ impl Stuck<'_> {
             "a value".to_owned()
         } else {
             let marks = ["=", ":", ";", ",", ")", "]", "{", "}", "["].into_iter();
-            let marks = marks.filter(|mark| self.expects(mark) && !(*mark == "[" && self.expects("&&")));
-            let words =
-                [("&&", "an operator"), ("name", "a name")].into_iter().filter(|word| self.expects(word.0));
+            let marks = marks.filter(|mark| self.expects(mark) && !(*mark == "[" && self.follows_value()));
+            let words = [(self.follows_value(), "an operator"), (self.expects("name"), "a name")]
+                .into_iter()
+                .filter(|word| word.0);
             listed(marks.map(|mark| format!("`{mark}`")).chain(words.map(|word| word.1.to_owned())), "or")
         };
         Diagnostic::error(self.instead(&expected), self.span(self.at))

@@ -51,6 +51,9 @@ pub(super) fn stray(source: &Source, text: &str) -> Diagnostic {
         ("*", _) => "Y86 has no indirect jump; push the address, then `ret`".to_owned(),
         ("+" | "-", _) => "an operand is one number or one label; there is no arithmetic".to_owned(),
         ("[" | "]", _) => "an address is written `D(%reg)`".to_owned(),
+        _ if !text.is_ascii() => {
+            "a label is made of English letters, digits and `_`; a comment starts with `#`".to_owned()
+        }
         _ => "a comment starts with `#`".to_owned(),
     })
 }

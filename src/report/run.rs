@@ -105,6 +105,7 @@ pub fn ending(places: Places, outcome: &Outcome) -> String {
     let last = outcome.pc.map_or_else(|| "the last instruction".to_owned(), |pc| places.describe(pc));
     let memory = format!("memory is 0x0 to {:#x}", design.memory_size - 1);
     match &outcome.ending {
+        _ if outcome.interrupted => format!("Stopped by Ctrl-C after {limit}, near {last}."),
         Ending::Halt if places.program.line_at(pc).is_none() => {
             format!("Halted at address {pc:#x}, where the program has no instruction: a zero byte is `halt`.")
         }

@@ -10,6 +10,8 @@ use crate::trace::{Ending, Outcome};
 
 /// How many instructions a design may fold into the one before or after.
 const MOST_FUSED: usize = 3;
+/// How many steps a design may take over one instruction before it counts as going round in circles.
+const MOST_STEPS: u32 = 100;
 
 #[derive(Clone, Debug)]
 pub struct WrongStep {
@@ -85,6 +87,8 @@ pub(super) fn first_wrong_step(design: &Design, image: &[u8], outcome: &Outcome)
         touched: Vec::new(),
         stores: VecDeque::new(),
         latest: None,
+        repeats: 0,
+        first_repeat: None,
     };
     // A difference is forgiven if the next instruction makes it good: that is how tricks look.
     let mut suspect: Option<WrongStep> = None;
@@ -133,6 +137,10 @@ struct Lockstep<'a> {
     /// The model's latest stores: step, instruction and address.
     stores: VecDeque<(u64, u64, u64)>,
     latest: Option<Retirement>,
+    /// How often the latest instruction has completed again.
+    repeats: u32,
+    /// It, and its first repetition.
+    first_repeat: Option<(Retirement, Retirement)>,
 }
 
 impl Lockstep<'_> {
@@ -150,8 +158,24 @@ impl Lockstep<'_> {
     fn retire(&mut self, retired: Retirement) -> Option<WrongStep> {
         let is_second_half =
             self.latest.is_some_and(|latest| latest.pc == retired.pc && self.model.pc != retired.pc);
-        let is_conflict = retired.ending == Some(Status::PIP);
-        if is_conflict {
+        self.repeats = if is_second_half {
+            self.repeats + 1
+        } else if retired.is_bubble {
+            self.repeats
+        } else {
+            0
+        };
+        if self.repeats == 1 && !retired.is_bubble {
+            self.first_repeat = self.latest.zip(Some(retired));
+        }
+        if let Some((first, again)) = self.first_repeat.filter(|_| self.repeats > MOST_STEPS) {
+            let symptom = match self.fault {
+                Some(fault) => Symptom::Status { expected: fault.status(), actual: Status::AOK },
+                None => Symptom::NextPc { expected: self.model.pc, actual: again.pc },
+            };
+            return Some(WrongStep { follower: Some(again), ..self.wrong(first, symptom) });
+        }
+        if retired.ending == Some(Status::PIP) {
             let next = Retirement { pc: self.model.pc, ..retired };
             let wrong = self.wrong(next, Symptom::Status { expected: Status::AOK, actual: Status::PIP });
             return Some(WrongStep { number: self.model.steps + 1, ..wrong });

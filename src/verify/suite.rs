@@ -239,7 +239,7 @@ fn investigate(design: &Design, programs: &Programs, survey: &Survey) -> Vec<Fin
                 std::mem::discriminant(&wrong.symptom),
             )
         });
-        if verdict.passed || seen.contains(&looks) {
+        if verdict.passed && verdict.expected.is_some() || seen.contains(&looks) {
             continue;
         }
         searches += 1;

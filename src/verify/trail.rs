@@ -6,7 +6,7 @@ use super::{Symptom, WrongStep};
 use crate::datapath::{Datapath, Design, Driver, SignalId, Stage, ValueKind};
 use crate::engine::EngineKind;
 use crate::hcl::ExprKind;
-use crate::isa::Status;
+use crate::isa::{Status, icode};
 use crate::trace::{Frame, Lead, Recording, deciding_names, fired_arm};
 
 const MOST_LEADS: usize = 8;
@@ -54,6 +54,7 @@ pub(super) fn gather(design: &Design, image: &[u8], kind: EngineKind, wrong: &Wr
         });
         [Some(frame.wire(design, "f_pc"))].into_iter().chain(held).collect()
     });
+    tracker.leads.truncate(MOST_LEADS);
     Evidence { pipeline, leads: tracker.leads, stale: tracker.stale }
 }
 
@@ -105,9 +106,18 @@ fn starting_points(design: &Design, recording: &Recording, wrong: &WrongStep) ->
         Symptom::NextPc { .. } => {
             let fetched = wrong.follower.map_or(0, |follower| follower.cycle_in(Stage::Fetch));
             let mut points = vec![(datapath.pick("pc", "f_pc"), fetched)];
+            // A register that stalls too long gives the same instruction twice.
+            if wrong.follower.is_some_and(|follower| follower.pc == wrong.pc) {
+                points.extend(retired.cycles.into_iter().flat_map(asserted));
+            }
             if datapath == Datapath::Pipe {
-                points.extend(at(Stage::Decode, &["F_stall", "D_stall", "D_bubble"]));
-                points.extend(at(Stage::Execute, &["D_bubble", "E_bubble"]));
+                let decoding = recording.frame(retired.cycle_in(Stage::Decode));
+                points.extend(
+                    match decoding.is_some_and(|frame| frame.wire(design, "D_icode") == icode::JUMP) {
+                        true => at(Stage::Execute, &["D_bubble", "E_bubble"]),
+                        false => at(Stage::Decode, &["F_stall", "D_stall", "D_bubble"]),
+                    },
+                );
             }
             points
         }
@@ -128,38 +138,42 @@ impl<'a> Tracker<'a> {
     fn follow(&mut self, frame: &'a Frame, signal: SignalId) {
         const MOST_VISITS: usize = 200;
         let design = self.design;
-        if self.leads.len() >= MOST_LEADS
-            || self.seen.len() >= MOST_VISITS
-            || !self.seen.insert((signal, frame.cycle))
+        if self.stale.is_some() || self.seen.len() >= MOST_VISITS || !self.seen.insert((signal, frame.cycle))
         {
             return;
         }
+        let (mut when, first_lead) = (frame, self.leads.len());
         let sources = match design.signals[signal].driver {
             Driver::Logic(_) => self.definition(frame, signal),
             Driver::Passed(from) => vec![from],
             Driver::Input => Vec::new(),
             Driver::Unit => {
-                let is_address_of_fetch =
-                    |input: &SignalId| matches!(design.signals[*input].name.as_str(), "pc" | "f_pc");
-                design.inputs_of(signal).into_iter().filter(|input| !is_address_of_fetch(input)).collect()
+                let fetch_address = design.hardware(design.datapath.pick("pc", "f_pc"));
+                design.inputs_of(signal).into_iter().filter(|&input| input != fetch_address).collect()
             }
             Driver::Register { bank, field } => {
                 let bank = &design.banks[bank];
-                if let Some(then) =
-                    self.recording.loading(design, bank, frame.cycle).filter(|_| bank.enable.is_none())
-                {
-                    let controls: Vec<_> = [bank.stall, bank.bubble]
-                        .into_iter()
-                        .filter(|&control| then.is_set(design, control))
-                        .flatten()
-                        .collect();
-                    let causes = if controls.is_empty() { vec![bank.fields[field].input] } else { controls };
-                    causes.into_iter().for_each(|cause| self.follow(then, cause));
+                let Some(then) = self.recording.loading(design, bank, frame.cycle) else { return };
+                when = then;
+                let controls =
+                    [bank.stall, bank.bubble].into_iter().filter(|&control| then.is_set(design, control));
+                let controls: Vec<SignalId> = controls.flatten().collect();
+                if controls.is_empty() && bank.enable.is_none() {
+                    vec![bank.fields[field].input]
+                } else {
+                    controls
                 }
-                Vec::new()
             }
         };
-        sources.into_iter().for_each(|source| self.follow(frame, source));
+        let own_end = self.leads.len().min(first_lead + 1);
+        for source in sources {
+            let (before, had_stale) = (self.leads.len(), self.stale.is_some());
+            self.follow(when, source);
+            // Once an operand is known to be wrong, only the way to it matters.
+            if self.stale.is_some() && !had_stale {
+                self.leads.drain(own_end..before);
+            }
+        }
     }
 
     /// Notes the line, and gives the signals to go on with.
@@ -168,53 +182,49 @@ impl<'a> Tracker<'a> {
         let (Some(body), Some(lead)) = (design.body(signal), Lead::new(design, frame, signal)) else {
             return design.inputs_of(signal);
         };
-        let (body, kind) = (design.module.bare(body), design.signals[signal].kind);
+        let (body, kind_of) = (design.module.bare(body), |signal: SignalId| design.signals[signal].kind);
         let arm = match design.module.kind(body) {
             ExprKind::Case(arms) => fired_arm(design, frame, arms).map(|at| arms[at]),
             _ => None,
         };
+        let (kind, register) = (kind_of(signal), self.operand_source(signal));
+        let is_copy = matches!(design.module.kind(body), ExprKind::Name(_)) && kind != ValueKind::Bool;
+        if !is_copy || register.is_some() {
+            self.leads.push(lead.clone());
+        }
         let mut sources = deciding_names(design, frame, arm.map_or(body, |arm| arm.value));
-        // Codes are followed only where they are the thing that is wrong.
-        if kind == ValueKind::Bool || arm.is_none() {
-            sources.retain(|&source| kind == design.signals[source].kind || kind == ValueKind::Word);
-        }
-        if let Some(arm) = arm.filter(|_| kind == ValueKind::Status) {
-            sources.extend(
-                deciding_names(design, frame, arm.condition)
-                    .into_iter()
-                    .filter(|&name| design.signals[name].kind == ValueKind::Bool),
-            );
-        }
-        if kind == ValueKind::AluFunction {
-            sources.clear();
-        }
-        if let Some(source) = self.operand_source(signal) {
-            let (register, is_address) = (
-                frame.signal(design, source),
-                sources.iter().any(|&name| design.signals[name].kind == ValueKind::Address),
-            );
-            let expected = self.wrong.before.0[register.min(15) as usize];
-            let is_own =
-                frame.cycle == self.wrong.retirement.cycle_in(Stage::Decode) && !self.wrong.is_intruder;
-            if is_own
-                && !is_address
-                && design.word.register_name(register).is_some()
-                && lead.value != expected
-            {
-                let awaits_load = frame.wire(design, "E_dstM") == register;
-                self.stale.get_or_insert(StaleOperand {
-                    lead: lead.clone(),
-                    register,
-                    expected,
-                    awaits_load,
-                });
+        match (kind, register) {
+            (_, Some(_)) if sources.iter().any(|&name| kind_of(name) == ValueKind::Address) => {
+                sources.clear()
             }
-            sources = if is_address { Vec::new() } else { vec![source] };
-        }
-        if !matches!(design.module.kind(body), ExprKind::Name(_)) || self.operand_source(signal).is_some() {
-            self.leads.push(lead);
+            (_, Some(register)) => {
+                self.check_operand(frame, lead, frame.signal(design, register));
+                sources = vec![register];
+            }
+            (ValueKind::AluFunction, _) => sources.clear(),
+            (ValueKind::Bool, _) => {
+                sources.retain(|&name| kind_of(name) == kind && frame.signal(design, name) != 0)
+            }
+            (ValueKind::Status, _) => {
+                let conditions = arm.into_iter().flat_map(|arm| deciding_names(design, frame, arm.condition));
+                sources.extend(conditions.filter(|&name| kind_of(name) == ValueKind::Bool));
+            }
+            _ => {}
         }
         sources
+    }
+
+    /// Compares what decode chose with what `register` truly holds.
+    fn check_operand(&mut self, frame: &Frame, lead: Lead, register: u64) {
+        let (design, wrong) = (self.design, self.wrong);
+        let is_own = frame.cycle == wrong.retirement.cycle_in(Stage::Decode) && !wrong.is_intruder;
+        let expected = wrong.before.0[register.min(15) as usize];
+        if is_own && design.word.register_name(register).is_some() && lead.value != expected {
+            let awaits_load = frame.wire(design, "E_dstM") == register;
+            let stall = Lead::new(design, frame, design.hardware("D_stall"));
+            self.leads.extend(stall.filter(|_| awaits_load));
+            self.stale = Some(StaleOperand { lead, register, expected, awaits_load });
+        }
     }
 
     /// For `d_valA` and `d_valB`, the signal that names the register they should hold.

@@ -2,6 +2,11 @@
 
 mod classic;
 mod engines;
+mod extensions;
+mod files;
+mod finding;
 mod hardware;
+mod messages;
+mod running;
 mod support;
 mod views;

@@ -25,6 +25,7 @@ const THOROUGH_GUARDS: usize = 2500;
 const MOST_TRIED: usize = 2500;
 const MOST_SCORED: usize = 60;
 const MOST_KEPT: usize = 4;
+const COST_OF_SLOWING: u32 = 6;
 
 pub struct Suspect {
     pub signal: SignalId,
@@ -113,10 +114,23 @@ impl<'a> Blamer<'a> {
         leaders.sort_by_key(|kept| kept[0].rank());
         leaders.truncate(MOST_SUSPECTS + 1);
         let confirmed = leaders.into_par_iter().with_max_len(1).map_init(trial, |trial, kept| {
-            kept.into_iter().find(|scored| self.breaks_nothing(trial, &scored.edit))
+            kept.into_iter().find_map(|scored| Some((self.cycles_on_guards(trial, &scored.edit)?, scored)))
         });
-        let mut repairs: Vec<Scored> = confirmed.flatten().collect();
-        repairs.sort_by_key(Scored::rank);
+        let confirmed: Vec<(u64, Scored)> = confirmed.flatten().collect();
+        // Stalling more hides many a bug, but is seldom what its author meant.
+        let fastest = confirmed.iter().map(|&(cycles, _)| cycles).min().unwrap_or(0);
+        let charge = |(cycles, mut repair): (u64, Scored)| {
+            repair.edit.cost += if cycles * 100 > fastest * 102 { COST_OF_SLOWING } else { 0 };
+            repair
+        };
+        let mut repairs: Vec<Scored> = confirmed.into_iter().map(charge).collect();
+        let implicated = evidence.map_or_else(Vec::new, |evidence| self.implicated(evidence));
+        repairs.sort_by_key(|repair| {
+            (
+                repair.rank(),
+                implicated.iter().take_while(|suspect| suspect.signal != repair.edit.site.signal).count(),
+            )
+        });
 
         // An edit that cures few failures may only happen to suit the specimen, as when the true
         // cure takes several edits. What the run itself points at then comes first.
@@ -135,7 +149,7 @@ impl<'a> Blamer<'a> {
             };
             edit.sites().map(at_site).collect::<Vec<_>>()
         };
-        let implicated = evidence.map_or_else(Vec::new, |evidence| self.implicated(evidence));
+
         let is_implicated = |repair: &&Scored| {
             implicated.iter().take(3).any(|suspect| suspect.signal == repair.edit.site.signal)
         };
@@ -235,10 +249,9 @@ impl<'a> Blamer<'a> {
         Scored { edit: edit.clone(), cured: cured.map(|(at, _)| at).collect() }
     }
 
-    fn breaks_nothing(&self, trial: &mut Trial, edit: &Edit) -> bool {
-        self.thorough_guards
-            .iter()
-            .filter_map(|&index| self.programs.get(index))
-            .all(|(_, program)| trial.passes(edit, &program))
+    /// `None` if the edit breaks one of them.
+    fn cycles_on_guards(&self, trial: &mut Trial, edit: &Edit) -> Option<u64> {
+        let guards = self.thorough_guards.iter().filter_map(|&index| self.programs.get(index));
+        guards.map(|(_, program)| trial.run(edit, &program)).sum()
     }
 }

@@ -79,12 +79,16 @@ impl<'a> Trial<'a> {
         history
     }
 
-    /// Whether the edited design gets the program right.
     pub fn passes(&mut self, edit: &Edit, program: &Prepared) -> bool {
+        self.run(edit, program).is_some()
+    }
+
+    /// The cycles that the edited design takes, if it gets the program right.
+    pub fn run(&mut self, edit: &Edit, program: &Prepared) -> Option<u64> {
         let design = self.design;
         self.harness.load(program);
         let engine = &mut self.harness.engine;
-        for _ in 0..=patience(program) {
+        for cycles in 1..=patience(program) + 1 {
             for site in edit.sites() {
                 let wire = design.signals[site.signal].node;
                 let wanted =
@@ -101,10 +105,10 @@ impl<'a> Trial<'a> {
                 }
             }
             if engine.advance(1) == 0 {
-                break;
+                return self.harness.agrees(program).then_some(cycles);
             }
         }
-        self.harness.agrees(program)
+        None
     }
 }
 
