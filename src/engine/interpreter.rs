@@ -1,6 +1,7 @@
 use std::hint::select_unpredictable;
 
-use super::plan::{Action, Plan, Slot};
+use super::plan::{Action, Pick, Plan, Slot, Step};
+use super::state::Contents;
 use super::{Engine, State, Watch};
 use crate::netlist::{Netlist, NodeId};
 
@@ -8,7 +9,109 @@ use crate::netlist::{Netlist, NodeId};
 pub struct Interpreter {
     plan: Plan,
     slots: Vec<u64>,
+    /// The registers that can change, as the latest edge left them.
+    latched: Vec<u64>,
     state: State,
+}
+
+/// A plan that has no more slots than this is given exactly this many. Its slot numbers can then be
+/// taken modulo a constant, which unlike a bounds check costs nothing.
+const USUAL_SLOTS: usize = 1 << 16;
+
+/// The slots, which are exactly [`USUAL_SLOTS`] if `USUAL` is set.
+struct Slots<'a, const USUAL: bool>(&'a mut [u64]);
+
+impl<'a, const USUAL: bool> Slots<'a, USUAL> {
+    #[inline(always)]
+    fn new(slots: &'a mut [u64]) -> Self {
+        Self(if USUAL { &mut slots[..USUAL_SLOTS] } else { slots })
+    }
+
+    #[inline(always)]
+    fn index(slot: Slot) -> usize {
+        if USUAL { slot as usize % USUAL_SLOTS } else { slot as usize }
+    }
+
+    #[inline(always)]
+    fn get(&self, slot: Slot) -> u64 {
+        self.0[Self::index(slot)]
+    }
+
+    #[inline(always)]
+    fn settle(&mut self, plan: &Plan, memories: &[Contents]) {
+        for round in &plan.rounds {
+            // A pick is so small that going round the loop for each would be a fifth of the work.
+            let (fours, rest) = round.picks.as_chunks();
+            for [first, second, third, fourth] in fours {
+                self.pick(first);
+                self.pick(second);
+                self.pick(third);
+                self.pick(fourth);
+            }
+            rest.iter().for_each(|pick| self.pick(pick));
+            for step in &round.steps {
+                self.take(step, plan, memories);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn pick(&mut self, pick: &Pick) {
+        let [low, high, table, out] = pick.slots(!USUAL);
+        let entry = table + self.get(high) as Slot * Pick::ROW + self.get(low) as Slot;
+        self.0[Self::index(out)] = self.get(self.get(entry) as Slot);
+    }
+
+    #[inline(always)]
+    fn take(&mut self, step: &Step, plan: &Plan, memories: &[Contents]) {
+        let get = |slot: Slot| self.get(slot);
+        let result = match step.action {
+            Action::And(a, b) => get(a) & get(b),
+            Action::Or(a, b) => get(a) | get(b),
+            Action::Xor(a, b) => get(a) ^ get(b),
+            Action::Eq(a, b) => u64::from(get(a) == get(b)),
+            Action::Lt(a, b) => u64::from(get(a) < get(b)),
+            Action::Add(a, b, mask) => get(a).wrapping_add(get(b)) & mask,
+            Action::Sub(a, b, mask) => get(a).wrapping_sub(get(b)) & mask,
+            Action::Binary(op, a, b, mask) => op.apply(get(a), get(b)) & mask,
+            Action::ShiftLeft { of, by, mask } => get(of) << by & mask,
+            Action::Not(a, mask) => !get(a) & mask,
+            Action::Slice { of, from, mask } => get(of) >> from & mask,
+            Action::MuxEq { a, b, high, low } => select_unpredictable(get(a) == get(b), get(high), get(low)),
+            Action::MuxLt { a, b, high, low } => select_unpredictable(get(a) < get(b), get(high), get(low)),
+            Action::Match { key, first, end, otherwise } => {
+                let (key, arms) = (get(key), plan.arms[first as usize..end as usize].iter());
+                arms.fold(get(otherwise), |low, &(label, high)| {
+                    select_unpredictable(get(label) == key, get(high), low)
+                })
+            }
+            Action::Read { memory, address, limit, mask } => match get(address) {
+                address if address < get(limit) => memories[memory as usize].load(address, 64) & mask,
+                _ => 0,
+            },
+        };
+        self.0[Self::index(step.out)] = result;
+    }
+
+    /// Goes by way of `latched`, so that no register sees another's new value.
+    #[inline(always)]
+    fn clock(&mut self, plan: &Plan, latched: &mut [u64], memories: &mut [Contents]) {
+        for write in &plan.writes {
+            let address = self.get(write.address);
+            if self.get(write.enable) != 0 && address < write.limit {
+                memories[write.memory as usize].merge(address, write.mask, self.get(write.data));
+            }
+        }
+        latched.iter_mut().zip(&plan.sources).for_each(|(register, &source)| *register = self.get(source));
+        for bank in plan.banks.iter().filter(|bank| self.get(bank.hold) | self.get(bank.clear) != 0) {
+            let instead = if self.get(bank.clear) != 0 { &plan.initial } else { &*self.0 };
+            match bank.registers.clone() {
+                one if one.len() == 1 => latched[one.start] = instead[one.start],
+                many => latched[many.clone()].copy_from_slice(&instead[many]),
+            }
+        }
+        self.0[..latched.len()].copy_from_slice(latched);
+    }
 }
 
 impl Interpreter {
@@ -16,77 +119,46 @@ impl Interpreter {
         Self::of_plan(Plan::new(&watch.simplify(netlist), watch), State::initial(netlist))
     }
 
-    pub(super) fn of_plan(plan: Plan, state: State) -> Self {
-        let mut interpreter = Self { slots: plan.slots.clone(), plan, state };
-        interpreter.settle();
+    pub(super) fn of_plan(mut plan: Plan, state: State) -> Self {
+        let used = std::mem::take(&mut plan.slots);
+        let mut slots = vec![0; used.len().max(USUAL_SLOTS)];
+        slots[..used.len()].copy_from_slice(&used);
+        let mut interpreter = Self { slots, latched: plan.initial.clone(), plan, state };
+        interpreter.edit(&mut |_| {});
         interpreter
     }
 
-    fn settle(&mut self) {
-        let (slots, tables) = (&mut self.slots[..], &self.plan.tables[..]);
-        slots[..self.state.registers.len()].copy_from_slice(&self.state.registers);
-        for step in &self.plan.steps {
-            let get = |slot: Slot| slots[slot as usize];
-            slots[step.out as usize] = match step.action {
-                Action::And(a, b) => get(a) & get(b),
-                Action::Or(a, b) => get(a) | get(b),
-                Action::Xor(a, b) => get(a) ^ get(b),
-                Action::Eq(a, b) => u64::from(get(a) == get(b)),
-                Action::Lt(a, b) => u64::from(get(a) < get(b)),
-                Action::Add(a, b, mask) => get(a).wrapping_add(get(b)) & mask,
-                Action::Sub(a, b, mask) => get(a).wrapping_sub(get(b)) & mask,
-                Action::Binary(op, a, b, mask) => op.apply(get(a), get(b)) & mask,
-                Action::Not(a, mask) => !get(a) & mask,
-                Action::Slice { of, from, mask } => get(of) >> from & mask,
-                Action::Mux { select, high, low } => {
-                    select_unpredictable(get(select) != 0, get(high), get(low))
-                }
-                Action::MuxEq { a, b, high, low } => {
-                    select_unpredictable(get(a) == get(b), get(high), get(low))
-                }
-                Action::Lookup { table, index } => tables[table as usize + get(index) as usize],
-                Action::Lookup2 { table, low, high, shift } => {
-                    tables[table as usize + (get(high) << shift | get(low)) as usize]
-                }
-                Action::Read { memory, address, limit, width } => match get(address) {
-                    address if address < limit => self.state.memories[memory as usize].load(address, width),
-                    _ => 0,
-                },
-            };
+    /// Settles the logic first if `is_stale`, and leaves the state's registers to the caller.
+    fn run(&mut self, is_stale: bool, edges: u64) -> u64 {
+        match self.slots.len() {
+            USUAL_SLOTS => self.run_on::<true>(is_stale, edges),
+            _ => self.run_on::<false>(is_stale, edges),
         }
     }
 
-    /// Reads only slots and writes only the state, so no register sees another's new value.
-    fn clock(&mut self) {
-        let get = |slot: Slot| self.slots[slot as usize];
-        for write in &self.plan.writes {
-            let address = get(write.address);
-            if get(write.enable) != 0 && address < write.limit {
-                self.state.memories[write.memory as usize].store(address, write.width, get(write.data));
+    fn run_on<const USUAL: bool>(&mut self, mut is_stale: bool, edges: u64) -> u64 {
+        let (mut slots, memories) = (Slots::<USUAL>::new(&mut self.slots), &mut self.state.memories[..]);
+        let mut given = 0;
+        loop {
+            if is_stale {
+                slots.settle(&self.plan, memories);
             }
-        }
-        let registers = &mut self.state.registers[..];
-        for bank in &self.plan.banks {
-            let fields = self.plan.fields[bank.fields.clone()].iter();
-            if get(bank.clear) != 0 {
-                fields.for_each(|field| registers[field.register as usize] = field.initial);
-            } else if get(bank.hold) == 0 {
-                fields.for_each(|field| registers[field.register as usize] = get(field.input) & field.mask);
+            if given == edges || slots.get(self.plan.stop) != 0 {
+                return given;
             }
+            slots.clock(&self.plan, &mut self.latched, memories);
+            (is_stale, given) = (true, given + 1);
         }
     }
 }
 
 impl Engine for Interpreter {
     fn advance(&mut self, edges: u64) -> u64 {
-        for given in 0..edges {
-            if self.slots[self.plan.stop as usize] != 0 {
-                return given;
-            }
-            self.clock();
-            self.settle();
+        let given = self.run(false, edges);
+        for (&id, &value) in self.plan.registers.iter().zip(&self.latched) {
+            self.state.registers[id] = value;
         }
-        edges
+        given
     }
 
     fn value(&self, node: NodeId) -> u64 {
@@ -100,7 +172,9 @@ impl Engine for Interpreter {
     fn edit(&mut self, change: &mut dyn FnMut(&mut State)) {
         change(&mut self.state);
         let State { inputs, registers, .. } = &self.state;
+        self.slots.iter_mut().zip(&self.plan.registers).for_each(|(slot, &id)| *slot = registers[id]);
         self.slots[registers.len()..][..inputs.len()].copy_from_slice(inputs);
-        self.settle();
+        self.latched.copy_from_slice(&self.slots[..self.plan.sources.len()]);
+        self.run(true, 0);
     }
 }

@@ -5,6 +5,7 @@ mod interpreter;
 #[cfg(feature = "jit")]
 mod jit;
 mod plan;
+mod planner;
 #[cfg(test)]
 pub mod reference;
 mod state;

@@ -81,16 +81,21 @@ impl Contents {
     /// `address` must be inside the memory.
     #[inline]
     pub fn load(&self, address: u64, width: u32) -> u64 {
-        let at = (address as usize) << self.shift;
-        let cell = self.padded[at..at + 8].try_into().expect("the range is eight bytes long");
-        u64::from_le_bytes(cell) & mask(width)
+        let cell = self.padded[(address as usize) << self.shift..].first_chunk();
+        u64::from_le_bytes(*cell.expect("the padding completes every cell")) & mask(width)
     }
 
     /// `address` must be inside the memory.
     #[inline]
     pub fn store(&mut self, address: u64, width: u32, value: u64) {
-        let merged = self.load(address, 64) & !mask(width) | value & mask(width);
-        let at = (address as usize) << self.shift;
-        self.padded[at..at + 8].copy_from_slice(&merged.to_le_bytes());
+        self.merge(address, mask(width), value);
+    }
+
+    /// Stores the bits of `value` that `mask` has.
+    #[inline]
+    pub(super) fn merge(&mut self, address: u64, mask: u64, value: u64) {
+        let cell = self.padded[(address as usize) << self.shift..].first_chunk_mut();
+        let cell = cell.expect("the padding completes every cell");
+        *cell = (u64::from_le_bytes(*cell) & !mask | value & mask).to_le_bytes();
     }
 }

@@ -8,7 +8,7 @@
 use crate::datapath::{Datapath, Design};
 use crate::engine::State;
 use crate::isa::{Status, icode};
-use crate::netlist::{BlockKind, Builder, Layout, MemoryId, Netlist, NodeId, WritePort};
+use crate::netlist::{BinaryOp, BlockKind, Builder, Layout, MemoryId, Netlist, NodeId, WritePort};
 
 /// Cycles before the first instruction reaches write back.
 pub const FILL_CYCLES: u64 = 4;
@@ -124,10 +124,9 @@ fn carry_tags(b: &mut Builder, design: &Design, addresses: u64) -> [NodeId; 4] {
     let charged = |b: &mut Builder, tag: NodeId, cause: NodeId| b.or(tag, cause);
     let cause = |b: &mut Builder, cause: Cause| b.constant(cause as u64);
 
-    let is_far = b.at_least(wire("f_pc"), addresses);
-    let address = b.mux_constant(is_far, addresses, wire("f_pc"));
-    let (address, no_cause) = (b.wire(address, address_bits), b.open_wire(CAUSE_BITS));
-    let fetched = b.concat(address, no_cause);
+    let (is_far, past_cause) = (b.at_least(wire("f_pc"), addresses), b.constant(CAUSE_BITS.into()));
+    let near = b.binary(BinaryOp::Shl, wire("f_pc"), past_cause, address_bits + CAUSE_BITS);
+    let fetched = b.mux_constant(is_far, addresses << CAUSE_BITS, near);
 
     // A bubble behind a bubble has the same cause, which is how the three after a ret get theirs.
     let (d_returns, d_is_bubble) = (b.is(wire("D_icode"), icode::RET), b.slice(in_d, 0, CAUSE_BITS));
