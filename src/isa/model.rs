@@ -1,5 +1,8 @@
 //! Executes one instruction at a time, as the book defines them.
 
+mod sprint;
+
+use self::sprint::QuickTable;
 use super::effect::{Effect, Given, MOST_TEMPORARIES, Target, Term};
 use super::{Behaviour, Decoded, Flags, InstructionSet, Machine, STACK_POINTER, Status};
 use crate::cexpr::Infix;
@@ -39,6 +42,7 @@ pub struct Model<'a> {
     pub steps: u64,
     /// The address of the latest store, until the caller takes it.
     pub stored: Option<u64>,
+    quick: Option<QuickTable>,
 }
 
 /// What a described instruction has worked out so far.
@@ -49,17 +53,20 @@ struct Frame {
 
 impl<'a> Model<'a> {
     pub fn new(isa: &'a InstructionSet, memory: Vec<u8>) -> Self {
-        Self { isa, machine: Machine::new(isa.word, memory), pc: 0, steps: 0, stored: None }
+        Self { isa, machine: Machine::new(isa.word, memory), pc: 0, steps: 0, stored: None, quick: None }
     }
 
     /// Runs until `steps` reaches `limit` or an instruction faults.
     pub fn run(&mut self, limit: u64) -> Option<Fault> {
-        while self.steps < limit {
+        loop {
+            self.sprint(limit);
+            if self.steps >= limit {
+                return None;
+            }
             if let Err(fault) = self.step() {
                 return Some(fault);
             }
         }
-        None
     }
 
     #[inline]

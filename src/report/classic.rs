@@ -147,6 +147,7 @@ fn run_model<'a>(
 ) -> io::Result<(Model<'a>, u64, Status)> {
     let mut model = Model::new(isa, image.to_vec());
     let (status, complaint) = loop {
+        model.sprint(limit);
         if model.steps >= limit {
             break (Status::AOK, None);
         }
