@@ -4,14 +4,40 @@ use std::path::PathBuf;
 use super::failure::{Exit, Failure};
 use super::files::{self, Output};
 use super::inputs::IsaFlags;
+use crate::export::circuit::image;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// A listing, as yas writes it (.yo)
+    Yo,
+    /// Logisim-evolution's "v3.0 hex words addressed" (.hex)
+    Logisim,
+    /// Logisim's "v2.0 raw" (.hex)
+    LogisimRaw,
+    /// All of memory, for Verilog's $readmemh (.memh)
+    Memh,
+}
+
+impl Format {
+    fn extension(self) -> &'static str {
+        match self {
+            Self::Yo => "yo",
+            Self::Logisim | Self::LogisimRaw => "hex",
+            Self::Memh => "memh",
+        }
+    }
+}
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A .ys file, or - for standard input
+    /// A .ys file (or .yo, for a memory image), or - for standard input
     program: PathBuf,
-    /// Where to write, or - for standard output [default: the program's name with .yo]
+    /// Where to write, or - for standard output [default: the program's name with the format's ending]
     #[arg(short = 'o', value_name = "OUT")]
     output: Option<PathBuf>,
+    /// What to write
+    #[arg(long, default_value = "yo")]
+    format: Format,
     #[command(flatten)]
     flags: IsaFlags,
 }
@@ -19,16 +45,23 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let (program, _) = self.flags.program(&self.program, Some(files::folder_of(&self.program)))?;
-        if program.is_listing && self.output.is_none() {
+        if program.is_listing && self.format == Format::Yo && self.output.is_none() {
             let message = format!("{} is already assembled", program.source.name());
             return Err(Failure::usage(message, "give `hclsim asm` the `.ys` file"));
         }
         let path = self.output.unwrap_or_else(|| match files::is_standard_stream(&self.program) {
             true => self.program.clone(),
-            false => self.program.with_extension("yo"),
+            false => self.program.with_extension(self.format.extension()),
         });
-        Output { path: &path, inputs: &[&self.program] }
-            .write(out, |file| file.write_all(program.listing().as_bytes()))?;
+        // A listing need not fit in memory.
+        let memory =
+            if self.format == Format::Yo { Vec::new() } else { program.image(self.flags.mem_size)? };
+        Output { path: &path, inputs: &[&self.program] }.write(out, |file| match self.format {
+            Format::Yo => file.write_all(program.listing().as_bytes()),
+            Format::Logisim => image::logisim(file, &program, &memory),
+            Format::LogisimRaw => image::logisim_raw(file, &program, &memory),
+            Format::Memh => image::memh(file, &memory),
+        })?;
         Ok(Exit::Done)
     }
 }

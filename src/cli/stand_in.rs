@@ -11,7 +11,11 @@ use super::failure::{Exit, Failure};
 use super::files::Output;
 use super::inputs::{DesignFlags, Loaded, number};
 use crate::engine::EngineKind;
+use crate::export::circuit::image;
 use crate::report::classic;
+
+/// The one blocking factor that `yas -V` takes.
+const BANKS: u64 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Tool {
@@ -59,6 +63,9 @@ struct Simulator {
 
 #[derive(Parser)]
 struct Yas {
+    /// Print Verilog that fills a memory, or with -V8 eight banks, and write no .yo file
+    #[arg(short = 'V', value_name = "N", num_args = 0..=1, require_equals = true)]
+    verilog: Option<Option<String>>,
     #[arg(value_name = "FILE.ys")]
     file: PathBuf,
 }
@@ -69,6 +76,14 @@ struct Yis {
     file: PathBuf,
     #[arg(default_value_t = classic::DEFAULT_LIMIT, value_parser = number)]
     steps: u64,
+}
+
+/// `-V8` as `-V=8`, the only form in which clap tells an optional value from the file after it.
+fn with_equals(word: &OsString) -> OsString {
+    match word.to_str().and_then(|word| word.strip_prefix("-V")) {
+        Some(value) if !value.is_empty() => format!("-V={value}").into(),
+        _ => word.clone(),
+    }
 }
 
 impl Arguments {
@@ -87,7 +102,8 @@ impl Arguments {
 
     /// `None` after printing how the tool is used.
     fn parsed<T: Parser>(&self) -> Option<T> {
-        let words = [OsString::from(self.tool.name())].into_iter().chain(self.classic.iter().cloned());
+        let words =
+            [OsString::from(self.tool.name())].into_iter().chain(self.classic.iter().map(with_equals));
         T::try_parse_from(words).map_err(|error| error.print()).ok()
     }
 
@@ -108,6 +124,12 @@ impl Arguments {
 
     fn assemble(&self, asked: Yas, out: &mut dyn Write) -> Result<(), Failure> {
         let (program, _) = self.flags.isa.program(&asked.file, self.folder.as_deref())?;
+        if let Some(banks) = asked.verilog {
+            if banks.as_ref().is_some_and(|banks| banks.parse() != Ok(BANKS)) {
+                return Err(Failure::usage("yas has no such blocking factor", "give -V or -V8"));
+            }
+            return Ok(image::assignments(out, &program, banks.map(|_| BANKS))?);
+        }
         let output = Output { path: &asked.file.with_extension("yo"), inputs: &[&asked.file] };
         output.write(out, |file| file.write_all(program.listing().as_bytes()))
     }

@@ -4,6 +4,7 @@ mod area;
 mod arithmetic;
 mod chains;
 mod delays;
+mod excerpt;
 mod fixed;
 mod logic;
 mod lower;
@@ -12,12 +13,15 @@ mod path;
 mod performance;
 mod simulator;
 mod subject;
+#[cfg(test)]
+mod tests;
 mod timing;
 
 pub use area::{Area, Size};
 pub use arithmetic::Adder;
 pub use chains::Chains;
 pub use delays::Delays;
+pub use excerpt::Excerpt;
 pub use lower::{TooLarge, lower};
 pub use network::{Gate, Net, Network};
 pub use path::{CriticalPath, End};

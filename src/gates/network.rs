@@ -108,6 +108,10 @@ impl Network {
         (0..self.gates.len()).map(Net::new)
     }
 
+    pub fn gate_count(&self) -> u64 {
+        self.gates.iter().filter(|gate| gate.is_logic()).count() as u64
+    }
+
     /// The nets that this one follows within a cycle.
     pub fn operands(&self, net: Net) -> impl Iterator<Item = Net> {
         let (pair, address): (_, &[Net]) = match self.gates[net] {

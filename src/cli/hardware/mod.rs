@@ -1,6 +1,7 @@
 //! The commands about the circuit itself.
 
 mod compare;
+mod graph;
 mod subject;
 mod timing;
 mod verilog;
@@ -15,6 +16,8 @@ pub enum Command {
     Timing(timing::Arguments),
     /// Set designs side by side on one program: cycles, period, time and gates
     Compare(compare::Arguments),
+    /// Write a design, or one signal's logic, as a Graphviz drawing
+    Graph(graph::Arguments),
     /// Write a design as Verilog, with a test bench
     Verilog(verilog::Arguments),
 }
@@ -24,6 +27,7 @@ impl Command {
         match self {
             Self::Timing(command) => command.run(out),
             Self::Compare(command) => command.run(out),
+            Self::Graph(command) => command.run(out),
             Self::Verilog(command) => command.run(out),
         }
     }

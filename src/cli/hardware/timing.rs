@@ -62,6 +62,9 @@ impl TimingFlags {
 
     pub fn perform(&self, design: &Design, image: &[u8], timing: &Timing) -> Performance {
         let outcome = progress::finish(Run::start(design, image, EngineKind::default()), self.limit);
+        if outcome.interrupted {
+            progress::pass_on_interrupt();
+        }
         Performance::new(design, timing.path.period, outcome)
     }
 }

@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::subject::Input;
+use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure};
 use crate::cli::files::{self, Output};
 use crate::cli::inputs::DesignFlags;
@@ -21,6 +22,11 @@ pub struct Arguments {
     /// The folder to write into
     #[arg(short = 'o', value_name = "DIR")]
     folder: PathBuf,
+    /// Write one-bit gates and flip-flops
+    #[arg(long)]
+    gates: bool,
+    #[command(flatten)]
+    adder: AdderFlag,
     #[command(flatten)]
     flags: DesignFlags,
 }
@@ -32,8 +38,10 @@ impl Arguments {
             return Err(Failure::usage(message, "Verilog takes several files; name a folder with -o"));
         }
         let input = Input::load(&self.flags, &self.design, self.program.as_deref())?;
-        let image = input.loaded().map(|loaded| &loaded.image[..]);
-        let files = Verilog { subject: input.subject(), image, limit: DEFAULT_LIMIT }.files();
+        let (subject, image) = (input.subject(), input.loaded().map(|loaded| &loaded.image[..]));
+        let gates = self.gates.then(|| subject.lower(self.adder.adder()));
+        let gates = gates.transpose().map_err(|error| subject.refusal(error))?;
+        let files = Verilog { subject, gates: gates.as_ref(), image, limit: DEFAULT_LIMIT }.files();
         self.write(&files, out)?;
         let (names, folder) = (listed(files.iter().map(|file| file.name), "and"), files::shown(&self.folder));
         writeln!(out, "Wrote {names} in {folder}")?;

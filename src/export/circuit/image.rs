@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use crate::isa::Program;
+
 const BYTES_PER_LINE: usize = 16;
 
 fn write_row(out: &mut dyn Write, row: &[u8]) -> io::Result<()> {
@@ -12,4 +14,41 @@ fn write_row(out: &mut dyn Write, row: &[u8]) -> io::Result<()> {
 /// For Verilog's `$readmemh`, which leaves a cell unknown unless the file has it.
 pub fn memh(out: &mut dyn Write, image: &[u8]) -> io::Result<()> {
     image.chunks(BYTES_PER_LINE).try_for_each(|row| write_row(out, row))
+}
+
+/// For every Logisim, which fills the rest with zeros.
+pub fn logisim_raw(out: &mut dyn Write, program: &Program, image: &[u8]) -> io::Result<()> {
+    writeln!(out, "v2.0 raw")?;
+    memh(out, &image[..program.end()])
+}
+
+/// For Logisim-evolution, with a line for each instruction or datum.
+pub fn logisim(out: &mut dyn Write, program: &Program, image: &[u8]) -> io::Result<()> {
+    writeln!(out, "v3.0 hex words addressed")?;
+    let digits = format!("{:03x}", program.end().saturating_sub(1)).len();
+    let mut places: Vec<_> =
+        program.lines.iter().map(|line| (line.address as usize, line.bytes.len())).collect();
+    places.retain(|&(_, length)| length > 0);
+    places.sort_unstable();
+    places.into_iter().try_for_each(|(address, length)| {
+        write!(out, "{address:0digits$x}: ")?;
+        write_row(out, &image[address..][..length])
+    })
+}
+
+/// What `yas -V` prints: assignments to `mem`, or to `banks` interleaved memories.
+pub fn assignments(out: &mut dyn Write, program: &Program, banks: Option<u64>) -> io::Result<()> {
+    for (listed, line) in program.listing().split('\n').zip(&program.lines) {
+        // A lone carriage return would end the comment.
+        writeln!(out, "//{}", listed.replace('\r', " "))?;
+        for (address, byte) in (line.address..).zip(&line.bytes) {
+            match banks {
+                Some(banks) => {
+                    writeln!(out, "    bank{}[{}] = 8'h{byte:02x};", address % banks, address / banks)?
+                }
+                None => writeln!(out, "    mem[{address}] = 8'h{byte:02x};")?,
+            }
+        }
+    }
+    Ok(())
 }

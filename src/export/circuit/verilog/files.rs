@@ -1,9 +1,9 @@
 //! Which files an export has.
 
 use super::frame::Frame;
-use super::{testbench, words};
+use super::{structural, testbench, words};
 use crate::export::circuit::image;
-use crate::gates::Subject;
+use crate::gates::{Network, Subject};
 
 /// How each of our files begins, which tells it from one that a person wrote.
 pub const MARK: &str = "// Written by hclsim";
@@ -23,6 +23,8 @@ pub(super) struct Modules {
 
 pub struct Verilog<'a> {
     pub subject: Subject<'a>,
+    /// The subject as gates, for the structural form.
+    pub gates: Option<&'a Network>,
     /// The memory's first contents, if a program is to run.
     pub image: Option<&'a [u8]>,
     /// The cycles after which the test bench gives up, unless it is told otherwise.
@@ -32,7 +34,11 @@ pub struct Verilog<'a> {
 impl Verilog<'_> {
     pub fn files(&self) -> Vec<File> {
         let (mut frame, program) = (Frame::new(self.subject), self.subject.design.zip(self.image));
-        let Modules { top, units } = words::modules(&mut frame, program.map(|it| it.0.terminals.memory));
+        let loaded = program.map(|(design, _)| design.terminals.memory);
+        let Modules { top, units } = match self.gates {
+            Some(network) => structural::modules(&mut frame, network, loaded),
+            None => words::modules(&mut frame, loaded),
+        };
         let source = self.subject.circuit.source.file_name().replace(char::is_control, "?");
         let file =
             |name, text: &str| File { name, text: format!("{MARK} from {source}.\n{text}").into_bytes() };

@@ -5,6 +5,7 @@ mod files;
 mod frame;
 mod memory;
 mod names;
+mod structural;
 mod syntax;
 mod testbench;
 mod words;
