@@ -7,7 +7,7 @@ use super::files;
 use super::inputs::DesignFlags;
 use crate::datapath::{Compiled, compile};
 use crate::report::json;
-use crate::source::{Diagnostic, Rejection, Source, counted};
+use crate::source::{Diagnostic, Rejection, Source, counted, listed};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -47,6 +47,12 @@ impl Arguments {
             count => format!(", with {}", counted(count as u64, "warning")),
         };
         writeln!(out, "{} compiles ({what}){warnings}.", circuit.source.name())?;
+        // A file with `quote` lines is a handout's, and may be graded with the classic tools.
+        let undeclared = circuit.module.undeclared_names();
+        if !circuit.module.quotes.is_empty() && !undeclared.is_empty() {
+            let names = listed(undeclared.iter().take(8).map(|name| format!("`{name}`")), "or");
+            writeln!(out, "It would not build with hcl2c, because it does not declare {names}.")?;
+        }
         Ok(Exit::Done)
     }
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure};
-use super::inputs::{DesignFlags, number};
+use super::inputs::DesignFlags;
 use crate::datapath::{Circuit, SignalId};
 use crate::report;
 use crate::source::nearest;
@@ -18,7 +18,7 @@ pub struct Arguments {
     /// The signal to explain, such as d_valA
     signal: String,
     /// The cycle, counted from 0
-    #[arg(long, value_name = "N", value_parser = number)]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=1_000_000_000))]
     cycle: u64,
     /// How many levels to show
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(..=200))]

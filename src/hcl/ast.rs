@@ -1,3 +1,5 @@
+use indexmap::IndexSet;
+
 use crate::cexpr::{Infix, Prefix};
 use crate::ids::typed_id;
 use crate::source::Span;
@@ -185,6 +187,17 @@ impl Module {
             pending.extend(self.kind(expr).parts().into_iter().rev());
             Some(expr)
         })
+    }
+
+    /// The names that are used and not declared, each once.
+    pub fn undeclared_names(&self) -> IndexSet<&str> {
+        let declared: IndexSet<&str> =
+            self.declarations.iter().map(|found| found.name.text.as_str()).collect();
+        let used = self.exprs.iter().filter_map(|expr| match &expr.kind {
+            ExprKind::Name(name) => Some(name.as_str()),
+            _ => None,
+        });
+        used.filter(|name| !declared.contains(name)).collect()
     }
 
     pub fn definition_ids(&self) -> impl Iterator<Item = DefinitionId> + use<> {

@@ -22,7 +22,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, Unreadable> {
         return Err(Unreadable::TooLarge);
     }
     let text = to_unicode(bytes);
-    if text.contains('\0') {
+    // One stray control character is better reported at its place, and is harmless in a comment.
+    let controls = text.bytes().filter(|&byte| byte < b' ' && !b"\t\n\x0c\r\x1a\x1b".contains(&byte)).count();
+    if controls > 1 && controls * 50 > text.len() {
         return Err(Unreadable::Binary);
     }
     if text.starts_with("{\\rtf") {
@@ -76,7 +78,15 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 fn normalise(text: &str) -> String {
     let mut clean = String::with_capacity(text.len());
     let mut returns = 0;
-    for c in text.trim_end_matches('\x1a').chars() {
+    let mut chars = text.trim_end_matches('\x1a').chars();
+    while let Some(c) = chars.next() {
+        // Colour codes come with text that was saved from a terminal.
+        if c == '\x1b'
+            && let Some(rest) = after_colour_code(chars.as_str())
+        {
+            chars = rest.chars();
+            continue;
+        }
         if c == '\r' {
             returns += 1;
             continue;
@@ -95,6 +105,12 @@ fn normalise(text: &str) -> String {
     }
     clean.extend(std::iter::repeat_n('\n', returns));
     clean
+}
+
+fn after_colour_code(text: &str) -> Option<&str> {
+    text.strip_prefix('[')?
+        .trim_start_matches(|c: char| c.is_ascii_digit() || c == ';')
+        .strip_prefix(['m', 'K'])
 }
 
 /// The ASCII character that an input method or a typesetter replaced with `c`.
@@ -147,7 +163,7 @@ mod tests {
 
     #[test]
     fn escape_codes_do_not_survive() {
-        assert_eq!(decode(b"# \x1b[2J").unwrap(), "# \u{fffd}[2J");
+        assert_eq!(decode(b"\x1b[1;31mnop\x1b[0m # \x1b[2J\0").unwrap(), "nop # \u{fffd}[2J\u{fffd}");
     }
 
     #[test]

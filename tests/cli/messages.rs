@@ -222,3 +222,10 @@ fn check_gives_its_diagnostics_as_json() {
     let report = Sandbox::new().run("check y86-32/seq+-std --json").json(0);
     assert_eq!((&report["datapath"], &report["bits"]), (&"seq+".into(), &32.into()));
 }
+
+#[test]
+fn check_says_what_hcl2c_would_need_declared() {
+    let design = "quote '#include <stdio.h>'\nwordsig x 'x'\nbool y = x == IIADDQ;\n";
+    let said = Sandbox::new().write("my.hcl", design).run("check my.hcl").exits(0);
+    assert!(said.ends_with("because it does not declare `IIADDQ`.\n"), "{said}");
+}

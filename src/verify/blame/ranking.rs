@@ -16,8 +16,9 @@ use crate::verify::generate::Programs;
 use crate::verify::suite::spread;
 
 const MOST_SUSPECTS: usize = 5;
-/// Failing programs besides the shrunk ones that an edit is scored on.
+/// Failing programs besides the shrunk ones that an edit is scored on, and that the leaders are.
 const MORE_FAILING: usize = 40;
+const FINAL_FAILING: usize = 250;
 /// Passing programs that every promising edit must not break, and that the leaders must not.
 const QUICK_GUARDS: usize = 150;
 const THOROUGH_GUARDS: usize = 2500;
@@ -50,6 +51,7 @@ pub struct Blamer<'a> {
     edits: Vec<Vec<Edit>>,
     specimens: Vec<&'a Prepared>,
     more_failing: Vec<Prepared>,
+    final_failing: Vec<Prepared>,
     quick_guards: Vec<Prepared>,
     thorough_guards: Vec<usize>,
 }
@@ -92,13 +94,10 @@ impl<'a> Blamer<'a> {
             edits: signals.par_iter().filter_map(cheapest_first).collect(),
             specimens,
             more_failing: prepared(failing, MORE_FAILING),
+            final_failing: prepared(failing, FINAL_FAILING),
             quick_guards: prepared(passing, QUICK_GUARDS),
             thorough_guards: spread(passing, THOROUGH_GUARDS),
         }
-    }
-
-    fn failing(&self) -> impl Iterator<Item = &Prepared> {
-        self.specimens.iter().copied().chain(&self.more_failing)
     }
 
     /// The suspects for one specimen, and the specimens that the best repair cures.
@@ -114,7 +113,10 @@ impl<'a> Blamer<'a> {
         leaders.sort_by_key(|kept| kept[0].rank());
         leaders.truncate(MOST_SUSPECTS + 1);
         let confirmed = leaders.into_par_iter().with_max_len(1).map_init(trial, |trial, kept| {
-            kept.into_iter().find_map(|scored| Some((self.cycles_on_guards(trial, &scored.edit)?, scored)))
+            let (cycles, edit) = kept
+                .iter()
+                .find_map(|Scored { edit, .. }| Some((self.cycles_on_guards(trial, edit)?, edit)))?;
+            Some((cycles, self.score(trial, edit, &self.final_failing)))
         });
         let confirmed: Vec<(u64, Scored)> = confirmed.flatten().collect();
         // Stalling more hides many a bug, but is seldom what its author meant.
@@ -134,7 +136,7 @@ impl<'a> Blamer<'a> {
 
         // An edit that cures few failures may only happen to suit the specimen, as when the true
         // cure takes several edits. What the run itself points at then comes first.
-        let tried = self.failing().count();
+        let tried = self.specimens.len() + self.final_failing.len();
         let (strong, weak) =
             repairs.split_at(repairs.partition_point(|repair| repair.cured.len() * 3 >= tried));
         let repaired = |Scored { edit, cured }: &Scored| {
@@ -153,7 +155,7 @@ impl<'a> Blamer<'a> {
         let is_implicated = |repair: &&Scored| {
             implicated.iter().take(3).any(|suspect| suspect.signal == repair.edit.site.signal)
         };
-        let is_repeatable = |repair: &&Scored| repair.cured.len() > 1;
+        let is_repeatable = |repair: &&Scored| repair.cured.len() > 3;
         let believed: Vec<&Scored> =
             strong.iter().chain(weak.iter().filter(is_repeatable).filter(is_implicated)).collect();
         let cured = believed.first().map_or_else(Vec::new, |best| best.cured.clone());
@@ -204,12 +206,13 @@ impl<'a> Blamer<'a> {
             let broken = guards.iter().take(most).position(|guard| !trial.passes(edit, guard));
             broken.inspect(|&at| guards[..=at].rotate_right(1)).is_none()
         };
-        let (mut kept, mut scored, total) = (Vec::<Scored>::new(), 0, self.failing().count());
+        let (mut kept, mut scored, total) =
+            (Vec::<Scored>::new(), 0, self.specimens.len() + self.more_failing.len());
         for edit in edits.iter().filter(|edit| disturbs(self.design, edit, history)).take(MOST_TRIED) {
             if !trial.passes(edit, self.specimens[specimen]) || !is_harmless(trial, edit, 12) {
                 continue;
             }
-            let candidate = self.score(trial, edit);
+            let candidate = self.score(trial, edit, &self.more_failing);
             let is_contender = kept.get(MOST_KEPT - 1).is_none_or(|last| candidate.rank() < last.rank());
             if is_contender && is_harmless(trial, edit, QUICK_GUARDS) {
                 kept.insert(kept.partition_point(|better| better.rank() <= candidate.rank()), candidate);
@@ -234,7 +237,7 @@ impl<'a> Blamer<'a> {
                     change: Change::AddArm(at, Test::Among(subject, values | 1 << value, None), atom),
                     ..best.edit.clone()
                 };
-                let wider = self.score(trial, &edit);
+                let wider = self.score(trial, &edit, &self.more_failing);
                 if wider.cured.len() > best.cured.len() && is_harmless(trial, &edit, QUICK_GUARDS) {
                     best = wider;
                 }
@@ -244,8 +247,9 @@ impl<'a> Blamer<'a> {
         kept
     }
 
-    fn score(&self, trial: &mut Trial, edit: &Edit) -> Scored {
-        let cured = self.failing().enumerate().filter(|(_, program)| trial.passes(edit, program));
+    fn score(&self, trial: &mut Trial, edit: &Edit, more: &[Prepared]) -> Scored {
+        let failing = self.specimens.iter().copied().chain(more);
+        let cured = failing.enumerate().filter(|(_, program)| trial.passes(edit, program));
         Scored { edit: edit.clone(), cured: cured.map(|(at, _)| at).collect() }
     }
 
