@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use serde_json::{Value, json};
 
 use super::design::{self, Offsets};
-use super::history;
+use super::{history, timing};
 use crate::report::{self, Places};
 use crate::trace::Outcome;
 use crate::verify::Check;
@@ -15,7 +15,7 @@ use crate::view::schematic::Schematic;
 pub const OPENING: &str = "<!doctype html>\n<!-- Written by hclsim view. -->\n";
 
 /// Each after those that it imports.
-const SCRIPTS: [&str; 12] = [
+const SCRIPTS: [&str; 13] = [
     include_str!("script/packing.js"),
     include_str!("script/dom.js"),
     include_str!("script/run.js"),
@@ -26,6 +26,7 @@ const SCRIPTS: [&str; 12] = [
     include_str!("script/why.js"),
     include_str!("script/machine.js"),
     include_str!("script/pipeline.js"),
+    include_str!("script/timing.js"),
     include_str!("script/controls.js"),
     include_str!("script/main.js"),
 ];
@@ -74,6 +75,7 @@ impl Page<'_> {
         json!({
             "design": design::describe(design, schematic, &offsets, &inner),
             "history": history::record(self.places, &self.cycles, schematic, &offsets, &inner),
+            "timing": timing::describe(design, schematic),
             "listing": Vec::from_iter(listing),
             "cycles": self.outcome.cycles,
             "ending": report::run::ending(self.places, self.outcome),

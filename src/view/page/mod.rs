@@ -4,5 +4,6 @@ mod design;
 mod document;
 mod history;
 mod packing;
+mod timing;
 
 pub use document::{OPENING, Page};

@@ -37,6 +37,7 @@ pub type Tree = Vec<Vec<Point>>;
 /// A grid point with a direction of travel: twice its index, plus one if that is vertical.
 type Track = usize;
 
+#[derive(Clone)]
 pub struct Router {
     area: Rect,
     /// By track: what it costs beyond a step, or `None` if it is closed.
@@ -95,7 +96,14 @@ impl Router {
         tracks
     }
 
-    pub fn route(mut self, nets: &[Net]) -> Vec<Tree> {
+    /// Routes each net once. A later one shares a track rather than go far round.
+    pub fn in_turn(mut self, nets: &[Net]) -> Vec<Tree> {
+        let mut trees: Vec<Tree> = vec![Vec::new(); nets.len()];
+        nets.iter().zip(&mut trees).for_each(|(net, tree)| self.reroute(net, tree, 5 * STEP));
+        trees
+    }
+
+    pub fn negotiate(mut self, nets: &[Net]) -> Vec<Tree> {
         let mut trees: Vec<Tree> = vec![Vec::new(); nets.len()];
         for round in 0..ROUNDS {
             for (net, tree) in nets.iter().zip(&mut trees) {

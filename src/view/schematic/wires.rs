@@ -1,24 +1,67 @@
 //! Routes a schematic's links, and closes up the room that they leave.
 
 use std::collections::BTreeSet;
+use std::hash::Hash;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::model::{End, Part, Point, Rect, Schematic, Shape, Source};
+use super::model::{End, Link, Part, Point, Rect, Schematic, Shape};
 use super::router::{Net, Pin, Router};
 
-/// Hidden links are routed by themselves, and drawn half a step off the grid, between the others.
 pub(super) fn route(schematic: &mut Schematic) {
-    let (rects, room) = (
-        |parts: &[Part]| Vec::from_iter(parts.iter().map(|part| part.rect)),
-        10 + schematic.links.len() as i32 / 16,
-    );
-    route_layer(schematic, Router::new(schematic.bounds().grown(room), &rects(&schematic.parts)), false);
+    route_shown(schematic);
     close_up(schematic);
     schematic.junctions = junctions(schematic);
+    route_hidden(schematic);
+    for link in &mut schematic.links {
+        link.points = corners(&link.points);
+    }
+}
 
-    let mut router = Router::new(schematic.bounds().grown(1), &rects(&schematic.parts));
+fn router(schematic: &Schematic, margin: i32) -> Router {
+    Router::new(
+        schematic.bounds().grown(margin),
+        &Vec::from_iter(schematic.parts.iter().map(|part| part.rect)),
+    )
+}
+
+/// The shown or the hidden links, shortest first, in groups with the same `key`.
+fn grouped<Key: Hash + Eq>(schematic: &Schematic, is_hidden: bool, key: fn(&Link) -> Key) -> Vec<Vec<usize>> {
+    let Schematic { parts, links, .. } = schematic;
+    let length = |&at: &usize| {
+        let (from, to) = (links[at].from, links[at].to);
+        let (a, b) = (&parts[from.part], &parts[to.part]);
+        2 * (a.middle(from.cell) - b.middle(to.cell)).abs() + (a.rect.top - b.rect.top).abs()
+    };
+    let mut layer: Vec<usize> = (0..links.len()).filter(|&at| links[at].is_hidden == is_hidden).collect();
+    layer.sort_by_key(length);
+    let mut groups: IndexMap<Key, Vec<usize>> = IndexMap::new();
+    layer.into_iter().for_each(|at| groups.entry(key(&links[at])).or_default().push(at));
+    groups.into_values().collect()
+}
+
+/// These links must have one source.
+fn net(Schematic { parts, links, .. }: &Schematic, members: &[usize]) -> Net {
+    Net {
+        source: outlets(parts, links[members[0]].from),
+        sinks: members.iter().map(|&at| inlets(parts, links[at].to)).collect(),
+    }
+}
+
+fn route_shown(schematic: &mut Schematic) {
+    let groups = grouped(schematic, false, |link| link.source);
+    let nets: Vec<Net> = groups.iter().map(|members| net(schematic, members)).collect();
+    let trees = router(schematic, 10 + schematic.links.len() as i32 / 16).negotiate(&nets);
+    for (&at, path) in groups.iter().flatten().zip(trees.into_iter().flatten()) {
+        schematic.links[at].points = path;
+    }
+}
+
+/// Hidden links are seen for one block at a time, half a step off the grid. So they need only keep
+/// off the others to that block, and may cross a pipeline register between its fields.
+fn route_hidden(schematic: &mut Schematic) {
+    let mut router = router(schematic, 1);
     for bar in schematic.parts.iter().filter(|part| matches!(part.shape, Shape::Bar(_))) {
         let is_clear = |x: i32| {
             x >= bar.rect.left + Part::HEAD_WIDTH
@@ -29,29 +72,11 @@ pub(super) fn route(schematic: &mut Schematic) {
             .filter(|&(x, _)| is_clear(x))
             .for_each(|point| router.set_toll(point, true, Some(20)));
     }
-    route_layer(schematic, router, true);
-    for link in &mut schematic.links {
-        link.points = corners(&link.points);
-    }
-}
-
-fn route_layer(Schematic { parts, links, .. }: &mut Schematic, router: Router, is_hidden: bool) {
-    let length = |at: usize| {
-        let (from, to) = (links[at].from, links[at].to);
-        let (a, b) = (&parts[from.part], &parts[to.part]);
-        2 * (a.middle(from.cell) - b.middle(to.cell)).abs() + (a.rect.top - b.rect.top).abs()
-    };
-    let mut layer: Vec<usize> = (0..links.len()).filter(|&at| links[at].is_hidden == is_hidden).collect();
-    layer.sort_by_key(|&at| length(at));
-    let mut by_source: IndexMap<Source, Vec<usize>> = IndexMap::new();
-    layer.into_iter().for_each(|at| by_source.entry(links[at].source).or_default().push(at));
-    let net = |members: &Vec<usize>| Net {
-        source: outlets(parts, links[members[0]].from),
-        sinks: members.iter().map(|&at| inlets(parts, links[at].to)).collect(),
-    };
-    let trees = router.route(&by_source.values().map(net).collect::<Vec<_>>());
-    for (&at, path) in by_source.values().flatten().zip(trees.into_iter().flatten()) {
-        links[at].points = path;
+    for group in grouped(schematic, true, |link| link.to) {
+        let nets: Vec<Net> = group.iter().map(|&at| net(schematic, &[at])).collect();
+        for (at, path) in group.into_iter().zip(router.clone().in_turn(&nets).into_iter().flatten()) {
+            schematic.links[at].points = path;
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 import { byId, html, setText } from "./dom.js";
 import { banks, data, firstCycle, isRecorded, isSet, lastCycle, signals } from "./run.js";
-import { change, view } from "./state.js";
+import { change, toggleTab, view } from "./state.js";
 
 const PLAY_MILLISECONDS = 600;
 /** Browsers refuse a page that rewrites its address at every key repeat. */
@@ -65,6 +65,7 @@ const KEYS = {
   g: () => byId("cycle").select(),
   s: (isShifted) => goToStall(isShifted ? -1 : 1),
   w: goToWrongStep,
+  c: () => toggleTab("timing"),
   "+": () => zoomBy(1.25),
   "=": () => zoomBy(1.25),
   "-": () => zoomBy(0.8),
@@ -76,8 +77,7 @@ const KEYS = {
 function pressKey(event) {
   const action = KEYS[event.key.toLowerCase()];
   const isTaken = event.target === byId("cycle") || document.querySelector("dialog[open]") !== null;
-  const ticksBox = event.key === " " && event.target instanceof Element && event.target.matches("[type=checkbox]");
-  if (!action || isTaken || ticksBox || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (!action || isTaken || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
   action(event.shiftKey);
 }
@@ -133,7 +133,6 @@ export function wireControls() {
     help: showGuide,
     "zoom-in": () => zoomBy(1.25),
     "zoom-out": () => zoomBy(0.8),
-    "all-wires": () => byId("datapath").classList.toggle("all-wires", byId("all-wires").checked),
   };
   for (const [id, action] of Object.entries(buttons)) byId(id).addEventListener("click", action);
   for (const input of [byId("cycle"), byId("slider")]) Object.assign(input, { min: firstCycle, max: lastCycle });
@@ -149,5 +148,4 @@ export function wireControls() {
   byId("wrong").hidden = data.wrong === null || isBeyond;
   setText(byId("verdict"), isBeyond ? `${data.verdict} in cycle ${data.wrong?.cycle}` : data.verdict);
   byId("stall").hidden = banks.every(({ stall, bubble }) => stall === null && bubble === null);
-  byId("all-wires-option").hidden = byId("hidden-wires").children.length === 0;
 }

@@ -1,7 +1,7 @@
 // Puts a cycle's values on the drawing.
 
 import { abridged, byId, numberAt, setText, svg } from "./dom.js";
-import { banks, equation, exprs, firedArm, isInUse, isSet, links, rows, rowsIn, signals, valueOf } from "./run.js";
+import { banks, data, decisionOf, equation, exprs, firedArm, isInUse, isSet, links, rows, rowsIn, signals, valueOf } from "./run.js";
 import { change, view } from "./state.js";
 
 const drawing = byId("datapath");
@@ -23,19 +23,38 @@ const wires = drawn("link").map(({ element, id }) => ({ element, id, ...links[id
 const bankMarks = drawn("bank").map((mark) => ({ ...mark, title: mark.element.textContent }));
 const captions = drawn("stage");
 
+/** While it is shown, it takes the place of the paths in use. */
+function shownTiming() {
+  return view.tab === "timing" ? data.timing : null;
+}
+
+/** @param {number} link */
+function isLit(link) {
+  return shownTiming() === null && isInUse(link, view.cycle);
+}
+
+/** The selected signal as it is drawn, the links into it, and the signals that decide it now. */
+function selection() {
+  if (view.signal === null) return { home: null, inputs: [], deciders: [] };
+  const { home } = signals[view.signal];
+  const part = cells.find((cell) => cell.signal === home)?.part;
+  const inputs = wires.filter(({ to, field }) => to === part && (field === null || field === home));
+  return { home, inputs, deciders: decisionOf(home, view.cycle).causes.map(([, cause]) => signals[cause].home) };
+}
+
 function paintWires() {
-  const home = view.signal === null ? null : signals[view.signal].home;
-  const selected = cells.find((cell) => cell.signal === home);
-  for (const { element, id, signal, to, field, isBypass, layer } of wires) {
-    const feedsSelected = to === selected?.part && (field === null || field === home);
-    const isLit = isInUse(id, view.cycle);
-    const isSelected = home !== null && (signal === home || (feedsSelected && layer?.id === "hidden-wires"));
-    element.classList.toggle("lit", isLit);
+  const { home, inputs, deciders } = selection();
+  for (const { element, id, signal, isBypass, layer } of wires) {
+    const steers = layer?.id === "hidden-wires" && inputs.some((input) => input.id === id) && deciders.includes(signal ?? -1);
+    const isCritical = shownTiming()?.links.includes(id) ?? false;
+    const isSelected = home !== null && (signal === home || steers);
+    element.classList.toggle("lit", isLit(id));
+    element.classList.toggle("critical", isCritical);
     element.classList.toggle("bypass", isBypass);
     element.classList.toggle("selected", isSelected);
     // Links from one source overlap, and the one that matters must be on top.
     if (layer?.id === "wires") {
-      const wanted = isSelected ? byId("selected-wires") : isLit ? byId(isBypass ? "bypass-wires" : "lit-wires") : layer;
+      const wanted = isSelected || isCritical ? byId("selected-wires") : isLit(id) ? byId(isBypass ? "bypass-wires" : "lit-wires") : layer;
       if (element.parentElement !== wanted) wanted.append(element);
     }
   }
@@ -49,15 +68,19 @@ function chosenName(signal) {
 }
 
 function paintCells() {
-  const lit = wires.filter(({ id }) => isInUse(id, view.cycle));
+  const lit = wires.filter(({ id }) => isLit(id));
   const used = new Set(lit.map(({ signal }) => signal));
   const bypassed = new Set(lit.filter(({ isBypass, layer }) => isBypass && layer?.id === "wires").map(({ to }) => to));
-  const home = view.signal === null ? null : signals[view.signal].home;
+  const { home, inputs } = selection();
   for (const { element, signal, part, value, chooser, isControl } of cells) {
     const { name } = signals[signal];
-    setText(value, abridged(valueOf(signal, view.cycle), numberAt(value, "room") ?? 0));
+    const arrival = shownTiming()?.steps.find(([step]) => step === signal)?.[1];
+    const text = arrival === undefined || isControl ? valueOf(signal, view.cycle) : `${arrival}ps`;
+    setText(value, abridged(text, numberAt(value, "room") ?? 0));
+    element.classList.toggle("critical", arrival !== undefined);
     element.classList.toggle("used", used.has(signal) || name === "Stat");
     element.classList.toggle("selected", signal === home);
+    element.classList.toggle("feeds", inputs.some((input) => input.signal === signal));
     element.classList.toggle("asserted", isControl && isSet(signal, view.cycle));
     element.classList.toggle("forwards", part !== null && bypassed.has(part));
     if (chooser) {

@@ -157,7 +157,7 @@ export function gatesOf(signal, cycle) {
   const [width, height] = [x + Math.max(name.length, shown.length) * LETTER + 8, Math.max(sheet.top + 4, y + 20)];
   return svg(
     "svg",
-    { class: "gates", viewBox: `0 -6 ${width} ${height + 6}`, width, style: `max-width: max(98%, ${0.8 * width}px)` },
+    { class: "gates", viewBox: `0 -6 ${width} ${height + 6}`, width: height < 200 ? 1.25 * width : width, style: `max-width: max(98%, ${0.8 * width}px)` },
     drawn.element,
     wire(`M${drawn.width} ${y}H${x}`, { ...drawn, bits }, bits > 1 || value === "1"),
     svg("text", { x: x + 3, y: y - 2, "data-signal": signal, class: "output" }, name),

@@ -6,7 +6,8 @@ import { buildMachine, paintMachine } from "./machine.js";
 import { diagramAround } from "./pipeline.js";
 import { equation } from "./run.js";
 import { buildSource, paintSource } from "./source.js";
-import { change, onChange, view } from "./state.js";
+import { change, onChange, toggleTab, view } from "./state.js";
+import { criticalPathTable } from "./timing.js";
 import { whyOf } from "./why.js";
 
 const panel = byId("panel");
@@ -14,6 +15,7 @@ const tabs = [...document.querySelectorAll("[data-tab]")];
 
 function panelContents() {
   if (view.tab === "pipeline") return diagramAround(view.cycle);
+  if (view.tab === "timing") return criticalPathTable();
   if (view.signal === null) return html("p", {}, "Click a block, a wire or a value in the datapath, or a name in the HCL.");
   return view.tab === "gates" ? gatesOf(view.signal, view.cycle) : whyOf(view.signal, view.asked ?? view.cycle);
 }
@@ -27,11 +29,11 @@ function paintInspector() {
 }
 
 function wireInspector() {
-  for (const tab of tabs) tab.addEventListener("click", () => change({ tab: tab.getAttribute("data-tab") ?? "" }));
+  for (const tab of tabs) tab.addEventListener("click", () => toggleTab(tab.getAttribute("data-tab") ?? ""));
   panel.addEventListener("click", ({ target }) => {
     const [cycle, signal] = [numberAt(target, "cycle"), numberAt(target, "signal")];
     if (cycle !== null) change({ cycle });
-    else if (signal !== null) change({ signal, tab: "why" });
+    else if (signal !== null) change({ signal, tab: view.tab === "timing" ? view.tab : "why" });
   });
 }
 

@@ -5,8 +5,8 @@ import { firstCycle, lastCycle, rows, rowsIn } from "./run.js";
 
 /** @import { Row } from "./run.js" */
 
-const CYCLES_BEFORE = 5;
-const CYCLES_SHOWN = 9;
+const CYCLES_BEFORE = 4;
+const CYCLES_SHOWN = 8;
 
 /** @param {Row} row @param {number[]} cycles @param {number} now */
 function diagramRow({ address, text, cells, notes, start }, cycles, now) {

@@ -27,3 +27,8 @@ export function change(changes) {
   view.cycle = Math.min(lastCycle, Math.max(firstCycle, Math.trunc(view.cycle) || 0));
   for (const paint of painters) paint();
 }
+
+/** Opens a tab, or goes back to the diagram if it is open. @param {string} tab */
+export function toggleTab(tab) {
+  change({ tab: view.tab === tab ? "pipeline" : tab });
+}

@@ -66,6 +66,7 @@
  * @typedef {object} Data
  * @property {Design} design
  * @property {History} history
+ * @property {{steps: [signal: number, arrival: number][], links: number[], end: string, arrival: number, period: number} | null} timing
  * @property {[address: string, text: string][]} listing
  * @property {number} cycles
  * @property {string} ending

@@ -130,6 +130,20 @@ testPage("the address holds the cycle and the signal", () => ["seq-std", "sum.ys
   await page.waitForFunction(() => Number(document.getElementById("cycle").value) > 10);
 });
 
+for (const design of ["seq-std", "pipe-std"]) {
+  testPage(`the critical path of ${design} is the one that timing reports`, () => [design, "sum.ys"], async (page) => {
+    await page.keyboard.press("c");
+    const [report, names] = [hclsim("timing", design), await textsOf(page, ".timing button")];
+    assert.ok(report.includes((await page.textContent(".timing b")).match(/\d+ ps/)[0]));
+    assert.match(report, new RegExp(names.join("\\b[^]*\\b")));
+    const marked = await page.locator(".cell.critical").count();
+    assert.ok(marked > 3);
+    assert.ok((await page.locator(".wire.critical").count()) >= marked - 1);
+    await page.keyboard.press("c");
+    assert.equal(await page.locator(".critical").count(), 0);
+  });
+}
+
 const broken = () => {
   writeFileSync("broken.hcl", bundled("pipe-std").replace("d_srcA == M_dstM : m_valM;", ""));
   return ["broken.hcl", "sum.ys"];
