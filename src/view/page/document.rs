@@ -78,10 +78,16 @@ impl Page<'_> {
             "timing": timing::describe(design, schematic),
             "listing": Vec::from_iter(listing),
             "cycles": self.outcome.cycles,
-            "ending": report::run::ending(self.places, self.outcome),
+            "ending": self.without_folders(&report::run::ending(self.places, self.outcome)),
             "verdict": report::check::verdict(self.check.passed),
             "wrong": self.wrong_step(),
         })
+    }
+
+    /// A page may be posted, and should not tell where its program was kept.
+    fn without_folders(&self, text: &str) -> String {
+        let source = &self.places.program.source;
+        text.replace(source.name(), source.file_name())
     }
 
     fn wrong_step(&self) -> Option<Value> {
@@ -93,7 +99,7 @@ impl Page<'_> {
         }
         let lead = evidence.stale.as_ref().map(|stale| &stale.lead).or(evidence.leads.first());
         Some(
-            json!({ "cycle": wrong.cycle, "text": text, "lead": lead.map(|lead| (lead.cycle, lead.signal.index())) }),
+            json!({ "cycle": wrong.cycle, "text": self.without_folders(&text), "lead": lead.map(|lead| (lead.cycle, lead.signal.index())) }),
         )
     }
 }

@@ -35,7 +35,7 @@ function isLit(link) {
 
 /** The selected signal as it is drawn, the links into it, and the signals that decide it now. */
 function selection() {
-  if (view.signal === null) return { home: null, inputs: [], deciders: [] };
+  if (view.signal === null) return { home: null, inputs: [], deciders: /** @type {number[]} */ ([]) };
   const { home } = signals[view.signal];
   const part = cells.find((cell) => cell.signal === home)?.part;
   const inputs = wires.filter(({ to, field }) => to === part && (field === null || field === home));
