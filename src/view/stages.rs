@@ -20,11 +20,14 @@ const STAGES: [(Stage, &str); 6] = [
 const CONDITIONAL_MOVE: u64 = 2;
 const CALL: u64 = 8;
 
+/// The cycle in which a stage had an instruction, and its steps.
+type Work = (u64, Vec<String>);
+
 pub fn write(out: &mut dyn Write, places: Places, cycles: &RangeInclusive<u64>) -> io::Result<()> {
     let (design, is_pipe) = (places.design, places.design.datapath == Datapath::Pipe);
     let mut tracker = Tracker::default();
     // By row and stage. What a stalled stage did is replaced by what it does next time.
-    let mut work: Vec<[Option<(u64, Vec<String>)>; 6]> = Vec::new();
+    let mut work: Vec<[Option<Work>; 6]> = Vec::new();
     Recording::replay(design, places.image, cycles, |run, recording| {
         tracker.follow(run, recording);
         let wires = Wires { design, frame: recording.last(), is_last: run.has_ended() };
