@@ -5,7 +5,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::why::first_reason;
 use super::{Frame, Reason, Recording};
-use crate::datapath::{Design, SignalId};
+use crate::datapath::{Datapath, Design, SignalId};
+use crate::isa::icode;
 use crate::netlist::{MemoryId, NodeId};
 use crate::source::Span;
 
@@ -82,7 +83,7 @@ impl Decisions {
     }
 
     /// Calls `visit` with the place in the replay of each cycle, last first, and with each use of a
-    /// value in it that leads to a write, a fetch, a stall, a bubble or the status.
+    /// value in it that leads to a write, a jump, a fetch, a stall, a bubble or the status.
     pub fn uses(&self, design: &Design, mut visit: impl FnMut(usize, &[(SignalId, Reader)])) {
         let mut uses = self.effects.clone();
         for at in (0..uses.len()).rev() {
@@ -145,6 +146,15 @@ fn effects(design: &Design, frame: &Frame) -> Vec<(SignalId, Reader)> {
         if frame.is_set(design, bank.enable) {
             effects.extend(bank.fields.iter().map(|field| (field.input, Reader::Signal(field.output))));
         }
+    }
+    // A jump's condition matters even when all it decides is that nothing changes course.
+    let [code, condition, reader] = match design.datapath {
+        Datapath::Seq => ["icode", "Cnd", "new_pc"],
+        Datapath::SeqPlus => ["icode", "bcond", "pCnd"],
+        Datapath::Pipe => ["E_icode", "e_Cnd", "M_Cnd"],
+    };
+    if frame.wire(design, code) == icode::JUMP {
+        effects.push((design.hardware(condition), Reader::Signal(design.hardware(reader))));
     }
     effects
 }

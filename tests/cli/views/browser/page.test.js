@@ -99,6 +99,10 @@ testPage("a load/use hazard is marked, and then forwarded", () => ["pipe-std", "
   assert.deepEqual(await textsOf(page, ".diagram .stage.current"), ["W", "M", "e", "D*", "F*"]);
   await page.click('.diagram th[data-cycle="12"]');
   assert.equal(await cycleOf(page), 12);
+  const isConditionUsed = async () => (await cell(page, "e_Cnd").getAttribute("class")).includes("used");
+  assert.equal(await isConditionUsed(), false);
+  await goTo(page, 14);
+  assert.deepEqual([await page.textContent('[data-stage="2"]'), await isConditionUsed()], ["jne next", true]);
 });
 
 testPage("a block shows its lines, its gates and its reasons", () => ["pipe-std", "sum.ys"], async (page) => {
