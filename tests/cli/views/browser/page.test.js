@@ -41,7 +41,7 @@ async function goTo(page, cycle) {
 
 /** Steps through some cycles, and compares each value on the drawing with what --watch prints. */
 async function compareValues(page, design, program, from, to) {
-  const names = await page.$$eval(".cell", (cells) => cells.map((found) => found.getAttribute("aria-label")));
+  const names = await page.$$eval("#datapath .cell", (cells) => cells.map((found) => found.getAttribute("aria-label")));
   assert.ok(names.length > 30);
   const [, ...table] = hclsim(design, program, "--watch", names, "--from", from, "--to", to).split("\n\n")[0].split("\n");
   assert.equal(table.length, to - from + 1);
@@ -59,7 +59,7 @@ async function compareValues(page, design, program, from, to) {
 }
 
 function spillingTexts(page) {
-  return page.$$eval(".cell", (cells) =>
+  return page.$$eval("#datapath .cell", (cells) =>
     cells.flatMap((found) => {
       const [box, name, value] = [...found.querySelectorAll("rect, text")].map((part) => part.getBBox());
       const spills = [name, value].some((text) => text.x < box.x - 0.5 || text.x + text.width > box.x + box.width + 0.5);
