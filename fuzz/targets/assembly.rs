@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| _ = hclsim::fuzzing::program(bytes));
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    hclsim::fuzzing::program(bytes);
+});

@@ -43,6 +43,9 @@ pub enum Failure {
 
 /// Without the "(os error 2)".
 fn plain(error: &io::Error) -> String {
+    if error.kind() == io::ErrorKind::NotFound {
+        return "no such file or folder".to_owned();
+    }
     error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 

@@ -1,5 +1,6 @@
 //! The flags that commands share, and the loading of designs and programs.
 
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use crate::isa::{
     enumerations,
 };
 use crate::report::Places;
-use crate::source::{Diagnostic, Rejection, Source, nearest};
+use crate::source::{Diagnostic, Rejection, Source, nearest, shell_word};
 
 /// A whole number in decimal or hex, with `_` or `,` between digits if wanted.
 pub fn number(text: &str) -> Result<u64, String> {
@@ -129,6 +130,9 @@ impl DesignFlags {
             None => return Err(no_such_design(name)),
         };
         let (datapath, classic_order) = (self.datapath, self.classic_order);
+        let words =
+            self.words(|path| path.into()).into_iter().chain(classic_order.then(|| "--classic-order".into()));
+        let flags = words.map(|word| format!(" {}", shell_word(&word.to_string_lossy()))).collect();
         Ok((
             source,
             Options {
@@ -137,8 +141,20 @@ impl DesignFlags {
                 memory_size: self.isa.mem_size,
                 catalogue,
                 classic_order,
+                flags,
             },
         ))
+    }
+
+    /// The flags that give these settings again, but for `--classic-order`. `locate` names each file.
+    pub fn words(&self, locate: impl Fn(&Path) -> OsString) -> Vec<OsString> {
+        let isa = &self.isa;
+        let files = isa.isa.iter().map(|path| [OsString::from("--isa"), locate(path)].join(OsStr::new("=")));
+        let others = (isa.defines.iter().map(|(name, value)| format!("-D{name}={value}")))
+            .chain(isa.bits.map(|word| format!("--bits={}", word.bits())))
+            .chain(self.datapath.map(|datapath| format!("--datapath={datapath}")))
+            .chain((isa.mem_size != DEFAULT_MEMORY).then(|| format!("--mem-size={}", isa.mem_size)));
+        files.chain(others.map(OsString::from)).collect()
     }
 
     /// Compiles a processor and says nothing of its warnings.

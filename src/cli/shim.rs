@@ -33,22 +33,12 @@ impl Arguments {
         let design = self.checked_design()?;
         let mut words: Vec<OsString> =
             vec![std::env::current_exe()?.into(), "stand-in".into(), self.tool.name().into()];
-        let mut flag =
-            |name: &str, value: OsString| words.push([OsStr::new(name), &value].join(OsStr::new("=")));
-        let stored =
-            |path: &PathBuf| if path.is_file() { std::path::absolute(path) } else { Ok(path.clone()) };
-        let isa = &self.flags.isa;
-        for path in design.iter() {
-            flag("--design", stored(path)?.into());
-        }
-        for path in &isa.isa {
-            flag("--isa", stored(path)?.into());
-        }
-        isa.defines.iter().for_each(|(name, value)| flag("-D", format!("{name}={value}").into()));
-        isa.bits.iter().for_each(|word| flag("--bits", word.bits().to_string().into()));
-        self.flags.datapath.iter().for_each(|datapath| flag("--datapath", datapath.to_string().into()));
-        flag("--mem-size", isa.mem_size.to_string().into());
-        flag("--folder", std::path::absolute(files::folder_of(&self.output))?.into());
+        let absolute =
+            |path: &Path| OsString::from(std::path::absolute(path).unwrap_or_else(|_| path.into()));
+        let stored = |path: &Path| if path.is_file() { absolute(path) } else { path.into() };
+        words.extend(design.iter().flat_map(|path| ["--design".into(), stored(path)]));
+        words.extend(self.flags.words(stored));
+        words.extend(["--folder".into(), absolute(files::folder_of(&self.output))]);
 
         let script = |file: &mut dyn Write| {
             write!(file, "{OPENING}exec")?;

@@ -33,6 +33,9 @@ pub fn find_signal(circuit: &Circuit, name: &str) -> Result<SignalId, Failure> {
     circuit.signal_named(name).ok_or_else(|| {
         let help = match nearest(name, circuit.signal_names()) {
             Some(similar) => format!("did you mean `{similar}`?"),
+            None if name.starts_with('%') => {
+                "ask about the signal that reads it, such as `valA` or `d_valA`".to_owned()
+            }
             None => {
                 format!("its signals are {}", circuit.signal_names().take(200).collect::<Vec<_>>().join(" "))
             }

@@ -20,7 +20,7 @@ impl Context<'_> {
             // One slip is one message, however often it is repeated.
             return first.related.extend((first.related.len() < 4).then(|| (span, "and here".to_owned())));
         }
-        if self.module.lost_names && self.source.text()[..span.start as usize].contains(name) {
+        if self.module.may_have_lost(name) {
             return;
         }
         if self.diagnostics.len() >= MOST_ADVISED {

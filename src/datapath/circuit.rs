@@ -158,6 +158,8 @@ pub struct Design {
     pub isa: InstructionSet,
     pub memory_size: usize,
     pub terminals: Terminals,
+    /// Its name and flags, for the commands that reports suggest.
+    pub arguments: String,
 }
 
 impl Deref for Design {

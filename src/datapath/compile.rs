@@ -14,7 +14,7 @@ use super::{Circuit, Datapath, Design, Logic, SignalId, detect};
 use crate::cexpr;
 use crate::hcl::{self, DeclarationId, Module, Scope};
 use crate::isa::{Catalogue, DEFAULT_MEMORY, InstructionSet, WordSize, enumerations, looks_like_program};
-use crate::source::{Diagnostic, Rejection, Source, has_errors};
+use crate::source::{Diagnostic, Rejection, Source, has_errors, shell_word};
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -25,6 +25,8 @@ pub struct Options {
     pub catalogue: Catalogue,
     /// Read last cycle's value wherever the classic simulators do.
     pub classic_order: bool,
+    /// The above as the user gave them, each after a space.
+    pub flags: String,
 }
 
 impl Default for Options {
@@ -35,6 +37,7 @@ impl Default for Options {
             memory_size: DEFAULT_MEMORY,
             catalogue: Catalogue::default(),
             classic_order: false,
+            flags: String::new(),
         }
     }
 }
@@ -111,7 +114,11 @@ fn compile_as(
     };
     let circuit = match plug_in(context, source, options.classic_order) {
         Ok(circuit) => Circuit { module, ..circuit },
-        Err(Failure::Errors(errors)) => return Err(refuse(errors)),
+        Err(Failure::Errors(errors)) => {
+            return Err(refuse(
+                wrong_override(source, options, processor_definitions).map_or(errors, |error| vec![error]),
+            ));
+        }
         Err(Failure::Loops(mut errors)) => {
             let in_classic_order = Options { classic_order: true, ..options.clone() };
             if !options.classic_order && compile_as(source, &in_classic_order, processor_definitions).is_ok()
@@ -129,9 +136,28 @@ fn compile_as(
             isa,
             memory_size: options.memory_size,
             terminals,
+            arguments: shell_word(source.name()) + &options.flags,
         })),
         None => Compiled::StandAlone(Box::new(circuit)),
     })
+}
+
+/// One error in place of many, if the file is sound when it is left to detection.
+fn wrong_override(
+    source: &Arc<Source>,
+    options: &Options,
+    processor_definitions: usize,
+) -> Option<Diagnostic> {
+    let flags = [(options.datapath.is_some(), "`--datapath`"), (options.word.is_some(), "`--bits`")];
+    let flags: Vec<&str> = flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1).collect();
+    let detecting = Options { datapath: None, word: None, ..options.clone() };
+    let Compiled::Processor(design) =
+        flags.first().and_then(|_| compile_as(source, &detecting, processor_definitions).ok())?
+    else {
+        return None;
+    };
+    let error = Diagnostic::about_file(Mistake::WrongOverride(design.datapath, design.word));
+    Some(error.help(format!("leave out {}", flags.join(" and "))))
 }
 
 fn not_a_design(source: &Source, module: &Module, diagnostics: &[Diagnostic]) -> Option<Diagnostic> {

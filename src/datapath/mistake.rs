@@ -7,6 +7,8 @@ use crate::isa::WordSize;
 pub(super) enum Mistake {
     #[error("this is a Y86 program, not an HCL design")]
     IsProgram,
+    #[error("this is a {0} design for {1}, and does not compile as another")]
+    WrongOverride(Datapath, WordSize),
     #[error("this file defines nothing")]
     NoDefinitions,
     #[error("this design is for the book's first edition, whose processors hclsim does not have")]

@@ -37,13 +37,16 @@ impl<'a> Context<'a> {
     }
 
     fn declare_register(&mut self, register: &'a RegisterBank, own: &mut OwnState<'a>) {
-        let &[input @ b'a'..=b'z', output @ b'A'..=b'Z'] = register.name.text.as_bytes() else {
+        let mut letters = register.name.text.chars();
+        let (first, last) = (letters.next().unwrap_or('x'), letters.last().unwrap_or('X'));
+        let (input_letter, letter) = (first.to_ascii_lowercase(), last.to_ascii_uppercase());
+        if register.name.text != format!("{input_letter}{letter}")
+            || !first.is_alphabetic()
+            || !last.is_alphabetic()
+        {
             let error = Diagnostic::error(Mistake::RegisterName, register.name.span);
-            return self
-                .diagnostics
-                .push(error.note("a field `x` of `fD` is loaded from `f_x` and read as `D_x`"));
-        };
-        let (input_letter, letter) = (char::from(input), char::from(output));
+            self.diagnostics.push(error.note("a field `x` of `fD` is loaded from `f_x` and read as `D_x`"));
+        }
         self.board.stage =
             self.stage_of_letter(letter).or(self.stage_of_letter(input_letter)).unwrap_or(Stage::Control);
         let bank =
@@ -192,8 +195,9 @@ impl<'a> Context<'a> {
     }
 
     fn undriven(&mut self, at: &Name, what: &str, missing: &[String], note: &str) {
+        let is_lost = missing.iter().any(|name| self.module.may_have_lost(name));
         let missing = listed(missing.iter().map(|name| format!("`{name}`")), "and");
-        if !self.module.lost_names {
+        if !is_lost {
             self.diagnostics
                 .push(Diagnostic::error(Mistake::Undriven(what.to_owned(), missing), at.span).note(note));
         }

@@ -16,9 +16,7 @@ impl Context<'_> {
         let ports = board.ports.iter().map(|port| (&board.signals[port.signal], port.purpose));
         let missing: Vec<_> = ports
             .filter(|(signal, _)| self.scope.definition(&signal.name).is_none())
-            .filter(|(signal, _)| {
-                !(self.module.lost_names && self.source.text().contains(&format!("{} =", signal.name)))
-            })
+            .filter(|(signal, _)| !self.module.may_have_lost(&signal.name))
             .collect();
         let columns = missing.iter().map(|(signal, _)| signal.name.len()).max()?;
         let spare = || {

@@ -21,8 +21,8 @@ pub struct Module {
     /// How many statements say `int` or `intsig`, and how many `word` or `wordsig`.
     pub int_keywords: usize,
     pub word_keywords: usize,
-    /// A statement was too damaged to tell what it names, so a name may seem to be missing.
-    pub lost_names: bool,
+    /// The words of text that was too damaged to parse.
+    pub(super) lost_words: IndexSet<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -187,6 +187,18 @@ impl Module {
             pending.extend(self.kind(expr).parts().into_iter().rev());
             Some(expr)
         })
+    }
+
+    /// Whether damaged text may have been meant to give `name`, so that its absence is no new error.
+    pub fn may_have_lost(&self, name: &str) -> bool {
+        let as_field =
+            name.get(2..).filter(|_| name[1..].starts_with('_') && self.lost_words.contains("register"));
+        [name].into_iter().chain(as_field).any(|word| self.lost_words.contains(word))
+    }
+
+    pub(super) fn lose(&mut self, text: &str) {
+        self.lost_words
+            .extend(text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').map(str::to_owned));
     }
 
     /// The names that are used and not declared, each once.

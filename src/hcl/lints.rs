@@ -11,6 +11,8 @@ pub fn lint(names: &Names, diagnostics: &mut Vec<Diagnostic>) {
     for expr in &names.module.exprs {
         match &expr.kind {
             ExprKind::Case(arms) => dead_arms(names, arms, diagnostics),
+            ExprKind::All(terms) => diagnostics.extend(foregone(names, expr.span, terms, Infix::Eq)),
+            ExprKind::Any(terms) => diagnostics.extend(foregone(names, expr.span, terms, Infix::Ne)),
             ExprKind::In { subject, members } => {
                 repeated_members(names, members, diagnostics);
                 diagnostics
@@ -52,9 +54,13 @@ fn repeated_members(names: &Names, members: &[ExprId], diagnostics: &mut Vec<Dia
     for &member in members {
         let first = *seen.entry(key(names, member)).or_insert(member);
         if first != member {
+            let earlier = match names.constant(first).filter(|_| names.text(first) != names.text(member)) {
+                Some(value) => format!("both of these are {value}"),
+                None => "first here".to_owned(),
+            };
             diagnostics.push(
                 Diagnostic::warning(Mistake::RepeatedMember(names.text(member)), names.module.span(member))
-                    .related(names.module.span(first), "first here")
+                    .related(names.module.span(first), earlier)
                     .help("delete it, or write the member that was meant"),
             );
         }
@@ -76,13 +82,27 @@ fn alternatives(names: &Names, condition: ExprId) -> Vec<(Key, Option<Key>)> {
     }
 }
 
-/// Whether the terms ask one signal to be two different constants.
-fn contradict(terms: &[Vec<(Key, Option<Key>)>]) -> bool {
-    let mut required = FxHashMap::default();
-    terms.iter().any(|term| match term.as_slice() {
-        [(subject, Some(Key::Constant(value)))] => *required.entry(subject).or_insert(value) != value,
-        _ => false,
-    })
+/// Finds `x == A && x == B` when `op` is `==`, and `x != A || x != B` when it is `!=`.
+fn foregone(names: &Names, span: Span, terms: &[ExprId], op: Infix) -> Option<Diagnostic> {
+    let mut compared = FxHashMap::default();
+    let (subject, first, second) =
+        terms.iter().find_map(|&term| match *names.module.kind(names.module.bare(term)) {
+            ExprKind::Infix { op: found, left, right, .. }
+                if found == op && names.module.kind(left).parts().is_empty() =>
+            {
+                let value = names.constant(right)?;
+                let (first, earlier) = *compared.entry(key(names, left)).or_insert((right, value));
+                (earlier != value).then_some((left, first, right))
+            }
+            _ => None,
+        })?;
+    let test = format!("{} in {{ {}, {} }}", names.text(subject), names.text(first), names.text(second));
+    let help = if op == Infix::Eq {
+        format!("for either, write `{test}`")
+    } else {
+        format!("for neither, write `!({test})`")
+    };
+    Some(Diagnostic::warning(Mistake::Foregone(op == Infix::Eq), span).help(help))
 }
 
 fn dead_arms(names: &Names, arms: &[Arm], diagnostics: &mut Vec<Diagnostic>) {
@@ -101,8 +121,9 @@ fn dead_arms(names: &Names, arms: &[Arm], diagnostics: &mut Vec<Diagnostic>) {
         let warning = || Diagnostic::warning(Mistake::DeadArm, module.arm_span(arm));
         let help = "a case takes its first true arm, so move this one up or narrow the other";
         if let Some(earlier) = always {
-            diagnostics.push(warning().related(earlier, "this is always true").help(help));
-        } else if names.constant(arm.condition) == Some(0) || contradict(&terms) {
+            let help = "a case takes its first true arm, so the default must be its last";
+            return diagnostics.push(warning().related(earlier, "this is always true").help(help));
+        } else if names.constant(arm.condition) == Some(0) {
             diagnostics.push(warning().label("its condition is never true"));
         } else if let Some(earlier) = covering {
             diagnostics.push(warning().related(earlier, "this is true first").help(help));

@@ -24,6 +24,12 @@ pub(super) enum Mistake {
     Hclrs,
     #[error("`{0}` is not a keyword")]
     UnknownKeyword(String),
+    #[error("`{0}` declares a name; it cannot define one")]
+    DeclarationDefines(String),
+    #[error("a case goes between square brackets")]
+    CaseInBraces,
+    #[error("this condition can never be {0}")]
+    Foregone(bool),
     #[error("the definition of `{0}` has no type")]
     Untyped(String),
     #[error("expected a definition or a declaration, found {0}")]

@@ -37,7 +37,7 @@ pub fn parse(source: &Source) -> (Option<Module>, Vec<Diagnostic>) {
             Some(Item::Definition(definition)) => module.definitions.push(definition),
             Some(Item::Register(register)) => module.registers.push(register),
             Some(Item::Table(table)) => module.tables.push(table),
-            None => module.lost_names = true,
+            None => statement.iter().for_each(|lexeme| module.lose(source.slice(lexeme.span))),
         }
     }
     (Some(module), diagnostics)
@@ -50,8 +50,8 @@ fn parse_statement(
     module: &mut Module,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Item> {
-    if statement.iter().any(|lexeme| lexeme.token == Token::Garbage) {
-        module.lost_names = true;
+    if let Some(first) = statement.iter().position(|lexeme| lexeme.token == Token::Garbage) {
+        statement[first..].iter().for_each(|lexeme| module.lose(source.slice(lexeme.span)));
         return None;
     }
     let first_expr = module.exprs.len();
@@ -75,8 +75,7 @@ fn parse_statement(
         let (diagnostic, mend) = Stuck { source, tokens: statement, at, expected: &expected }.explain();
         diagnostics.push(diagnostic);
         let mend = mend?;
-        module.lost_names |= mend.replace.len() > 1;
-        statement.splice(mend.replace, mend.with);
+        statement.splice(mend.replace, mend.with).for_each(|lexeme| module.lose(source.slice(lexeme.span)));
         mended_up_to = Some(left);
     }
     None

@@ -225,6 +225,8 @@ impl Stuck<'_> {
             let mistake = Mistake::Spelling { found: self.text(index).to_owned(), symbol };
             (Diagnostic::error(mistake, self.span(index)), self.mend(index..index + 1, &[token]))
         };
+        let opener =
+            self.enclosing().and_then(|(index, open)| Some((open, self.token(index.checked_sub(1)?)?)));
         let word = |index: usize| self.text(index).to_ascii_lowercase();
         Some(match (self.previous(), self.found()?) {
             (Token::Bang, Token::Assign) => {
@@ -235,6 +237,16 @@ impl Stuck<'_> {
             }
             (Token::And(op) | Token::Or(op), Token::Bang) => doubled(at - 1, op),
             (Token::Close('}'), Token::And(op) | Token::Or(op)) => doubled(at, op),
+            (_, Token::Product(Infix::Rem)) if !self.follows_value() => self.give_up(
+                self.instead("a value"),
+                "a register's id is a constant such as `RRSP`, with no `%`",
+            ),
+            (_, Token::Colon) if opener.is_some_and(|(open, before)| open == '{' && before != Token::In) => {
+                self.give_up(Mistake::CaseInBraces, "write `[ condition : value; ... ]`")
+            }
+            (Token::Number(_), Token::Colon) if opener == Some(('[', Token::Name)) => {
+                self.give_up(self.instead("`..`"), "bits 0 to 3 of `x` are `x[0..4]`")
+            }
             (_, Token::Question) => {
                 self.give_up(Mistake::Ternary, "write a case: `[ condition : a; 1 : b; ]`")
             }

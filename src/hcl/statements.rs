@@ -41,6 +41,12 @@ pub fn split(
             && keyword(source.slice(lexemes[at + 1].span)).is_some();
         let opener = match (token(0), token(1), token(2)) {
             _ if follows_keyword || next_is_statement => None,
+            (Some(Token::Name), Some(Token::Name), Some(Token::Assign)) if DECLARING.contains(&text) => {
+                let meant = text.trim_end_matches("sig");
+                let error = Diagnostic::error(Mistake::DeclarationDefines(text.to_owned()), span);
+                diagnostics.push(error.help(format!("write `{meant}`")));
+                keyword(meant)
+            }
             (Some(Token::Name), Some(Token::Name), _) if keyword(text).is_some() => {
                 module.int_keywords += usize::from(text.starts_with("int"));
                 module.word_keywords += usize::from(text.starts_with("word"));

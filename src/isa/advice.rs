@@ -182,6 +182,17 @@ pub(super) fn wrong_operands(
     if error.help.is_some() {
         return error;
     }
+    let touches = |pair: &&[Token]| pair[0].text.as_bytes().as_ptr_range().end == pair[1].text.as_ptr();
+    if let Some(pair) = operands
+        .windows(2)
+        .filter(touches)
+        .find(|pair| (pair[0].class, pair[1].class) == (Class::Number, Class::Name))
+    {
+        return error.help(format!(
+            "`{}{}` is not a number; write one like `12` or `0xC`",
+            pair[0].text, pair[1].text
+        ));
+    }
     let (q, mnemonic) = (isa.word.suffix(), &instruction.mnemonic);
     let example = format!("write it like `{}`", instruction.format(isa.word, 0, 3, "8"));
     let bare = operands.iter().find(|token| isa.word.register_id(&format!("%{}", token.text)).is_some());

@@ -47,12 +47,13 @@ pub(super) enum Given {
     Flag(u8),
 }
 
-const GIVENS: [(&str, Given); 12] = [
+const GIVENS: [(&str, Given); 13] = [
     ("rA", Given::RegA),
     ("rB", Given::RegB),
     ("V", Given::Value),
     ("D", Given::Value),
     ("Dest", Given::Value),
+    ("valC", Given::Value),
     ("PC", Given::Pc),
     ("valP", Given::NextPc),
     ("W", Given::WordBytes),
@@ -72,6 +73,8 @@ enum Mistake {
     Unknown(String),
     #[error("the instruction's operands have no `{0}`")]
     NoOperand(String),
+    #[error("`{0}` is assigned and never read")]
+    Unread(String),
     #[error("an instruction can store to memory only once")]
     SecondStore,
     #[error("an effect can have at most {MOST_TEMPORARIES} temporaries")]
@@ -81,10 +84,19 @@ enum Mistake {
 impl Effect {
     /// `text` is a slice of `source`.
     pub(super) fn read(source: &Source, text: &str, of: &Instruction, errors: &mut Vec<Diagnostic>) -> Self {
+        let before = errors.len();
         let mut reader = Reader { source, instruction: of, temporaries: Vec::new(), stores: false };
         let steps = text.split([';', '\n']).map(str::trim).filter(|step| !step.is_empty());
         let steps = steps.filter_map(|step| reader.step(step).map_err(|error| errors.push(*error)).ok());
-        Self { steps: steps.collect() }
+        let steps = steps.collect();
+        // `pc = ...` would otherwise do nothing, and say nothing.
+        for temporary in reader.temporaries.iter().filter(|temporary| !temporary.is_read) {
+            let error = Diagnostic::error(Mistake::Unread(temporary.name.clone()), temporary.span);
+            errors.push(error.suggest(nearest(&temporary.name, ["PC", "CC"])));
+        }
+        // A later step may only be wrong because an earlier one is.
+        errors.truncate(before + 1);
+        Self { steps }
     }
 
     pub fn sets_pc(&self) -> bool {
@@ -95,8 +107,14 @@ impl Effect {
 struct Reader<'a> {
     source: &'a Source,
     instruction: &'a Instruction,
-    temporaries: Vec<String>,
+    temporaries: Vec<Temporary>,
     stores: bool,
+}
+
+struct Temporary {
+    name: String,
+    span: Span,
+    is_read: bool,
 }
 
 type Read<T> = Result<T, Box<Diagnostic>>;
@@ -114,13 +132,16 @@ impl Reader<'_> {
         let is_assignment = |&(at, _): &(usize, &str)| {
             !text[..at].ends_with(['=', '!', '<', '>']) && !text[at + 1..].starts_with('=')
         };
-        let help = "assign to `R[...]`, `M[...]`, `PC`, `CC` or a new name, as in `R[rB] = R[rB] + V`";
+        let help = "write steps like `R[rB] = R[rB] + V`, `M[R[rsp]] = valP` or `PC = Cnd ? Dest : valP`";
         let Some((at, _)) = text.match_indices('=').find(is_assignment) else {
             return fail(Mistake::NotAssignment, self.source.span_of(text), help);
         };
-        let target = cexpr::parse(self.source, self.source.span_of(&text[..at]), 64)?;
-        let value = cexpr::parse(self.source, self.source.span_of(&text[at + 1..]), 64)
-            .and_then(|expr| self.term(&expr));
+        let parse = |part| {
+            cexpr::parse(self.source, self.source.span_of(part), 64)
+                .map_err(|error| Box::new(error.help(help)))
+        };
+        let (target, value) = (parse(&text[..at])?, parse(&text[at + 1..])?);
+        let value = self.term(&value)?;
         let target = match &target.kind {
             Kind::Index(name, index) if name == "R" => Target::Register(self.term(index)?),
             Kind::Index(name, _) if name == "M" && self.stores => {
@@ -133,20 +154,24 @@ impl Reader<'_> {
             Kind::Name(name) if name == "PC" => Target::Pc,
             Kind::Name(name) if name == "CC" => Target::Flags,
             Kind::Name(name) if GIVENS.iter().all(|given| given.0 != name) && register_id(name).is_none() => {
-                if !self.temporaries.contains(name) {
-                    self.temporaries.push(name.clone());
+                if self.temporaries.iter().all(|known| known.name != *name) {
+                    self.temporaries.push(Temporary {
+                        name: name.clone(),
+                        span: target.span,
+                        is_read: false,
+                    });
                 }
-                match self.temporaries.iter().take(MOST_TEMPORARIES).position(|known| known == name) {
+                match self.temporaries.iter().take(MOST_TEMPORARIES).position(|known| known.name == *name) {
                     Some(index) => Target::Temporary(index),
                     None => return fail(Mistake::TooManyTemporaries, target.span, "use one again"),
                 }
             }
             _ => return fail(Mistake::NotTarget, target.span, help),
         };
-        Ok((target, value?))
+        Ok((target, value))
     }
 
-    fn term(&self, expr: &cexpr::Expr) -> Read<Term> {
+    fn term(&mut self, expr: &cexpr::Expr) -> Read<Term> {
         Ok(match &expr.kind {
             Kind::Number(value, _) => Term::Number(*value as i64),
             Kind::Name(name) => self.name(name, expr.span)?,
@@ -164,7 +189,7 @@ impl Reader<'_> {
         })
     }
 
-    fn name(&self, name: &str, span: Span) -> Read<Term> {
+    fn name(&mut self, name: &str, span: Span) -> Read<Term> {
         if let Some(&(_, given)) = GIVENS.iter().find(|given| given.0 == name) {
             let present = match given {
                 Given::RegA => self.instruction.has(Operand::RegA),
@@ -177,7 +202,8 @@ impl Reader<'_> {
                 false => fail(Mistake::NoOperand(name.to_owned()), span, "add it to `operands`"),
             };
         }
-        let temporary = self.temporaries.iter().position(|known| known == name).map(Term::Temporary);
+        let temporary = self.temporaries.iter().position(|known| known.name == name);
+        let temporary = temporary.inspect(|&at| self.temporaries[at].is_read = true).map(Term::Temporary);
         temporary.or_else(|| register_id(name).map(|id| Term::Number(id.into()))).ok_or_else(|| {
             let names = GIVENS.map(|given| given.0);
             let error = Diagnostic::error(Mistake::Unknown(name.to_owned()), span);

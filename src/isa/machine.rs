@@ -5,11 +5,13 @@ use std::fmt;
 pub const DEFAULT_MEMORY: usize = 8192;
 pub const MAX_MEMORY: usize = 64 << 20;
 pub const STACK_POINTER: u8 = 4;
+pub const FRAME_POINTER: u8 = 5;
 pub const NO_REGISTER: u8 = 15;
 
 /// The instruction codes that every edition and course shares.
 pub mod icode {
     pub const NOP: u64 = 1;
+    pub const MOVE: u64 = 2;
     pub const JUMP: u64 = 7;
     pub const RET: u64 = 9;
 }

@@ -18,8 +18,8 @@ pub use catalogue::{Catalogue, Constant, Family};
 pub use extension::{BUNDLED_EXTENSIONS, Extension};
 pub use header::enumerations;
 pub use machine::{
-    DEFAULT_MEMORY, Difference, Flags, MAX_MEMORY, Machine, NO_REGISTER, STACK_POINTER, Status, WordSize,
-    icode,
+    DEFAULT_MEMORY, Difference, FRAME_POINTER, Flags, MAX_MEMORY, Machine, NO_REGISTER, STACK_POINTER,
+    Status, WordSize, icode,
 };
 pub use model::{Fault, Model};
 pub use program::{Line, Program, looks_like_program};

@@ -103,9 +103,15 @@ pub fn ending(places: Places, outcome: &Outcome) -> String {
     let (design, limit) = (places.design, counted(outcome.cycles, "cycle"));
     let pc = outcome.pc.unwrap_or(0);
     let last = outcome.pc.map_or_else(|| "the last instruction".to_owned(), |pc| places.describe(pc));
+    let is_overwritten = places.program.line_at(pc).is_some()
+        && outcome.machine.memory[pc as usize] != places.image[pc as usize];
     let memory = format!("memory is 0x0 to {:#x}", design.memory_size - 1);
     match &outcome.ending {
         _ if outcome.interrupted => format!("Stopped by Ctrl-C after {limit}, near {last}."),
+        Ending::Halt | Ending::BadInstruction { .. } if is_overwritten => format!(
+            "Stopped at {last}, which the program had overwritten with {:#04x}. Is the stack too close to the code?",
+            outcome.machine.memory[pc as usize]
+        ),
         Ending::Halt if places.program.line_at(pc).is_none() => {
             format!("Halted at address {pc:#x}, where the program has no instruction: a zero byte is `halt`.")
         }

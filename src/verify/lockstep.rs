@@ -171,6 +171,7 @@ impl Lockstep<'_> {
         if let Some((first, again)) = self.first_repeat.filter(|_| self.repeats > MOST_STEPS) {
             let symptom = match self.fault {
                 Some(fault) => Symptom::Status { expected: fault.status(), actual: Status::AOK },
+                None if first.cycle_in(Stage::Fetch) == again.cycle_in(Stage::Fetch) => Symptom::NoProgress,
                 None => Symptom::NextPc { expected: self.model.pc, actual: again.pc },
             };
             return Some(WrongStep { follower: Some(again), ..self.wrong(first, symptom) });
@@ -205,10 +206,16 @@ impl Lockstep<'_> {
         let symptom = Symptom::NextPc { expected: self.model.pc, actual: retired.pc };
         let astray =
             WrongStep { follower: Some(retired), ..self.wrong(self.latest.unwrap_or(retired), symptom) };
+        // If the instruction before did more than its own work, it has taken on the ones skipped.
+        let (did_more, before) = (self.state_symptom().is_some(), self.before);
         for _ in 0..MOST_FUSED {
             self.step_model();
-            if self.model.pc == retired.pc && self.fault.is_none() && self.state_symptom().is_none() {
-                return None;
+            match (self.model.pc == retired.pc && self.fault.is_none(), self.state_symptom()) {
+                (true, None) => return None,
+                (true, Some(symptom)) if did_more => {
+                    return Some(WrongStep { before, ..self.wrong(astray.retirement, symptom) });
+                }
+                _ => {}
             }
         }
         Some(astray)

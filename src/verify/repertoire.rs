@@ -42,16 +42,19 @@ impl<'a> Repertoire<'a> {
         {
             let (name, is_accepted) = (&instruction.mnemonic, accepts(instruction.code));
             let is_required = wanted.required.iter().any(|required| required.eq_ignore_ascii_case(name));
-            if is_required
-                || (is_accepted && !wanted.base_only && instruction.provenance != Provenance::Assumed)
-            {
-                extras.push(index);
-            } else if wanted.base_only {
-            } else if is_accepted {
-                notes.push(format!("The design accepts `{name}`, which is tested only with `--isa {name}`."));
-            } else if instruction.provenance == Provenance::Course || mentions(design, instruction.code >> 4)
-            {
-                notes.push(format!("`instr_valid` does not accept `{name}`, so it was not tested; `--require {name}` insists on it."));
+            let is_hinted =
+                instruction.provenance == Provenance::Course || mentions(design, instruction.code >> 4);
+            match (is_accepted, instruction.provenance) {
+                _ if is_required => extras.push(index),
+                _ if wanted.base_only => {}
+                (true, Provenance::Assumed) => {
+                    notes.push(format!("The design accepts `{name}`, which is tested only with `--isa {name}`."));
+                }
+                (true, _) => extras.push(index),
+                (false, _) if is_hinted => notes.push(format!(
+                    "`instr_valid` does not accept `{name}`, so it was not tested; `--require {name}` insists on it."
+                )),
+                (false, _) => {}
             }
         }
         let unknown = SPARE_ICODES.filter(|&icode| !isa.is_valid(icode << 4));

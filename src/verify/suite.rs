@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::blame::{Blamer, Suspect};
+use super::blame::{Search, Suspect};
 use super::case::{Case, Item, Prepared};
 use super::generate::Programs;
 use super::harness::{ArmPlace, Harness, Rig, all_arms};
@@ -216,7 +216,7 @@ fn investigate(design: &Design, programs: &Programs, survey: &Survey) -> Vec<Fin
         return Vec::new();
     }
     let specimens = specimens(design, programs, &survey.failing);
-    let blamer = Blamer::new(
+    let search = Search::new(
         design,
         programs,
         specimens.iter().map(|specimen| &specimen.1).collect(),
@@ -244,7 +244,17 @@ fn investigate(design: &Design, programs: &Programs, survey: &Survey) -> Vec<Fin
         }
         searches += 1;
         let leads = verdict.wrong.as_ref().map(|(_, evidence)| evidence);
-        let (suspects, cured) = blamer.blame(at, leads);
+        let is_extra = |item: &Item| match *item {
+            Item::Instruction { which, .. } => programs.repertoire.extras.contains(&which).then_some(which),
+            _ => None,
+        };
+        let extra = case
+            .code
+            .iter()
+            .find_map(is_extra)
+            .map(|which| design.isa.instructions[usize::from(which)].code >> 4);
+        let icode = extra.or(looks.and_then(|(icode, _)| icode));
+        let (suspects, cured) = search.blame(at, icode.map(u64::from), leads);
         cured.iter().for_each(|&cured| explained[cured] = true);
         seen.extend(cured.is_empty().then_some(looks));
         let top = |suspects: &[Suspect]| suspects.first().map(|suspect| suspect.signal);

@@ -18,6 +18,8 @@ pub struct Evidence {
     /// From the wrong result back towards its sources.
     pub leads: Vec<Lead>,
     pub stale: Option<StaleOperand>,
+    /// An arm that was passed over although it had the address that should have been fetched.
+    pub missed: Option<Lead>,
 }
 
 /// Decode gave the instruction something other than a register's true value.
@@ -55,7 +57,27 @@ pub(super) fn gather(design: &Design, image: &[u8], kind: EngineKind, wrong: &Wr
         [Some(frame.wire(design, "f_pc"))].into_iter().chain(held).collect()
     });
     tracker.leads.truncate(MOST_LEADS);
-    Evidence { pipeline, leads: tracker.leads, stale: tracker.stale }
+    Evidence {
+        pipeline,
+        leads: tracker.leads,
+        stale: tracker.stale,
+        missed: missed_arm(design, &recording, wrong),
+    }
+}
+
+fn missed_arm(design: &Design, recording: &Recording, wrong: &WrongStep) -> Option<Lead> {
+    let Symptom::NextPc { expected, .. } = wrong.symptom else { return None };
+    let fetched = wrong.follower?.cycle_in(Stage::Fetch);
+    let (name, cycle) = match design.datapath {
+        Datapath::Seq => ("new_pc", fetched.checked_sub(1)?),
+        datapath => (datapath.pick("pc", "f_pc"), fetched),
+    };
+    let (signal, frame) = (design.hardware(name), recording.frame(cycle)?);
+    let ExprKind::Case(arms) = design.module.kind(design.body(signal)?) else { return None };
+    let arm = arms
+        .iter()
+        .find(|arm| frame.expr(design, arm.value) == expected && frame.expr(design, arm.condition) == 0)?;
+    Some(Lead { signal, cycle, value: expected, span: design.module.arm_span(*arm) })
 }
 
 const CONTROLS: [&str; 10] = [
@@ -149,7 +171,11 @@ impl<'a> Tracker<'a> {
             Driver::Input => Vec::new(),
             Driver::Unit => {
                 let fetch_address = design.hardware(design.datapath.pick("pc", "f_pc"));
-                design.inputs_of(signal).into_iter().filter(|&input| input != fetch_address).collect()
+                let mut inputs = design.inputs_of(signal);
+                inputs.retain(|&input| input != fetch_address);
+                // The ALU's operands go wrong more often than its function.
+                inputs.sort_by_key(|&input| design.signals[input].kind == ValueKind::AluFunction);
+                inputs
             }
             Driver::Register { bank, field } => {
                 let bank = &design.banks[bank];

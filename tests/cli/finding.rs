@@ -31,7 +31,7 @@ fn each_kind_of_wrong_step_names_its_instruction_and_a_guilty_line() {
         ("pipe-std", ("    f_icode == IHALT : SHLT;\n", ""), "`halt` does not end the run", "f_stat"),
         ("seq-std", ("    1 : valP;\n", ""), "is followed by the instruction at 0x0", "new_pc"),
         ("pipe-std", ("F_bubble = 0", "F_bubble = 1"), "is followed by the instruction at 0x0", "F_bubble"),
-        ("pipe-std", ("W_stall = ", "W_stall = W_icode == IIRMOVQ || "), "is followed by", "W_stall"),
+        ("pipe-std", ("W_stall = ", "W_stall = W_icode == IIRMOVQ || "), "makes no progress", "W_stall"),
         ("seq-std", ("ICALL : valP", "ICALL : valC"), "leaves 40 at address 0x1f8; expected 39", "mem_data"),
         ("seq+-std", ("ICALL : pValC", "ICALL : pValP"), "`call 0x28` is followed by", "pc"),
     ];
@@ -168,4 +168,49 @@ fn grade_gives_every_submission_a_row() {
     assert_eq!(rows[3]["suspect"]["signal"], "d_valA");
     assert!(grade("--csv").exits(1).lines().last().unwrap().starts_with("\"'=cmd(),.hcl\",error,"));
     assert!(sandbox.run("grade class/a --count 0").exits(0).ends_with("1 of 1 design passed.\n"));
+}
+
+#[test]
+fn a_half_finished_instruction_gets_all_its_missing_places() {
+    let omissions = [
+        ("ICALL, IIADDQ };", "ICALL };"),
+        ("IOPQ, IIADDQ } : D_rB", "IOPQ } : D_rB"),
+        ("{ IOPQ, IIADDQ } &&", "{ IOPQ } &&"),
+    ];
+    let report = with_bug("pipe-full", &omissions).run("test my.hcl --json --count 0").json(1);
+    let suspects: Vec<&Value> = report["failures"][0]["suspects"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|suspect| &suspect["signal"])
+        .collect();
+    assert_eq!(suspects, ["need_valC", "set_cc", "d_srcB"]);
+}
+
+#[test]
+fn missing_parentheses_are_named_and_suggested_commands_keep_their_flags() {
+    let sandbox = with_bug(
+        "pipe-full",
+        &[("E_icode in { IOPQ, IIADDQ } &&", "E_icode == IIADDQ || E_icode == IOPQ &&")],
+    );
+    let report = sandbox.run("test my.hcl --count 0 --save out --classic-order -D X=1").exits(1);
+    assert!(
+        report.contains("putting parentheses round `E_icode == IIADDQ || E_icode == IOPQ` cures every"),
+        "{report}"
+    );
+    assert!(report.contains("hclsim my.hcl -DX=1 --classic-order out/failure-1.ys -t"), "{report}");
+}
+
+#[test]
+fn fused_instructions_pass_and_a_bug_in_the_fusion_is_a_wrong_value() {
+    // `irmovq $7` takes the `nop` after it along.
+    let fusing = ("    1 : valP;\n", "    icode == IIRMOVQ && valC == 7 : valP + 1;\n    1 : valP;\n");
+    let run = |edits| {
+        with_bug("seq-std", edits)
+            .run_with(&["my.hcl", "-", "-t"], "irmovq $7, %rax\nnop\nirmovq $1, %rbx\nhalt\n")
+    };
+    let edits = [fusing, ("word aluB = [", "word aluB = [ valC == 7 : 1;")];
+    run(&edits[..1]).exits(0);
+    let report = run(&edits).exits(1);
+    assert!(report.contains("It leaves %rax = 8; expected 7."), "{report}");
 }

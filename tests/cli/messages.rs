@@ -30,6 +30,10 @@ const DESIGN_ERRORS: &[Slip] = &[
     ("misspelt_constant", "pipe-full", &[(SET_CC, "E_icode in { IOPQ, IADDQ }")]),
     ("wrong_case", "pipe-std", &[("IJXX && !e_Cnd", "IJXX && !e_cnd"), ("!e_Cnd", "!e_cnd")]),
     ("misspelt_keywords", "pipe-std", &[(FIRST, "boolsg bad 'imem_error'\nquot '#include <x.h>'\n#"), ("word aluB", "Word aluB")]),
+    ("sig_for_definition", "pipe-std", &[("bool set_cc", "boolsig set_cc")]),
+    ("other_notations", "pipe-std", &[("} : RRSP", "} : %rsp"), ("= E_valA;", "= E_valA[3:0];"), ("word alufun = [", "word alufun = {")]),
+    ("slip_beside_garbage", "pipe-std", &[("} : RRSP", "} : RSP"), (": -8", ": $-8")]),
+    ("damaged_register", "pipe-std", &[(FIRST, "register fD { n : 2; }\nword f_n = D_n + 1;\n#")]),
     ("no_type", "pipe-std", &[("word aluB", "aluB")]),
     ("register_for_stage", "pipe-std", &[("e_dstE : e_valE", "e_dstE : E_valE")]),
     ("field_not_carried", "pipe-std", &[("M_dstE : M_valE", "M_dstE : M_valC")]),
@@ -78,6 +82,7 @@ const DESIGN_WARNINGS: &[Slip] = &[
     ("repeated_member", "pipe-std", &[("{ IMRMOVQ, IRET, IPOPQ }", "{ IMRMOVQ, IRET, IRET }")]),
     ("code_with_register", "pipe-std", &[("D_icode, E_icode, M_icode", "D_icode, E_dstM, M_icode")]),
     ("late_read", "pipe-std", &[("    1 : f_valP;", "    f_icode == IRET : d_rvalA;\n    1 : f_valP;")]),
+    ("always_true", "pipe-std", &[("E_icode in { IOPQ } &&", "(E_icode != IOPQ || E_icode != IIADDQ) &&")]),
     ("octal", "pipe-std", &[(": 8;", ": 010;")]),
 ];
 
@@ -104,7 +109,7 @@ fn warnings_in_designs() {
 const PROGRAMS: &[(&str, i32, &str)] = &[
     ("x86_habits.ys", 2, "movq %rax, %rbx\nmovq $1, %rax\nmovq 8(%rsp), %rax\ncmpq %rax, %rbx\naddq $1, %rax\nincq %rax\nmrmovq (%rax,%rbx,8), %rcx\nrrmovq $1, %rax\n"),
     ("labels.ys", 2, "loop:\n    jmp lop\ndone\n    jmp done\n    call missing\n"),
-    ("operands.ys", 2, "addq rax, %rbx\npushq %r15\npushq %eax\naddq %rax %rbx\nirmovq $1\nnop ; wait\naddq %rax，%rbx\nirmovq $1+2, %rax\n"),
+    ("operands.ys", 2, "addq rax, %rbx\npushq %r15\npushq %eax\naddq %rax %rbx\nirmovq $1\nnop ; wait\naddq %rax，%rbx\nirmovq $1+2, %rax\nirmovq $1O, %rax\n"),
     ("mnemonics.ys", 2, "irmovq $1, %rax\nirmvoq $1, %rax\naddl %rax, %rax\nleave\n.qaud 1\n.pos -1\n.align 0\n"),
     ("doubtful.ys", 0, "top: nop\ntop: addq %rax, %rbx, %rcx\n.byte 300\n.quad 18446744073709551615\nlate: .pos 1\nhalt\n"),
     ("wide_characters.ys", 2, "\tnop # 空操作\n标签: addq %rax, %rbx\n"),
@@ -150,6 +155,7 @@ fn wrong_kinds_of_file() {
         "pipe-full.hcl sum.ys",
         "tset my.hcl",
         "my.hcl none.yo",
+        "my.hcl sum.ys --datapath seq",
         "my.hcl",
     ];
     let said = commands
@@ -169,7 +175,8 @@ fn instruction_set_files() {
         ("V, rB\"", "V, rC\""),
         ("R[rB] + V]\"", "R[rA] + V]\""),
         ("PC = M", "PC == M"),
-        ("+ V]\"", "+ valC]\""),
+        ("+ V]\"", "+ valp]\""),
+        ("PC = M", "pc = M"),
         ("effect", "efect"),
         ("\"I_JM\"", "I_JM"),
     ];
@@ -197,6 +204,7 @@ fn runs_that_end_badly() {
         ("pipe-std", "iaddq $1, %rax"),
         ("seq+-std", ".byte 0xf0"),
         ("pipe-std", "jmp 0x100"),
+        ("seq-std", "irmovq stack, %rsp\npushq %rax\nnop\nrrmovq %rax, %rax\n.long 0\n.byte 0\nstack:"),
         ("pipe-std -l 50", "spin: jmp spin"),
         ("stuck.hcl -l 50", "halt"),
         ("conflict.hcl", "mrmovq 0x100(%rax), %rsp\nret"),

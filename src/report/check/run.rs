@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::datapath::Design;
 use crate::isa::{Machine, Status};
 use crate::report::{Places, Table};
-use crate::source::counted;
+use crate::source::{counted, shell_word};
 use crate::trace::Outcome;
 use crate::verify::{Check, Evidence, Excuse, Symptom, WrongStep};
 
@@ -91,12 +91,16 @@ fn write_wrong_step(
     }
     if let Some(first) = evidence.stale.as_ref().map(|stale| &stale.lead).or(evidence.leads.first()) {
         write!(out, "\nThe HCL that produced this\n{}", places.leads(&evidence.leads))?;
-        let (name, signal) = (design.source.name(), &design.signals[first.signal].name);
+        if let Some(missed) = &evidence.missed {
+            let (place, arm) = (design.source.place(missed.span), design.source.excerpt(missed.span, 90));
+            writeln!(out, "The arm `{arm}` at {place} had the right address, but its condition was false.")?;
+        }
+        let (name, signal) = (&design.arguments, &design.signals[first.signal].name);
         writeln!(out, "\nNext: `hclsim test {name}` ranks the suspect lines, and")?;
         writeln!(
             out,
             "`hclsim why {name} {} {signal} --cycle {}` explains a value.",
-            places.program.source.name(),
+            shell_word(places.program.source.name()),
             first.cycle
         )?;
     }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::sentence;
 use crate::datapath::{Design, SignalId};
 use crate::report::{Align, Table, json};
-use crate::source::{counted, listed};
+use crate::source::{counted, listed, shell_word};
 use crate::verify::{Finding, Suspect, Verdict};
 
 const MOST_UNFIRED: usize = 12;
@@ -55,7 +55,7 @@ pub fn write(out: &mut dyn Write, design: &Design, verdict: &Verdict, saved: &[S
             .zip(&finding.suspects)
             .try_for_each(|(rank, suspect)| write_suspect(out, design, rank, suspect))?;
         if let Some(file) = saved.get(at) {
-            writeln!(out, "  To see it happen: hclsim {name} {file} -t")?;
+            writeln!(out, "  To see it happen: hclsim {} {} -t", design.arguments, shell_word(file))?;
         }
     }
     let hint = if saved.is_empty() { " `--save DIR` keeps the programs above." } else { "" };

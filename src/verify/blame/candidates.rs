@@ -1,139 +1,32 @@
-//! Lists the small edits that could be made to a definition.
-
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxHashMap, FxHashSet};
+//! Lists the small edits that could be made to a definition. The costs make undoing a slip of the
+//! pen cheapest, then restoring an arm, then inventing a term.
 
 use super::edit::{Atom, Change, Edit, Site, Test};
+use super::palette::Palette;
+use super::vocabulary::{Vocabulary, is_editable};
 use crate::cexpr::{Infix, Prefix};
-use crate::datapath::{Design, Driver, SignalId, Stage, ValueKind};
+use crate::datapath::{Design, SignalId, ValueKind};
 use crate::hcl::{ExprId, ExprKind};
-use crate::isa::{NO_REGISTER, STACK_POINTER};
 
-/// A definition larger than this is a table that a program wrote, and too slow to try edits on.
-const MOST_EXPRS: usize = 600;
-const MOST_COPIES: usize = 8;
-const MOST_CONDITIONS: usize = 80;
+pub fn edits(vocabulary: &Vocabulary, signal: SignalId) -> Vec<Edit> {
+    let design = vocabulary.design;
+    let Some(body) = design.body(signal).filter(|&body| is_editable(design, body)) else { return Vec::new() };
+    let mut lister =
+        Lister { design, signal, palette: Palette::new(vocabulary, signal, body), edits: Vec::new() };
+    lister.value(body, design.signals[signal].kind, true);
 
-/// What edits are made of, gathered once for a design.
-pub struct Vocabulary<'a> {
-    design: &'a Design,
-    /// The signals that some definition names.
-    named: FxHashSet<SignalId>,
-    /// Each distinct condition in the file that is more than a name.
-    conditions: Vec<ExprId>,
-    /// For the first of some conditions that are written alike, the others.
-    copies: FxHashMap<ExprId, Vec<Site>>,
-}
-
-fn names_in(design: &Design, root: ExprId) -> impl Iterator<Item = SignalId> {
-    let names =
-        design.module.walk(root).filter(|&expr| matches!(design.module.kind(expr), ExprKind::Name(_)));
-    names.filter_map(|expr| design.signal_at(design.expr_node(expr)?))
-}
-
-fn is_editable(design: &Design, body: ExprId) -> bool {
-    design.module.walk(body).nth(MOST_EXPRS).is_none()
-}
-
-fn is_test(kind: &ExprKind) -> bool {
-    match kind {
-        ExprKind::Infix { op, .. } => op.is_comparison(),
-        _ => matches!(kind, ExprKind::All(_) | ExprKind::Any(_) | ExprKind::In { .. }),
-    }
-}
-
-/// Addresses are words like any other, and the ALU's function is an `ifun`.
-fn general(kind: ValueKind) -> ValueKind {
-    match kind {
-        ValueKind::Address => ValueKind::Word,
-        ValueKind::AluFunction => ValueKind::Ifun,
-        _ => kind,
-    }
-}
-
-impl<'a> Vocabulary<'a> {
-    pub fn new(design: &'a Design) -> Self {
-        let bodies = || design.signal_ids().filter_map(|signal| Some((signal, design.body(signal)?)));
-        let mut alike: IndexMap<String, Vec<Site>> = IndexMap::new();
-        for (signal, body) in bodies().filter(|&(_, body)| is_editable(design, body)) {
-            let is_test =
-                |expr: &ExprId| is_test(design.module.kind(*expr)) && design.expr_node(*expr).is_some();
-            for expr in design.module.walk(body).filter(is_test) {
-                let text = design.source.excerpt(design.module.span(expr), usize::MAX).replace(' ', "");
-                alike.entry(text).or_default().push(Site { signal, expr });
-            }
-        }
-        // The control logic comes last, and has the conditions most worth borrowing.
-        let conditions = alike.values().rev().take(MOST_CONDITIONS).map(|sites| sites[0].expr).collect();
-        let mut copies = FxHashMap::default();
-        for sites in alike.values().filter(|sites| sites.len() <= MOST_COPIES) {
-            let stage = |site: &Site| design.signals[site.signal].stage;
-            for same_stage in sites.chunk_by(|a, b| stage(a) == stage(b)).filter(|sites| sites.len() > 1) {
-                copies.insert(same_stage[0].expr, same_stage[1..].to_vec());
-            }
-        }
-        Self {
-            design,
-            named: bodies().flat_map(|(_, body)| names_in(design, body)).collect(),
-            conditions,
-            copies,
-        }
-    }
-
-    pub fn edits(&self, signal: SignalId) -> Vec<Edit> {
-        let design = self.design;
-        let Some(body) = design.body(signal).filter(|&body| is_editable(design, body)) else {
-            return Vec::new();
-        };
-        // To read what depends on the definition would make a loop.
-        let mut depends = vec![false; design.netlist.nodes.len()];
-        for &node in &design.netlist.order {
-            let mut operands = design.netlist.nodes[node].op.operands();
-            depends[node.index()] =
-                node == design.signals[signal].node || operands.any(|operand| depends[operand.index()]);
-        }
-        let is_usable = |id: &SignalId| {
-            let is_idle_copy =
-                matches!(design.signals[*id].driver, Driver::Passed(_)) && !self.named.contains(id);
-            !depends[design.signals[*id].node.index()] && !is_idle_copy
-        };
-        let is_readable = |expr: &ExprId| design.expr_node(*expr).is_some_and(|node| !depends[node.index()]);
-        let own: FxHashSet<ExprId> = design.module.walk(body).collect();
-        let mut lister = Lister {
-            vocabulary: self,
-            design,
-            signal,
-            usable: design.signal_ids().filter(is_usable).collect(),
-            mentioned: names_in(design, body).collect(),
-            conditions: self
-                .conditions
-                .iter()
-                .copied()
-                .filter(is_readable)
-                .filter(|expr| !own.contains(expr))
-                .collect(),
-            edits: Vec::new(),
-        };
-        lister.value(design.module.bare(body), design.signals[signal].kind, true);
-        let in_every_copy = lister
-            .edits
-            .iter()
-            .filter(|edit| !matches!(edit.change, Change::AddTerm(..)))
-            .filter_map(|edit| {
-                Some(Edit { copies: self.copies.get(&edit.site.expr)?.clone(), cost: edit.cost + 4, ..*edit })
-            });
-        let in_every_copy: Vec<Edit> = in_every_copy.collect();
-        [lister.edits, in_every_copy].concat()
-    }
+    let in_every_copy = |edit: &Edit| {
+        Some(Edit { copies: vocabulary.copies.get(&edit.site.expr)?.clone(), cost: edit.cost + 4, ..*edit })
+    };
+    let reshaping = lister.edits.iter().filter(|edit| !matches!(edit.change, Change::AddTerm(..)));
+    let copied: Vec<Edit> = reshaping.filter_map(in_every_copy).collect();
+    [lister.edits, copied].concat()
 }
 
 struct Lister<'a> {
-    vocabulary: &'a Vocabulary<'a>,
     design: &'a Design,
     signal: SignalId,
-    usable: Vec<SignalId>,
-    mentioned: IndexSet<SignalId>,
-    conditions: Vec<ExprId>,
+    palette: Palette<'a>,
     edits: Vec<Edit>,
 }
 
@@ -145,113 +38,6 @@ impl Lister<'_> {
             change,
             cost,
         });
-    }
-
-    fn signals(&self, kind: ValueKind) -> impl Iterator<Item = SignalId> {
-        self.usable.iter().copied().filter(move |&id| general(self.design.signals[id].kind) == general(kind))
-    }
-
-    fn constants(&self, kind: ValueKind) -> Vec<u64> {
-        let (word, bytes) = (self.design.word, self.design.word.bytes() as u64);
-        match general(kind) {
-            ValueKind::Bool => vec![0, 1],
-            ValueKind::Word => vec![0, bytes, bytes.wrapping_neg() & word.mask()],
-            ValueKind::Register => vec![NO_REGISTER.into(), STACK_POINTER.into(), 5],
-            ValueKind::Icode => {
-                (0..16).filter(|&value| self.design.constant_name(kind, value).is_some()).collect()
-            }
-            ValueKind::Status => (0..5).collect(),
-            ValueKind::Ifun => (0..4).collect(),
-            _ => Vec::new(),
-        }
-    }
-
-    /// The cost of bringing a signal into this definition. Hardware that the design has no use
-    /// for is the likeliest thing to have been dropped, and another stage's the least likely.
-    fn strangeness(&self, id: SignalId) -> u32 {
-        let (signal, stage) = (&self.design.signals[id], self.design.signals[self.signal].stage);
-        let is_local = signal.stage == stage || stage == Stage::Control || self.mentioned.contains(&id);
-        let is_port = self.design.body(id).is_some();
-        let is_stranded = !self.vocabulary.named.contains(&id) && !is_port;
-        let is_bookkeeping = signal.name.ends_with("_pc") && !is_port
-            || matches!(signal.name.as_str(), "bcond" | "cc" | "cc_in" | "new_cc");
-        u32::from(!is_local) * 2
-            + u32::from(!is_stranded) * 2
-            + u32::from(is_port)
-            + u32::from(is_bookkeeping) * 4
-    }
-
-    fn atoms(&self, kind: ValueKind) -> Vec<(Atom, u32)> {
-        let constants = self.constants(kind).into_iter().map(|value| (Atom::Constant(kind, value), 2));
-        constants.chain(self.signals(kind).map(|id| (Atom::Signal(id), self.strangeness(id)))).collect()
-    }
-
-    /// Conditions for a new arm or term, each with its cost.
-    fn tests(&self) -> Vec<(Test, u32)> {
-        let (design, stage) = (self.design, self.design.signals[self.signal].stage);
-        let is_near = |id: &SignalId| {
-            self.mentioned.contains(id) || design.signals[*id].stage == stage || stage == Stage::Control
-        };
-        let is_hardware = |id: &SignalId| design.body(*id).is_none();
-        let mut tests = Vec::new();
-        for subject in self.signals(ValueKind::Icode).chain(self.signals(ValueKind::Status)) {
-            let steers_fetch =
-                design.signals[self.signal].kind == ValueKind::Address && stage == Stage::Fetch;
-            if !is_near(&subject)
-                && !steers_fetch
-                && design.signals[self.signal].kind != ValueKind::Bool
-                && stage != Stage::Fetch
-            {
-                continue;
-            }
-            let cost = if is_near(&subject) { 0 } else { 2 };
-            let outcomes =
-                self.signals(ValueKind::Bool).filter(|&id| design.signals[id].name.ends_with("Cnd"));
-            let outcomes: Vec<_> = outcomes
-                .filter(|&id| {
-                    design.signals[id].stage == design.signals[subject].stage
-                        || is_near(&id)
-                        || design.datapath.pick(true, false)
-                })
-                .collect();
-            // A test for a bubble would cure short programs by changing how the pipeline fills.
-            let is_bubble = |value: &u64| design.signals[subject].kind == ValueKind::Status && *value < 2;
-            for value in
-                self.constants(design.signals[subject].kind).into_iter().filter(|value| !is_bubble(value))
-            {
-                tests.push((Test::Among(subject, 1 << value, None), cost));
-                // Only moves and jumps have a condition.
-                for &outcome in outcomes
-                    .iter()
-                    .filter(|_| design.signals[subject].kind == ValueKind::Icode && matches!(value, 2 | 7))
-                {
-                    tests.extend(
-                        [true, false].map(|wanted| {
-                            (Test::Among(subject, 1 << value, Some((outcome, wanted))), cost + 1)
-                        }),
-                    );
-                }
-            }
-        }
-        for a in self
-            .signals(ValueKind::Register)
-            .filter(|id| is_near(id) && design.signals[*id].name.contains("src"))
-        {
-            let others =
-                self.signals(ValueKind::Register).filter(|&b| design.signals[b].name.contains("_dst"));
-            tests.extend(others.map(|b| {
-                (Test::Equal(a, b), u32::from(!self.mentioned.contains(&a)) + self.strangeness(b) / 2)
-            }));
-        }
-        for flag in self.signals(ValueKind::Bool).filter(|id| {
-            is_near(id)
-                || is_hardware(id)
-                || design.signals[self.signal].kind == ValueKind::Bool
-                || design.signals[self.signal].kind == ValueKind::Status
-        }) {
-            tests.extend([true, false].map(|wanted| (Test::Is(flag, wanted), self.strangeness(flag))));
-        }
-        tests
     }
 
     /// The kind of value that an expression has, as far as its own text shows.
@@ -286,7 +72,11 @@ impl Lister<'_> {
                     self.value(arm.value, kind, false);
                 }
             }
-            ExprKind::All(terms) | ExprKind::Any(terms) => {
+            kind @ (ExprKind::All(terms) | ExprKind::Any(terms)) => {
+                let ends = [0, terms.len() - 1].into_iter().filter(|_| matches!(kind, ExprKind::Any(_)));
+                for at in ends.filter(|&at| matches!(module.kind(terms[at]), ExprKind::All(_))) {
+                    self.add(expr, Change::Regroup(at), 8);
+                }
                 for (at, &term) in terms.iter().enumerate() {
                     self.add(expr, Change::Drop(at), 14);
                     if at + 1 < terms.len() {
@@ -299,7 +89,7 @@ impl Lister<'_> {
                 self.compared(expr, *subject, members);
                 (0..members.len())
                     .filter(|_| members.len() > 1)
-                    .for_each(|at| self.add(expr, Change::Drop(at), 12));
+                    .for_each(|at| self.add(expr, Change::Drop(at), 9));
             }
             &ExprKind::Infix { op, left, right, .. } if op.is_comparison() => {
                 for other in [Infix::Eq, Infix::Ne, Infix::Lt, Infix::Le, Infix::Gt, Infix::Ge]
@@ -340,7 +130,7 @@ impl Lister<'_> {
             self.is_constant(expr),
             self.design.expr_node(expr).and_then(|node| self.design.signal_at(node)),
         );
-        for (atom, cost) in self.atoms(kind) {
+        for (atom, cost) in self.palette.atoms(kind) {
             let distance = match (atom, old) {
                 (Atom::Signal(new), Some(old)) => {
                     let name = |id: SignalId| &self.design.signals[id].name;
@@ -361,6 +151,7 @@ impl Lister<'_> {
         if is_set || matches!(self.design.module.kind(test), ExprKind::Infix { op: Infix::Eq, .. }) {
             let of_constants = self.is_constant(members[0]);
             for (atom, cost) in self
+                .palette
                 .atoms(kind)
                 .into_iter()
                 .filter(|(atom, _)| matches!(atom, Atom::Constant(..)) == of_constants)
@@ -377,11 +168,7 @@ impl Lister<'_> {
             return;
         }
         self.add(expr, Change::Negate, if matches!(kind, ExprKind::Prefix(..)) { 10 } else { 11 });
-        let written = self
-            .conditions
-            .iter()
-            .flat_map(|&other| [(Test::Written(other, true), 1), (Test::Written(other, false), 2)]);
-        for (test, cost) in self.tests().into_iter().chain(written).collect::<Vec<_>>() {
+        for (test, cost) in [self.palette.tests(), self.palette.borrowed_tests()].concat() {
             for op in [Infix::And, Infix::Or] {
                 self.add(expr, Change::AddTerm(op, test), 18 + cost);
             }
@@ -389,7 +176,7 @@ impl Lister<'_> {
     }
 
     fn new_arms(&mut self, expr: ExprId, kind: ValueKind, places: usize) {
-        let (atoms, tests) = (self.atoms(kind), self.tests());
+        let (atoms, tests) = (self.palette.atoms(kind), self.palette.tests());
         // Among arms that each test one code, order does not matter.
         let matters = |test: &Test, at: usize| matches!(test, Test::Equal(..)) || at == 0 || at + 2 == places;
         for (&(atom, value_cost), at) in atoms.iter().flat_map(|atom| (0..places).map(move |at| (atom, at))) {

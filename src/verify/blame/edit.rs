@@ -39,6 +39,8 @@ pub enum Change {
     Operator(Infix),
     /// Swaps `&&` and `||` after this term.
     Rejoin(usize),
+    /// Puts the `||` in parentheses, which take in the nearest term of the `&&` that is its first or last.
+    Regroup(usize),
     Negate,
     /// Joins a test with `&&` or `||`.
     AddTerm(Infix, Test),
@@ -56,8 +58,8 @@ pub struct Site {
 #[derive(Clone, Debug)]
 pub struct Edit {
     pub site: Site,
-    /// Copies of the expression that change with it. The book's control logic repeats its
-    /// conditions, so one oversight is often in three places.
+    /// Other expressions that get the same change. One oversight is often in several places: the
+    /// book's control logic repeats its conditions, and a new instruction joins many sets.
     pub copies: Vec<Site>,
     pub change: Change,
     /// How unlikely it is as the undoing of a slip. It breaks ties.
@@ -173,6 +175,12 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
             (Change::Rejoin(at), ExprKind::Any(terms)) => (all(&terms[at..at + 2])
                 || terms[..at].iter().chain(&terms[at + 2..]).any(|&term| self.holds(term)))
             .into(),
+            (Change::Regroup(at), ExprKind::Any(terms)) => {
+                let joined = self.design.module.kind(terms[at]).parts();
+                let nearest = if at == 0 { joined.len() - 1 } else { 0 };
+                let either = without(terms, at).chain([joined[nearest]]).any(|term| self.holds(term));
+                (either && without(&joined, nearest).all(|term| self.holds(term))).into()
+            }
             (Change::SwapArms(a, b), ExprKind::Case(arms)) => reordered(arms, &|at| {
                 if at == a {
                     b
@@ -245,8 +253,24 @@ impl Edit {
                 (part(at), format!("using `{other}` after {}", quoted(part(at))))
             }
             Change::Negate => (whole, format!("negating {}", quoted(whole))),
+            Change::Regroup(at) => {
+                let (terms, joined) = (kind.parts(), module.kind(kind.parts()[at]).parts());
+                let (first, last) = if at == 0 {
+                    (joined[joined.len() - 1], terms[terms.len() - 1])
+                } else {
+                    (terms[0], joined[0])
+                };
+                let grouped = module.span(first).to(module.span(last));
+                (grouped, format!("putting parentheses round {}", quoted(grouped)))
+            }
             Change::AddTerm(op, test) => {
-                (whole, format!("adding `{} {}` to {}", op.text(), test_text(design, test), quoted(whole)))
+                let (old, test) = (design.source.excerpt(whole, 60), test_text(design, test));
+                let new = match (op, kind) {
+                    (Infix::Or, _) => format!("({old} || {test})"),
+                    (_, ExprKind::Any(_)) => format!("({old}) && {test}"),
+                    _ => format!("{old} && {test}"),
+                };
+                (whole, format!("making this `{new}`"))
             }
             Change::AddArm(at, test, new) => {
                 let place =

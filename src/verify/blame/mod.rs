@@ -4,7 +4,11 @@
 
 mod candidates;
 mod edit;
+mod palette;
 mod ranking;
+mod search;
 mod trial;
+mod vocabulary;
 
-pub use ranking::{Blamer, Suspect};
+pub use ranking::Suspect;
+pub use search::Search;

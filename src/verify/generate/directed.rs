@@ -1,8 +1,8 @@
 //! The directed tests: each known kind of hazard, in all its combinations.
 
-use super::draft::{FAILS, FRAME_POINTER, HOLDS, Step, pointer};
+use super::draft::{FAILS, HOLDS, Step, pointer};
 use crate::isa::Behaviour::{self, *};
-use crate::isa::{DEFAULT_MEMORY, STACK_POINTER};
+use crate::isa::{DEFAULT_MEMORY, FRAME_POINTER, STACK_POINTER};
 use crate::verify::case::{Item, Value};
 use crate::verify::repertoire::Repertoire;
 

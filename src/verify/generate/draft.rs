@@ -3,11 +3,10 @@
 //! Every register and every word of data starts as a different valid address. So almost any
 //! instructions can follow each other, and one that gets a stale operand gives another result.
 
-use crate::isa::{Behaviour, NO_REGISTER, Operand, STACK_POINTER, WordSize};
+use crate::isa::{Behaviour, FRAME_POINTER, NO_REGISTER, Operand, STACK_POINTER, WordSize};
 use crate::verify::case::{Case, Item, Label, Prepared, Unfair, Value};
 use crate::verify::repertoire::Repertoire;
 
-pub const FRAME_POINTER: u8 = 5;
 /// Nothing but the filler uses it, so a filler that runs when it should not leaves a mark.
 const WITNESS: u8 = 7;
 const DATA: std::ops::Range<u64> = 0x400..0xa00;

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use super::draft::{FRAME_POINTER, background, pointer, redirect};
+use super::draft::{background, pointer, redirect};
 use crate::isa::Behaviour::*;
-use crate::isa::{Fault, STACK_POINTER};
+use crate::isa::{FRAME_POINTER, Fault, STACK_POINTER};
 use crate::verify::case::{Case, Item, Label, Prepared, Unfair, Value};
 use crate::verify::repertoire::Repertoire;
 
