@@ -44,7 +44,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (program, _) = self.flags.program(&self.program, Some(files::folder_of(&self.program)))?;
+        let (program, _) = self.flags.program(&self.program)?;
         if program.is_listing && self.format == Format::Yo && self.output.is_none() {
             let message = format!("{} is already assembled", program.source.name());
             return Err(Failure::usage(message, "give `hclsim asm` the `.ys` file"));

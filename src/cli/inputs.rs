@@ -88,7 +88,11 @@ impl IsaFlags {
     }
 
     /// Reads a program with no design to say which edition it must be. `folder` is as for a design.
-    pub fn program(&self, path: &Path, folder: Option<&Path>) -> Result<(Program, InstructionSet), Failure> {
+    pub fn quiet_program(
+        &self,
+        path: &Path,
+        folder: Option<&Path>,
+    ) -> Result<(Program, InstructionSet), Failure> {
         let (source, catalogue) = (program_source(path)?, self.catalogue(folder, None)?);
         let read = match self.bits {
             Some(word) => {
@@ -96,9 +100,13 @@ impl IsaFlags {
             }
             None => Program::read_any(source, &catalogue),
         };
-        let (program, isa) = read.map_err(unless_it_is_a_design)?;
-        show(&program.source, &program.warnings);
-        Ok((program, isa))
+        Ok(read.map_err(unless_it_is_a_design)?)
+    }
+
+    /// As [`IsaFlags::quiet_program`], showing its warnings.
+    pub fn program(&self, path: &Path) -> Result<(Program, InstructionSet), Failure> {
+        let read = self.quiet_program(path, Some(files::folder_of(path)));
+        read.inspect(|(program, _)| show(&program.source, &program.warnings))
     }
 }
 
@@ -197,9 +205,12 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn new(design: Design, path: &Path) -> Result<Self, Failure> {
+        Self::quietly(design, path).inspect(|loaded| show(&loaded.program.source, &loaded.program.warnings))
+    }
+
+    pub fn quietly(design: Design, path: &Path) -> Result<Self, Failure> {
         let program = Program::read(program_source(path)?, &design.isa).map_err(unless_it_is_a_design)?;
         let image = program.image(design.memory_size)?;
-        show(&program.source, &program.warnings);
         Ok(Self { design, program, image })
     }
 

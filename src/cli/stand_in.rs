@@ -1,5 +1,7 @@
 //! What a shim runs: a classic tool's flags, defaults and exit codes. Shims outlive the release
 //! that wrote them, so the flags before `--` are a promise too.
+//!
+//! It shows no warnings: the lab's scripts run it hundreds of times, on programs of their own making.
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -10,6 +12,7 @@ use clap::Parser;
 use super::failure::{Exit, Failure};
 use super::files::Output;
 use super::inputs::{DesignFlags, Loaded, number};
+use super::views;
 use crate::engine::EngineKind;
 use crate::export::circuit::image;
 use crate::report::classic;
@@ -51,6 +54,9 @@ struct Simulator {
     /// Check the result against the ISA model
     #[arg(short = 't')]
     check: bool,
+    /// Open the run in a browser
+    #[arg(short = 'g')]
+    graphical: bool,
     /// Stop after N instructions
     #[arg(short = 'l', value_name = "N", default_value_t = classic::DEFAULT_LIMIT, value_parser = number)]
     limit: u64,
@@ -107,13 +113,15 @@ impl Arguments {
         T::try_parse_from(words).map_err(|error| error.print()).ok()
     }
 
-    /// The lab's scripts run this hundreds of times, so the design's warnings are not repeated.
     fn simulate(&self, asked: Simulator, out: &mut dyn Write) -> Result<(), Failure> {
-        let loaded = Loaded::new(
+        let loaded = Loaded::quietly(
             self.flags.quiet_design(self.design.as_deref().unwrap_or(Path::new("")))?,
             &asked.file,
         )?;
         let Simulator { check, limit, verbosity, .. } = asked;
+        if asked.graphical {
+            return views::open_page(&loaded, Some(limit), Default::default());
+        }
         classic::simulate(
             out,
             loaded.places(),
@@ -123,7 +131,7 @@ impl Arguments {
     }
 
     fn assemble(&self, asked: Yas, out: &mut dyn Write) -> Result<(), Failure> {
-        let (program, _) = self.flags.isa.program(&asked.file, self.folder.as_deref())?;
+        let (program, _) = self.flags.isa.quiet_program(&asked.file, self.folder.as_deref())?;
         if let Some(banks) = asked.verilog {
             if banks.as_ref().is_some_and(|banks| banks.parse() != Ok(BANKS)) {
                 return Err(Failure::usage("yas has no such blocking factor", "give -V or -V8"));
@@ -135,7 +143,7 @@ impl Arguments {
     }
 
     fn interpret(&self, asked: Yis, out: &mut dyn Write) -> Result<(), Failure> {
-        let (program, isa) = self.flags.isa.program(&asked.file, self.folder.as_deref())?;
+        let (program, isa) = self.flags.isa.quiet_program(&asked.file, self.folder.as_deref())?;
         Ok(classic::yis(out, &isa, &program.image(self.flags.isa.mem_size)?, asked.steps)?)
     }
 }

@@ -2,7 +2,6 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::failure::{Exit, Failure};
-use super::files;
 use super::inputs::{IsaFlags, number};
 use crate::report::classic;
 
@@ -19,7 +18,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (program, isa) = self.flags.program(&self.program, Some(files::folder_of(&self.program)))?;
+        let (program, isa) = self.flags.program(&self.program)?;
         classic::yis(out, &isa, &program.image(self.flags.mem_size)?, self.steps)?;
         Ok(Exit::Done)
     }
