@@ -10,6 +10,22 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// A process of a few milliseconds needs many runs for a steady median.
 const SHORT_RUNS: usize = 101;
 
+/// Its control never repeats, so nothing can be specialised to it.
+const RESTLESS: &str = "
+    irmovq target, %rbx
+    irmovq $1, %rdx
+again:
+    addq %rdx, %rcx
+    rmmovq %rcx, 2(%rbx)
+    nop
+    nop
+    nop
+target:
+    irmovq $0, %rsi
+    addq %rsi, %rax
+    jmp again
+";
+
 pub fn print(folder: &str, runs: usize) -> Fallible<()> {
     println!("\n| whole process | ms | MB |\n|---|--:|--:|");
     let (design, sum) = (format!("{ROOT}/hcl/pipe-full.hcl"), format!("{ROOT}/examples/sum.ys"));
@@ -23,6 +39,14 @@ pub fn print(folder: &str, runs: usize) -> Fallible<()> {
         let name = format!("`sort` for {millions} million cycles, `--engine {engine}`");
         row(&name, &["pipe-std", &endless, "-l", &format!("{millions}000000"), "--engine", engine], runs)?;
     }
+
+    let restless = format!("{folder}/restless.ys");
+    fs::write(&restless, RESTLESS)?;
+    row(
+        "a loop that rewrites itself, for 10 million cycles",
+        &["pipe-std", &restless, "-l", "10000000"],
+        runs,
+    )?;
 
     for copies in [1, 10, 100] {
         let (path, text) = (format!("{folder}/copies.hcl"), repeated(&fs::read_to_string(&design)?, copies));
@@ -55,7 +79,7 @@ fn repeated(design: &str, copies: usize) -> String {
     let (mut text, mut readers) = (String::new(), String::new());
     for copy in 1..copies {
         for field in &fields {
-            _ = writeln!(text, "word {field}_{copy} = [F_predPC == {copy} : 0; 1 : {field}];");
+            _ = writeln!(text, "word {field}_{copy} = [F_predPC == {copy} : 0; 1 : {field};];");
         }
         for piece in code.split_inclusive(is_gap) {
             let (word, gap) = piece.split_at(piece.find(is_gap).unwrap_or(piece.len()));

@@ -62,7 +62,8 @@ pub fn print(arguments: &Arguments, folder: &str) -> Fallible<()> {
 fn reference(design: &str, listing: &str, limit: u64) -> Fallible<(u64, u64)> {
     let report = output(&mut hclsim(&[design, listing, "-l", &limit.to_string(), "--json"]))?;
     let report: serde_json::Value = serde_json::from_str(&report)?;
-    let result = report["registers"]["%rax"].as_str().ok_or("the report has no %rax")?;
+    // Only the registers that changed are listed.
+    let result = report["registers"]["%rax"].as_str().unwrap_or("0x0");
     Ok((report["cycles"].as_u64().ok_or("the report has no cycles")?, u64::from_str_radix(&result[2..], 16)?))
 }
 

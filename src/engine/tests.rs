@@ -1,6 +1,7 @@
 use fastrand::Rng;
 use proptest::prelude::*;
 
+use super::plan::Plan;
 use super::reference::Reference;
 use super::{Engine, EngineKind, State, Watch};
 use crate::netlist::{BlockKind, Builder, Netlist, NodeId, arbitrary, mask};
@@ -37,6 +38,22 @@ pub(super) fn agrees_with_the_reference(
         prop_assert_eq!(engine.advance(edges), reference.advance(edges));
     }
     Ok(())
+}
+
+/// The tables alone outnumber the slots that the interpreter can use without a bounds check.
+#[test]
+fn a_huge_plan_is_interpreted_like_any_other() {
+    let mut b = Builder::new();
+    let (counter, count) = b.register("count", 8, 0);
+    let next = b.add_constant(count, 1, 8);
+    b.drive(counter, next);
+    let nodes: Vec<NodeId> = (2..400).map(|step| b.add_constant(count, step, 16)).collect();
+    let (stop, netlist) = (b.is(count, 200), b.finish().unwrap());
+    let watch = Watch { stop, nodes: &nodes };
+    assert!(Plan::new(&watch.simplify(&netlist), &watch).slots.len() > 1 << 16);
+    let mut engine = EngineKind::Interp.build(&netlist, &watch);
+    assert_eq!(engine.advance(1000), 200);
+    assert!(nodes.iter().map(|&node| engine.value(node)).eq(202..600));
 }
 
 proptest! {

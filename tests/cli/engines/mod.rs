@@ -47,3 +47,38 @@ fn the_workloads_run_to_their_known_ends() {
         }
     }
 }
+
+/// Linux shows when a process has begun to catch a signal, so the test need not guess at a delay.
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_prints_the_state_so_far_and_then_takes_its_course() {
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::{Command, Stdio};
+
+    const SIGINT: i32 = 2;
+    let sandbox = Sandbox::new();
+    sandbox.write("spin.ys", "irmovq $7, %rax\nspin: jmp spin\n");
+    let mut command = Command::new(env!("CARGO_BIN_EXE_hclsim"));
+    command.arg("pipe-std").arg(sandbox.path("spin.ys")).args(["-l", "100000000000"]);
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    let id = child.id().to_string();
+    let is_listening = || {
+        let status = std::fs::read_to_string(format!("/proc/{id}/status")).unwrap();
+        let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u64::from_str_radix(caught.trim(), 16).unwrap() >> (SIGINT - 1) & 1 == 1
+    };
+    let pause = || std::thread::sleep(std::time::Duration::from_millis(50));
+    while !is_listening() {
+        assert!(child.try_wait().unwrap().is_none(), "the run ended without listening");
+        pause();
+    }
+    pause();
+    sandbox.execute("sh", &["-c", "kill -INT $0", &id], "").exits(0);
+    let output = child.wait_with_output().unwrap();
+    let report = String::from_utf8(output.stdout).unwrap();
+    assert!(
+        report.contains("Stopped by Ctrl-C after") && report.contains("%rax  0x0000000000000007"),
+        "{report}"
+    );
+    assert_eq!(output.status.signal(), Some(SIGINT));
+}
