@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use super::plan::Plan;
 use super::reference::Reference;
 use super::{Engine, EngineKind, State, Watch};
+use crate::gates::Adder;
 use crate::netlist::{BlockKind, Builder, Netlist, NodeId, arbitrary, mask};
 use crate::testing::seeded;
 
@@ -62,5 +63,15 @@ proptest! {
     #[test]
     fn the_interpreter_on_a_simplified_netlist_agrees_with_the_plain_one(seed: u64) {
         agrees_with_the_reference(|netlist, watch| EngineKind::Interp.build(netlist, watch), seed, 3)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn the_gates_agree_with_the_plain_netlist(seed: u64, ripples: bool) {
+        let kind = EngineKind::Gates(if ripples { Adder::Ripple } else { Adder::Prefix });
+        agrees_with_the_reference(|netlist, watch| kind.build(netlist, watch), seed, 3)?;
     }
 }
