@@ -5,6 +5,7 @@ use super::failure::{Exit, Failure};
 use super::files::{self, Output};
 use super::inputs::IsaFlags;
 use crate::export::circuit::image;
+use crate::isa::Program;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -53,15 +54,16 @@ impl Arguments {
             true => self.program.clone(),
             false => self.program.with_extension(self.format.extension()),
         });
+        let output = Output { path: &path, inputs: &[&self.program] };
         // A listing need not fit in memory.
-        let memory =
-            if self.format == Format::Yo { Vec::new() } else { program.image(self.flags.mem_size)? };
-        Output { path: &path, inputs: &[&self.program] }.write(out, |file| match self.format {
-            Format::Yo => file.write_all(program.listing().as_bytes()),
-            Format::Logisim => image::logisim(file, &program, &memory),
-            Format::LogisimRaw => image::logisim_raw(file, &program, &memory),
-            Format::Memh => image::memh(file, &memory),
-        })?;
+        let write = match self.format {
+            Format::Yo => return output.write_listing(out, &program.listing()).map(|()| Exit::Done),
+            Format::Logisim => image::logisim,
+            Format::LogisimRaw => image::logisim_raw,
+            Format::Memh => |file: &mut dyn Write, _: &Program, memory: &[u8]| image::memh(file, memory),
+        };
+        let memory = program.image(self.flags.mem_size)?;
+        output.write(out, |file| write(file, &program, &memory))?;
         Ok(Exit::Done)
     }
 }

@@ -29,6 +29,8 @@ pub fn read(path: &Path) -> Result<Source, Failure> {
     }
 }
 
+const SOURCES: [&str; 8] = ["yo", "hcl", "ys", "toml", "c", "h", "pl", "pm"];
+
 /// A file that a command is about to write.
 pub struct Output<'a> {
     pub path: &'a Path,
@@ -37,13 +39,16 @@ pub struct Output<'a> {
 }
 
 impl Output<'_> {
-    /// Refuses to replace an input, or anything named like a file that people write by hand.
+    /// Refuses to replace an input, or anything named like a design, a program or a script.
     pub fn check(&self) -> Result<(), Failure> {
-        const SOURCES: [&str; 7] = ["hcl", "ys", "toml", "c", "h", "pl", "pm"];
+        self.protect(&SOURCES)
+    }
+
+    fn protect(&self, extensions: &[&str]) -> Result<(), Failure> {
         let Ok(real) = self.path.canonicalize() else { return Ok(()) };
         let is_source = |path: &Path| {
             path.extension()
-                .is_some_and(|found| SOURCES.iter().any(|known| found.eq_ignore_ascii_case(known)))
+                .is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
         };
         let is_input = self.inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real));
         if real.is_file() && (is_input || is_source(&real) || is_source(self.path)) {
@@ -64,6 +69,15 @@ impl Output<'_> {
         }
         self.check()?;
         replace(self.path, false, fill)
+    }
+
+    /// As [`Output::write`], for the one kind of output that may replace a listing.
+    pub fn write_listing(&self, out: &mut dyn Write, listing: &str) -> Result<(), Failure> {
+        if is_standard_stream(self.path) {
+            return Ok(out.write_all(listing.as_bytes())?);
+        }
+        self.protect(&SOURCES[1..])?;
+        replace(self.path, false, |file| file.write_all(listing.as_bytes()))
     }
 }
 

@@ -139,7 +139,7 @@ impl Arguments {
             return Ok(image::assignments(out, &program, banks.map(|_| BANKS))?);
         }
         let output = Output { path: &asked.file.with_extension("yo"), inputs: &[&asked.file] };
-        output.write(out, |file| file.write_all(program.listing().as_bytes()))
+        output.write_listing(out, &program.listing())
     }
 
     fn interpret(&self, asked: Yis, out: &mut dyn Write) -> Result<(), Failure> {

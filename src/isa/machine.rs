@@ -12,7 +12,10 @@ pub const NO_REGISTER: u8 = 15;
 pub mod icode {
     pub const NOP: u64 = 1;
     pub const MOVE: u64 = 2;
+    pub const STORE: u64 = 4;
+    pub const LOAD: u64 = 5;
     pub const JUMP: u64 = 7;
+    pub const CALL: u64 = 8;
     pub const RET: u64 = 9;
 }
 

@@ -68,6 +68,23 @@ impl Row {
         self.start + self.stages.len() as u64 - 1
     }
 
+    /// Cuts the row to `cycles`, and returns whether any of it is left. A bubble keeps its reason.
+    fn clip(&mut self, cycles: &RangeInclusive<u64>) -> bool {
+        let (first, last) = (self.start.max(*cycles.start()), self.end().min(*cycles.end()));
+        if first > last {
+            return false;
+        }
+        self.stages = self.stages[(first - self.start) as usize..=(last - self.start) as usize].to_vec();
+        self.start = first;
+        self.events.retain_mut(|(cycle, event)| {
+            if let Event::Inserted(_) = event {
+                *cycle = first;
+            }
+            cycles.contains(cycle)
+        });
+        true
+    }
+
     pub fn stage_in(&self, cycle: u64) -> Option<usize> {
         self.stages.get(usize::try_from(cycle.checked_sub(self.start)?).ok()?).copied()
     }
@@ -76,9 +93,29 @@ impl Row {
 impl Timeline {
     /// `cycles` must be within the run.
     pub fn of(design: &Design, image: &[u8], cycles: &RangeInclusive<u64>) -> Self {
+        Self::observing(design, image, cycles, |_, _, _| {})
+    }
+
+    /// As [`Timeline::of`], calling `visit` in each of the cycles with the row in each stage.
+    pub fn observing(
+        design: &Design,
+        image: &[u8],
+        cycles: &RangeInclusive<u64>,
+        mut visit: impl FnMut(&Run, &Frame, [Option<usize>; 5]),
+    ) -> Self {
+        // What a cycle shows is known from the edges round it, and must not depend on the window.
+        const MARGIN: u64 = 8;
         let mut tracker = Tracker::default();
-        Recording::replay(design, image, cycles, |run, recording| tracker.follow(run, recording));
-        tracker.finish(cycles).up_to_halt()
+        let wider = cycles.start().saturating_sub(MARGIN)..=cycles.end().saturating_add(MARGIN);
+        Recording::replay(design, image, &wider, |run, recording| {
+            tracker.follow(run, recording);
+            if cycles.contains(&run.cycle()) {
+                visit(run, recording.last(), tracker.occupants);
+            }
+        });
+        let mut timeline = tracker.finish(cycles).up_to_halt();
+        timeline.rows.retain_mut(|row| row.clip(cycles));
+        timeline
     }
 
     /// Leaves out what was fetched behind a `halt`, as the book does.
@@ -190,7 +227,10 @@ impl Tracker {
                 self.note_instruction(old[stage], cycle, Event::Stalled(edge.obstacle(stage)));
                 old[stage]
             } else if stage == 0 {
-                Some(self.add(self.order.len(), Some(pc), cycle))
+                let row = Some(self.add(self.order.len(), Some(pc), cycle));
+                let is_again = edge.keeps(0) && pc == edge.before.wire(edge.design, "f_pc");
+                self.note(row.filter(|_| is_again), cycle, Event::Duplicated);
+                row
             } else if edge.bubbles(stage) {
                 let is_discarded = !stays(stage - 1)
                     || stage == 1 && !edge.before.is_set(edge.design, edge.design.banks[1].stall);

@@ -7,7 +7,7 @@ use super::diagram::Line;
 use crate::datapath::{Datapath, Design, Stage};
 use crate::isa::{Flags, icode};
 use crate::report::{Places, Table};
-use crate::trace::{Frame, Recording, Tracker, chosen_input, forwarded};
+use crate::trace::{Frame, Timeline, chosen_input, forwarded};
 
 const STAGES: [(Stage, &str); 6] = [
     (Stage::Fetch, "Fetch"),
@@ -17,28 +17,23 @@ const STAGES: [(Stage, &str); 6] = [
     (Stage::WriteBack, "Write back"),
     (Stage::PcUpdate, "PC update"),
 ];
-const CONDITIONAL_MOVE: u64 = 2;
-const CALL: u64 = 8;
 
 /// The cycle in which a stage had an instruction, and its steps.
 type Work = (u64, Vec<String>);
 
 pub fn write(out: &mut dyn Write, places: Places, cycles: &RangeInclusive<u64>) -> io::Result<()> {
     let (design, is_pipe) = (places.design, places.design.datapath == Datapath::Pipe);
-    let mut tracker = Tracker::default();
     // By row and stage. What a stalled stage did is replaced by what it does next time.
     let mut work: Vec<[Option<Work>; 6]> = Vec::new();
-    Recording::replay(design, places.image, cycles, |run, recording| {
-        tracker.follow(run, recording);
-        let wires = Wires { design, frame: recording.last(), is_last: run.has_ended() };
+    let timeline = Timeline::observing(design, places.image, cycles, |run, frame, occupants| {
+        let wires = Wires { design, frame, is_last: run.has_ended() };
         for (at, &(stage, _)) in STAGES[..design.datapath.pick(6, 5)].iter().enumerate() {
-            if let Some(row) = tracker.occupants[design.datapath.pick(0, at)] {
+            if let Some(row) = occupants[design.datapath.pick(0, at)] {
                 work.resize_with(work.len().max(row + 1), Default::default);
                 work[row][at] = Some((run.cycle(), wires.steps(stage)));
             }
         }
     });
-    let timeline = tracker.finish(cycles).up_to_halt();
     let instructions = timeline.rows.iter().filter_map(|row| Some((row, row.address?)));
     for (nth, (row, address)) in instructions.enumerate() {
         let when = match is_pipe && row.end() > row.start {
@@ -127,13 +122,17 @@ impl Wires<'_> {
         let value = |name| self.value("f_", name);
         let (pc, next, word) = (value("pc"), value("valP"), self.design.word);
         let after = |bytes: u64| pc.wrapping_add(bytes) & word.mask();
+        let (read, used) =
+            ((self.value("", "imem_icode"), self.value("", "imem_ifun")), (value("icode"), value("ifun")));
         let has_registers = self.is_set("need_regids");
-        let constant = match matches!(value("icode"), icode::JUMP | CALL) {
+        let constant = match matches!(value("icode"), icode::JUMP | icode::CALL) {
             true => format!("{:#x}", value("valC")),
             false => self.word("f_", "valC"),
         };
         vec![
-            Some(format!("icode:ifun ← M1[{pc:#x}] = {:x}:{:x}", value("icode"), value("ifun"))),
+            Some(format!("icode:ifun ← M1[{pc:#x}] = {:x}:{:x}", read.0, read.1)),
+            (used != read)
+                .then(|| format!("icode:ifun ← {:x}:{:x}  (changed by the design)", used.0, used.1)),
             self.is_set("imem_error").then(|| "imem_error ← 1".to_owned()),
             (!self.is_set("instr_valid")).then(|| "instr_valid ← 0".to_owned()),
             has_registers
@@ -155,9 +154,12 @@ impl Wires<'_> {
                 return Some(format!("{name} ← valP = {:#x}", self.value("d_", &name)));
             }
             if let Some(source) = forwarded(design, self.frame, operand) {
+                // An address with no base register uses its operand all the same.
+                let is_base = port == "B" && matches!(self.value("D_", "icode"), icode::STORE | icode::LOAD);
+                let register = register.or(is_base.then_some("RNONE"))?;
                 return Some(format!(
-                    "{name} ← {} = {value}  (forwarded for {})",
-                    design.signals[source].name, register?
+                    "{name} ← {} = {value}  (forwarded for {register})",
+                    design.signals[source].name
                 ));
             }
         }
@@ -165,6 +167,7 @@ impl Wires<'_> {
     }
 
     fn execute(&self) -> Vec<Option<String>> {
+        let design = self.design;
         let (code, function) = (self.value("E_", "icode"), self.value("E_", "ifun"));
         let operator = ["+", "-", "&", "^"].get(self.value("", "alufun") as usize).unwrap_or(&"?");
         let (left, right) = (self.word("", "aluB"), self.word("", "aluA"));
@@ -177,10 +180,17 @@ impl Wires<'_> {
         let [zero, sign, overflow] = [new.zero(), new.sign(), new.overflow()].map(u8::from);
         let condition =
             ["always", "le", "l", "e", "ne", "ge", "g"].get(function as usize).unwrap_or(&"never");
+        let late_operand = design
+            .datapath
+            .pick(None, Some("e_valA"))
+            .and_then(|name| forwarded(design, self.frame, design.hardware(name)));
         vec![
+            late_operand.map(|source| {
+                format!("valA ← {} = {}  (forwarded)", design.signals[source].name, self.word("e_", "valA"))
+            }),
             has_operand.then(|| format!("valE ← {left} {operator} {right} = {}", self.word("e_", "valE"))),
             self.is_set("set_cc").then(|| self.write(format!("ZF ← {zero}, SF ← {sign}, OF ← {overflow}"))),
-            (code == icode::JUMP || code == CONDITIONAL_MOVE && function != 0)
+            (code == icode::JUMP || code == icode::MOVE && function != 0)
                 .then(|| format!("Cnd ← Cond({old}, {condition}) = {}", self.value("e_", "Cnd"))),
         ]
     }

@@ -100,7 +100,11 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 fn sources_are_never_overwritten() {
     let sandbox = Sandbox::with_examples(&["sum.ys", "fib.ys"]);
-    sandbox.write("my.hcl", "mine").write("Makefile", "mine").write("prog.txt", "halt\n");
+    sandbox
+        .write("my.hcl", "mine")
+        .write("Makefile", "mine")
+        .write("prog.txt", "halt\n")
+        .write("old.yo", "mine");
     let commands = [
         "asm sum.ys -o sum.ys",
         "asm sum.ys -o fib.ys",
@@ -108,6 +112,7 @@ fn sources_are_never_overwritten() {
         "new pipe-std -o my.hcl",
         "shim psim -o my.hcl",
         "shim yas -o Makefile",
+        "pipe-std sum.ys --vcd old.yo",
     ];
     commands.iter().for_each(|command| _ = sandbox.run(command).refusal());
     assert_eq!(sandbox.read("sum.ys"), project_text("examples/sum.ys"));

@@ -34,6 +34,13 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        if let Some(picture) =
+            self.output.extension().filter(|found| ["svg", "png", "pdf"].iter().any(|known| found == known))
+        {
+            let help =
+                format!("let Graphviz draw it: `hclsim graph ... | dot -T{} -o FILE`", picture.display());
+            return Err(Failure::usage("graph writes DOT text, not a picture", help));
+        }
         let input = Input::load(&self.flags, &self.design, None)?;
         let (subject, adder) = (input.subject(), self.adder.adder());
         let signal = self.signal.as_deref().map(|text| self.find(subject.circuit, text)).transpose()?;

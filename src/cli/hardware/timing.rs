@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::subject::Input;
 use crate::cli::engine_flag::AdderFlag;
-use crate::cli::failure::{Exit, Failure};
+use crate::cli::failure::{Exit, Failure, tell};
 use crate::cli::inputs::{DesignFlags, number};
 use crate::cli::simulate::DEFAULT_LIMIT;
 use crate::cli::{files, progress};
@@ -15,6 +15,7 @@ use crate::gates::{Delays, Performance, Subject, Timing};
 use crate::report::json;
 use crate::report::timing::Report;
 use crate::trace::Run;
+use crate::verify;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -75,6 +76,14 @@ impl Arguments {
         let (subject, loaded) = (input.subject(), input.loaded());
         let timing = self.timing.measure(subject, &self.timing.delays()?)?;
         let performance = loaded.map(|loaded| self.timing.perform(&loaded.design, &loaded.image, &timing));
+        if let Some((loaded, performance)) = loaded.zip(performance.as_ref())
+            && !verify::check(&loaded.design, &loaded.image, EngineKind::default(), &performance.outcome)
+                .passed
+        {
+            tell(
+                "warning: this design gets the program wrong, so its run time means little; -t shows where\n",
+            );
+        }
         let run = loaded.map(|loaded| loaded.places()).zip(performance.as_ref());
         let report = Report { subject, timing: &timing, run };
         if self.timing.json { json::write(out, &report.json()) } else { report.write(out) }?;

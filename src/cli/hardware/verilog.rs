@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::subject::Input;
 use crate::cli::engine_flag::AdderFlag;
-use crate::cli::failure::{Exit, Failure};
+use crate::cli::failure::{Exit, Failure, tell};
 use crate::cli::files::{self, Output};
 use crate::cli::inputs::DesignFlags;
 use crate::cli::simulate::DEFAULT_LIMIT;
@@ -66,7 +66,10 @@ impl Arguments {
                 Some(file) => {
                     Output { path: &path, inputs: &[] }.write(out, |to| to.write_all(&file.text))?
                 }
-                None if is_ours(&path) => fs::remove_file(&path).map_err(|error| failed(&path, error))?,
+                // It may have been edited since, so it is not for us to remove.
+                None if is_ours(&path) => {
+                    tell(&format!("note: {} is left from an earlier export\n", files::shown(&path)))
+                }
                 None => {}
             }
         }

@@ -48,8 +48,9 @@ fn the_verilog_has_the_users_names_and_a_module_for_each_unit() {
 fn an_export_replaces_an_earlier_one_and_nothing_else() {
     let sandbox = sandbox();
     sandbox.run("verilog pipe-std sum.ys -o v").exits(0);
-    sandbox.write("v/circuit.v", "// Mine\n").run("verilog seq-std -o v").exits(0);
-    assert!(!sandbox.path("v/testbench.v").exists() && sandbox.read("v/processor.v").contains("new_pc"));
+    let again = sandbox.write("v/circuit.v", "// Mine\n").run("verilog seq-std -o v");
+    assert!(again.code == 0 && again.err.contains("testbench.v is left from an earlier export"));
+    assert!(sandbox.path("v/testbench.v").exists() && sandbox.read("v/processor.v").contains("new_pc"));
 
     let error = sandbox.write("v/testbench.v", "// Mine\n").run("verilog pipe-std sum.ys -o v").refusal();
     assert!(error.contains("testbench.v was not written by hclsim"));

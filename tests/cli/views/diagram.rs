@@ -142,3 +142,12 @@ fn svg_has_the_same_rows_and_keeps_text_as_text() {
     assert!(svg.contains(">%rax ← e_valE</text>"));
     assert_eq!((svg.matches("<circle").count(), svg.matches(">W</text>").count()), (1, 3));
 }
+
+#[test]
+fn a_window_of_one_cycle_keeps_its_stall_and_its_forwarding() {
+    let arguments = ["diagram", "pipe-std", "-", "--from", "4", "--to", "4"];
+    let text = Sandbox::new().run_with(&arguments, &LOAD_USE.replace("; ", "\n")).exits(0);
+    let waiting = text.lines().find(|line| line.contains("addq")).unwrap();
+    assert!(waiting.contains("D*") && waiting.ends_with("stalled: load/use; %rax ← m_valM"), "{text}");
+    assert_eq!(text.matches("halt").count(), 1, "{text}");
+}
