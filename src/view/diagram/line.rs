@@ -23,10 +23,14 @@ pub const CANCELLED: &str = "x";
 
 impl Line {
     pub fn new(places: Places, row: &Row) -> Self {
+        let starts_stalled =
+            row.events.iter().any(|event| matches!(event, (cycle, Event::Stalled(_)) if *cycle == row.start));
         let cell = |(at, &stage): (usize, &usize)| match STAGE_LETTERS[stage] {
             _ if places.design.datapath != Datapath::Pipe => WHOLE_INSTRUCTION.to_owned(),
             letter if row.address.is_none() => letter.to_ascii_lowercase().to_string(),
-            letter if row.stages[..at].last() == Some(&stage) => format!("{letter}*"),
+            letter if row.stages[..at].last() == Some(&stage) || at == 0 && starts_stalled => {
+                format!("{letter}*")
+            }
             letter => letter.to_string(),
         };
         let mut cells: Vec<String> = row.stages.iter().enumerate().map(cell).collect();
