@@ -38,10 +38,8 @@ impl<'a> Tracer<'a> {
         self.status = run.wire("Stat");
         self.registers(out, run)?;
         self.stages(out, run)?;
-        if !is_last {
-            self.writes(out, run)?;
-        }
-        self.conflicts(out, run)
+        self.conflicts(out, run)?;
+        if is_last { Ok(()) } else { self.writes(out, run) }
     }
 
     fn mnemonic(&self, run: &Run, icode: &str, ifun: &str) -> &str {

@@ -48,3 +48,17 @@ fn lower_verbosities_leave_out_the_trace_and_then_the_state() {
     let full = run("pipe-std", "2");
     assert_eq!(run("pipe-std", "1"), full[full.find("6 instructions executed").unwrap()..]);
 }
+
+#[test]
+fn a_conflict_is_reported_before_its_cycles_writes_and_in_the_last_cycle_too() {
+    let conflicting = [
+        ("F_bubble = 0", "F_bubble = W_icode in { IIRMOVQ, IHALT }"),
+        ("F_stall = ", "F_stall = W_icode != INOP || "),
+    ];
+    let sandbox = Sandbox::new();
+    sandbox.write("my.hcl", crate::support::edited("pipe-std", &conflicting));
+    let trace = sandbox.run_with(&["my.hcl", "-", "-v", "2"], "irmovq $1, %rax\nhalt\n").exits(0);
+    let complaint = "PC: Conflicting control signals for pipe register\n";
+    assert!(trace.contains(&format!("{complaint}\tWriteback: Wrote 0x1 to register %rax\n")), "{trace}");
+    assert!(trace.contains(&format!("{complaint}6 instructions executed\n")), "{trace}");
+}
