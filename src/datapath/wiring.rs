@@ -57,7 +57,13 @@ impl Context<'_> {
         let ports: Vec<Logic> = port_logic.collect();
         let mut reached: FxHashSet<Logic> = FxHashSet::default();
         for (moment, &root) in ports.iter().chain(own_inputs).enumerate() {
-            let mut pending = vec![(root, self.board.signals[signals.get(root)].stage)];
+            let own_stage = self.board.signals[signals.get(root)].stage;
+            let stage = if moment < ports.len() {
+                own_stage
+            } else {
+                self.latest_stage_read(root).unwrap_or(own_stage)
+            };
+            let mut pending = vec![(root, stage)];
             let mut warned = FxHashSet::default();
             while let Some((logic, reader_stage)) = pending.pop() {
                 if !reached.insert(logic) {
@@ -92,6 +98,15 @@ impl Context<'_> {
         if self.datapath.is_some() {
             self.warn_of_unread(&reached);
         }
+    }
+
+    /// Logic that only feeds the file's own state belongs where its latest input is made.
+    fn latest_stage_read(&self, logic: Logic) -> Option<Stage> {
+        let stages = self.reads(logic).into_iter().filter_map(|(_, binding)| match binding {
+            Binding::Signal(tap) => Some(self.board.signals[tap.signal].stage),
+            _ => None,
+        });
+        stages.filter(|&stage| stage != Stage::Control).max()
     }
 
     /// Gives a helper a stage, and the kind of the values that it chooses between.

@@ -225,3 +225,10 @@ fn truth_tables_run_through_the_inputs_not_given() {
     let wide: String = (0..13).map(|n| format!("boolsig i{n} 'i'\nbool o{n} = i{n};\n")).collect();
     assert!(sandbox.write("wide.hcl", wide).run("eval wide.hcl --table").refusal().contains("limit of 12"));
 }
+
+#[test]
+fn a_tables_write_port_is_in_the_stage_that_feeds_it() {
+    let dump = Sandbox::with_examples(&["sum.ys"]).run("pipe-2bit sum.ys --vcd - --to 1").exits(0);
+    let scope = dump.split("$scope module ").find(|scope| scope.contains(" counters_write ")).unwrap();
+    assert!(scope.starts_with("execute "), "{scope}");
+}
