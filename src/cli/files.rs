@@ -29,7 +29,16 @@ pub fn read(path: &Path) -> Result<Source, Failure> {
     }
 }
 
-const SOURCES: [&str; 8] = ["yo", "hcl", "ys", "toml", "c", "h", "pl", "pm"];
+/// The first bytes of a file, enough to tell who wrote it. Empty unless it is a readable file.
+pub fn start_of(path: &Path) -> Vec<u8> {
+    let mut start = Vec::new();
+    if path.is_file() {
+        _ = File::open(path).and_then(|file| file.take(512).read_to_end(&mut start));
+    }
+    start
+}
+
+const HAND_WRITTEN: [&str; 7] = ["hcl", "ys", "toml", "c", "h", "pl", "pm"];
 
 /// A file that a command is about to write.
 pub struct Output<'a> {
@@ -41,7 +50,7 @@ pub struct Output<'a> {
 impl Output<'_> {
     /// Refuses to replace an input, or anything named like a design, a program or a script.
     pub fn check(&self) -> Result<(), Failure> {
-        self.protect(&SOURCES)
+        self.protect(&HAND_WRITTEN).and_then(|()| self.protect(&["yo"]))
     }
 
     fn protect(&self, extensions: &[&str]) -> Result<(), Failure> {
@@ -76,7 +85,7 @@ impl Output<'_> {
         if is_standard_stream(self.path) {
             return Ok(out.write_all(listing.as_bytes())?);
         }
-        self.protect(&SOURCES[1..])?;
+        self.protect(&HAND_WRITTEN)?;
         replace(self.path, false, |file| file.write_all(listing.as_bytes()))
     }
 }

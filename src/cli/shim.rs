@@ -1,8 +1,7 @@
 //! Writes a shell script that stands in for a classic tool.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::failure::{Exit, Failure};
@@ -100,11 +99,9 @@ fn quoted(word: &OsStr) -> Vec<u8> {
 }
 
 fn holds_other_text(path: &Path) -> bool {
-    let mut start = Vec::new();
-    let is_read =
-        path.is_file() && File::open(path).and_then(|file| file.take(512).read_to_end(&mut start)).is_ok();
+    let start = files::start_of(path);
     let is_compiled = [&b"\x7fELF"[..], b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90"]
         .iter()
         .any(|magic| start.starts_with(magic));
-    is_read && !start.is_empty() && !is_compiled && !start.starts_with(OPENING.as_bytes())
+    !start.is_empty() && !is_compiled && !start.starts_with(OPENING.as_bytes())
 }

@@ -119,7 +119,7 @@ impl Timeline {
     }
 
     /// Leaves out what was fetched behind a `halt`, as the book does.
-    pub fn up_to_halt(mut self) -> Self {
+    fn up_to_halt(mut self) -> Self {
         let halts = |row: &Row| row.events.iter().any(|&(_, event)| event == Event::Ends(Status::HLT));
         self.rows.truncate(self.rows.iter().position(halts).map_or(usize::MAX, |last| last + 1));
         self

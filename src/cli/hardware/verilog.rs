@@ -1,7 +1,7 @@
 //! `hclsim verilog`
 
 use std::fs;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::subject::Input;
@@ -78,8 +78,5 @@ impl Arguments {
 }
 
 fn is_ours(path: &Path) -> bool {
-    let mut start = [0; MARK.len()];
-    path.is_file()
-        && fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == MARK.as_bytes()
+    files::start_of(path).starts_with(MARK.as_bytes())
 }

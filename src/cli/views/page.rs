@@ -1,7 +1,5 @@
 //! Where the page goes, and which cycles it has.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::browser;
@@ -40,13 +38,12 @@ pub(super) fn new<'a>(
 
 /// The user has not named this file, so it is replaced only if hclsim wrote it.
 pub(super) fn usual_path<'a>() -> Result<&'a Path, Failure> {
-    let (path, mut start) = (Path::new("run.html"), Vec::new());
-    match File::open(path).and_then(|file| file.take(OPENING.len() as u64).read_to_end(&mut start)) {
-        Ok(1..) if start != OPENING.as_bytes() => {
-            Err(Failure::usage("there is a run.html here that hclsim did not write", "name the page with -o"))
-        }
-        _ => Ok(path),
+    let path = Path::new("run.html");
+    let start = files::start_of(path);
+    if start.is_empty() || start.starts_with(OPENING.as_bytes()) {
+        return Ok(path);
     }
+    Err(Failure::usage("there is a run.html here that hclsim did not write", "name the page with -o"))
 }
 
 /// What `-g` does: writes the page for a run of up to `limit` cycles, says where, and opens it.
