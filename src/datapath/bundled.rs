@@ -5,6 +5,7 @@ use crate::source::Source;
 /// A design that is embedded in the binary.
 pub struct Bundled {
     pub name: &'static str,
+    /// As it was checked out. [`Bundled::source`] has it with normal line ends.
     pub text: &'static str,
     /// The bundled instruction-set file that it needs.
     pub extension: Option<&'static str>,
@@ -44,10 +45,26 @@ impl Bundled {
 
     /// The first line of its opening comment.
     pub fn summary(&self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_matches(['#', ' ', '.'])
+        let first_line = self.text.lines().next().unwrap_or_default();
+        first_line.trim_matches(['\u{feff}', '#', ' ', '.'])
     }
 
     pub fn source(&self) -> Arc<Source> {
         Arc::new(Source::new(self.name, self.text))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_checkout_with_windows_line_ends_gives_the_same_designs() {
+        for original in &BUNDLED {
+            let text = format!("\u{feff}{}", original.text.replace('\n', "\r\n"));
+            let converted = Bundled { text: text.leak(), ..*original };
+            assert_eq!(converted.source().text(), original.source().text());
+            assert_eq!(converted.summary(), original.summary());
+        }
     }
 }

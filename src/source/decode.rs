@@ -1,7 +1,13 @@
+//! Finds the encoding of a file's bytes.
+
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use rustc_hash::FxHashSet;
+
+use super::LanguageHint;
+use super::normalise::normalise;
 
 pub const MAX_FILE_BYTES: usize = 8 << 20;
 
@@ -17,159 +23,166 @@ pub enum Unreadable {
     TooLarge,
 }
 
-pub(super) fn decode(bytes: &[u8]) -> Result<String, Unreadable> {
+/// With this many different bytes outside ASCII, about twenty Chinese characters, a text shows its
+/// encoding by itself.
+const ENOUGH_EVIDENCE: usize = 32;
+
+/// The normalised text of a file.
+pub(super) fn decode(bytes: &[u8], hint: Option<LanguageHint>) -> Result<String, Unreadable> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(Unreadable::TooLarge);
     }
-    let text = to_unicode(bytes);
-    // One stray control character is better reported at its place, and is harmless in a comment.
-    let controls = text.bytes().filter(|&byte| byte < b' ' && !b"\t\n\x0c\r\x1a\x1b".contains(&byte)).count();
-    if controls > 1 && controls * 50 > text.len() {
+    let text = to_unicode(bytes, hint);
+    if is_binary(&text) {
         return Err(Unreadable::Binary);
     }
     if text.starts_with("{\\rtf") {
         return Err(Unreadable::RichText);
     }
     let text = normalise(&text);
-    if text.trim().is_empty() { Err(Unreadable::Empty) } else { Ok(text) }
+    if text.trim().is_empty() {
+        return Err(Unreadable::Empty);
+    }
+    Ok(text)
 }
 
-fn to_unicode(bytes: &[u8]) -> Cow<'_, str> {
+fn is_binary(text: &str) -> bool {
+    let is_stray_control = |byte: &u8| *byte < b' ' && !b"\t\n\x0c\r\x1a\x1b".contains(byte);
+    let controls = text.bytes().filter(is_stray_control).count();
+    // A single one is better reported at its place, and is harmless in a comment.
+    controls > 1 && controls * 50 > text.len()
+}
+
+fn to_unicode(bytes: &[u8], hint: Option<LanguageHint>) -> Cow<'_, str> {
     match bytes {
-        [0xff, 0xfe, 0, 0, rest @ ..] => return utf32(rest, u32::from_le_bytes),
-        [0, 0, 0xfe, 0xff, rest @ ..] => return utf32(rest, u32::from_be_bytes),
+        [0xff, 0xfe, 0, 0, rest @ ..] => return utf32(rest, u32::from_le_bytes).into(),
+        [0, 0, 0xfe, 0xff, rest @ ..] => return utf32(rest, u32::from_be_bytes).into(),
         _ => {}
     }
-    if let Some(encoding) = Encoding::for_bom(bytes).map(|found| found.0).or_else(|| unmarked_utf16(bytes)) {
-        return encoding.decode(bytes).0;
-    }
-    if is_mostly_utf8(bytes) {
+    // The detector lets a hint outweigh any amount of text, so only a doubtful text gets one.
+    let hint = hint.filter(|_| is_doubtful(bytes));
+    let encoding = if let Some((marked, _)) = Encoding::for_bom(bytes) {
+        marked
+    } else if let Some(utf16) = unmarked_utf16(bytes) {
+        utf16
+    } else if is_mostly_utf8(bytes) && !is_utf8_by_chance(bytes, hint) {
         return String::from_utf8_lossy(bytes);
-    }
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
-    detector.guess(None, Utf8Detection::Deny).decode(bytes).0
+    } else {
+        legacy_encoding(bytes, hint)
+    };
+    let (text, ..) = encoding.decode(bytes);
+    text
 }
 
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'_, str> {
-    let units = bytes.as_chunks().0.iter().map(|&chunk| unit(chunk));
-    units.map(|code| char::from_u32(code).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+fn utf32(bytes: &[u8], read_unit: fn([u8; 4]) -> u32) -> String {
+    let (units, _) = bytes.as_chunks();
+    let mut text = String::new();
+    for &unit in units {
+        text.push(char::from_u32(read_unit(unit)).unwrap_or(char::REPLACEMENT_CHARACTER));
+    }
+    text
 }
 
 /// Code is mostly ASCII, so in UTF-16 every other byte is mostly zero.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd) = (zeros(0), zeros(1));
-    let dominant = |many: usize, few: usize| many > bytes.len() / 6 && few * 8 < many;
-    if dominant(odd, even) { Some(UTF_16LE) } else { dominant(even, odd).then_some(UTF_16BE) }
+    let zeros_from = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let even_zeros = zeros_from(0);
+    let odd_zeros = zeros_from(1);
+    let dominates = |many: usize, few: usize| many > bytes.len() / 6 && few * 8 < many;
+    if dominates(odd_zeros, even_zeros) {
+        Some(UTF_16LE)
+    } else if dominates(even_zeros, odd_zeros) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 /// A UTF-8 file with a stray legacy byte pasted in is still UTF-8.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let (mut good, mut bad) = (0, 0);
+    let mut valid = 0;
+    let mut invalid = 0;
     for chunk in bytes.utf8_chunks() {
-        good += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
-        bad += chunk.invalid().len();
+        valid += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
+        invalid += chunk.invalid().len();
     }
-    bad * 8 <= good
+    invalid * 8 <= valid
 }
 
-/// Leaves `\n` as the only line break, and nothing that is invisible or could steer a terminal.
-fn normalise(text: &str) -> String {
-    let mut clean = String::with_capacity(text.len());
-    let mut returns = 0;
-    let mut chars = text.trim_end_matches('\x1a').chars();
-    while let Some(c) = chars.next() {
-        // Colour codes come with text that was saved from a terminal.
-        if c == '\x1b'
-            && let Some(rest) = after_colour_code(chars.as_str())
-        {
-            chars = rest.chars();
-            continue;
-        }
-        if c == '\r' {
-            returns += 1;
-            continue;
-        }
-        if c != '\n' {
-            clean.extend(std::iter::repeat_n('\n', returns));
-        }
-        returns = 0;
-        match c {
-            ' '..='~' | '\n' | '\t' => clean.push(c),
-            '\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{ad}' => {}
-            _ if c.is_whitespace() => clean.push(' '),
-            _ if c.is_control() => clean.push(char::REPLACEMENT_CHARACTER),
-            _ => clean.push(c),
-        }
+/// A few Chinese or Korean characters can happen to be valid UTF-8, for letters that hardly anyone
+/// writes. Real UTF-8 in those languages has characters of three bytes.
+fn is_utf8_by_chance(bytes: &[u8], hint: Option<LanguageHint>) -> bool {
+    if !hint.is_some_and(LanguageHint::is_chinese_or_korean) {
+        return false;
     }
-    clean.extend(std::iter::repeat_n('\n', returns));
-    clean
+    let Ok(text) = str::from_utf8(bytes) else { return false };
+    let is_rare = |c| matches!(c, '\u{220}'..='\u{2af}' | '\u{500}'..='\u{52f}' | '\u{700}'..='\u{7ff}');
+    text.contains(is_rare) && text.chars().all(|c| c.len_utf8() <= 2)
 }
 
-fn after_colour_code(text: &str) -> Option<&str> {
-    text.strip_prefix('[')?
-        .trim_start_matches(|c: char| c.is_ascii_digit() || c == ';')
-        .strip_prefix(['m', 'K'])
+fn legacy_encoding(bytes: &[u8], hint: Option<LanguageHint>) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    detector.guess(hint.map(LanguageHint::domain), Utf8Detection::Deny)
 }
 
-/// The ASCII character that an input method or a typesetter replaced with `c`.
-pub fn ascii_twin(c: char) -> Option<char> {
-    Some(match c {
-        '\u{ff01}'..='\u{ff5e}' => char::from_u32(c as u32 - 0xfee0)?,
-        '‘' | '’' | '´' | '′' => '\'',
-        '“' | '”' => '"',
-        '‐' | '‑' | '–' | '—' | '−' => '-',
-        '、' => ',',
-        '。' => '.',
-        '【' | '「' => '[',
-        '】' | '」' => ']',
-        '《' => '<',
-        '》' => '>',
-        '∶' => ':',
-        '\u{37e}' => ';',
-        '∣' | '¦' => '|',
-        _ => return None,
-    })
+fn is_doubtful(bytes: &[u8]) -> bool {
+    let evidence: FxHashSet<&u8> = bytes.iter().filter(|byte| !byte.is_ascii()).collect();
+    evidence.len() < ENOUGH_EVIDENCE
 }
 
 #[cfg(test)]
 mod tests {
+    use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+
     use super::*;
 
-    #[test]
-    fn line_endings_become_line_feeds() {
-        assert_eq!(decode(b"a\r\nb\rc\r\r\nd\r\re\r").unwrap(), "a\nb\nc\nd\n\ne\n");
+    #[track_caller]
+    fn assert_read_back(text: &str, encoding: &'static Encoding, locale: &str) {
+        let (bytes, ..) = encoding.encode(text);
+        assert_eq!(decode(&bytes, LanguageHint::of_locale(locale)).unwrap(), text);
     }
 
     #[test]
     fn legacy_encodings_are_recognised() {
-        let samples = [
-            (encoding_rs::GBK, "nop # 取指阶段，选择下一条指令的地址"),
-            (encoding_rs::SHIFT_JIS, "nop # 次の命令のアドレスを選択する表"),
-            (encoding_rs::EUC_KR, "nop # 다음 명령어의 주소를 선택합니다"),
-            (encoding_rs::WINDOWS_1252, "nop # sélection de l'étape précédente"),
-        ];
-        for (encoding, text) in samples {
-            assert_eq!(decode(&encoding.encode(text).0).unwrap(), text);
+        assert_read_back("nop # 取指阶段，选择下一条指令的地址", GBK, "C");
+        assert_read_back("nop # 次の命令のアドレスを選択する表", SHIFT_JIS, "C");
+        assert_read_back("nop # 다음 명령어의 주소를 선택합니다", EUC_KR, "C");
+        assert_read_back("nop # sélection de l'étape précédente", WINDOWS_1252, "C");
+    }
+
+    #[test]
+    fn the_locale_settles_a_short_comment() {
+        for comment in ["错误", "访存", "加法", "返回", "取指", "常量", "结果"] {
+            assert_read_back(&format!("nop # {comment}\n"), GBK, "zh_CN.UTF-8");
+        }
+        assert_read_back("nop # 명령\n", EUC_KR, "ko_KR");
+        assert_read_back("nop # 加法\n", BIG5, "zh-Hant-TW");
+        assert_read_back("nop # 命令\n", SHIFT_JIS, "ja");
+        assert_read_back("nop # да\n", WINDOWS_1251, "ru_RU.UTF-8");
+        assert_read_back("nop # pętla\n", WINDOWS_1250, "pl_PL");
+    }
+
+    #[test]
+    fn the_locale_does_not_overrule_clear_evidence() {
+        let korean =
+            "nop # 다음 명령어의 주소를 선택합니다. 분기 예측이 틀리면 파이프라인을 비우고 다시 시작합니다\n";
+        assert_read_back(korean, EUC_KR, "zh_CN");
+        for comment in ["명령", "étape", "да", "5 µs", "取指 ə"] {
+            assert_read_back(&format!("nop # {comment}\n"), encoding_rs::UTF_8, "zh_CN");
         }
     }
 
     #[test]
     fn utf16_needs_no_mark() {
         let bytes: Vec<u8> = "halt # 停\n".encode_utf16().flat_map(u16::to_be_bytes).collect();
-        assert_eq!(decode(&bytes).unwrap(), "halt # 停\n");
-    }
-
-    #[test]
-    fn escape_codes_do_not_survive() {
-        assert_eq!(decode(b"\x1b[1;31mnop\x1b[0m # \x1b[2J\0").unwrap(), "nop # \u{fffd}[2J\u{fffd}");
+        assert_eq!(decode(&bytes, None).unwrap(), "halt # 停\n");
     }
 
     #[test]
     fn what_is_not_text_is_refused() {
-        assert_eq!(decode(b"\xef\xbb\xbf \n"), Err(Unreadable::Empty));
-        assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0"), Err(Unreadable::Binary));
-        assert_eq!(decode(&vec![b'#'; MAX_FILE_BYTES + 1]), Err(Unreadable::TooLarge));
+        assert_eq!(decode(b"\xef\xbb\xbf \n", None), Err(Unreadable::Empty));
+        assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0", None), Err(Unreadable::Binary));
+        assert_eq!(decode(&vec![b'#'; MAX_FILE_BYTES + 1], None), Err(Unreadable::TooLarge));
     }
 }

@@ -89,13 +89,16 @@ pub struct Rejection {
 
 impl Rejection {
     pub fn new(file: &Arc<Source>, mut diagnostics: Vec<Diagnostic>) -> Self {
-        diagnostics.sort_by_key(|found| found.span.map_or(u32::MAX, |span| span.start));
+        diagnostics.sort_by_key(|diagnostic| match diagnostic.span {
+            Some(span) => span.start,
+            None => u32::MAX,
+        });
         Self { file: Arc::clone(file), diagnostics }
     }
 
     /// The first error, on one line.
     pub fn summary(&self) -> String {
-        let Some(first) = self.diagnostics.iter().find(|found| found.is_error()) else {
+        let Some(first) = self.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) else {
             return String::new();
         };
         match first.span {

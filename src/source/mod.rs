@@ -2,12 +2,17 @@
 
 mod decode;
 mod diagnostic;
+mod language;
+mod normalise;
 mod render;
 mod suggest;
 mod text;
+mod wording;
 
-pub use decode::{MAX_FILE_BYTES, Unreadable, ascii_twin};
+pub use decode::{MAX_FILE_BYTES, Unreadable};
 pub use diagnostic::{Diagnostic, Rejection, Severity, has_errors};
-pub use render::{counted, listed, padded, shell_word};
+pub use language::LanguageHint;
+pub use normalise::ascii_twin;
 pub use suggest::nearest;
 pub use text::{Source, Span};
+pub use wording::{counted, listed, padded, shell_word};

@@ -1,9 +1,8 @@
-use std::fmt::Display;
+//! Draws diagnostics for a terminal.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use unicode_width::UnicodeWidthStr;
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
 
-use super::{Diagnostic, Severity, Source};
+use super::{Diagnostic, Severity, Source, Span};
 
 /// A damaged file can have an error on every line; nobody reads past these.
 const MOST_SHOWN: usize = 50;
@@ -14,11 +13,15 @@ impl Source {
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         let mut shown: Vec<&Diagnostic> = diagnostics.iter().collect();
         if shown.len() > MOST_SHOWN {
-            shown.sort_by_key(|found| !found.is_error());
+            // Errors go first, so that warnings cannot crowd them out.
+            shown.sort_by_key(|diagnostic| !diagnostic.is_error());
             shown.truncate(MOST_SHOWN);
         }
-        let mut text: String =
-            shown.iter().map(|found| renderer.render(&[self.group(found)]) + "\n\n").collect();
+        let mut text = String::new();
+        for diagnostic in shown {
+            text += &renderer.render(&[self.group(diagnostic)]);
+            text += "\n\n";
+        }
         if diagnostics.len() > MOST_SHOWN {
             text += &format!("... and {} more\n", diagnostics.len() - MOST_SHOWN);
         }
@@ -30,64 +33,29 @@ impl Source {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let group = Group::with_title(level.primary_title(&diagnostic.message));
-        let group = match diagnostic.span {
+        let mut group = Group::with_title(level.primary_title(&diagnostic.message));
+        group = match diagnostic.span {
+            Some(span) => group.element(self.snippet(diagnostic, span)),
             None => group.element(Origin::path(self.name())),
-            Some(span) => {
-                let label = Some(diagnostic.label.as_str()).filter(|label| !label.is_empty());
-                let related = diagnostic.related.iter();
-                group.element(
-                    Snippet::source(self.text())
-                        .path(self.name())
-                        .annotation(AnnotationKind::Primary.span(span.range()).label(label))
-                        .annotations(
-                            related.map(|(at, label)| AnnotationKind::Context.span(at.range()).label(label)),
-                        ),
-                )
-            }
         };
+        for note in &diagnostic.notes {
+            group = group.element(Level::NOTE.message(note));
+        }
+        if let Some(help) = &diagnostic.help {
+            group = group.element(Level::HELP.message(help));
+        }
         group
-            .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(note)))
-            .elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)))
     }
-}
 
-/// `1 cycle`, `12,000 cycles`.
-pub fn counted(count: u64, noun: &str) -> String {
-    let mut digits = count.to_string();
-    for at in (1..digits.len()).rev().skip(2).step_by(3) {
-        digits.insert(at, ',');
-    }
-    format!("{digits} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// `a, b and c`, with `last` as the final joining word.
-pub fn listed(items: impl IntoIterator<Item = impl Display>, last: &str) -> String {
-    let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
-    match items.split_last() {
-        Some((end, rest)) if !rest.is_empty() => format!("{} {last} {end}", rest.join(", ")),
-        _ => items.concat(),
-    }
-}
-
-/// `text`, filled with spaces to `columns` terminal columns.
-pub fn padded(text: &str, columns: usize) -> String {
-    format!("{text}{}", " ".repeat(columns.saturating_sub(text.width())))
-}
-
-/// `text` as one word of a command that the user can paste into a shell.
-pub fn shell_word(text: &str) -> String {
-    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "+-_./=:,@".contains(c));
-    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', "'\\''")) }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn counts_are_grouped_and_plural() {
-        let texts = [1, 999, 1000, 1_234_567].map(|count| counted(count, "cycle"));
-        assert_eq!(texts, ["1 cycle", "999 cycles", "1,000 cycles", "1,234,567 cycles"]);
+    fn snippet<'a>(&'a self, diagnostic: &'a Diagnostic, span: Span) -> Snippet<'a, Annotation<'a>> {
+        let mut primary = AnnotationKind::Primary.span(span.range());
+        if !diagnostic.label.is_empty() {
+            primary = primary.label(&diagnostic.label);
+        }
+        let mut snippet = Snippet::source(self.text()).path(self.name()).annotation(primary);
+        for (related, label) in &diagnostic.related {
+            snippet = snippet.annotation(AnnotationKind::Context.span(related.range()).label(label));
+        }
+        snippet
     }
 }

@@ -1,18 +1,29 @@
+/// Comparing two words takes time in proportion to both their lengths.
+const LONGEST_CANDIDATE: usize = 64;
+
 /// The candidate that `word` most likely misspells. Of equally near ones, the first wins.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let most_edits = (word.len() / 3).clamp(1, 3);
-    let folded = word.to_ascii_lowercase();
-    candidates
-        .into_iter()
-        .filter(|candidate| *candidate != word && candidate.len().abs_diff(word.len()) <= most_edits)
-        .filter(|candidate| candidate.len() <= 64)
-        .map(|candidate| {
-            let edits = strsim::osa_distance(&folded, &candidate.to_ascii_lowercase());
-            ((edits, strsim::osa_distance(word, candidate)), candidate)
-        })
-        .filter(|((edits, _), _)| *edits <= most_edits && *edits < word.len())
-        .min_by_key(|(distance, _)| *distance)
-        .map(|(_, candidate)| candidate)
+    let lower_case = word.to_ascii_lowercase();
+    let mut best = None;
+    let mut best_distance = (usize::MAX, usize::MAX);
+    for candidate in candidates {
+        let has_similar_length = candidate.len().abs_diff(word.len()) <= most_edits;
+        if candidate == word || !has_similar_length || candidate.len() > LONGEST_CANDIDATE {
+            continue;
+        }
+        let edits = strsim::osa_distance(&lower_case, &candidate.to_ascii_lowercase());
+        if edits > most_edits || edits >= word.len() {
+            continue;
+        }
+        // Case only breaks ties.
+        let distance = (edits, strsim::osa_distance(word, candidate));
+        if distance < best_distance {
+            best = Some(candidate);
+            best_distance = distance;
+        }
+    }
+    best
 }
 
 #[cfg(test)]

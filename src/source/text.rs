@@ -1,6 +1,8 @@
 use std::ops::Range;
 
+use super::LanguageHint;
 use super::decode::{Unreadable, decode};
+use super::normalise::normalise;
 
 /// A range of bytes in a [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,16 +40,31 @@ pub struct Source {
 }
 
 impl Source {
+    /// Normalises `text` as if it came from a file, so spans count bytes of [`Source::text`], not of `text`.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        let text = text.into();
-        let breaks = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
-        let line_starts = std::iter::once(0).chain(breaks).collect();
-        Self { name: name.into(), text, line_starts }
+        Self::of_normal_text(name.into(), normalise(&text.into()))
     }
 
     /// Reads a file's bytes, whatever their encoding and line endings.
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Unreadable> {
-        Ok(Self::new(name, decode(bytes)?))
+        Ok(Self::of_normal_text(name.into(), decode(bytes, None)?))
+    }
+
+    /// As [`Source::decode`], with `hint` to choose among encodings that fit about as well.
+    pub fn decode_with_hint(
+        name: impl Into<String>,
+        bytes: &[u8],
+        hint: LanguageHint,
+    ) -> Result<Self, Unreadable> {
+        Ok(Self::of_normal_text(name.into(), decode(bytes, Some(hint))?))
+    }
+
+    fn of_normal_text(name: String, text: String) -> Self {
+        let mut line_starts = vec![0];
+        for (offset, _) in text.match_indices('\n') {
+            line_starts.push(offset as u32 + 1);
+        }
+        Self { name, text, line_starts }
     }
 
     pub fn name(&self) -> &str {
@@ -72,11 +89,14 @@ impl Source {
         let code = self.slice(span).lines().map(|line| line.split('#').next().unwrap_or(line));
         let mut text = String::new();
         for word in code.flat_map(str::split_whitespace) {
+            if text.is_empty() && word.len() > most {
+                let start: String = word.chars().take(most).collect();
+                return start + "...";
+            }
             if !text.is_empty() {
                 text.push(' ');
             }
             if text.len() + word.len() > most {
-                text.extend(word.chars().take(if text.is_empty() { most } else { 0 }));
                 return text + "...";
             }
             text += word;
@@ -97,13 +117,20 @@ impl Source {
 
     /// Line `number`, without its line break.
     pub fn line_span(&self, number: usize) -> Span {
-        let end = self.line_starts.get(number).map_or(self.text.len() as u32, |next| next - 1);
+        let end = match self.line_starts.get(number) {
+            Some(next_start) => next_start - 1,
+            None => self.text.len() as u32,
+        };
         Span { start: self.line_starts[number - 1], end }
     }
 
     pub fn lines(&self) -> impl Iterator<Item = Span> + '_ {
-        let ends_in_break = self.text.is_empty() || self.text.ends_with('\n');
-        (1..=self.line_starts.len() - usize::from(ends_in_break)).map(|number| self.line_span(number))
+        let mut count = self.line_starts.len();
+        // No line starts after the last line break.
+        if self.text.is_empty() || self.text.ends_with('\n') {
+            count -= 1;
+        }
+        (1..=count).map(|number| self.line_span(number))
     }
 
     /// The span of `part`, which must be a slice of this source's text.
@@ -115,5 +142,19 @@ impl Source {
     /// `name:line`, as editors and terminals link it.
     pub fn place(&self, span: Span) -> String {
         format!("{}:{}", self.name, self.line_of(span))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Source;
+
+    #[test]
+    fn a_string_is_read_as_a_file_is() {
+        let text = "\u{feff}nop\r\nnop\u{a0}# a\rhalt\r\n";
+        let source = Source::new("", text);
+        let lines: Vec<&str> = source.lines().map(|line| source.slice(line)).collect();
+        assert_eq!(lines, ["nop", "nop # a", "halt"]);
+        assert_eq!(source.text(), Source::decode("", text.as_bytes()).unwrap().text());
     }
 }
