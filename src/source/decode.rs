@@ -116,7 +116,7 @@ fn is_utf8_by_chance(bytes: &[u8], hint: Option<LanguageHint>) -> bool {
         return false;
     }
     let Ok(text) = str::from_utf8(bytes) else { return false };
-    let is_rare = |c| matches!(c, '\u{220}'..='\u{2af}' | '\u{500}'..='\u{52f}' | '\u{700}'..='\u{7ff}');
+    let is_rare = |c| matches!(c, '\u{220}'..='\u{2af}' | '\u{340}'..='\u{36f}' | '\u{500}'..='\u{5cf}' | '\u{700}'..='\u{7ff}');
     text.contains(is_rare) && text.chars().all(|c| c.len_utf8() <= 2)
 }
 
@@ -153,13 +153,13 @@ mod tests {
 
     #[test]
     fn the_locale_settles_a_short_comment() {
-        for comment in ["错误", "访存", "加法", "返回", "取指", "常量", "结果"] {
+        for comment in ["错误", "访存", "加法", "返回", "取指", "常量", "栈", "停止"] {
             assert_read_back(&format!("nop # {comment}\n"), GBK, "zh_CN.UTF-8");
         }
         assert_read_back("nop # 명령\n", EUC_KR, "ko_KR");
         assert_read_back("nop # 加法\n", BIG5, "zh-Hant-TW");
         assert_read_back("nop # 命令\n", SHIFT_JIS, "ja");
-        assert_read_back("nop # да\n", WINDOWS_1251, "ru_RU.UTF-8");
+        assert_read_back("nop # стек\n", WINDOWS_1251, "ru_RU.UTF-8");
         assert_read_back("nop # pętla\n", WINDOWS_1250, "pl_PL");
     }
 
