@@ -1,3 +1,6 @@
+//! How a command ends: its exit code, and what it says on standard error.
+
+use std::env;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
@@ -46,14 +49,15 @@ fn plain(error: &io::Error) -> String {
     if error.kind() == io::ErrorKind::NotFound {
         return "no such file or folder".to_owned();
     }
-    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+    let text = error.to_string();
+    let reason = text.split(" (os error").next().unwrap_or_default();
+    reason.to_lowercase()
 }
 
-fn colour() -> bool {
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    io::stderr().is_terminal()
-        && !is_set("NO_COLOR")
-        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+fn uses_colour() -> bool {
+    let is_declined = env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    let is_dumb = env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
+    io::stderr().is_terminal() && !is_declined && !is_dumb
 }
 
 /// Writes to standard error, which may be closed without that mattering.
@@ -63,7 +67,7 @@ pub fn tell(text: &str) {
 
 pub fn show(source: &Source, diagnostics: &[Diagnostic]) {
     if !diagnostics.is_empty() {
-        tell(&source.render(diagnostics, colour()));
+        tell(&source.render(diagnostics, uses_colour()));
     }
 }
 
@@ -74,18 +78,20 @@ impl Failure {
 
     pub fn report(&self) -> Exit {
         match self {
-            // The reader has seen enough, as with `| head`.
+            // The reader has seen enough, as with `| head`. A command with a verdict never gets this error.
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Exit::Done,
             Self::Rejected(rejection) => show(&rejection.file, &rejection.diagnostics),
-            _ => {
-                let help =
-                    if let Self::Usage { help, .. } = self { Some(Level::HELP.message(help)) } else { None };
-                let group = Group::with_title(Level::ERROR.primary_title(self.to_string())).elements(help);
-                tell(
-                    &(if colour() { Renderer::styled() } else { Renderer::plain() }.render(&[group]) + "\n"),
-                );
-            }
+            _ => tell(&self.render()),
         }
         Exit::Refused
+    }
+
+    fn render(&self) -> String {
+        let mut group = Group::with_title(Level::ERROR.primary_title(self.to_string()));
+        if let Self::Usage { help, .. } = self {
+            group = group.element(Level::HELP.message(help));
+        }
+        let renderer = if uses_colour() { Renderer::styled() } else { Renderer::plain() };
+        renderer.render(&[group]) + "\n"
     }
 }

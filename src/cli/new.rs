@@ -1,3 +1,5 @@
+//! `hclsim new`
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -19,28 +21,38 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let Some(name) = self.name else {
-            let mut table = Table::new(0, &[]);
-            BUNDLED.iter().for_each(|bundled| table.row([bundled.name, bundled.summary()]));
-            write!(out, "{table}")?;
+            write!(out, "{}", list_of_designs())?;
             return Ok(Exit::Done);
         };
-        let bundled =
-            Bundled::named(name.trim_end_matches(".hcl")).ok_or_else(|| no_such_design(Path::new(&name)))?;
-        let path = self.output.unwrap_or_else(|| format!("{}.hcl", bundled.source().file_name()).into());
-        if path.is_file() {
-            let message =
-                format!("{} already exists, and hclsim never overwrites a design", files::shown(&path));
+        let Some(bundled) = Bundled::named(name.trim_end_matches(".hcl")) else {
+            return Err(no_such_design(Path::new(&name)));
+        };
+        let source = bundled.source();
+        let path = self.output.unwrap_or_else(|| format!("{}.hcl", source.file_name()).into());
+        let shown = files::shown(&path);
+        let is_stream = files::is_open_stream(&path);
+        if !is_stream && path.is_file() {
+            let message = format!("{shown} already exists, and hclsim never overwrites a design");
             return Err(Failure::usage(message, "choose another name with -o"));
         }
-        Output { path: &path, inputs: &[] }.write(out, |file| file.write_all(bundled.text.as_bytes()))?;
-        if !files::is_standard_stream(&path) {
-            let isa = bundled.extension.map(|name| format!(" --isa {name}")).unwrap_or_default();
-            writeln!(
-                out,
-                "Wrote {0}. After each edit, try it with `hclsim test {0}{isa}`.",
-                files::shown(&path)
-            )?;
+
+        let output = Output { path: &path, inputs: &[] };
+        output.write(out, |file| file.write_all(source.text().as_bytes()))?;
+        if !is_stream {
+            let flags = match bundled.extension {
+                Some(extension) => format!(" --isa {extension}"),
+                None => String::new(),
+            };
+            writeln!(out, "Wrote {shown}. After each edit, try it with `hclsim test {shown}{flags}`.")?;
         }
         Ok(Exit::Done)
     }
+}
+
+fn list_of_designs() -> Table {
+    let mut table = Table::new(0, &[]);
+    for bundled in &BUNDLED {
+        table.row([bundled.name, bundled.summary()]);
+    }
+    table
 }

@@ -1,8 +1,9 @@
 //! Files as students save them, the limits on them, and what hclsim writes.
 
-use std::process::{Command, Stdio};
+use std::fs;
+use std::process::ExitCode;
 
-use crate::support::{Sandbox, edited, project_text};
+use crate::support::{Ran, Sandbox, edited, project_text};
 
 fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect()
@@ -29,22 +30,22 @@ fn saved_forms(text: &str, mark: &str) -> Vec<(&'static str, Vec<u8>)> {
 
 #[test]
 fn every_way_of_saving_gives_the_same_run() {
-    let (design, assembly) = (project_text("hcl/pipe-std.hcl"), project_text("tests/classic/y86-64/fib.ys"));
+    let design = project_text("hcl/pipe-std.hcl");
+    let assembly = project_text("tests/classic/y86-64/fib.ys");
     let listing = project_text("tests/classic/y86-64/fib.yo");
     let sandbox = Sandbox::new();
-    let (hcl, ys, yo) = ("我的 设计.hcl", "mon prögram.ys", "mon prögram.yo");
-    for (name, text, mark, program) in
-        [(hcl, &design, "# ", ys), (ys, &assembly, "# ", ys), (yo, &listing, " | # ", yo)]
-    {
+    let hcl = "我的 设计.hcl";
+    let ys = "mon prögram.ys";
+    let yo = "mon prögram.yo";
+    let kinds = [(hcl, &design, "# "), (ys, &assembly, "# "), (yo, &listing, " | # ")];
+    for (name, text, mark) in kinds {
+        let program = if name == yo { yo } else { ys };
         sandbox.write(hcl, &design).write(ys, &assembly).write(yo, &listing);
         let clean = sandbox.run_with(&[hcl, program, "-t"], "");
         assert_eq!((clean.code, clean.err.as_str()), (0, ""));
         for (form, bytes) in saved_forms(text, mark) {
-            assert_eq!(
-                sandbox.write(name, bytes).run_with(&[hcl, program, "-t"], ""),
-                clean,
-                "{name} with {form}"
-            );
+            sandbox.write(name, bytes);
+            assert_eq!(sandbox.run_with(&[hcl, program, "-t"], ""), clean, "{name} with {form}");
         }
     }
 }
@@ -76,25 +77,74 @@ fn long_chains_within_the_limits_compile() {
     let design =
         edited("seq-std", &[("icode in { IOPQ }", &wide)]) + &chain + "bool h20000 = icode == IOPQ;\n";
     let sandbox = Sandbox::with_examples(&["sum.ys"]);
-    assert!(
-        sandbox
-            .write("long.hcl", design)
-            .run("long.hcl sum.ys -t")
-            .exits(0)
-            .ends_with("ISA Check Succeeds\n")
-    );
+    sandbox.write("long.hcl", design);
+    let report = sandbox.run("long.hcl sum.ys -t").exits(0);
+    assert!(report.ends_with("ISA Check Succeeds\n"));
 }
 
 #[test]
-fn a_closed_pipe_ends_quietly() {
+fn the_locale_settles_the_encoding_of_a_short_comment() {
+    let sandbox = Sandbox::new();
+    sandbox.write("p.ys", b"halt # \xb4\xed\xce\xf3\n");
+    let listing = |variables: &[(&str, &str)]| {
+        let mut command = sandbox.hclsim("asm p.ys -o -");
+        Ran::of(command.envs(variables.iter().copied()), "").exits(0)
+    };
+    for variable in ["LC_ALL", "LC_CTYPE", "LANG", "LANGUAGE"] {
+        assert!(listing(&[(variable, "zh_CN.UTF-8")]).ends_with("# 错误\n"), "{variable}");
+    }
+    assert!(listing(&[("LANG", "en_US.UTF-8"), ("LANGUAGE", "en:zh_CN")]).ends_with("# 错误\n"));
+    assert!(listing(&[("LC_ALL", "ko_KR"), ("LANG", "zh_CN")]).contains("# 댄"));
+}
+
+/// Runs hclsim with a standard output that nobody reads, and returns its exit code.
+#[track_caller]
+fn run_unread(sandbox: &Sandbox, arguments: &str) -> i32 {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let ran = Ran::of(sandbox.hclsim(arguments).stdout(writer), "");
+    assert!(!ran.err.contains("error"), "{arguments}: {}", ran.err);
+    ran.code
+}
+
+#[test]
+fn a_closed_pipe_ends_an_endless_stream_quietly() {
     let sandbox = Sandbox::new();
     sandbox.write("spin.ys", "spin: jmp spin\n");
-    let mut command = Command::new(env!("CARGO_BIN_EXE_hclsim"));
-    command.args(["pipe-std", "-v", "2"]).arg(sandbox.path("spin.ys"));
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    drop(child.stdout.take());
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    assert_eq!(run_unread(&sandbox, "pipe-std spin.ys -v 2 -l 1000000000000"), 0);
+    assert_eq!(run_unread(&sandbox, "pipe-std spin.ys --vcd -"), 0);
+}
+
+#[test]
+fn a_closed_pipe_does_not_change_a_verdict() {
+    let sandbox = Sandbox::new();
+    // Its reports are longer than any buffer, and its first addition reads a register too early.
+    let program = "irmovq $1, %rax\naddq %rax, %rbx\nirmovq $0x8000, %rsp\nnop\nnop\nnop\n".to_owned()
+        + &"pushq %rax\nnop\nnop\nnop\n".repeat(2000);
+    sandbox.write("p.ys", program);
+    for flags in ["", "--json", "-v 1", "-v 2", "--vcd -", "--watch f_pc --to 7000"] {
+        for (design, code) in [("pipe-broken", 1), ("pipe-std", 0)] {
+            let arguments = format!("{design} p.ys --mem-size 0x10000 -t {flags}");
+            assert_eq!(run_unread(&sandbox, &arguments), code, "{arguments}");
+        }
+    }
+    assert_eq!(run_unread(&sandbox, "view pipe-broken p.ys --mem-size 0x10000 -t -o -"), 1);
+
+    sandbox.write("bad.hcl", edited("seq-std", &[("icode == IOPQ : ifun;", "")]));
+    assert_eq!(run_unread(&sandbox, "test bad.hcl --count 0"), 1);
+    for student in 0..400 {
+        sandbox.write(&format!("class/{student:0100}.hcl"), "oops");
+    }
+    assert_eq!(run_unread(&sandbox, "grade class --json"), 1);
+}
+
+#[test]
+fn a_closed_pipe_does_not_cost_a_file() {
+    let sandbox = Sandbox::new();
+    sandbox.write("spin.ys", "spin: jmp spin\n");
+    let arguments = "pipe-std spin.ys -l 9000 --to 8999 --watch f_pc,d_valA --vcd run.vcd";
+    assert_eq!(run_unread(&sandbox, arguments), 0);
+    assert!(sandbox.read("run.vcd").ends_with("#90000\n"));
 }
 
 #[test]
@@ -114,7 +164,9 @@ fn sources_are_never_overwritten() {
         "shim yas -o Makefile",
         "pipe-std sum.ys --vcd old.yo",
     ];
-    commands.iter().for_each(|command| _ = sandbox.run(command).refusal());
+    for command in commands {
+        sandbox.run(command).refusal();
+    }
     assert_eq!(sandbox.read("sum.ys"), project_text("examples/sum.ys"));
     assert_eq!(sandbox.read("fib.ys"), project_text("examples/fib.ys"));
     assert_eq!(["my.hcl", "Makefile", "prog.txt"].map(|name| sandbox.read(name)), ["mine", "mine", "halt\n"]);
@@ -126,4 +178,51 @@ fn a_failed_assembly_leaves_the_old_listing() {
     sandbox.write("p.ys", "halt\n").run("asm p.ys").exits(0);
     sandbox.write("p.ys", "nop\noops\n").run("asm p.ys").refusal();
     assert_eq!(sandbox.read("p.yo"), "0x000: 00                   | halt\n");
+}
+
+#[test]
+fn nothing_that_a_command_read_is_overwritten() {
+    let sandbox = Sandbox::with_examples(&["sum.ys"]);
+    let isa = project_text("isa/jm.toml");
+    sandbox.write("isa.txt", &isa);
+    fs::hard_link(sandbox.path("isa.txt"), sandbox.path("link.txt")).unwrap();
+    for command in ["asm sum.ys -o", "graph pipe-jm -o", "view pipe-jm sum.ys -o", "pipe-jm sum.ys --vcd"] {
+        for name in ["isa.txt", "link.txt"] {
+            let refusal = sandbox.run(&format!("{command} {name} --isa isa.txt")).refusal();
+            assert!(refusal.contains("never overwrites"), "{command}: {refusal}");
+            assert_eq!(sandbox.read(name), isa);
+        }
+    }
+
+    sandbox.write("p.txt", "halt\n");
+    let input = fs::File::open(sandbox.path("p.txt")).unwrap();
+    let output = sandbox.hclsim("asm - -o p.txt").stdin(input).output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert_eq!(sandbox.read("p.txt"), "halt\n");
+}
+
+#[test]
+fn a_later_command_in_one_process_may_replace_an_earlier_input() {
+    let sandbox = Sandbox::new();
+    sandbox.write("first.txt", "halt\n").write("second.txt", "nop\n");
+    let assemble = |input: &str, output: &str| {
+        let words = ["hclsim".into(), "asm".into(), sandbox.path(input), "-o".into(), sandbox.path(output)];
+        hclsim::run(words)
+    };
+    assert_eq!(assemble("first.txt", "first.yo"), ExitCode::SUCCESS);
+    assert_eq!(assemble("second.txt", "first.txt"), ExitCode::SUCCESS);
+    assert!(sandbox.read("first.txt").ends_with("| nop\n"));
+}
+
+#[test]
+fn a_read_only_file_is_not_replaced() {
+    let sandbox = Sandbox::with_examples(&["sum.ys"]);
+    sandbox.write("kept", "");
+    let mut permissions = fs::metadata(sandbox.path("kept")).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(sandbox.path("kept"), permissions).unwrap();
+    for command in ["asm sum.ys -o kept", "pipe-std sum.ys --vcd kept", "shim yas -o kept"] {
+        assert!(sandbox.run(command).refusal().contains("kept is read-only"), "{command}");
+    }
+    assert_eq!(sandbox.read("kept"), "");
 }

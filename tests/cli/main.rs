@@ -9,4 +9,5 @@ mod hardware;
 mod messages;
 mod running;
 mod support;
+mod systems;
 mod views;

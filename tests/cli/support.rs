@@ -1,8 +1,12 @@
+//! Runs commands in a folder of their own.
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
+
+pub const HCLSIM: &str = env!("CARGO_BIN_EXE_hclsim");
 
 /// A file of the project, by its path from the root.
 pub fn project(path: &str) -> String {
@@ -24,10 +28,12 @@ pub fn project_files(folder: &str, ending: &str) -> Vec<PathBuf> {
 
 /// A bundled design with the first of each piece of text replaced.
 pub fn edited(design: &str, edits: &[(&str, &str)]) -> String {
-    edits.iter().fold(project_text(&format!("hcl/{design}.hcl")), |text, (old, new)| {
+    let mut text = project_text(&format!("hcl/{design}.hcl"));
+    for (old, new) in edits {
         assert!(text.contains(old), "{design} has no `{old}`");
-        text.replacen(old, new, 1)
-    })
+        text = text.replacen(old, new, 1);
+    }
+    text
 }
 
 #[derive(Debug, PartialEq)]
@@ -38,6 +44,20 @@ pub struct Ran {
 }
 
 impl Ran {
+    /// Runs a [`Sandbox::command`] to its end.
+    pub fn of(command: &mut Command, input: &str) -> Self {
+        let spawned = command.stdin(Stdio::piped()).spawn();
+        let mut child = spawned.unwrap_or_else(|error| panic!("{command:?}: {error}"));
+        // It may end without reading its input.
+        _ = child.stdin.take().unwrap().write_all(input.as_bytes());
+        let output = child.wait_with_output().unwrap();
+        Self {
+            code: output.status.code().expect("it was killed"),
+            out: String::from_utf8(output.stdout).unwrap(),
+            err: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+
     /// The standard output of a run that must have exited with `code`.
     #[track_caller]
     pub fn exits(self, code: i32) -> String {
@@ -69,7 +89,9 @@ impl Sandbox {
     /// With copies of these files from `examples`.
     pub fn with_examples(names: &[&str]) -> Self {
         let sandbox = Self::new();
-        names.iter().for_each(|name| _ = sandbox.write(name, project_text(&format!("examples/{name}"))));
+        for name in names {
+            sandbox.write(name, project_text(&format!("examples/{name}")));
+        }
         sandbox
     }
 
@@ -89,27 +111,33 @@ impl Sandbox {
 
     /// Runs hclsim on arguments that have no spaces in them.
     pub fn run(&self, arguments: &str) -> Ran {
-        self.run_with(&arguments.split_whitespace().collect::<Vec<_>>(), "")
+        Ran::of(&mut self.hclsim(arguments), "")
     }
 
     pub fn run_with(&self, arguments: &[&str], input: &str) -> Ran {
-        self.execute(env!("CARGO_BIN_EXE_hclsim"), arguments, input)
+        self.execute(HCLSIM, arguments, input)
     }
 
     /// Runs any program here.
     pub fn execute(&self, program: impl AsRef<Path>, arguments: &[&str], input: &str) -> Ran {
+        Ran::of(self.command(program).args(arguments), input)
+    }
+
+    /// A command to run here, with its output piped. It has no locale, so it reads files alike for everyone.
+    pub fn command(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
-        command.args(arguments).current_dir(self.0.path());
-        let piped = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let mut child =
-            piped.spawn().unwrap_or_else(|error| panic!("{}: {error}", program.as_ref().display()));
-        _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-        let output = child.wait_with_output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Ran {
-            code: output.status.code().expect("it was killed"),
-            out: text(output.stdout),
-            err: text(output.stderr),
+        command.current_dir(self.0.path());
+        command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        for variable in ["LC_ALL", "LC_CTYPE", "LANG", "LANGUAGE"] {
+            command.env_remove(variable);
         }
+        command
+    }
+
+    /// An hclsim command to run here, on arguments that have no spaces in them.
+    pub fn hclsim(&self, arguments: &str) -> Command {
+        let mut command = self.command(HCLSIM);
+        command.args(arguments.split_whitespace());
+        command
     }
 }

@@ -1,11 +1,18 @@
+//! The command line, and what every command runs within.
+
+mod stdout;
+mod threads;
+
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use self::stdout::{StandardOutput, WhenUnread};
 use super::failure::{Exit, Failure};
-use super::{asm, check, eval, grade, hardware, new, shim, simulate, stand_in, test, views, why, yis};
+use super::{asm, check, eval, files, grade, hardware, new, shim, simulate, stand_in, test, views, why, yis};
 
 /// Runs a Y86 program on a processor whose control logic is an HCL file.
 #[derive(Parser)]
@@ -76,27 +83,58 @@ fn dispatch(arguments: CommandLine, out: &mut dyn Write) -> Result<Exit, Failure
 /// Does what the `hclsim` command does with these arguments, of which the first is the program's
 /// name. It uses the process's standard streams, and returns the exit code.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
-    let arguments = match CommandLine::try_parse_from(arguments.into_iter().map(Into::into)) {
-        Ok(arguments) => arguments,
+    let exit = match parse_and_run(arguments.into_iter().map(Into::into).collect()) {
+        Ok(exit) => exit,
+        // Help and the version come as errors too.
         Err(error) => {
             _ = error.print();
-            return if error.use_stderr() { Exit::Refused } else { Exit::Done }.into();
+            if error.use_stderr() { Exit::Refused } else { Exit::Done }
         }
-    };
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    let result = dispatch(arguments, &mut out);
-    let exit = match (result, out.flush()) {
-        (Err(failure), _) => failure.report(),
-        (Ok(_), Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => Failure::from(error).report(),
-        (Ok(exit), _) => exit,
     };
     exit.into()
 }
 
+fn parse_and_run(arguments: Vec<OsString>) -> Result<Exit, clap::Error> {
+    let matches = CommandLine::command().try_get_matches_from(arguments)?;
+    let line = CommandLine::from_arg_matches(&matches)?;
+
+    // The lock also makes calls from several threads take turns, so each has its own record of inputs.
+    let stdout = StandardOutput::new(io::stdout().lock(), when_unread(&line, &matches));
+    files::forget_inputs();
+    if matches!(line.command, Some(Command::Test(_) | Command::Grade(_))) {
+        threads::start();
+    }
+
+    let mut out = BufWriter::with_capacity(1 << 16, stdout);
+    let result = dispatch(line, &mut out);
+    let flushed = out.flush();
+    Ok(match (result, flushed) {
+        (Err(failure), _) => failure.report(),
+        (Ok(_), Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => Failure::from(error).report(),
+        (Ok(exit), _) => exit,
+    })
+}
+
+/// A command stops early only if it could print without end, and printing is all that it has to do.
+fn when_unread(line: &CommandLine, matches: &ArgMatches) -> WhenUnread {
+    match line.command {
+        None if only_prints(matches) => WhenUnread::Stop,
+        // A shim's exit code does not depend on its check.
+        Some(Command::Eval(_) | Command::StandIn(_)) => WhenUnread::Stop,
+        _ => WhenUnread::Finish,
+    }
+}
+
+/// Whether a plain run has no verdict to give, no file to write and no page to open.
+fn only_prints(run: &ArgMatches) -> bool {
+    let writes_file = run.get_one::<PathBuf>("vcd").is_some_and(|path| !files::is_open_stream(path));
+    !run.get_flag("check") && !run.get_flag("graphical") && !writes_file
+}
+
 /// The names of the commands that the help shows.
 pub(super) fn names() -> Vec<String> {
-    let all = <CommandLine as clap::CommandFactory>::command();
-    all.get_subcommands()
+    CommandLine::command()
+        .get_subcommands()
         .filter(|command| !command.is_hide_set())
         .map(|command| command.get_name().to_owned())
         .collect()

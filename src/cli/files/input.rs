@@ -1,0 +1,88 @@
+//! Reads files, and remembers them so that no output replaces one.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use same_file::Handle;
+
+use super::locale::language_hint;
+use super::names::{is_standard_stream, shown};
+use crate::cli::failure::Failure;
+use crate::source::{MAX_FILE_BYTES, Source};
+
+/// What the current command has read, on any thread. These are paths and not open handles, because
+/// `grade` may read more files than a process can keep open.
+static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn inputs() -> MutexGuard<'static, Vec<PathBuf>> {
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Starts a new command, which may replace what an earlier one in this process read.
+pub fn forget_inputs() {
+    inputs().clear();
+}
+
+/// Whether this command has read the file at `path`, under any name.
+pub(super) fn was_read(path: &Path) -> bool {
+    inputs().iter().any(|input| is_same_file(input, path))
+}
+
+/// Whether `input`, which may be `-`, is the regular file at `path`.
+pub(super) fn is_same_file(input: &Path, path: &Path) -> bool {
+    // Telling files apart opens them, and opening a pipe could wait for ever.
+    if !path.is_file() {
+        return false;
+    }
+    let input = if is_standard_stream(input) {
+        Handle::stdin()
+    } else if input.is_file() {
+        Handle::from_path(input)
+    } else {
+        return false;
+    };
+    match (input, Handle::from_path(path)) {
+        (Ok(input), Ok(file)) => input == file,
+        _ => false,
+    }
+}
+
+/// `-` is standard input.
+pub fn read(path: &Path) -> Result<Source, Failure> {
+    let name = if is_standard_stream(path) { "<stdin>".to_owned() } else { shown(path) };
+    let bytes = match read_bytes(path) {
+        Ok(bytes) => bytes,
+        Err(error) => return Err(Failure::Read { name, error }),
+    };
+    inputs().push(path.to_owned());
+    let decoded = match language_hint() {
+        Some(hint) => Source::decode_with_hint(&name, &bytes, hint),
+        None => Source::decode(&name, &bytes),
+    };
+    decoded.map_err(|reason| Failure::Unreadable { name, reason })
+}
+
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    // One byte more than is allowed shows that a file is too large.
+    let limit = MAX_FILE_BYTES as u64 + 1;
+    let mut bytes = Vec::new();
+    if is_standard_stream(path) {
+        io::stdin().take(limit).read_to_end(&mut bytes)?;
+    } else {
+        File::open(path)?.take(limit).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+/// The first bytes of a file, enough to tell who wrote it. Empty unless it is a readable file.
+pub fn start_of(path: &Path) -> Vec<u8> {
+    let mut start = Vec::new();
+    if path.is_file()
+        && let Ok(file) = File::open(path)
+    {
+        _ = file.take(512).read_to_end(&mut start);
+    }
+    start
+}

@@ -1,0 +1,13 @@
+//! Reads with a bound, and writes whole files or nothing.
+
+mod atomic;
+mod input;
+mod locale;
+mod names;
+mod output;
+mod stream;
+
+pub use input::{forget_inputs, read, start_of};
+pub use names::{folder_of, has_extension, is_standard_stream, shown};
+pub use output::{Output, replace};
+pub use stream::is_open_stream;

@@ -1,0 +1,70 @@
+//! What a long run does for whoever is waiting: a line of progress, and Ctrl-C.
+
+mod signals;
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use self::signals::Interrupt;
+pub use self::signals::{HeldSignals, pass_on_interrupt};
+use crate::trace::{Outcome, Run};
+
+/// About how long the engine runs between two looks at the clock.
+const SLICE: Duration = Duration::from_millis(20);
+const FIRST_SLICE_CYCLES: u64 = 256;
+/// A run that is shorter than these is over before anyone could want Ctrl-C, or a line of progress.
+const BEFORE_LISTENING: Duration = Duration::from_millis(100);
+const BEFORE_SHOWING: Duration = Duration::from_millis(500);
+
+/// Runs to the end, to `limit` cycles, or until Ctrl-C.
+pub fn finish(mut run: Run, limit: u64) -> Outcome {
+    let interrupted = advance_in_slices(&mut run, limit);
+    let cycles = if interrupted { run.cycle() + 1 } else { limit };
+    Outcome { interrupted, ..run.finish(cycles) }
+}
+
+/// Returns whether Ctrl-C stopped the run.
+fn advance_in_slices(run: &mut Run, limit: u64) -> bool {
+    let start = Instant::now();
+    let mut slice_cycles = FIRST_SLICE_CYCLES;
+    let mut interrupt = None;
+    let mut line = None;
+    let interrupted = loop {
+        let slice_start = Instant::now();
+        let cycles_left = limit.saturating_sub(run.cycle() + 1);
+        run.advance(slice_cycles.min(cycles_left));
+        if run.has_ended() || run.cycle() + 1 >= limit {
+            break false;
+        }
+        if slice_start.elapsed() < SLICE {
+            slice_cycles = slice_cycles.saturating_mul(2);
+        } else {
+            slice_cycles = slice_cycles.div_ceil(2);
+        }
+
+        let elapsed = start.elapsed();
+        if elapsed > BEFORE_LISTENING {
+            let interrupt = interrupt.get_or_insert_with(Interrupt::listen);
+            if interrupt.has_come() {
+                break true;
+            }
+        }
+        if elapsed > BEFORE_SHOWING {
+            let line = line.get_or_insert_with(|| progress_line(limit));
+            line.set_position(run.cycle());
+        }
+    };
+    if let Some(line) = line {
+        line.finish_and_clear();
+    }
+    interrupted
+}
+
+/// It is hidden unless standard error is a terminal.
+fn progress_line(limit: u64) -> ProgressBar {
+    let template = "{human_pos} of at most {human_len} cycles; Ctrl-C shows the state";
+    let style = ProgressStyle::with_template(template).expect("the template is well formed");
+    let target = ProgressDrawTarget::stderr_with_hz(10);
+    ProgressBar::with_draw_target(Some(limit), target).with_style(style)
+}
