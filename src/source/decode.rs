@@ -116,8 +116,15 @@ fn is_utf8_by_chance(bytes: &[u8], hint: Option<LanguageHint>) -> bool {
         return false;
     }
     let Ok(text) = str::from_utf8(bytes) else { return false };
-    let is_rare = |c| matches!(c, '\u{220}'..='\u{2af}' | '\u{340}'..='\u{36f}' | '\u{500}'..='\u{5cf}' | '\u{700}'..='\u{7ff}');
-    text.contains(is_rare) && text.chars().all(|c| c.len_utf8() <= 2)
+    text.contains(is_rare_character) && text.chars().all(|c| c.len_utf8() <= 2)
+}
+
+fn is_rare_character(c: char) -> bool {
+    let is_phonetic = matches!(c, '\u{220}'..='\u{2af}');
+    let is_rare_accent = matches!(c, '\u{340}'..='\u{36f}' | '\u{590}'..='\u{5cf}');
+    // From Cyrillic's supplement to Armenian, and from Syriac to N'Ko.
+    let is_in_rare_script = matches!(c, '\u{500}'..='\u{58f}' | '\u{700}'..='\u{7ff}');
+    is_phonetic || is_rare_accent || is_in_rare_script
 }
 
 fn legacy_encoding(bytes: &[u8], hint: Option<LanguageHint>) -> &'static Encoding {
