@@ -21,6 +21,7 @@ mod report;
 mod source;
 #[cfg(test)]
 mod testing;
+mod timing;
 mod trace;
 mod verify;
 mod view;

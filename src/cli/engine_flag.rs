@@ -1,3 +1,5 @@
+//! `--engine` and `--adder`.
+
 use crate::engine::EngineKind;
 use crate::gates::Adder;
 

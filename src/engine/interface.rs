@@ -1,7 +1,7 @@
 #[cfg(feature = "jit")]
 use super::jit::{Jit, Policy};
-use super::{Interpreter, State};
-use crate::gates::{self, Adder};
+use super::{Interpreter, State, gate_level};
+use crate::gates::Adder;
 use crate::netlist::{Netlist, NodeId, Simplified};
 
 /// What the caller will ask an engine about. Logic that affects neither these nor a memory is dropped.
@@ -12,12 +12,12 @@ pub struct Watch<'a> {
 }
 
 impl Watch<'_> {
-    pub(super) fn roots(&self) -> impl Iterator<Item = NodeId> {
-        self.nodes.iter().copied().chain([self.stop])
+    pub(super) fn roots(&self) -> Vec<NodeId> {
+        [self.nodes, &[self.stop]].concat()
     }
 
     pub(super) fn simplify(&self, netlist: &Netlist) -> Simplified {
-        netlist.simplify(&self.roots().collect::<Vec<_>>())
+        netlist.simplify(&self.roots())
     }
 }
 
@@ -47,7 +47,7 @@ pub enum EngineKind {
     #[default]
     Auto,
     Interp,
-    /// Like `Auto`, it interprets where it cannot compile.
+    /// Compiles at once, unless that is impossible or slow. Then it does as `Auto`.
     Jit,
     Gates(Adder),
 }
@@ -57,13 +57,13 @@ impl EngineKind {
     pub fn build(self, netlist: &Netlist, watch: &Watch) -> Box<dyn Engine> {
         match self {
             #[cfg(feature = "jit")]
-            Self::Auto => Box::new(Jit::new(netlist, watch, Policy::PATIENT)),
+            Self::Auto => Box::new(Jit::new(netlist, watch, Policy::LAZY)),
             #[cfg(feature = "jit")]
             Self::Jit => Box::new(Jit::new(netlist, watch, Policy::EAGER)),
             #[cfg(not(feature = "jit"))]
             Self::Auto | Self::Jit => Box::new(Interpreter::new(netlist, watch)),
             Self::Interp => Box::new(Interpreter::new(netlist, watch)),
-            Self::Gates(adder) => gates::engine(netlist, watch, adder),
+            Self::Gates(adder) => gate_level::build(netlist, watch, adder),
         }
     }
 }

@@ -1,20 +1,20 @@
 use std::hint::select_unpredictable;
 
-use super::plan::{Action, Pick, Plan, Slot, Step};
+use super::schedule::{Action, Computation, Pick, PickSlots, Schedule, Slot};
 use super::state::Contents;
 use super::{Engine, State, Watch};
 use crate::netlist::{Netlist, NodeId};
 
-/// Replays a [`Plan`] step by step. It is ready at once, and allocates nothing while it runs.
+/// Replays a [`Schedule`] step by step. It is ready at once, and allocates nothing while it runs.
 pub struct Interpreter {
-    plan: Plan,
+    schedule: Schedule,
     slots: Vec<u64>,
     /// The registers that can change, as the latest edge left them.
     latched: Vec<u64>,
     state: State,
 }
 
-/// A plan that has no more slots than this is given exactly this many. Its slot numbers can then be
+/// A schedule that has no more slots than this is given exactly this many. Its slot numbers can then be
 /// taken modulo a constant, which unlike a bounds check costs nothing.
 const USUAL_SLOTS: usize = 1 << 16;
 
@@ -38,8 +38,8 @@ impl<'a, const USUAL: bool> Slots<'a, USUAL> {
     }
 
     #[inline(always)]
-    fn settle(&mut self, plan: &Plan, memories: &[Contents]) {
-        for round in &plan.rounds {
+    fn settle(&mut self, schedule: &Schedule, memories: &[Contents]) {
+        for round in &schedule.rounds {
             // A pick is so small that going round the loop for each would be a fifth of the work.
             let (fours, rest) = round.picks.as_chunks();
             for [first, second, third, fourth] in fours {
@@ -48,24 +48,26 @@ impl<'a, const USUAL: bool> Slots<'a, USUAL> {
                 self.pick(third);
                 self.pick(fourth);
             }
-            rest.iter().for_each(|pick| self.pick(pick));
-            for step in &round.steps {
-                self.take(step, plan, memories);
+            for pick in rest {
+                self.pick(pick);
+            }
+            for computation in &round.computations {
+                self.compute(computation, schedule, memories);
             }
         }
     }
 
     #[inline(always)]
     fn pick(&mut self, pick: &Pick) {
-        let [low, high, table, out] = pick.slots(!USUAL);
+        let PickSlots { low, high, table, out } = pick.slots(!USUAL);
         let entry = table + self.get(high) as Slot * Pick::ROW + self.get(low) as Slot;
         self.0[Self::index(out)] = self.get(self.get(entry) as Slot);
     }
 
     #[inline(always)]
-    fn take(&mut self, step: &Step, plan: &Plan, memories: &[Contents]) {
+    fn compute(&mut self, computation: &Computation, schedule: &Schedule, memories: &[Contents]) {
         let get = |slot: Slot| self.get(slot);
-        let result = match step.action {
+        let result = match computation.action {
             Action::And(a, b) => get(a) & get(b),
             Action::Or(a, b) => get(a) | get(b),
             Action::Xor(a, b) => get(a) ^ get(b),
@@ -77,37 +79,51 @@ impl<'a, const USUAL: bool> Slots<'a, USUAL> {
             Action::ShiftLeft { of, by, mask } => get(of) << by & mask,
             Action::Not(a, mask) => !get(a) & mask,
             Action::Slice { of, from, mask } => get(of) >> from & mask,
-            Action::MuxEq { a, b, high, low } => select_unpredictable(get(a) == get(b), get(high), get(low)),
-            Action::MuxLt { a, b, high, low } => select_unpredictable(get(a) < get(b), get(high), get(low)),
-            Action::Match { key, first, end, otherwise } => {
-                let (key, arms) = (get(key), plan.arms[first as usize..end as usize].iter());
-                arms.fold(get(otherwise), |low, &(label, high)| {
-                    select_unpredictable(get(label) == key, get(high), low)
-                })
+            Action::MuxEq { left, right, high, low } => {
+                select_unpredictable(get(left) == get(right), get(high), get(low))
             }
-            Action::Read { memory, address, limit, mask } => match get(address) {
-                address if address < get(limit) => memories[memory as usize].load(address, 64) & mask,
-                _ => 0,
-            },
+            Action::MuxLt { left, right, high, low } => {
+                select_unpredictable(get(left) < get(right), get(high), get(low))
+            }
+            Action::Match { key, first, end, otherwise } => {
+                let key = get(key);
+                let mut chosen = get(otherwise);
+                for arm in &schedule.arms[first as usize..end as usize] {
+                    chosen = select_unpredictable(get(arm.label) == key, get(arm.value), chosen);
+                }
+                chosen
+            }
+            Action::Read { memory, address, limit, mask } => {
+                let address = get(address);
+                if address < get(limit) { memories[memory as usize].load(address, 64) & mask } else { 0 }
+            }
         };
-        self.0[Self::index(step.out)] = result;
+        self.0[Self::index(computation.out)] = result;
     }
 
     /// Goes by way of `latched`, so that no register sees another's new value.
     #[inline(always)]
-    fn clock(&mut self, plan: &Plan, latched: &mut [u64], memories: &mut [Contents]) {
-        for write in &plan.writes {
+    fn clock(&mut self, schedule: &Schedule, latched: &mut [u64], memories: &mut [Contents]) {
+        for write in &schedule.writes {
             let address = self.get(write.address);
             if self.get(write.enable) != 0 && address < write.limit {
                 memories[write.memory as usize].merge(address, write.mask, self.get(write.data));
             }
         }
-        latched.iter_mut().zip(&plan.sources).for_each(|(register, &source)| *register = self.get(source));
-        for bank in plan.banks.iter().filter(|bank| self.get(bank.hold) | self.get(bank.clear) != 0) {
-            let instead = if self.get(bank.clear) != 0 { &plan.initial } else { &*self.0 };
-            match bank.registers.clone() {
-                one if one.len() == 1 => latched[one.start] = instead[one.start],
-                many => latched[many.clone()].copy_from_slice(&instead[many]),
+        for (register, &source) in latched.iter_mut().zip(&schedule.sources) {
+            *register = self.get(source);
+        }
+        for group in &schedule.register_groups {
+            if self.get(group.hold) | self.get(group.clear) == 0 {
+                continue;
+            }
+            let instead = if self.get(group.clear) != 0 { &schedule.initial } else { &*self.0 };
+            let registers = group.registers.clone();
+            // Copying a slice is a call, which one word is not worth.
+            if registers.len() == 1 {
+                latched[registers.start] = instead[registers.start];
+            } else {
+                latched[registers.clone()].copy_from_slice(&instead[registers]);
             }
         }
         self.0[..latched.len()].copy_from_slice(latched);
@@ -116,14 +132,14 @@ impl<'a, const USUAL: bool> Slots<'a, USUAL> {
 
 impl Interpreter {
     pub fn new(netlist: &Netlist, watch: &Watch) -> Self {
-        Self::of_plan(Plan::new(&watch.simplify(netlist), watch), State::initial(netlist))
+        Self::from_schedule(Schedule::new(&watch.simplify(netlist), watch), State::initial(netlist))
     }
 
-    pub(super) fn of_plan(mut plan: Plan, state: State) -> Self {
-        let used = std::mem::take(&mut plan.slots);
+    pub(super) fn from_schedule(mut schedule: Schedule, state: State) -> Self {
+        let used = std::mem::take(&mut schedule.slots);
         let mut slots = vec![0; used.len().max(USUAL_SLOTS)];
         slots[..used.len()].copy_from_slice(&used);
-        let mut interpreter = Self { slots, latched: plan.initial.clone(), plan, state };
+        let mut interpreter = Self { slots, latched: schedule.initial.clone(), schedule, state };
         interpreter.edit(&mut |_| {});
         interpreter
     }
@@ -137,17 +153,19 @@ impl Interpreter {
     }
 
     fn run_on<const USUAL: bool>(&mut self, mut is_stale: bool, edges: u64) -> u64 {
-        let (mut slots, memories) = (Slots::<USUAL>::new(&mut self.slots), &mut self.state.memories[..]);
+        let mut slots = Slots::<USUAL>::new(&mut self.slots);
+        let memories = &mut self.state.memories[..];
         let mut given = 0;
         loop {
             if is_stale {
-                slots.settle(&self.plan, memories);
+                slots.settle(&self.schedule, memories);
             }
-            if given == edges || slots.get(self.plan.stop) != 0 {
+            if given == edges || slots.get(self.schedule.stop) != 0 {
                 return given;
             }
-            slots.clock(&self.plan, &mut self.latched, memories);
-            (is_stale, given) = (true, given + 1);
+            slots.clock(&self.schedule, &mut self.latched, memories);
+            is_stale = true;
+            given += 1;
         }
     }
 }
@@ -155,14 +173,15 @@ impl Interpreter {
 impl Engine for Interpreter {
     fn advance(&mut self, edges: u64) -> u64 {
         let given = self.run(false, edges);
-        for (&id, &value) in self.plan.registers.iter().zip(&self.latched) {
+        for (&id, &value) in self.schedule.registers.iter().zip(&self.latched) {
             self.state.registers[id] = value;
         }
         given
     }
 
     fn value(&self, node: NodeId) -> u64 {
-        self.slots[self.plan.watched[node.index()].expect("only watched nodes are asked for") as usize]
+        let slot = self.schedule.watched[node.index()].expect("only watched nodes are asked for");
+        self.slots[slot as usize]
     }
 
     fn state(&self) -> &State {
@@ -172,9 +191,11 @@ impl Engine for Interpreter {
     fn edit(&mut self, change: &mut dyn FnMut(&mut State)) {
         change(&mut self.state);
         let State { inputs, registers, .. } = &self.state;
-        self.slots.iter_mut().zip(&self.plan.registers).for_each(|(slot, &id)| *slot = registers[id]);
+        for (slot, &id) in self.slots.iter_mut().zip(&self.schedule.registers) {
+            *slot = registers[id];
+        }
         self.slots[registers.len()..][..inputs.len()].copy_from_slice(inputs);
-        self.latched.copy_from_slice(&self.slots[..self.plan.sources.len()]);
+        self.latched.copy_from_slice(&self.slots[..self.schedule.sources.len()]);
         self.run(true, 0);
     }
 }

@@ -1,13 +1,15 @@
 //! Evaluates a netlist cycle by cycle. No engine knows what the netlist is a circuit of.
 
+mod gate_level;
 mod interface;
 mod interpreter;
 #[cfg(feature = "jit")]
 mod jit;
-mod plan;
-mod planner;
 #[cfg(test)]
 pub mod reference;
+mod rounds;
+mod schedule;
+mod scheduler;
 mod state;
 mod tabulate;
 #[cfg(test)]

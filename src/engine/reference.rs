@@ -12,8 +12,8 @@ pub struct Reference {
 
 impl Reference {
     pub fn new(netlist: &Netlist, stop: NodeId) -> Self {
-        let (values, state) = (vec![0; netlist.nodes.len()], State::initial(netlist));
-        let mut reference = Self { netlist: netlist.clone(), stop, values, state };
+        let values = vec![0; netlist.nodes.len()];
+        let mut reference = Self { netlist: netlist.clone(), stop, values, state: State::initial(netlist) };
         reference.settle();
         reference
     }
@@ -24,12 +24,11 @@ impl Reference {
             let value = match node.op {
                 Op::Input(index) => self.state.inputs[index as usize],
                 Op::Register(register) => self.state.registers[register.index()],
-                Op::Read { memory, address } => match self.value(address) {
-                    at if at < self.netlist.memories[memory].address_limit(node.width) => {
-                        self.state.memory(memory).load(at, node.width)
-                    }
-                    _ => 0,
-                },
+                Op::Read { memory, address } => {
+                    let address = self.value(address);
+                    let is_inside = address < self.netlist.memories[memory].address_limit(node.width);
+                    if is_inside { self.state.memory(memory).load(address, node.width) } else { 0 }
+                }
                 op => op.apply(|operand| self.value(operand)).unwrap(),
             };
             self.values[id.index()] = value & mask(node.width);

@@ -47,19 +47,24 @@ pub struct Contents {
 /// These bytes stay zero, so a read that is outside can be sent to them.
 const PADDING: usize = 8;
 
+fn address_shift(memory: &Memory) -> u32 {
+    match memory.layout {
+        Layout::Bytes => 0,
+        Layout::Words { .. } => 3,
+    }
+}
+
 impl Contents {
     pub(super) fn padded_size(memory: &Memory) -> usize {
-        memory.size as usize * if memory.layout == Layout::Bytes { 1 } else { 8 } + PADDING
+        ((memory.size as usize) << address_shift(memory)) + PADDING
     }
 
     pub(super) fn initial(memory: &Memory) -> Self {
-        let (shift, initial) = match memory.layout {
-            Layout::Bytes => (0, 0),
-            Layout::Words { initial, .. } => (3, initial),
-        };
-        let mut contents = Self { padded: vec![0; Self::padded_size(memory)], shift };
-        if initial != 0 {
-            (0..memory.size).for_each(|address| contents.store(address, 64, initial));
+        let mut contents = Self { padded: vec![0; Self::padded_size(memory)], shift: address_shift(memory) };
+        if let Layout::Words { initial, .. } = memory.layout {
+            for address in 0..memory.size {
+                contents.store(address, 64, initial);
+            }
         }
         contents
     }
@@ -75,7 +80,8 @@ impl Contents {
 
     /// The values of a memory of words, by address.
     pub fn words(&self) -> impl Iterator<Item = u64> + '_ {
-        self.bytes().as_chunks().0.iter().map(|&cell| u64::from_le_bytes(cell))
+        let (cells, _) = self.bytes().as_chunks();
+        cells.iter().map(|&cell| u64::from_le_bytes(cell))
     }
 
     /// `address` must be inside the memory.

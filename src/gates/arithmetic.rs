@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Net;
-use super::logic::{Logic, bit};
+use super::builder::{GateBuilder, bit};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Adder {
@@ -16,8 +16,17 @@ pub enum Adder {
 
 impl Adder {
     pub fn name(self) -> &'static str {
-        ["ripple", "prefix"][self as usize]
+        match self {
+            Self::Ripple => "ripple",
+            Self::Prefix => "prefix",
+        }
     }
+}
+
+#[derive(Clone, Copy)]
+pub enum ShiftDirection {
+    Left,
+    Right,
 }
 
 /// Whether a run of bits makes a carry, and whether it passes one on.
@@ -27,7 +36,17 @@ struct Carry {
     propagates: Net,
 }
 
-impl Logic<'_> {
+pub struct Sum {
+    pub bits: Vec<Net>,
+    pub carry_out: Net,
+}
+
+pub struct Division {
+    pub quotient: Vec<Net>,
+    pub remainder: Vec<Net>,
+}
+
+impl GateBuilder {
     fn join_carries(&mut self, low: Carry, high: Carry) -> Carry {
         let passed = self.and(high.propagates, low.generates);
         Carry {
@@ -36,120 +55,155 @@ impl Logic<'_> {
         }
     }
 
-    /// `width` bits of the sum, and then the carry out of them.
-    fn add_carrying(
-        &mut self,
-        adder: Adder,
-        a: &[Net],
-        b: &[Net],
-        carry: Net,
-        width: usize,
-    ) -> (Vec<Net>, Net) {
-        let halves = (0..width).map(|at| (bit(a, at), bit(b, at)));
-        let halves: Vec<_> =
-            halves.map(|(a, b)| Carry { generates: self.and(a, b), propagates: self.xor(a, b) }).collect();
-        let mut runs = halves.clone();
-        runs[0] = self.join_carries(Carry { generates: carry, propagates: Net::ZERO }, runs[0]);
+    fn half_adder(&mut self, a: Net, b: Net) -> Carry {
+        Carry { generates: self.and(a, b), propagates: self.xor(a, b) }
+    }
+
+    fn add_carrying(&mut self, adder: Adder, a: &[Net], b: &[Net], carry_in: Net, width: usize) -> Sum {
+        let columns: Vec<Carry> =
+            (0..width).map(|position| self.half_adder(bit(a, position), bit(b, position))).collect();
+        // Each of these comes to cover its own column and all below it.
+        let mut runs = columns.clone();
+        runs[0] = self.join_carries(Carry { generates: carry_in, propagates: Net::ZERO }, runs[0]);
         match adder {
-            Adder::Ripple => (1..width).for_each(|at| runs[at] = self.join_carries(runs[at - 1], runs[at])),
+            Adder::Ripple => {
+                for position in 1..width {
+                    runs[position] = self.join_carries(runs[position - 1], runs[position]);
+                }
+            }
             Adder::Prefix => self.prefixes(&mut runs, Self::join_carries),
         }
-        let carries = [carry].into_iter().chain(runs.iter().map(|run| run.generates));
-        let sum = halves.iter().zip(carries).map(|(half, carry)| self.xor(half.propagates, carry)).collect();
-        (sum, runs[width - 1].generates)
+        let mut bits = Vec::with_capacity(width);
+        let mut carry = carry_in;
+        for (column, run) in columns.iter().zip(&runs) {
+            bits.push(self.xor(column.propagates, carry));
+            carry = run.generates;
+        }
+        Sum { bits, carry_out: carry }
     }
 
     pub fn add(&mut self, adder: Adder, a: &[Net], b: &[Net], width: usize) -> Vec<Net> {
-        self.add_carrying(adder, a, b, Net::ZERO, width).0
+        self.add_carrying(adder, a, b, Net::ZERO, width).bits
     }
 
-    pub fn invert(&mut self, a: &[Net], width: usize) -> Vec<Net> {
-        (0..width).map(|at| self.not(bit(a, at))).collect()
+    pub fn invert(&mut self, word: &[Net], width: usize) -> Vec<Net> {
+        (0..width).map(|position| self.not(bit(word, position))).collect()
     }
 
-    /// The difference, and whether `a` is at least `b` in these bits.
-    pub fn subtract(&mut self, adder: Adder, a: &[Net], b: &[Net], width: usize) -> (Vec<Net>, Net) {
+    /// The carry out says whether `a` is at least `b` in these bits.
+    pub fn subtract(&mut self, adder: Adder, a: &[Net], b: &[Net], width: usize) -> Sum {
         let inverted = self.invert(b, width);
         self.add_carrying(adder, a, &inverted, Net::ONE, width)
     }
 
     pub fn equal(&mut self, a: &[Net], b: &[Net]) -> Net {
-        let (mut set, mut clear) = (Vec::new(), Vec::new());
-        for at in 0..a.len().max(b.len()) {
-            match (bit(a, at), bit(b, at)) {
-                (Net::ONE, other) | (other, Net::ONE) => set.push(other),
-                (a, b) => clear.push(self.xor(a, b)),
+        let mut must_be_set = Vec::new();
+        let mut must_be_clear = Vec::new();
+        for position in 0..a.len().max(b.len()) {
+            match (bit(a, position), bit(b, position)) {
+                (Net::ONE, other) | (other, Net::ONE) => must_be_set.push(other),
+                (a, b) => must_be_clear.push(self.xor(a, b)),
             }
         }
-        let differs = self.any(clear);
-        set.push(self.not(differs));
-        self.all(set)
+        let differs = self.any(must_be_clear);
+        must_be_set.push(self.not(differs));
+        self.all(must_be_set)
     }
 
-    /// Always a tree, whatever the adders are.
+    /// The carry out of `!a + b`. It is always a tree, whatever the adders are.
     pub fn less(&mut self, a: &[Net], b: &[Net]) -> Net {
-        let column = |at| {
-            let (not_a, b) = (self.not(bit(a, at)), bit(b, at));
-            Carry { generates: self.and(not_a, b), propagates: self.or(not_a, b) }
-        };
-        let mut runs: Vec<Carry> = (0..a.len().max(b.len())).map(column).collect();
+        let mut runs = Vec::new();
+        for position in 0..a.len().max(b.len()) {
+            let not_a = self.not(bit(a, position));
+            let b = bit(b, position);
+            runs.push(Carry { generates: self.and(not_a, b), propagates: self.or(not_a, b) });
+        }
         self.prefixes(&mut runs, Self::join_carries);
         runs.last().map_or(Net::ZERO, |run| run.generates)
     }
 
     /// A barrel shifter: one row of multiplexers for each bit of `by`.
-    pub fn shift(&mut self, a: &[Net], by: &[Net], leftwards: bool, width: usize) -> Vec<Net> {
+    pub fn shift(&mut self, input: &[Net], by: &[Net], direction: ShiftDirection, width: usize) -> Vec<Net> {
         const ROWS: usize = 6;
-        let (near, far) = by.split_at(by.len().min(ROWS));
-        let mut word = a.to_vec();
-        for (row, &select) in near.iter().enumerate() {
-            let moved = |at: usize| match leftwards {
-                true => at.checked_sub(1 << row).map_or(Net::ZERO, |from| bit(&word, from)),
-                false => bit(&word, at + (1 << row)),
-            };
-            word = (0..width.max(a.len())).map(|at| self.mux(select, moved(at), bit(&word, at))).collect();
+        let (low_bits, high_bits) = by.split_at(by.len().min(ROWS));
+        let mut word = input.to_vec();
+        for (row, &select) in low_bits.iter().enumerate() {
+            let distance = 1 << row;
+            let mut shifted = Vec::new();
+            for position in 0..width.max(input.len()) {
+                let moved = match direction {
+                    ShiftDirection::Left if position < distance => Net::ZERO,
+                    ShiftDirection::Left => bit(&word, position - distance),
+                    ShiftDirection::Right => bit(&word, position + distance),
+                };
+                shifted.push(self.mux(select, moved, bit(&word, position)));
+            }
+            word = shifted;
         }
-        let is_far = self.any(far.to_vec());
-        (0..width).map(|at| self.and_not(bit(&word, at), is_far)).collect()
+        let shifts_all_out = self.any(high_bits.to_vec());
+        (0..width).map(|position| self.and_not(bit(&word, position), shifts_all_out)).collect()
     }
 
     /// Full adders reduce each column of partial products to two bits, and one adder sums those.
     pub fn multiply(&mut self, adder: Adder, a: &[Net], b: &[Net], width: usize) -> Vec<Net> {
-        let (mut rows, mut carries) = ([Vec::new(), Vec::new()], Vec::new());
-        for at in 0..width {
-            let products = (0..=at).map(|low| self.and(bit(a, low), bit(b, at - low)));
+        let mut first_row = Vec::new();
+        let mut second_row = Vec::new();
+        let mut carries = VecDeque::new();
+        for position in 0..width {
+            let products = (0..=position).map(|low| self.and(bit(a, low), bit(b, position - low)));
             let mut column: VecDeque<Net> = products.filter(|&net| net != Net::ZERO).collect();
-            let mut arriving = std::mem::take(&mut carries).into_iter();
-            while column.len() + arriving.len() > 2 {
-                column.extend(arriving.by_ref().take(3_usize.saturating_sub(column.len())));
-                let [x, y, z] = [(); 3].map(|()| column.pop_front().unwrap_or(Net::ZERO));
-                let (sum, carry) = self.add_carrying(adder, &[x], &[y], z, 1);
-                // A carry from the column below is about as late as the sum made at the same step here.
-                column.extend(arriving.next().into_iter().chain(sum));
-                carries.push(carry);
-            }
-            column.extend(arriving);
-            rows.iter_mut().for_each(|row| row.push(column.pop_front().unwrap_or(Net::ZERO)));
+            carries = self.reduce_column(adder, &mut column, carries);
+            first_row.push(column.pop_front().unwrap_or(Net::ZERO));
+            second_row.push(column.pop_front().unwrap_or(Net::ZERO));
         }
-        self.add(adder, &rows[0], &rows[1], width)
+        self.add(adder, &first_row, &second_row, width)
     }
 
-    /// The quotient and the remainder, by long division.
-    pub fn divide(&mut self, adder: Adder, a: &[Net], b: &[Net]) -> (Vec<Net>, Vec<Net>) {
-        let divides = self.any(b.to_vec());
-        let (mut quotient, mut rest) = (vec![Net::ZERO; a.len()], Vec::new());
-        for at in (0..a.len()).rev() {
-            rest.insert(0, a[at]);
-            let (difference, is_enough) = self.subtract(adder, &rest, b, rest.len());
-            let is_larger = self.any(b.get(rest.len()..).unwrap_or_default().to_vec());
-            let fits = self.and_not(is_enough, is_larger);
-            rest = difference.into_iter().zip(rest).map(|(less, same)| self.mux(fits, less, same)).collect();
-            // What remains is below the divisor, unless that is zero.
-            if divides == Net::ONE {
-                rest.truncate(b.len());
+    /// Adds carries to a column and leaves at most two bits in it. Returns the carries out of it.
+    fn reduce_column(
+        &mut self,
+        adder: Adder,
+        column: &mut VecDeque<Net>,
+        mut carries_in: VecDeque<Net>,
+    ) -> VecDeque<Net> {
+        let mut carries_out = VecDeque::new();
+        while column.len() + carries_in.len() > 2 {
+            let mut take = || column.pop_front().or_else(|| carries_in.pop_front()).unwrap_or(Net::ZERO);
+            let first = take();
+            let second = take();
+            let third = take();
+            let sum = self.add_carrying(adder, &[first], &[second], third, 1);
+            // A carry from the column below is about as late as the sum made at the same step here.
+            if let Some(carry) = carries_in.pop_front() {
+                column.push_back(carry);
             }
-            quotient[at] = self.and(fits, divides);
+            column.push_back(sum.bits[0]);
+            carries_out.push_back(sum.carry_out);
         }
-        (quotient, rest)
+        column.append(&mut carries_in);
+        carries_out
+    }
+
+    /// By long division.
+    pub fn divide(&mut self, adder: Adder, dividend: &[Net], divisor: &[Net]) -> Division {
+        let is_nonzero = self.any(divisor.to_vec());
+        let mut quotient = vec![Net::ZERO; dividend.len()];
+        let mut remainder = Vec::new();
+        for position in (0..dividend.len()).rev() {
+            remainder.insert(0, dividend[position]);
+            let difference = self.subtract(adder, &remainder, divisor, remainder.len());
+            let higher_bits = divisor.get(remainder.len()..).unwrap_or_default();
+            let divisor_is_longer = self.any(higher_bits.to_vec());
+            let fits = self.and_not(difference.carry_out, divisor_is_longer);
+            for (kept, reduced) in remainder.iter_mut().zip(difference.bits) {
+                *kept = self.mux(fits, reduced, *kept);
+            }
+            // What remains is below the divisor, unless that is zero.
+            if is_nonzero == Net::ONE {
+                remainder.truncate(divisor.len());
+            }
+            quotient[position] = self.and(fits, is_nonzero);
+        }
+        Division { quotient, remainder }
     }
 }

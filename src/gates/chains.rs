@@ -1,6 +1,6 @@
 //! Sees a chain of two-input nodes as the one case, AND or OR that it was written as.
 
-use crate::netlist::{BinaryOp, Netlist, NodeId, Op};
+use crate::netlist::{BinaryOp, Netlist, Node, NodeId, Op};
 
 pub struct Chains<'a> {
     netlist: &'a Netlist,
@@ -8,33 +8,20 @@ pub struct Chains<'a> {
     is_link: Vec<bool>,
 }
 
+#[derive(Clone, Copy)]
+pub struct MuxArm {
+    pub select: NodeId,
+    pub value: NodeId,
+}
+
 impl<'a> Chains<'a> {
     /// No root is taken for a link.
     pub fn new(netlist: &'a Netlist, roots: &[NodeId]) -> Self {
-        let mut uses = vec![0_u32; netlist.nodes.len()];
-        let operands = netlist.nodes.iter().flat_map(|node| node.op.operands());
-        let registers = netlist.registers.iter().flat_map(|it| [it.input, it.hold, it.clear]);
-        let writes = netlist.memories.iter().flat_map(|memory| &memory.writes);
-        let writes = writes.flat_map(|port| [port.enable, port.address, port.data]);
-        operands
-            .chain(registers)
-            .chain(writes)
-            .chain(roots.iter().copied())
-            .for_each(|it| uses[it.index()] += 1);
-
+        let uses = count_uses(netlist, roots);
         let mut is_link = vec![false; uses.len()];
-        for reader in &netlist.nodes {
+        for &reader in &netlist.nodes {
             for operand in reader.op.operands() {
-                let node = netlist.nodes[operand];
-                let continues = match (reader.op, node.op) {
-                    (Op::Mux { low, .. }, Op::Mux { .. }) => low == operand,
-                    (Op::Binary(outer @ (BinaryOp::And | BinaryOp::Or), ..), Op::Binary(inner, ..)) => {
-                        outer == inner
-                    }
-                    _ => false,
-                };
-                let is_uncut = node.width >= reader.width.min(node.op.natural_width(|it| netlist.width(it)));
-                is_link[operand.index()] = continues && is_uncut && uses[operand.index()] == 1;
+                is_link[operand.index()] = uses[operand.index()] == 1 && continues(netlist, reader, operand);
             }
         }
         Self { netlist, is_link }
@@ -44,13 +31,14 @@ impl<'a> Chains<'a> {
         self.is_link[node.index()]
     }
 
-    /// A multiplexer's conditions and values in order, and its value when no condition is set.
-    pub fn arms(&self, mux: NodeId) -> (Vec<(NodeId, NodeId)>, NodeId) {
-        let (mut arms, mut rest) = (Vec::new(), mux);
+    /// A multiplexer's arms in order, and its value when no condition is set.
+    pub fn arms(&self, mux: NodeId) -> (Vec<MuxArm>, NodeId) {
+        let mut arms = Vec::new();
+        let mut rest = mux;
         while let Op::Mux { select, high, low } = self.netlist.nodes[rest].op
             && (rest == mux || self.is_link(rest))
         {
-            arms.push((select, high));
+            arms.push(MuxArm { select, value: high });
             rest = low;
         }
         (arms, rest)
@@ -58,14 +46,49 @@ impl<'a> Chains<'a> {
 
     /// A node's operands in order, with each link replaced by its own.
     pub fn terms(&self, node: NodeId) -> Vec<NodeId> {
-        let (mut terms, mut pending) = (Vec::new(), vec![node]);
+        let mut terms = Vec::new();
+        let mut pending = vec![node];
         while let Some(next) = pending.pop() {
-            match next == node || self.is_link(next) {
-                true => pending.extend(self.netlist.nodes[next].op.operands()),
-                false => terms.push(next),
+            if next == node || self.is_link(next) {
+                pending.extend(self.netlist.nodes[next].op.operands());
+            } else {
+                terms.push(next);
             }
         }
         terms.reverse();
         terms
     }
+}
+
+/// By node.
+fn count_uses(netlist: &Netlist, roots: &[NodeId]) -> Vec<u32> {
+    let mut used = roots.to_vec();
+    for node in &netlist.nodes {
+        used.extend(node.op.operands());
+    }
+    for register in &netlist.registers {
+        used.extend([register.input, register.hold, register.clear]);
+    }
+    for port in netlist.memories.iter().flat_map(|memory| &memory.writes) {
+        used.extend([port.enable, port.address, port.data]);
+    }
+    let mut uses = vec![0; netlist.nodes.len()];
+    for node in used {
+        uses[node.index()] += 1;
+    }
+    uses
+}
+
+/// Whether `operand` is more of its reader's operation, and loses no bit that the reader keeps.
+fn continues(netlist: &Netlist, reader: Node, operand: NodeId) -> bool {
+    let inner = netlist.nodes[operand];
+    let is_same_operation = match (reader.op, inner.op) {
+        (Op::Mux { low, .. }, Op::Mux { .. }) => low == operand,
+        (Op::Binary(outer_op @ (BinaryOp::And | BinaryOp::Or), ..), Op::Binary(inner_op, ..)) => {
+            outer_op == inner_op
+        }
+        _ => false,
+    };
+    let uncut_width = inner.op.natural_width(|node| netlist.width(node));
+    is_same_operation && inner.width >= reader.width.min(uncut_width)
 }

@@ -1,9 +1,12 @@
 //! From words to bits.
 
+use super::arithmetic::ShiftDirection;
+use super::builder::{Choice, GateBuilder, MOST_GATES, bit};
+use super::delay::ReadDelay;
 use super::fixed::changing_bits;
-use super::logic::{Logic, MOST_GATES, bit};
-use super::network::{FlipFlop, Read, Write};
-use super::{Adder, Chains, Gate, Net, Network};
+use super::network::FlipFlop;
+use super::sweep::sweep;
+use super::{Adder, Chains, Gate, MuxArm, Net, NetRead, NetWrite, Network};
 use crate::netlist::{BinaryOp, Layout, MemoryId, Netlist, Node, NodeId, Op, RegisterId, mask};
 
 #[derive(Debug, thiserror::Error)]
@@ -11,169 +14,226 @@ use crate::netlist::{BinaryOp, Layout, MemoryId, Netlist, Node, NodeId, Op, Regi
 pub struct TooLarge;
 
 /// Gates that behave like the netlist from its first state on, as seen at `roots` and in the memories.
-pub fn lower(netlist: &Netlist, roots: &[NodeId], adder: Adder) -> Result<Network, TooLarge> {
-    let (chains, live) = (Chains::new(netlist, roots), netlist.live(roots));
-    let lower_with = |changing: &[u64]| {
-        let words = vec![None; netlist.nodes.len()];
-        Lowering { netlist, chains: &chains, adder, changing, logic: Logic::new(netlist), words }
-            .finish(&live)
+pub fn lower(
+    netlist: &Netlist,
+    roots: &[NodeId],
+    adder: Adder,
+    read_delay: ReadDelay,
+) -> Result<Network, TooLarge> {
+    let chains = Chains::new(netlist, roots);
+    let is_live = netlist.live(roots);
+    let lower_with = |changing_bits: &[u64]| {
+        let blaster = BitBlaster {
+            netlist,
+            chains: &chains,
+            adder,
+            read_delay,
+            changing_bits,
+            builder: GateBuilder::new(),
+            words: Words(vec![None; netlist.nodes.len()]),
+        };
+        blaster.run(&is_live).map(|network| sweep(network, roots))
     };
-    let draft = lower_with(&vec![u64::MAX; netlist.registers.len()])?.sweep(roots);
-    Ok(lower_with(&changing_bits(netlist, &draft))?.sweep(roots))
+    // A draft with every flip-flop shows which of them can never change.
+    let draft = lower_with(&vec![u64::MAX; netlist.registers.len()])?;
+    lower_with(&changing_bits(netlist, &draft))
 }
 
-struct Lowering<'a> {
+struct BitBlaster<'a> {
     netlist: &'a Netlist,
     chains: &'a Chains<'a>,
     adder: Adder,
+    read_delay: ReadDelay,
     /// By register, the bits that get a flip-flop. The others are constants.
-    changing: &'a [u64],
-    logic: Logic<'a>,
-    words: Vec<Option<Vec<Net>>>,
+    changing_bits: &'a [u64],
+    builder: GateBuilder,
+    words: Words,
 }
 
-fn word(words: &[Option<Vec<Net>>], node: NodeId) -> &[Net] {
-    words[node.index()].as_deref().expect("operands come first")
+/// By node, its bits once it has been lowered.
+struct Words(Vec<Option<Vec<Net>>>);
+
+impl Words {
+    fn of(&self, node: NodeId) -> &[Net] {
+        self.0[node.index()].as_deref().expect("operands come first")
+    }
 }
 
-impl Lowering<'_> {
-    fn finish(mut self, live: &[bool]) -> Result<Network, TooLarge> {
+fn constant_bit(value: u64, bit: u32) -> Net {
+    Net::of(value >> bit & 1 != 0)
+}
+
+impl BitBlaster<'_> {
+    fn run(mut self, is_live: &[bool]) -> Result<Network, TooLarge> {
         let netlist = self.netlist;
-        for &node in netlist.order.iter().filter(|&&node| live[node.index()] && !self.chains.is_link(node)) {
-            self.logic.owner = node;
-            let mut bits = self.node(node);
-            bits.truncate(netlist.width(node) as usize);
-            bits.truncate(bits.iter().rposition(|&net| net != Net::ZERO).map_or(0, |last| last + 1));
-            self.words[node.index()] = Some(bits);
-        }
-        for id in (0..netlist.registers.len()).map(RegisterId::new) {
-            if live[netlist.registers[id].output.index()] {
-                self.register(id);
+        for &node in &netlist.order {
+            if is_live[node.index()] && !self.chains.is_link(node) {
+                self.add_node(node);
             }
         }
-        (0..netlist.memories.len()).for_each(|index| self.writes(MemoryId::new(index)));
-        if self.logic.is_full() {
+        for (index, register) in netlist.registers.iter().enumerate() {
+            if is_live[register.output.index()] {
+                self.add_flip_flops(RegisterId::new(index));
+            }
+        }
+        for index in 0..netlist.memories.len() {
+            self.add_writes(MemoryId::new(index));
+        }
+        if self.builder.is_full() {
             return Err(TooLarge);
         }
-        let words = self.words.into_iter().map(|bits| Some(bits?.into_iter().map(Some).collect())).collect();
-        Ok(Network { words, ..self.logic.network })
+        let mut network = self.builder.network;
+        for word in self.words.0 {
+            network.words.push(word.map(|bits| bits.into_iter().map(Some).collect()));
+        }
+        Ok(network)
     }
 
-    fn node(&mut self, node: NodeId) -> Vec<Net> {
-        let Node { op, width: bits, .. } = self.netlist.nodes[node];
-        let (logic, width, word) = (&mut self.logic, bits as usize, |node| word(&self.words, node));
+    fn add_node(&mut self, node: NodeId) {
+        self.builder.owner = node;
+        let mut bits = if self.builder.is_full() { Vec::new() } else { self.uncut_bits(node) };
+        bits.truncate(self.netlist.width(node) as usize);
+        while bits.last() == Some(&Net::ZERO) {
+            bits.pop();
+        }
+        self.words.0[node.index()] = Some(bits);
+    }
+
+    fn uncut_bits(&mut self, node: NodeId) -> Vec<Net> {
+        let Node { op, width, .. } = self.netlist.nodes[node];
         match op {
-            _ if logic.is_full() => Vec::new(),
-            Op::Const(value) => (0..bits).map(|at| Net::of(value >> at & 1 != 0)).collect(),
-            Op::Input(index) => (0..bits).map(|bit| logic.gate(Gate::Input { index, bit })).collect(),
-            Op::Register(register) => {
-                let (changing, initial) =
-                    (self.changing[register.index()], self.netlist.registers[register].initial);
-                let output = |bit: u32| match changing >> bit & 1 {
-                    0 => Net::of(initial >> bit & 1 != 0),
-                    _ => logic.gate(Gate::FlipFlop { register, bit }),
-                };
-                (0..bits).map(output).collect()
-            }
-            Op::Wire(a) => word(a).to_vec(),
-            Op::Not(a) => logic.invert(word(a), width),
-            Op::Slice { of, from } => word(of).get(from as usize..).unwrap_or_default().to_vec(),
-            Op::Mux { .. } => {
-                let (arms, otherwise) = self.chains.arms(node);
-                let arms: Vec<_> =
-                    arms.iter().map(|&(select, value)| (bit(word(select), 0), word(value))).collect();
-                logic.case(&arms, word(otherwise), width)
-            }
-            Op::Binary(op, ..) => {
-                let terms: Vec<&[Net]> = self.chains.terms(node).into_iter().map(word).collect();
-                binary(logic, self.adder, op, &terms, width)
-            }
-            Op::Read { memory, address } => self.read(memory, address, bits),
+            Op::Const(value) => (0..width).map(|bit| constant_bit(value, bit)).collect(),
+            Op::Input(index) => (0..width).map(|bit| self.builder.gate(Gate::Input { index, bit })).collect(),
+            Op::Register(register) => (0..width).map(|bit| self.register_bit(register, bit)).collect(),
+            Op::Wire(operand) => self.words.of(operand).to_vec(),
+            Op::Not(operand) => self.builder.invert(self.words.of(operand), width as usize),
+            Op::Slice { of, from } => self.words.of(of).get(from as usize..).unwrap_or_default().to_vec(),
+            Op::Mux { .. } => self.case(node, width as usize),
+            Op::Binary(op, ..) => self.binary(node, op, width as usize),
+            Op::Read { memory, address } => self.read(node, memory, address),
         }
     }
 
-    /// An instruction's later bytes come with its first, and a multiplexer aligns them, as in the book.
-    fn read(&mut self, memory: MemoryId, address: NodeId, width: u32) -> Vec<Net> {
-        let netlist = self.netlist;
-        let mut port = |base: NodeId, offset: u64| {
-            let (address, address_width) = (word(&self.words, base).to_vec(), netlist.width(address));
-            self.logic.read(Read { memory, address, offset, address_width, width })
+    fn register_bit(&mut self, register: RegisterId, bit: u32) -> Net {
+        if self.changing_bits[register.index()] >> bit & 1 == 0 {
+            constant_bit(self.netlist.registers[register].initial, bit)
+        } else {
+            self.builder.gate(Gate::FlipFlop { register, bit })
+        }
+    }
+
+    fn case(&mut self, node: NodeId, width: usize) -> Vec<Net> {
+        let (arms, otherwise) = self.chains.arms(node);
+        let choice = |arm: &MuxArm| Choice {
+            select: bit(self.words.of(arm.select), 0),
+            value: self.words.of(arm.value),
         };
-        if let (Layout::Bytes, Op::Binary(BinaryOp::Add, base, offset)) =
-            (netlist.memories[memory].layout, netlist.nodes[address].op)
+        let choices: Vec<Choice> = arms.iter().map(choice).collect();
+        self.builder.case(&choices, self.words.of(otherwise), width)
+    }
+
+    fn binary(&mut self, node: NodeId, op: BinaryOp, width: usize) -> Vec<Net> {
+        let builder = &mut self.builder;
+        // Only AND and OR have more than two terms.
+        let terms: Vec<&[Net]> =
+            self.chains.terms(node).into_iter().map(|term| self.words.of(term)).collect();
+        let column = |position| terms.iter().map(|term| bit(term, position)).collect();
+        let a = terms[0];
+        let b = terms[1];
+        match op {
+            BinaryOp::And => (0..width).map(|position| builder.all(column(position))).collect(),
+            BinaryOp::Or => (0..width).map(|position| builder.any(column(position))).collect(),
+            BinaryOp::Xor => {
+                (0..width).map(|position| builder.xor(bit(a, position), bit(b, position))).collect()
+            }
+            BinaryOp::Add => builder.add(self.adder, a, b, width),
+            BinaryOp::Sub => builder.subtract(self.adder, a, b, width).bits,
+            BinaryOp::Mul => builder.multiply(self.adder, a, b, width),
+            BinaryOp::Div => builder.divide(self.adder, a, b).quotient,
+            BinaryOp::Rem => builder.divide(self.adder, a, b).remainder,
+            BinaryOp::Shl => builder.shift(a, b, ShiftDirection::Left, width),
+            BinaryOp::Shr => builder.shift(a, b, ShiftDirection::Right, width),
+            BinaryOp::Eq => vec![builder.equal(a, b)],
+            BinaryOp::Lt => vec![builder.less(a, b)],
+        }
+    }
+
+    /// A memory of bytes delivers a run of them at once. So a fixed offset needs no adder, and a
+    /// choice of two offsets is a multiplexer after the memory.
+    fn read(&mut self, node: NodeId, memory: MemoryId, address: NodeId) -> Vec<Net> {
+        let netlist = self.netlist;
+        let width = netlist.width(node);
+        let delay = (self.read_delay)(netlist, node);
+        let mut read_at = |base: NodeId, offset: u64| {
+            let port = NetRead {
+                memory,
+                address: self.words.of(base).to_vec(),
+                offset,
+                address_width: netlist.width(address),
+                width,
+            };
+            self.builder.read(port, delay)
+        };
+        if netlist.memories[memory].layout == Layout::Bytes
+            && let Op::Binary(BinaryOp::Add, base, offset) = netlist.nodes[address].op
         {
-            let fixed = |node| netlist.constant(node).map(|value| value & mask(netlist.width(offset)));
-            if let Some(offset) = fixed(offset) {
-                return port(base, offset);
+            let as_offset = |node| netlist.constant(node).map(|value| value & mask(netlist.width(offset)));
+            if let Some(offset) = as_offset(offset) {
+                return read_at(base, offset);
             }
             if let Op::Mux { select, high, low } = netlist.nodes[offset].op
-                && let (Some(high), Some(low)) = (fixed(high), fixed(low))
+                && let Some(high_offset) = as_offset(high)
+                && let Some(low_offset) = as_offset(low)
             {
-                let (high, low) = (port(base, high), port(base, low));
-                return self.logic.case(&[(bit(word(&self.words, select), 0), &high)], &low, width as usize);
+                let high_data = read_at(base, high_offset);
+                let low_data = read_at(base, low_offset);
+                let choice = Choice { select: bit(self.words.of(select), 0), value: &high_data };
+                return self.builder.case(&[choice], &low_data, width as usize);
             }
         }
-        port(address, 0)
+        read_at(address, 0)
     }
 
-    fn register(&mut self, id: RegisterId) {
-        let (register, logic) = (&self.netlist.registers[id], &mut self.logic);
-        logic.owner = register.output;
-        let [hold, clear] =
-            [register.hold, register.clear].map(|it| logic.any(word(&self.words, it).to_vec()));
-        let (keeps, skips_input) = (logic.and_not(hold, clear), logic.or(hold, clear));
-        for (at, &output) in
-            word(&self.words, register.output).iter().enumerate().filter(|it| !it.1.is_constant())
-        {
-            let input = bit(word(&self.words, register.input), at);
-            let next = if register.initial >> at & 1 == 0 {
-                let (old, new) = (logic.and(keeps, output), logic.and_not(input, skips_input));
-                logic.or(old, new)
+    fn add_flip_flops(&mut self, id: RegisterId) {
+        let register = &self.netlist.registers[id];
+        let builder = &mut self.builder;
+        builder.owner = register.output;
+        let hold = builder.any(self.words.of(register.hold).to_vec());
+        let clear = builder.any(self.words.of(register.clear).to_vec());
+        let keeps = builder.and_not(hold, clear);
+        let skips_input = builder.or(hold, clear);
+        for (position, &output) in self.words.of(register.output).iter().enumerate() {
+            if output.is_constant() {
+                continue;
+            }
+            let input = bit(self.words.of(register.input), position);
+            // When cleared, neither side passes, and what is left is the bit's first value.
+            let next = if register.initial >> position & 1 == 0 {
+                let old = builder.and(keeps, output);
+                let new = builder.and_not(input, skips_input);
+                builder.or(old, new)
             } else {
-                let skips_output = logic.not(keeps);
-                let (old, new) = (logic.or(skips_output, output), logic.or(skips_input, input));
-                logic.and(old, new)
+                let skips_output = builder.not(keeps);
+                let old = builder.or(skips_output, output);
+                let new = builder.or(skips_input, input);
+                builder.and(old, new)
             };
-            logic.network.flip_flops.push(FlipFlop { register: id, bit: at as u32, output, next });
+            builder.network.flip_flops.push(FlipFlop { register: id, bit: position as u32, output, next });
         }
     }
 
-    fn writes(&mut self, memory: MemoryId) {
+    fn add_writes(&mut self, memory: MemoryId) {
         for (port, write) in self.netlist.memories[memory].writes.iter().enumerate() {
-            self.logic.owner = write.enable;
-            let [enable, address, mut data] =
-                [write.enable, write.address, write.data].map(|node| word(&self.words, node).to_vec());
-            data.truncate(write.width as usize);
-            let enable = self.logic.any(enable);
-            if enable != Net::ZERO {
-                self.logic.network.writes.push(Write {
-                    memory,
-                    port,
-                    enable,
-                    address,
-                    data,
-                    width: write.width,
-                });
+            self.builder.owner = write.enable;
+            let enable = self.builder.any(self.words.of(write.enable).to_vec());
+            if enable == Net::ZERO {
+                continue;
             }
+            let address = self.words.of(write.address).to_vec();
+            let mut data = self.words.of(write.data).to_vec();
+            data.truncate(write.width as usize);
+            let write = NetWrite { memory, port, enable, address, data, width: write.width };
+            self.builder.network.writes.push(write);
         }
-    }
-}
-
-/// Only AND and OR have more than two terms.
-fn binary(logic: &mut Logic, adder: Adder, op: BinaryOp, terms: &[&[Net]], width: usize) -> Vec<Net> {
-    let (a, b) = (terms[0], terms[1]);
-    let columns = (0..width).map(|at| terms.iter().map(|term| bit(term, at)).collect());
-    match op {
-        BinaryOp::And => columns.map(|column| logic.all(column)).collect(),
-        BinaryOp::Or => columns.map(|column| logic.any(column)).collect(),
-        BinaryOp::Xor => (0..width).map(|at| logic.xor(bit(a, at), bit(b, at))).collect(),
-        BinaryOp::Add => logic.add(adder, a, b, width),
-        BinaryOp::Sub => logic.subtract(adder, a, b, width).0,
-        BinaryOp::Mul => logic.multiply(adder, a, b, width),
-        BinaryOp::Div => logic.divide(adder, a, b).0,
-        BinaryOp::Rem => logic.divide(adder, a, b).1,
-        BinaryOp::Shl | BinaryOp::Shr => logic.shift(a, b, op == BinaryOp::Shl, width),
-        BinaryOp::Eq => vec![logic.equal(a, b)],
-        BinaryOp::Lt => vec![logic.less(a, b)],
     }
 }

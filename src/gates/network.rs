@@ -55,7 +55,7 @@ impl Gate {
 /// A read at `address + offset`, cut to `address_width` bits. A memory of bytes delivers a run of
 /// them at once, so a fixed offset needs no adder.
 #[derive(Clone, Debug)]
-pub struct Read {
+pub struct NetRead {
     pub memory: MemoryId,
     pub address: Vec<Net>,
     pub offset: u64,
@@ -64,7 +64,7 @@ pub struct Read {
 }
 
 #[derive(Clone, Debug)]
-pub struct Write {
+pub struct NetWrite {
     pub memory: MemoryId,
     /// Its index among the memory's write ports.
     pub port: usize,
@@ -74,7 +74,7 @@ pub struct Write {
     pub width: u32,
 }
 
-impl Write {
+impl NetWrite {
     pub fn nets(&self) -> impl Iterator<Item = Net> {
         [self.enable].into_iter().chain(self.address.iter().chain(&self.data).copied())
     }
@@ -97,8 +97,8 @@ pub struct Network {
     /// By net, the first node that needed it. A register's gates belong to its output.
     pub owners: Vec<NodeId>,
     pub flip_flops: Vec<FlipFlop>,
-    pub reads: Vec<Read>,
-    pub writes: Vec<Write>,
+    pub reads: Vec<NetRead>,
+    pub writes: Vec<NetWrite>,
     /// By node, those of its bits that something needs.
     pub(super) words: Vec<Option<Vec<Option<Net>>>>,
 }
@@ -114,13 +114,17 @@ impl Network {
 
     /// The nets that this one follows within a cycle.
     pub fn operands(&self, net: Net) -> impl Iterator<Item = Net> {
-        let (pair, address): (_, &[Net]) = match self.gates[net] {
-            Gate::Const(_) | Gate::Input { .. } | Gate::FlipFlop { .. } => ([None; 2], &[]),
-            Gate::Read(port) => ([None; 2], &self.reads[port as usize].address),
-            Gate::Not(a) | Gate::Data { read: a, .. } => ([Some(a), None], &[]),
-            Gate::And(a, b) | Gate::Or(a, b) | Gate::Xor(a, b) => ([Some(a), Some(b)], &[]),
+        let gate = self.gates[net];
+        let inputs = match gate {
+            Gate::Const(_) | Gate::Input { .. } | Gate::FlipFlop { .. } | Gate::Read(_) => [None, None],
+            Gate::Not(a) | Gate::Data { read: a, .. } => [Some(a), None],
+            Gate::And(a, b) | Gate::Or(a, b) | Gate::Xor(a, b) => [Some(a), Some(b)],
         };
-        pair.into_iter().flatten().chain(address.iter().copied())
+        let address: &[Net] = match gate {
+            Gate::Read(port) => &self.reads[port as usize].address,
+            _ => &[],
+        };
+        inputs.into_iter().flatten().chain(address.iter().copied())
     }
 
     /// A node's bits, if every one is left, as a root's are.
@@ -130,52 +134,7 @@ impl Network {
 
     /// Those of a node's bits that are left, with their positions.
     pub fn bits(&self, node: NodeId) -> impl Iterator<Item = (u32, Net)> {
-        (0..).zip(self.words[node.index()].iter().flatten()).filter_map(|(bit, net)| Some((bit, (*net)?)))
-    }
-
-    /// Drops all that affects neither `roots` nor a memory.
-    pub(super) fn sweep(mut self, roots: &[NodeId]) -> Self {
-        let mut next_of = vec![None; self.gates.len()];
-        self.flip_flops.iter().for_each(|flip_flop| next_of[flip_flop.output.index()] = Some(flip_flop.next));
-        let mut pending = vec![Net::ZERO, Net::ONE];
-        pending.extend(roots.iter().flat_map(|&root| self.bits(root)).map(|(_, net)| net));
-        pending.extend(self.writes.iter().flat_map(Write::nets));
-        let mut live = vec![false; self.gates.len()];
-        while let Some(net) = pending.pop() {
-            if !std::mem::replace(&mut live[net.index()], true) {
-                pending.extend(self.operands(net).chain(next_of[net.index()]));
-            }
-        }
-
-        let mut swept = Self::default();
-        let mut renamed: Vec<Option<Net>> = vec![None; self.gates.len()];
-        for net in self.nets().filter(|net| live[net.index()]) {
-            let new = |net: Net| renamed[net.index()].expect("operands come first");
-            swept.gates.push(match self.gates[net] {
-                Gate::Read(port) => {
-                    let mut read = self.reads[port as usize].clone();
-                    read.address.iter_mut().for_each(|net| *net = new(*net));
-                    swept.reads.push(read);
-                    Gate::Read(swept.reads.len() as u32 - 1)
-                }
-                Gate::Data { read, bit } => Gate::Data { read: new(read), bit },
-                Gate::Not(a) => Gate::Not(new(a)),
-                Gate::And(a, b) => Gate::And(new(a), new(b)),
-                Gate::Or(a, b) => Gate::Or(new(a), new(b)),
-                Gate::Xor(a, b) => Gate::Xor(new(a), new(b)),
-                source => source,
-            });
-            swept.owners.push(self.owners[net.index()]);
-            renamed[net.index()] = Some(Net::new(swept.gates.len() - 1));
-        }
-        let new = |net: Net| renamed[net.index()];
-        let kept = |old: &FlipFlop| Some(FlipFlop { output: new(old.output)?, next: new(old.next)?, ..*old });
-        swept.flip_flops = self.flip_flops.iter().filter_map(kept).collect();
-        for write in &mut self.writes {
-            let nets = [&mut write.enable].into_iter().chain(&mut write.address).chain(&mut write.data);
-            nets.for_each(|net| *net = new(*net).expect("a write's nets are live"));
-        }
-        self.words.iter_mut().flatten().flatten().for_each(|bit| *bit = bit.and_then(new));
-        Self { writes: self.writes, words: self.words, ..swept }
+        let word = self.words[node.index()].as_deref().unwrap_or_default();
+        (0..).zip(word).filter_map(|(position, net)| net.map(|net| (position, net)))
     }
 }

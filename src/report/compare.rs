@@ -7,63 +7,52 @@ use serde_json::{Value, json};
 use super::json::verdict;
 use super::timing::{CAVEAT, decimal, duration, grouped, run_json};
 use super::{Align, Table};
-use crate::gates::{Performance, Timing};
-use crate::trace::Ending;
+use crate::timing::{Comparison, ComparisonRow, Objection};
 
-/// One design, with its run of the program.
-pub struct Entry {
-    pub name: String,
-    pub timing: Timing,
-    pub performance: Performance,
-    /// Whether the run agrees with the ISA model.
-    pub is_right: bool,
-}
-
-impl Entry {
-    /// Why its time is not that of the whole program, done right.
-    fn objection(&self) -> Option<String> {
-        let outcome = &self.performance.outcome;
-        match outcome.ending {
-            Ending::Limit | Ending::Stuck => Some("stopped by the limit".to_owned()),
-            Ending::Halt => (!self.is_right).then(|| "wrong result".to_owned()),
-            _ => Some(format!("stopped with status {}", outcome.status)),
-        }
+fn describe(objection: Objection) -> String {
+    match objection {
+        Objection::Unfinished => "stopped by the limit".to_owned(),
+        Objection::WrongResult => "wrong result".to_owned(),
+        Objection::Stopped(status) => format!("stopped with status {status}"),
     }
 }
 
-pub fn write(out: &mut dyn Write, program: &str, entries: &[Entry]) -> io::Result<()> {
-    let Some(first) = entries.first() else { return Ok(()) };
-    writeln!(out, "{program}, with {} adders\n", first.timing.adder.name())?;
-    let mut table = Table::new(0, &[&[Align::Left][..], &[Align::Right; 7]].concat());
-    table.row(["design", "cycles", "CPI", "period", "time", "speedup", "gates", "flip-flops"]);
-    let base = entries.iter().find(|entry| entry.objection().is_none());
-    for entry @ Entry { name, timing, performance, .. } in entries {
-        let speedup = base.filter(|_| entry.objection().is_none());
+pub fn write(out: &mut dyn Write, program: &str, comparison: &Comparison) -> io::Result<()> {
+    let Some(first) = comparison.rows.first() else { return Ok(()) };
+    writeln!(out, "{program}, with {} adders\n", first.design.timing.adder.name())?;
+    let heading = ["design", "cycles", "CPI", "period", "time", "speedup", "gates", "flip-flops"];
+    let mut aligns = vec![Align::Right; heading.len()];
+    aligns[0] = Align::Left;
+    let mut table = Table::new(0, &aligns);
+    table.row(heading);
+    for ComparisonRow { design, objection, speedup } in &comparison.rows {
+        let outcome = &design.performance.outcome;
         table.row([
-            name.clone(),
-            grouped(performance.outcome.cycles),
-            decimal(performance.outcome.cycles_per_instruction()),
-            format!("{} ps", timing.path.period),
-            duration(performance.time),
-            decimal(speedup.and_then(|base| performance.speedup_over(&base.performance))),
-            grouped(timing.area.total.gates),
-            grouped(timing.area.total.flip_flops),
-            entry.objection().unwrap_or_default(),
+            design.name.clone(),
+            grouped(outcome.cycles),
+            decimal(outcome.cycles_per_instruction()),
+            format!("{} ps", design.timing.path.period),
+            duration(design.performance.time),
+            decimal(*speedup),
+            grouped(design.timing.area.total.gates),
+            grouped(design.timing.area.total.flip_flops),
+            objection.map(describe).unwrap_or_default(),
         ]);
     }
     writeln!(out, "{table}\n{CAVEAT}")
 }
 
-pub fn json(entries: &[Entry]) -> Value {
-    let design = |Entry { name, timing, performance, is_right }: &Entry| {
-        json!({
-            "design": name,
-            "period_ps": timing.path.period,
-            "gates": timing.area.total.gates,
-            "flip_flops": timing.area.total.flip_flops,
-            "run": run_json(performance),
-            "verdict": verdict(*is_right),
-        })
-    };
-    json!({ "designs": entries.iter().map(design).collect::<Vec<_>>() })
+pub fn json(comparison: &Comparison) -> Value {
+    let mut designs = Vec::new();
+    for ComparisonRow { design, .. } in &comparison.rows {
+        designs.push(json!({
+            "design": design.name,
+            "period_ps": design.timing.path.period,
+            "gates": design.timing.area.total.gates,
+            "flip_flops": design.timing.area.total.flip_flops,
+            "run": run_json(&design.performance),
+            "verdict": verdict(design.is_right),
+        }));
+    }
+    json!({ "designs": designs })
 }

@@ -6,28 +6,33 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::{Align, Places, Table, run};
-use crate::datapath::{Circuit, Driver, SignalId};
-use crate::gates::{End, Performance, Size, Subject, Timing};
+use crate::datapath::{Circuit, Driver, Hardware, SignalId, Stage, is_register_file};
 use crate::netlist::{BlockKind, Layout, Memory};
 use crate::source::{counted, listed};
+use crate::timing::{CellCount, PathEnd, PathStep, Performance, StaticTiming};
 use crate::trace::Ending;
 
 const MOST_ROWS: usize = 60;
 pub(super) const CAVEAT: &str =
     "This is a teaching model: fixed delays, and no wires or fan-out. It ranks designs; it predicts no chip.";
 
-pub struct Report<'a> {
-    pub subject: Subject<'a>,
-    pub timing: &'a Timing,
-    pub run: Option<(Places<'a>, &'a Performance)>,
+pub struct TimingReport<'a> {
+    pub hardware: Hardware<'a>,
+    pub timing: &'a StaticTiming,
+    pub run: Option<TimedRun<'a>>,
+}
+
+pub struct TimedRun<'a> {
+    pub places: Places<'a>,
+    pub performance: Performance,
 }
 
 /// A unit, a register or a definition.
-struct Part<'a> {
+struct BlockArea<'a> {
     name: &'a str,
     kind: BlockKind,
     line: Option<usize>,
-    size: Size,
+    cells: CellCount,
 }
 
 /// `12,000`.
@@ -67,111 +72,127 @@ fn line_of(circuit: &Circuit, signal: SignalId) -> Option<usize> {
 }
 
 fn memory_name(memory: &Memory) -> &str {
-    if memory.name == "registers" { "the register file" } else { &memory.name }
+    if is_register_file(memory) { "the register file" } else { &memory.name }
 }
 
-impl Report<'_> {
+/// What a signal on the critical path comes out of.
+fn origin_of(circuit: &Circuit, signal: SignalId) -> String {
+    if let Some(line) = line_of(circuit, signal) {
+        return format!("line {line}");
+    }
+    let block = circuit.block_name(signal);
+    match circuit.signals[signal].driver {
+        Driver::Register { .. } => format!("out of register {block}"),
+        Driver::Input => "input".to_owned(),
+        Driver::Passed(_) => "passed on".to_owned(),
+        Driver::Logic(_) | Driver::Unit => block.to_owned(),
+    }
+}
+
+impl TimingReport<'_> {
     /// The largest first.
-    fn parts(&self) -> Vec<Part<'_>> {
-        let circuit = self.subject.circuit;
-        let mut lines = vec![None; circuit.netlist.blocks.len()];
-        for id in circuit.signal_ids().filter(|&id| circuit.statement(id).is_some()) {
-            lines[circuit.netlist.nodes[circuit.signals[id].node].origin.block.index()] =
-                line_of(circuit, id);
+    fn blocks(&self) -> Vec<BlockArea<'_>> {
+        let circuit = self.hardware.circuit;
+        let netlist = &circuit.netlist;
+        let mut lines = vec![None; netlist.blocks.len()];
+        for signal in circuit.signal_ids() {
+            if let Some(line) = line_of(circuit, signal) {
+                let block = netlist.nodes[circuit.signals[signal].node].origin.block;
+                lines[block.index()] = Some(line);
+            }
         }
-        let blocks =
-            self.timing.area.by_block.iter().map(|(&id, &size)| (&circuit.netlist.blocks[id], id, size));
-        let mut parts: Vec<Part> = blocks
-            .map(|(block, id, size)| Part {
-                name: &block.name,
-                kind: block.kind,
-                line: lines[id.index()],
-                size,
-            })
-            .collect();
-        parts.sort_by_key(|part| (Reverse(part.size.gates), part.line));
-        parts
+        let mut blocks = Vec::new();
+        for (&id, &cells) in &self.timing.area.by_block {
+            let block = &netlist.blocks[id];
+            blocks.push(BlockArea { name: &block.name, kind: block.kind, line: lines[id.index()], cells });
+        }
+        blocks.sort_by_key(|block| (Reverse(block.cells.gates), block.line));
+        blocks
+    }
+
+    fn cells_in(&self, stage: Stage) -> CellCount {
+        self.timing.area.by_stage.get(&stage).copied().unwrap_or_default()
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (Subject { circuit, design }, Timing { adder, area, path, .. }) = (self.subject, self.timing);
-        let kind = design.map_or("stand-alone".to_owned(), |it| format!("{}, {}", it.datapath, it.word));
-        writeln!(out, "{} ({kind}), with {} adders\n", circuit.source.name(), adder.name())?;
-        let (logic, register) = (path.arrival, path.period - path.arrival);
-        writeln!(
-            out,
-            "Clock period {} ps: {logic} ps of logic and {register} ps for a register",
-            path.period
-        )?;
-        write!(
-            out,
-            "{} and {}",
-            counted(area.total.gates, "gate"),
-            counted(area.total.flip_flops, "flip-flop")
-        )?;
-        match &circuit.netlist.memories[..] {
-            [] => writeln!(out)?,
-            memories => writeln!(out, ", not counting {}", listed(memories.iter().map(memory_name), "and"))?,
+        self.write_summary(out)?;
+        if let Some(run) = &self.run {
+            self.write_run(out, run)?;
         }
-        self.write_run(out)?;
         self.write_path(out)?;
-        if design.is_some() {
+        if self.hardware.design.is_some() {
             self.write_stages(out)?;
         }
-        self.write_parts(out)?;
+        let blocks = self.blocks();
+        write_blocks(out, &blocks, BlockKind::Unit, ["Units", "gates", ""])?;
+        write_blocks(out, &blocks, BlockKind::Register, ["Registers", "gates", "flip-flops"])?;
+        write_blocks(out, &blocks, BlockKind::Logic, ["HCL definitions", "gates", "line"])?;
         writeln!(out, "\n{CAVEAT}")
     }
 
-    fn write_run(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Some((places, performance)) = self.run else { return Ok(()) };
-        let (outcome, period) = (&performance.outcome, self.timing.path.period);
-        let (cycles, instructions) =
-            (counted(outcome.cycles, "cycle"), counted(outcome.instructions, "instruction"));
-        writeln!(out, "\n{}", places.program.source.name())?;
-        if outcome.ending != Ending::Halt {
-            writeln!(out, "  {}", run::ending(places, outcome))?;
+    fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
+        let circuit = self.hardware.circuit;
+        let kind = match self.hardware.design {
+            Some(design) => format!("{}, {}", design.datapath, design.word),
+            None => "stand-alone".to_owned(),
+        };
+        writeln!(out, "{} ({kind}), with {} adders\n", circuit.source.name(), self.timing.adder.name())?;
+
+        let period = self.timing.path.period;
+        let logic = self.timing.path.arrival;
+        let register = period - logic;
+        writeln!(out, "Clock period {period} ps: {logic} ps of logic and {register} ps for a register")?;
+
+        let total = self.timing.area.total;
+        write!(out, "{} and {}", counted(total.gates, "gate"), counted(total.flip_flops, "flip-flop"))?;
+        let memories = &circuit.netlist.memories;
+        if !memories.is_empty() {
+            write!(out, ", not counting {}", listed(memories.iter().map(memory_name), "and"))?;
         }
+        writeln!(out)
+    }
+
+    fn write_run(&self, out: &mut dyn Write, timed: &TimedRun) -> io::Result<()> {
+        let performance = &timed.performance;
+        let outcome = &performance.outcome;
+        writeln!(out, "\n{}", timed.places.program.source.name())?;
+        if outcome.ending != Ending::Halt {
+            writeln!(out, "  {}", run::ending(timed.places, outcome))?;
+        }
+        let cycles = format!("{} of {} ps", counted(outcome.cycles, "cycle"), self.timing.path.period);
+        let throughput = format!("{} GIPS", decimal(performance.throughput()));
+        let instructions = format!("{} in that time", counted(outcome.instructions, "instruction"));
         let mut table = Table::new(2, &[]);
-        table.row(["run time", &duration(performance.time), &format!("{cycles} of {period} ps")]);
-        table.row([
-            "throughput",
-            &(decimal(performance.throughput()) + " GIPS"),
-            &format!("{instructions} in that time"),
-        ]);
+        table.row(["run time", &duration(performance.time), &cycles]);
+        table.row(["throughput", &throughput, &instructions]);
         table.row(["latency", &duration(performance.latency), "for an instruction that never waits"]);
         write!(out, "{table}")
     }
 
     fn write_path(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (circuit, path) = (self.subject.circuit, &self.timing.path);
-        let (mut table, mut before) = (Table::new(2, &[Align::Right, Align::Right]), 0);
-        let mut row = |arrival: u64, name: &str, place: &str| {
-            let added = arrival - std::mem::replace(&mut before, arrival);
-            let added = if added == 0 { String::new() } else { format!("+{added}") };
+        let circuit = self.hardware.circuit;
+        let path = &self.timing.path;
+        let mut table = Table::new(2, &[Align::Right, Align::Right]);
+        let mut previous = 0;
+        let mut add_row = |arrival: u64, name: &str, place: &str| {
+            let added = if arrival == previous { String::new() } else { format!("+{}", arrival - previous) };
             table.row([&format!("{arrival} ps"), &added, name, place]);
+            previous = arrival;
         };
         for step in &path.steps {
-            let (signal, block) = (&circuit.signals[step.signal], circuit.block_name(step.signal));
-            let place = match (line_of(circuit, step.signal), signal.driver) {
-                (Some(line), _) => format!("line {line}"),
-                (_, Driver::Register { .. }) => format!("out of register {block}"),
-                (_, Driver::Input) => "input".to_owned(),
-                (_, Driver::Passed(_)) => "passed on".to_owned(),
-                _ => block.to_owned(),
-            };
-            row(step.arrival, &signal.name, &place);
+            add_row(step.arrival, &circuit.signals[step.signal].name, &origin_of(circuit, step.signal));
         }
         match path.end {
-            End::Register(id) => row(
-                path.arrival,
-                &circuit.signals[id].name,
-                &format!("into register {}", circuit.block_name(id)),
-            ),
-            End::Write(id) => {
-                row(path.arrival, "", &format!("into {}", memory_name(&circuit.netlist.memories[id])))
+            PathEnd::Register(signal) => {
+                let place = format!("into register {}", circuit.block_name(signal));
+                add_row(path.arrival, &circuit.signals[signal].name, &place);
             }
-            End::Output if self.subject.design.is_some() => row(path.arrival, "", "stops the clock"),
-            End::Output => {}
+            PathEnd::Write(memory) => {
+                let place = format!("into {}", memory_name(&circuit.netlist.memories[memory]));
+                add_row(path.arrival, "", &place);
+            }
+            PathEnd::Output if self.hardware.design.is_some() => add_row(path.arrival, "", "stops the clock"),
+            PathEnd::Output => {}
         }
         if table.is_empty() { Ok(()) } else { write!(out, "\nCritical path\n{table}") }
     }
@@ -179,85 +200,119 @@ impl Report<'_> {
     fn write_stages(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut table = Table::new(0, &[Align::Left, Align::Right, Align::Right, Align::Right, Align::Right]);
         table.row(["Stages", "gates", "flip-flops", "own delay", "settles at"]);
-        for (stage, delay) in &self.timing.stages {
-            let size = self.timing.area.by_stage.get(stage).copied().unwrap_or_default();
-            let [own, settled] = [delay.own, delay.settled].map(|time| format!("{time} ps"));
+        for (&stage, delay) in &self.timing.stages {
+            let cells = self.cells_in(stage);
             table.row([
                 format!("  {}", stage.name()),
-                grouped(size.gates),
-                grouped(size.flip_flops),
-                own,
-                settled,
+                grouped(cells.gates),
+                grouped(cells.flip_flops),
+                format!("{} ps", delay.own),
+                format!("{} ps", delay.settled),
             ]);
         }
         write!(out, "\n{table}")
     }
 
-    fn write_parts(&self, out: &mut dyn Write) -> io::Result<()> {
-        let parts = self.parts();
-        for (kind, heading) in [
-            (BlockKind::Unit, ["Units", "gates", ""]),
-            (BlockKind::Register, ["Registers", "gates", "flip-flops"]),
-            (BlockKind::Logic, ["HCL definitions", "gates", "line"]),
-        ] {
-            let mut table = Table::new(0, &[Align::Left, Align::Right, Align::Right]);
-            let own: Vec<&Part> = parts.iter().filter(|part| part.kind == kind).collect();
-            table.row(heading);
-            for part in own.iter().take(MOST_ROWS) {
-                let last = match kind {
-                    BlockKind::Register => grouped(part.size.flip_flops),
-                    _ => part.line.map(|line| line.to_string()).unwrap_or_default(),
-                };
-                table.row([format!("  {}", part.name), grouped(part.size.gates), last]);
-            }
-            if !own.is_empty() {
-                write!(out, "\n{table}")?;
-            }
-            if own.len() > MOST_ROWS {
-                writeln!(out, "  ... and {} more (--json lists all)", own.len() - MOST_ROWS)?;
-            }
-        }
-        Ok(())
-    }
-
     pub fn json(&self) -> Value {
-        let (circuit, Timing { adder, area, stages, path }) = (self.subject.circuit, self.timing);
-        let step = |signal: SignalId, arrival: u64| json!({ "signal": circuit.signals[signal].name, "line": line_of(circuit, signal), "arrival_ps": arrival });
-        let (kind, name) = match path.end {
-            End::Register(id) => ("register", Some(&circuit.signals[id].name)),
-            End::Write(id) => ("memory", Some(&circuit.netlist.memories[id].name)),
-            End::Output => ("output", None),
-        };
-        let stages = stages.iter().map(|(stage, delay)| {
-            let Size { gates, flip_flops } = area.by_stage.get(stage).copied().unwrap_or_default();
-            json!({
-                "name": stage.name(), "gates": gates, "flip_flops": flip_flops,
-                "delay_ps": delay.own, "settled_ps": delay.settled,
-            })
-        });
-        let parts = self.parts().into_iter().map(|Part { name, kind, line, size }| {
-            let kind = match kind {
-                BlockKind::Logic => "definition",
-                BlockKind::Register => "register",
-                BlockKind::Unit | BlockKind::Probe => "unit",
-            };
-            json!({ "name": name, "kind": kind, "line": line, "gates": size.gates, "flip_flops": size.flip_flops })
-        });
-        let memories = circuit.netlist.memories.iter().map(|memory| {
-            let width = if let Layout::Words { width, .. } = memory.layout { width } else { 8 };
-            json!({ "name": memory.name, "bits": memory.size * u64::from(width) })
-        });
+        let circuit = self.hardware.circuit;
+        let timing = self.timing;
+        let steps: Vec<Value> = timing.path.steps.iter().map(|step| step_json(circuit, step)).collect();
+        let blocks: Vec<Value> = self.blocks().iter().map(block_json).collect();
+        let memories: Vec<Value> = circuit.netlist.memories.iter().map(memory_json).collect();
         json!({
-            "adder": adder.name(),
-            "period_ps": path.period,
-            "gates": area.total.gates,
-            "flip_flops": area.total.flip_flops,
-            "critical_path": path.steps.iter().map(|it| step(it.signal, it.arrival)).collect::<Vec<_>>(),
-            "path_end": { "kind": kind, "name": name, "arrival_ps": path.arrival },
-            "stages": stages.collect::<Vec<_>>(),
-            "blocks": parts.collect::<Vec<_>>(),
-            "memories": memories.collect::<Vec<_>>(),
-            "run": self.run.map(|(_, performance)| run_json(performance)),
+            "adder": timing.adder.name(),
+            "period_ps": timing.path.period,
+            "gates": timing.area.total.gates,
+            "flip_flops": timing.area.total.flip_flops,
+            "critical_path": steps,
+            "path_end": self.path_end_json(),
+            "stages": self.stages_json(),
+            "blocks": blocks,
+            "memories": memories,
+            "run": self.run.as_ref().map(|run| run_json(&run.performance)),
         })
     }
+
+    fn path_end_json(&self) -> Value {
+        let circuit = self.hardware.circuit;
+        let (kind, name) = match self.timing.path.end {
+            PathEnd::Register(signal) => ("register", Some(&circuit.signals[signal].name)),
+            PathEnd::Write(memory) => ("memory", Some(&circuit.netlist.memories[memory].name)),
+            PathEnd::Output => ("output", None),
+        };
+        json!({ "kind": kind, "name": name, "arrival_ps": self.timing.path.arrival })
+    }
+
+    fn stages_json(&self) -> Vec<Value> {
+        let mut stages = Vec::new();
+        for (&stage, delay) in &self.timing.stages {
+            let cells = self.cells_in(stage);
+            stages.push(json!({
+                "name": stage.name(),
+                "gates": cells.gates,
+                "flip_flops": cells.flip_flops,
+                "delay_ps": delay.own,
+                "settled_ps": delay.settled,
+            }));
+        }
+        stages
+    }
+}
+
+/// A table of the blocks of one kind, if there are any.
+fn write_blocks(
+    out: &mut dyn Write,
+    all: &[BlockArea],
+    kind: BlockKind,
+    heading: [&str; 3],
+) -> io::Result<()> {
+    let blocks: Vec<&BlockArea> = all.iter().filter(|block| block.kind == kind).collect();
+    if blocks.is_empty() {
+        return Ok(());
+    }
+    let mut table = Table::new(0, &[Align::Left, Align::Right, Align::Right]);
+    table.row(heading);
+    for block in blocks.iter().take(MOST_ROWS) {
+        let last_column = match kind {
+            BlockKind::Register => grouped(block.cells.flip_flops),
+            _ => block.line.map(|line| line.to_string()).unwrap_or_default(),
+        };
+        table.row([format!("  {}", block.name), grouped(block.cells.gates), last_column]);
+    }
+    write!(out, "\n{table}")?;
+    if blocks.len() > MOST_ROWS {
+        writeln!(out, "  ... and {} more (--json lists all)", blocks.len() - MOST_ROWS)?;
+    }
+    Ok(())
+}
+
+fn step_json(circuit: &Circuit, step: &PathStep) -> Value {
+    json!({
+        "signal": circuit.signals[step.signal].name,
+        "line": line_of(circuit, step.signal),
+        "arrival_ps": step.arrival,
+    })
+}
+
+fn block_json(block: &BlockArea) -> Value {
+    let kind = match block.kind {
+        BlockKind::Logic => "definition",
+        BlockKind::Register => "register",
+        BlockKind::Unit | BlockKind::Probe => "unit",
+    };
+    json!({
+        "name": block.name,
+        "kind": kind,
+        "line": block.line,
+        "gates": block.cells.gates,
+        "flip_flops": block.cells.flip_flops,
+    })
+}
+
+fn memory_json(memory: &Memory) -> Value {
+    let cell_width = match memory.layout {
+        Layout::Bytes => 8,
+        Layout::Words { width, .. } => width,
+    };
+    json!({ "name": memory.name, "bits": memory.size * u64::from(cell_width) })
 }

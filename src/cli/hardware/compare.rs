@@ -3,17 +3,16 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::timing::TimingFlags;
+use super::timing::{TimingFlags, agrees_with_the_isa};
 use crate::cli::failure::{Exit, Failure, show};
 use crate::cli::files;
 use crate::cli::inputs::DesignFlags;
 use crate::datapath::Bundled;
-use crate::engine::EngineKind;
 use crate::isa::Program;
-use crate::report::compare::{self, Entry};
+use crate::report::compare;
 use crate::report::json;
 use crate::source::Source;
-use crate::verify;
+use crate::timing::{ComparedDesign, Comparison};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,33 +29,42 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let is_bundled = !self.program.exists() && self.program.to_str().and_then(Bundled::named).is_some();
-        if is_bundled || self.program.extension().is_some_and(|found| found == "hcl") {
-            let message = format!("{} is a design, not a program", files::shown(&self.program));
-            return Err(Failure::usage(
-                message,
-                "here the program comes first: `hclsim compare PROGRAM DESIGN...`",
-            ));
-        }
-        let (source, delays) = (files::read(&self.program)?, self.timing.delays()?);
-        let mut entries = Vec::new();
+        self.check_argument_order()?;
+        let source = files::read(&self.program)?;
+        let delays = self.timing.delays()?;
+        let mut designs = Vec::new();
         for name in &self.designs {
             // Each design has an instruction set of its own to read the program by.
             let design = self.flags.design(name)?;
             let program = Program::read(Source::new(source.name(), source.text()), &design.isa)?;
             let image = program.image(design.memory_size)?;
-            if entries.is_empty() {
+            if designs.is_empty() {
                 show(&program.source, &program.warnings);
             }
-            let timing = self.timing.measure((&design).into(), &delays)?;
-            let performance = self.timing.perform(&design, &image, &timing);
-            let is_right = verify::check(&design, &image, EngineKind::default(), &performance.outcome).passed;
-            entries.push(Entry { name: design.source.name().to_owned(), timing, performance, is_right });
+            let timing = self.timing.analyse((&design).into(), &delays)?;
+            let performance = self.timing.run_program(&design, &image, &timing);
+            let is_right = agrees_with_the_isa(&design, &image, &performance);
+            let name = design.source.name().to_owned();
+            designs.push(ComparedDesign { name, timing, performance, is_right });
         }
-        match self.timing.json {
-            true => json::write(out, &compare::json(&entries))?,
-            false => compare::write(out, source.name(), &entries)?,
+        let comparison = Comparison::new(designs);
+        if self.timing.json {
+            json::write(out, &compare::json(&comparison))?;
+        } else {
+            compare::write(out, source.name(), &comparison)?;
         }
         Ok(Exit::Done)
+    }
+
+    /// Every other command takes the design first.
+    fn check_argument_order(&self) -> Result<(), Failure> {
+        let is_bundled = !self.program.exists() && self.program.to_str().and_then(Bundled::named).is_some();
+        let is_hcl = self.program.extension().is_some_and(|extension| extension == "hcl");
+        if is_bundled || is_hcl {
+            let message = format!("{} is a design, not a program", files::shown(&self.program));
+            let help = "here the program comes first: `hclsim compare PROGRAM DESIGN...`";
+            return Err(Failure::usage(message, help));
+        }
+        Ok(())
     }
 }

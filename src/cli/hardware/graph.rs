@@ -3,14 +3,17 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::subject::Input;
+use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure};
 use crate::cli::files::Output;
 use crate::cli::inputs::DesignFlags;
 use crate::cli::why::find_signal;
-use crate::datapath::{Circuit, SignalId};
+use crate::datapath::{Circuit, Hardware, SignalId};
 use crate::export::circuit::dot;
+use crate::timing::{self, Excerpt, SignalGates};
+
+const PICTURE_EXTENSIONS: [&str; 3] = ["svg", "png", "pdf"];
 
 #[derive(clap::Args)]
 #[command(after_help = "Example: hclsim graph pipe-std --signal d_valA | dot -Tsvg -o d_valA.svg")]
@@ -34,41 +37,59 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        if let Some(picture) =
-            self.output.extension().filter(|found| ["svg", "png", "pdf"].iter().any(|known| found == known))
+        if let Some(extension) = self.output.extension().and_then(|extension| extension.to_str())
+            && PICTURE_EXTENSIONS.contains(&extension)
         {
-            let help =
-                format!("let Graphviz draw it: `hclsim graph ... | dot -T{} -o FILE`", picture.display());
+            let help = format!("let Graphviz draw it: `hclsim graph ... | dot -T{extension} -o FILE`");
             return Err(Failure::usage("graph writes DOT text, not a picture", help));
         }
-        let input = Input::load(&self.flags, &self.design, None)?;
-        let (subject, adder) = (input.subject(), self.adder.adder());
-        let signal = self.signal.as_deref().map(|text| self.find(subject.circuit, text)).transpose()?;
-        let text = match (signal, self.gates) {
-            (None, false) => Ok(dot::design(subject)),
-            (None, true) => dot::all_gates(subject, adder),
-            (Some((signal, _)), false) => Ok(dot::signal(subject.circuit, signal)),
-            (Some((signal, bit)), true) => dot::signal_gates(subject.circuit, signal, bit, adder),
+        let input = HardwareInput::load(&self.flags, &self.design, None)?;
+        let text = match &self.signal {
+            Some(signal) => self.draw_signal(input.hardware().circuit, signal)?,
+            None => self.draw_all(input.hardware())?,
         };
-        let text = text.map_err(|error| subject.refusal(error))?;
-        Output { path: &self.output, inputs: &[&self.design] }
-            .write(out, |file| file.write_all(text.as_bytes()))?;
+        let output = Output { path: &self.output, inputs: &[&self.design] };
+        output.write(out, |file| file.write_all(text.as_bytes()))?;
         Ok(Exit::Done)
     }
 
-    fn find(&self, circuit: &Circuit, text: &str) -> Result<(SignalId, Option<u32>), Failure> {
-        let Some((name, bit)) = text.strip_suffix(']').and_then(|text| text.split_once('[')) else {
-            return Ok((find_signal(circuit, text)?, None));
+    fn draw_all(&self, hardware: Hardware) -> Result<String, Failure> {
+        if self.gates {
+            Ok(dot::all_gates(hardware, &timing::lower(hardware, self.adder.adder())?))
+        } else {
+            Ok(dot::design(hardware))
+        }
+    }
+
+    fn draw_signal(&self, circuit: &Circuit, argument: &str) -> Result<String, Failure> {
+        let (signal, bit) = self.find_signal_and_bit(circuit, argument)?;
+        if self.gates {
+            Ok(dot::signal_gates(circuit, &SignalGates::new(circuit, signal, bit, self.adder.adder())?))
+        } else {
+            Ok(dot::signal(circuit, &Excerpt::new(circuit, signal)))
+        }
+    }
+
+    /// Reads `NAME` or `NAME[N]`.
+    fn find_signal_and_bit(
+        &self,
+        circuit: &Circuit,
+        argument: &str,
+    ) -> Result<(SignalId, Option<u32>), Failure> {
+        let Some((name, bit)) = argument.strip_suffix(']').and_then(|text| text.split_once('[')) else {
+            return Ok((find_signal(circuit, argument)?, None));
         };
         let signal = find_signal(circuit, name)?;
+        if !self.gates {
+            return Err(Failure::usage("a single bit is drawn only as gates", "add --gates"));
+        }
         let width = circuit.netlist.width(circuit.signals[signal].node);
-        match bit.parse().ok().filter(|&bit| bit < width) {
-            _ if !self.gates => Err(Failure::usage("a single bit is drawn only as gates", "add --gates")),
-            None => Err(Failure::usage(
-                format!("`{name}` has no such bit"),
-                format!("it has bits 0 to {}", width - 1),
-            )),
-            bit => Ok((signal, bit)),
+        match bit.parse() {
+            Ok(bit) if bit < width => Ok((signal, Some(bit))),
+            _ => {
+                let help = format!("it has bits 0 to {}", width - 1);
+                Err(Failure::usage(format!("`{name}` has no such bit"), help))
+            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 mod compare;
 mod graph;
-mod subject;
+mod input;
 mod timing;
 mod verilog;
 

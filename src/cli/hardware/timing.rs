@@ -3,17 +3,17 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::subject::Input;
+use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
 use crate::cli::inputs::{DesignFlags, number};
 use crate::cli::simulate::DEFAULT_LIMIT;
 use crate::cli::{files, progress};
-use crate::datapath::Design;
+use crate::datapath::{Design, Hardware};
 use crate::engine::EngineKind;
-use crate::gates::{Delays, Performance, Subject, Timing};
 use crate::report::json;
-use crate::report::timing::Report;
+use crate::report::timing::{TimedRun, TimingReport};
+use crate::timing::{Delays, Performance, StaticTiming};
 use crate::trace::Run;
 use crate::verify;
 
@@ -46,7 +46,10 @@ pub struct TimingFlags {
 }
 
 fn cycles(text: &str) -> Result<u64, String> {
-    Some(number(text)?).filter(|&limit| limit > 0).ok_or_else(|| "a limit of 0 allows no cycle".to_owned())
+    match number(text)? {
+        0 => Err("a limit of 0 allows no cycle".to_owned()),
+        limit => Ok(limit),
+    }
 }
 
 impl TimingFlags {
@@ -57,11 +60,11 @@ impl TimingFlags {
         }
     }
 
-    pub fn measure(&self, subject: Subject, delays: &Delays) -> Result<Timing, Failure> {
-        Timing::new(subject, self.adder.adder(), delays).map_err(|error| subject.refusal(error).into())
+    pub fn analyse(&self, hardware: Hardware, delays: &Delays) -> Result<StaticTiming, Failure> {
+        Ok(StaticTiming::new(hardware, self.adder.adder(), delays)?)
     }
 
-    pub fn perform(&self, design: &Design, image: &[u8], timing: &Timing) -> Performance {
+    pub fn run_program(&self, design: &Design, image: &[u8], timing: &StaticTiming) -> Performance {
         let outcome = progress::finish(Run::start(design, image, EngineKind::default()), self.limit);
         if outcome.interrupted {
             progress::pass_on_interrupt();
@@ -70,23 +73,30 @@ impl TimingFlags {
     }
 }
 
+pub fn agrees_with_the_isa(design: &Design, image: &[u8], performance: &Performance) -> bool {
+    verify::check(design, image, EngineKind::default(), &performance.outcome).passed
+}
+
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let input = Input::load(&self.flags, &self.design, self.program.as_deref())?;
-        let (subject, loaded) = (input.subject(), input.loaded());
-        let timing = self.timing.measure(subject, &self.timing.delays()?)?;
-        let performance = loaded.map(|loaded| self.timing.perform(&loaded.design, &loaded.image, &timing));
-        if let Some((loaded, performance)) = loaded.zip(performance.as_ref())
-            && !verify::check(&loaded.design, &loaded.image, EngineKind::default(), &performance.outcome)
-                .passed
-        {
-            tell(
-                "warning: this design gets the program wrong, so its run time means little; -t shows where\n",
-            );
+        let input = HardwareInput::load(&self.flags, &self.design, self.program.as_deref())?;
+        let hardware = input.hardware();
+        let timing = self.timing.analyse(hardware, &self.timing.delays()?)?;
+        let mut report = TimingReport { hardware, timing: &timing, run: None };
+        if let Some(loaded) = input.loaded() {
+            let performance = self.timing.run_program(&loaded.design, &loaded.image, &timing);
+            if !agrees_with_the_isa(&loaded.design, &loaded.image, &performance) {
+                tell(
+                    "warning: this design gets the program wrong, so its run time means little; -t shows where\n",
+                );
+            }
+            report.run = Some(TimedRun { places: loaded.places(), performance });
         }
-        let run = loaded.map(|loaded| loaded.places()).zip(performance.as_ref());
-        let report = Report { subject, timing: &timing, run };
-        if self.timing.json { json::write(out, &report.json()) } else { report.write(out) }?;
+        if self.timing.json {
+            json::write(out, &report.json())?;
+        } else {
+            report.write(out)?;
+        }
         Ok(Exit::Done)
     }
 }

@@ -4,14 +4,15 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::subject::Input;
+use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
 use crate::cli::files::{self, Output};
 use crate::cli::inputs::DesignFlags;
 use crate::cli::simulate::DEFAULT_LIMIT;
-use crate::export::circuit::verilog::{FILE_NAMES, File, MARK, Verilog};
+use crate::export::circuit::verilog::{FILE_NAMES, MARK, VerilogExport, VerilogFile};
 use crate::source::listed;
+use crate::timing;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -37,13 +38,14 @@ impl Arguments {
             let message = format!("{} is not a folder", files::shown(&self.folder));
             return Err(Failure::usage(message, "Verilog takes several files; name a folder with -o"));
         }
-        let input = Input::load(&self.flags, &self.design, self.program.as_deref())?;
-        let (subject, image) = (input.subject(), input.loaded().map(|loaded| &loaded.image[..]));
-        let gates = self.gates.then(|| subject.lower(self.adder.adder()));
-        let gates = gates.transpose().map_err(|error| subject.refusal(error))?;
-        let files = Verilog { subject, gates: gates.as_ref(), image, limit: DEFAULT_LIMIT }.files();
+        let input = HardwareInput::load(&self.flags, &self.design, self.program.as_deref())?;
+        let hardware = input.hardware();
+        let image = input.loaded().map(|loaded| &loaded.image[..]);
+        let gates = if self.gates { Some(timing::lower(hardware, self.adder.adder())?) } else { None };
+        let files = VerilogExport { hardware, gates: gates.as_ref(), image, limit: DEFAULT_LIMIT }.files();
         self.write(&files, out)?;
-        let (names, folder) = (listed(files.iter().map(|file| file.name), "and"), files::shown(&self.folder));
+        let names = listed(files.iter().map(|file| file.name), "and");
+        let folder = files::shown(&self.folder);
         writeln!(out, "Wrote {names} in {folder}")?;
         if image.is_some() {
             writeln!(out, "To run it there: iverilog -o sim *.v && vvp -n sim")?;
@@ -52,7 +54,7 @@ impl Arguments {
     }
 
     /// Replaces an earlier export, and nothing else.
-    fn write(&self, files: &[File], out: &mut dyn Write) -> Result<(), Failure> {
+    fn write(&self, files: &[VerilogFile], out: &mut dyn Write) -> Result<(), Failure> {
         let mut paths = files.iter().map(|file| self.folder.join(file.name));
         if let Some(path) = paths.find(|path| path.exists() && !is_ours(path)) {
             let message = format!("{} was not written by hclsim, so it stays", files::shown(&path));
@@ -62,15 +64,11 @@ impl Arguments {
         fs::create_dir_all(&self.folder).map_err(|error| failed(&self.folder, error))?;
         for name in FILE_NAMES {
             let path = self.folder.join(name);
-            match files.iter().find(|file| file.name == name) {
-                Some(file) => {
-                    Output { path: &path, inputs: &[] }.write(out, |to| to.write_all(&file.text))?
-                }
+            if let Some(file) = files.iter().find(|file| file.name == name) {
+                Output { path: &path, inputs: &[] }.write(out, |to| to.write_all(&file.text))?;
+            } else if is_ours(&path) {
                 // It may have been edited since, so it is not for us to remove.
-                None if is_ours(&path) => {
-                    tell(&format!("note: {} is left from an earlier export\n", files::shown(&path)))
-                }
-                None => {}
+                tell(&format!("note: {} is left from an earlier export\n", files::shown(&path)));
             }
         }
         Ok(())

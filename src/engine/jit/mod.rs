@@ -3,17 +3,23 @@
 //! There are two kinds of code, from one generator. The general loop computes any cycle. A long
 //! run also gets code that is specialised to the control states that it keeps coming back to.
 
-mod chart;
-mod circuit;
-mod flow;
-mod lower;
+mod codegen;
+mod constant_bytes;
+mod control_graph;
+mod cost;
+#[cfg(test)]
+mod cost_tests;
+mod emit;
 mod native;
 mod partial;
+mod policy;
+mod prepare;
+mod recorder;
 mod roles;
-mod specialist;
-mod survey;
+mod specialiser;
 #[cfg(test)]
 mod tests;
 mod tiers;
 
-pub use tiers::{Jit, Policy};
+pub use policy::Policy;
+pub use tiers::Jit;

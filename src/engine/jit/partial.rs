@@ -1,37 +1,43 @@
 //! Works out as much of a cycle as follows from what is known, and only the part that is asked for.
 
+use Term::{Known, Unknown};
+
 use crate::netlist::{BinaryOp, Netlist, NodeId, Op, mask};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Term<T> {
     Known(u64),
     /// Stands for a value that only running the cycle can tell.
-    Open(T),
+    Unknown(T),
 }
-
-use Term::{Known, Open};
 
 impl<T> Term<T> {
     pub fn known(self) -> Option<u64> {
-        if let Known(value) = self { Some(value) } else { None }
+        match self {
+            Known(value) => Some(value),
+            Unknown(_) => None,
+        }
     }
 
-    pub fn open(self) -> Option<T> {
-        if let Open(open) = self { Some(open) } else { None }
+    pub fn unknown(self) -> Option<T> {
+        match self {
+            Known(_) => None,
+            Unknown(symbol) => Some(symbol),
+        }
     }
 }
 
 /// What has been found out about the nodes of a simplified netlist in one cycle.
 #[derive(Clone)]
-pub struct Partial<'a, T> {
+pub struct PartialEvaluator<'a, T> {
     netlist: &'a Netlist,
     terms: Vec<Option<Term<T>>>,
 }
 
 /// An operand that has to be evaluated first.
-type Missing = NodeId;
+struct Missing(NodeId);
 
-impl<'a, T: Copy + Eq> Partial<'a, T> {
+impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
     pub fn new(netlist: &'a Netlist) -> Self {
         Self { netlist, terms: vec![None; netlist.nodes.len()] }
     }
@@ -44,27 +50,38 @@ impl<'a, T: Copy + Eq> Partial<'a, T> {
         self.terms[node.index()] = Some(term);
     }
 
-    /// Makes way for what a new fact may settle.
-    pub fn forget_open(&mut self) {
-        self.terms.iter_mut().for_each(|term| _ = term.take_if(|term| term.known().is_none()));
+    /// Makes way for what a new fact may decide.
+    pub fn forget_unknowns(&mut self) {
+        for term in &mut self.terms {
+            if let Some(Unknown(_)) = term {
+                *term = None;
+            }
+        }
     }
 
-    /// `residue` gives the term of a node that does not fold, from those of its operands in order.
+    /// `residual` gives the term of a node that does not fold, from those of its operands in order.
     pub fn evaluate(
         &mut self,
         root: NodeId,
-        mut residue: impl FnMut(NodeId, [Term<T>; 3]) -> Term<T>,
+        mut residual: impl FnMut(NodeId, [Term<T>; 3]) -> Term<T>,
     ) -> Term<T> {
+        if let Some(term) = self.get(root) {
+            return term;
+        }
         // A case with thousands of arms is too deep for recursion.
-        let (mut node, mut waiting) = (root, Vec::new());
+        let mut waiting = Vec::new();
+        let mut node = root;
         loop {
-            match self.get(node).map_or_else(|| self.derive(node, &mut residue), Ok) {
+            match self.derive(node, &mut residual) {
                 Ok(term) => {
                     self.set(node, term);
                     let Some(reader) = waiting.pop() else { return term };
                     node = reader;
                 }
-                Err(operand) => waiting.push(std::mem::replace(&mut node, operand)),
+                Err(Missing(operand)) => {
+                    waiting.push(node);
+                    node = operand;
+                }
             }
         }
     }
@@ -72,50 +89,62 @@ impl<'a, T: Copy + Eq> Partial<'a, T> {
     fn derive(
         &self,
         id: NodeId,
-        residue: impl FnOnce(NodeId, [Term<T>; 3]) -> Term<T>,
+        residual: impl FnOnce(NodeId, [Term<T>; 3]) -> Term<T>,
     ) -> Result<Term<T>, Missing> {
-        if let Some(term) = self.shortcut(id)? {
+        if let Some(term) = self.short_circuit(id)? {
             return Ok(term);
         }
-        let (node, mut operands) = (self.netlist.nodes[id], [Known(0); 3]);
+        let node = self.netlist.nodes[id];
+        let mut operands = [Known(0); 3];
         for (term, operand) in operands.iter_mut().zip(node.op.operands()) {
             *term = self.need(operand)?;
         }
-        let is_known = operands.iter().all(|term| term.known().is_some());
-        let value = |operand| self.get(operand).and_then(Term::known).unwrap_or(0);
-        Ok(match is_known.then(|| node.op.apply(value)).flatten() {
-            Some(result) => Known(result & mask(node.width)),
-            None => residue(id, operands),
-        })
+        let value_of = |operand| self.get(operand).and_then(Term::known).unwrap_or(0);
+        if operands.iter().all(|term| term.known().is_some())
+            && let Some(result) = node.op.apply(value_of)
+        {
+            return Ok(Known(result & mask(node.width)));
+        }
+        Ok(residual(id, operands))
     }
 
     fn need(&self, node: NodeId) -> Result<Term<T>, Missing> {
-        self.get(node).ok_or(node)
+        self.get(node).ok_or(Missing(node))
+    }
+
+    fn equals(&self, node: NodeId, value: u64) -> Result<bool, Missing> {
+        Ok(self.need(node)? == Known(value))
     }
 
     /// The node's term, if it follows without every operand being known.
-    fn shortcut(&self, id: NodeId) -> Result<Option<Term<T>>, Missing> {
-        use BinaryOp::*;
-        let (netlist, node) = (self.netlist, self.netlist.nodes[id]);
-        let is = |operand, value| Ok::<_, Missing>(self.need(operand)? == Known(value));
-        let copy = |operand| (netlist.width(operand) <= node.width).then(|| self.need(operand)).transpose();
+    fn short_circuit(&self, id: NodeId) -> Result<Option<Term<T>>, Missing> {
+        use BinaryOp::{Add, And, Or, Sub, Xor};
+        let node = self.netlist.nodes[id];
         let ones = mask(node.width);
+        // An operand that would have to be cut cannot stand for the node.
+        let same_as = |operand| {
+            if self.netlist.width(operand) <= node.width { self.need(operand).map(Some) } else { Ok(None) }
+        };
         match node.op {
-            Op::Wire(of) => copy(of),
+            Op::Wire(operand) => same_as(operand),
             Op::Mux { select, high, low } => match self.need(select)? {
-                Known(chosen) => copy(if chosen != 0 { high } else { low }),
-                Open(_) if self.need(high)? == self.need(low)? => copy(low),
-                Open(_) => Ok(None),
+                Known(0) => same_as(low),
+                Known(_) => same_as(high),
+                Unknown(_) if self.need(high)? == self.need(low)? => same_as(low),
+                Unknown(_) => Ok(None),
             },
-            Op::Binary(And, a, b) if is(a, 0)? || is(b, 0)? => Ok(Some(Known(0))),
-            Op::Binary(Or, a, b) if is(a, ones)? || is(b, ones)? => Ok(Some(Known(ones))),
-            Op::Binary(And, a, b) if is(a, ones)? => copy(b),
-            Op::Binary(And, a, b) if is(b, ones)? => copy(a),
-            Op::Binary(Or | Xor | Add, a, b) if is(a, 0)? => copy(b),
-            Op::Binary(Or | Xor | Add | Sub, a, b) if is(b, 0)? => copy(a),
+            Op::Binary(And, a, b) if self.equals(a, 0)? || self.equals(b, 0)? => Ok(Some(Known(0))),
+            Op::Binary(Or, a, b) if self.equals(a, ones)? || self.equals(b, ones)? => Ok(Some(Known(ones))),
+            Op::Binary(And, a, b) if self.equals(a, ones)? => same_as(b),
+            Op::Binary(And, a, b) if self.equals(b, ones)? => same_as(a),
+            Op::Binary(Or | Xor | Add, a, b) if self.equals(a, 0)? => same_as(b),
+            Op::Binary(Or | Xor | Add | Sub, a, b) if self.equals(b, 0)? => same_as(a),
             Op::Read { memory, address } => {
-                let limit = netlist.memories[memory].address_limit(node.width);
-                Ok(self.need(address)?.known().filter(|&at| at >= limit).map(|_| Known(0)))
+                let limit = self.netlist.memories[memory].address_limit(node.width);
+                match self.need(address)? {
+                    Known(address) if address >= limit => Ok(Some(Known(0))),
+                    _ => Ok(None),
+                }
             }
             _ => Ok(None),
         }

@@ -7,60 +7,102 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::Dfs;
+use rustc_hash::FxHashSet;
 
-use super::circuit::Circuit;
-use crate::netlist::{BinaryOp, Layout, MemoryId, NodeId, Op};
+use super::prepare::PreparedNetlist;
+use crate::netlist::{BinaryOp, Layout, MemoryId, Netlist, NodeId, Op};
 
 pub struct Roles {
-    /// The addresses that instructions are fetched from.
-    pub fetches: Vec<NodeId>,
+    pub fetch_addresses: Vec<NodeId>,
     is_control: Vec<bool>,
 }
 
-impl Roles {
-    pub fn new(circuit: &Circuit) -> Self {
-        let netlist = &circuit.netlist;
-        let is_bytes = |memory: MemoryId| netlist.memories[memory].layout == Layout::Bytes;
-        let fetches = netlist.nodes.iter().filter_map(|node| match node.op {
-            Op::Read { memory, address } if is_bytes(memory) && node.width == 8 => Some(address),
-            _ => None,
-        });
-        let fetches: Vec<NodeId> = fetches.collect();
+/// An edge leads to where a value can flow. There is a vertex for each node, and one more.
+struct DataFlow {
+    graph: DiGraph<(), ()>,
+    /// The vertex that all data flows from.
+    data_source: NodeIndex,
+}
 
-        // An edge leads to where a value can flow. All data flows from the last vertex.
-        let mut flow = DiGraph::<(), ()>::new();
-        let data = (0..=netlist.nodes.len()).map(|_| flow.add_node(())).last().unwrap_or_default();
+impl Roles {
+    pub fn new(prepared: &PreparedNetlist) -> Self {
+        let netlist = &prepared.netlist;
+        let fetch_addresses = fetch_addresses(netlist);
+        let mut flow = DataFlow::new(prepared, &fetch_addresses);
+        flow.add_counters(netlist);
+
+        let mut is_control = vec![true; netlist.nodes.len()];
+        let mut search = Dfs::new(&flow.graph, flow.data_source);
+        while let Some(vertex) = search.next(&flow.graph) {
+            if vertex != flow.data_source {
+                is_control[vertex.index()] = false;
+            }
+        }
+        Self { fetch_addresses, is_control }
+    }
+
+    /// Nodes that were added to the netlist later are data.
+    pub fn is_control(&self, node: NodeId) -> bool {
+        self.is_control.get(node.index()) == Some(&true)
+    }
+}
+
+fn holds_bytes(netlist: &Netlist, memory: MemoryId) -> bool {
+    netlist.memories[memory].layout == Layout::Bytes
+}
+
+fn fetch_addresses(netlist: &Netlist) -> Vec<NodeId> {
+    let mut addresses = Vec::new();
+    for node in &netlist.nodes {
+        if let Op::Read { memory, address } = node.op
+            && holds_bytes(netlist, memory)
+            && node.width == 8
+        {
+            addresses.push(address);
+        }
+    }
+    addresses
+}
+
+impl DataFlow {
+    /// Nothing flows into a fetch address: it is control, whatever it is computed from.
+    fn new(prepared: &PreparedNetlist, fetch_addresses: &[NodeId]) -> Self {
+        let netlist = &prepared.netlist;
         let vertex = |node: NodeId| NodeIndex::new(node.index());
-        let mut next = vec![data; netlist.registers.len()];
-        circuit.latches.iter().for_each(|latch| next[latch.register.index()] = vertex(latch.next));
-        for &id in netlist.order.iter().filter(|id| !fetches.contains(id)) {
-            let sources = match netlist.nodes[id].op {
-                Op::Input(_) => vec![data],
-                Op::Read { memory, .. } if !is_bytes(memory) => vec![data],
-                Op::Register(register) => vec![next[register.index()]],
+        let mut graph = DiGraph::new();
+        for _ in &netlist.nodes {
+            graph.add_node(());
+        }
+        let data_source = graph.add_node(());
+
+        let mut register_sources = vec![data_source; netlist.registers.len()];
+        for update in &prepared.updates {
+            register_sources[update.register.index()] = vertex(update.next);
+        }
+        let fetch_addresses: FxHashSet<&NodeId> = fetch_addresses.iter().collect();
+        for &node in netlist.order.iter().filter(|node| !fetch_addresses.contains(node)) {
+            let sources = match netlist.nodes[node].op {
+                Op::Input(_) => vec![data_source],
+                Op::Read { memory, .. } if !holds_bytes(netlist, memory) => vec![data_source],
+                Op::Register(register) => vec![register_sources[register.index()]],
                 Op::Mux { high, low, .. } => vec![vertex(high), vertex(low)],
                 op => op.operands().map(vertex).collect(),
             };
-            flow.extend_with_edges(sources.into_iter().map(|source| (source, vertex(id))));
-        }
-        // Arithmetic that feeds itself is a counter, whose values would never repeat.
-        for at in kosaraju_scc(&flow).into_iter().filter(|knot| knot.len() > 1).flatten() {
-            use BinaryOp::*;
-            if let Op::Binary(Add | Sub | Mul | Xor | Shl, ..) = netlist.nodes[at.index()].op {
-                flow.add_edge(data, at, ());
+            for source in sources {
+                graph.add_edge(source, vertex(node), ());
             }
         }
-        let mut is_control = vec![true; flow.node_count()];
-        let mut search = Dfs::new(&flow, data);
-        while let Some(at) = search.next(&flow) {
-            is_control[at.index()] = false;
-        }
-        is_control.pop();
-        Self { fetches, is_control }
+        Self { graph, data_source }
     }
 
-    /// Nodes that were added to the circuit later are data.
-    pub fn is_control(&self, node: NodeId) -> bool {
-        self.is_control.get(node.index()) == Some(&true)
+    /// Arithmetic that feeds itself is a counter, whose values would never repeat.
+    fn add_counters(&mut self, netlist: &Netlist) {
+        use BinaryOp::{Add, Mul, Shl, Sub, Xor};
+        let loops = kosaraju_scc(&self.graph).into_iter().filter(|component| component.len() > 1);
+        for vertex in loops.flatten() {
+            if let Op::Binary(Add | Sub | Mul | Xor | Shl, ..) = netlist.nodes[vertex.index()].op {
+                self.graph.add_edge(self.data_source, vertex, ());
+            }
+        }
     }
 }

@@ -1,149 +1,137 @@
 //! The engine that moves a run from the interpreter to the general loop, and on to specialised code.
 
-use super::chart::Chart;
-use super::circuit::Circuit;
-use super::flow::Blueprint;
-use super::native::Code;
-use super::specialist::Specialist;
-use super::survey::Survey;
-use crate::engine::plan::Plan;
+use super::codegen::FunctionSpec;
+use super::control_graph::ControlGraph;
+use super::native::{IrFunction, MachineCode};
+use super::policy::Policy;
+use super::prepare::PreparedNetlist;
+use super::recorder::CycleRecorder;
+use super::specialiser::Specialiser;
+use crate::engine::schedule::Schedule;
 use crate::engine::state::Contents;
 use crate::engine::{Engine, Interpreter, State, Watch};
 use crate::netlist::{Netlist, NodeId};
 
-/// When each kind of code is worth its making. Counts of cycles serve for designs of any size,
-/// since making code and running a cycle both take time in proportion to the netlist.
-#[derive(Clone, Copy, Debug)]
-pub struct Policy {
-    /// The edges to interpret before compiling the general loop, over all programs.
-    pub interpreted: u64,
-    /// A request for fewer edges than this is always interpreted, and counts for nothing.
-    pub fewest_edges: u64,
-    /// The edges of one program to give with the general loop before specialising.
-    pub general: u64,
-    /// In cycles of the general loop: the prices of studying a cycle and of compiling a fork of the
-    /// chart, and the most that can be saved up for them.
-    pub study_price: i64,
-    pub fork_price: i64,
-    pub savings: i64,
-    /// The chart is compiled again once the code has missed this many cycles for each of its forks.
-    pub misses_per_fork: usize,
-    /// A chart that outgrows this is thrown away.
-    pub most_forks: usize,
-    /// How many edges the general loop gives at a time while nothing can be paid for.
-    pub stride: u64,
-}
-
-impl Policy {
-    pub const PATIENT: Self = Self {
-        interpreted: 20_000,
-        fewest_edges: 4,
-        general: 50_000,
-        study_price: 30,
-        fork_price: 1500,
-        savings: 10_000_000,
-        misses_per_fork: 16,
-        most_forks: 8000,
-        stride: 4096,
-    };
-
-    /// Compiles the general loop before the first edge.
-    pub const EAGER: Self = Self { interpreted: 0, fewest_edges: 0, ..Self::PATIENT };
-}
-
 /// Code for any cycle, with any program.
 struct GeneralLoop {
-    code: Code,
+    code: MachineCode,
     tables: Vec<Contents>,
 }
 
 impl GeneralLoop {
-    fn compile(simplified: &Netlist, stop: NodeId) -> Option<Self> {
-        let Circuit { netlist, latches, private } = Circuit::new(simplified).with_tables(stop);
-        let (chart, settled) = (&Chart::general(stop), &|_, _, _| None);
-        let code =
-            Code::compile(Blueprint { netlist: &netlist, chart, control: &[], data: &latches, settled })?;
-        Some(Self { code, tables: private })
-    }
-
     fn advance(&mut self, state: &mut State, edges: u64) -> u64 {
-        self.code.run(state, &mut self.tables, 0, edges).0
+        self.code.run(state, &mut self.tables, 0, edges).edges_given
     }
 }
 
 pub struct Jit {
     /// Holds the state, and settles the logic after compiled code has changed it.
     interpreter: Interpreter,
+    steps_per_cycle: u64,
     simplified: Netlist,
     stop: NodeId,
     policy: Policy,
-    /// How many more edges to interpret, and then to give with the general loop.
-    until_general: u64,
-    until_specialised: u64,
-    general: Option<GeneralLoop>,
-    specialist: Option<Specialist>,
+    interpreted_edges: u64,
+    /// How many interpreted edges make it time to consider the general loop.
+    compile_threshold: u64,
+    /// How many more edges to give with the general loop.
+    edges_until_specialising: u64,
+    general_loop: Option<GeneralLoop>,
+    specialiser: Option<Specialiser>,
 }
 
 impl Jit {
     pub fn new(netlist: &Netlist, watch: &Watch, policy: Policy) -> Self {
         let simplified = watch.simplify(netlist);
+        let schedule = Schedule::new(&simplified, watch);
         Self {
-            interpreter: Interpreter::of_plan(Plan::new(&simplified, watch), State::initial(netlist)),
+            steps_per_cycle: schedule.steps_per_cycle(),
+            interpreter: Interpreter::from_schedule(schedule, State::initial(netlist)),
             stop: simplified.node(watch.stop).expect("simplifying keeps its roots"),
             simplified: simplified.netlist,
             policy,
-            until_general: policy.interpreted,
-            until_specialised: policy.general,
-            general: None,
-            specialist: None,
+            interpreted_edges: 0,
+            compile_threshold: policy.interpreted_edges,
+            edges_until_specialising: policy.general_edges,
+            general_loop: None,
+            specialiser: None,
+        }
+    }
+
+    /// Makes the general loop, or else moves the threshold to when that will be worth it.
+    fn try_to_compile(&mut self) {
+        self.compile_threshold = u64::MAX;
+        let prepared = PreparedNetlist::new(&self.simplified).with_tables(self.stop);
+        let spec = FunctionSpec {
+            netlist: &prepared.netlist,
+            graph: &ControlGraph::general(self.stop),
+            control: &[],
+            data: &prepared.updates,
+            constant_read: &|_, _, _| None,
+        };
+        let Some(function) = IrFunction::generate(spec) else { return };
+        let steps_run = self.interpreted_edges.saturating_mul(self.steps_per_cycle);
+        match self.policy.steps_to_wait(function.compile_cost(), steps_run) {
+            Some(0) => {
+                let tables = prepared.private_memories;
+                self.general_loop = function.compile().map(|code| GeneralLoop { code, tables });
+            }
+            Some(steps) => {
+                self.compile_threshold = self.interpreted_edges + steps.div_ceil(self.steps_per_cycle);
+            }
+            None => {}
         }
     }
 
     fn advance_compiled(&mut self, edges: u64) -> u64 {
-        if self.general.is_none() {
-            self.general = GeneralLoop::compile(&self.simplified, self.stop);
-        }
-        let Some(general) = &mut self.general else {
-            self.until_general = u64::MAX;
-            return self.interpreter.advance(edges);
-        };
+        let general_loop = self.general_loop.as_mut().expect("the general loop has been compiled");
         let mut given = 0;
         self.interpreter.edit(&mut |state| {
-            let wanted = edges.min(self.until_specialised);
-            given = general.advance(state, wanted);
-            self.until_specialised -= given;
-            if given == wanted && given < edges {
-                let specialist = self.specialist.get_or_insert_with(|| {
-                    Specialist::new(Survey::new(&self.simplified, self.stop), self.policy)
-                });
-                given +=
-                    specialist.advance(state, edges - given, |state, edges| general.advance(state, edges));
+            let wanted = edges.min(self.edges_until_specialising);
+            given = general_loop.advance(state, wanted);
+            self.edges_until_specialising -= given;
+            if given < wanted || given == edges {
+                return;
             }
+            let specialiser = self.specialiser.get_or_insert_with(|| {
+                let recorder = CycleRecorder::new(&self.simplified, self.stop);
+                Specialiser::new(recorder, self.policy, self.steps_per_cycle)
+            });
+            given +=
+                specialiser.advance(state, edges - given, |state, edges| general_loop.advance(state, edges));
         });
         given
     }
 
     #[cfg(test)]
     pub fn has_compiled(&self) -> bool {
-        self.general.is_some()
+        self.general_loop.is_some()
     }
 
     /// How many edges specialised code has given since the last edit.
     #[cfg(test)]
     pub fn specialised_edges(&self) -> u64 {
-        self.specialist.as_ref().map_or(0, |specialist| specialist.edges)
+        self.specialiser.as_ref().map_or(0, |specialiser| specialiser.specialised_edges)
     }
 }
 
 impl Engine for Jit {
     fn advance(&mut self, edges: u64) -> u64 {
-        if edges < self.policy.fewest_edges {
+        if edges < self.policy.fewest_edges || edges == 0 {
             return self.interpreter.advance(edges);
         }
-        let wanted = edges.min(self.until_general);
-        let given = self.interpreter.advance(wanted);
-        self.until_general -= given;
-        if given < wanted || given == edges { given } else { given + self.advance_compiled(edges - given) }
+        let mut left = edges;
+        while self.general_loop.is_none() {
+            let wanted = left.min(self.compile_threshold - self.interpreted_edges);
+            let given = self.interpreter.advance(wanted);
+            self.interpreted_edges += given;
+            left -= given;
+            if given < wanted || left == 0 {
+                return edges - left;
+            }
+            self.try_to_compile();
+        }
+        edges - left + self.advance_compiled(left)
     }
 
     fn value(&self, node: NodeId) -> u64 {
@@ -155,7 +143,8 @@ impl Engine for Jit {
     }
 
     fn edit(&mut self, change: &mut dyn FnMut(&mut State)) {
-        (self.until_specialised, self.specialist) = (self.policy.general, None);
+        self.edges_until_specialising = self.policy.general_edges;
+        self.specialiser = None;
         self.interpreter.edit(change);
     }
 }

@@ -13,7 +13,10 @@ fn write_row(out: &mut dyn Write, row: &[u8]) -> io::Result<()> {
 
 /// For Verilog's `$readmemh`, which leaves a cell unknown unless the file has it.
 pub fn memh(out: &mut dyn Write, image: &[u8]) -> io::Result<()> {
-    image.chunks(BYTES_PER_LINE).try_for_each(|row| write_row(out, row))
+    for row in image.chunks(BYTES_PER_LINE) {
+        write_row(out, row)?;
+    }
+    Ok(())
 }
 
 /// For every Logisim, which fills the rest with zeros.
@@ -26,14 +29,14 @@ pub fn logisim_raw(out: &mut dyn Write, program: &Program, image: &[u8]) -> io::
 pub fn logisim(out: &mut dyn Write, program: &Program, image: &[u8]) -> io::Result<()> {
     writeln!(out, "v3.0 hex words addressed")?;
     let digits = format!("{:03x}", program.end().saturating_sub(1)).len();
-    let mut places: Vec<_> =
-        program.lines.iter().map(|line| (line.address as usize, line.bytes.len())).collect();
-    places.retain(|&(_, length)| length > 0);
-    places.sort_unstable();
-    places.into_iter().try_for_each(|(address, length)| {
+    let mut lines: Vec<_> = program.lines.iter().filter(|line| !line.bytes.is_empty()).collect();
+    lines.sort_by_key(|line| (line.address, line.bytes.len()));
+    for line in lines {
+        let address = line.address as usize;
         write!(out, "{address:0digits$x}: ")?;
-        write_row(out, &image[address..][..length])
-    })
+        write_row(out, &image[address..address + line.bytes.len()])?;
+    }
+    Ok(())
 }
 
 /// What `yas -V` prints: assignments to `mem`, or to `banks` interleaved memories.
@@ -42,12 +45,11 @@ pub fn assignments(out: &mut dyn Write, program: &Program, banks: Option<u64>) -
         // A lone carriage return would end the comment.
         writeln!(out, "//{}", listed.replace('\r', " "))?;
         for (address, byte) in (line.address..).zip(&line.bytes) {
-            match banks {
-                Some(banks) => {
-                    writeln!(out, "    bank{}[{}] = 8'h{byte:02x};", address % banks, address / banks)?
-                }
-                None => writeln!(out, "    mem[{address}] = 8'h{byte:02x};")?,
-            }
+            let cell = match banks {
+                Some(banks) => format!("bank{}[{}]", address % banks, address / banks),
+                None => format!("mem[{address}]"),
+            };
+            writeln!(out, "    {cell} = 8'h{byte:02x};")?;
         }
     }
     Ok(())

@@ -2,38 +2,48 @@
 
 use serde_json::{Value, json};
 
-use crate::datapath::{Design, Driver};
-use crate::gates::{End, critical_path};
+use crate::datapath::{Design, Driver, SignalId};
+use crate::timing::{PathEnd, critical_path};
 use crate::trace::Reader;
 use crate::view::schematic::Schematic;
 
 /// `None` if the design is too large to make into gates.
 pub fn describe(design: &Design, schematic: &Schematic) -> Option<Value> {
-    let (path, carriers) = (critical_path(design).ok()?, schematic.carriers());
-    let (end, readers) = match path.end {
-        End::Register(output) => {
-            let Driver::Register { bank, .. } = design.signals[output].driver else { return None };
-            (
-                format!("register {}", design.banks[bank].name),
-                vec![Reader::Signal(output), Reader::Bank(bank)],
-            )
-        }
-        End::Write(memory) => (
-            format!("the write port of {}", design.netlist.memories[memory].name),
-            vec![Reader::Memory(memory)],
-        ),
-        End::Output => ("the line that stops the clock".to_owned(), Vec::new()),
-    };
+    let path = critical_path(design).ok()?;
+    let (end, final_readers) = describe_end(design, path.end)?;
     let last = path.steps.last()?.signal;
-    let between = path.steps.windows(2).map(|pair| (pair[0].signal, Reader::Signal(pair[1].signal)));
-    let links = between
-        .chain(readers.into_iter().map(|reader| (last, reader)))
-        .filter_map(|used| carriers.get(&used));
+
+    let mut uses: Vec<(SignalId, Reader)> = Vec::new();
+    for pair in path.steps.windows(2) {
+        uses.push((pair[0].signal, Reader::Signal(pair[1].signal)));
+    }
+    for reader in final_readers {
+        uses.push((last, reader));
+    }
+    let carriers = schematic.carriers();
+    let links: Vec<_> = uses.iter().filter_map(|used| carriers.get(used)).collect();
+    let steps: Vec<_> = path.steps.iter().map(|step| (step.signal.index(), step.arrival)).collect();
     Some(json!({
-        "steps": Vec::from_iter(path.steps.iter().map(|step| (step.signal.index(), step.arrival))),
-        "links": Vec::from_iter(links),
+        "steps": steps,
+        "links": links,
         "end": end,
         "arrival": path.arrival,
         "period": path.period,
     }))
+}
+
+/// Where the path ends in words, and what may read its last signal there.
+fn describe_end(design: &Design, end: PathEnd) -> Option<(String, Vec<Reader>)> {
+    match end {
+        PathEnd::Register(output) => {
+            let Driver::Register { bank, .. } = design.signals[output].driver else { return None };
+            let text = format!("register {}", design.banks[bank].name);
+            Some((text, vec![Reader::Signal(output), Reader::Bank(bank)]))
+        }
+        PathEnd::Write(memory) => {
+            let text = format!("the write port of {}", design.netlist.memories[memory].name);
+            Some((text, vec![Reader::Memory(memory)]))
+        }
+        PathEnd::Output => Some(("the line that stops the clock".to_owned(), Vec::new())),
+    }
 }

@@ -1,5 +1,7 @@
 //! Whichever engine runs a program, the answer is the same.
 
+mod large;
+
 use crate::support::{Sandbox, project};
 
 const WORKLOADS: [&str; 3] = ["alu", "calls", "sort"];

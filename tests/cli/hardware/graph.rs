@@ -22,14 +22,15 @@ fn a_multiplexer_is_drawn_as_the_books_four_gates() {
     sandbox.write("m.hcl", "boolsig s 's'\nboolsig a 'a'\nboolsig b 'b'\nbool out = [s : a; 1 : b;];");
     let dot = sandbox.run("graph m.hcl --signal out --gates").exits(0);
     let count = |gate: &str| dot.matches(&format!("[label=\"{gate}\"")).count();
-    assert_eq!((["AND", "OR", "NOT"].map(count), dot.matches(" -> ").count()), ([2, 1, 1], 8));
+    assert_eq!(["AND", "OR", "NOT"].map(count), [2, 1, 1]);
+    assert_eq!(dot.matches(" -> ").count(), 8);
 }
 
 #[test]
 fn one_bit_of_a_large_word_is_drawn() {
     let sandbox = sandbox();
-    let [first, fifth] = ["d_valA", "d_valA[5]"]
-        .map(|it| sandbox.run(&format!("graph pipe-std --gates --signal {it}")).exits(0));
+    let first = sandbox.run("graph pipe-std --gates --signal d_valA").exits(0);
+    let fifth = sandbox.run("graph pipe-std --gates --signal d_valA[5]").exits(0);
     assert!(
         first.contains("of which bit 0 needs") && first.contains("e_valE[0]") && !first.contains("e_valE[5]")
     );
@@ -54,7 +55,7 @@ fn dot_accepts_every_kind_of_drawing() {
     let signals = ["d_valA", "aluA", "e_valE", "f_valC", "D_stat", "f_guess", "F_bubble", "d_icode", "cc"];
     let signals = signals
         .into_iter()
-        .flat_map(|it| ["", "--gates"].map(|flag| format!("pipe-2bit --signal {it} {flag}")));
+        .flat_map(|signal| ["", "--gates"].map(|flag| format!("pipe-2bit --signal {signal} {flag}")));
     let alone = ["counter.hcl", "counter.hcl --gates", "mux4.hcl --gates", "mux4.hcl --signal a --gates"];
     for arguments in designs.chain(signals).chain(alone.map(str::to_owned)) {
         let drawn = sandbox.execute("dot", &["-Tsvg"], &sandbox.run(&format!("graph {arguments}")).exits(0));
@@ -65,7 +66,8 @@ fn dot_accepts_every_kind_of_drawing() {
 #[test]
 #[ignore = "needs Graphviz"]
 fn the_users_text_stays_text() {
-    let (sandbox, name) = (sandbox(), r#"a"b\N&lt;.hcl"#);
+    let sandbox = sandbox();
+    let name = r#"a"b\N&lt;.hcl"#;
     sandbox.write(name, "wordsig x 'x'\nword y = [x in { 1, 2 } || x < 0 : x >> 1; 1 : x;];");
     let dot = sandbox.run_with(&["graph", name, "--signal", "y"], "").exits(0);
     let svg = sandbox.execute("dot", &["-Tsvg"], &dot).exits(0);

@@ -15,9 +15,10 @@ fn the_text_report_of_pipe() {
 #[test]
 fn a_run_takes_its_cycles_times_the_period() {
     let sandbox = sandbox();
-    let (report, run) =
-        (sandbox.run("timing pipe-std sum.ys --json").json(0), sandbox.run("pipe-std sum.ys --json").json(0));
-    let (period, timed) = (number(&report["period_ps"]), &report["run"]);
+    let report = sandbox.run("timing pipe-std sum.ys --json").json(0);
+    let run = sandbox.run("pipe-std sum.ys --json").json(0);
+    let period = number(&report["period_ps"]);
+    let timed = &report["run"];
     assert_eq!(period, number(&report["path_end"]["arrival_ps"]) + 20);
     assert_eq!(number(&timed["time_ps"]), number(&run["cycles"]) * period);
     assert_eq!(number(&timed["latency_ps"]), 5 * period);
@@ -28,7 +29,8 @@ fn a_run_takes_its_cycles_times_the_period() {
 
 #[test]
 fn the_path_gives_the_lines_of_its_definitions() {
-    let (report, text) = (sandbox().run("timing seq-std --json").json(0), project_text("hcl/seq-std.hcl"));
+    let report = sandbox().run("timing seq-std --json").json(0);
+    let text = project_text("hcl/seq-std.hcl");
     let steps = report["critical_path"].as_array().unwrap().iter().filter(|step| !step["line"].is_null());
     assert!(steps.clone().count() > 3);
     for step in steps {
@@ -39,8 +41,8 @@ fn the_path_gives_the_lines_of_its_definitions() {
 
 #[test]
 fn a_prefix_adder_is_faster_and_larger_than_a_ripple_one() {
-    let [ripple, prefix] =
-        ["ripple", "prefix"].map(|it| sandbox().run(&format!("timing pipe-std --json --adder {it}")).json(0));
+    let ripple = sandbox().run("timing pipe-std --json --adder ripple").json(0);
+    let prefix = sandbox().run("timing pipe-std --json --adder prefix").json(0);
     assert!(number(&prefix["period_ps"]) < number(&ripple["period_ps"]));
     assert!(number(&prefix["gates"]) > number(&ripple["gates"]));
 }
@@ -49,8 +51,8 @@ fn a_prefix_adder_is_faster_and_larger_than_a_ripple_one() {
 fn a_file_replaces_the_delays_that_it_names() {
     let sandbox = sandbox();
     sandbox.write("slow.toml", "data_memory = 1_300 # DRAM\nregister = 30\n");
-    let [standard, slow] =
-        ["", "--delays slow.toml"].map(|it| sandbox.run(&format!("timing seq-std --json {it}")).json(0));
+    let standard = sandbox.run("timing seq-std --json").json(0);
+    let slow = sandbox.run("timing seq-std --json --delays slow.toml").json(0);
     assert_eq!(number(&slow["period_ps"]), number(&standard["period_ps"]) + 1010);
     assert_eq!(slow["gates"], standard["gates"]);
 }
@@ -89,7 +91,8 @@ fn a_design_with_too_many_gates_is_refused() {
 #[test]
 fn pipe_loses_to_seq_in_cycles_and_wins_in_time() {
     let report = sandbox().run("compare fib.ys seq-std pipe-std --json").json(0);
-    let [seq, pipe] = [0, 1].map(|at| &report["designs"][at]["run"]);
+    let seq = &report["designs"][0]["run"];
+    let pipe = &report["designs"][1]["run"];
     assert!(number(&pipe["cycles"]) > number(&seq["cycles"]));
     assert!(number(&pipe["time_ps"]) < number(&seq["time_ps"]));
 }
@@ -113,15 +116,9 @@ fn compare_explains_the_order_of_its_arguments() {
 #[test]
 fn the_manual_has_the_table_that_compare_prints() {
     let manual = project_text("docs/hardware.md");
-    let (command, table) = manual
-        .split_once("$ hclsim compare ")
-        .unwrap()
-        .1
-        .split_once("\n```")
-        .unwrap()
-        .0
-        .split_once('\n')
-        .unwrap();
+    let (_, from_the_command) = manual.split_once("$ hclsim compare ").unwrap();
+    let (example, _) = from_the_command.split_once("\n```").unwrap();
+    let (command, table) = example.split_once('\n').unwrap();
     assert_eq!(sandbox().run(&format!("compare {command}")).exits(0).trim_end(), table);
 }
 

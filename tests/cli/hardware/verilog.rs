@@ -34,14 +34,13 @@ fn the_verilog_has_the_users_names_and_a_module_for_each_unit() {
         edited("pipe-std", &[("bool F_stall =", "bool wire = load_use;\nbool F_stall = wire ||")]),
     );
     sandbox.run("verilog p.hcl -o v").exits(0);
-    let (top, units) = (sandbox.read("v/processor.v"), sandbox.read("v/units.v"));
+    let top = sandbox.read("v/processor.v");
+    let units = sandbox.read("v/units.v");
     assert!(top.contains("assign mispredicted = E_icode == IJXX && !e_Cnd;"));
     assert!(top.contains("assign \\wire  = load_use;"));
-    assert!(
-        ["alu", "pc_increment", "memory", "registers"]
-            .iter()
-            .all(|it| units.contains(&format!("module {it} (")))
-    );
+    for unit in ["alu", "pc_increment", "memory", "registers"] {
+        assert!(units.contains(&format!("module {unit} (")), "{unit}");
+    }
 }
 
 #[test]

@@ -5,219 +5,224 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::syntax::{Graph, LOGIC, NAME, UNIT, escaped, field, wire};
-use crate::datapath::{Bank, BankField, Circuit, Driver, SignalId, Stage};
-use crate::gates::Subject;
-use crate::netlist::{BlockId, BlockKind, NodeId, Op};
+use super::connections::{Connection, Connections, Sink, block_of};
+use super::syntax::{DotGraph, LOGIC, NAME, UNIT, escaped, field, wire};
+use crate::datapath::{Bank, Circuit, Driver, Hardware, SignalId, Stage};
+use crate::netlist::{BlockId, BlockKind, Op};
 
 const FAR_NAMES: &str = r##"shape=plaintext, fontsize=10, fontcolor="#2255aa", margin=0.02, height=0.1"##;
+const CLUSTER: &str = r##"labeljust=l, labelloc=b, style=filled, color="#f3f3ee""##;
+const MOST_LINES_OF_NAMES: usize = 5;
 
-/// A block, or one field of a register, that reads a signal.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Reader {
-    block: BlockId,
-    field: Option<usize>,
-}
-
-struct Drawing<'a> {
+struct BlockDiagram<'a> {
     circuit: &'a Circuit,
+    has_stages: bool,
     /// By block.
     stages: Vec<Stage>,
-    /// By node. The fields that only a trace reads are left out.
-    live: Vec<bool>,
+    connections: &'a Connections<'a>,
+    /// By block and then by sink, the signals that are named instead of wired.
+    far_signals: BTreeMap<BlockId, BTreeMap<Sink, Vec<SignalId>>>,
+    graph: DotGraph,
 }
 
-pub fn design(subject: Subject) -> String {
-    let (circuit, netlist) = (subject.circuit, &subject.circuit.netlist);
-    let mut roots = subject.outputs();
-    roots.extend(circuit.signals.iter().filter(|it| matches!(it.driver, Driver::Logic(_))).map(|it| it.node));
-    let drawing = Drawing { circuit, stages: subject.block_stages(), live: netlist.live(&roots) };
-    let direction = if subject.design.is_some() { "BT" } else { "LR" };
-    let mut graph =
-        Graph::new(circuit.source.file_name(), &format!("rankdir={direction}, ranksep=0.45, newrank=true"));
-    let (far, near): (Vec<_>, Vec<_>) =
-        drawing.reads().into_iter().partition(|&(it, reader)| drawing.is_far(it, reader));
-    let shown = drawing.boxes(&mut graph, &far, subject.design.is_some());
-    for (signal, reader) in near.into_iter().filter(|(_, reader)| shown.contains(&reader.block)) {
-        drawing.wire(&mut graph, signal, reader);
-    }
-    for node in &netlist.nodes {
-        if let Op::Read { memory, .. } = node.op
-            && netlist.blocks[node.origin.block].kind == BlockKind::Logic
-        {
-            graph.edge(&id(netlist.memories[memory].block), &id(node.origin.block), wire(node.width));
+pub fn design(hardware: Hardware) -> String {
+    let circuit = hardware.circuit;
+    let has_stages = hardware.design.is_some();
+    let direction = if has_stages { "BT" } else { "LR" };
+    let settings = format!("rankdir={direction}, ranksep=0.45, newrank=true");
+    let connections = Connections::new(hardware);
+    let mut diagram = BlockDiagram {
+        circuit,
+        has_stages,
+        stages: hardware.block_stages(),
+        connections: &connections,
+        far_signals: BTreeMap::new(),
+        graph: DotGraph::new(circuit.source.file_name(), &settings),
+    };
+    let shown = shown_blocks(circuit);
+    let mut wired = Vec::new();
+    for &connection in &connections.all {
+        let Connection { signal, sink } = connection;
+        if diagram.is_far(connection) {
+            diagram.far_signals.entry(sink.block).or_default().entry(sink).or_default().push(signal);
+        } else if shown.contains(&sink.block) {
+            wired.push(connection);
         }
     }
-    graph.finish()
+    diagram.draw_inputs();
+    diagram.draw_stages(&shown);
+    for connection in wired {
+        diagram.draw_wire(connection);
+    }
+    diagram.draw_table_reads();
+    diagram.graph.finish()
 }
 
-fn id(block: BlockId) -> String {
+fn block_id(block: BlockId) -> String {
     format!("b{}", block.index())
 }
 
-impl Drawing<'_> {
-    fn block_of(&self, signal: SignalId) -> BlockId {
-        self.circuit.netlist.nodes[self.circuit.signals[signal].node].origin.block
-    }
+fn input_id(signal: SignalId) -> String {
+    format!("s{}", signal.index())
+}
 
-    fn fields<'b>(&self, bank: &'b Bank) -> impl Iterator<Item = (usize, &'b BankField)> {
-        bank.fields
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| self.live[self.circuit.signals[it.output].node.index()])
+/// Those that have a signal or a memory.
+fn shown_blocks(circuit: &Circuit) -> BTreeSet<BlockId> {
+    let mut shown: BTreeSet<BlockId> = circuit.netlist.memories.iter().map(|memory| memory.block).collect();
+    for signal in circuit.signal_ids() {
+        if circuit.signals[signal].driver != Driver::Input {
+            shown.insert(block_of(circuit, signal));
+        }
     }
+    shown
+}
 
-    /// Draws each block that has a signal or a memory, and returns those.
-    fn boxes(&self, graph: &mut Graph, far: &[(SignalId, Reader)], by_stage: bool) -> BTreeSet<BlockId> {
-        let (circuit, netlist) = (self.circuit, &self.circuit.netlist);
-        let mut shown: BTreeSet<BlockId> = netlist.memories.iter().map(|memory| memory.block).collect();
-        for signal in circuit.signal_ids() {
-            match circuit.signals[signal].driver {
-                Driver::Input => {
-                    graph.node(&format!("s{}", signal.index()), &circuit.signals[signal].name, NAME)
-                }
-                _ => _ = shown.insert(self.block_of(signal)),
-            }
-        }
-        let mut named: BTreeMap<BlockId, BTreeMap<Reader, Vec<SignalId>>> = BTreeMap::new();
-        for &(signal, reader) in far {
-            named.entry(reader.block).or_default().entry(reader).or_default().push(signal);
-        }
-        let mut stages: BTreeMap<Stage, Vec<BlockId>> = BTreeMap::new();
-        shown.iter().for_each(|&block| stages.entry(self.stages[block.index()]).or_default().push(block));
-        let mut below: Option<String> = None;
-        for (stage, blocks) in stages {
-            let mut members = Vec::new();
-            if by_stage {
-                let look = r##"labeljust=l, labelloc=b, style=filled, color="#f3f3ee""##;
-                graph.line(&format!(
-                    "subgraph cluster_{} {{ graph [label=\"{}\", {look}];",
-                    stage as u8,
-                    stage.name()
-                ));
-            }
-            for block in blocks {
-                self.block(graph, block);
-                members.push(id(block));
-                for (reader, signals) in named.remove(&block).unwrap_or_default() {
-                    members.push(self.far_names(graph, &signals, reader));
-                }
-            }
-            if by_stage {
-                graph.line("}");
-            }
-            // Unseen wires through one point keep all of a stage above the one before.
-            let (members, gap) = (format!("{{{}}}", members.join(" ")), format!("gap{}", stage as u8));
-            if let Some(below) = below.replace(members.clone()).filter(|_| stage != Stage::Control) {
-                graph.node(&gap, "", "shape=point, style=invis");
-                graph.edge(&format!("{below} -> {gap}"), &members, "style=invis, weight=0");
-            }
-        }
-        shown
-    }
-
-    fn block(&self, graph: &mut Graph, block: BlockId) {
-        let (circuit, own) = (self.circuit, &self.circuit.netlist.blocks[block]);
-        let Some(bank) = circuit.banks.iter().find(|bank| bank.block == block) else {
-            return graph.node(
-                &id(block),
-                &own.name,
-                if own.kind == BlockKind::Logic { LOGIC } else { UNIT },
-            );
-        };
-        let fields =
-            self.fields(bank).map(|(at, it)| format!("|<f{at}> {}", field(&circuit.signals[it.output].name)));
-        let label = format!("<control> {}{}", field(&bank.name), fields.collect::<String>());
-        graph.line(&format!(
-            "{} [label=\"{label}\", shape=record, style=filled, fillcolor=white];",
-            id(block)
-        ));
-    }
-
-    fn reads(&self) -> BTreeSet<(SignalId, Reader)> {
-        let (circuit, netlist) = (self.circuit, &self.circuit.netlist);
-        let mut reads = BTreeSet::new();
-        let mut read = |node: NodeId, block: BlockId, field: Option<usize>| {
-            let source = |&signal: &SignalId| match circuit.signals[signal].driver {
-                Driver::Passed(from) => Some(from),
-                _ => None,
-            };
-            let signal = std::iter::successors(circuit.signal_at(node), source).last();
-            let crosses = |&signal: &SignalId| field.is_some() || self.block_of(signal) != block;
-            reads.extend(signal.filter(crosses).map(|signal| (signal, Reader { block, field })));
-        };
-        for node in
-            netlist.nodes.iter().filter(|it| netlist.blocks[it.origin.block].kind != BlockKind::Register)
-        {
-            node.op.operands().for_each(|operand| read(operand, node.origin.block, None));
-        }
-        for memory in &netlist.memories {
-            let ports = memory.writes.iter().flat_map(|port| [port.enable, port.address, port.data]);
-            ports.for_each(|node| read(node, memory.block, None));
-        }
-        for bank in &circuit.banks {
-            self.fields(bank).for_each(|(at, it)| read(circuit.signals[it.input].node, bank.block, Some(at)));
-            let controls = [bank.stall, bank.bubble, bank.enable].into_iter().flatten();
-            controls.for_each(|control| read(circuit.signals[control].node, bank.block, None));
-        }
-        reads
-    }
-
+impl BlockDiagram<'_> {
     fn is_clocked(&self, block: BlockId) -> bool {
         self.circuit.netlist.blocks[block].kind == BlockKind::Register
     }
 
-    fn is_far(&self, signal: SignalId, reader: Reader) -> bool {
-        let (source, target) =
-            (self.stages[self.block_of(signal).index()], self.stages[reader.block.index()]);
-        match (source, target) {
-            _ if source == target => self.is_clocked(reader.block),
-            (Stage::Memory, Stage::PcUpdate) => false,
-            _ => target == Stage::Control || target as u8 != source as u8 + 1,
+    fn is_far(&self, Connection { signal, sink }: Connection) -> bool {
+        let source = self.stages[block_of(self.circuit, signal).index()];
+        let target = self.stages[sink.block.index()];
+        if source == target {
+            return self.is_clocked(sink.block);
+        }
+        let is_next_stage = target as u8 == source as u8 + 1 && target != Stage::Control;
+        let feeds_the_pc = source == Stage::Memory && target == Stage::PcUpdate;
+        !is_next_stage && !feeds_the_pc
+    }
+
+    fn width_of(&self, signal: SignalId) -> u32 {
+        self.circuit.netlist.width(self.circuit.signals[signal].node)
+    }
+
+    /// Where a wire to the sink ends.
+    fn port(&self, sink: Sink) -> String {
+        let block = block_id(sink.block);
+        match sink.field {
+            Some(position) => format!("{block}:f{position}:s"),
+            None if self.is_clocked(sink.block) => format!("{block}:control:s"),
+            None => block,
         }
     }
 
-    fn port(&self, reader: Reader) -> String {
-        match reader.field {
-            Some(at) => format!("{}:f{at}:s", id(reader.block)),
-            None if self.is_clocked(reader.block) => format!("{}:control:s", id(reader.block)),
-            None => id(reader.block),
+    fn draw_inputs(&mut self) {
+        for id in self.circuit.signal_ids() {
+            let signal = &self.circuit.signals[id];
+            if signal.driver == Driver::Input {
+                self.graph.node(&input_id(id), &signal.name, NAME);
+            }
+        }
+    }
+
+    fn draw_stages(&mut self, shown: &BTreeSet<BlockId>) {
+        let mut by_stage: BTreeMap<Stage, Vec<BlockId>> = BTreeMap::new();
+        for &block in shown {
+            by_stage.entry(self.stages[block.index()]).or_default().push(block);
+        }
+        let mut stage_below: Option<String> = None;
+        for (stage, blocks) in by_stage {
+            let members = self.draw_stage(stage, &blocks);
+            // Unseen wires through one point keep all of a stage above the one before.
+            if let Some(below) = stage_below
+                && stage != Stage::Control
+            {
+                let gap = format!("gap{}", stage as u8);
+                self.graph.node(&gap, "", "shape=point, style=invis");
+                self.graph.edge(&format!("{below} -> {gap}"), &members, "style=invis, weight=0");
+            }
+            stage_below = Some(members);
+        }
+    }
+
+    /// Returns the stage's nodes, as a DOT set.
+    fn draw_stage(&mut self, stage: Stage, blocks: &[BlockId]) -> String {
+        if self.has_stages {
+            let number = stage as u8;
+            let name = stage.name();
+            self.graph.line(&format!("subgraph cluster_{number} {{ graph [label=\"{name}\", {CLUSTER}];"));
+        }
+        let mut members = Vec::new();
+        for &block in blocks {
+            self.draw_block(block);
+            members.push(block_id(block));
+            for (sink, signals) in self.far_signals.remove(&block).unwrap_or_default() {
+                members.push(self.draw_far_names(&signals, sink));
+            }
+        }
+        if self.has_stages {
+            self.graph.line("}");
+        }
+        format!("{{{}}}", members.join(" "))
+    }
+
+    fn draw_block(&mut self, id: BlockId) {
+        if let Some(bank) = self.circuit.banks.iter().find(|bank| bank.block == id) {
+            return self.draw_bank(bank);
+        }
+        let block = &self.circuit.netlist.blocks[id];
+        let look = if block.kind == BlockKind::Logic { LOGIC } else { UNIT };
+        self.graph.node(&block_id(id), &block.name, look);
+    }
+
+    fn draw_bank(&mut self, bank: &Bank) {
+        let mut label = format!("<control> {}", field(&bank.name));
+        for (position, bank_field) in self.connections.live_fields(bank) {
+            label += &format!("|<f{position}> {}", field(&self.circuit.signals[bank_field.output].name));
+        }
+        let id = block_id(bank.block);
+        self.graph.line(&format!("{id} [label=\"{label}\", shape=record, style=filled, fillcolor=white];"));
+    }
+
+    fn far_name(&self, id: SignalId) -> String {
+        let signal = &self.circuit.signals[id];
+        match signal.driver {
+            Driver::Unit => escaped(&format!("{} ({})", signal.name, self.circuit.block_name(id))),
+            _ => escaped(&signal.name),
         }
     }
 
     /// Returns the id of the node that lists them.
-    fn far_names(&self, graph: &mut Graph, signals: &[SignalId], reader: Reader) -> String {
-        let name = |&signal: &SignalId| match &self.circuit.signals[signal] {
-            own if own.driver == Driver::Unit => {
-                format!("{} ({})", own.name, self.circuit.block_name(signal))
-            }
-            own => own.name.clone(),
-        };
-        let names: Vec<String> = signals.iter().map(|signal| escaped(&name(signal))).collect();
-        let lines: Vec<String> = names.chunks(names.len().div_ceil(5)).map(|line| line.join(", ")).collect();
-        let (port, stub) = (self.port(reader), self.port(reader).replace(':', "_") + "_far");
-        graph.line(&format!("{stub} [label=\"{}\", {FAR_NAMES}];", lines.join("\\n")));
-        let widths = signals.iter().map(|&it| self.circuit.netlist.width(self.circuit.signals[it].node));
-        graph.edge(
-            &stub,
-            &port,
-            &format!(r##"{}, color="#2255aa", weight=4"##, wire(widths.max().unwrap_or(1))),
-        );
-        stub
+    fn draw_far_names(&mut self, signals: &[SignalId], sink: Sink) -> String {
+        let names: Vec<String> = signals.iter().map(|&signal| self.far_name(signal)).collect();
+        let names_in_a_line = names.len().div_ceil(MOST_LINES_OF_NAMES);
+        let lines: Vec<String> = names.chunks(names_in_a_line).map(|line| line.join(", ")).collect();
+        let port = self.port(sink);
+        let id = port.replace(':', "_") + "_far";
+        self.graph.line(&format!("{id} [label=\"{}\", {FAR_NAMES}];", lines.join("\\n")));
+        let widest = signals.iter().map(|&signal| self.width_of(signal)).max().unwrap_or(1);
+        self.graph.edge(&id, &port, &format!(r##"{}, color="#2255aa", weight=4"##, wire(widest)));
+        id
     }
 
-    fn wire(&self, graph: &mut Graph, signal: SignalId, reader: Reader) {
-        let (own, block) = (&self.circuit.signals[signal], id(self.block_of(signal)));
-        let mut look = wire(self.circuit.netlist.width(own.node)).to_owned();
-        let from = match own.driver {
-            Driver::Input => format!("s{}", signal.index()),
+    fn draw_wire(&mut self, connection: Connection) {
+        let signal = &self.circuit.signals[connection.signal];
+        let block = block_id(block_of(self.circuit, connection.signal));
+        let mut look = wire(self.width_of(connection.signal)).to_owned();
+        let from = match signal.driver {
+            Driver::Input => input_id(connection.signal),
             Driver::Register { field, .. } => format!("{block}:f{field}:n"),
             Driver::Logic(_) => block,
             Driver::Unit | Driver::Passed(_) => {
-                look += &format!(", label=\" {} \"", escaped(&own.name));
+                look += &format!(", label=\" {} \"", escaped(&signal.name));
                 block
             }
         };
-        graph.edge(&from, &self.port(reader), &look);
+        let to = self.port(connection.sink);
+        self.graph.edge(&from, &to, &look);
+    }
+
+    /// A definition reads a table directly, with no signal in between.
+    fn draw_table_reads(&mut self) {
+        let netlist = &self.circuit.netlist;
+        for node in &netlist.nodes {
+            if let Op::Read { memory, .. } = node.op
+                && netlist.blocks[node.origin.block].kind == BlockKind::Logic
+            {
+                let table = block_id(netlist.memories[memory].block);
+                self.graph.edge(&table, &block_id(node.origin.block), wire(node.width));
+            }
+        }
     }
 }

@@ -1,118 +1,146 @@
 //! Gates and flip-flops, one to a node.
 
 use super::logic::title;
-use super::syntax::{Graph, LOGIC, NAME, REGISTER, UNIT};
-use crate::datapath::{Circuit, Driver, SignalId};
-use crate::gates::{Adder, Excerpt, Gate, Net, Network, Subject, TooLarge, lower};
+use super::syntax::{DotGraph, LOGIC, NAME, REGISTER, UNIT};
+use crate::datapath::{Circuit, Driver, Hardware, SignalId};
+use crate::gates::{Gate, Net, Network};
 use crate::netlist::{Netlist, NodeId};
 use crate::source::counted;
+use crate::timing::SignalGates;
 
-/// Of a word with more gates than this, one bit is drawn, as the book does.
-const MOST_GATES_IN_A_WORD: u64 = 100;
 const SETTINGS: &str = "rankdir=LR, nodesep=0.12, ranksep=0.4";
+const NOT: &str = "shape=ellipse, margin=0, width=0.5, fontsize=10";
+const OR: &str = r##"shape=ellipse, style=filled, fillcolor="#dddddd""##;
+const XOR: &str = r##"shape=hexagon, style=filled, fillcolor="#dddddd", margin=0"##;
+const INTO_FLIP_FLOP: &str = r##"constraint=false, color="#3366aa""##;
 
-pub fn all_gates(subject: Subject, adder: Adder) -> Result<String, TooLarge> {
-    let (circuit, network) = (subject.circuit, subject.lower(adder)?);
+/// `network` is all of the hardware, as gates.
+pub fn all_gates(hardware: Hardware, network: &Network) -> String {
+    let circuit = hardware.circuit;
+    let netlist = &circuit.netlist;
     let title = format!("{}: {}", circuit.source.file_name(), counted(network.gate_count(), "gate"));
-    let inputs: Vec<_> = circuit.netlist.inputs.iter().filter_map(|&node| circuit.signal_at(node)).collect();
-    let mut graph = draw(&title, circuit, &inputs, &circuit.netlist, &network);
-    for node in subject.outputs() {
-        match circuit.signal_at(node).map(|id| &circuit.signals[id]) {
-            Some(signal) if matches!(signal.driver, Driver::Input | Driver::Register { .. }) => {}
-            signal => {
-                let (name, width) =
-                    (signal.map_or("stop", |signal| &signal.name), circuit.netlist.width(node));
-                output(&mut graph, &network, node, |bit| bit_name(name, width, bit));
-            }
-        }
+    let inputs: Vec<SignalId> = netlist.inputs.iter().filter_map(|&node| circuit.signal_at(node)).collect();
+    let graph = DotGraph::new(&title, SETTINGS);
+    let mut diagram = GateDiagram { circuit, netlist, inputs: &inputs, network, graph };
+    diagram.draw_network();
+    for node in hardware.outputs() {
+        let name = match circuit.signal_at(node).map(|id| &circuit.signals[id]) {
+            // These have been drawn, with their names.
+            Some(signal) if matches!(signal.driver, Driver::Input | Driver::Register { .. }) => continue,
+            Some(signal) => &signal.name,
+            None => "stop",
+        };
+        diagram.draw_output(node, |bit| bit_name(name, netlist.width(node), bit));
     }
-    Ok(graph.finish())
+    diagram.graph.finish()
 }
 
-/// `bit` picks one bit of the signal.
-pub fn signal_gates(
-    circuit: &Circuit,
-    signal: SignalId,
-    bit: Option<u32>,
-    adder: Adder,
-) -> Result<String, TooLarge> {
-    let (mut excerpt, name) = (Excerpt::narrowed(circuit, signal, adder)?, &circuit.signals[signal].name);
-    let mut network = lower(&excerpt.netlist, &[excerpt.output], adder)?;
-    let (gates, width) = (network.gate_count(), excerpt.netlist.width(excerpt.output));
-    let mut title = format!("{}: {}", title(circuit, signal), counted(gates, "gate"));
-    let bit = bit.or((width > 1 && gates > MOST_GATES_IN_A_WORD).then_some(0));
-    if let Some(bit) = bit {
-        excerpt = excerpt.bit(bit);
-        network = lower(&excerpt.netlist, &[excerpt.output], adder)?;
+pub fn signal_gates(circuit: &Circuit, gates: &SignalGates) -> String {
+    let SignalGates { excerpt, network, .. } = gates;
+    let mut title =
+        format!("{}: {}", title(circuit, excerpt.signal), counted(gates.whole_gate_count, "gate"));
+    if let Some(bit) = gates.bit {
         title += &format!(", of which bit {bit} needs these {}", network.gate_count());
     }
-    let mut graph = draw(&title, circuit, &excerpt.inputs, &excerpt.netlist, &network);
-    output(&mut graph, &network, excerpt.output, |at| bit_name(name, width, bit.unwrap_or(at)));
-    Ok(graph.finish())
+    let graph = DotGraph::new(&title, SETTINGS);
+    let mut diagram =
+        GateDiagram { circuit, netlist: &excerpt.netlist, inputs: &excerpt.inputs, network, graph };
+    diagram.draw_network();
+    let name = &circuit.signals[excerpt.signal].name;
+    diagram.draw_output(excerpt.output, |bit| bit_name(name, gates.whole_width, gates.bit.unwrap_or(bit)));
+    diagram.graph.finish()
 }
 
 fn bit_name(name: &str, width: u32, bit: u32) -> String {
     if width == 1 { name.to_owned() } else { format!("{name}[{bit}]") }
 }
 
-fn connect(graph: &mut Graph, net: Net, to: &str, look: &str) {
-    if !net.is_constant() {
-        return graph.edge(&format!("g{}", net.index()), to, look);
-    }
-    let constant = format!("{to}_is{}", net.index());
-    graph.node(&constant, &net.index().to_string(), NAME);
-    graph.edge(&constant, to, look);
+fn net_id(net: Net) -> String {
+    format!("g{}", net.index())
 }
 
-/// High bits that are always 0 are left out.
-fn output(graph: &mut Graph, network: &Network, node: NodeId, name: impl Fn(u32) -> String) {
-    let bits: Vec<_> = network.bits(node).collect();
-    for &(bit, net) in if bits.is_empty() { &[(0, Net::ZERO)] } else { &bits[..] } {
-        let id = format!("out{}_{bit}", node.index());
-        graph.node(&id, &name(bit), NAME);
-        connect(graph, net, &id, "");
-    }
+struct GateDiagram<'a> {
+    circuit: &'a Circuit,
+    /// What was lowered: the circuit's netlist, or an excerpt of it.
+    netlist: &'a Netlist,
+    /// The circuit's signal for each input of `netlist`.
+    inputs: &'a [SignalId],
+    network: &'a Network,
+    graph: DotGraph,
 }
 
-/// All but the outputs. `inputs` are the circuit's signals for those of `netlist`.
-fn draw(title: &str, circuit: &Circuit, inputs: &[SignalId], netlist: &Netlist, network: &Network) -> Graph {
-    let mut graph = Graph::new(title, SETTINGS);
-    for net in network.nets() {
-        let (label, look) = match network.gates[net] {
-            Gate::Const(_) => continue,
+impl GateDiagram<'_> {
+    /// All but the outputs.
+    fn draw_network(&mut self) {
+        let network = self.network;
+        for net in network.nets() {
+            let Some((label, look)) = self.label_and_look(network.gates[net]) else { continue };
+            let id = net_id(net);
+            self.graph.node(&id, &label, look);
+            for operand in network.operands(net) {
+                self.connect(operand, &id, "");
+            }
+        }
+        for flip_flop in &network.flip_flops {
+            self.connect(flip_flop.next, &net_id(flip_flop.output), INTO_FLIP_FLOP);
+        }
+        for (index, write) in network.writes.iter().enumerate() {
+            let id = format!("write{index}");
+            self.graph.node(&id, &format!("write {}", self.netlist.memories[write.memory].name), UNIT);
+            for net in write.nets() {
+                self.connect(net, &id, "");
+            }
+        }
+    }
+
+    /// `None` for a constant, which is drawn beside each of its readers.
+    fn label_and_look(&self, gate: Gate) -> Option<(String, &'static str)> {
+        Some(match gate {
+            Gate::Const(_) => return None,
             Gate::Input { index, bit } => {
-                let signal = &circuit.signals[inputs[index as usize]];
-                (bit_name(&signal.name, circuit.netlist.width(signal.node), bit), NAME)
+                let signal = &self.circuit.signals[self.inputs[index as usize]];
+                (bit_name(&signal.name, self.circuit.netlist.width(signal.node), bit), NAME)
             }
             Gate::FlipFlop { register, bit } => {
-                let register = &netlist.registers[register];
-                (bit_name(&register.name, netlist.width(register.output), bit), REGISTER)
+                let register = &self.netlist.registers[register];
+                (bit_name(&register.name, self.netlist.width(register.output), bit), REGISTER)
             }
             Gate::Read(port) => {
-                let read = &network.reads[port as usize];
-                let offset = if read.offset == 0 { String::new() } else { format!(" at +{}", read.offset) };
-                (format!("read {}{offset}", netlist.memories[read.memory].name), UNIT)
+                let read = &self.network.reads[port as usize];
+                let mut label = format!("read {}", self.netlist.memories[read.memory].name);
+                if read.offset != 0 {
+                    label += &format!(" at +{}", read.offset);
+                }
+                (label, UNIT)
             }
             Gate::Data { bit, .. } => (format!("bit {bit}"), NAME),
-            Gate::Not(_) => ("NOT".to_owned(), "shape=ellipse, margin=0, width=0.5, fontsize=10"),
+            Gate::Not(_) => ("NOT".to_owned(), NOT),
             Gate::And(..) => ("AND".to_owned(), LOGIC),
-            Gate::Or(..) => ("OR".to_owned(), r##"shape=ellipse, style=filled, fillcolor="#dddddd""##),
-            Gate::Xor(..) => {
-                ("XOR".to_owned(), r##"shape=hexagon, style=filled, fillcolor="#dddddd", margin=0"##)
-            }
-        };
-        let id = format!("g{}", net.index());
-        graph.node(&id, &label, look);
-        network.operands(net).for_each(|operand| connect(&mut graph, operand, &id, ""));
+            Gate::Or(..) => ("OR".to_owned(), OR),
+            Gate::Xor(..) => ("XOR".to_owned(), XOR),
+        })
     }
-    for flip_flop in &network.flip_flops {
-        let look = r##"constraint=false, color="#3366aa""##;
-        connect(&mut graph, flip_flop.next, &format!("g{}", flip_flop.output.index()), look);
+
+    fn connect(&mut self, net: Net, to: &str, look: &str) {
+        if net.is_constant() {
+            let constant = format!("{to}_is{}", net.index());
+            self.graph.node(&constant, &net.index().to_string(), NAME);
+            self.graph.edge(&constant, to, look);
+        } else {
+            self.graph.edge(&net_id(net), to, look);
+        }
     }
-    for (at, write) in network.writes.iter().enumerate() {
-        let id = format!("write{at}");
-        graph.node(&id, &format!("write {}", netlist.memories[write.memory].name), UNIT);
-        write.nets().for_each(|net| connect(&mut graph, net, &id, ""));
+
+    /// High bits that are always 0 are left out.
+    fn draw_output(&mut self, node: NodeId, name_of_bit: impl Fn(u32) -> String) {
+        let mut bits: Vec<(u32, Net)> = self.network.bits(node).collect();
+        if bits.is_empty() {
+            bits.push((0, Net::ZERO));
+        }
+        for (bit, net) in bits {
+            let id = format!("out{}_{bit}", node.index());
+            self.graph.node(&id, &name_of_bit(bit), NAME);
+            self.connect(net, &id, "");
+        }
     }
-    graph
 }

@@ -1,6 +1,7 @@
 //! Drawings for Graphviz: a whole design, one signal's logic, and gates.
 
 mod blocks;
+mod connections;
 mod gates;
 mod logic;
 mod syntax;

@@ -1,7 +1,5 @@
 //! DOT's quoting, and the book's conventions for boxes and wires.
 
-use std::fmt::Write;
-
 pub const LOGIC: &str = r##"shape=box, style="rounded,filled", fillcolor="#dddddd""##;
 pub const UNIT: &str = r##"shape=box, style=filled, fillcolor="#cce8f8""##;
 pub const REGISTER: &str = "shape=box, style=filled, fillcolor=white";
@@ -15,9 +13,11 @@ pub fn escaped(text: &str) -> String {
 /// The same, as one field of a record.
 pub fn field(text: &str) -> String {
     let mut field = String::new();
-    for c in escaped(text).chars() {
-        field.extend(matches!(c, '{' | '}' | '|' | '<' | '>').then_some('\\'));
-        field.push(c);
+    for letter in escaped(text).chars() {
+        if matches!(letter, '{' | '}' | '|' | '<' | '>') {
+            field.push('\\');
+        }
+        field.push(letter);
     }
     field
 }
@@ -31,9 +31,9 @@ pub fn wire(width: u32) -> &'static str {
     }
 }
 
-pub struct Graph(String);
+pub struct DotGraph(String);
 
-impl Graph {
+impl DotGraph {
     pub fn new(title: &str, settings: &str) -> Self {
         let title = escaped(title);
         Self(format!(
@@ -44,7 +44,7 @@ impl Graph {
     }
 
     pub fn line(&mut self, text: &str) {
-        _ = writeln!(self.0, "  {text}");
+        self.0 += &format!("  {text}\n");
     }
 
     pub fn node(&mut self, id: &str, label: &str, look: &str) {
@@ -52,11 +52,11 @@ impl Graph {
     }
 
     pub fn edge(&mut self, from: &str, to: &str, look: &str) {
-        self.line(&if look.is_empty() {
-            format!("{from} -> {to};")
+        if look.is_empty() {
+            self.line(&format!("{from} -> {to};"));
         } else {
-            format!("{from} -> {to} [{look}];")
-        });
+            self.line(&format!("{from} -> {to} [{look}];"));
+        }
     }
 
     pub fn finish(self) -> String {

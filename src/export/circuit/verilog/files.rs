@@ -1,9 +1,10 @@
 //! Which files an export has.
 
-use super::frame::Frame;
+use super::top::TopModule;
 use super::{structural, testbench, words};
+use crate::datapath::Hardware;
 use crate::export::circuit::image;
-use crate::gates::{Network, Subject};
+use crate::gates::Network;
 
 /// How each of our files begins, which tells it from one that a person wrote.
 pub const MARK: &str = "// Written by hclsim";
@@ -11,7 +12,7 @@ pub(super) const IMAGE_FILE: &str = "memory.memh";
 /// Every file that an export can have. Those left from an earlier one would spoil `*.v`.
 pub const FILE_NAMES: [&str; 5] = ["processor.v", "circuit.v", "units.v", "testbench.v", IMAGE_FILE];
 
-pub struct File {
+pub struct VerilogFile {
     pub name: &'static str,
     pub text: Vec<u8>,
 }
@@ -21,9 +22,9 @@ pub(super) struct Modules {
     pub units: Vec<String>,
 }
 
-pub struct Verilog<'a> {
-    pub subject: Subject<'a>,
-    /// The subject as gates, for the structural form.
+pub struct VerilogExport<'a> {
+    pub hardware: Hardware<'a>,
+    /// The hardware as gates, for the structural form.
     pub gates: Option<&'a Network>,
     /// The memory's first contents, if a program is to run.
     pub image: Option<&'a [u8]>,
@@ -31,27 +32,31 @@ pub struct Verilog<'a> {
     pub limit: u64,
 }
 
-impl Verilog<'_> {
-    pub fn files(&self) -> Vec<File> {
-        let (mut frame, program) = (Frame::new(self.subject), self.subject.design.zip(self.image));
-        let loaded = program.map(|(design, _)| design.terminals.memory);
-        let Modules { top, units } = match self.gates {
-            Some(network) => structural::modules(&mut frame, network, loaded),
-            None => words::modules(&mut frame, loaded),
+impl VerilogExport<'_> {
+    pub fn files(&self) -> Vec<VerilogFile> {
+        let mut top = TopModule::new(self.hardware);
+        let program = self.hardware.design.zip(self.image);
+        let loaded_memory = program.map(|(design, _)| design.terminals.memory);
+        let modules = match self.gates {
+            Some(network) => structural::modules(&mut top, network, loaded_memory),
+            None => words::modules(&mut top, loaded_memory),
         };
-        let source = self.subject.circuit.source.file_name().replace(char::is_control, "?");
-        let file =
-            |name, text: &str| File { name, text: format!("{MARK} from {source}.\n{text}").into_bytes() };
-        let top_file = if self.subject.design.is_some() { "processor.v" } else { "circuit.v" };
-        let mut files = vec![file(top_file, &format!("\n{top}"))];
-        if !units.is_empty() {
-            files.push(file("units.v", &format!("\n{}", units.join("\n"))));
+        let top_file = if self.hardware.design.is_some() { "processor.v" } else { "circuit.v" };
+        let mut files = vec![self.file(top_file, &format!("\n{}", modules.top))];
+        if !modules.units.is_empty() {
+            files.push(self.file("units.v", &format!("\n{}", modules.units.join("\n"))));
         }
         if let Some((design, bytes)) = program {
-            let mut memory = file(IMAGE_FILE, "");
-            _ = image::memh(&mut memory.text, bytes);
-            files.extend([file("testbench.v", &testbench::write(&frame, design, self.limit)), memory]);
+            files.push(self.file("testbench.v", &testbench::write(&top, design, self.limit)));
+            let mut memory = self.file(IMAGE_FILE, "");
+            image::memh(&mut memory.text, bytes).expect("writing to a vector cannot fail");
+            files.push(memory);
         }
         files
+    }
+
+    fn file(&self, name: &'static str, text: &str) -> VerilogFile {
+        let source = self.hardware.circuit.source.file_name().replace(char::is_control, "?");
+        VerilogFile { name, text: format!("{MARK} from {source}.\n{text}").into_bytes() }
     }
 }

@@ -1,14 +1,15 @@
 //! A memory as a module, with a port for each read and write.
 
-use std::fmt::Write;
-
 use super::files::IMAGE_FILE;
-use super::frame::Frame;
-use super::syntax::{bits_of, instance, literal, module, range, wrapped};
+use super::syntax::{Submodule, SubmodulePort, bits_of, literal, range, wrapped};
+use super::top::TopModule;
 use crate::netlist::{Layout, Memory, MemoryId, bits_needed};
 
+const COMMENT: &str =
+    "// An access that is not wholly inside reads 0 and writes nothing. The last write port wins.\n";
+
 /// One access, with the top module's expressions for its wires.
-pub struct Port {
+pub struct MemoryPort {
     /// Only a write has one.
     pub enable: Option<String>,
     pub address: String,
@@ -23,68 +24,107 @@ pub fn address_width(memory: &Memory, width: u32) -> u32 {
     width.max(bits_needed(memory.size))
 }
 
-/// The module and its instance. A memory that `is_loaded` starts as the image file has it.
-pub fn write(frame: &Frame, id: MemoryId, ports: &[Port], is_loaded: bool) -> (String, String) {
-    let (memory, name) = (&frame.subject.circuit.netlist.memories[id], &frame.memories[id.index()]);
-    let (cell_width, initial) = match memory.layout {
-        Layout::Bytes => (8, 0),
-        Layout::Words { width, initial } => (width, initial),
-    };
-    let mut body = format!("    reg {}cells [0:{}];\n", range(cell_width), memory.size - 1);
-    if is_loaded {
-        _ = writeln!(body, "    initial $readmemh(\"{IMAGE_FILE}\", cells);\n");
-    } else {
-        let (size, initial) = (memory.size, literal(initial, cell_width));
-        _ = writeln!(
-            body,
-            "    integer i;\n    initial for (i = 0; i < {size}; i = i + 1) cells[i] = {initial};\n"
-        );
-    }
-
-    let mut declared = vec!["input wire clock".to_owned()];
-    let mut connections = vec![("clock".to_owned(), frame.clock.clone())];
-    let (mut reads, mut writes, mut clocked) = (0, 0, String::new());
+/// A memory that `is_loaded` starts as the image file has it.
+pub fn submodule(top: &TopModule, id: MemoryId, ports: &[MemoryPort], is_loaded: bool) -> Submodule {
+    let memory = &top.hardware.circuit.netlist.memories[id];
+    let mut pins = vec![SubmodulePort::input("clock", 1, &top.fixed.clock)];
+    let mut body = declare_cells(memory, is_loaded);
+    let mut stores = String::new();
+    let mut read_count = 0;
+    let mut write_count = 0;
     for port in ports {
-        let (kind, count) = if port.enable.is_some() { ("write", &mut writes) } else { ("read", &mut reads) };
-        *count += 1;
-        let prefix = format!("{kind}{count}");
-        let mut connect = |direction: &str, part: &str, width: u32, wire: &str| {
-            declared.push(format!("{direction} wire {}{prefix}_{part}", range(width)));
-            connections.push((format!("{prefix}_{part}"), wire.to_owned()));
-        };
-        port.enable.iter().for_each(|enable| connect("input", "enable", 1, enable));
-        connect("input", "address", port.address_width, &port.address);
-        connect(if port.enable.is_some() { "input" } else { "output" }, "data", port.width, &port.data);
-
-        let (address, index_width) = (format!("{prefix}_address"), bits_needed(memory.size - 1));
-        let index = bits_of(&address, port.address_width, 0, index_width);
-        let inside = format!("{address} < {}", literal(memory.address_limit(port.width), port.address_width));
-        let cell = |at: u32| match at {
-            0 => format!("cells[{index}]"),
-            _ => format!("cells[{index} + {}]", literal(at.into(), index_width)),
-        };
-        let cells = (0..port.width / cell_width).map(cell);
-        if port.enable.is_some() {
-            _ = writeln!(clocked, "        if ({prefix}_enable && {inside}) begin");
-            for (at, cell) in (0..).zip(cells) {
-                let part = bits_of(&format!("{prefix}_data"), port.width, at * cell_width, cell_width);
-                _ = writeln!(clocked, "            {cell} <= {part};");
-            }
-            clocked += "        end\n";
+        if let Some(enable) = &port.enable {
+            write_count += 1;
+            let access = Access { memory, port, prefix: format!("write{write_count}") };
+            pins.push(SubmodulePort::input(&access.pin("enable"), 1, enable));
+            pins.push(SubmodulePort::input(&access.pin("address"), port.address_width, &port.address));
+            pins.push(SubmodulePort::input(&access.pin("data"), port.width, &port.data));
+            stores += &access.store();
         } else {
-            let mut value = cells.rev().collect::<Vec<_>>().join(", ");
-            if port.width > cell_width {
-                value = format!("{{{value}}}");
-            }
-            let zero = literal(0, port.width);
-            body +=
-                &wrapped(&format!("    assign {prefix}_data = {inside} ?\n        {value} : {zero};"), ", ");
+            read_count += 1;
+            let access = Access { memory, port, prefix: format!("read{read_count}") };
+            pins.push(SubmodulePort::input(&access.pin("address"), port.address_width, &port.address));
+            pins.push(SubmodulePort::output(&access.pin("data"), port.width, &port.data));
+            body += &access.load();
         }
     }
-    if !clocked.is_empty() {
-        _ = write!(body, "\n    always @(posedge clock) begin\n{clocked}    end\n");
+    if !stores.is_empty() {
+        body += &format!("\n    always @(posedge clock) begin\n{stores}    end\n");
     }
-    let comment =
-        "// An access that is not wholly inside reads 0 and writes nothing. The last write port wins.\n";
-    (comment.to_owned() + &module(name, &declared, &body), instance(name, &connections))
+    let mut submodule = Submodule::new(&top.memories[id.index()], &pins, &body);
+    submodule.definition.insert_str(0, COMMENT);
+    submodule
+}
+
+fn cell_width(memory: &Memory) -> u32 {
+    match memory.layout {
+        Layout::Bytes => 8,
+        Layout::Words { width, .. } => width,
+    }
+}
+
+fn declare_cells(memory: &Memory, is_loaded: bool) -> String {
+    let size = memory.size;
+    let declaration = format!("    reg {}cells [0:{}];\n", range(cell_width(memory)), size - 1);
+    if is_loaded {
+        return format!("{declaration}    initial $readmemh(\"{IMAGE_FILE}\", cells);\n\n");
+    }
+    let initial = match memory.layout {
+        Layout::Bytes => literal(0, 8),
+        Layout::Words { width, initial } => literal(initial, width),
+    };
+    format!(
+        "{declaration}    integer i;\n    initial for (i = 0; i < {size}; i = i + 1) cells[i] = {initial};\n\n"
+    )
+}
+
+/// A port, as the memory's own module sees it.
+struct Access<'a> {
+    memory: &'a Memory,
+    port: &'a MemoryPort,
+    prefix: String,
+}
+
+impl Access<'_> {
+    fn pin(&self, part: &str) -> String {
+        format!("{}_{part}", self.prefix)
+    }
+
+    fn is_inside(&self) -> String {
+        let limit = literal(self.memory.address_limit(self.port.width), self.port.address_width);
+        format!("{} < {limit}", self.pin("address"))
+    }
+
+    /// The cells that it covers, lowest first.
+    fn cells(&self) -> Vec<String> {
+        let index_width = bits_needed(self.memory.size - 1);
+        let index = bits_of(&self.pin("address"), self.port.address_width, 0, index_width);
+        let cell = |offset: u32| match offset {
+            0 => format!("cells[{index}]"),
+            _ => format!("cells[{index} + {}]", literal(offset.into(), index_width)),
+        };
+        (0..self.port.width / cell_width(self.memory)).map(cell).collect()
+    }
+
+    fn load(&self) -> String {
+        let mut cells = self.cells();
+        cells.reverse();
+        let mut value = cells.join(", ");
+        if self.port.width > cell_width(self.memory) {
+            value = format!("{{{value}}}");
+        }
+        let data = self.pin("data");
+        let zero = literal(0, self.port.width);
+        wrapped(&format!("    assign {data} = {} ?\n        {value} : {zero};", self.is_inside()), ", ")
+    }
+
+    fn store(&self) -> String {
+        let cell_width = cell_width(self.memory);
+        let mut text = format!("        if ({} && {}) begin\n", self.pin("enable"), self.is_inside());
+        for (offset, cell) in (0..).zip(self.cells()) {
+            let part = bits_of(&self.pin("data"), self.port.width, offset * cell_width, cell_width);
+            text += &format!("            {cell} <= {part};\n");
+        }
+        text + "        end\n"
+    }
 }

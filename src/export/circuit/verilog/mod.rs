@@ -2,12 +2,13 @@
 
 mod expression;
 mod files;
-mod frame;
 mod memory;
 mod names;
 mod structural;
 mod syntax;
 mod testbench;
+mod top;
+mod wires;
 mod words;
 
-pub use files::{FILE_NAMES, File, MARK, Verilog};
+pub use files::{FILE_NAMES, MARK, VerilogExport, VerilogFile};

@@ -27,13 +27,13 @@ const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latc
 /// Verilator refuses these even when they are escaped.
 const UNESCAPABLE: [&str; 5] = ["mailbox", "process", "semaphore", "super", "this"];
 
-pub struct Names {
+pub struct Identifiers {
     keywords: FxHashSet<&'static str>,
     /// Each name that is taken, with the last number that was put after it.
     taken: FxHashMap<String, usize>,
 }
 
-impl Names {
+impl Identifiers {
     pub fn new() -> Self {
         let taken = UNESCAPABLE.iter().map(|&name| (name.to_owned(), 1)).collect();
         Self { keywords: KEYWORDS.split(' ').collect(), taken }
@@ -41,26 +41,26 @@ impl Names {
 
     /// `wanted` if it is free, else with a number after it.
     pub fn claim(&mut self, wanted: &str) -> String {
-        let stem = wanted.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        let stem = wanted.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
         let mut name = stem.clone();
         while self.taken.contains_key(&name) {
             let number = self.taken.entry(stem.clone()).and_modify(|number| *number += 1).or_default();
             name = format!("{stem}_{number}");
         }
         self.taken.insert(name.clone(), 1);
-        let is_plain =
-            !self.keywords.contains(name.as_str()) && !name.starts_with(|c: char| c.is_ascii_digit());
+        let is_plain = !self.keywords.contains(name.as_str())
+            && !name.starts_with(|letter: char| letter.is_ascii_digit());
         if is_plain { name } else { format!("\\{name} ") }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Names;
+    use super::Identifiers;
 
     #[test]
     fn names_are_escaped_and_kept_apart() {
-        let mut names = Names::new();
+        let mut names = Identifiers::new();
         let claimed = ["a_2", "a", "a", "wire", "wire", "data memory", "this"].map(|name| names.claim(name));
         assert_eq!(claimed, ["a_2", "a", "a_3", "\\wire ", "wire_2", "data_memory", "this_2"]);
     }

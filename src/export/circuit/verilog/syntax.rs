@@ -31,11 +31,44 @@ pub fn module(name: &str, ports: &[String], body: &str) -> String {
     format!("module {name} (\n{}\n);\n{}\nendmodule\n", list(ports, "    "), body.trim_end())
 }
 
-/// The one instance of a module, which has the module's name.
-pub fn instance(name: &str, connections: &[(String, String)]) -> String {
-    let connections: Vec<String> =
-        connections.iter().map(|(port, wire)| format!(".{port}({wire})")).collect();
-    format!("    {name} {name} (\n{}\n    );\n", list(&connections, "        "))
+/// A port of a submodule, and the top module's expression that it is connected to.
+pub struct SubmodulePort {
+    declaration: String,
+    connection: String,
+}
+
+impl SubmodulePort {
+    pub fn input(name: &str, width: u32, connected_to: &str) -> Self {
+        Self::new("input", name, width, connected_to)
+    }
+
+    pub fn output(name: &str, width: u32, connected_to: &str) -> Self {
+        Self::new("output", name, width, connected_to)
+    }
+
+    fn new(direction: &str, name: &str, width: u32, connected_to: &str) -> Self {
+        Self {
+            declaration: format!("{direction} wire {}{name}", range(width)),
+            connection: format!(".{name}({connected_to})"),
+        }
+    }
+}
+
+/// A module and its one instance, which has the module's name.
+pub struct Submodule {
+    pub definition: String,
+    pub instance: String,
+}
+
+impl Submodule {
+    pub fn new(name: &str, ports: &[SubmodulePort], body: &str) -> Self {
+        let declarations: Vec<String> = ports.iter().map(|port| port.declaration.clone()).collect();
+        let connections: Vec<String> = ports.iter().map(|port| port.connection.clone()).collect();
+        Self {
+            definition: module(name, &declarations, body),
+            instance: format!("    {name} {name} (\n{}\n    );\n", list(&connections, "        ")),
+        }
+    }
 }
 
 /// Breaks long lines before a `separator`.
@@ -44,12 +77,12 @@ pub fn wrapped(text: &str, separator: &str) -> String {
     let mut result = String::new();
     for line in text.lines() {
         let mut column = 0;
-        for (at, piece) in line.split(separator).enumerate() {
-            if at > 0 && column + separator.len() + piece.len() > COLUMNS {
+        for (index, piece) in line.split(separator).enumerate() {
+            if index > 0 && column + separator.len() + piece.len() > COLUMNS {
                 let indent = "            ";
                 result += &format!("{}\n{indent}", separator.trim_end());
                 column = indent.len();
-            } else if at > 0 {
+            } else if index > 0 {
                 result += separator;
                 column += separator.len();
             }

@@ -1,29 +1,39 @@
 //! A test bench that runs the program in memory and prints what changed.
 
-use std::fmt::Write;
-
 use super::files::IMAGE_FILE;
-use super::frame::Frame;
+use super::top::TopModule;
 use crate::datapath::Design;
 use crate::isa::Status;
 
-pub fn write(frame: &Frame, design: &Design, limit: u64) -> String {
-    let (bits, bytes, size) = (design.word.bits(), design.word.bytes(), design.memory_size);
-    let (top_bit, last_byte, last_address) = (bits - 1, bytes - 1, size - 1);
-    let (stat, cc) = (frame.signal(design.hardware("Stat")), frame.signal(design.hardware("cc")));
-    let [memory, register_file] =
-        [design.terminals.memory, design.terminals.register_file].map(|id| &frame.memories[id.index()]);
-    let (mut statuses, mut registers) = (String::new(), String::new());
+fn status_cases() -> String {
+    let mut text = String::new();
     for (code, name) in Status::NAMES.iter().enumerate() {
-        _ = writeln!(statuses, "            8'd{code}: $display(\"Status = {name}\");");
+        text += &format!("            8'd{code}: $display(\"Status = {name}\");\n");
     }
+    text
+}
+
+fn changed_registers(top: &TopModule, design: &Design) -> String {
+    let register_file = &top.memories[design.terminals.register_file.index()];
+    let mut text = String::new();
     for (id, name) in design.word.registers().iter().enumerate() {
         let value = format!("cpu.{register_file}.cells[{id}]");
-        _ = writeln!(
-            registers,
-            "        if ({value} !== 0) $display(\"%{name}:\\t0x%h\\t0x%h\", ZERO, {value});"
-        );
+        text += &format!("        if ({value} !== 0) $display(\"%{name}:\\t0x%h\\t0x%h\", ZERO, {value});\n");
     }
+    text
+}
+
+pub fn write(top: &TopModule, design: &Design, limit: u64) -> String {
+    let top_bit = design.word.bits() - 1;
+    let bytes = design.word.bytes();
+    let last_byte = bytes - 1;
+    let size = design.memory_size;
+    let last_address = size - 1;
+    let status_port = top.signal(design.status_output());
+    let flags = top.signal(design.flags_output());
+    let memory = &top.memories[design.terminals.memory.index()];
+    let statuses = status_cases();
+    let registers = changed_registers(top, design);
     let aok = Status::AOK.0;
     format!(
         r#"//
@@ -45,7 +55,7 @@ module testbench;
     reg clock = 0, reset = 1;
     wire stop;
     wire [7:0] status;
-    processor cpu (.clock(clock), .reset(reset), .stop(stop), .{stat}(status));
+    processor cpu (.clock(clock), .reset(reset), .stop(stop), .{status_port}(status));
 
     reg [63:0] limit, cycles = 0;
     reg [8 * 1024 - 1:0] vcd;
@@ -74,7 +84,7 @@ module testbench;
         case (ended ? status : 8'd{aok})
 {statuses}            default: $display("Status = Invalid Status");
         endcase
-        $display("Condition Codes: Z=%b S=%b O=%b", cpu.{cc}[2], cpu.{cc}[1], cpu.{cc}[0]);
+        $display("Condition Codes: Z=%b S=%b O=%b", cpu.{flags}[2], cpu.{flags}[1], cpu.{flags}[0]);
         $display("Changed Register State:");
 {registers}        $display("Changed Memory State:");
         for (address = 0; address < {size}; address = address + {bytes}) begin

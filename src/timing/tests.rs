@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
+use super::{CellCount, CriticalPath, Delays, PathEnd, StaticTiming, critical_path, lower};
 use crate::datapath::{Circuit, Compiled, Design, Options, compile};
-use crate::gates::{Adder, CriticalPath, Delays, End, Size, Timing, critical_path};
+use crate::gates::Adder;
 use crate::source::Source;
 use crate::testing::{all_bundled, bundled, edited};
 
 /// A stand-alone circuit with the boolean inputs `a` to `d` and the words `x` and `y`.
 fn circuit(text: &str) -> Compiled {
-    let inputs = ["bool a", "bool b", "bool c", "bool d", "word x", "word y"];
-    let declared = inputs.map(|input| format!("{}sig {1} '{1}'\n", &input[..4], &input[5..])).concat();
-    let source = Arc::new(Source::new("test.hcl", declared + text));
+    let inputs = "boolsig a 'a'\nboolsig b 'b'\nboolsig c 'c'\nboolsig d 'd'\nwordsig x 'x'\nwordsig y 'y'\n";
+    let source = Arc::new(Source::new("test.hcl", format!("{inputs}{text}")));
     compile(&source, &Options::default())
-        .unwrap_or_else(|it| panic!("{}", source.render(&it.diagnostics, false)))
+        .unwrap_or_else(|rejection| panic!("{}", source.render(&rejection.diagnostics, false)))
 }
 
 fn steps(circuit: &Circuit, path: &CriticalPath) -> String {
@@ -22,9 +22,9 @@ fn steps(circuit: &Circuit, path: &CriticalPath) -> String {
     steps.collect::<Vec<_>>().join(", ")
 }
 
-fn measured(text: &str, adder: Adder) -> (String, Timing) {
+fn measured(text: &str, adder: Adder) -> (String, StaticTiming) {
     let compiled = circuit(text);
-    let timing = Timing::new((&compiled).into(), adder, &Delays::STANDARD).unwrap();
+    let timing = StaticTiming::new((&compiled).into(), adder, &Delays::STANDARD).unwrap();
     (steps(compiled.circuit(), &timing.path), timing)
 }
 
@@ -33,7 +33,7 @@ fn the_path_takes_the_slower_of_two_branches() {
     let text = "bool slow = !a && b; bool fast = c || d; bool out = slow || fast;";
     let (path, timing) = measured(text, Adder::Prefix);
     assert_eq!(path, "a 0, slow 15, out 25");
-    assert_eq!((timing.path.period, timing.path.end, timing.area.total.gates), (45, End::Output, 4));
+    assert_eq!((timing.path.period, timing.path.end, timing.area.total.gates), (45, PathEnd::Output, 4));
 }
 
 #[test]
@@ -62,12 +62,12 @@ fn a_ripple_adder_grows_with_the_width_and_a_prefix_adder_with_its_logarithm() {
 fn a_path_ends_behind_the_gates_that_hold_a_register() {
     let text = "register tT { on : 1 = 0; } bool t_on = T_on != a; bool T_stall = b;";
     let compiled = circuit(text);
-    let Timing { path, area, .. } =
-        Timing::new((&compiled).into(), Adder::Prefix, &Delays::STANDARD).unwrap();
+    let StaticTiming { path, area, .. } =
+        StaticTiming::new((&compiled).into(), Adder::Prefix, &Delays::STANDARD).unwrap();
     assert!(steps(compiled.circuit(), &path).ends_with(" 0, t_on 15"));
     assert_eq!((path.arrival, path.period), (35, 55));
-    assert_eq!(path.end, End::Register(compiled.circuit().signal_named("T_on").unwrap()));
-    assert_eq!(area.total, Size { gates: 5, flip_flops: 1 });
+    assert_eq!(path.end, PathEnd::Register(compiled.circuit().signal_named("T_on").unwrap()));
+    assert_eq!(area.total, CellCount { gates: 5, flip_flops: 1 });
 }
 
 #[test]
@@ -86,8 +86,8 @@ fn a_shared_gate_does_not_bring_a_stranger_onto_the_path() {
 #[test]
 fn the_parts_of_every_bundled_design_sum_to_the_whole_and_its_path_is_connected() {
     for design in all_bundled() {
-        let Timing { area, stages, path, .. } =
-            Timing::new((&design).into(), Adder::Prefix, &Delays::STANDARD).unwrap();
+        let StaticTiming { area, stages, path, .. } =
+            StaticTiming::new((&design).into(), Adder::Prefix, &Delays::STANDARD).unwrap();
         for sizes in [area.by_stage.values().collect::<Vec<_>>(), area.by_block.values().collect()] {
             assert_eq!(sizes.iter().map(|size| size.gates).sum::<u64>(), area.total.gates);
             assert_eq!(sizes.iter().map(|size| size.flip_flops).sum::<u64>(), area.total.flip_flops);
@@ -124,4 +124,17 @@ fn predicting_from_the_flags_that_the_alu_is_computing_costs_period() {
     let path = steps(&eager, &critical_path(&eager).unwrap());
     assert!(path.contains("new_cc") && path.contains("f_predPC"), "{path}");
     assert!(period(&eager) > period(&bundled("pipe-std")));
+}
+
+#[test]
+fn bits_that_can_never_be_set_have_no_flip_flop() {
+    let design = bundled("pipe-std");
+    let network = lower((&design).into(), Adder::Prefix).unwrap();
+    let flip_flops = |name: &str| {
+        let registers =
+            network.flip_flops.iter().map(|flip_flop| &design.netlist.registers[flip_flop.register]);
+        registers.filter(|register| register.name == name).count()
+    };
+    // Codes and statuses are eight bits wide in the netlist, and nothing in the design reads `E_srcA`.
+    assert_eq!(["W_icode", "W_stat", "E_valA", "E_srcA"].map(flip_flops), [4, 3, 64, 0]);
 }

@@ -1,12 +1,17 @@
+mod gate_level;
+mod gate_operators;
+
 use fastrand::Rng;
 use proptest::prelude::*;
 
-use super::plan::Plan;
 use super::reference::Reference;
+use super::schedule::Schedule;
 use super::{Engine, EngineKind, State, Watch};
 use crate::gates::Adder;
 use crate::netlist::{BlockKind, Builder, Netlist, NodeId, arbitrary, mask};
 use crate::testing::seeded;
+
+const ADDERS: [Adder; 2] = [Adder::Ripple, Adder::Prefix];
 
 /// Runs a random netlist on an engine and on the reference, comparing a random part of its nodes.
 /// The engine is given up to `most_edges` at a time.
@@ -26,8 +31,8 @@ pub(super) fn agrees_with_the_reference(
     let mut state = State::initial(&netlist);
     state.inputs[0] = arbitrary::value(rng) & mask(netlist.width(netlist.inputs[0]));
     rng.fill(state.memories[1].bytes_mut());
-    let (mut engine, mut reference) =
-        (build(&netlist, &Watch { stop, nodes: &nodes }), Reference::new(&netlist, stop));
+    let mut engine = build(&netlist, &Watch { stop, nodes: &nodes });
+    let mut reference = Reference::new(&netlist, stop);
     engine.restore(&state);
     reference.restore(&state);
     for _ in 0..30 {
@@ -43,18 +48,40 @@ pub(super) fn agrees_with_the_reference(
 
 /// The tables alone outnumber the slots that the interpreter can use without a bounds check.
 #[test]
-fn a_huge_plan_is_interpreted_like_any_other() {
-    let mut b = Builder::new();
-    let (counter, count) = b.register("count", 8, 0);
-    let next = b.add_constant(count, 1, 8);
-    b.drive(counter, next);
-    let nodes: Vec<NodeId> = (2..400).map(|step| b.add_constant(count, step, 16)).collect();
-    let (stop, netlist) = (b.is(count, 200), b.finish().unwrap());
+fn a_huge_schedule_is_interpreted_like_any_other() {
+    let mut builder = Builder::new();
+    let (counter, count) = builder.register("count", 8, 0);
+    let next = builder.add_constant(count, 1, 8);
+    builder.drive(counter, next);
+    let nodes: Vec<NodeId> = (2..400).map(|step| builder.add_constant(count, step, 16)).collect();
+    let stop = builder.is(count, 200);
+    let netlist = builder.finish().unwrap();
     let watch = Watch { stop, nodes: &nodes };
-    assert!(Plan::new(&watch.simplify(&netlist), &watch).slots.len() > 1 << 16);
+    assert!(Schedule::new(&watch.simplify(&netlist), &watch).slots.len() > 1 << 16);
     let mut engine = EngineKind::Interp.build(&netlist, &watch);
     assert_eq!(engine.advance(1000), 200);
     assert!(nodes.iter().map(|&node| engine.value(node)).eq(202..600));
+}
+
+/// Each arm's value is computed from the arm after it, so every arm needs a step of its own.
+#[test]
+fn a_chain_of_comparisons_is_scheduled_in_linear_space() {
+    const ARMS: u64 = 2000;
+    let mut builder = Builder::new();
+    let key = builder.input(64);
+    let mut chosen = builder.input(64);
+    for label in 0..ARMS {
+        let is_label = builder.is(key, label);
+        let value = builder.add_constant(chosen, label, 64);
+        chosen = builder.mux(is_label, value, chosen);
+    }
+    let stop = builder.constant(0);
+    let netlist = builder.finish().unwrap();
+    let watch = Watch { stop, nodes: &[chosen] };
+    assert!(Schedule::new(&watch.simplify(&netlist), &watch).arms.len() <= 16 * ARMS as usize);
+    let mut engine = EngineKind::Interp.build(&netlist, &watch);
+    engine.edit(&mut |state| state.inputs = vec![700, 5]);
+    assert_eq!(engine.value(chosen), 705);
 }
 
 proptest! {

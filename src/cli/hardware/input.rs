@@ -4,16 +4,15 @@ use std::path::Path;
 
 use crate::cli::failure::{Failure, show};
 use crate::cli::inputs::{DesignFlags, Loaded};
-use crate::datapath::{Compiled, compile};
-use crate::gates::Subject;
+use crate::datapath::{Compiled, Hardware, compile};
 
 /// Any circuit, or a processor with a program.
-pub enum Input {
+pub enum HardwareInput {
     Alone(Compiled),
     Running(Box<Loaded>),
 }
 
-impl Input {
+impl HardwareInput {
     pub fn load(flags: &DesignFlags, design: &Path, program: Option<&Path>) -> Result<Self, Failure> {
         if let Some(program) = program {
             return Ok(Self::Running(Box::new(flags.load(design, program)?)));
@@ -24,7 +23,7 @@ impl Input {
         Ok(Self::Alone(compiled))
     }
 
-    pub fn subject(&self) -> Subject<'_> {
+    pub fn hardware(&self) -> Hardware<'_> {
         match self {
             Self::Alone(compiled) => compiled.into(),
             Self::Running(loaded) => (&loaded.design).into(),

@@ -1,7 +1,0 @@
-mod engine;
-mod operators;
-mod timing;
-
-use super::Adder;
-
-const ADDERS: [Adder; 2] = [Adder::Ripple, Adder::Prefix];

@@ -1,0 +1,79 @@
+//! The gates that are counted, timed, drawn and exported.
+//!
+//! They are arranged for the standard delays, so that other delays never change the circuit.
+
+use super::{Delays, Excerpt};
+use crate::datapath::{Circuit, Hardware, SignalId};
+use crate::gates::{self, Adder, Network, TooLarge};
+use crate::netlist::{Netlist, NodeId};
+use crate::source::{Diagnostic, Rejection};
+
+/// Of a word with more gates than this, one bit is shown, as the book does.
+const MOST_GATES_IN_A_WORD: u64 = 100;
+
+pub fn lower(hardware: Hardware, adder: Adder) -> Result<Network, Rejection> {
+    let circuit = hardware.circuit;
+    lower_part(circuit, &circuit.netlist, &hardware.outputs(), adder)
+}
+
+/// `netlist` is the circuit's, or an excerpt of it.
+fn lower_part(
+    circuit: &Circuit,
+    netlist: &Netlist,
+    roots: &[NodeId],
+    adder: Adder,
+) -> Result<Network, Rejection> {
+    let read_delay = |netlist: &Netlist, node| Delays::STANDARD.of_read(netlist, node);
+    gates::lower(netlist, roots, adder, read_delay).map_err(|error| refusal(circuit, error))
+}
+
+fn refusal(circuit: &Circuit, error: TooLarge) -> Rejection {
+    let note = "a 64-bit division alone takes tens of thousands";
+    Rejection::new(&circuit.source, vec![Diagnostic::about_file(error).note(note)])
+}
+
+/// The gates of one signal, or of one bit of it, built apart from the rest.
+pub struct SignalGates {
+    pub excerpt: Excerpt,
+    pub network: Network,
+    /// The only bit that `excerpt` and `network` have, if they do not have all.
+    pub bit: Option<u32>,
+    pub whole_width: u32,
+    pub whole_gate_count: u64,
+}
+
+impl SignalGates {
+    pub fn new(
+        circuit: &Circuit,
+        signal: SignalId,
+        bit: Option<u32>,
+        adder: Adder,
+    ) -> Result<Self, Rejection> {
+        let lower_excerpt =
+            |excerpt: &Excerpt| lower_part(circuit, &excerpt.netlist, &[excerpt.output], adder);
+        let mut excerpt = narrowed_excerpt(circuit, signal, adder)?;
+        let mut network = lower_excerpt(&excerpt)?;
+        let whole_gate_count = network.gate_count();
+        let whole_width = excerpt.netlist.width(excerpt.output);
+        let bit = match bit {
+            None if whole_width > 1 && whole_gate_count > MOST_GATES_IN_A_WORD => Some(0),
+            chosen => chosen,
+        };
+        if let Some(bit) = bit {
+            excerpt = excerpt.only_bit(bit);
+            network = lower_excerpt(&excerpt)?;
+        }
+        Ok(Self { excerpt, network, bit, whole_width, whole_gate_count })
+    }
+}
+
+/// Without the inputs' high bits that the rest of the circuit never sets.
+fn narrowed_excerpt(circuit: &Circuit, signal: SignalId, adder: Adder) -> Result<Excerpt, Rejection> {
+    let roots: Vec<NodeId> = circuit.signals.iter().map(|signal| signal.node).collect();
+    let whole = lower_part(circuit, &circuit.netlist, &roots, adder)?;
+    let input_width = |node| match whole.word(node) {
+        Some(bits) => bits.len().max(1) as u32,
+        None => circuit.netlist.width(node),
+    };
+    Ok(Excerpt::with_input_widths(circuit, signal, input_width))
+}
