@@ -3,31 +3,43 @@
 use std::process::Command;
 use std::time::Instant;
 
+use serde_json::Value;
+
 const CYCLES: u64 = 200_000;
 const WORKLOAD: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/workloads/sort.ys");
 
-/// The median of `runs` whole commands in seconds, and the JSON that they print.
-fn measure(arguments: &[&str], runs: usize) -> (f64, serde_json::Value) {
-    let mut results: Vec<_> = (0..runs)
-        .map(|_| {
-            let start = Instant::now();
-            let output = Command::new(env!("CARGO_BIN_EXE_hclsim")).args(arguments).arg("--json").output();
-            let (seconds, output) = (start.elapsed().as_secs_f64(), output.expect("hclsim starts"));
-            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-            (seconds, serde_json::from_slice(&output.stdout).expect("it prints JSON"))
-        })
-        .collect();
-    results.sort_by(|a, b| a.0.total_cmp(&b.0));
-    results.swap_remove(runs / 2)
+struct Measurement {
+    seconds: f64,
+    report: Value,
+}
+
+fn measure(arguments: &[&str]) -> Measurement {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_hclsim"));
+    command.args(arguments).arg("--json");
+    let start = Instant::now();
+    let output = command.output().expect("hclsim starts");
+    let seconds = start.elapsed().as_secs_f64();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    Measurement { seconds, report: serde_json::from_slice(&output.stdout).expect("it prints JSON") }
+}
+
+fn median(arguments: &[&str], runs: usize) -> Measurement {
+    let mut measurements: Vec<Measurement> = (0..runs).map(|_| measure(arguments)).collect();
+    measurements.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    measurements.swap_remove(runs / 2)
 }
 
 fn main() {
     println!("| design | adder | gate engine, cycles/s | `timing` |\n|---|---|--:|--:|");
     for (design, adder) in [("pipe-std", "prefix"), ("pipe-std", "ripple"), ("seq-std", "prefix")] {
         let run = [design, WORKLOAD, "-l", &CYCLES.to_string(), "--adder", adder];
-        let (seconds, gates) = measure(&[&run[..], &["--engine", "gates"]].concat(), 3);
-        assert!(gates["cycles"] == CYCLES && gates == measure(&run, 1).1, "the engines disagree");
-        let (timing, _) = measure(&["timing", design, "--adder", adder], 21);
-        println!("| {design} | {adder} | {:.0} | {:.1} ms |", CYCLES as f64 / seconds, 1000.0 * timing);
+        let gates = median(&[&run[..], &["--engine", "gates"]].concat(), 3);
+        assert!(
+            gates.report["cycles"] == CYCLES && gates.report == measure(&run).report,
+            "the engines disagree"
+        );
+        let cycles_per_second = CYCLES as f64 / gates.seconds;
+        let timing_ms = 1000.0 * median(&["timing", design, "--adder", adder], 21).seconds;
+        println!("| {design} | {adder} | {cycles_per_second:.0} | {timing_ms:.1} ms |");
     }
 }

@@ -48,5 +48,6 @@ pub fn time(mut command: Command, runs: usize) -> Fallible<Timed> {
 pub fn peak_memory(arguments: &[&str]) -> Option<f64> {
     let mut timed = command("time", &["-f", "%M", env!("CARGO_BIN_EXE_hclsim")]);
     let report = String::from_utf8(timed.args(arguments).output().ok()?.stderr).ok()?;
-    Some(report.lines().last()?.parse::<f64>().ok()? * 1024.0 / 1e6)
+    let kibibytes: f64 = report.lines().last()?.parse().ok()?;
+    Some(kibibytes * 1024.0 / 1e6)
 }

@@ -38,7 +38,8 @@ int main(int, char **argv) {
 
 /// Exports `pipe-std` with a program into `folder`, whose memory image is read from there at each start.
 pub fn export_verilog(folder: &str, listing: &str) -> Fallible<()> {
-    output(&mut hclsim(&["verilog", "pipe-std", listing, "-o", folder])).map(drop)
+    output(&mut hclsim(&["verilog", "pipe-std", listing, "-o", folder]))?;
+    Ok(())
 }
 
 /// Compiles what [`export_verilog`] wrote.
@@ -48,8 +49,10 @@ pub fn verilate(folder: &str) -> Fallible<String> {
     let mut verilator = command("verilator", &flags.split(' ').collect::<Vec<_>>());
     verilator.args(["-MAKEFLAGS", "OPT_FAST=-O3", "driver.cpp"]).current_dir(folder);
     for entry in fs::read_dir(folder)? {
-        verilator
-            .args(Some(entry?.path()).filter(|path| path.extension().is_some_and(|ending| ending == "v")));
+        let path = entry?.path();
+        if path.extension().is_some_and(|extension| extension == "v") {
+            verilator.arg(path);
+        }
     }
     output(&mut verilator)?;
     Ok(format!("{folder}/obj_dir/Vprocessor"))

@@ -1,7 +1,6 @@
 //! The time and memory of a short run, and how they grow with the run and with the design.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 use std::fs;
 
 use crate::measure::{Fallible, hclsim, peak_memory, time};
@@ -11,7 +10,7 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const SHORT_RUNS: usize = 101;
 
 /// Its control never repeats, so nothing can be specialised to it.
-const RESTLESS: &str = "
+const SELF_MODIFYING: &str = "
     irmovq target, %rbx
     irmovq $1, %rdx
 again:
@@ -28,7 +27,8 @@ target:
 
 pub fn print(folder: &str, runs: usize) -> Fallible<()> {
     println!("\n| whole process | ms | MB |\n|---|--:|--:|");
-    let (design, sum) = (format!("{ROOT}/hcl/pipe-full.hcl"), format!("{ROOT}/examples/sum.ys"));
+    let design = format!("{ROOT}/hcl/pipe-full.hcl");
+    let sum = format!("{ROOT}/examples/sum.ys");
     row("`hclsim pipe-full.hcl sum.ys`", &[&design, &sum], SHORT_RUNS)?;
     row("with `-t`", &[&design, &sum, "-t"], SHORT_RUNS)?;
 
@@ -40,16 +40,17 @@ pub fn print(folder: &str, runs: usize) -> Fallible<()> {
         row(&name, &["pipe-std", &endless, "-l", &format!("{millions}000000"), "--engine", engine], runs)?;
     }
 
-    let restless = format!("{folder}/restless.ys");
-    fs::write(&restless, RESTLESS)?;
+    let self_modifying = format!("{folder}/self-modifying.ys");
+    fs::write(&self_modifying, SELF_MODIFYING)?;
     row(
         "a loop that rewrites itself, for 10 million cycles",
-        &["pipe-std", &restless, "-l", "10000000"],
+        &["pipe-std", &self_modifying, "-l", "10000000"],
         runs,
     )?;
 
     for copies in [1, 10, 100] {
-        let (path, text) = (format!("{folder}/copies.hcl"), repeated(&fs::read_to_string(&design)?, copies));
+        let path = format!("{folder}/copies.hcl");
+        let text = repeated(&fs::read_to_string(&design)?, copies);
         fs::write(&path, &text)?;
         let name = format!("`check` on {copies} × the logic of `pipe-full` ({} kB)", text.len() / 1000);
         row(&name, &["check", &path], SHORT_RUNS / 4)?;
@@ -70,37 +71,68 @@ fn row(name: &str, arguments: &[&str], runs: usize) -> Fallible<()> {
 /// `W_bubble` reads every copy, at an address that no program reaches.
 fn repeated(design: &str, copies: usize) -> String {
     let code = design.lines().filter_map(|line| line.split('#').next()).collect::<Vec<_>>().join("\n");
-    let is_gap = |letter: char| !letter.is_alphanumeric() && letter != '_';
-    let defined: Vec<(&str, &str)> = code.split(';').filter_map(definition).collect();
-    let is_defined = |word: &str| defined.iter().any(|&(_, name)| name == word);
-    let is_field = |word: &&str| ["D_", "E_", "M_", "W_"].iter().any(|stage| word.starts_with(stage));
+    let definitions: Vec<Definition> = code.split(';').filter_map(Definition::of).collect();
+    let mut renamed: BTreeSet<&str> = definitions.iter().map(|definition| definition.name).collect();
     let fields: BTreeSet<&str> =
-        code.split(is_gap).filter(is_field).filter(|&word| !is_defined(word) && word != "M_Cnd").collect();
-    let (mut text, mut readers) = (String::new(), String::new());
+        code.split(is_separator).filter(|&word| is_field(word) && !renamed.contains(word)).collect();
+    renamed.extend(&fields);
+
+    let mut text = String::new();
+    let mut readers = String::new();
     for copy in 1..copies {
         for field in &fields {
-            _ = writeln!(text, "word {field}_{copy} = [F_predPC == {copy} : 0; 1 : {field};];");
+            text += &format!("word {field}_{copy} = [F_predPC == {copy} : 0; 1 : {field};];\n");
         }
-        for piece in code.split_inclusive(is_gap) {
-            let (word, gap) = piece.split_at(piece.find(is_gap).unwrap_or(piece.len()));
-            let is_copied = is_defined(word) || fields.contains(word);
-            _ = if is_copied { write!(text, "{word}_{copy}{gap}") } else { write!(text, "{piece}") };
-        }
-        let read = |&(kind, name): &(&str, &str)| {
-            format!("{name}_{copy}{}", if kind == "word" { " == 1" } else { "" })
-        };
-        _ = writeln!(
-            text,
-            "bool any_{copy} = {};",
-            defined.iter().map(read).collect::<Vec<_>>().join(" || ")
-        );
-        _ = write!(readers, " || F_predPC == {} && any_{copy}", 1_000_000 + copy);
+        text += &with_suffix(&code, &renamed, copy);
+        let tests: Vec<String> = definitions.iter().map(|definition| definition.test(copy)).collect();
+        text += &format!("bool any_{copy} = {};\n", tests.join(" || "));
+        readers += &format!(" || F_predPC == {} && any_{copy}", 1_000_000 + copy);
     }
     code.replace("bool W_bubble = 0;", &format!("bool W_bubble = 0{readers};")) + &text
 }
 
-/// The type and the name that a statement defines.
-fn definition(statement: &str) -> Option<(&str, &str)> {
-    let mut words = statement.split_whitespace();
-    words.next().filter(|keyword| ["bool", "word"].contains(keyword)).zip(words.next())
+fn is_separator(letter: char) -> bool {
+    !letter.is_alphanumeric() && letter != '_'
+}
+
+/// Whether a name is that of a word in a pipeline register, unless the design defines it.
+fn is_field(word: &str) -> bool {
+    ["D_", "E_", "M_", "W_"].iter().any(|stage| word.starts_with(stage)) && word != "M_Cnd"
+}
+
+/// The code with the number of a copy after each of `names`.
+fn with_suffix(code: &str, names: &BTreeSet<&str>, copy: usize) -> String {
+    let mut text = String::new();
+    for piece in code.split_inclusive(is_separator) {
+        let (word, separator) = piece.split_at(piece.find(is_separator).unwrap_or(piece.len()));
+        text += word;
+        if names.contains(word) {
+            text += &format!("_{copy}");
+        }
+        text += separator;
+    }
+    text
+}
+
+struct Definition<'a> {
+    name: &'a str,
+    is_word: bool,
+}
+
+impl<'a> Definition<'a> {
+    fn of(statement: &'a str) -> Option<Self> {
+        let mut words = statement.split_whitespace();
+        let is_word = match words.next()? {
+            "word" => true,
+            "bool" => false,
+            _ => return None,
+        };
+        Some(Self { name: words.next()?, is_word })
+    }
+
+    /// A condition that reads one copy of it.
+    fn test(&self, copy: usize) -> String {
+        let comparison = if self.is_word { " == 1" } else { "" };
+        format!("{}_{copy}{comparison}", self.name)
+    }
 }

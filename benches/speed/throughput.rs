@@ -18,14 +18,33 @@ struct Workloads {
     runs: usize,
 }
 
+/// A command to time.
+struct Trial {
+    command: Command,
+    cycles: u64,
+    /// Text that it prints if it did simulate those cycles.
+    proof: String,
+}
+
+/// How a run ends on hclsim.
+struct Reference {
+    cycles: u64,
+    rax: u64,
+}
+
 pub fn print(arguments: &Arguments, folder: &str) -> Fallible<()> {
     let listings = WORKLOADS.iter().map(|name| rivals::listing(folder, name)).collect::<Fallible<_>>()?;
     let workloads = Workloads { listings, runs: arguments.runs.get() };
+    print_pipe(&workloads, arguments, folder)?;
+    print_seq(&workloads, arguments)
+}
+
+fn print_pipe(workloads: &Workloads, arguments: &Arguments, folder: &str) -> Fallible<()> {
     heading("PIPE", "yardstick");
     let yardstick = rivals::yardstick(folder)?;
     let base = workloads.rates(|listing| {
-        let (cycles, result) = reference("pipe-std", listing, NO_LIMIT)?;
-        Ok((command(&yardstick, &[listing]), cycles, format!("{cycles} {result:#018x}")))
+        let Reference { cycles, rax } = reference("pipe-std", listing, NO_LIMIT)?;
+        Ok(Trial { command: command(&yardstick, &[listing]), cycles, proof: format!("{cycles} {rax:#018x}") })
     })?;
     row("yardstick", &base, &base);
     let whole = |design: &str, flags: &[&str]| workloads.hclsim(design, NO_LIMIT, flags);
@@ -46,47 +65,56 @@ pub fn print(arguments: &Arguments, folder: &str) -> Fallible<()> {
     if let Some(psim) = &arguments.psim {
         row("psim `-v 0`", &workloads.classic(Some(psim), "pipe-std", SAMPLE)?, &base);
     }
-
-    let ssim =
-        arguments.ssim.as_deref().map(|ssim| workloads.classic(Some(ssim), "seq-std", SAMPLE)).transpose()?;
-    let interpreted = workloads.hclsim("seq-std", SAMPLE, &["--engine", "interp"])?;
-    heading("SEQ", if ssim.is_some() { "ssim" } else { "interpreter" });
-    let base = ssim.as_ref().unwrap_or(&interpreted);
-    ssim.iter().for_each(|ssim| row("ssim `-v 1`", ssim, base));
-    row("`hclsim seq-std`", &whole("seq-std", &[])?, base);
-    row("with `--engine interp`", &interpreted, base);
     Ok(())
 }
 
-/// The cycles of a run, and `%rax` after them.
-fn reference(design: &str, listing: &str, limit: u64) -> Fallible<(u64, u64)> {
+fn print_seq(workloads: &Workloads, arguments: &Arguments) -> Fallible<()> {
+    let interpreted = workloads.hclsim("seq-std", SAMPLE, &["--engine", "interp"])?;
+    let base = if let Some(ssim) = &arguments.ssim {
+        let ssim = workloads.classic(Some(ssim), "seq-std", SAMPLE)?;
+        heading("SEQ", "ssim");
+        row("ssim `-v 1`", &ssim, &ssim);
+        ssim
+    } else {
+        heading("SEQ", "interpreter");
+        interpreted.clone()
+    };
+    row("`hclsim seq-std`", &workloads.hclsim("seq-std", NO_LIMIT, &[])?, &base);
+    row("with `--engine interp`", &interpreted, &base);
+    Ok(())
+}
+
+fn reference(design: &str, listing: &str, limit: u64) -> Fallible<Reference> {
     let report = output(&mut hclsim(&[design, listing, "-l", &limit.to_string(), "--json"]))?;
     let report: serde_json::Value = serde_json::from_str(&report)?;
     // Only the registers that changed are listed.
     let result = report["registers"]["%rax"].as_str().unwrap_or("0x0");
-    Ok((report["cycles"].as_u64().ok_or("the report has no cycles")?, u64::from_str_radix(&result[2..], 16)?))
+    let rax = u64::from_str_radix(result.trim_start_matches("0x"), 16)?;
+    Ok(Reference { cycles: report["cycles"].as_u64().ok_or("the report has no cycles")?, rax })
 }
 
 impl Workloads {
-    /// `prepare` gives a command, the cycles that it simulates, and text that it prints if it did.
-    fn rates(&self, mut prepare: impl FnMut(&str) -> Fallible<(Command, u64, String)>) -> Fallible<Rates> {
-        let rate = |listing: &String| {
-            let (command, cycles, proof) = prepare(listing)?;
-            let (name, timed) = (format!("{command:?}"), time(command, self.runs)?);
+    /// `prepare` is given each workload's listing.
+    fn rates(&self, mut prepare: impl FnMut(&str) -> Fallible<Trial>) -> Fallible<Rates> {
+        let mut rates = Vec::new();
+        for listing in &self.listings {
+            let Trial { command, cycles, proof } = prepare(listing)?;
+            let name = format!("{command:?}");
+            let timed = time(command, self.runs)?;
             if !timed.output.replace(',', "").contains(&proof) {
                 return Err(format!("{name} did not print `{proof}`:\n{}", timed.output).into());
             }
-            Ok(cycles as f64 / timed.seconds / 1e6)
-        };
-        self.listings.iter().map(rate).collect()
+            rates.push(cycles as f64 / timed.seconds / 1e6);
+        }
+        Ok(rates)
     }
 
     fn hclsim(&self, design: &str, limit: u64, flags: &[&str]) -> Fallible<Rates> {
         self.rates(|listing| {
             let mut command = hclsim(&[design, listing, "-l", &limit.to_string()]);
             command.args(flags);
-            let cycles = reference(design, listing, limit)?.0;
-            Ok((command, cycles, format!("{cycles} cycles")))
+            let cycles = reference(design, listing, limit)?.cycles;
+            Ok(Trial { command, cycles, proof: format!("{cycles} cycles") })
         })
     }
 
@@ -94,13 +122,13 @@ impl Workloads {
     fn classic(&self, simulator: Option<&str>, design: &str, limit: u64) -> Fallible<Rates> {
         self.rates(|listing| {
             let mut command = simulator.map_or_else(|| hclsim(&[design]), |path| command(path, &[]));
-            let cycles = reference(design, listing, limit)?.0;
+            let cycles = reference(design, listing, limit)?.cycles;
             let (verbosity, proof) = match design {
                 "pipe-std" => ("0", format!("CPI: {} cycles", cycles - 4)),
                 _ => ("1", format!("{cycles} instructions executed")),
             };
             command.args(["-v", verbosity, "-l", &limit.to_string(), listing]);
-            Ok((command, cycles, proof))
+            Ok(Trial { command, cycles, proof })
         })
     }
 
@@ -112,8 +140,8 @@ impl Workloads {
             rivals::export_verilog(folder, listing)?;
             let mut command = command(&simulator, &[&NO_LIMIT.to_string()]);
             command.current_dir(folder);
-            let cycles = reference("pipe-std", listing, NO_LIMIT)?.0;
-            Ok((command, cycles, cycles.to_string()))
+            let cycles = reference("pipe-std", listing, NO_LIMIT)?.cycles;
+            Ok(Trial { command, cycles, proof: cycles.to_string() })
         })
     }
 }
@@ -130,5 +158,6 @@ fn row(name: &str, rates: &Rates, base: &Rates) {
 
 /// To three significant figures.
 fn rounded(value: f64) -> String {
-    format!("{value:.*}", (2.0 - value.log10().floor()).max(0.0) as usize)
+    let decimals = (2.0 - value.log10().floor()).max(0.0) as usize;
+    format!("{value:.decimals$}")
 }

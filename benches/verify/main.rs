@@ -13,6 +13,10 @@ use std::time::Instant;
 use clap::Parser;
 use serde_json::Value;
 
+use mutate::Mutant;
+
+type Fallible<T> = Result<T, Box<dyn Error>>;
+
 #[derive(Parser)]
 struct Arguments {
     /// Correct designs to mutate besides the bundled ones
@@ -33,33 +37,65 @@ struct Arguments {
     bench: bool,
 }
 
-/// The report and the seconds taken; `None` if the design does not compile.
-fn test(design: &Path, flags: &[&str]) -> Result<Option<(Value, f64)>, Box<dyn Error>> {
+struct TestRun {
+    report: Value,
+    seconds: f64,
+}
+
+/// `None` if the design does not compile.
+fn test(design: &Path, flags: &[&str]) -> Fallible<Option<TestRun>> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_hclsim"));
+    command.arg("test").arg(design).arg("--json").args(flags);
     let start = Instant::now();
-    let output = Command::new(env!("CARGO_BIN_EXE_hclsim"))
-        .arg("test")
-        .arg(design)
-        .arg("--json")
-        .args(flags)
-        .output()?;
+    let output = command.output()?;
+    let seconds = start.elapsed().as_secs_f64();
     match output.status.code() {
-        Some(0 | 1) => Ok(Some((serde_json::from_slice(&output.stdout)?, start.elapsed().as_secs_f64()))),
+        Some(0 | 1) => Ok(Some(TestRun { report: serde_json::from_slice(&output.stdout)?, seconds })),
         Some(2) => Ok(None),
         _ => Err(format!("hclsim crashed: {}", String::from_utf8_lossy(&output.stderr)).into()),
     }
 }
 
-fn bundled() -> Result<Vec<PathBuf>, Box<dyn Error>> {
+fn bundled() -> Fallible<Vec<PathBuf>> {
     let mut designs = Vec::new();
     for folder in ["hcl", "hcl/y86-32"] {
         for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))? {
-            designs.extend(
-                Some(entry?.path()).filter(|path| path.is_file() && !path.ends_with("pipe-broken.hcl")),
-            );
+            let path = entry?.path();
+            if path.is_file() && !path.ends_with("pipe-broken.hcl") {
+                designs.push(path);
+            }
         }
     }
     designs.sort();
     Ok(designs)
+}
+
+/// The items of a JSON list; none for any other value.
+fn items(list: &Value) -> impl Iterator<Item = &Value> {
+    list.as_array().into_iter().flatten()
+}
+
+#[derive(Clone, Copy, Default)]
+struct BlameCounts {
+    caught: usize,
+    blamed_first: usize,
+    in_top_three: usize,
+}
+
+impl BlameCounts {
+    /// `rank` is the place of the mutated signal among the suspects.
+    fn add(&mut self, rank: Option<usize>) {
+        self.caught += 1;
+        self.blamed_first += usize::from(rank == Some(0));
+        self.in_top_three += usize::from(matches!(rank, Some(0..3)));
+    }
+
+    fn print(self, kind: &str) {
+        let percent = |count: usize| 100.0 * count as f64 / self.caught as f64;
+        let first = percent(self.blamed_first);
+        let top_three = percent(self.in_top_three);
+        println!("{kind:18} {:6} {first:5.0}% {top_three:9.0}%", self.caught);
+    }
 }
 
 #[derive(Default)]
@@ -70,117 +106,127 @@ struct Tally {
     lengths: Vec<f64>,
     survived: usize,
     missed: usize,
-    /// For each kind of slip: caught, blamed first, and blamed in the top three.
-    blamed: BTreeMap<&'static str, [usize; 3]>,
+    by_kind: BTreeMap<&'static str, BlameCounts>,
+    all_kinds: BlameCounts,
 }
 
-fn measure(
-    design: &Path,
-    arguments: &Arguments,
-    rng: &mut fastrand::Rng,
-    tally: &mut Tally,
-) -> Result<(), Box<dyn Error>> {
-    let text = String::from_utf8_lossy(&std::fs::read(design)?).into_owned();
-    let isa: &[&str] = if text.contains("IJM") { &["--isa", "jm"] } else { &[] };
-    let (report, seconds) =
-        test(design, isa)?.ok_or_else(|| format!("{} does not compile", design.display()))?;
-    tally.correct_seconds.push(seconds);
-    if report["verdict"] != "pass" {
-        println!("alarm on {}", design.display());
-        tally.alarms += 1;
-        return Ok(());
-    }
-    // A slip that makes the design turn an instruction down is still a slip.
-    let extras = report["extra_instructions"].as_array().into_iter().flatten().filter_map(Value::as_str);
-    let flags: Vec<&str> = isa.iter().copied().chain(extras.flat_map(|name| ["--require", name])).collect();
-    let count = (report["programs"].as_u64().unwrap_or(0) * arguments.long).to_string();
-
-    let (mut mutants, file) = (mutate::mutants(&text), tempfile::NamedTempFile::new()?);
-    rng.shuffle(&mut mutants);
-    let mut taken = 0;
-    for mutant in mutants {
-        std::fs::write(&file, &mutant.text)?;
-        let Some((report, seconds)) = test(file.path(), &flags)? else { continue };
-        let (failure, name) = (&report["failures"][0], design.file_name().unwrap_or_default().display());
-        let log = |what: &str| {
-            arguments.log.then(|| println!("{what}: {name} {} {}", mutant.signal, mutant.change))
-        };
-        if report["verdict"] == "pass" {
-            let longer = [&flags[..], &["--seed", "2", "--count", &count]].concat();
-            let is_missed = arguments.long > 0
-                && test(file.path(), &longer)?.is_some_and(|(report, _)| report["verdict"] == "fail");
-            log(if is_missed { "MISSED" } else { "survived" });
-            tally.survived += 1;
-            tally.missed += usize::from(is_missed);
-        } else {
-            let suspects: Vec<&str> = failure["suspects"]
-                .as_array()
-                .into_iter()
-                .flatten()
-                .filter_map(|suspect| suspect["signal"].as_str())
-                .collect();
-            let rank = suspects.iter().position(|&signal| signal == mutant.signal).unwrap_or(usize::MAX);
-            if seconds > 2.0 {
-                log(&format!("took {seconds:.1} s"));
-            }
-            if rank > 0 {
-                log(&format!("blamed {suspects:?}"));
-            }
-            let counts = tally.blamed.entry(mutant.kind).or_default();
-            counts
-                .iter_mut()
-                .zip([true, rank < 1, rank < 3])
-                .for_each(|(count, is)| *count += usize::from(is));
-            tally.lengths.extend(failure["instructions"].as_f64());
-            tally.faulty_seconds.push(seconds);
-        }
-        taken += 1;
-        if taken == arguments.sample {
-            break;
-        }
-    }
-    Ok(())
+struct Experiment<'a> {
+    arguments: &'a Arguments,
+    rng: fastrand::Rng,
+    tally: Tally,
 }
 
-/// The median and the largest.
-fn summary(values: &mut [f64]) -> (f64, f64) {
+impl Experiment<'_> {
+    fn measure(&mut self, design: &Path) -> Fallible<()> {
+        let text = String::from_utf8_lossy(&std::fs::read(design)?).into_owned();
+        let mut flags = if text.contains("IJM") { vec!["--isa", "jm"] } else { Vec::new() };
+        let original =
+            test(design, &flags)?.ok_or_else(|| format!("{} does not compile", design.display()))?;
+        self.tally.correct_seconds.push(original.seconds);
+        if original.report["verdict"] != "pass" {
+            println!("alarm on {}", design.display());
+            self.tally.alarms += 1;
+            return Ok(());
+        }
+        // A slip that makes the design turn an instruction down is still a slip.
+        for name in items(&original.report["extra_instructions"]).filter_map(Value::as_str) {
+            flags.extend(["--require", name]);
+        }
+        let programs = original.report["programs"].as_u64().unwrap_or(0);
+
+        let mut mutants = mutate::mutants(&text);
+        self.rng.shuffle(&mut mutants);
+        let file = tempfile::NamedTempFile::new()?;
+        let mut taken = 0;
+        for mutant in mutants {
+            std::fs::write(&file, &mutant.text)?;
+            let Some(run) = test(file.path(), &flags)? else { continue };
+            if run.report["verdict"] == "pass" {
+                let is_missed = self.fails_a_longer_test(file.path(), &flags, programs)?;
+                self.log(if is_missed { "MISSED" } else { "survived" }, design, &mutant);
+                self.tally.survived += 1;
+                self.tally.missed += usize::from(is_missed);
+            } else {
+                self.count_caught(design, &mutant, &run);
+            }
+            taken += 1;
+            if taken == self.arguments.sample {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn fails_a_longer_test(&self, design: &Path, flags: &[&str], usual_programs: u64) -> Fallible<bool> {
+        if self.arguments.long == 0 {
+            return Ok(false);
+        }
+        let count = (usual_programs * self.arguments.long).to_string();
+        let run = test(design, &[flags, &["--seed", "2", "--count", &count]].concat())?;
+        Ok(run.is_some_and(|run| run.report["verdict"] == "fail"))
+    }
+
+    fn count_caught(&mut self, design: &Path, mutant: &Mutant, run: &TestRun) {
+        let failure = &run.report["failures"][0];
+        let suspects: Vec<&str> =
+            items(&failure["suspects"]).filter_map(|suspect| suspect["signal"].as_str()).collect();
+        let rank = suspects.iter().position(|&signal| signal == mutant.signal);
+        if run.seconds > 2.0 {
+            self.log(&format!("took {:.1} s", run.seconds), design, mutant);
+        }
+        if rank != Some(0) {
+            self.log(&format!("blamed {suspects:?}"), design, mutant);
+        }
+        self.tally.by_kind.entry(mutant.kind).or_default().add(rank);
+        self.tally.all_kinds.add(rank);
+        if let Some(length) = failure["instructions"].as_f64() {
+            self.tally.lengths.push(length);
+        }
+        self.tally.faulty_seconds.push(run.seconds);
+    }
+
+    fn log(&self, what: &str, design: &Path, mutant: &Mutant) {
+        if self.arguments.log {
+            let name = design.file_name().unwrap_or_default().display();
+            println!("{what}: {name} {} {}", mutant.signal, mutant.change);
+        }
+    }
+}
+
+fn print_summary(what: &str, mut values: Vec<f64>) {
     values.sort_by(f64::total_cmp);
-    (values.get(values.len() / 2).copied().unwrap_or(f64::NAN), values.last().copied().unwrap_or(f64::NAN))
+    let median = values.get(values.len() / 2).unwrap_or(&f64::NAN);
+    let most = values.last().unwrap_or(&f64::NAN);
+    println!("{what}: median {median:.2}, most {most:.2}");
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> Fallible<()> {
     let arguments = Arguments::parse();
-    let (designs, mut tally) = ([bundled()?, arguments.designs.clone()].concat(), Tally::default());
-    let mut rng = fastrand::Rng::with_seed(arguments.seed);
+    let designs = [bundled()?, arguments.designs.clone()].concat();
+    let rng = fastrand::Rng::with_seed(arguments.seed);
+    let mut experiment = Experiment { arguments: &arguments, rng, tally: Tally::default() };
     for design in &designs {
-        measure(design, &arguments, &mut rng, &mut tally)?;
+        experiment.measure(design)?;
     }
 
-    let all =
-        tally.blamed.values().fold([0; 3], |sum, counts| std::array::from_fn(|at| sum[at] + counts[at]));
+    let tally = experiment.tally;
     println!(
         "{} designs, {} alarms; {} mutants caught, {} survived",
         designs.len(),
         tally.alarms,
-        all[0],
+        tally.all_kinds.caught,
         tally.survived
     );
     if arguments.long > 0 {
         println!("survivors caught by {} times as many programs: {}", arguments.long, tally.missed);
     }
     println!("{:18} caught  first  top three", "slip");
-    for (kind, [caught, first, top]) in tally.blamed.into_iter().chain([("all", all)]) {
-        let share = |count: usize| 100.0 * count as f64 / caught as f64;
-        println!("{kind:18} {caught:6} {:5.0}% {:9.0}%", share(first), share(top));
+    for (kind, counts) in tally.by_kind {
+        counts.print(kind);
     }
-    let rows = [
-        ("instructions in the counterexample", &mut tally.lengths),
-        ("seconds on a correct design", &mut tally.correct_seconds),
-        ("seconds on a faulty design", &mut tally.faulty_seconds),
-    ];
-    for (what, values) in rows {
-        let (median, most) = summary(values);
-        println!("{what}: median {median:.2}, most {most:.2}");
-    }
+    tally.all_kinds.print("all");
+    print_summary("instructions in the counterexample", tally.lengths);
+    print_summary("seconds on a correct design", tally.correct_seconds);
+    print_summary("seconds on a faulty design", tally.faulty_seconds);
     Ok(())
 }

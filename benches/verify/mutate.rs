@@ -14,11 +14,12 @@ pub struct Mutant {
 
 struct Token<'a> {
     text: &'a str,
-    at: Range<usize>,
+    bytes: Range<usize>,
 }
 
 fn tokens(text: &str) -> Vec<Token<'_>> {
-    let (mut tokens, mut start) = (Vec::new(), 0);
+    let mut tokens = Vec::new();
+    let mut start = 0;
     while let Some(first) = text[start..].chars().next() {
         let rest = &text[start..];
         let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
@@ -30,25 +31,33 @@ fn tokens(text: &str) -> Vec<Token<'_>> {
             _ => first.len_utf8(),
         };
         if first != '#' && !first.is_whitespace() {
-            tokens.push(Token { text: &rest[..length], at: start..start + length });
+            tokens.push(Token { text: &rest[..length], bytes: start..start + length });
         }
         start += length;
     }
     tokens
 }
 
-/// The token ranges between the separators that stand directly inside the bracket at `open`.
+/// The token ranges between the separators that stand directly inside the bracket index `open`.
 fn parts(tokens: &[Token], open: usize, separator: &str) -> Vec<Range<usize>> {
-    let (mut parts, mut start, mut depth) = (Vec::new(), open + 1, 0);
-    for (at, token) in tokens.iter().enumerate().skip(open + 1) {
+    let mut parts = Vec::new();
+    let mut start = open + 1;
+    let mut depth = 0;
+    for (index, token) in tokens.iter().enumerate().skip(open + 1) {
         match token.text {
             "(" | "[" | "{" => depth += 1,
             ")" | "]" | "}" if depth > 0 => depth -= 1,
             ")" | "]" | "}" => {
-                parts.extend((start < at && separator == ",").then_some(start..at));
+                // The last member of a set has no comma after it.
+                if start < index && separator == "," {
+                    parts.push(start..index);
+                }
                 break;
             }
-            text if text == separator && depth == 0 => parts.push(std::mem::replace(&mut start, at + 1)..at),
+            text if text == separator && depth == 0 => {
+                parts.push(start..index);
+                start = index + 1;
+            }
             _ => {}
         }
     }
@@ -66,57 +75,102 @@ fn are_siblings(a: &str, b: &str) -> bool {
 
 pub fn mutants(text: &str) -> Vec<Mutant> {
     let tokens = tokens(text);
-    let names: BTreeSet<&str> =
-        tokens.iter().map(|token| token.text).filter(|text| !text.starts_with('\'')).collect();
-    let bytes = |range: &Range<usize>| tokens[range.start].at.start..tokens[range.end - 1].at.end;
-    let (mut mutants, mut signal, mut depth) = (Vec::new(), None, 0);
-    for (at, token) in tokens.iter().enumerate() {
-        if token.text == "=" && at >= 2 && matches!(tokens[at - 2].text, "word" | "int" | "bool") {
-            signal = Some(tokens[at - 1].text);
+    let names = tokens.iter().map(|token| token.text).filter(|text| !text.starts_with('\'')).collect();
+    let mut mutator = Mutator { text, tokens: &tokens, names, mutants: Vec::new() };
+    let mut being_defined = None;
+    let mut case_depth = 0;
+    for (index, token) in tokens.iter().enumerate() {
+        if token.text == "=" && index >= 2 && matches!(tokens[index - 2].text, "word" | "int" | "bool") {
+            being_defined = Some(tokens[index - 1].text);
         }
-        let Some(name) = signal else { continue };
-        let mut add = |kind, range: Range<usize>, with: &str| {
-            let flat = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
-            let line = text[..range.start].lines().count();
-            let change = format!("line {line}: `{}` -> `{}`", flat(&text[range.clone()]), flat(with));
-            let text = [&text[..range.start], with, &text[range.end..]].concat();
-            mutants.push(Mutant { signal: name.to_owned(), kind, change, text });
-        };
+        let Some(signal) = being_defined else { continue };
         match token.text {
-            "{" => {
-                let members = parts(&tokens, at, ",");
-                for (index, member) in members.iter().enumerate().filter(|_| members.len() > 1) {
-                    let with_comma =
-                        if index == 0 { member.start..member.end + 1 } else { member.start - 1..member.end };
-                    add("drop a member", bytes(&with_comma), "");
-                }
-            }
+            "{" => mutator.mutate_set(signal, index),
             "[" => {
-                depth += 1;
-                let arms = parts(&tokens, at, ";");
-                for arm in arms.iter().filter(|_| arms.len() > 1) {
-                    add("drop an arm", bytes(&(arm.start..arm.end + 1)), "");
-                }
-                for (first, second) in arms.iter().zip(arms.iter().skip(1)).map(|(a, b)| (bytes(a), bytes(b)))
-                {
-                    let swapped =
-                        [&text[second.clone()], &text[first.end..second.start], &text[first.clone()]]
-                            .concat();
-                    add("swap arms", first.start..second.end, &swapped);
-                }
+                case_depth += 1;
+                mutator.mutate_case(signal, index);
             }
-            "]" => depth -= 1,
-            ";" if depth == 0 => signal = None,
-            text => {
-                let pairs = [("==", "!="), ("&&", "||"), ("<", ">=")];
-                for (a, b) in pairs.into_iter().filter(|(a, b)| [a, b].contains(&&text)) {
-                    add("swap an operator", token.at.clone(), if text == a { b } else { a });
-                }
-                for sibling in names.iter().filter(|sibling| are_siblings(text, sibling)) {
-                    add("swap a signal", token.at.clone(), sibling);
-                }
-            }
+            "]" => case_depth -= 1,
+            ";" if case_depth == 0 => being_defined = None,
+            _ => mutator.mutate_token(signal, token),
         }
     }
-    mutants
+    mutator.mutants
+}
+
+struct Mutator<'a> {
+    text: &'a str,
+    tokens: &'a [Token<'a>],
+    names: BTreeSet<&'a str>,
+    mutants: Vec<Mutant>,
+}
+
+impl Mutator<'_> {
+    fn bytes_of(&self, tokens: Range<usize>) -> Range<usize> {
+        self.tokens[tokens.start].bytes.start..self.tokens[tokens.end - 1].bytes.end
+    }
+
+    fn add(&mut self, signal: &str, kind: &'static str, bytes: Range<usize>, replacement: &str) {
+        let on_one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let before = &self.text[..bytes.start];
+        let after = &self.text[bytes.end..];
+        let line = before.lines().count();
+        let change =
+            format!("line {line}: `{}` -> `{}`", on_one_line(&self.text[bytes]), on_one_line(replacement));
+        let text = [before, replacement, after].concat();
+        self.mutants.push(Mutant { signal: signal.to_owned(), kind, change, text });
+    }
+
+    fn mutate_set(&mut self, signal: &str, open: usize) {
+        let members = parts(self.tokens, open, ",");
+        if members.len() < 2 {
+            return;
+        }
+        for (index, member) in members.iter().enumerate() {
+            let with_comma =
+                if index == 0 { member.start..member.end + 1 } else { member.start - 1..member.end };
+            self.add(signal, "drop a member", self.bytes_of(with_comma), "");
+        }
+    }
+
+    fn mutate_case(&mut self, signal: &str, open: usize) {
+        let arms = parts(self.tokens, open, ";");
+        if arms.len() < 2 {
+            return;
+        }
+        for arm in &arms {
+            self.add(signal, "drop an arm", self.bytes_of(arm.start..arm.end + 1), "");
+        }
+        for pair in arms.windows(2) {
+            let first = self.bytes_of(pair[0].clone());
+            let second = self.bytes_of(pair[1].clone());
+            let both = first.start..second.end;
+            let between = &self.text[first.end..second.start];
+            let swapped = [&self.text[second], between, &self.text[first]].concat();
+            self.add(signal, "swap arms", both, &swapped);
+        }
+    }
+
+    fn mutate_token(&mut self, signal: &str, token: &Token) {
+        if let Some(other) = confusable_operator(token.text) {
+            self.add(signal, "swap an operator", token.bytes.clone(), other);
+        }
+        let siblings: Vec<&str> =
+            self.names.iter().copied().filter(|name| are_siblings(token.text, name)).collect();
+        for sibling in siblings {
+            self.add(signal, "swap a signal", token.bytes.clone(), sibling);
+        }
+    }
+}
+
+fn confusable_operator(operator: &str) -> Option<&'static str> {
+    match operator {
+        "==" => Some("!="),
+        "!=" => Some("=="),
+        "&&" => Some("||"),
+        "||" => Some("&&"),
+        "<" => Some(">="),
+        ">=" => Some("<"),
+        _ => None,
+    }
 }
