@@ -2,4 +2,6 @@
 
 pub mod dot;
 pub mod image;
+#[cfg(test)]
+mod tests;
 pub mod verilog;
