@@ -38,7 +38,7 @@ fn tokens(text: &str) -> Vec<Token<'_>> {
     tokens
 }
 
-/// The token ranges between the separators that stand directly inside the bracket index `open`.
+/// The token ranges between the separators that stand directly inside the bracket at `open`.
 fn parts(tokens: &[Token], open: usize, separator: &str) -> Vec<Range<usize>> {
     let mut parts = Vec::new();
     let mut start = open + 1;

@@ -10,9 +10,9 @@ use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, Switch};
 
 use super::control_graph::{ControlGraph, StateId, Successor, Vertex, VertexId, successor};
-use super::emit::{ConstantRead, Emitter, Operand, PendingWrite, UpperBound};
+use super::emit::{ConstantRead, Emitter, IrValue, PendingWrite, UpperBound};
 use super::partial::PartialEvaluator;
-use super::partial::Term::{Known, Unknown};
+use super::partial::Symbolic::{Known, Unknown};
 use super::prepare::RegisterUpdate;
 use crate::netlist::{BinaryOp, MemoryId, Netlist, NodeId, Op};
 
@@ -38,7 +38,7 @@ struct CyclePath<'a> {
     /// As it was at the latest header.
     edges_left: Value,
     /// The data registers at the start of the cycle.
-    data: Vec<Operand>,
+    data: Vec<IrValue>,
     evaluator: PartialEvaluator<'a, Value>,
     bounds: Vec<UpperBound>,
 }
@@ -115,7 +115,7 @@ impl<'a> CodeGenerator<'a> {
         let state = emitter.load_word(position, STATE_WORD);
         let edges_left = emitter.load_word(position, EDGES_LEFT_WORD);
         let load = |update: &RegisterUpdate| emitter.node(update.output, [Known(0); 3], &[]);
-        let data: Vec<Operand> = self.spec.data.iter().map(load).collect();
+        let data: Vec<IrValue> = self.spec.data.iter().map(load).collect();
 
         // A switch passes no arguments, so each header needs a block that does.
         let mut switch = Switch::new();
@@ -174,7 +174,7 @@ impl<'a> CodeGenerator<'a> {
         }
     }
 
-    fn start_cycle(&self, state: StateId, edges_left: Value, data: Vec<Operand>) -> CyclePath<'a> {
+    fn start_cycle(&self, state: StateId, edges_left: Value, data: Vec<IrValue>) -> CyclePath<'a> {
         let mut evaluator = PartialEvaluator::new(self.spec.netlist);
         for (update, &value) in self.spec.control.iter().zip(self.spec.graph.key(state)) {
             evaluator.set(update.output, Known(value));
@@ -186,7 +186,7 @@ impl<'a> CodeGenerator<'a> {
     }
 
     /// Emits whatever the path has not yet computed of a node.
-    fn evaluate(&mut self, path: &mut CyclePath, node: NodeId) -> Operand {
+    fn evaluate(&mut self, path: &mut CyclePath, node: NodeId) -> IrValue {
         path.evaluator.evaluate(node, |id, operands| self.emitter.node(id, operands, &path.bounds))
     }
 
@@ -256,7 +256,7 @@ impl<'a> CodeGenerator<'a> {
     }
 
     /// Writes the memories, and returns the data registers' new values.
-    fn clock(&mut self, path: &mut CyclePath) -> Vec<Operand> {
+    fn clock(&mut self, path: &mut CyclePath) -> Vec<IrValue> {
         let FunctionSpec { netlist, data, .. } = self.spec;
         let next = data.iter().map(|update| self.evaluate(path, update.next)).collect();
         // Every read must come before the first write.
@@ -290,7 +290,7 @@ impl<'a> CodeGenerator<'a> {
         self.jump(self.exit, path.edges_left, self.depths[path.state], &operands);
     }
 
-    fn jump(&mut self, block: Block, edges_left: Value, edges_given: u64, operands: &[Operand]) {
+    fn jump(&mut self, block: Block, edges_left: Value, edges_given: u64, operands: &[IrValue]) {
         let edges_left = self.emitter.builder.ins().iadd_imm_s(edges_left, -(edges_given as i64));
         let mut arguments = vec![BlockArg::from(edges_left)];
         for &operand in operands {

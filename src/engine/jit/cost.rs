@@ -13,10 +13,10 @@ pub const STEPS_PER_MILLISECOND: u64 = 500_000;
 pub const MOST_COST: u64 = 10_000 * STEPS_PER_MILLISECOND;
 
 /// About how many times as fast as the interpreter the general loop is.
-pub const GENERAL_LOOP_SPEEDUP: u64 = 4;
+pub const GENERAL_LOOP_SPEEDUP: u64 = 2;
 
 /// For each instruction, and again for each of its operands.
-const STEPS_PER_ITEM: u64 = 2000;
+const STEPS_PER_ITEM: u64 = 1500;
 
 pub fn estimate(function: &Function) -> u64 {
     let mut items = 0;

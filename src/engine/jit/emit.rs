@@ -8,13 +8,13 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AliasRegionData, Block, Endianness, InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::{FunctionBuilder, Switch};
 
-use super::partial::Term::{self, Known, Unknown};
+use super::partial::Symbolic::{self, Known, Unknown};
 use crate::netlist::{BinaryOp, Layout, MemoryId, Netlist, NodeId, Op, WritePort, mask};
 
 /// Cranelift's alias analysis tracks every region in every block, so further memories share the last.
 const MOST_ALIAS_REGIONS: usize = 16;
 
-pub type Operand = Term<Value>;
+pub type IrValue = Symbolic<Value>;
 
 /// Gives what a read of so many bits at an address will always find, if that is known.
 pub type ConstantRead<'a> = &'a dyn Fn(MemoryId, u64, u32) -> Option<u64>;
@@ -30,9 +30,9 @@ pub struct UpperBound {
 pub struct PendingWrite {
     pub memory: MemoryId,
     pub port: WritePort,
-    pub enable: Operand,
-    pub address: Operand,
-    pub data: Operand,
+    pub enable: IrValue,
+    pub address: IrValue,
+    pub data: IrValue,
 }
 
 /// A host address, with the flags for accessing it.
@@ -78,7 +78,7 @@ impl<'a> Emitter<'a> {
         Self { builder, netlist, constant_read, registers, inputs, memories }
     }
 
-    pub fn value(&mut self, operand: Operand) -> Value {
+    pub fn value(&mut self, operand: IrValue) -> Value {
         match operand {
             Known(constant) => self.constant(constant),
             Unknown(value) => value,
@@ -90,7 +90,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// `operands` are the node's, in order.
-    pub fn node(&mut self, id: NodeId, operands: [Operand; 3], bounds: &[UpperBound]) -> Operand {
+    pub fn node(&mut self, id: NodeId, operands: [IrValue; 3], bounds: &[UpperBound]) -> IrValue {
         let netlist = self.netlist;
         let node = netlist.nodes[id];
         let uncut = match node.op {
@@ -216,7 +216,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// An address that is outside becomes the memory's size, where the padding reads as zero.
-    fn read(&mut self, id: MemoryId, address: Operand, largest_address: u64, width: u32) -> Operand {
+    fn read(&mut self, id: MemoryId, address: IrValue, largest_address: u64, width: u32) -> IrValue {
         if let Known(address) = address
             && let Some(value) = (self.constant_read)(id, address, width)
         {
@@ -312,7 +312,7 @@ fn host_integer(width: u32) -> Option<Type> {
 }
 
 /// The most that an operand of `width` bits can be.
-fn largest(operand: Operand, width: u32, bounds: &[UpperBound]) -> u64 {
+fn largest(operand: IrValue, width: u32, bounds: &[UpperBound]) -> u64 {
     match operand {
         Known(constant) => constant,
         Unknown(value) => bounds

@@ -1,17 +1,17 @@
 //! Works out as much of a cycle as follows from what is known, and only the part that is asked for.
 
-use Term::{Known, Unknown};
+use Symbolic::{Known, Unknown};
 
 use crate::netlist::{BinaryOp, Netlist, NodeId, Op, mask};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Term<T> {
+pub enum Symbolic<T> {
     Known(u64),
     /// Stands for a value that only running the cycle can tell.
     Unknown(T),
 }
 
-impl<T> Term<T> {
+impl<T> Symbolic<T> {
     pub fn known(self) -> Option<u64> {
         match self {
             Known(value) => Some(value),
@@ -31,7 +31,7 @@ impl<T> Term<T> {
 #[derive(Clone)]
 pub struct PartialEvaluator<'a, T> {
     netlist: &'a Netlist,
-    terms: Vec<Option<Term<T>>>,
+    terms: Vec<Option<Symbolic<T>>>,
 }
 
 /// An operand that has to be evaluated first.
@@ -42,11 +42,11 @@ impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
         Self { netlist, terms: vec![None; netlist.nodes.len()] }
     }
 
-    pub fn get(&self, node: NodeId) -> Option<Term<T>> {
+    pub fn get(&self, node: NodeId) -> Option<Symbolic<T>> {
         self.terms[node.index()]
     }
 
-    pub fn set(&mut self, node: NodeId, term: Term<T>) {
+    pub fn set(&mut self, node: NodeId, term: Symbolic<T>) {
         self.terms[node.index()] = Some(term);
     }
 
@@ -63,8 +63,8 @@ impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
     pub fn evaluate(
         &mut self,
         root: NodeId,
-        mut residual: impl FnMut(NodeId, [Term<T>; 3]) -> Term<T>,
-    ) -> Term<T> {
+        mut residual: impl FnMut(NodeId, [Symbolic<T>; 3]) -> Symbolic<T>,
+    ) -> Symbolic<T> {
         if let Some(term) = self.get(root) {
             return term;
         }
@@ -89,8 +89,8 @@ impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
     fn derive(
         &self,
         id: NodeId,
-        residual: impl FnOnce(NodeId, [Term<T>; 3]) -> Term<T>,
-    ) -> Result<Term<T>, Missing> {
+        residual: impl FnOnce(NodeId, [Symbolic<T>; 3]) -> Symbolic<T>,
+    ) -> Result<Symbolic<T>, Missing> {
         if let Some(term) = self.short_circuit(id)? {
             return Ok(term);
         }
@@ -99,7 +99,7 @@ impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
         for (term, operand) in operands.iter_mut().zip(node.op.operands()) {
             *term = self.need(operand)?;
         }
-        let value_of = |operand| self.get(operand).and_then(Term::known).unwrap_or(0);
+        let value_of = |operand| self.get(operand).and_then(Symbolic::known).unwrap_or(0);
         if operands.iter().all(|term| term.known().is_some())
             && let Some(result) = node.op.apply(value_of)
         {
@@ -108,7 +108,7 @@ impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
         Ok(residual(id, operands))
     }
 
-    fn need(&self, node: NodeId) -> Result<Term<T>, Missing> {
+    fn need(&self, node: NodeId) -> Result<Symbolic<T>, Missing> {
         self.get(node).ok_or(Missing(node))
     }
 
@@ -117,7 +117,7 @@ impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
     }
 
     /// The node's term, if it follows without every operand being known.
-    fn short_circuit(&self, id: NodeId) -> Result<Option<Term<T>>, Missing> {
+    fn short_circuit(&self, id: NodeId) -> Result<Option<Symbolic<T>>, Missing> {
         use BinaryOp::{Add, And, Or, Sub, Xor};
         let node = self.netlist.nodes[id];
         let ones = mask(node.width);

@@ -8,7 +8,7 @@ use super::constant_bytes::ConstantBytes;
 use super::control_graph::{ControlGraph, Observation, StateId};
 use super::native::{IrFunction, MachineCode};
 use super::partial::PartialEvaluator;
-use super::partial::Term::{self, Known, Unknown};
+use super::partial::Symbolic::{self, Known, Unknown};
 use super::prepare::{PreparedNetlist, RegisterUpdate};
 use super::roles::Roles;
 use crate::engine::State;
@@ -171,7 +171,7 @@ impl ObservedCycle<'_> {
         term.known().expect("the state decides every node")
     }
 
-    fn implied_term(&mut self, node: NodeId) -> Term<NodeId> {
+    fn implied_term(&mut self, node: NodeId) -> Symbolic<NodeId> {
         self.implied.evaluate(node, |id, operands| match (self.netlist.nodes[id].op, operands[0]) {
             (Op::Read { memory, .. }, Known(address)) if self.roles.is_control(id) => {
                 let value = self.constant_bytes.assume(self.state, memory, address, self.netlist.width(id));
@@ -215,7 +215,7 @@ impl ObservedCycle<'_> {
     fn sole_cause(&self, node: NodeId) -> Option<NodeId> {
         /// A comparison of wider values says less than they do, and is all that control needs.
         const NARROW: u32 = 8;
-        let cause_in = |operand| self.implied.get(operand).and_then(Term::unknown);
+        let cause_in = |operand| self.implied.get(operand).and_then(Symbolic::unknown);
         match self.netlist.nodes[node].op {
             Op::Read { .. } => None,
             Op::Mux { select, .. } => cause_in(select),

@@ -4,7 +4,7 @@
 //! program that never settles into loops therefore runs on the general loop, and is slowed only a little.
 
 use super::cost::GENERAL_LOOP_SPEEDUP;
-use super::native::MachineCode;
+use super::native::{IrFunction, MachineCode};
 use super::policy::Policy;
 use super::recorder::{CycleRecorder, Recorded};
 use crate::engine::State;
@@ -12,6 +12,8 @@ use crate::engine::State;
 /// How many single cycles are spent between batches on looking for a way into specialised code.
 const MOST_ENTRY_ATTEMPTS: u64 = 48;
 const MOST_BACKOFF: i64 = 64;
+/// Generating a function to learn its cost is itself paid for, at this fraction of compiling it.
+const GENERATING_DIVISOR: i64 = 8;
 /// Generating code takes time and memory for each node of the netlist at each vertex of the graph.
 const MOST_NODES_TIMES_VERTICES: usize = 1 << 24;
 
@@ -138,25 +140,32 @@ impl Specialiser {
         self.misses += 1;
         self.spend(self.policy.record_cost);
         if self.has_grown && self.misses >= self.recorder.vertex_count() * self.policy.misses_per_vertex {
-            self.misses = 0;
             self.compile(state);
         }
     }
 
-    /// If the run is still too short to repay it, any older code stays and later misses try again.
+    /// If the run is still too short to repay it, any older code stays, and the budget is left in
+    /// debt until the run is long enough.
     fn compile(&mut self, state: &State) {
-        let usual_cost = self.policy.vertex_cost * self.recorder.vertex_count() as i64;
-        self.spend(usual_cost);
-        let Some(function) = self.recorder.generate(state) else { return };
-        let cost = function.compile_cost();
+        let function = self.recorder.generate(state);
+        let cost = function.as_ref().map_or(u64::MAX, IrFunction::compile_cost);
+        let usual_cycles = self.policy.vertex_cost * self.recorder.vertex_count() as i64;
         let steps_run = self.edges_run.saturating_mul(self.cycle_steps);
-        if self.policy.steps_to_wait(cost, steps_run) != Some(0) {
-            return;
+        match self.policy.steps_to_wait(cost, steps_run) {
+            Some(0) => {
+                self.code = function.and_then(IrFunction::compile);
+                self.misses = 0;
+                self.has_grown = false;
+                let beyond_allowance = cost.saturating_sub(self.policy.compile_allowance);
+                self.spend(usual_cycles.max(self.in_cycles(beyond_allowance)));
+            }
+            Some(steps) => self.budget = -self.in_cycles(steps).max(usual_cycles / GENERATING_DIVISOR),
+            None => self.budget = i64::MIN,
         }
-        self.code = function.compile();
-        self.has_grown = false;
-        let cycles_beyond_allowance = cost.saturating_sub(self.policy.compile_allowance) / self.cycle_steps;
-        self.spend((cycles_beyond_allowance as i64 - usual_cost).max(0));
+    }
+
+    fn in_cycles(&self, steps: u64) -> i64 {
+        steps.div_ceil(self.cycle_steps) as i64
     }
 
     fn invalidate(&mut self, state: &State) {
