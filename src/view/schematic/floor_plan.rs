@@ -1,15 +1,22 @@
 //! Where the signals that every design has stand: in rows from the bottom up, at these centres.
+//!
+//! This is the only file of the drawing that names signals or asks which datapath it draws.
 
-use crate::datapath::Datapath;
 use crate::datapath::Stage::{self, Decode, Execute, Fetch, Memory, PcUpdate, WriteBack};
+use crate::datapath::{Bank, Datapath, Design, SignalId};
+use crate::trace::STAGE_LETTERS;
 
-pub type Row = (Stage, &'static [(&'static str, i32)]);
+/// One row of the floor plan.
+pub struct Row {
+    pub stage: Stage,
+    /// Each with the `x` of its centre.
+    pub signals: Vec<(SignalId, i32)>,
+}
 
-/// The multiplexers that are drawn wide, with the name of the input that they choose.
-pub const WIDE: [&str; 5] = ["d_valA", "d_valB", "f_pc", "new_pc", "pc"];
+type NamedRow = (Stage, &'static [(&'static str, i32)]);
 
 #[rustfmt::skip]
-const PIPE: &[Row] = &[
+const PIPE: &[NamedRow] = &[
     (Fetch, &[("F_predPC", 95)]),
     (Fetch, &[("need_regids", 54), ("need_valC", 71), ("f_pc", 95)]),
     (Fetch, &[("imem_error", 5), ("imem_icode", 17), ("imem_ifun", 29), ("f_rA", 55), ("f_rB", 65), ("f_valC", 76), ("f_valP", 93), ("f_predPC", 112)]),
@@ -28,17 +35,17 @@ const PIPE: &[Row] = &[
 ];
 
 #[rustfmt::skip]
-const SEQ_START: &[Row] = &[(Fetch, &[("need_regids", 56), ("need_valC", 74), ("pc", 98)])];
+const SEQ_START: &[NamedRow] = &[(Fetch, &[("need_regids", 56), ("need_valC", 74), ("pc", 98)])];
 
 #[rustfmt::skip]
-const SEQ_PLUS_START: &[Row] = &[
+const SEQ_PLUS_START: &[NamedRow] = &[
     (PcUpdate, &[("pIcode", 54), ("pIfun", 44), ("pCnd", 64), ("pValM", 88), ("pValC", 100), ("pValP", 112)]),
     (PcUpdate, &[("pc", 98)]),
     (Fetch, &[("need_regids", 56), ("need_valC", 74)]),
 ];
 
 #[rustfmt::skip]
-const SEQ_STAGES: &[Row] = &[
+const SEQ_STAGES: &[NamedRow] = &[
     (Fetch, &[("imem_error", 8), ("imem_icode", 20), ("imem_ifun", 32), ("rA", 60), ("rB", 74), ("valC", 98), ("valP", 116)]),
     (Fetch, &[("instr_valid", 2), ("icode", 20), ("ifun", 32)]),
     (Decode, &[("dstE", 48), ("dstM", 59), ("srcA", 70), ("srcB", 81)]),
@@ -49,12 +56,63 @@ const SEQ_STAGES: &[Row] = &[
     (Memory, &[("Stat", 4), ("dmem_error", 54), ("valM", 94)]),
 ];
 
-const SEQ_END: &[Row] = &[(PcUpdate, &[("new_pc", 98)])];
+const SEQ_END: &[NamedRow] = &[(PcUpdate, &[("new_pc", 98)])];
 
-pub fn rows(datapath: Datapath) -> Vec<Row> {
+fn named_rows(datapath: Datapath) -> Vec<NamedRow> {
     match datapath {
         Datapath::Seq => [SEQ_START, SEQ_STAGES, SEQ_END].concat(),
         Datapath::SeqPlus => [SEQ_PLUS_START, SEQ_STAGES].concat(),
         Datapath::Pipe => PIPE.to_vec(),
     }
+}
+
+pub fn rows(design: &Design) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for (stage, names) in named_rows(design.datapath) {
+        let signals = names.iter().map(|&(name, x)| (design.hardware(name), x)).collect();
+        rows.push(Row { stage, signals });
+    }
+    rows
+}
+
+/// Every signal that has a place, from the bottom row up.
+pub fn signals(design: &Design) -> Vec<SignalId> {
+    rows(design).into_iter().flat_map(|row| row.signals).map(|(signal, _)| signal).collect()
+}
+
+/// The book's names for [`signals`].
+pub fn names(design: &Design) -> Vec<&'static str> {
+    named_rows(design.datapath).into_iter().flat_map(|(_, row)| row).map(|&(name, _)| name).collect()
+}
+
+/// The registers between the stages, first stage first. They are also the design's first banks.
+pub fn pipeline_registers(design: &Design) -> &[Bank] {
+    match design.datapath {
+        Datapath::Pipe => &design.banks[..STAGE_LETTERS.len()],
+        Datapath::Seq | Datapath::SeqPlus => &[],
+    }
+}
+
+pub fn is_pipeline(design: &Design) -> bool {
+    !pipeline_registers(design).is_empty()
+}
+
+/// Each pipeline register's stall and then its bubble.
+pub fn pipeline_controls(design: &Design) -> Vec<SignalId> {
+    pipeline_registers(design).iter().flat_map(|bank| [bank.stall, bank.bubble]).flatten().collect()
+}
+
+/// The processor's status, which has a box even if it only renames another signal.
+pub fn status(design: &Design) -> SignalId {
+    design.hardware("Stat")
+}
+
+/// Whether this is a multiplexer that is drawn wide, with the name of the input that it chooses.
+pub fn is_wide(name: &str) -> bool {
+    matches!(name, "d_valA" | "d_valB" | "f_pc" | "new_pc" | "pc")
+}
+
+/// Whether this is a forwarding multiplexer, which the book feeds from below.
+pub fn is_fed_from_below(name: &str) -> bool {
+    name.starts_with("d_val")
 }

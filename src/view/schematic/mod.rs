@@ -2,10 +2,15 @@
 //! a floor plan only says where the parts that every design has would stand in a textbook.
 
 mod floor_plan;
+mod geometry;
+mod links;
 mod model;
 mod parts;
+mod pins;
 mod place;
 mod router;
+mod signals;
+mod stages;
 mod svg;
 #[cfg(test)]
 mod tests;

@@ -1,13 +1,12 @@
-//! Lengths are in steps of the grid that wires run on. `y` grows downwards.
+//! The parts of a drawing, and the wires between them.
 
 use rustc_hash::FxHashMap;
 
-use super::{parts, place, wires};
+use super::geometry::{Point, Rect};
+use super::{links, parts, place, signals, stages, wires};
 use crate::datapath::{Design, SignalId, Stage};
 use crate::netlist::MemoryId;
 use crate::trace::Reader;
-
-pub type Point = (i32, i32);
 
 pub struct Schematic {
     pub parts: Vec<Part>,
@@ -16,14 +15,6 @@ pub struct Schematic {
     pub junctions: Vec<(Point, usize)>,
     /// For each signal, the one that it is only another name for, or itself.
     pub homes: Vec<SignalId>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Rect {
-    pub left: i32,
-    pub top: i32,
-    pub right: i32,
-    pub bottom: i32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,57 +77,45 @@ pub struct Link {
 
 impl Schematic {
     pub fn new(design: &Design) -> Self {
-        let mut schematic = parts::gather(design);
-        place::arrange(design, &mut schematic);
+        let mut schematic = Self::without_routes(design);
         wires::route(&mut schematic);
         schematic
+    }
+
+    /// The parts in their places, and links that have no points yet.
+    pub(super) fn without_routes(design: &Design) -> Self {
+        let homes = signals::homes(design);
+        let found = parts::gather(design, &homes);
+        let mut links = links::gather(design, &homes, &found);
+        let mut parts: Vec<Part> = found.by_block.into_values().collect();
+        stages::assign(design, &mut parts, &links);
+        links::hide_far_selects(design, &homes, &parts, &mut links);
+        place::arrange(design, &mut parts, &links);
+        Self { parts, links, junctions: Vec::new(), homes }
     }
 
     /// The link that carries each use of a signal, under any of its names.
     pub fn carriers(&self) -> FxHashMap<(SignalId, Reader), usize> {
         let mut names: Vec<Vec<SignalId>> = vec![Vec::new(); self.homes.len()];
-        self.homes.iter().enumerate().for_each(|(name, home)| names[home.index()].push(SignalId::new(name)));
+        for (name, home) in self.homes.iter().enumerate() {
+            names[home.index()].push(SignalId::new(name));
+        }
         let mut carriers = FxHashMap::default();
-        for (at, link) in self.links.iter().enumerate() {
+        for (index, link) in self.links.iter().enumerate() {
             let Source::Signal(source) = link.source else { continue };
             for &name in &names[source.index()] {
-                carriers.extend(link.readers.iter().map(|&reader| ((name, reader), at)));
+                for &reader in &link.readers {
+                    carriers.insert((name, reader), index);
+                }
             }
         }
         carriers
     }
 
     pub(super) fn bounds(&self) -> Rect {
-        let points = self.links.iter().flat_map(|link| &link.points).map(|&(x, y)| Rect {
-            left: x,
-            top: y,
-            right: x,
-            bottom: y,
-        });
-        self.parts.iter().map(|part| part.rect).chain(points).reduce(Rect::with).unwrap_or_default()
-    }
-}
-
-impl Rect {
-    pub fn with(self, other: Self) -> Self {
-        Self {
-            left: self.left.min(other.left),
-            top: self.top.min(other.top),
-            right: self.right.max(other.right),
-            bottom: self.bottom.max(other.bottom),
-        }
-    }
-
-    pub fn grown(self, by: i32) -> Self {
-        Self { left: self.left - by, top: self.top - by, right: self.right + by, bottom: self.bottom + by }
-    }
-
-    pub fn contains(self, (x, y): Point) -> bool {
-        (self.left..=self.right).contains(&x) && (self.top..=self.bottom).contains(&y)
-    }
-
-    pub fn points(self) -> impl Iterator<Item = Point> {
-        (self.top..=self.bottom).flat_map(move |y| (self.left..=self.right).map(move |x| (x, y)))
+        let of_parts = self.parts.iter().map(|part| part.rect);
+        let of_wires = self.links.iter().flat_map(|link| &link.points).map(|&point| Rect::at(point));
+        of_parts.chain(of_wires).reduce(Rect::union).unwrap_or_default()
     }
 }
 
@@ -144,6 +123,19 @@ impl Part {
     pub const CELL_HEIGHT: i32 = 5;
     /// The left end of a bar, which has its letter and takes its stall and bubble.
     pub const HEAD_WIDTH: i32 = 9;
+
+    /// A part with no cells and no place yet.
+    pub fn new(shape: Shape, title: String, stage: Stage) -> Self {
+        Self { shape, title, stage, cells: Vec::new(), rect: Rect::default() }
+    }
+
+    pub fn is_bar(&self) -> bool {
+        matches!(self.shape, Shape::Bar(_))
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.shape, Shape::Table(_))
+    }
 
     pub fn height(&self) -> i32 {
         match self.shape {
@@ -155,11 +147,23 @@ impl Part {
 
     /// The left and right of a cell, or of the whole part.
     pub fn span(&self, cell: Option<usize>) -> (i32, i32) {
-        cell.map_or((self.rect.left, self.rect.right), |cell| (self.cells[cell].left, self.cells[cell].right))
+        match cell {
+            Some(cell) => (self.cells[cell].left, self.cells[cell].right),
+            None => (self.rect.left, self.rect.right),
+        }
     }
 
     pub fn middle(&self, cell: Option<usize>) -> i32 {
         let (left, right) = self.span(cell);
         (left + right).div_euclid(2)
+    }
+
+    pub fn move_right(&mut self, by: i32) {
+        self.rect.left += by;
+        self.rect.right += by;
+        for cell in &mut self.cells {
+            cell.left += by;
+            cell.right += by;
+        }
     }
 }

@@ -1,53 +1,111 @@
 use rustc_hash::FxHashMap;
 
-use super::model::{Point, Schematic, Shape, Source};
+use super::geometry::Point;
+use super::links::MOST_LINKS;
+use super::model::{End, Link, Part, Schematic, Source};
+use super::router::Axis;
+use super::wires;
 use crate::datapath::Design;
 use crate::testing::{all_bundled, bundled, edited};
 
-/// Every grid point of a path, with whether it runs vertically there.
-fn steps(corners: &[Point]) -> impl Iterator<Item = (Point, bool)> {
-    corners.windows(2).flat_map(|pair| {
-        let ((x0, y0), (x1, y1)) = (pair[0].min(pair[1]), pair[0].max(pair[1]));
-        assert!(x0 == x1 || y0 == y1, "a wire runs at a slant");
-        (x0..=x1).flat_map(move |x| (y0..=y1).map(move |y| ((x, y), x0 == x1)))
-    })
+/// Every grid point of a path, with the axis that it runs on there.
+fn steps(corners: &[Point]) -> Vec<(Point, Axis)> {
+    let mut steps = Vec::new();
+    for &[from, to] in corners.array_windows() {
+        assert!(from.0 == to.0 || from.1 == to.1, "a wire runs at a slant");
+        for x in from.0.min(to.0)..=from.0.max(to.0) {
+            for y in from.1.min(to.1)..=from.1.max(to.1) {
+                steps.push(((x, y), Axis::between(from, to)));
+            }
+        }
+    }
+    steps
+}
+
+fn describe(name: &str, parts: &[Part], link: &Link) -> String {
+    format!("{name}: the wire from {} to {}", parts[link.from.part].title, parts[link.to.part].title)
+}
+
+fn assert_parts_are_apart(name: &str, parts: &[Part]) {
+    for (index, part) in parts.iter().enumerate() {
+        for other in &parts[..index] {
+            let overlaps = part.rect.points().any(|point| other.rect.contains(point));
+            assert!(!overlaps, "{name}: {} is on {}", part.title, other.title);
+        }
+        for (index, cell) in part.cells.iter().enumerate() {
+            for other in &part.cells[..index] {
+                assert!(other.right <= cell.left || cell.right <= other.left, "{name}: {}", cell.label);
+            }
+        }
+    }
+}
+
+fn assert_wires_join_their_ends(name: &str, Schematic { parts, links, .. }: &Schematic) {
+    let is_at = |end: End, point: Point| {
+        let (left, right) = parts[end.part].span(end.cell);
+        parts[end.part].rect.contains(point) && (left..=right).contains(&point.0)
+    };
+    for link in links {
+        let wire = describe(name, parts, link);
+        let [first, .., last] = link.points[..] else { panic!("{wire} has no path") };
+        assert!(is_at(link.from, first), "{wire} starts elsewhere");
+        assert!(is_at(link.to, last), "{wire} ends elsewhere");
+        if link.is_hidden {
+            continue;
+        }
+        for (point, _) in steps(&link.points) {
+            let is_on_a_part = parts.iter().any(|part| part.rect.contains(point));
+            assert!(point == first || point == last || !is_on_a_part, "{wire} crosses a part");
+        }
+    }
+}
+
+fn assert_wires_are_apart(name: &str, Schematic { parts, links, .. }: &Schematic) {
+    let mut owners = FxHashMap::default();
+    for link in links.iter().filter(|link| !link.is_hidden) {
+        for step in steps(&link.points) {
+            let owner = *owners.entry(step).or_insert(link.source);
+            assert_eq!(owner, link.source, "{} runs along another", describe(name, parts, link));
+        }
+    }
 }
 
 fn assert_is_clean(design: &Design) {
-    let (Schematic { parts, links, .. }, name) = (Schematic::new(design), design.source.name());
-    for (at, part) in parts.iter().enumerate() {
-        for other in &parts[..at] {
-            assert!(
-                !part.rect.points().any(|point| other.rect.contains(point)),
-                "{name}: {} is on {}",
-                part.title,
-                other.title
-            );
-        }
-        for (nth, cell) in part.cells.iter().enumerate() {
-            assert!(
-                part.cells[..nth].iter().all(|other| other.right <= cell.left || cell.right <= other.left),
-                "{name}: {}",
-                cell.label
-            );
-        }
-    }
-    let mut owners = FxHashMap::default();
-    for link in &links {
-        let (from, to) = (&parts[link.from.part], &parts[link.to.part]);
-        let what = format!("{name}: the wire from {} to {}", from.title, to.title);
-        let (first, last) = (*link.points.first().expect(&what), link.points[link.points.len() - 1]);
-        let ((left, right), (to_left, to_right)) = (from.span(link.from.cell), to.span(link.to.cell));
-        assert!(from.rect.contains(first) && (left..=right).contains(&first.0), "{what} starts elsewhere");
-        assert!(to.rect.contains(last) && (to_left..=to_right).contains(&last.0), "{what} ends elsewhere");
-        for step @ (point, _) in steps(&link.points).filter(|_| !link.is_hidden) {
-            assert_eq!(*owners.entry(step).or_insert(link.source), link.source, "{what} runs along another");
-            assert!(
-                [first, last].contains(&point) || !parts.iter().any(|part| part.rect.contains(point)),
-                "{what} crosses a part"
-            );
-        }
-    }
+    let name = design.source.name();
+    let schematic = Schematic::new(design);
+    assert_parts_are_apart(name, &schematic.parts);
+    assert_wires_join_their_ends(name, &schematic);
+    assert_wires_are_apart(name, &schematic);
+}
+
+/// Draws a crowded design, which must take at most six times the work of plain PIPE.
+fn drawn_within_budget(design: &Design) -> Schematic {
+    let plain_work = wires::route(&mut Schematic::without_routes(&bundled("pipe-std")));
+    let mut schematic = Schematic::without_routes(design);
+    let work = wires::route(&mut schematic);
+    assert!(work <= 6 * plain_work, "{work} against {plain_work}");
+    assert_parts_are_apart("crowded", &schematic.parts);
+    assert_wires_join_their_ends("crowded", &schematic);
+    schematic
+}
+
+/// `count` copies of a text, with each one's number in place of `#`.
+fn numbered(count: usize, text: &str) -> String {
+    (0..count).map(|number| text.replace('#', &number.to_string())).collect()
+}
+
+/// PIPE with more statements, and with `e_valA` reading `count` numbered conditions.
+fn pipe_reading(statements: &str, count: usize, condition: &str) -> Design {
+    let conditions = numbered(count, &format!("{condition} || "));
+    let added = format!("{statements}\nword e_valA = [ {conditions} 0 : 0; 1 : E_valA; ];");
+    edited("pipe-std", &[("word e_valA = E_valA;", &added)])
+}
+
+/// Fields `x0`, `x1` and so on, carried from fetch to write back.
+fn carried_fields(count: usize) -> String {
+    let fields = numbered(count, "x# : 8 = 0; ");
+    let registers = ["fD", "dE", "eM", "mW"].map(|name| format!("register {name} {{ {fields} }}\n"));
+    registers.concat() + &numbered(count, "word f_x# = f_pc[0..8];\n")
 }
 
 /// The sources of the wires that are drawn into the part with this title.
@@ -67,7 +125,9 @@ fn drawn_into(design: &Design, title: &str) -> Vec<String> {
 
 #[test]
 fn nothing_overlaps_in_any_bundled_design() {
-    all_bundled().iter().for_each(assert_is_clean);
+    for design in all_bundled() {
+        assert_is_clean(&design);
+    }
 }
 
 #[test]
@@ -80,6 +140,29 @@ fn nothing_overlaps_when_a_file_adds_much() {
     let counter =
         "register cC { count : 8 = 0; }\nword c_count = C_count + bcond;\nbool set_cc = C_count != 9 &&";
     assert_is_clean(&edited("seq-std", &[("bool set_cc =", counter)]));
+}
+
+#[test]
+fn many_fields_are_drawn_cleanly_with_bounded_work() {
+    for count in [64, 500] {
+        let schematic = drawn_within_budget(&pipe_reading(&carried_fields(count), count, "W_x# == 3"));
+        assert_wires_are_apart("crowded", &schematic);
+    }
+}
+
+#[test]
+fn many_definitions_are_drawn_with_bounded_work() {
+    let field_readers = carried_fields(64) + &numbered(64, "bool test# = W_x# == 3;\n");
+    drawn_within_budget(&pipe_reading(&field_readers, 64, "test#"));
+    let helpers = numbered(500, "bool test# = E_valC == # && M_valE == W_valM + D_valC;\n");
+    let schematic = drawn_within_budget(&pipe_reading(&helpers, 500, "test#"));
+    assert_eq!(schematic.links.len(), MOST_LINKS);
+}
+
+#[test]
+fn many_tables_are_drawn_with_bounded_work() {
+    let table = "table t#[4] : 8 = 0; bool t#_write = M_Cnd; word t#_addr = M_valE; word t#_data = M_valA;\n";
+    drawn_within_budget(&pipe_reading(&numbered(200, table), 200, "t#[E_valC] == 3"));
 }
 
 #[test]
@@ -99,7 +182,7 @@ fn the_state_that_a_file_adds_is_in_its_stage() {
         ["counters[256]", "f_guess", "counters_data", "count"].map(stage),
         ["fetch", "fetch", "execute", "execute"]
     );
-    let bars = parts.iter().filter(|part| matches!(part.shape, Shape::Bar(_)));
+    let bars = parts.iter().filter(|part| part.is_bar());
     let with_guess = bars.filter(|bar| bar.cells.iter().any(|cell| cell.label == "guess"));
     assert_eq!(with_guess.map(|bar| bar.title.as_str()).collect::<String>(), "DEM");
     assert_eq!(drawn_into(&design, "counters[256]"), ["counters_addr", "counters_data", "counters_write"]);

@@ -6,178 +6,148 @@ use std::hash::Hash;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::model::{End, Link, Part, Point, Rect, Schematic, Shape};
-use super::router::{Net, Pin, Router};
+use super::geometry::{Point, Rect, corners};
+use super::model::{Link, Part, Schematic};
+use super::pins::{inlets, outlets};
+use super::router::{Axis, Grid, Net, Router};
 
-pub(super) fn route(schematic: &mut Schematic) {
-    route_shown(schematic);
+// The work for each layer of wires, a little more than any bundled design takes.
+const SHOWN_BUDGET: u64 = 2_000_000;
+const HIDDEN_BUDGET: u64 = 600_000;
+
+/// What a hidden wire pays for each step across a pipeline register.
+const ACROSS_A_BAR: u32 = 20;
+
+/// Returns the work that it took, as [`Router::work`] counts it.
+pub fn route(schematic: &mut Schematic) -> u64 {
+    let mut work = route_shown(schematic);
     close_up(schematic);
     schematic.junctions = junctions(schematic);
-    route_hidden(schematic);
+    work += route_hidden(schematic);
     for link in &mut schematic.links {
         link.points = corners(&link.points);
     }
+    work
 }
 
-fn router(schematic: &Schematic, margin: i32) -> Router {
-    Router::new(
-        schematic.bounds().grown(margin),
-        &Vec::from_iter(schematic.parts.iter().map(|part| part.rect)),
-    )
+fn grid(schematic: &Schematic, margin: i32) -> Grid {
+    let parts: Vec<Rect> = schematic.parts.iter().map(|part| part.rect).collect();
+    Grid::new(schematic.bounds().grown(margin), &parts)
 }
 
-/// The shown or the hidden links, shortest first, in groups with the same `key`.
-fn grouped<Key: Hash + Eq>(schematic: &Schematic, is_hidden: bool, key: fn(&Link) -> Key) -> Vec<Vec<usize>> {
-    let Schematic { parts, links, .. } = schematic;
-    let length = |&at: &usize| {
-        let (from, to) = (links[at].from, links[at].to);
-        let (a, b) = (&parts[from.part], &parts[to.part]);
-        2 * (a.middle(from.cell) - b.middle(to.cell)).abs() + (a.rect.top - b.rect.top).abs()
+/// The links for which `key` answers, shortest first, in groups with the same answer.
+fn grouped<Key: Hash + Eq>(schematic: &Schematic, key: fn(&Link) -> Option<Key>) -> Vec<Vec<usize>> {
+    let length = |link: &Link| {
+        let from = &schematic.parts[link.from.part];
+        let to = &schematic.parts[link.to.part];
+        let across = from.middle(link.from.cell) - to.middle(link.to.cell);
+        2 * across.abs() + (from.rect.top - to.rect.top).abs()
     };
-    let mut layer: Vec<usize> = (0..links.len()).filter(|&at| links[at].is_hidden == is_hidden).collect();
-    layer.sort_by_key(length);
+    let mut links: Vec<(usize, &Link)> = schematic.links.iter().enumerate().collect();
+    links.sort_by_key(|(_, link)| length(link));
     let mut groups: IndexMap<Key, Vec<usize>> = IndexMap::new();
-    layer.into_iter().for_each(|at| groups.entry(key(&links[at])).or_default().push(at));
+    for (index, link) in links {
+        if let Some(key) = key(link) {
+            groups.entry(key).or_default().push(index);
+        }
+    }
     groups.into_values().collect()
 }
 
 /// These links must have one source.
 fn net(Schematic { parts, links, .. }: &Schematic, members: &[usize]) -> Net {
+    let from = links[members[0]].from;
+    let ends = members.iter().map(|&index| links[index].to);
     Net {
-        source: outlets(parts, links[members[0]].from),
-        sinks: members.iter().map(|&at| inlets(parts, links[at].to)).collect(),
+        source: outlets(&parts[from.part], from.cell),
+        sinks: ends.map(|to| inlets(&parts[to.part], to.cell)).collect(),
     }
 }
 
-fn route_shown(schematic: &mut Schematic) {
-    let groups = grouped(schematic, false, |link| link.source);
+fn route_shown(schematic: &mut Schematic) -> u64 {
+    let groups = grouped(schematic, |link| if link.is_hidden { None } else { Some(link.source) });
     let nets: Vec<Net> = groups.iter().map(|members| net(schematic, members)).collect();
-    let trees = router(schematic, 10 + schematic.links.len() as i32 / 16).negotiate(&nets);
-    for (&at, path) in groups.iter().flatten().zip(trees.into_iter().flatten()) {
-        schematic.links[at].points = path;
+    let margin = 10 + schematic.links.len() as i32 / 16;
+    let mut router = Router::new(grid(schematic, margin), SHOWN_BUDGET);
+    for (members, tree) in groups.into_iter().zip(router.negotiate(&nets)) {
+        for (index, path) in members.into_iter().zip(tree) {
+            schematic.links[index].points = path;
+        }
     }
+    router.work()
 }
 
 /// Hidden links are seen for one block at a time, half a step off the grid. So they need only keep
 /// off the others to that block, and may cross a pipeline register between its fields.
-fn route_hidden(schematic: &mut Schematic) {
-    let mut router = router(schematic, 1);
-    for bar in schematic.parts.iter().filter(|part| matches!(part.shape, Shape::Bar(_))) {
-        let is_clear = |x: i32| {
-            x >= bar.rect.left + Part::HEAD_WIDTH
-                && bar.cells.iter().all(|cell| x < cell.left || x >= cell.right - 1)
-        };
-        bar.rect
-            .points()
-            .filter(|&(x, _)| is_clear(x))
-            .for_each(|point| router.set_toll(point, true, Some(20)));
-    }
-    for group in grouped(schematic, true, |link| link.to) {
-        let nets: Vec<Net> = group.iter().map(|&at| net(schematic, &[at])).collect();
-        for (at, path) in group.into_iter().zip(router.clone().in_turn(&nets).into_iter().flatten()) {
-            schematic.links[at].points = path;
+fn route_hidden(schematic: &mut Schematic) -> u64 {
+    let mut grid = grid(schematic, 1);
+    for bar in schematic.parts.iter().filter(|part| part.is_bar()) {
+        for (x, y) in bar.rect.points() {
+            let is_on_head = x < bar.rect.left + Part::HEAD_WIDTH;
+            let is_on_field = bar.cells.iter().any(|cell| (cell.left..cell.right - 1).contains(&x));
+            if !is_on_head && !is_on_field {
+                grid.set_toll((x, y), Axis::Vertical, Some(ACROSS_A_BAR));
+            }
         }
     }
-}
-
-/// The pins of a rectangle's top, bottom, left and right, for each side that has a cost. Those near
-/// the middle are cheapest.
-fn pins(Rect { left, top, right, bottom }: Rect, costs: [Option<u32>; 4]) -> Vec<Pin> {
-    let mut pins = Vec::new();
-    for (cost, y, outward) in [(costs[0], top, (0, -1)), (costs[1], bottom, (0, 1))] {
-        let pin = |x: i32| {
-            Some(Pin { at: (x, y), outward, cost: cost? + (2 * x - left - right).unsigned_abs() / 2 })
-        };
-        pins.extend((left + 1..right).filter_map(pin));
+    let mut router = Router::new(grid, HIDDEN_BUDGET);
+    for members in grouped(schematic, |link| if link.is_hidden { Some(link.to) } else { None }) {
+        let nets: Vec<Net> = members.iter().map(|&index| net(schematic, &[index])).collect();
+        let paths = router.route_overlay(&nets).into_iter().flatten();
+        for (index, path) in members.into_iter().zip(paths) {
+            schematic.links[index].points = path;
+        }
     }
-    for (cost, x, outward) in [(costs[2], left, (-1, 0)), (costs[3], right, (1, 0))] {
-        let pin = |y: i32| {
-            Some(Pin { at: (x, y), outward, cost: cost? + (2 * y - top - bottom).unsigned_abs() / 2 })
-        };
-        pins.extend((top + 1..bottom).filter_map(pin));
-    }
-    pins
-}
-
-/// Values leave upwards where they can. A register's always do.
-fn outlets(parts: &[Part], End { part, cell }: End) -> Vec<Pin> {
-    let part = &parts[part];
-    let ((left, right), top) = (part.span(cell), part.rect.top);
-    let side = |is_outer: bool| is_outer.then_some(4);
-    let costs = match part.shape {
-        Shape::Bar(_) => [Some(0), None, None, None],
-        Shape::Control => [Some(8), Some(8), Some(0), Some(0)],
-        Shape::Logic | Shape::Table(_) => [Some(0), Some(40), Some(9), Some(9)],
-        _ => [Some(0), None, side(left == part.rect.left), side(right == part.rect.right)],
-    };
-    pins(Rect { left, top, right, bottom: top + part.height().min(Part::CELL_HEIGHT) }, costs)
-}
-
-fn inlets(parts: &[Part], End { part, cell }: End) -> Vec<Pin> {
-    let part = &parts[part];
-    let (left, right) = part.span(cell);
-    let costs = match (part.shape, cell) {
-        (_, Some(_)) => [None, Some(0), None, None],
-        (Shape::Bar(_), None) => [None, None, Some(0), None],
-        (Shape::Control, None) => [Some(6), Some(6), Some(0), Some(12)],
-        (Shape::Logic, None) if part.title.starts_with("d_val") => [Some(300), Some(0), Some(30), Some(30)],
-        (Shape::Logic | Shape::Table(_), None) => [Some(30), Some(0), Some(7), Some(7)],
-        _ => [None, Some(0), Some(3), Some(3)],
-    };
-    let mut pins = pins(Rect { left, right, ..part.rect }, costs);
-    // A wide part takes a wire wherever it comes, with a step between arrowheads.
-    if right - left >= 18 && cell.is_none() {
-        let underneath = pins.iter_mut().filter(|pin| pin.outward == (0, 1));
-        underneath.for_each(|pin| pin.cost = pin.cost / 6 + 6 * (pin.at.0 - left).unsigned_abs() % 12);
-    }
-    pins
+    router.work()
 }
 
 /// Takes out each line of the grid that no part is on or next to and no wire runs along.
 fn close_up(Schematic { parts, links, .. }: &mut Schematic) {
-    let (mut xs, mut ys) = (BTreeSet::new(), BTreeSet::new());
-    for Rect { left, top, right, bottom } in parts.iter().map(|part| part.rect.grown(1)) {
-        xs.extend(left..=right);
-        ys.extend(top..=bottom);
+    let mut columns = BTreeSet::new();
+    let mut rows = BTreeSet::new();
+    for rect in parts.iter().map(|part| part.rect.grown(1)) {
+        columns.extend(rect.left..=rect.right);
+        rows.extend(rect.top..=rect.bottom);
     }
     for (x, y) in links.iter().flat_map(|link| corners(&link.points)) {
-        xs.insert(x);
-        ys.insert(y);
+        columns.insert(x);
+        rows.insert(y);
     }
-    let (new_x, new_y) = (|x: i32| xs.range(..x).count() as i32, |y: i32| ys.range(..y).count() as i32);
+    let columns = Vec::from_iter(columns);
+    let rows = Vec::from_iter(rows);
+    let new_x = |x: i32| columns.partition_point(|&column| column < x) as i32;
+    let new_y = |y: i32| rows.partition_point(|&row| row < y) as i32;
+
     for Part { rect, cells, .. } in parts {
-        *rect = Rect {
-            left: new_x(rect.left),
-            top: new_y(rect.top),
-            right: new_x(rect.right),
-            bottom: new_y(rect.bottom),
-        };
-        cells.iter_mut().for_each(|cell| (cell.left, cell.right) = (new_x(cell.left), new_x(cell.right)));
+        rect.left = new_x(rect.left);
+        rect.top = new_y(rect.top);
+        rect.right = new_x(rect.right);
+        rect.bottom = new_y(rect.bottom);
+        for cell in cells {
+            cell.left = new_x(cell.left);
+            cell.right = new_x(cell.right);
+        }
     }
     for link in links {
-        link.points.iter_mut().for_each(|point| *point = (new_x(point.0), new_y(point.1)));
+        for (x, y) in &mut link.points {
+            *x = new_x(*x);
+            *y = new_y(*y);
+        }
         link.points.dedup();
     }
 }
 
 /// The points from which one source's wires go more than one way.
 fn junctions(schematic: &Schematic) -> Vec<(Point, usize)> {
-    let (mut ways, mut found) = (FxHashMap::default(), IndexMap::new());
-    for (at, link) in schematic.links.iter().enumerate() {
-        for step in link.points.windows(2) {
-            if *ways.entry((link.source, step[0])).or_insert(step[1]) != step[1] {
-                found.insert(step[0], at);
+    let mut first_ways = FxHashMap::default();
+    let mut junctions = IndexMap::new();
+    for (index, link) in schematic.links.iter().enumerate() {
+        for &[point, next] in link.points.array_windows() {
+            let first_way = *first_ways.entry((link.source, point)).or_insert(next);
+            if first_way != next {
+                junctions.insert(point, index);
             }
         }
     }
-    found.into_iter().collect()
-}
-
-/// A path's ends and bends.
-fn corners(path: &[Point]) -> Vec<Point> {
-    let bends = path
-        .windows(3)
-        .filter(|three| three[0].0 != three[2].0 && three[0].1 != three[2].1)
-        .map(|three| three[1]);
-    path.first().copied().into_iter().chain(bends).chain(path.last().copied()).collect()
+    junctions.into_iter().collect()
 }

@@ -1,0 +1,94 @@
+//! The schematic as SVG, without values. The page styles it by class and fills it in by `data-` attribute.
+
+mod part;
+mod wire;
+
+use std::fmt::{self, Write};
+
+use super::geometry::Rect;
+use super::model::{Schematic, Shape};
+use crate::datapath::Design;
+
+/// The size of a step of the grid, in pixels.
+const STEP: i32 = 6;
+
+/// A rectangle in pixels.
+struct Pixels {
+    x: i32,
+    y: i32,
+    width: i32,
+    height: i32,
+}
+
+impl From<Rect> for Pixels {
+    fn from(rect: Rect) -> Self {
+        Self {
+            x: rect.left * STEP,
+            y: rect.top * STEP,
+            width: rect.width() * STEP,
+            height: rect.height() * STEP,
+        }
+    }
+}
+
+impl Schematic {
+    pub fn svg(&self, design: &Design) -> String {
+        let mut out = String::new();
+        self.write(&mut out, design).expect("a string takes any text");
+        out
+    }
+
+    fn write(&self, out: &mut String, design: &Design) -> fmt::Result {
+        let bounds = self.bounds().grown(2);
+        let Pixels { x, y, width, height } = bounds.into();
+        write!(out, r#"<svg id="datapath" viewBox="{x} {y} {width} {height}""#)?;
+        writeln!(out, r#" role="group" aria-label="The datapath">"#)?;
+        self.write_bands(out, bounds)?;
+        self.write_wires(out, design, false)?;
+        for (index, part) in self.parts.iter().enumerate() {
+            part::write(out, design, index, part)?;
+        }
+        out.push_str(r#"<g id="lit-wires"/><g id="bypass-wires"/><g id="selected-wires"/>"#);
+        self.write_wires(out, design, true)?;
+        writeln!(out, "</svg>")
+    }
+
+    /// Shades every second stage.
+    fn write_bands(&self, out: &mut String, bounds: Rect) -> fmt::Result {
+        let mut bands = Vec::new();
+        for caption in self.parts.iter().filter(|part| part.shape == Shape::Caption) {
+            let members =
+                self.parts.iter().filter(|part| part.stage == caption.stage && part.shape != Shape::Control);
+            bands.push(members.map(|part| part.rect).fold(caption.rect, Rect::union));
+        }
+        bands.sort_by_key(|band| band.top);
+        let mut top = bounds.top;
+        for (index, band) in bands.iter().enumerate() {
+            let is_last = index + 1 == bands.len();
+            let bottom = if is_last { bounds.bottom } else { band.bottom + 2 };
+            if index % 2 == 1 {
+                write_rect(out, "band", Rect { top, bottom, ..bounds })?;
+            }
+            top = bottom;
+        }
+        Ok(())
+    }
+
+    /// Writes the layer of the hidden wires, or that of the others.
+    fn write_wires(&self, out: &mut String, design: &Design, is_hidden: bool) -> fmt::Result {
+        let layer = if is_hidden { "hidden-wires" } else { "wires" };
+        writeln!(out, r#"<g id="{layer}">"#)?;
+        for (index, link) in self.links.iter().enumerate() {
+            if link.is_hidden == is_hidden && link.points.len() > 1 {
+                wire::write(out, design, self, index)?;
+            }
+        }
+        writeln!(out, "</g>")
+    }
+}
+
+fn write_rect(out: &mut String, class: &str, rect: Rect) -> fmt::Result {
+    let Pixels { x, y, width, height } = rect.into();
+    let radius = if class == "rounded" { r#" rx="7""# } else { "" };
+    write!(out, r#"<rect class="{class}" x="{x}" y="{y}" width="{width}" height="{height}"{radius}/>"#)
+}

@@ -1,0 +1,96 @@
+//! One part: its box, its title and its cells.
+
+use std::fmt::{self, Write};
+
+use super::{Pixels, write_rect};
+use crate::datapath::{Design, Driver};
+use crate::view::markup::Escaped;
+use crate::view::schematic::floor_plan;
+use crate::view::schematic::geometry::{Point, Rect};
+use crate::view::schematic::model::{Cell, Part, Shape};
+
+const TITLE: &str = r#"class="title""#;
+
+/// How many characters of a value fit in a width.
+fn room_in(pixels: i32) -> i32 {
+    const CHARACTER: i32 = 7;
+    pixels / CHARACTER
+}
+
+pub fn write(out: &mut String, design: &Design, index: usize, part: &Part) -> fmt::Result {
+    let class = match part.shape {
+        Shape::Logic | Shape::Control => "logic",
+        Shape::Unit | Shape::Table(_) => "unit",
+        Shape::Register(_) => "register",
+        Shape::Bar(_) => "register bar",
+        Shape::Caption => "caption",
+    };
+    write!(out, r#"<g class="part {class}" data-part="{index}">"#)?;
+    write_body(out, design, part)?;
+    for cell in &part.cells {
+        write_cell(out, design, part, cell)?;
+    }
+    writeln!(out, "</g>")
+}
+
+fn write_body(out: &mut String, design: &Design, part: &Part) -> fmt::Result {
+    let Pixels { x, y, width, height } = part.rect.into();
+    let middle = x + width / 2;
+    match part.shape {
+        // A definition is all cell.
+        Shape::Logic | Shape::Control => Ok(()),
+        Shape::Caption if floor_plan::is_pipeline(design) => {
+            write_text(out, TITLE, (x, y + 11), &part.title)?;
+            let stage = part.stage as usize;
+            let room = room_in(width) + 1;
+            write_text(out, &format!(r#"data-stage="{stage}" data-room="{room}""#), (x, y + 26), "")
+        }
+        Shape::Caption => write_text(out, TITLE, (x, y + 19), &part.title),
+        Shape::Bar(bank) => {
+            write_rect(out, "body", part.rect)?;
+            write_text(out, TITLE, (x + 11, y + 21), &part.title)?;
+            write_text(out, &format!(r#"data-bank="{bank}""#), (x + 39, y + 19), "")
+        }
+        Shape::Table(_) => {
+            write_rect(out, "body", part.rect)?;
+            write_text(out, TITLE, (middle, y + height / 2 + 4), &part.title)
+        }
+        Shape::Unit => {
+            write_rect(out, "body", part.rect)?;
+            write_text(out, TITLE, (middle, y + height - 3), &part.title)
+        }
+        Shape::Register(bank) => {
+            write_rect(out, "body", part.rect)?;
+            let attributes = format!(r#"{TITLE} data-bank="{bank}""#);
+            write_text(out, &attributes, (middle, y + height - 3), &part.title)
+        }
+    }
+}
+
+fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fmt::Result {
+    let signal = &design.signals[cell.signal];
+    let is_logic = matches!(signal.driver, Driver::Logic(_));
+    let top = part.rect.top;
+    let bottom = top + part.height().min(Part::CELL_HEIGHT);
+    let rect = Rect { left: cell.left, top, right: cell.right, bottom };
+    let Pixels { x, y, width, .. } = rect.into();
+
+    write!(out, r#"<g class="cell" data-signal="{}""#, cell.signal.index())?;
+    write!(out, r#" tabindex="0" role="button" aria-label="{}">"#, Escaped(&signal.name))?;
+    write_rect(out, if is_logic { "rounded" } else { "plain" }, rect)?;
+    let value = format!(r#"class="value" data-room="{}""#, room_in(width - 2));
+    if part.shape == Shape::Control {
+        write_text(out, r#"class="name inline""#, (x + 6, y + 13), &cell.label)?;
+        write_text(out, &value, (x + width - 9, y + 13), "")?;
+    } else {
+        let names_its_choice = is_logic && floor_plan::is_wide(&cell.label);
+        let name = if names_its_choice { r#"class="name chooses""# } else { r#"class="name""# };
+        write_text(out, name, (x + width / 2, y + 12), &cell.label)?;
+        write_text(out, &value, (x + width / 2, y + 25), "")?;
+    }
+    write!(out, "</g>")
+}
+
+fn write_text(out: &mut String, attributes: &str, (x, y): Point, text: &str) -> fmt::Result {
+    write!(out, r#"<text {attributes} x="{x}" y="{y}">{}</text>"#, Escaped(text))
+}
