@@ -1,3 +1,5 @@
+//! The syntax tree. Expressions live in one list and name their parts by index.
+
 use indexmap::IndexSet;
 
 use crate::cexpr::{Infix, Prefix};
@@ -154,6 +156,16 @@ impl ExprKind {
 }
 
 impl Module {
+    pub(super) fn add_item(&mut self, item: Item) {
+        match item {
+            Item::Quote(text) => self.quotes.push(text),
+            Item::Declaration(declaration) => self.declarations.push(declaration),
+            Item::Definition(definition) => self.definitions.push(definition),
+            Item::Register(register) => self.registers.push(register),
+            Item::Table(table) => self.tables.push(table),
+        }
+    }
+
     pub(super) fn add(&mut self, kind: ExprKind, start: u32, end: u32) -> ExprId {
         self.exprs.push(Expr { kind, span: Span { start, end } });
         ExprId::new(self.exprs.len() - 1)
@@ -191,20 +203,27 @@ impl Module {
 
     /// Whether damaged text may have been meant to give `name`, so that its absence is no new error.
     pub fn may_have_lost(&self, name: &str) -> bool {
-        let as_field =
-            name.get(2..).filter(|_| name[1..].starts_with('_') && self.lost_words.contains("register"));
-        [name].into_iter().chain(as_field).any(|word| self.lost_words.contains(word))
+        if self.lost_words.contains(name) {
+            return true;
+        }
+        // A register's field `guess` gives names such as `D_guess`.
+        match name.split_at_checked(2) {
+            Some((prefix, field)) if prefix.ends_with('_') => {
+                self.lost_words.contains("register") && self.lost_words.contains(field)
+            }
+            _ => false,
+        }
     }
 
-    pub(super) fn lose(&mut self, text: &str) {
-        self.lost_words
-            .extend(text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').map(str::to_owned));
+    pub(super) fn note_lost_text(&mut self, text: &str) {
+        let words = text.split(|character: char| !character.is_ascii_alphanumeric() && character != '_');
+        self.lost_words.extend(words.map(str::to_owned));
     }
 
     /// The names that are used and not declared, each once.
     pub fn undeclared_names(&self) -> IndexSet<&str> {
         let declared: IndexSet<&str> =
-            self.declarations.iter().map(|found| found.name.text.as_str()).collect();
+            self.declarations.iter().map(|declaration| declaration.name.text.as_str()).collect();
         let used = self.exprs.iter().filter_map(|expr| match &expr.kind {
             ExprKind::Name(name) => Some(name.as_str()),
             _ => None,

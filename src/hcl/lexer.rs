@@ -2,100 +2,10 @@
 
 use logos::Logos;
 
-use super::ast::Type;
 use super::mistake::Mistake;
+use super::token::{Lexeme, Token};
 use crate::cexpr::Infix;
 use crate::source::{Diagnostic, Source, Span, ascii_twin};
-
-#[derive(Logos, Clone, Copy, Debug, PartialEq)]
-#[logos(skip r"[ \t\n]+")]
-pub enum Token {
-    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
-    Name,
-    #[regex("[0-9][A-Za-z0-9_]*", |_| 0)]
-    Number(u64),
-    /// The inside of a quotation; absent if its end is in doubt.
-    #[regex("['\"`‘’“”´＇＂]", |_| None::<Span>)]
-    Text(Option<Span>),
-    #[token("in")]
-    In,
-    #[token("||")]
-    OrOr,
-    #[token("&&")]
-    AndAnd,
-    #[token("!")]
-    Bang,
-    #[token("==", |_| Infix::Eq)]
-    #[token("!=", |_| Infix::Ne)]
-    #[token("<", |_| Infix::Lt)]
-    #[token("<=", |_| Infix::Le)]
-    #[token(">", |_| Infix::Gt)]
-    #[token(">=", |_| Infix::Ge)]
-    Comparison(Infix),
-    #[token("|", |_| Infix::BitOr)]
-    Or(Infix),
-    #[token("^", |_| Infix::BitXor)]
-    Xor(Infix),
-    #[token("&", |_| Infix::BitAnd)]
-    And(Infix),
-    #[token("<<", |_| Infix::Shl)]
-    #[token(">>", |_| Infix::Shr)]
-    Shift(Infix),
-    #[token("*", |_| Infix::Mul)]
-    #[token("/", |_| Infix::Div)]
-    #[token("%", |_| Infix::Rem)]
-    Product(Infix),
-    #[token("+")]
-    Plus,
-    #[token("-")]
-    Minus,
-    #[token("~")]
-    Tilde,
-    #[token("=")]
-    Assign,
-    #[token(":")]
-    Colon,
-    #[token(";")]
-    Semicolon,
-    #[token(",")]
-    Comma,
-    #[token("..")]
-    Dots,
-    #[token("?")]
-    Question,
-    #[regex(r"[(\[{]", |lexer| lexer.slice().chars().next())]
-    Open(char),
-    #[regex(r"[)\]}]", |lexer| lexer.slice().chars().next())]
-    Close(char),
-
-    // The scanner deals with these itself.
-    #[token("#")]
-    Comment,
-    #[token("//")]
-    LineComment,
-    #[token("/*")]
-    BlockComment,
-    #[regex(r"<{7}|={7}|>{7}|\|{7}")]
-    ConflictMarker,
-    #[regex("===|!==|=<|=>|<>")]
-    Misspelt,
-
-    /// Text that has been reported and cannot be guessed at.
-    Garbage,
-
-    // Names that `statements.rs` finds to be keywords where they stand.
-    QuoteKeyword,
-    Sig(Type),
-    Type(Type),
-    Register,
-    Table,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Lexeme {
-    pub token: Token,
-    pub span: Span,
-}
 
 const QUOTES: [char; 10] = ['\'', '"', '`', '‘', '’', '“', '”', '´', '＇', '＂'];
 
@@ -107,8 +17,8 @@ pub fn scan(source: &Source, most: usize, diagnostics: &mut Vec<Diagnostic>) -> 
         && scanner.lexemes.len() + scanner.diagnostics.len() <= most
     {
         let span = source.span_of(lexer.slice());
-        let end = scanner.take(token, span);
-        lexer.bump(end.saturating_sub(span.end as usize));
+        let resume_at = scanner.take(token, span);
+        lexer.bump(resume_at.saturating_sub(span.end as usize));
     }
     scanner.lexemes
 }
@@ -119,8 +29,8 @@ struct Scanner<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
+/// A method that deals with a token returns the offset at which scanning goes on.
 impl<'a> Scanner<'a> {
-    /// Deals with one token, and returns where scanning goes on.
     fn take(&mut self, token: Result<Token, ()>, span: Span) -> usize {
         match token {
             Ok(Token::Comment) => self.line_end(span),
@@ -163,17 +73,21 @@ impl<'a> Scanner<'a> {
     /// Reads the first side of a conflict and skips the second, which would repeat it.
     fn conflict(&mut self, span: Span) -> usize {
         let message = Mistake::MergeConflict.to_string();
-        let opens = self.source.slice(span).starts_with('<');
-        let is_open = !opens && self.diagnostics.iter().rev().take(100).any(|found| found.message == message);
-        if !is_open {
+        let marker = self.source.slice(span);
+        let mut recent = self.diagnostics.iter().rev().take(100);
+        let is_reported = !marker.starts_with('<') && recent.any(|earlier| earlier.message == message);
+        if !is_reported {
             let help = "keep one version, and delete the `<<<<<<<`, `=======` and `>>>>>>>` lines";
             self.diagnostics.push(Diagnostic::error(message, span).help(help));
+            return self.line_end(span);
         }
-        if is_open && !self.source.slice(span).starts_with('>') {
-            let close = self.rest(span).find("\n>>>>>>>").map(|at| span.end as usize + at + 1);
-            return close.unwrap_or(self.source.text().len());
+        if marker.starts_with('>') {
+            return self.line_end(span);
         }
-        self.line_end(span)
+        match self.rest(span).find("\n>>>>>>>") {
+            Some(length) => span.end as usize + length + 1,
+            None => self.source.text().len(),
+        }
     }
 
     fn misspelt(&mut self, span: Span) -> usize {
@@ -209,15 +123,16 @@ impl<'a> Scanner<'a> {
     }
 
     fn quotation(&mut self, open: Span) -> usize {
-        let (start, rest) = (open.end as usize, self.rest(open));
+        let start = open.end as usize;
+        let rest = self.rest(open);
         let line = &rest[..self.line_end(open) - start];
-        let straight = self.source.slice(open) == "'";
-        if straight && let Some(length) = line.find('\'').or_else(|| continued_quotation(rest)) {
+        let is_straight = self.source.slice(open) == "'";
+        if is_straight && let Some(length) = line.find('\'').or_else(|| continued_quotation(rest)) {
             let inside = Span::new(start, start + length);
             return self.push(Token::Text(Some(inside)), Span { start: open.start, end: inside.end + 1 });
         }
-        let includes_header = line.starts_with("#include");
-        let close = if includes_header {
+        // `#include "isa.h"` has quotes of its own inside.
+        let close = if line.starts_with("#include") {
             line.rmatch_indices(QUOTES).next()
         } else {
             line.match_indices(QUOTES).next()
@@ -237,52 +152,67 @@ impl<'a> Scanner<'a> {
         self.push(Token::Text(Some(Span::new(start, start + length))), whole)
     }
 
+    /// Deals with a character that starts no token.
     fn stray(&mut self, span: Span) -> usize {
-        let from = &self.source.text()[span.start as usize..self.line_end(span)];
-        let twins: String = from.chars().map_while(ascii_twin).take(8).collect();
+        let line = &self.source.text()[span.start as usize..self.line_end(span)];
+        let twins: String = line.chars().map_while(ascii_twin).take(8).collect();
         let twins = twins.split_inclusive('#').next().unwrap_or_default();
         if twins.is_empty() || twins.contains(char::is_alphanumeric) {
-            let word = from.split([' ', '\t', ';', ',', '(', ')', '{', '}']).next().unwrap_or(from);
-            let error =
-                Diagnostic::error(Mistake::Stray(word.chars().take(20).collect()), self.source.span_of(word));
-            self.diagnostics.push(error.help(match from.chars().next() {
-                Some('%') | Some('$') => "registers are named like `RRSP`, and numbers need no `$`",
-                _ => "delete it, or put `#` before it if it is a comment",
-            }));
-            return self.push(Token::Garbage, self.source.span_of(from));
+            self.garbage(line)
+        } else {
+            self.look_alikes(line, twins)
         }
-        let found: String = from.chars().take(twins.len()).collect();
-        let whole = self.source.span_of(&from[..found.len()]);
+    }
+
+    /// Reports the first word of the rest of a line, and gives up on all of it.
+    fn garbage(&mut self, line: &str) -> usize {
+        let word = line.split([' ', '\t', ';', ',', '(', ')', '{', '}']).next().unwrap_or(line);
+        let help = if line.starts_with(['%', '$']) {
+            "registers are named like `RRSP`, and numbers need no `$`"
+        } else {
+            "delete it, or put `#` before it if it is a comment"
+        };
+        let mistake = Mistake::Stray(word.chars().take(20).collect());
+        self.diagnostics.push(Diagnostic::error(mistake, self.source.span_of(word)).help(help));
+        self.push(Token::Garbage, self.source.span_of(line))
+    }
+
+    /// Reports that the rest of a line starts with characters that only look like `ascii`, and
+    /// reads them as that.
+    fn look_alikes(&mut self, line: &str, ascii: &str) -> usize {
+        let found: String = line.chars().take(ascii.len()).collect();
+        let span = self.source.span_of(&line[..found.len()]);
         self.diagnostics.push(
-            Diagnostic::error(Mistake::LookAlike { found, ascii: twins.to_owned() }, whole)
+            Diagnostic::error(Mistake::LookAlike { found, ascii: ascii.to_owned() }, span)
                 .note("such characters come from an input method, or from copying out of a PDF")
-                .help(format!("type `{twins}` again with an English keyboard layout")),
+                .help(format!("type `{ascii}` again with an English keyboard layout")),
         );
         // One half of `==` or `!=` may be plain ASCII, which is not worth a second message.
-        let joins = |c: char| "=!<>&|".contains(c);
-        let before = self.source.text()[..whole.start as usize].ends_with(joins);
-        if twins.contains(joins) && (before || self.rest(whole).starts_with(joins)) {
-            return self.push(Token::Garbage, whole);
+        let halves = ['=', '!', '<', '>', '&', '|'];
+        let before = &self.source.text()[..span.start as usize];
+        let touches_a_half = before.ends_with(halves) || self.rest(span).starts_with(halves);
+        if ascii.contains(halves) && touches_a_half {
+            return self.push(Token::Garbage, span);
         }
-        for token in Token::lexer(twins) {
-            match token {
+        for token in Token::lexer(ascii) {
+            let token = match token {
                 Ok(Token::Comment) => return self.line_end(span),
-                Ok(Token::Name | Token::Text(_) | Token::Misspelt) | Err(()) => {
-                    self.push(Token::Garbage, whole)
-                }
-                Ok(token) => self.push(token, whole),
+                Ok(Token::Name | Token::Text(_) | Token::Misspelt) | Err(()) => Token::Garbage,
+                Ok(token) => token,
             };
+            self.push(token, span);
         }
-        whole.end as usize
+        span.end as usize
     }
 }
 
 /// The length of a quotation that goes on past its line, unless it more likely lacks its end.
 fn continued_quotation(rest: &str) -> Option<usize> {
+    const STATEMENT_STARTS: [&str; 6] = ["wordsig", "intsig", "boolsig", "quote", "# ", "##"];
     let (inside, after) = rest.split_once('\'')?;
     let last_line = inside.rsplit('\n').next()?.trim_start();
-    let swallows =
-        ["wordsig", "intsig", "boolsig", "quote", "# ", "##"].iter().any(|s| last_line.starts_with(s));
-    let ends_line = after.trim_start_matches([' ', '\t']).chars().next().is_none_or(|c| "\n#".contains(c));
-    (ends_line && !swallows).then_some(inside.len())
+    let swallows_a_statement = STATEMENT_STARTS.iter().any(|start| last_line.starts_with(start));
+    let after = after.trim_start_matches([' ', '\t']);
+    let ends_its_line = after.is_empty() || after.starts_with(['\n', '#']);
+    if ends_its_line && !swallows_a_statement { Some(inside.len()) } else { None }
 }

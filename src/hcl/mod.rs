@@ -4,10 +4,14 @@ mod ast;
 mod lexer;
 mod lints;
 mod mistake;
+mod names;
 mod parser;
 mod repair;
 mod scope;
 mod statements;
+#[cfg(test)]
+mod tests;
+mod token;
 mod types;
 
 lalrpop_util::lalrpop_mod!(
@@ -20,6 +24,7 @@ pub use ast::{
     Arm, DeclarationId, DefinitionId, ExprId, ExprKind, Field, Module, Name, RegisterBank, Table, Type,
 };
 pub use lints::lint;
+pub use names::{NameInfo, Names};
 pub use parser::parse;
 pub use scope::Scope;
-pub use types::{NameInfo, Names, check_types};
+pub use types::check_types;

@@ -1,11 +1,14 @@
+//! Text to a tree, a statement at a time.
+
 use lalrpop_util::ParseError;
 
 use super::ast::{Declaration, Definition, ExprKind, Item, Module, Name};
 use super::grammar::StatementParser;
-use super::lexer::{Lexeme, Token, scan};
+use super::lexer::scan;
 use super::mistake::Mistake;
-use super::repair::Stuck;
+use super::repair::SyntaxError;
 use super::statements;
+use super::token::{Lexeme, Token};
 use crate::source::{Diagnostic, Source};
 
 pub const MOST_TOKENS: usize = 500_000;
@@ -27,20 +30,23 @@ pub fn parse(source: &Source) -> (Option<Module>, Vec<Diagnostic>) {
     let mut module = Module::default();
     for mut statement in statements::split(source, &lexemes, &mut module, &mut diagnostics) {
         let first_expr = module.exprs.len();
-        let item = parse_statement(source, &mut statement, &mut module, &mut diagnostics).or_else(|| {
-            module.exprs.truncate(first_expr);
-            salvage(source, &statement, &mut module)
-        });
-        match item {
-            Some(Item::Quote(text)) => module.quotes.push(text),
-            Some(Item::Declaration(declaration)) => module.declarations.push(declaration),
-            Some(Item::Definition(definition)) => module.definitions.push(definition),
-            Some(Item::Register(register)) => module.registers.push(register),
-            Some(Item::Table(table)) => module.tables.push(table),
-            None => statement.iter().for_each(|lexeme| module.lose(source.slice(lexeme.span))),
+        if let Some(item) = parse_statement(source, &mut statement, &mut module, &mut diagnostics) {
+            module.add_item(item);
+            continue;
+        }
+        module.exprs.truncate(first_expr);
+        match salvage(source, &statement, &mut module) {
+            Some(item) => module.add_item(item),
+            None => note_lost(source, &statement, &mut module),
         }
     }
     (Some(module), diagnostics)
+}
+
+fn note_lost(source: &Source, lexemes: &[Lexeme], module: &mut Module) {
+    for lexeme in lexemes {
+        module.note_lost_text(source.slice(lexeme.span));
+    }
 }
 
 /// Parses, and after each error mends the tokens and parses again, to find the errors behind it.
@@ -51,58 +57,79 @@ fn parse_statement(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Item> {
     if let Some(first) = statement.iter().position(|lexeme| lexeme.token == Token::Garbage) {
-        statement[first..].iter().for_each(|lexeme| module.lose(source.slice(lexeme.span)));
+        note_lost(source, &statement[first..], module);
         return None;
     }
     let first_expr = module.exprs.len();
-    let mut mended_up_to = None;
+    let mut left_at_last_mend = None;
     for _ in 0..MOST_REPAIRS {
         module.exprs.truncate(first_expr);
-        let mut taken = 0;
-        let tokens =
-            statement.iter().inspect(|_| taken += 1).map(|at| (at.span.start, at.token, at.span.end));
-        let (at, expected) = match StatementParser::new().parse(source, module, tokens) {
-            Ok(item) => return within_nesting_limit(module, first_expr, diagnostics).then_some(item),
-            Err(ParseError::UnrecognizedToken { expected, .. }) => (taken - 1, expected),
-            Err(ParseError::UnrecognizedEof { expected, .. }) => (taken, expected),
-            Err(_) => (taken - 1, Vec::new()),
+        let error = match apply_grammar(source, statement, module) {
+            Ok(item) => {
+                let Some(error) = excess_nesting(module, first_expr) else { return Some(item) };
+                diagnostics.push(error);
+                return None;
+            }
+            Err(error) => error,
         };
         // An error right after a mend means that the guess was wrong, not that there is a second slip.
-        let left = statement.len() - at;
-        if mended_up_to.is_some_and(|before| left + 1 >= before) {
+        let tokens_left = statement.len() - error.at;
+        if left_at_last_mend.is_some_and(|before| tokens_left + 1 >= before) {
             return None;
         }
-        let (diagnostic, mend) = Stuck { source, tokens: statement, at, expected: &expected }.explain();
-        diagnostics.push(diagnostic);
-        let mend = mend?;
-        statement.splice(mend.replace, mend.with).for_each(|lexeme| module.lose(source.slice(lexeme.span)));
-        mended_up_to = Some(left);
+        let explanation = error.explain();
+        diagnostics.push(explanation.diagnostic);
+        let mend = explanation.mend?;
+        note_lost(source, &statement[mend.replace.clone()], module);
+        statement.splice(mend.replace, mend.with);
+        left_at_last_mend = Some(tokens_left);
     }
     None
 }
 
-/// Later passes recurse on expressions, so their depth is bounded here.
-fn within_nesting_limit(module: &Module, first: usize, diagnostics: &mut Vec<Diagnostic>) -> bool {
+fn apply_grammar<'a>(
+    source: &'a Source,
+    tokens: &'a [Lexeme],
+    module: &mut Module,
+) -> Result<Item, SyntaxError<'a>> {
+    let mut unread = tokens.iter().map(|lexeme| (lexeme.span.start, lexeme.token, lexeme.span.end));
+    let error = match StatementParser::new().parse(source, module, &mut unread) {
+        Ok(item) => return Ok(item),
+        Err(error) => error,
+    };
+    // Mended tokens share their spans, so the place is found by counting.
+    let read = tokens.len() - unread.len();
+    let (at, expected) = match error {
+        ParseError::UnrecognizedToken { expected, .. } => (read - 1, expected),
+        ParseError::UnrecognizedEof { expected, .. } => (read, expected),
+        _ => (read - 1, Vec::new()),
+    };
+    Err(SyntaxError { source, tokens, at, expected })
+}
+
+/// The error for an expression from `first` on that is too deep. Later passes recurse on
+/// expressions, so their depth is bounded here.
+fn excess_nesting(module: &Module, first: usize) -> Option<Diagnostic> {
     let exprs = &module.exprs[first..];
     if exprs.len() <= MOST_NESTING {
-        return true;
+        return None;
     }
     let mut depths: Vec<usize> = Vec::with_capacity(exprs.len());
     for expr in exprs {
         let depth = expr.kind.parts().iter().map(|part| depths[part.index() - first] + 1).max().unwrap_or(0);
         if depth > MOST_NESTING {
             let error = Diagnostic::error(Mistake::TooDeep, expr.span);
-            diagnostics.push(error.help("give its parts definitions of their own"));
-            return false;
+            return Some(error.help("give its parts definitions of their own"));
         }
         depths.push(depth);
     }
-    true
+    None
 }
 
 /// Keeps the name of a statement that cannot be parsed, so that its uses are not errors too.
 fn salvage(source: &Source, statement: &[Lexeme], module: &mut Module) -> Option<Item> {
-    let (first, last) = (statement.first()?, statement.last()?);
+    let first = statement.first()?;
+    let last = statement.last()?;
     if first.token == Token::QuoteKeyword {
         return Some(Item::Quote(first.span));
     }

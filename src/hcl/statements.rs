@@ -2,23 +2,23 @@
 //! `int`, `word`, `register` and `table` stay usable as names.
 
 use super::ast::{Module, Type};
-use super::lexer::{Lexeme, Token};
 use super::mistake::Mistake;
-use crate::source::{Diagnostic, Source, nearest};
+use super::token::{Lexeme, Token};
+use crate::source::{Diagnostic, Source, Span, nearest};
 
 const DECLARING: [&str; 3] = ["wordsig", "boolsig", "intsig"];
 const DEFINING: [&str; 3] = ["word", "bool", "int"];
 
 fn keyword(text: &str) -> Option<Token> {
-    Some(match text {
-        "boolsig" => Token::Sig(Type::Bool),
-        "wordsig" | "intsig" => Token::Sig(Type::Word),
-        "bool" => Token::Type(Type::Bool),
-        "word" | "int" => Token::Type(Type::Word),
-        "register" => Token::Register,
-        "table" => Token::Table,
-        _ => return None,
-    })
+    match text {
+        "boolsig" => Some(Token::Sig(Type::Bool)),
+        "wordsig" | "intsig" => Some(Token::Sig(Type::Word)),
+        "bool" => Some(Token::Type(Type::Bool)),
+        "word" | "int" => Some(Token::Type(Type::Word)),
+        "register" => Some(Token::Register),
+        "table" => Some(Token::Table),
+        _ => None,
+    }
 }
 
 pub fn split(
@@ -27,88 +27,151 @@ pub fn split(
     module: &mut Module,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Vec<Lexeme>> {
-    let mut statements: Vec<Vec<Lexeme>> = Vec::new();
-    let mut depth = 0usize;
-    for (at, &lexeme) in lexemes.iter().enumerate() {
-        let token = |ahead: usize| lexemes.get(at + ahead).map(|lexeme| lexeme.token);
-        let (span, text) = (lexeme.span, source.slice(lexeme.span));
-        let previous = at.checked_sub(1).map(|before| lexemes[before].token);
-        let between = depth == 0 && matches!(previous, None | Some(Token::Semicolon | Token::Text(_)));
-        let follows_keyword =
-            statements.last().is_some_and(|last| last.len() == 1 && last[0].token != Token::Name);
-        let next_is_statement = token(2) == Some(Token::Name)
-            && token(1) == Some(Token::Name)
-            && keyword(source.slice(lexemes[at + 1].span)).is_some();
-        let opener = match (token(0), token(1), token(2)) {
-            _ if follows_keyword || next_is_statement => None,
-            (Some(Token::Name), Some(Token::Name), Some(Token::Assign)) if DECLARING.contains(&text) => {
-                let meant = text.trim_end_matches("sig");
-                let error = Diagnostic::error(Mistake::DeclarationDefines(text.to_owned()), span);
-                diagnostics.push(error.help(format!("write `{meant}`")));
-                keyword(meant)
+    let mut splitter = Splitter { source, module, diagnostics, statements: Vec::new(), depth: 0 };
+    for (index, &lexeme) in lexemes.iter().enumerate() {
+        match splitter.statement_start(lexeme, &lexemes[index + 1..]) {
+            Start::No => splitter.continue_statement(lexeme),
+            Start::Keyword(token) => splitter.begin_statement(token, lexeme.span),
+            Start::NameWithoutType => {
+                splitter.begin_statement(Token::Type(Type::Either), lexeme.span);
+                splitter.continue_statement(lexeme);
             }
-            (Some(Token::Name), Some(Token::Name), _) if keyword(text).is_some() => {
-                module.int_keywords += usize::from(text.starts_with("int"));
-                module.word_keywords += usize::from(text.starts_with("word"));
-                keyword(text)
-            }
-            (Some(Token::Name), Some(Token::Text(_)), _) if text == "quote" => Some(Token::QuoteKeyword),
-            (Some(Token::Name), Some(Token::Name), Some(third @ (Token::Assign | Token::Text(_))))
-                if between =>
-            {
-                let (choices, token) = match third {
-                    Token::Assign => (DEFINING, Token::Type(Type::Either)),
-                    _ => (DECLARING, Token::Sig(Type::Either)),
-                };
-                let error = Diagnostic::error(Mistake::UnknownKeyword(text.to_owned()), span);
-                let help = format!("this statement starts with `{}` or `{}`", choices[0], choices[1]);
-                diagnostics.push(error.help(help).suggest(nearest(text, choices)));
-                Some(token)
-            }
-            (Some(Token::Name), Some(Token::Text(_)), _) if between && nearest(text, ["quote"]).is_some() => {
-                diagnostics.push(
-                    Diagnostic::error(Mistake::UnknownKeyword(text.to_owned()), span).suggest(Some("quote")),
-                );
-                Some(Token::QuoteKeyword)
-            }
-            (Some(Token::Name), Some(Token::Assign), _) if between && keyword(text).is_none() => {
-                let help =
-                    format!("write `bool {text} = ...` for a condition, or `word {text} = ...` for a value");
-                diagnostics.push(Diagnostic::error(Mistake::Untyped(text.to_owned()), span).help(help));
-                statements.push(vec![Lexeme { token: Token::Type(Type::Either), span }]);
-                None
-            }
-            _ => None,
-        };
-        depth = match lexeme.token {
-            _ if opener.is_some() => 0,
-            Token::Open(_) => depth + 1,
-            Token::Close(_) => depth.saturating_sub(1),
-            _ => depth,
-        };
-        match (opener, statements.last_mut()) {
-            (None, Some(statement)) => statement.push(lexeme),
-            _ => statements.push(vec![Lexeme { token: opener.unwrap_or(lexeme.token), span }]),
         }
     }
-    statements
+    splitter.statements
+}
+
+/// Whether a token starts a statement, and how.
+enum Start {
+    No,
+    /// It is this keyword, or was meant to be.
+    Keyword(Token),
+    /// `name = ...`
+    NameWithoutType,
+}
+
+struct Splitter<'a> {
+    source: &'a Source,
+    module: &'a mut Module,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    statements: Vec<Vec<Lexeme>>,
+    /// How many brackets are open in the last statement.
+    depth: usize,
+}
+
+impl Splitter<'_> {
+    fn begin_statement(&mut self, token: Token, span: Span) {
+        self.statements.push(vec![Lexeme { token, span }]);
+        self.depth = 0;
+    }
+
+    fn continue_statement(&mut self, lexeme: Lexeme) {
+        match lexeme.token {
+            Token::Open(_) => self.depth += 1,
+            Token::Close(_) => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        match self.statements.last_mut() {
+            Some(statement) => statement.push(lexeme),
+            None => self.statements.push(vec![lexeme]),
+        }
+    }
+
+    fn is_between_statements(&self) -> bool {
+        let Some(previous) = self.statements.last().and_then(|statement| statement.last()) else {
+            return true;
+        };
+        self.depth == 0 && matches!(previous.token, Token::Semicolon | Token::Text(_))
+    }
+
+    fn follows_keyword(&self) -> bool {
+        self.statements.last().is_some_and(|last| last.len() == 1 && last[0].token != Token::Name)
+    }
+
+    fn starts_with_keyword_and_name(&self, lexemes: &[Lexeme]) -> bool {
+        let [first, second, ..] = lexemes else { return false };
+        first.token == Token::Name
+            && second.token == Token::Name
+            && keyword(self.source.slice(first.span)).is_some()
+    }
+
+    fn statement_start(&mut self, lexeme: Lexeme, rest: &[Lexeme]) -> Start {
+        if lexeme.token != Token::Name || self.follows_keyword() || self.starts_with_keyword_and_name(rest) {
+            return Start::No;
+        }
+        let text = self.source.slice(lexeme.span);
+        let next = rest.first().map(|next| next.token);
+        let after_next = rest.get(1).map(|after_next| after_next.token);
+        match (keyword(text), next) {
+            (Some(Token::Sig(ty)), Some(Token::Name)) if after_next == Some(Token::Assign) => {
+                let error = Diagnostic::error(Mistake::DeclarationDefines(text.to_owned()), lexeme.span);
+                self.diagnostics.push(error.help(format!("write `{}`", text.trim_end_matches("sig"))));
+                Start::Keyword(Token::Type(ty))
+            }
+            (Some(keyword), Some(Token::Name)) => {
+                self.module.int_keywords += usize::from(text.starts_with("int"));
+                self.module.word_keywords += usize::from(text.starts_with("word"));
+                Start::Keyword(keyword)
+            }
+            (_, Some(Token::Text(_))) if text == "quote" => Start::Keyword(Token::QuoteKeyword),
+            _ if self.is_between_statements() => self.mistaken_start(lexeme.span, next, after_next),
+            _ => Start::No,
+        }
+    }
+
+    /// Recognises a statement by its shape when its keyword is misspelt or missing.
+    fn mistaken_start(&mut self, span: Span, next: Option<Token>, after_next: Option<Token>) -> Start {
+        let text = self.source.slice(span);
+        match (next, after_next) {
+            (Some(Token::Name), Some(Token::Assign)) => {
+                self.report_unknown_keyword(span, DEFINING);
+                Start::Keyword(Token::Type(Type::Either))
+            }
+            (Some(Token::Name), Some(Token::Text(_))) => {
+                self.report_unknown_keyword(span, DECLARING);
+                Start::Keyword(Token::Sig(Type::Either))
+            }
+            (Some(Token::Text(_)), _) if nearest(text, ["quote"]).is_some() => {
+                let error = Diagnostic::error(Mistake::UnknownKeyword(text.to_owned()), span);
+                self.diagnostics.push(error.suggest(Some("quote")));
+                Start::Keyword(Token::QuoteKeyword)
+            }
+            (Some(Token::Assign), _) if keyword(text).is_none() => {
+                let help =
+                    format!("write `bool {text} = ...` for a condition, or `word {text} = ...` for a value");
+                self.diagnostics.push(Diagnostic::error(Mistake::Untyped(text.to_owned()), span).help(help));
+                Start::NameWithoutType
+            }
+            _ => Start::No,
+        }
+    }
+
+    fn report_unknown_keyword(&mut self, span: Span, choices: [&str; 3]) {
+        let text = self.source.slice(span);
+        let error = Diagnostic::error(Mistake::UnknownKeyword(text.to_owned()), span);
+        let help = format!("this statement starts with `{}` or `{}`", choices[0], choices[1]);
+        self.diagnostics.push(error.help(help).suggest(nearest(text, choices)));
+    }
 }
 
 /// Recognises the language of the hclrs simulator, whose every line would otherwise be an error.
 pub fn foreign_language(source: &Source, lexemes: &[Lexeme]) -> Option<Diagnostic> {
     let is_named = |lexeme: &Lexeme, names: &[&str]| names.contains(&source.slice(lexeme.span));
-    let mut pairs = lexemes.windows(2).filter(|pair| pair[1].token == Token::Name);
-    if pairs.any(|pair| is_named(&pair[0], &DECLARING) || is_named(&pair[0], &DEFINING)) {
+    let starts_a_statement = |[first, second]: &[Lexeme; 2]| {
+        second.token == Token::Name && (is_named(first, &DECLARING) || is_named(first, &DEFINING))
+    };
+    if lexemes.array_windows().any(starts_a_statement) {
         return None;
     }
-    let telltale = lexemes.windows(3).find(|three| match (three[1].token, three[2].token) {
-        (Token::Name, Token::Colon) => is_named(&three[0], &["wire"]),
-        (Token::Name, Token::Assign) => is_named(&three[0], &["const"]),
-        (Token::Assign, _) => is_named(&three[0], &["Stat", "pc", "reg_srcA", "reg_dstE", "mem_readbit"]),
+    let is_hclrs = |[first, second, third]: &&[Lexeme; 3]| match (second.token, third.token) {
+        (Token::Name, Token::Colon) => is_named(first, &["wire"]),
+        (Token::Name, Token::Assign) => is_named(first, &["const"]),
+        (Token::Assign, _) => is_named(first, &["Stat", "pc", "reg_srcA", "reg_dstE", "mem_readbit"]),
         _ => false,
-    })?;
+    };
+    let [first, second, _] = lexemes.array_windows().find(is_hclrs)?;
     Some(
-        Diagnostic::error(Mistake::Hclrs, telltale[0].span.to(telltale[1].span))
+        Diagnostic::error(Mistake::Hclrs, first.span.to(second.span))
             .note("HCLRS has `wire` and `const`, and assigns without `bool` or `word`")
             .help("run this file with hclrs; `hclsim new` lists designs in the book's HCL to start from"),
     )
