@@ -66,6 +66,7 @@ impl Builder {
         NodeId::new(self.netlist.nodes.len() - 1)
     }
 
+    /// A node as wide as its result can be.
     fn natural(&mut self, op: Op) -> NodeId {
         self.node(op, op.natural_width(|operand| self.width(operand)))
     }
@@ -167,13 +168,20 @@ impl Builder {
 
     /// The value of the first arm whose condition is set, else 0.
     pub fn case(&mut self, arms: &[(NodeId, NodeId)]) -> NodeId {
-        let zero = self.constant(0);
-        arms.iter().rev().fold(zero, |rest, &(select, value)| self.mux(select, value, rest))
+        let mut rest = self.constant(0);
+        for &(select, value) in arms.iter().rev() {
+            rest = self.mux(select, value, rest);
+        }
+        rest
     }
 
     /// `choices[index]`, or 0 past their end.
     pub fn pick(&mut self, index: NodeId, choices: &[NodeId]) -> NodeId {
-        let arms: Vec<_> = (0..).zip(choices).map(|(at, &choice)| (self.is(index, at), choice)).collect();
+        let mut arms = Vec::new();
+        for (position, &choice) in choices.iter().enumerate() {
+            let is_chosen = self.is(index, position as u64);
+            arms.push((is_chosen, choice));
+        }
         self.case(&arms)
     }
 
@@ -184,7 +192,8 @@ impl Builder {
     /// The bits of `high` above those of `low`, as far as 64 bits reach.
     pub fn concat(&mut self, high: NodeId, low: NodeId) -> NodeId {
         let by = self.constant(self.width(low).into());
-        let shifted = self.binary(BinaryOp::Shl, high, by, (self.width(high) + self.width(low)).min(64));
+        let width = (self.width(high) + self.width(low)).min(64);
+        let shifted = self.binary(BinaryOp::Shl, high, by, width);
         self.or(shifted, low)
     }
 

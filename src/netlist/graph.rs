@@ -124,9 +124,10 @@ impl Netlist {
         pending.extend(roots);
         let mut live = vec![false; self.nodes.len()];
         while let Some(node) = pending.pop() {
-            if std::mem::replace(&mut live[node.index()], true) {
+            if live[node.index()] {
                 continue;
             }
+            live[node.index()] = true;
             match self.nodes[node].op {
                 Op::Register(id) => {
                     let register = &self.registers[id];

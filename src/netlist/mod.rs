@@ -3,6 +3,7 @@
 #[cfg(test)]
 pub mod arbitrary;
 mod builder;
+mod fold;
 mod graph;
 mod operation;
 mod order;

@@ -64,6 +64,23 @@ impl BinaryOp {
         }
     }
 
+    /// How many bits the uncut result can have, which may be more than 64.
+    fn natural_width(self, left_width: u32, right_width: u32) -> u32 {
+        match self {
+            Self::And => left_width.min(right_width),
+            Self::Or | Self::Xor => left_width.max(right_width),
+            Self::Add => left_width.max(right_width) + 1,
+            Self::Mul => left_width + right_width,
+            Self::Div | Self::Rem | Self::Shr => left_width,
+            Self::Shl => {
+                let longest_shift = mask(right_width.min(6)) as u32;
+                left_width + longest_shift
+            }
+            Self::Sub => 64,
+            Self::Eq | Self::Lt => 1,
+        }
+    }
+
     pub fn is_commutative(self) -> bool {
         matches!(self, Self::And | Self::Or | Self::Xor | Self::Add | Self::Mul | Self::Eq)
     }
@@ -72,6 +89,7 @@ impl BinaryOp {
 impl Op {
     /// The nodes that this one reads within a cycle.
     pub fn operands(self) -> impl Iterator<Item = NodeId> + Clone {
+        // An array and a count, because this is called too often to allocate.
         let unused = NodeId::new(0);
         let (nodes, count) = match self {
             Op::Const(_) | Op::Input(_) | Op::Register(_) => ([unused; 3], 0),
@@ -82,6 +100,7 @@ impl Op {
         nodes.into_iter().take(count)
     }
 
+    /// The same operation on other operands.
     pub fn map(self, mut new: impl FnMut(NodeId) -> NodeId) -> Op {
         match self {
             Op::Const(_) | Op::Input(_) | Op::Register(_) => self,
@@ -116,16 +135,7 @@ impl Op {
             Op::Wire(a) => width(a),
             Op::Mux { high, low, .. } => width(high).max(width(low)),
             Op::Slice { of, from } => width(of).saturating_sub(from),
-            Op::Binary(op, a, b) => match (op, width(a), width(b)) {
-                (BinaryOp::And, a, b) => a.min(b),
-                (BinaryOp::Or | BinaryOp::Xor, a, b) => a.max(b),
-                (BinaryOp::Add, a, b) => a.max(b) + 1,
-                (BinaryOp::Mul, a, b) => a + b,
-                (BinaryOp::Div | BinaryOp::Rem | BinaryOp::Shr, a, _) => a,
-                (BinaryOp::Shl, a, b) => a + mask(b.min(6)) as u32,
-                (BinaryOp::Sub, ..) => 64,
-                (BinaryOp::Eq | BinaryOp::Lt, ..) => 1,
-            },
+            Op::Binary(op, a, b) => op.natural_width(width(a), width(b)),
         };
         bits.clamp(1, 64)
     }

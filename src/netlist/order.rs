@@ -11,7 +11,7 @@ use super::{Netlist, NodeId};
 #[error("a combinational loop of {} nodes", .0.len())]
 pub struct Loop(pub Vec<NodeId>);
 
-/// Puts every node after its operands, or finds one loop in each knot of the graph.
+/// Puts every node after its operands, or finds one loop in each strongly connected component.
 pub(super) fn sort(netlist: &Netlist) -> Result<Vec<NodeId>, Vec<Loop>> {
     let mut graph = DiGraph::<(), ()>::with_capacity(netlist.nodes.len(), 2 * netlist.nodes.len());
     for _ in &netlist.nodes {
@@ -22,16 +22,21 @@ pub(super) fn sort(netlist: &Netlist) -> Result<Vec<NodeId>, Vec<Loop>> {
             graph.add_edge(NodeIndex::new(operand.index()), NodeIndex::new(reader), ());
         }
     }
-    let ids = |indices: Vec<NodeIndex>| indices.into_iter().map(|at| NodeId::new(at.index())).collect();
-    toposort(&graph, None).map(ids).map_err(|_| {
-        kosaraju_scc(&graph).into_iter().filter_map(|knot| shortest_loop(netlist, ids(knot))).collect()
-    })
+    if let Ok(order) = toposort(&graph, None) {
+        return Ok(node_ids(order));
+    }
+    let components = kosaraju_scc(&graph).into_iter().map(node_ids);
+    Err(components.filter_map(|component| shortest_loop(netlist, component)).collect())
 }
 
-/// The shortest loop through the knot's oldest node.
-fn shortest_loop(netlist: &Netlist, mut knot: Vec<NodeId>) -> Option<Loop> {
-    knot.sort();
-    let start = knot[0];
+fn node_ids(indices: Vec<NodeIndex>) -> Vec<NodeId> {
+    indices.into_iter().map(|index| NodeId::new(index.index())).collect()
+}
+
+/// The shortest loop through the oldest node of a strongly connected component.
+fn shortest_loop(netlist: &Netlist, mut component: Vec<NodeId>) -> Option<Loop> {
+    component.sort();
+    let start = component[0];
     let mut read_by = FxHashMap::default();
     let mut pending = VecDeque::from([start]);
     while let Some(reader) = pending.pop_front() {
@@ -42,7 +47,7 @@ fn shortest_loop(netlist: &Netlist, mut knot: Vec<NodeId>) -> Option<Loop> {
                 path.reverse();
                 return Some(Loop(path));
             }
-            if knot.binary_search(&operand).is_ok() && !read_by.contains_key(&operand) {
+            if component.binary_search(&operand).is_ok() && !read_by.contains_key(&operand) {
                 read_by.insert(operand, reader);
                 pending.push_back(operand);
             }

@@ -9,7 +9,8 @@ impl Builder {
 
     /// `ones` where `a` is negative, else 0.
     fn when_negative(&mut self, a: NodeId, width: u32, ones: u64) -> NodeId {
-        let (sign, zero) = (self.sign(a, width), self.constant(0));
+        let sign = self.sign(a, width);
+        let zero = self.constant(0);
         self.mux_constant(sign, ones, zero)
     }
 
@@ -23,9 +24,11 @@ impl Builder {
         if self.width(a) < width && self.width(b) < width {
             return self.lt(a, b);
         }
+        // Flipping the sign bits puts signed numbers in unsigned order.
         let sign = self.constant(1 << (width - 1));
-        let (a, b) = (self.xor(a, sign), self.xor(b, sign));
-        self.lt(a, b)
+        let flipped_a = self.xor(a, sign);
+        let flipped_b = self.xor(b, sign);
+        self.lt(flipped_a, flipped_b)
     }
 
     pub fn signed_shr(&mut self, a: NodeId, by: NodeId, width: u32) -> NodeId {
@@ -47,10 +50,12 @@ impl Builder {
 
     /// `Div` or `Rem`, rounding towards zero as C does.
     pub fn signed_divide(&mut self, op: BinaryOp, a: NodeId, b: NodeId, width: u32) -> NodeId {
-        let (sign_a, sign_b) = (self.sign(a, width), self.sign(b, width));
-        let (a, b) = (self.negate_if(sign_a, a, width), self.negate_if(sign_b, b, width));
-        let size = self.binary(op, a, b, width);
+        let sign_a = self.sign(a, width);
+        let sign_b = self.sign(b, width);
+        let magnitude_a = self.negate_if(sign_a, a, width);
+        let magnitude_b = self.negate_if(sign_b, b, width);
+        let magnitude = self.binary(op, magnitude_a, magnitude_b, width);
         let negative = if op == BinaryOp::Div { self.xor(sign_a, sign_b) } else { sign_a };
-        self.negate_if(negative, size, width)
+        self.negate_if(negative, magnitude, width)
     }
 }
