@@ -11,7 +11,10 @@ import { LAPTOP, NOISY_PROGRAM, hclsim, launch } from "../tests/cli/views/browse
 const REPEATS = 5;
 
 /** @param {number[]} values */
-const median = (values) => Math.round(values.sort((a, b) => a - b)[values.length >> 1]);
+function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return Math.round(sorted[Math.floor(sorted.length / 2)]);
+}
 
 /** Runs in the page: the milliseconds from each of 100 key presses to the end of its frame. */
 async function timeSteps() {
@@ -26,20 +29,30 @@ async function timeSteps() {
   return times;
 }
 
+/** Runs in the page: the milliseconds from its request to the end of its first frame. */
+async function timeOpening() {
+  await new Promise(requestAnimationFrame);
+  await new Promise((done) => setTimeout(done));
+  return performance.now();
+}
+
 const folder = mkdtempSync(join(tmpdir(), "hclsim-"));
-const [noisy, file] = [join(folder, "noisy.ys"), join(folder, "run.html")];
+const noisy = join(folder, "noisy.ys");
+const file = join(folder, "run.html");
 writeFileSync(noisy, NOISY_PROGRAM);
 const browser = await launch();
 console.log("| program | size | written in | opens in | a step takes |\n|---|---|---|---|---|");
 for (const [name, program] of [["`sort.ys`", join(import.meta.dirname, "workloads/sort.ys")], ["64-bit values that never repeat", noisy]]) {
-  const [writing, opening, stepping] = /** @type {number[][]} */ ([[], [], []]);
+  const writing = [];
+  const opening = [];
+  const stepping = [];
   for (let repeat = 0; repeat < REPEATS; repeat++) {
     const start = performance.now();
     hclsim("view", "pipe-std", program, "-l", 10000, "-o", file);
     writing.push(performance.now() - start);
     const page = await browser.newPage(LAPTOP);
     await page.goto(`${pathToFileURL(file)}#cycle=5000`);
-    opening.push(await page.evaluate(() => new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))));
+    opening.push(await page.evaluate(timeOpening));
     stepping.push(...(await page.evaluate(timeSteps)));
     await page.close();
   }

@@ -7,7 +7,8 @@ use crate::datapath::{Datapath, Design, SignalId};
 use crate::hcl::{ExprId, ExprKind};
 use crate::netlist::Op;
 use crate::source::Span;
-use crate::view::schematic::{Schematic, Shape, Source};
+use crate::trace::STAGE_LETTERS;
+use crate::view::schematic::{Link, Schematic, Shape, Source};
 
 /// The values inside definitions are recorded for the smallest, up to this many in all.
 const MOST_INNER_VALUES: usize = 600;
@@ -17,7 +18,8 @@ pub struct Offsets(Vec<u32>);
 
 impl Offsets {
     pub fn new(text: &str) -> Self {
-        let (mut offsets, mut units) = (Vec::with_capacity(text.len() + 1), 0);
+        let mut offsets = Vec::with_capacity(text.len() + 1);
+        let mut units = 0;
         for character in text.chars() {
             offsets.extend(std::iter::repeat_n(units, character.len_utf8()));
             units += character.len_utf16() as u32;
@@ -44,13 +46,23 @@ struct Expr<'a> {
     inner: Option<usize>,
 }
 
-fn is_constant(design: &Design, expr: ExprId) -> bool {
+fn is_constant(design: &Design, mut expr: ExprId) -> bool {
+    while let ExprKind::Prefix(_, inner) | ExprKind::Group(inner) = design.module.kind(expr) {
+        expr = *inner;
+    }
     match design.module.kind(expr) {
-        ExprKind::Prefix(_, inner) | ExprKind::Group(inner) => is_constant(design, *inner),
         ExprKind::Number(_) => true,
-        ExprKind::Name(_) => design.expr_node(expr).is_none_or(|node| design.signal_at(node).is_none()),
+        ExprKind::Name(_) => signal_of(design, expr).is_none(),
         _ => false,
     }
+}
+
+fn signal_of(design: &Design, expr: ExprId) -> Option<SignalId> {
+    design.signal_at(design.expr_node(expr)?)
+}
+
+fn reads_a_table(design: &Design, expr: ExprId) -> bool {
+    design.expr_node(expr).is_some_and(|node| matches!(design.netlist.nodes[node].op, Op::Read { .. }))
 }
 
 /// The outputs of the gates and comparators in the definitions, in order.
@@ -68,8 +80,8 @@ pub fn inner_values(design: &Design) -> Vec<ExprId> {
     inner
 }
 
-fn expression<'a>(design: &'a Design, offsets: &Offsets, inner: &[ExprId], id: ExprId) -> Expr<'a> {
-    let (module, node) = (&design.module, design.expr_node(id));
+fn describe_expr<'a>(design: &'a Design, offsets: &Offsets, inner: &[ExprId], id: ExprId) -> Expr<'a> {
+    let module = &design.module;
     let op = match module.kind(id) {
         _ if is_constant(design, id) => "constant",
         ExprKind::Name(_) => "name",
@@ -79,54 +91,72 @@ fn expression<'a>(design: &'a Design, offsets: &Offsets, inner: &[ExprId], id: E
         ExprKind::Any(_) => "||",
         ExprKind::In { .. } => "in",
         ExprKind::Case(_) => "case",
-        ExprKind::Index { .. }
-            if node.is_some_and(|node| matches!(design.netlist.nodes[node].op, Op::Read { .. })) =>
-        {
-            "read"
-        }
+        ExprKind::Index { .. } if reads_a_table(design, id) => "read",
         _ => "bits",
     };
     Expr {
         op,
         span: offsets.of(module.span(id)),
         parts: module.kind(id).parts().into_iter().map(|part| module.bare(part).index()).collect(),
-        signal: node.filter(|_| op == "name").and_then(|node| design.signal_at(node)).map(SignalId::index),
+        signal: if op == "name" { signal_of(design, id).map(SignalId::index) } else { None },
         inner: inner.binary_search(&id).ok(),
     }
 }
 
-pub fn describe(design: &Design, schematic: &Schematic, offsets: &Offsets, inner: &[ExprId]) -> Value {
-    let signal = |id: SignalId| {
-        let signal = &design.signals[id];
-        json!({
-            "name": signal.name,
-            "home": schematic.homes[id.index()].index(),
-            "bits": design.netlist.width(signal.node),
-            "block": design.block_name(id),
-            "statement": design.statement(id).map(|span| offsets.of(span)),
-            "body": design.body(id).map(|body| design.module.bare(body).index()),
-        })
+fn describe_signal(design: &Design, schematic: &Schematic, offsets: &Offsets, id: SignalId) -> Value {
+    let signal = &design.signals[id];
+    json!({
+        "name": signal.name,
+        "home": schematic.homes[id.index()].index(),
+        "bits": design.netlist.width(signal.node),
+        "block": design.block_name(id),
+        "statement": design.statement(id).map(|span| offsets.of(span)),
+        "body": design.body(id).map(|body| design.module.bare(body).index()),
+    })
+}
+
+fn describe_link(design: &Design, schematic: &Schematic, link: &Link) -> Value {
+    let from = &schematic.parts[link.from.part];
+    let to = &schematic.parts[link.to.part];
+    let signal = match link.source {
+        Source::Signal(signal) => Some(signal.index()),
+        Source::Table(_) => None,
     };
-    let links = schematic.links.iter().map(|link| {
-        let (from, to) = (&schematic.parts[link.from.part], &schematic.parts[link.to.part]);
+    let is_pipeline = !stage_letters(design).is_empty();
+    json!({
+        "signal": signal,
+        "to": link.to.part,
+        "field": link.to.cell.map(|cell| to.cells[cell].signal.index()),
+        "isBypass": is_pipeline && to.shape == Shape::Logic && from.stage > to.stage,
+    })
+}
+
+fn stage_letters(design: &Design) -> &[char] {
+    match design.datapath {
+        Datapath::Pipe => &STAGE_LETTERS,
+        Datapath::Seq | Datapath::SeqPlus => &[],
+    }
+}
+
+pub fn describe(design: &Design, schematic: &Schematic, offsets: &Offsets, inner: &[ExprId]) -> Value {
+    let signals = design.signal_ids().map(|id| describe_signal(design, schematic, offsets, id));
+    let expr_ids = (0..design.module.exprs.len()).map(ExprId::new);
+    let exprs = expr_ids.map(|id| describe_expr(design, offsets, inner, id));
+    let links = schematic.links.iter().map(|link| describe_link(design, schematic, link));
+    let banks = design.banks.iter().map(|bank| {
         json!({
-            "signal": if let Source::Signal(signal) = link.source { Some(signal.index()) } else { None },
-            "to": link.to.part,
-            "field": link.to.cell.map(|cell| to.cells[cell].signal.index()),
-            "isBypass": design.datapath == Datapath::Pipe && to.shape == Shape::Logic && from.stage > to.stage,
+            "stall": bank.stall.map(SignalId::index),
+            "bubble": bank.bubble.map(SignalId::index),
         })
     });
-    let index = |signal: Option<SignalId>| signal.map(SignalId::index);
-    let banks =
-        design.banks.iter().map(|bank| json!({ "stall": index(bank.stall), "bubble": index(bank.bubble) }));
-    let exprs = (0..design.module.exprs.len()).map(|id| expression(design, offsets, inner, ExprId::new(id)));
     json!({
-        "isPipeline": design.datapath == Datapath::Pipe,
+        "stages": stage_letters(design),
         "text": design.source.text(),
-        "signals": Vec::from_iter(design.signal_ids().map(signal)),
+        "signals": Vec::from_iter(signals),
         "exprs": Vec::from_iter(exprs),
         "links": Vec::from_iter(links),
         "banks": Vec::from_iter(banks),
         "flags": design.hardware("cc").index(),
+        "status": design.hardware("Stat").index(),
     })
 }

@@ -1,10 +1,12 @@
+//! Fills in `page.html`.
+
 use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
 use serde_json::{Value, json};
 
 use super::design::{self, Offsets};
-use super::{history, timing};
+use super::{history, scripts, timing};
 use crate::report::{self, Places};
 use crate::trace::Outcome;
 use crate::verify::Check;
@@ -13,23 +15,6 @@ use crate::view::schematic::Schematic;
 
 /// How every page starts.
 pub const OPENING: &str = "<!doctype html>\n<!-- Written by hclsim view. -->\n";
-
-/// Each after those that it imports.
-const SCRIPTS: [&str; 13] = [
-    include_str!("script/packing.js"),
-    include_str!("script/dom.js"),
-    include_str!("script/run.js"),
-    include_str!("script/state.js"),
-    include_str!("script/datapath.js"),
-    include_str!("script/source.js"),
-    include_str!("script/gates.js"),
-    include_str!("script/why.js"),
-    include_str!("script/machine.js"),
-    include_str!("script/pipeline.js"),
-    include_str!("script/timing.js"),
-    include_str!("script/controls.js"),
-    include_str!("script/main.js"),
-];
 
 pub struct Page<'a> {
     pub places: Places<'a>,
@@ -45,19 +30,16 @@ impl Page<'_> {
         let schematic = Schematic::new(design);
         out.write_all(OPENING.as_bytes())?;
         // The template is split before anything is put in it, so no user's text is taken for a slot.
-        for (nth, piece) in include_str!("page.html").split('@').enumerate() {
+        for (index, piece) in include_str!("page.html").split('@').enumerate() {
             match piece {
-                _ if nth % 2 == 0 => out.write_all(piece.as_bytes())?,
+                _ if index % 2 == 0 => out.write_all(piece.as_bytes())?,
                 "program" => write!(out, "{}", Escaped(program.source.file_name()))?,
                 "design" => write!(out, "{}", Escaped(design.source.file_name()))?,
                 "kind" => write!(out, "{}, {}", design.datapath, design.word)?,
                 "style" => out.write_all(include_bytes!("style.css"))?,
                 "datapath" => out.write_all(schematic.svg(design).as_bytes())?,
-                // Without a `<`, nothing in it can end the element.
-                "data" => {
-                    out.write_all(self.data(&schematic).to_string().replace('<', "\\u003c").as_bytes())?
-                }
-                "script" => write_scripts(out)?,
+                "data" => write_json(out, &self.data(&schematic))?,
+                "modules" => write_json(out, &scripts::import_map())?,
                 _ => unreachable!("the template has no other slot"),
             }
         }
@@ -66,7 +48,8 @@ impl Page<'_> {
 
     fn data(&self, schematic: &Schematic) -> Value {
         let Places { design, program, .. } = self.places;
-        let (offsets, inner) = (Offsets::new(design.source.text()), design::inner_values(design));
+        let offsets = Offsets::new(design.source.text());
+        let inner = design::inner_values(design);
         let listing = program.lines.iter().map(|line| {
             let address =
                 if line.bytes.is_empty() { String::new() } else { format!("{:#05x}", line.address) };
@@ -98,14 +81,15 @@ impl Page<'_> {
             text = format!("{text} {}", report::check::excuse_text(self.places, excuse));
         }
         let lead = evidence.stale.as_ref().map(|stale| &stale.lead).or(evidence.leads.first());
-        Some(
-            json!({ "cycle": wrong.cycle, "text": self.without_folders(&text), "lead": lead.map(|lead| (lead.cycle, lead.signal.index())) }),
-        )
+        Some(json!({
+            "cycle": wrong.cycle,
+            "text": self.without_folders(&text),
+            "lead": lead.map(|lead| (lead.cycle, lead.signal.index())),
+        }))
     }
 }
 
-/// Joins the modules into one. An import must be on one line.
-fn write_scripts(out: &mut dyn Write) -> io::Result<()> {
-    let lines = SCRIPTS.iter().flat_map(|script| script.lines()).filter(|line| !line.starts_with("import "));
-    lines.into_iter().try_for_each(|line| writeln!(out, "{}", line.strip_prefix("export ").unwrap_or(line)))
+/// Writes JSON for a `<script>` element. Without a `<`, nothing in it can end the element.
+fn write_json(out: &mut dyn Write, value: &Value) -> io::Result<()> {
+    out.write_all(value.to_string().replace('<', "\\u003c").as_bytes())
 }

@@ -4,6 +4,7 @@ mod design;
 mod document;
 mod history;
 mod packing;
+mod scripts;
 mod timing;
 
 pub use document::{OPENING, Page};

@@ -16,11 +16,15 @@ pub fn pack(numbers: &[u32]) -> String {
     let mut seen: FxHashMap<&[u32], usize> = FxHashMap::default();
     let mut at = 0;
     while at < numbers.len() {
-        let earlier =
-            CONTEXTS.into_iter().filter_map(|length| seen.insert(numbers.get(at..at + length)?, at));
-        let common =
-            |from: usize| numbers[from..].iter().zip(&numbers[at..]).take_while(|(a, b)| a == b).count();
-        match earlier.map(|from| (common(from), at - from)).max() {
+        let mut longest_copy = None;
+        for context in CONTEXTS {
+            let Some(run) = numbers.get(at..at + context) else { continue };
+            if let Some(from) = seen.insert(run, at) {
+                let length = numbers[from..].iter().zip(&numbers[at..]).take_while(|(a, b)| a == b).count();
+                longest_copy = longest_copy.max(Some((length, at - from)));
+            }
+        }
+        match longest_copy {
             Some((length, distance)) => {
                 push_token(&mut text, 2 * length + 1);
                 push_token(&mut text, distance);
@@ -45,6 +49,10 @@ fn push_token(text: &mut String, mut token: usize) {
 
 /// Six to a character, lowest first.
 pub fn pack_bits(bits: &[bool]) -> String {
-    let digit = |six: &[bool]| six.iter().rev().fold(0, |digit, &bit| 2 * digit + usize::from(bit));
-    bits.chunks(6).map(|six| char::from(DIGITS[digit(six)])).collect()
+    let mut text = String::new();
+    for six in bits.chunks(6) {
+        let digit: usize = six.iter().enumerate().map(|(place, &bit)| usize::from(bit) << place).sum();
+        text.push(DIGITS[digit].into());
+    }
+    text
 }

@@ -16,4 +16,4 @@ mod svg;
 mod tests;
 mod wires;
 
-pub use model::{Schematic, Shape, Source};
+pub use model::{Link, Schematic, Shape, Source};

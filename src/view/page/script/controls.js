@@ -1,151 +1,188 @@
-// The toolbar, the keys and the address.
+// The toolbar and the keys.
 
-import { byId, html, setText } from "./dom.js";
-import { banks, data, firstCycle, isRecorded, isSet, lastCycle, signals } from "./run.js";
-import { change, toggleTab, view } from "./state.js";
+import { byId, html, setText } from "hclsim/dom.js";
+
+/** @import { Page } from "hclsim/page.js" */
 
 const PLAY_MILLISECONDS = 600;
-/** Browsers refuse a page that rewrites its address at every key repeat. */
-const ADDRESS_MILLISECONDS = 120;
-
-let player = 0;
-let addressWriter = 0;
-let zoom = 1;
-
-/** @param {number} cycle */
-function goTo(cycle) {
-  change({ cycle });
-}
-
-function togglePlay() {
-  if (player) {
-    clearInterval(player);
-    player = 0;
-  } else {
-    if (view.cycle === lastCycle) goTo(firstCycle);
-    player = setInterval(() => goTo(view.cycle + 1), PLAY_MILLISECONDS);
-  }
-  setText(byId("play"), player ? "Pause" : "Play");
-}
-
-/** The nearest cycle that way in which a register stalls or takes a bubble. @param {1 | -1} direction */
-function nearestStall(direction) {
-  for (let cycle = view.cycle + direction; isRecorded(cycle); cycle += direction) {
-    if (banks.some(({ stall, bubble }) => isSet(stall, cycle) || isSet(bubble, cycle))) return cycle;
-  }
-  return null;
-}
-
-/** @param {1 | -1} direction */
-function goToStall(direction) {
-  goTo(nearestStall(direction) ?? view.cycle);
-}
-
-function goToWrongStep() {
-  if (data.wrong && isRecorded(data.wrong.cycle)) goTo(data.wrong.cycle);
-}
-
-/** @param {number} factor */
-function zoomBy(factor) {
-  zoom = Math.min(4, Math.max(1, zoom * factor));
-  byId("datapath").style.setProperty("--zoom", String(zoom));
-}
+const ZOOM_STEP = 1.25;
+const MOST_ZOOM = 4;
 
 function showGuide() {
   document.querySelector("dialog")?.showModal();
 }
 
-/** @type {Record<string, (isShifted: boolean) => void>} */
-const KEYS = {
-  arrowright: (isShifted) => goTo(view.cycle + (isShifted ? 10 : 1)),
-  arrowleft: (isShifted) => goTo(view.cycle - (isShifted ? 10 : 1)),
-  home: () => goTo(firstCycle),
-  end: () => goTo(lastCycle),
-  " ": togglePlay,
-  g: () => byId("cycle").select(),
-  s: (isShifted) => goToStall(isShifted ? -1 : 1),
-  w: goToWrongStep,
-  c: () => toggleTab("timing"),
-  "+": () => zoomBy(1.25),
-  "=": () => zoomBy(1.25),
-  "-": () => zoomBy(0.8),
-  "?": showGuide,
-  escape: () => change({ signal: null, tab: "pipeline" }),
-};
+export class Controls {
+  /** The timer that steps, while the run is playing. @type {number | null} */
+  #player = null;
+  #zoom = 1;
 
-/** @param {KeyboardEvent} event */
-function pressKey(event) {
-  const action = KEYS[event.key.toLowerCase()];
-  const isTaken = event.target === byId("cycle") || document.querySelector("dialog[open]") !== null;
-  if (!action || isTaken || event.ctrlKey || event.metaKey || event.altKey) return;
-  event.preventDefault();
-  action(event.shiftKey);
-}
+  /** @param {Page} page */
+  constructor({ run, state, whileMounted }) {
+    this.run = run;
+    this.state = state;
+    this.#listenToButtons(whileMounted);
+    this.#listenToCycleInputs(whileMounted);
+    addEventListener("keydown", (event) => this.#pressKey(event), whileMounted);
+    whileMounted.signal.addEventListener("abort", () => this.#pause());
+    this.#describeRun();
+  }
 
-export function followAddress() {
-  const asked = new URLSearchParams(location.hash.slice(1));
-  const signal = signals.findIndex(({ name }) => name === asked.get("signal"));
-  const tab = signal < 0 ? "pipeline" : signals[signal].body === null ? "why" : "gates";
-  change({ cycle: Number(asked.get("cycle")), signal: signal < 0 ? null : signal, tab });
-}
-
-function writeAddress() {
-  const signal = view.signal === null ? "" : `&signal=${signals[view.signal].name}`;
-  history.replaceState(null, "", `#cycle=${view.cycle}${signal}`);
-}
-
-function paintNotice() {
-  const { wrong } = data;
-  /** @type {(string | Node)[]} */
-  let notice = view.cycle === data.cycles - 1 ? [data.ending] : [];
-  if (wrong?.cycle === view.cycle) {
-    notice = [html("b", {}, "First wrong step: "), wrong.text];
-    if (wrong.lead && isRecorded(wrong.lead[0])) {
-      const [cycle, signal] = wrong.lead;
-      const button = html("button", {}, `Why ${signals[signal].name} in cycle ${cycle}?`);
-      button.addEventListener("click", () => change({ cycle, signal, tab: "why" }));
-      notice.push(button);
+  /** @param {AddEventListenerOptions} options */
+  #listenToButtons(options) {
+    const actions = {
+      start: () => this.#goTo(this.run.firstCycle),
+      back: () => this.#step(-1),
+      step: () => this.#step(1),
+      end: () => this.#goTo(this.run.lastCycle),
+      play: () => this.#togglePlay(),
+      stall: () => this.#goToStall(1),
+      wrong: () => this.#goToWrongStep(),
+      help: showGuide,
+      "zoom-in": () => this.#zoomBy(ZOOM_STEP),
+      "zoom-out": () => this.#zoomBy(1 / ZOOM_STEP),
+    };
+    for (const [id, action] of Object.entries(actions)) {
+      byId(id).addEventListener("click", action, options);
     }
   }
-  byId("notice").replaceChildren(...notice);
-}
 
-export function paintControls() {
-  byId("cycle").value = byId("slider").value = String(view.cycle);
-  byId("start").disabled = byId("back").disabled = view.cycle === firstCycle;
-  byId("end").disabled = byId("step").disabled = view.cycle === lastCycle;
-  byId("stall").disabled = nearestStall(1) === null;
-  if (player && view.cycle === lastCycle) togglePlay();
-  paintNotice();
-  clearTimeout(addressWriter);
-  addressWriter = setTimeout(writeAddress, ADDRESS_MILLISECONDS);
-}
+  /** @param {AddEventListenerOptions} options */
+  #listenToCycleInputs(options) {
+    const box = byId("cycle");
+    const slider = byId("slider");
+    for (const input of [box, slider]) {
+      input.min = String(this.run.firstCycle);
+      input.max = String(this.run.lastCycle);
+    }
+    /** @param {KeyboardEvent} event */
+    const leaveBox = ({ key }) => {
+      if (key === "Enter" || key === "Escape") box.blur();
+    };
+    slider.addEventListener("input", () => this.#goTo(Number(slider.value)), options);
+    box.addEventListener("change", () => this.#goTo(Number(box.value)), options);
+    box.addEventListener("keydown", leaveBox, options);
+  }
 
-export function wireControls() {
-  const buttons = {
-    start: () => goTo(firstCycle),
-    back: () => goTo(view.cycle - 1),
-    step: () => goTo(view.cycle + 1),
-    end: () => goTo(lastCycle),
-    play: togglePlay,
-    stall: () => goToStall(1),
-    wrong: goToWrongStep,
-    help: showGuide,
-    "zoom-in": () => zoomBy(1.25),
-    "zoom-out": () => zoomBy(0.8),
-  };
-  for (const [id, action] of Object.entries(buttons)) byId(id).addEventListener("click", action);
-  for (const input of [byId("cycle"), byId("slider")]) Object.assign(input, { min: firstCycle, max: lastCycle });
-  byId("slider").addEventListener("input", () => goTo(Number(byId("slider").value)));
-  byId("cycle").addEventListener("change", () => goTo(Number(byId("cycle").value)));
-  byId("cycle").addEventListener("keydown", ({ key }) => (key === "Enter" || key === "Escape") && byId("cycle").blur());
-  addEventListener("keydown", pressKey);
-  addEventListener("hashchange", followAddress);
+  /** @param {KeyboardEvent} event */
+  #pressKey(event) {
+    const stride = event.shiftKey ? 10 : 1;
+    /** @type {Record<string, () => void>} */
+    const actions = {
+      arrowright: () => this.#step(stride),
+      arrowleft: () => this.#step(-stride),
+      home: () => this.#goTo(this.run.firstCycle),
+      end: () => this.#goTo(this.run.lastCycle),
+      " ": () => this.#togglePlay(),
+      g: () => byId("cycle").select(),
+      s: () => this.#goToStall(event.shiftKey ? -1 : 1),
+      w: () => this.#goToWrongStep(),
+      c: () => this.state.toggleTab("timing"),
+      "+": () => this.#zoomBy(ZOOM_STEP),
+      "=": () => this.#zoomBy(ZOOM_STEP),
+      "-": () => this.#zoomBy(1 / ZOOM_STEP),
+      "?": showGuide,
+      escape: () => this.state.change({ signal: null, tab: "pipeline" }),
+    };
+    const action = actions[event.key.toLowerCase()];
+    const isTaken = event.target === byId("cycle") || document.querySelector("dialog[open]") !== null;
+    if (!action || isTaken || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    action();
+  }
 
-  const isWhole = firstCycle === 0 && lastCycle === data.cycles - 1;
-  setText(byId("extent"), isWhole ? `0 to ${lastCycle}` : `${firstCycle} to ${lastCycle} of ${data.cycles}`);
-  const isBeyond = data.wrong !== null && !isRecorded(data.wrong.cycle);
-  byId("wrong").hidden = data.wrong === null || isBeyond;
-  setText(byId("verdict"), isBeyond ? `${data.verdict} in cycle ${data.wrong?.cycle}` : data.verdict);
-  byId("stall").hidden = banks.every(({ stall, bubble }) => stall === null && bubble === null);
+  /** @param {number} cycle */
+  #goTo(cycle) {
+    this.state.change({ cycle });
+  }
+
+  /** @param {number} cycles */
+  #step(cycles) {
+    this.#goTo(this.state.cycle + cycles);
+  }
+
+  #togglePlay() {
+    if (this.#player === null) this.#play();
+    else this.#pause();
+  }
+
+  #play() {
+    if (this.state.cycle === this.run.lastCycle) this.#goTo(this.run.firstCycle);
+    this.#player = setInterval(() => this.#step(1), PLAY_MILLISECONDS);
+    setText(byId("play"), "Pause");
+  }
+
+  #pause() {
+    if (this.#player !== null) clearInterval(this.#player);
+    this.#player = null;
+    setText(byId("play"), "Play");
+  }
+
+  /** The nearest cycle that way in which a register stalls or takes a bubble. @param {1 | -1} direction */
+  #nearestStall(direction) {
+    const { run } = this;
+    for (let cycle = this.state.cycle + direction; run.isRecorded(cycle); cycle += direction) {
+      for (const { stall, bubble } of run.data.design.banks) {
+        if (run.isSet(stall, cycle) || run.isSet(bubble, cycle)) return cycle;
+      }
+    }
+    return null;
+  }
+
+  /** @param {1 | -1} direction */
+  #goToStall(direction) {
+    this.#goTo(this.#nearestStall(direction) ?? this.state.cycle);
+  }
+
+  #goToWrongStep() {
+    const { wrong } = this.run.data;
+    if (wrong && this.run.isRecorded(wrong.cycle)) this.#goTo(wrong.cycle);
+  }
+
+  /** @param {number} factor */
+  #zoomBy(factor) {
+    this.#zoom = Math.min(MOST_ZOOM, Math.max(1, this.#zoom * factor));
+    byId("datapath").style.setProperty("--zoom", String(this.#zoom));
+  }
+
+  /** Fills in what is the same in every cycle. */
+  #describeRun() {
+    const { firstCycle, lastCycle } = this.run;
+    const { cycles, wrong, verdict, design } = this.run.data;
+    const extent = `${firstCycle} to ${lastCycle}`;
+    const isWhole = firstCycle === 0 && lastCycle === cycles - 1;
+    setText(byId("extent"), isWhole ? extent : `${extent} of ${cycles}`);
+    const isWrongElsewhere = wrong !== null && !this.run.isRecorded(wrong.cycle);
+    setText(byId("verdict"), isWrongElsewhere ? `${verdict} in cycle ${wrong.cycle}` : verdict);
+    byId("wrong").hidden = wrong === null || isWrongElsewhere;
+    byId("stall").hidden = design.banks.every(({ stall, bubble }) => stall === null && bubble === null);
+  }
+
+  /** @returns {(string | Node)[]} */
+  #notice() {
+    const { wrong, cycles, ending } = this.run.data;
+    if (wrong?.cycle !== this.state.cycle) return this.state.cycle === cycles - 1 ? [ending] : [];
+    const notice = [html("b", {}, "First wrong step: "), wrong.text];
+    if (wrong.lead === null) return notice;
+    const [cycle, signal] = wrong.lead;
+    if (!this.run.isRecorded(cycle)) return notice;
+    const button = html("button", {}, `Why ${this.run.signals[signal].name} in cycle ${cycle}?`);
+    button.addEventListener("click", () => this.state.change({ cycle, signal, tab: "why" }));
+    return [...notice, button];
+  }
+
+  paint() {
+    const { cycle } = this.state;
+    const isFirst = cycle === this.run.firstCycle;
+    const isLast = cycle === this.run.lastCycle;
+    byId("cycle").value = String(cycle);
+    byId("slider").value = String(cycle);
+    byId("start").disabled = isFirst;
+    byId("back").disabled = isFirst;
+    byId("step").disabled = isLast;
+    byId("end").disabled = isLast;
+    byId("stall").disabled = this.#nearestStall(1) === null;
+    if (isLast) this.#pause();
+    byId("notice").replaceChildren(...this.#notice());
+  }
 }

@@ -4,7 +4,9 @@
 
 /**
  * @template {Element} E
- * @param {E} element @param {Attributes} attributes @param {(Node | string)[]} children
+ * @param {E} element
+ * @param {Attributes} attributes
+ * @param {(Node | string)[]} children
  */
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -16,13 +18,19 @@ function filled(element, attributes, children) {
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
- * @param {Tag} tag @param {Attributes} attributes @param {(Node | string)[]} children
+ * @param {Tag} tag
+ * @param {Attributes} attributes
+ * @param {(Node | string)[]} children
  */
 export function html(tag, attributes, ...children) {
   return filled(document.createElement(tag), attributes, children);
 }
 
-/** @param {string} tag @param {Attributes} attributes @param {(Node | string)[]} children */
+/**
+ * @param {string} tag
+ * @param {Attributes} attributes
+ * @param {(Node | string)[]} children
+ */
 export function svg(tag, attributes, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
@@ -39,7 +47,8 @@ export function setText(element, text) {
 
 /**
  * The number in the `data-` attribute of an element or of the nearest round it that has one.
- * @param {EventTarget | null} target @param {string} name
+ * @param {EventTarget | null} target
+ * @param {string} name
  */
 export function numberAt(target, name) {
   const owner = target instanceof Element ? target.closest(`[data-${name}]`) : null;
@@ -48,14 +57,17 @@ export function numberAt(target, name) {
 
 /**
  * Scrolls `pane`, and nothing round it, if these elements are not all in sight.
- * @param {HTMLElement} pane @param {Element} first @param {Element} last
+ * @param {HTMLElement} pane
+ * @param {Element} first
+ * @param {Element} last
  */
 export function reveal(pane, first, last = first) {
   const origin = pane.getBoundingClientRect().top;
   const top = first.getBoundingClientRect().top - origin;
   const bottom = last.getBoundingClientRect().bottom - origin;
   if (top < 0 || bottom > pane.clientHeight) {
-    pane.scrollTop += top - Math.max(0, (pane.clientHeight - (bottom - top)) / 2);
+    const spareRoom = pane.clientHeight - (bottom - top);
+    pane.scrollTop += top - Math.max(0, spareRoom / 2);
   }
 }
 

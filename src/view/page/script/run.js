@@ -1,91 +1,143 @@
 // Looks things up in the recorded run. A cycle here is the number that the user sees.
 
-import { byId } from "./dom.js";
-import { hasBit, unpack } from "./packing.js";
+import { hasBit, unpack } from "hclsim/packing.js";
 
-/** @import { Data, Expr, Line, Span } from "./types.js" */
-
-/** @type {Data} */
-export const data = JSON.parse(byId("data").textContent ?? "");
-export const { signals, exprs, links, banks } = data.design;
-export const firstCycle = data.history.first;
-export const lastCycle = firstCycle + data.history.length - 1;
-
-const { columnCount } = data.history;
-const columns = unpack(data.history.columns, columnCount * data.history.length);
-
-/** @param {number} column @param {number} cycle */
-function entry(column, cycle) {
-  return columns[column * data.history.length + cycle - firstCycle];
-}
-
-/** @param {number} cycle */
-export function isRecorded(cycle) {
-  return cycle >= firstCycle && cycle <= lastCycle;
-}
-
-/** @param {number} signal @param {number} cycle */
-export function valueOf(signal, cycle) {
-  return data.history.texts[entry(signal, cycle)];
-}
-
-/** @param {number} signal @param {number} cycle */
-export function equation(signal, cycle) {
-  return `${signals[signal].name} = ${valueOf(signal, cycle)}`;
-}
-
-/** @param {number | null} signal @param {number} cycle */
-export function isSet(signal, cycle) {
-  return signal !== null && valueOf(signal, cycle) !== "0";
-}
-
-/** Null for a constant, and for a value that was not recorded. @param {Expr} expr @param {number} cycle */
-export function exprValue(expr, cycle) {
-  if (expr.signal !== undefined) return valueOf(expr.signal, cycle);
-  return expr.inner === undefined ? null : valueOf(signals.length + expr.inner, cycle);
-}
-
-/** @param {number} signal @param {number} cycle */
-export function decisionOf(signal, cycle) {
-  const [basis, span, ago, causes, passedOver] = data.history.decisions[entry(columnCount - 1 - signals.length + signal, cycle)];
-  return { basis, span, ago, causes, passedOver };
-}
-
-/** The index of the arm that gives a signal its value, or -1. @param {number} signal @param {number} cycle */
-export function firedArm(signal, cycle) {
-  const { basis, span } = decisionOf(signal, cycle);
-  const { body } = signals[signal];
-  if (basis !== "arm" || span === null || body === null) return -1;
-  return (exprs[body].parts ?? []).findIndex((part) => exprs[part].span[0] >= span[0]) >> 1;
-}
-
-/** @param {number} link @param {number} cycle */
-export function isInUse(link, cycle) {
-  return hasBit(data.history.patterns[entry(columnCount - 1, cycle)], link);
-}
-
-/** The HCL at a span, on one line and without comments. @param {Span} span */
-export function excerpt([start, end], most = 100) {
-  const text = data.design.text.slice(start, end).replace(/#.*/g, "").replace(/\s+/g, " ");
-  return text.length > most ? `${text.slice(0, most)}…` : text;
-}
-
+/** @import { Data, Expr, Line, Span } from "hclsim/types.js" */
 /** @typedef {Line & {start: number}} Row */
 
-/** @type {Row[]} */
-export const rows = [];
-const STAGE_COUNT = 5;
-const occupants = new Int32Array(STAGE_COUNT * data.history.length).fill(-1);
-for (const [start, index] of data.history.rows) {
-  const [line, stages] = data.history.lines[index];
-  stages.forEach((stage, after) => {
-    occupants[STAGE_COUNT * (start + after) + stage] = rows.length;
-  });
-  rows.push({ ...line, start: firstCycle + start });
+const LONGEST_EXCERPT = 100;
+
+/**
+ * The index of the last item that starts at or before `position`, or 0. They must be in order.
+ * @template Item
+ * @param {Item[]} items
+ * @param {(item: Item) => number} startOf
+ * @param {number} position
+ */
+export function lastStartedBy(items, startOf, position) {
+  let low = 0;
+  let high = items.length - 1;
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (startOf(items[middle]) <= position) low = middle;
+    else high = middle - 1;
+  }
+  return low;
 }
 
-/** The index of the row in each stage, or -1. @param {number} cycle */
-export function rowsIn(cycle) {
-  const at = STAGE_COUNT * (cycle - firstCycle);
-  return [...occupants.subarray(at, at + STAGE_COUNT)];
+export class Run {
+  #columns;
+  /** A design with no pipeline has one, for the whole instruction. */
+  #stageCount;
+  /** For each cycle and stage, the index of a row, or -1. */
+  #occupants;
+
+  /** @param {Data} data */
+  constructor(data) {
+    const { design, history } = data;
+    this.data = data;
+    this.signals = design.signals;
+    this.exprs = design.exprs;
+    this.firstCycle = history.first;
+    this.lastCycle = history.first + history.length - 1;
+    this.#columns = unpack(history.columns, history.columnCount * history.length);
+
+    /** @type {Row[]} */
+    this.rows = [];
+    this.#stageCount = Math.max(1, design.stages.length);
+    this.#occupants = new Int32Array(this.#stageCount * history.length).fill(-1);
+    for (const [start, lineIndex] of history.rows) {
+      const [line, stages] = history.lines[lineIndex];
+      for (const [cyclesLater, stage] of stages.entries()) {
+        this.#occupants[this.#stageCount * (start + cyclesLater) + stage] = this.rows.length;
+      }
+      this.rows.push({ ...line, start: this.firstCycle + start });
+    }
+
+    /** The lines of the HCL. @type {{start: number, text: string}[]} */
+    this.sourceLines = [];
+    let start = 0;
+    for (const text of design.text.replace(/\n$/, "").split("\n")) {
+      this.sourceLines.push({ start, text });
+      start += text.length + 1;
+    }
+  }
+
+  /** @param {number} column @param {number} cycle */
+  #entry(column, cycle) {
+    return this.#columns[column * this.data.history.length + cycle - this.firstCycle];
+  }
+
+  /** @param {number} cycle */
+  isRecorded(cycle) {
+    return cycle >= this.firstCycle && cycle <= this.lastCycle;
+  }
+
+  /** @param {number} signal @param {number} cycle */
+  value(signal, cycle) {
+    return this.data.history.texts[this.#entry(signal, cycle)];
+  }
+
+  /** @param {number} signal @param {number} cycle */
+  equation(signal, cycle) {
+    return `${this.signals[signal].name} = ${this.value(signal, cycle)}`;
+  }
+
+  /** @param {number | null} signal @param {number} cycle */
+  isSet(signal, cycle) {
+    return signal !== null && this.value(signal, cycle) !== "0";
+  }
+
+  /** Null for a constant, and for a value that was not recorded. @param {Expr} expr @param {number} cycle */
+  exprValue(expr, cycle) {
+    if (expr.signal !== undefined) return this.value(expr.signal, cycle);
+    if (expr.inner !== undefined) return this.value(this.signals.length + expr.inner, cycle);
+    return null;
+  }
+
+  /** @param {Expr} expr */
+  partsOf(expr) {
+    return (expr.parts ?? []).map((part) => this.exprs[part]);
+  }
+
+  /** @param {number} signal @param {number} cycle */
+  decision(signal, cycle) {
+    const { columnCount, decisions } = this.data.history;
+    const firstColumn = columnCount - 1 - this.signals.length;
+    const [basis, span, ago, causes, passedOver] = decisions[this.#entry(firstColumn + signal, cycle)];
+    return { basis, span, ago, causes, passedOver };
+  }
+
+  /** The index of the arm that gives a signal its value, or -1. @param {number} signal @param {number} cycle */
+  firedArm(signal, cycle) {
+    const { basis, span } = this.decision(signal, cycle);
+    const { body } = this.signals[signal];
+    if (basis !== "arm" || span === null || body === null) return -1;
+    const parts = this.exprs[body].parts ?? [];
+    const condition = parts.findIndex((part) => this.exprs[part].span[0] >= span[0]);
+    return Math.floor(condition / 2);
+  }
+
+  /** @param {number} link @param {number} cycle */
+  isInUse(link, cycle) {
+    const { columnCount, patterns } = this.data.history;
+    return hasBit(patterns[this.#entry(columnCount - 1, cycle)], link);
+  }
+
+  /** The index of the row in each stage, or -1. @param {number} cycle */
+  rowsIn(cycle) {
+    const first = this.#stageCount * (cycle - this.firstCycle);
+    return [...this.#occupants.subarray(first, first + this.#stageCount)];
+  }
+
+  /** The HCL at a span, on one line and without comments. @param {Span} span */
+  excerpt([start, end]) {
+    const text = this.data.design.text.slice(start, end).replace(/#.*/g, "").replace(/\s+/g, " ");
+    return text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT)}…` : text;
+  }
+
+  /** The line of the HCL with this offset in it, counted from 1. @param {number} offset */
+  lineNumber(offset) {
+    return lastStartedBy(this.sourceLines, (line) => line.start, offset) + 1;
+  }
 }

@@ -1,143 +1,187 @@
 // The HCL, with the arms that fire.
 
-import { byId, html, numberAt, reveal, setText } from "./dom.js";
-import { data, decisionOf, exprs, signals, valueOf } from "./run.js";
-import { change, view } from "./state.js";
+import { byId, html, numberAt, reveal, setText } from "hclsim/dom.js";
 
-/** @import { Span } from "./types.js" */
+/** @import { Page } from "hclsim/page.js" */
+/** @import { Run } from "hclsim/run.js" */
+/** @import { Span } from "hclsim/types.js" */
+
+/** @typedef {number | "comment" | null} PieceKind A signal's name, a comment, or other text. */
+/** @typedef {{start: number, element: HTMLElement}} Piece */
+/** @typedef {{element: HTMLElement, mark: HTMLElement, pieces: Piece[]}} SourceLine */
 
 const LINES_PER_CHUNK = 200;
 const LINE_HEIGHT = 16;
-const sourceText = data.design.text;
-const sourcePane = byId("source");
 
-/** @type {{start: number, element: HTMLElement, pieces: {start: number, element: HTMLElement}[]}[]} */
-const sourceLines = [];
-/** @type {{signal: number, element: HTMLElement}[]} */
-const definedValues = [];
-/** @type {Element[]} */
-let firedMarks = [];
-/** @type {number | null} */
-let revealedSignal = null;
-
-/** The line with this offset in it, counted from 1. @param {number} offset */
-export function lineNumber(offset) {
-  let [low, high] = [1, sourceLines.length];
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    if (sourceLines[middle - 1].start <= offset) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
-/** @param {Span} span */
-function linesAt([start, end]) {
-  return sourceLines.slice(lineNumber(start) - 1, lineNumber(end - 1));
-}
-
-/** Where the text is cut into pieces, and what the piece that starts there is. */
-function findCuts() {
-  /** @type {Map<number, number | "comment" | null>} */
+/** Where the text is cut into pieces, and what the piece that starts there is. @param {Run} run */
+function findCuts(run) {
+  const { text } = run.data.design;
+  /** @type {Map<number, PieceKind>} */
   const cuts = new Map();
-  /** @param {Span} span @param {number | "comment" | null} kind */
-  const mark = ([start, end], kind) => {
-    cuts.set(start, kind ?? cuts.get(start) ?? null);
+  /** @param {Span} span @param {PieceKind} kind */
+  function cutOut([start, end], kind) {
+    if (kind !== null || !cuts.has(start)) cuts.set(start, kind);
     if (!cuts.has(end)) cuts.set(end, null);
-  };
-  for (const { 0: found, index } of sourceText.matchAll(/'[^']*'|#.*/g)) {
-    if (found.startsWith("#")) mark([index, index + found.length], "comment");
   }
-  for (const { span, signal } of exprs) if (signal !== undefined) mark(span, signal);
-  for (const [basis, span] of data.history.decisions) if (basis === "arm" && span) mark(span, null);
-  signals.forEach(({ name, statement }, signal) => {
-    if (statement === null) return;
-    const at = sourceText.slice(...statement).search(new RegExp(`\\b${name}\\b`));
-    if (at >= 0) mark([statement[0] + at, statement[0] + at + name.length], signal);
-  });
+
+  // Quotations are matched so that a `#` in one starts no comment.
+  for (const match of text.matchAll(/'[^']*'|#.*/g)) {
+    if (match[0].startsWith("#")) cutOut([match.index, match.index + match[0].length], "comment");
+  }
+  for (const { span, signal } of run.exprs) {
+    if (signal !== undefined) cutOut(span, signal);
+  }
+  for (const [basis, span] of run.data.history.decisions) {
+    if (basis === "arm" && span) cutOut(span, null);
+  }
+  for (const [signal, { name, statement }] of run.signals.entries()) {
+    if (statement === null) continue;
+    const offset = text.slice(...statement).search(new RegExp(`\\b${name}\\b`));
+    const start = statement[0] + offset;
+    if (offset >= 0) cutOut([start, start + name.length], signal);
+  }
   return cuts;
 }
 
-export function buildSource() {
-  const cuts = findCuts();
-  let start = 0;
-  for (const text of sourceText.replace(/\n$/, "").split("\n")) {
-    const pieces = [];
-    for (let from = 0, to = 1; to <= text.length; to++) {
-      if (to < text.length && !cuts.has(start + to)) continue;
-      const kind = cuts.get(start + from);
-      const attributes = kind === "comment" ? { class: kind } : { "data-signal": kind };
-      pieces.push({ start: start + from, element: html("span", attributes, text.slice(from, to)) });
-      from = to;
+/**
+ * @param {{start: number, text: string}} line
+ * @param {number} number
+ * @param {Map<number, PieceKind>} cuts
+ * @returns {SourceLine}
+ */
+function buildLine({ start, text }, number, cuts) {
+  const pieces = [];
+  const code = html("span", {});
+  let from = 0;
+  for (let to = 1; to <= text.length; to++) {
+    if (to < text.length && !cuts.has(start + to)) continue;
+    const kind = cuts.get(start + from);
+    const attributes = kind === "comment" ? { class: kind } : { "data-signal": kind };
+    const element = html("span", attributes, text.slice(from, to));
+    pieces.push({ start: start + from, element });
+    code.append(element);
+    from = to;
+  }
+  const gutter = html("span", { class: "gutter" }, String(number));
+  const mark = html("span", { class: "mark" });
+  return { element: html("div", { class: "line-of-code" }, gutter, mark, code), mark, pieces };
+}
+
+export class Source {
+  #pane = byId("source");
+  #lines;
+  /** The value beside each definition. @type {{signal: number, element: HTMLElement}[]} */
+  #values = [];
+  /** @type {HTMLElement[]} */
+  #firedMarks = [];
+  /** @type {HTMLElement[]} */
+  #firedPieces = [];
+  /** @type {number | null} */
+  #highlightedSignal = null;
+  /** @type {number | null} */
+  #revealedSignal = null;
+
+  /** @param {Page} page */
+  constructor({ run, state, whileMounted }) {
+    this.run = run;
+    this.state = state;
+    const cuts = findCuts(run);
+    this.#lines = run.sourceLines.map((line, index) => buildLine(line, index + 1, cuts));
+    let firstDefinitionLine = Infinity;
+    for (const [signal, { statement, body }] of run.signals.entries()) {
+      if (statement === null || body === null) continue;
+      const element = html("button", { class: "link now", "data-signal": signal, title: "Why?" });
+      const line = run.lineNumber(statement[0]);
+      this.#lines[line - 1].element.append(element);
+      this.#values.push({ signal, element });
+      firstDefinitionLine = Math.min(firstDefinitionLine, line);
     }
-    const gutter = html("span", { class: "gutter" }, String(sourceLines.length + 1));
-    const code = html("span", {}, ...pieces.map((piece) => piece.element));
-    sourceLines.push({ start, pieces, element: html("div", { class: "line-of-code" }, gutter, html("span", { class: "mark" }), code) });
-    start += text.length + 1;
+    this.#fillPane();
+    // A classic file starts with a hundred lines of declarations.
+    this.#pane.scrollTop = (firstDefinitionLine - 2) * LINE_HEIGHT;
+    this.#pane.addEventListener("click", ({ target }) => this.#select(target), whileMounted);
   }
-  signals.forEach(({ statement, body }, signal) => {
-    if (statement === null || body === null) return;
-    const element = html("button", { class: "link now", "data-signal": signal, title: "Why?" });
-    linesAt(statement)[0].element.append(element);
-    definedValues.push({ signal, element });
-  });
-  // The browser lays out only the chunks in sight, which keeps a file of thousands of arms quick.
-  for (let at = 0; at < sourceLines.length; at += LINES_PER_CHUNK) {
-    const lines = sourceLines.slice(at, at + LINES_PER_CHUNK).map((line) => line.element);
-    sourcePane.append(html("div", { class: "chunk", style: `height: ${lines.length * LINE_HEIGHT}px` }, ...lines));
+
+  /** The browser lays out only the chunks in sight, which keeps a file of thousands of arms quick. */
+  #fillPane() {
+    this.#pane.replaceChildren();
+    for (let first = 0; first < this.#lines.length; first += LINES_PER_CHUNK) {
+      const lines = this.#lines.slice(first, first + LINES_PER_CHUNK).map((line) => line.element);
+      const style = `height: ${lines.length * LINE_HEIGHT}px`;
+      this.#pane.append(html("div", { class: "chunk", style }, ...lines));
+    }
   }
-  // A classic file starts with a hundred lines of declarations.
-  const firstDefinition = Math.min(...definedValues.map(({ signal }) => lineNumber(signals[signal].statement?.[0] ?? 0)));
-  sourcePane.scrollTop = (firstDefinition - 2) * LINE_HEIGHT;
-  sourcePane.addEventListener("click", ({ target }) => {
+
+  /** @param {EventTarget | null} target */
+  #select(target) {
     const signal = numberAt(target, "signal");
     if (signal === null) return;
-    revealedSignal = signal;
-    change(target instanceof HTMLButtonElement ? { signal, tab: "why" } : { signal });
-  });
-}
-
-function paintArms() {
-  for (const element of firedMarks) {
-    if (element.matches(".mark")) setText(element, "");
-    else element.classList.remove("fired");
+    // The text must not scroll away from under the pointer.
+    this.#revealedSignal = signal;
+    this.state.change(target instanceof HTMLButtonElement ? { signal, tab: "why" } : { signal });
   }
-  firedMarks = [];
-  for (const { signal, element } of definedValues) {
-    setText(element, valueOf(signal, view.cycle));
-    const { basis, span } = decisionOf(signal, view.cycle);
-    if (basis !== "arm" || span === null) continue;
-    const lines = linesAt(span);
-    const pieces = lines.flatMap((line) => line.pieces).filter(({ start }) => start >= span[0] && start < span[1]);
-    for (const piece of pieces) piece.element.classList.add("fired");
-    setText(lines[0].element.children[1], "▸");
-    firedMarks.push(lines[0].element.children[1], ...pieces.map((piece) => piece.element));
-  }
-}
 
-/** @type {number | null} */
-let markedSignal = null;
-
-function paintSelection() {
-  if (view.signal !== markedSignal) {
-    markedSignal = view.signal;
-    for (const element of sourcePane.querySelectorAll(".selected, .named")) element.classList.remove("selected", "named");
-    for (const name of sourcePane.querySelectorAll(`span[data-signal="${view.signal}"]`)) name.classList.add("named");
-    const statement = view.signal === null ? null : signals[view.signal].statement;
-    for (const line of statement ? linesAt(statement) : []) line.element.classList.add("selected");
+  /** @param {Span | null} span */
+  #linesAt(span) {
+    if (span === null) return [];
+    const [start, end] = span;
+    return this.#lines.slice(this.run.lineNumber(start) - 1, this.run.lineNumber(end - 1));
   }
-  if (view.signal !== revealedSignal && view.signal !== null) {
-    const { statement } = signals[view.signal];
-    const whole = statement ? linesAt(statement) : [];
-    const arm = decisionOf(view.signal, view.cycle).span;
-    const lines = arm && whole.length * LINE_HEIGHT > sourcePane.clientHeight ? linesAt(arm) : whole;
-    const first = lines[0]?.element ?? sourcePane.querySelector(".named");
-    if (first) reveal(sourcePane, first, lines.at(-1)?.element);
-  }
-  revealedSignal = view.signal;
-}
 
-export function paintSource() {
-  paintArms();
-  paintSelection();
+  paint() {
+    const { signal } = this.state;
+    this.#paintValuesAndArms();
+    if (signal !== this.#highlightedSignal) this.#highlight(signal);
+    if (signal !== this.#revealedSignal && signal !== null) this.#reveal(signal);
+    this.#highlightedSignal = signal;
+    this.#revealedSignal = signal;
+  }
+
+  #paintValuesAndArms() {
+    for (const mark of this.#firedMarks) setText(mark, "");
+    for (const piece of this.#firedPieces) piece.classList.remove("fired");
+    this.#firedMarks = [];
+    this.#firedPieces = [];
+    for (const { signal, element } of this.#values) {
+      setText(element, this.run.value(signal, this.state.cycle));
+      const { basis, span } = this.run.decision(signal, this.state.cycle);
+      if (basis === "arm" && span !== null) this.#markFired(span);
+    }
+  }
+
+  /** @param {Span} arm */
+  #markFired(arm) {
+    const [start, end] = arm;
+    const lines = this.#linesAt(arm);
+    setText(lines[0].mark, "▸");
+    this.#firedMarks.push(lines[0].mark);
+    for (const piece of lines.flatMap((line) => line.pieces)) {
+      if (piece.start < start || piece.start >= end) continue;
+      piece.element.classList.add("fired");
+      this.#firedPieces.push(piece.element);
+    }
+  }
+
+  /** Marks a signal's statement, and every use of its name. @param {number | null} signal */
+  #highlight(signal) {
+    for (const element of this.#pane.querySelectorAll(".selected, .named")) {
+      element.classList.remove("selected", "named");
+    }
+    if (signal === null) return;
+    for (const name of this.#pane.querySelectorAll(`span[data-signal="${signal}"]`)) {
+      name.classList.add("named");
+    }
+    for (const line of this.#linesAt(this.run.signals[signal].statement)) {
+      line.element.classList.add("selected");
+    }
+  }
+
+  /** Shows a signal's statement, or only the arm that fires if the whole is too long. @param {number} signal */
+  #reveal(signal) {
+    let lines = this.#linesAt(this.run.signals[signal].statement);
+    const arm = this.run.decision(signal, this.state.cycle).span;
+    if (arm && lines.length * LINE_HEIGHT > this.#pane.clientHeight) lines = this.#linesAt(arm);
+    const first = lines[0]?.element ?? this.#pane.querySelector(".named");
+    if (first) reveal(this.#pane, first, lines.at(-1)?.element);
+  }
 }

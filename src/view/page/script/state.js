@@ -1,34 +1,42 @@
 // What the user is looking at. Every part of the page is drawn from this.
 
-import { firstCycle, lastCycle } from "./run.js";
+/** @import { Run } from "hclsim/run.js" */
 
-/**
- * @typedef {object} View
- * @property {number} cycle
- * @property {number | null} signal The selected one.
- * @property {string} tab
- * @property {number | null} asked The cycle that Why explains, if it is not the current one.
- */
+export class State {
+  cycle;
+  /** The selected one. @type {number | null} */
+  signal = null;
+  tab = "pipeline";
+  /** The cycle that Why explains, if it is not the current one. @type {number | null} */
+  asked = null;
 
-/** @type {View} */
-export const view = { cycle: firstCycle, signal: null, tab: "pipeline", asked: null };
+  #run;
+  /** @type {(() => void)[]} */
+  #listeners = [];
 
-/** @type {(() => void)[]} */
-const painters = [];
+  /** @param {Run} run */
+  constructor(run) {
+    this.#run = run;
+    this.cycle = run.firstCycle;
+  }
 
-/** @param {() => void} paint */
-export function onChange(paint) {
-  painters.push(paint);
-}
+  /** @param {() => void} listener */
+  onChange(listener) {
+    this.#listeners.push(listener);
+  }
 
-/** @param {Partial<View>} changes */
-export function change(changes) {
-  Object.assign(view, { asked: null }, changes);
-  view.cycle = Math.min(lastCycle, Math.max(firstCycle, Math.trunc(view.cycle) || 0));
-  for (const paint of painters) paint();
-}
+  /** @param {Partial<Pick<State, "cycle" | "signal" | "tab" | "asked">>} changes */
+  change(changes) {
+    this.asked = null;
+    Object.assign(this, changes);
+    // The cycle may have been typed, or come from the address.
+    const cycle = Math.trunc(this.cycle) || 0;
+    this.cycle = Math.min(this.#run.lastCycle, Math.max(this.#run.firstCycle, cycle));
+    for (const listener of this.#listeners) listener();
+  }
 
-/** Opens a tab, or goes back to the diagram if it is open. @param {string} tab */
-export function toggleTab(tab) {
-  change({ tab: view.tab === tab ? "pipeline" : tab });
+  /** Opens a tab, or goes back to the diagram if it is open. @param {string} tab */
+  toggleTab(tab) {
+    this.change({ tab: this.tab === tab ? "pipeline" : tab });
+  }
 }

@@ -31,13 +31,14 @@
 
 /**
  * @typedef {object} Design
- * @property {boolean} isPipeline
+ * @property {string[]} stages The letter of each stage. A design with no pipeline has none.
  * @property {string} text
  * @property {Signal[]} signals
  * @property {Expr[]} exprs
  * @property {Link[]} links
  * @property {{stall: number | null, bubble: number | null}[]} banks
  * @property {number} flags
+ * @property {number} status
  */
 
 /** @typedef {"arm" | "no arm" | "expression" | "unit" | "written" | "loaded" | "bubbled" | "reset" | "held"} Basis */

@@ -1,60 +1,94 @@
 // The tree of `hclsim why`, opened a level at a time.
 
-import { html } from "./dom.js";
-import { decisionOf, equation, excerpt, firedArm, isRecorded, signals } from "./run.js";
-import { lineNumber } from "./source.js";
-import { change } from "./state.js";
+import { html } from "hclsim/dom.js";
 
-/** @import { Span } from "./types.js" */
+/** @import { Page } from "hclsim/page.js" */
+/** @import { Run } from "hclsim/run.js" */
+/** @import { Span } from "hclsim/types.js" */
 
-/** @param {Span | null} span */
-function quoted(span) {
-  return span ? `line ${lineNumber(span[0])}: \`${excerpt(span)}\`` : "";
+/** @param {Run} run @param {Span | null} span */
+function quoted(run, span) {
+  return span ? `line ${run.lineNumber(span[0])}: \`${run.excerpt(span)}\`` : "";
 }
 
-/** @param {number} signal @param {number} cycle */
-function reasonText(signal, cycle) {
-  const { basis, span, ago } = decisionOf(signal, cycle);
-  const { block } = signals[signal];
-  return {
-    arm: `from the arm on ${quoted(span)}`,
-    "no arm": "because no arm is true",
-    expression: `from ${quoted(span)}`,
-    unit: `from the ${block}`,
-    written: `from the ${block}, written at the end of cycle ${cycle - ago}`,
-    loaded: `loaded into register ${block} at the end of cycle ${cycle - ago}`,
-    bubbled: `a bubble that register ${block} took at the end of cycle ${cycle - ago}`,
-    reset: "unchanged since the start",
-    held: `held in register ${block} for a long time`,
-  }[basis];
-}
-
-/** @param {number} signal @param {number} cycle */
-function explanationBelow(signal, cycle) {
-  const { causes, passedOver } = decisionOf(signal, cycle);
-  const passed = passedOver.map(([span, names]) => `not ${quoted(span)} is false: ${names.map((name) => equation(name, cycle)).join(", ")}`);
-  const unlisted = firedArm(signal, cycle) - passed.length;
-  if (unlisted > 0) passed.push(`nor ${unlisted} more arms`);
-  return [...causes.map(([ago, cause]) => explanation(cause, cycle - ago, ago > 0)), ...passed.map((text) => html("div", { class: "passed" }, text))];
-}
-
-/** @param {number} signal @param {number} cycle @param {boolean} isDated @returns {HTMLDetailsElement} */
-function explanation(signal, cycle, isDated, isOpen = false) {
-  if (!isRecorded(cycle)) {
-    return html("details", { class: "leaf" }, html("summary", {}, `${signals[signal].name} in cycle ${cycle}, which is not in this page`));
+/** @param {Run} run @param {number} signal @param {number} cycle @returns {string} */
+function reasonText(run, signal, cycle) {
+  const { basis, span, ago } = run.decision(signal, cycle);
+  const { block } = run.signals[signal];
+  switch (basis) {
+    case "arm":
+      return `from the arm on ${quoted(run, span)}`;
+    case "no arm":
+      return "because no arm is true";
+    case "expression":
+      return `from ${quoted(run, span)}`;
+    case "unit":
+      return `from the ${block}`;
+    case "written":
+      return `from the ${block}, written at the end of cycle ${cycle - ago}`;
+    case "loaded":
+      return `loaded into register ${block} at the end of cycle ${cycle - ago}`;
+    case "bubbled":
+      return `a bubble that register ${block} took at the end of cycle ${cycle - ago}`;
+    case "reset":
+      return "unchanged since the start";
+    case "held":
+      return `held in register ${block} for a long time`;
   }
-  const link = html("button", { class: "link equation", title: "Show this in the datapath" }, equation(signal, cycle));
-  link.addEventListener("click", () => change({ signal, cycle }));
-  const summary = html("summary", {}, link, `${isDated ? ` in cycle ${cycle}` : ""}, ${reasonText(signal, cycle)}`);
-  const details = html("details", { class: decisionOf(signal, cycle).causes.length === 0 ? "leaf" : null }, summary);
-  const fill = () => details.children.length === 1 && details.append(...explanationBelow(signal, cycle));
-  details.addEventListener("toggle", fill);
-  if (isOpen) fill();
-  details.open = isOpen;
+}
+
+/**
+ * Adds a value's causes under it, and the arms that did not fire, unless they are there already.
+ * @param {Page} page
+ * @param {HTMLDetailsElement} details
+ * @param {number} signal
+ * @param {number} cycle
+ */
+function addCauses(page, details, signal, cycle) {
+  const { run } = page;
+  if (details.children.length > 1) return;
+  const { causes, passedOver } = run.decision(signal, cycle);
+  for (const [ago, cause] of causes) {
+    details.append(explanation(page, cause, cycle - ago, ago > 0));
+  }
+  for (const [span, signals] of passedOver) {
+    const values = signals.map((input) => run.equation(input, cycle)).join(", ");
+    details.append(html("div", { class: "passed" }, `not ${quoted(run, span)} is false: ${values}`));
+  }
+  const unlisted = run.firedArm(signal, cycle) - passedOver.length;
+  if (unlisted > 0) details.append(html("div", { class: "passed" }, `nor ${unlisted} more arms`));
+}
+
+/**
+ * @param {Page} page
+ * @param {number} signal
+ * @param {number} cycle
+ * @param {boolean} namesCycle
+ * @returns {HTMLDetailsElement}
+ */
+function explanation(page, signal, cycle, namesCycle) {
+  const { run, state } = page;
+  if (!run.isRecorded(cycle)) {
+    const text = `${run.signals[signal].name} in cycle ${cycle}, which is not in this page`;
+    return html("details", { class: "leaf" }, html("summary", {}, text));
+  }
+  const equation = run.equation(signal, cycle);
+  const link = html("button", { class: "link equation", title: "Show this in the datapath" }, equation);
+  link.addEventListener("click", () => state.change({ signal, cycle }));
+  const when = namesCycle ? ` in cycle ${cycle}` : "";
+  const summary = html("summary", {}, link, `${when}, ${reasonText(run, signal, cycle)}`);
+  const isLeaf = run.decision(signal, cycle).causes.length === 0;
+  const details = html("details", { class: isLeaf ? "leaf" : null }, summary);
+  details.addEventListener("toggle", () => addCauses(page, details, signal, cycle));
   return details;
 }
 
-/** @param {number} signal @param {number} cycle */
-export function whyOf(signal, cycle) {
-  return html("div", { class: "why" }, explanation(signal, cycle, true, true));
+/** @param {Page} page @param {number} signal @param {number} cycle */
+export function whyOf(page, signal, cycle) {
+  const root = explanation(page, signal, cycle, true);
+  if (page.run.isRecorded(cycle)) {
+    addCauses(page, root, signal, cycle);
+    root.open = true;
+  }
+  return html("div", { class: "why" }, root);
 }

@@ -15,10 +15,13 @@ function testPage(name, makeArguments, check) {
   test(name, async () => {
     hclsim("view", ...makeArguments());
     const page = await browser.newPage(LAPTOP);
-    const [address, trouble] = [pathToFileURL("run.html").href, []];
+    const address = pathToFileURL("run.html").href;
+    const trouble = [];
     page.on("console", (message) => trouble.push(message.text()));
     page.on("pageerror", (error) => trouble.push(error.stack));
-    page.on("request", (request) => request.url().startsWith(address) || trouble.push(request.url()));
+    page.on("request", (request) => {
+      if (!request.url().startsWith(address)) trouble.push(request.url());
+    });
     await page.goto(address);
     await check(page);
     assert.deepEqual(trouble, []);
@@ -49,11 +52,12 @@ async function compareValues(page, design, program, from, to) {
   for (const row of table) {
     const [cycle, ...values] = row.trim().split(/ {2,}/);
     assert.equal(await cycleOf(page), Number(cycle));
-    (await textsOf(page, ".cell .value")).forEach((shown, at) => {
+    const shownValues = await textsOf(page, ".cell .value");
+    for (const [at, shown] of shownValues.entries()) {
       const [start, end] = shown.split("…");
       const agrees = end === undefined ? shown === values[at] : values[at].startsWith(start) && values[at].endsWith(end);
       assert.ok(agrees, `${names[at]} in cycle ${cycle} is ${values[at]}, not ${shown}`);
-    });
+    }
     await page.keyboard.press("ArrowRight");
   }
 }
@@ -102,7 +106,8 @@ testPage("a load/use hazard is marked, and then forwarded", () => ["pipe-std", "
   const isConditionUsed = async () => (await cell(page, "e_Cnd").getAttribute("class")).includes("used");
   assert.equal(await isConditionUsed(), false);
   await goTo(page, 14);
-  assert.deepEqual([await page.textContent('[data-stage="2"]'), await isConditionUsed()], ["jne next", true]);
+  assert.equal(await page.textContent('[data-stage="2"]'), "jne next");
+  assert.equal(await isConditionUsed(), true);
 });
 
 testPage("a block shows its lines, its gates and its reasons", () => ["pipe-std", "sum.ys"], async (page) => {
@@ -129,7 +134,8 @@ testPage("the address holds the cycle and the signal", () => ["seq-std", "sum.ys
   await cell(page, "aluA").click();
   await page.waitForURL(/#cycle=9&signal=aluA$/);
   await page.reload();
-  assert.deepEqual([await cycleOf(page), await page.textContent("#subject")], [9, "aluA = 8"]);
+  assert.equal(await cycleOf(page), 9);
+  assert.equal(await page.textContent("#subject"), "aluA = 8");
   await page.keyboard.press(" ");
   await page.waitForFunction(() => Number(document.getElementById("cycle").value) > 10);
 });
@@ -137,7 +143,8 @@ testPage("the address holds the cycle and the signal", () => ["seq-std", "sum.ys
 for (const design of ["seq-std", "pipe-std"]) {
   testPage(`the critical path of ${design} is the one that timing reports`, () => [design, "sum.ys"], async (page) => {
     await page.keyboard.press("c");
-    const [report, names] = [hclsim("timing", design), await textsOf(page, ".timing button")];
+    const report = hclsim("timing", design);
+    const names = await textsOf(page, ".timing button");
     assert.ok(report.includes((await page.textContent(".timing b")).match(/\d+ ps/)[0]));
     assert.match(report, new RegExp(names.join("\\b[^]*\\b")));
     const marked = await page.locator(".cell.critical").count();
@@ -172,6 +179,26 @@ testPage("markup in comments and file names stays text", withMarkup, async (page
   assert.equal((await textsOf(page, "#source .comment"))[0], `# ${MARKUP}`);
   assert.ok((await page.textContent("#listing")).includes(MARKUP));
   assert.equal((await textsOf(page, "#source span[data-signal]"))[0], "f_pc");
+});
+
+/** Runs in the page: mounts it and unmounts it, and mounts it again with other stages. */
+async function remountWithSixStages() {
+  const { mountPage } = await import("hclsim/page.js");
+  const data = JSON.parse(document.getElementById("data").textContent);
+  const unmount = mountPage(data);
+  unmount();
+  data.design.stages = ["1", "2", "3", "4", "5", "6"];
+  mountPage(data);
+}
+testPage("the page can be mounted again, and takes its stages from its data", () => ["pipe-std", "sum.ys"], async (page) => {
+  writeFileSync("run.html", readFileSync("run.html", "utf8").replace(/^mountPage\(.*$/m, ""));
+  await page.reload();
+  assert.equal(await page.locator(".line-of-code").count(), 0);
+  await page.evaluate(remountWithSixStages);
+  await page.keyboard.press("Shift+ArrowRight");
+  assert.equal(await cycleOf(page), 10);
+  assert.deepEqual(await textsOf(page, "#listing .active .mark"), ["5", "4", "2", "1"]);
+  assert.equal(await page.locator("#source .chunk").count(), Math.ceil(bundled("pipe-std").trimEnd().split("\n").length / 200));
 });
 
 const long = () => {

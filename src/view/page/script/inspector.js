@@ -1,0 +1,56 @@
+// The tabs at the bottom right, and the panel that they choose.
+
+import { byId, html, numberAt, reveal, setText } from "hclsim/dom.js";
+import { gatesOf } from "hclsim/gates.js";
+import { diagramAround } from "hclsim/pipeline.js";
+import { criticalPathTable } from "hclsim/timing.js";
+import { whyOf } from "hclsim/why.js";
+
+/** @import { Page } from "hclsim/page.js" */
+
+export class Inspector {
+  #panel = byId("panel");
+  #tabs = document.querySelectorAll("[data-tab]");
+
+  /** @param {Page} page */
+  constructor(page) {
+    this.page = page;
+    for (const tab of this.#tabs) {
+      const name = tab.getAttribute("data-tab") ?? "";
+      tab.addEventListener("click", () => page.state.toggleTab(name), page.whileMounted);
+    }
+    this.#panel.addEventListener("click", ({ target }) => this.#follow(target), page.whileMounted);
+  }
+
+  /** @param {EventTarget | null} target */
+  #follow(target) {
+    const { state } = this.page;
+    const cycle = numberAt(target, "cycle");
+    const signal = numberAt(target, "signal");
+    if (cycle !== null) state.change({ cycle });
+    else if (signal !== null) state.change({ signal, tab: state.tab === "timing" ? "timing" : "why" });
+  }
+
+  #contents() {
+    const { run, state } = this.page;
+    if (state.tab === "pipeline") return diagramAround(run, state.cycle);
+    if (state.tab === "timing") return criticalPathTable(run);
+    if (state.signal === null) {
+      return html("p", {}, "Click a block, a wire or a value in the datapath, or a name in the HCL.");
+    }
+    if (state.tab === "gates") return gatesOf(run, state.signal, state.cycle);
+    return whyOf(this.page, state.signal, state.asked ?? state.cycle);
+  }
+
+  paint() {
+    const { run, state } = this.page;
+    for (const tab of this.#tabs) {
+      tab.setAttribute("aria-selected", String(tab.getAttribute("data-tab") === state.tab));
+    }
+    const subject = state.signal === null ? "" : run.equation(state.signal, state.asked ?? state.cycle);
+    setText(byId("subject"), subject);
+    this.#panel.replaceChildren(this.#contents());
+    const focus = this.#panel.querySelectorAll(".stage.current, .output, .why > details > summary");
+    if (focus.length > 0) reveal(this.#panel, focus[0], focus[focus.length - 1]);
+  }
+}

@@ -1,0 +1,54 @@
+// The entry point. Importing it, or any other of these modules, does nothing to the document.
+
+import { Address } from "hclsim/address.js";
+import { Controls } from "hclsim/controls.js";
+import { Drawing } from "hclsim/datapath.js";
+import { byId } from "hclsim/dom.js";
+import { Inspector } from "hclsim/inspector.js";
+import { Listing } from "hclsim/listing.js";
+import { Run } from "hclsim/run.js";
+import { Source } from "hclsim/source.js";
+import { State } from "hclsim/state.js";
+import { Stores } from "hclsim/stores.js";
+
+/** @import { Data } from "hclsim/types.js" */
+
+/**
+ * What every part of the page is given.
+ * @typedef {object} Page
+ * @property {Run} run
+ * @property {State} state
+ * @property {{signal: AbortSignal}} whileMounted Options for a listener that goes when the page does.
+ */
+
+/**
+ * Shows a run in the elements of `page.html`, whose `#datapath` must be the drawing for `data`.
+ * @param {Data} data
+ * @returns {() => void} Stops the page and restores the drawing, so that another run can be mounted.
+ */
+export function mountPage(data) {
+  const drawing = byId("datapath");
+  const blankDrawing = drawing.cloneNode(true);
+  const mounting = new AbortController();
+  const run = new Run(data);
+  const state = new State(run);
+  const page = { run, state, whileMounted: { signal: mounting.signal } };
+
+  const address = new Address(page);
+  const parts = [
+    address,
+    new Controls(page),
+    new Drawing(page),
+    new Source(page),
+    new Listing(page),
+    new Stores(page),
+    new Inspector(page),
+  ];
+  for (const part of parts) state.onChange(() => part.paint());
+  address.follow();
+
+  return () => {
+    mounting.abort();
+    drawing.replaceWith(blankDrawing);
+  };
+}

@@ -1,0 +1,48 @@
+//! The page's ES modules, carried inside it as `data:` URLs.
+//!
+//! A module at such a URL cannot import by a relative path. So they import each other as
+//! `hclsim/NAME.js`, and an import map says what those names are.
+
+use serde_json::{Map, Value, json};
+
+const MODULES: &[(&str, &str)] = &[
+    ("hclsim/address.js", include_str!("script/address.js")),
+    ("hclsim/controls.js", include_str!("script/controls.js")),
+    ("hclsim/datapath.js", include_str!("script/datapath.js")),
+    ("hclsim/dom.js", include_str!("script/dom.js")),
+    ("hclsim/figures.js", include_str!("script/figures.js")),
+    ("hclsim/gates.js", include_str!("script/gates.js")),
+    ("hclsim/inspector.js", include_str!("script/inspector.js")),
+    ("hclsim/listing.js", include_str!("script/listing.js")),
+    ("hclsim/packing.js", include_str!("script/packing.js")),
+    ("hclsim/page.js", include_str!("script/page.js")),
+    ("hclsim/pipeline.js", include_str!("script/pipeline.js")),
+    ("hclsim/run.js", include_str!("script/run.js")),
+    ("hclsim/source.js", include_str!("script/source.js")),
+    ("hclsim/state.js", include_str!("script/state.js")),
+    ("hclsim/stores.js", include_str!("script/stores.js")),
+    ("hclsim/timing.js", include_str!("script/timing.js")),
+    ("hclsim/why.js", include_str!("script/why.js")),
+];
+
+pub fn import_map() -> Value {
+    let mut imports = Map::new();
+    for &(name, text) in MODULES {
+        imports.insert(name.to_owned(), data_url(text).into());
+    }
+    json!({ "imports": imports })
+}
+
+/// Escapes only what a URL would lose or misread, so that the script stays legible.
+fn data_url(script: &str) -> String {
+    let mut url = "data:text/javascript,".to_owned();
+    for byte in script.bytes() {
+        let is_printable = (b' '..=b'~').contains(&byte);
+        if is_printable && !matches!(byte, b'%' | b'#' | b'?') {
+            url.push(char::from(byte));
+        } else {
+            url.push_str(&format!("%{byte:02X}"));
+        }
+    }
+    url
+}
