@@ -5,11 +5,14 @@ pub struct Escaped<'a>(pub &'a str);
 
 impl fmt::Display for Escaped<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.chars().try_for_each(|character| match character {
-            '<' | '>' | '&' | '"' | '\'' => write!(f, "&#{};", u32::from(character)),
-            // XML has no way to write these.
-            '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => f.write_char(' '),
-            _ => f.write_char(character),
-        })
+        for character in self.0.chars() {
+            match character {
+                '<' | '>' | '&' | '"' | '\'' => write!(f, "&#{};", u32::from(character))?,
+                // XML has no way to write these.
+                '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => f.write_char(' ')?,
+                _ => f.write_char(character)?,
+            }
+        }
+        Ok(())
     }
 }

@@ -4,56 +4,85 @@ use std::io::{self, Write};
 
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value, Writer};
 
-use crate::datapath::Stage;
+use crate::datapath::{Design, SignalId};
 use crate::trace::Samples;
 
 /// Cycle `n` starts with a rising edge at `n` times this many nanoseconds.
 const PERIOD: u64 = 10;
 
+#[derive(Clone, Copy)]
+struct Variable {
+    code: IdCode,
+    width: u32,
+}
+
 pub fn write(out: &mut dyn Write, samples: Samples) -> io::Result<()> {
-    let (design, mut vcd) = (samples.design, Writer::new(out));
-    let signals: Vec<_> = samples.signals.iter().map(|&signal| &design.signals[signal]).collect();
-    let widths: Vec<u32> = signals.iter().map(|signal| design.netlist.width(signal.node)).collect();
+    let mut vcd = Writer::new(out);
     vcd.version(concat!("hclsim ", env!("CARGO_PKG_VERSION")))?;
     vcd.timescale(1, TimescaleUnit::NS)?;
     vcd.add_module("processor")?;
-    let (clock, counter) = (vcd.add_wire(1, "clock")?, vcd.add_wire(64, "cycle")?);
-    let mut codes = vec![IdCode::FIRST; signals.len()];
-    let mut by_stage: Vec<(Stage, usize)> = signals.iter().map(|signal| signal.stage).zip(0..).collect();
-    by_stage.sort();
-    for group in by_stage.chunk_by(|a, b| a.0 == b.0) {
-        vcd.add_module(&group[0].0.name().to_lowercase().replace(' ', "_"))?;
-        for &(_, at) in group {
-            codes[at] = vcd.add_wire(widths[at], &signals[at].name)?;
-        }
-        vcd.upscope()?;
-    }
+    let clock = declare(&mut vcd, "clock", 1)?;
+    let counter = declare(&mut vcd, "cycle", 64)?;
+    let variables = declare_by_stage(&mut vcd, samples.design, samples.signals)?;
     vcd.upscope()?;
     vcd.enddefinitions()?;
 
-    let (mut before, mut end) = (Vec::new(), 0);
+    let mut previous: Vec<u64> = Vec::new();
+    let mut end_time = 0;
     for (cycle, values) in samples {
+        let is_first = previous.is_empty();
         vcd.timestamp(cycle * PERIOD)?;
-        if before.is_empty() {
+        if is_first {
             vcd.begin(SimulationCommand::Dumpvars)?;
         }
-        change(&mut vcd, clock, 1, 1)?;
-        change(&mut vcd, counter, 64, cycle)?;
-        for (at, value) in values.iter().enumerate().filter(|&(at, value)| before.get(at) != Some(value)) {
-            change(&mut vcd, codes[at], widths[at], *value)?;
+        change(&mut vcd, clock, 1)?;
+        change(&mut vcd, counter, cycle)?;
+        for (index, &value) in values.iter().enumerate() {
+            if is_first || previous[index] != value {
+                change(&mut vcd, variables[index], value)?;
+            }
         }
-        if before.is_empty() {
+        if is_first {
             vcd.end()?;
         }
         vcd.timestamp(cycle * PERIOD + PERIOD / 2)?;
-        change(&mut vcd, clock, 1, 0)?;
-        (before, end) = (values, (cycle + 1) * PERIOD);
+        change(&mut vcd, clock, 0)?;
+        previous = values;
+        end_time = (cycle + 1) * PERIOD;
     }
-    vcd.timestamp(end)
+    vcd.timestamp(end_time)
+}
+
+fn declare(vcd: &mut Writer<&mut dyn Write>, name: &str, width: u32) -> io::Result<Variable> {
+    Ok(Variable { code: vcd.add_wire(width, name)?, width })
+}
+
+/// Declares a scope for each stage, and gives the variables in the order of `signals`.
+fn declare_by_stage(
+    vcd: &mut Writer<&mut dyn Write>,
+    design: &Design,
+    signals: &[SignalId],
+) -> io::Result<Vec<Variable>> {
+    let signal = |index: usize| &design.signals[signals[index]];
+    let mut by_stage: Vec<usize> = (0..signals.len()).collect();
+    by_stage.sort_by_key(|&index| signal(index).stage);
+    let mut variables = vec![Variable { code: IdCode::FIRST, width: 0 }; signals.len()];
+    for scope in by_stage.chunk_by(|&one, &next| signal(one).stage == signal(next).stage) {
+        vcd.add_module(&signal(scope[0]).stage.name().to_lowercase().replace(' ', "_"))?;
+        for &index in scope {
+            variables[index] = declare(vcd, &signal(index).name, design.netlist.width(signal(index).node))?;
+        }
+        vcd.upscope()?;
+    }
+    Ok(variables)
 }
 
 /// Formats the line itself, because the library makes a call to the formatter for every bit.
-fn change(vcd: &mut Writer<&mut dyn Write>, code: IdCode, width: u32, value: u64) -> io::Result<()> {
+fn change(
+    vcd: &mut Writer<&mut dyn Write>,
+    Variable { code, width }: Variable,
+    value: u64,
+) -> io::Result<()> {
     match width {
         1 => vcd.change_scalar(code, Value::from(value != 0)),
         _ => writeln!(vcd.writer(), "b{value:b} {code}"),

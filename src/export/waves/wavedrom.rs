@@ -2,42 +2,59 @@
 
 use std::io::{self, Write};
 
+use serde::Serialize;
 use serde_json::json;
 
+use crate::datapath::{Design, SignalId};
 use crate::trace::Samples;
 
+/// About as many characters as fit in a cycle at scale 1.
+const CHARACTERS_PER_CYCLE: usize = 4;
+
+#[derive(Serialize)]
+struct Lane<'a> {
+    name: &'a str,
+    /// A character for each cycle: a bit, `=` for the next of `data`, or `.` for no change.
+    wave: String,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    data: Vec<String>,
+}
+
 pub fn write(out: &mut dyn Write, samples: Samples) -> io::Result<()> {
-    /// About as many characters as fit in a cycle at scale 1.
-    const CHARACTERS: usize = 4;
-    let (design, signals) = (samples.design, samples.signals);
+    let design = samples.design;
+    let signals = samples.signals;
     let cycles: Vec<(u64, Vec<u64>)> = samples.collect();
-    let mut lanes =
-        vec![json!({ "name": "clock", "wave": format!("P{}", ".".repeat(cycles.len().saturating_sub(1))) })];
-    let mut longest = 1;
-    for (at, &signal) in signals.iter().enumerate() {
-        let signal = &design.signals[signal];
-        let (mut wave, mut data, mut before) = (String::new(), Vec::new(), None);
-        for value in cycles.iter().map(|(_, values)| values[at]) {
-            if before.replace(value) == Some(value) {
-                wave.push('.');
-            } else if design.netlist.width(signal.node) == 1 {
-                wave.push(if value == 0 { '0' } else { '1' });
-            } else {
-                wave.push('=');
-                data.push(design.show(signal.kind, value));
-            }
-        }
-        longest = data.iter().map(String::len).fold(longest, usize::max);
-        lanes.push(match data.is_empty() {
-            true => json!({ "name": signal.name, "wave": wave }),
-            false => json!({ "name": signal.name, "wave": wave, "data": data }),
-        });
+    let ticks = format!("P{}", ".".repeat(cycles.len().saturating_sub(1)));
+    let mut lanes = vec![Lane { name: "clock", wave: ticks, data: Vec::new() }];
+    for (index, &signal) in signals.iter().enumerate() {
+        let values = cycles.iter().map(|(_, values)| values[index]);
+        lanes.push(lane(design, signal, values));
     }
-    let first = cycles.first().map_or(0, |&(cycle, _)| cycle);
-    let config = json!({ "hscale": longest.div_ceil(CHARACTERS) });
-    serde_json::to_writer_pretty(
-        &mut *out,
-        &json!({ "signal": lanes, "head": { "tock": first }, "config": config }),
-    )?;
+    let longest_value = lanes.iter().flat_map(|lane| &lane.data).map(String::len).max().unwrap_or(1);
+    let first_cycle = cycles.first().map_or(0, |&(cycle, _)| cycle);
+    let document = json!({
+        "signal": lanes,
+        "head": { "tock": first_cycle },
+        "config": { "hscale": longest_value.div_ceil(CHARACTERS_PER_CYCLE) },
+    });
+    serde_json::to_writer_pretty(&mut *out, &document)?;
     writeln!(out)
+}
+
+fn lane<'a>(design: &'a Design, signal: SignalId, values: impl Iterator<Item = u64>) -> Lane<'a> {
+    let signal = &design.signals[signal];
+    let mut lane = Lane { name: &signal.name, wave: String::new(), data: Vec::new() };
+    let mut previous = None;
+    for value in values {
+        if previous == Some(value) {
+            lane.wave.push('.');
+        } else if design.netlist.width(signal.node) == 1 {
+            lane.wave.push(if value == 0 { '0' } else { '1' });
+        } else {
+            lane.wave.push('=');
+            lane.data.push(design.show(signal.kind, value));
+        }
+        previous = Some(value);
+    }
+    lane
 }

@@ -1,5 +1,6 @@
 //! A row of a timeline in words, the same for the terminal, SVG and the page.
 
+use indexmap::IndexSet;
 use serde::Serialize;
 
 use crate::datapath::Datapath;
@@ -23,24 +24,22 @@ pub const CANCELLED: &str = "x";
 
 impl Line {
     pub fn new(places: Places, row: &Row) -> Self {
-        let starts_stalled =
-            row.events.iter().any(|event| matches!(event, (cycle, Event::Stalled(_)) if *cycle == row.start));
-        let cell = |(at, &stage): (usize, &usize)| match STAGE_LETTERS[stage] {
-            _ if places.design.datapath != Datapath::Pipe => WHOLE_INSTRUCTION.to_owned(),
-            letter if row.address.is_none() => letter.to_ascii_lowercase().to_string(),
-            letter if row.stages[..at].last() == Some(&stage) || at == 0 && starts_stalled => {
-                format!("{letter}*")
-            }
-            letter => letter.to_string(),
-        };
-        let mut cells: Vec<String> = row.stages.iter().enumerate().map(cell).collect();
-        let cancelled = row.events.iter().find_map(|&(_, event)| match event {
+        let mut cells: Vec<String> = (0..row.stages.len()).map(|index| cell(places, row, index)).collect();
+        let cancelled_by = row.events.iter().find_map(|&(_, event)| match event {
             Event::Cancelled(hazard) => Some(hazard),
             _ => None,
         });
-        cells.extend(cancelled.map(|_| CANCELLED.to_owned()));
-        let events = row.events.iter().filter(|(_, event)| cancelled.map(Event::Stalled) != Some(*event));
-        let notes: indexmap::IndexSet<String> = events.map(|&(_, event)| note(places, event)).collect();
+        if cancelled_by.is_some() {
+            cells.push(CANCELLED.to_owned());
+        }
+        let mut notes = IndexSet::new();
+        for &(_, event) in &row.events {
+            let repeats_cancellation =
+                matches!(event, Event::Stalled(hazard) if Some(hazard) == cancelled_by);
+            if !repeats_cancellation {
+                notes.insert(note(places, event));
+            }
+        }
         Self {
             address: row.address.map(|address| format!("{address:#05x}")).unwrap_or_default(),
             text: row.address.map_or_else(|| "bubble".to_owned(), |address| places.instruction(address)),
@@ -48,6 +47,23 @@ impl Line {
             notes: Vec::from_iter(notes).join("; "),
         }
     }
+}
+
+/// What a row shows in its cycle number `index`.
+fn cell(places: Places, row: &Row, index: usize) -> String {
+    if places.design.datapath != Datapath::Pipe {
+        return WHOLE_INSTRUCTION.to_owned();
+    }
+    let letter = STAGE_LETTERS[row.stages[index]];
+    if row.address.is_none() {
+        return letter.to_ascii_lowercase().to_string();
+    }
+    let is_stalled = if index == 0 {
+        row.events.iter().any(|&(cycle, event)| cycle == row.start && matches!(event, Event::Stalled(_)))
+    } else {
+        row.stages[index - 1] == row.stages[index]
+    };
+    if is_stalled { format!("{letter}*") } else { letter.to_string() }
 }
 
 fn note(places: Places, event: Event) -> String {

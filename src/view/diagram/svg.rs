@@ -6,76 +6,132 @@ use unicode_width::UnicodeWidthStr;
 
 use super::line::{CANCELLED, Line};
 use crate::report::Places;
-use crate::trace::{Event, Timeline};
+use crate::trace::{Event, Row, Timeline};
 use crate::view::markup::Escaped;
 
 const CHARACTER: usize = 8;
 const COLUMN: usize = 36;
 const ROW: usize = 26;
 const MARGIN: usize = 12;
+const FONTS: &str = "Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 const FORWARDING: &str = "#c2410c";
+
+/// Where the columns are, in pixels.
+struct Columns {
+    text_left: usize,
+    grid_left: usize,
+    cycle_width: usize,
+    first_cycle: u64,
+}
+
+impl Columns {
+    fn new(timeline: &Timeline, lines: &[Line]) -> Self {
+        let longest_address = lines.iter().map(|line| line.address.width()).max().unwrap_or(0);
+        let longest_text = lines.iter().map(|line| line.text.width()).max().unwrap_or(0);
+        let longest_number = timeline.cycles.end().to_string().len();
+        let text_left = MARGIN + (longest_address + 2) * CHARACTER;
+        Self {
+            text_left,
+            grid_left: text_left + (longest_text + 2) * CHARACTER,
+            cycle_width: COLUMN.max((longest_number + 1) * CHARACTER),
+            first_cycle: *timeline.cycles.start(),
+        }
+    }
+
+    fn left(&self, cycle: u64) -> usize {
+        self.grid_left + (cycle - self.first_cycle) as usize * self.cycle_width
+    }
+
+    fn middle(&self, cycle: u64) -> usize {
+        self.left(cycle) + self.cycle_width / 2
+    }
+
+    fn notes_left(&self, row: &Row, line: &Line) -> usize {
+        self.left(row.start + line.cells.len() as u64) + CHARACTER
+    }
+}
+
+fn top(row: usize) -> usize {
+    MARGIN + (row + 1) * ROW
+}
 
 pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Result<()> {
     let lines: Vec<Line> = timeline.rows.iter().map(|row| Line::new(places, row)).collect();
-    let widest =
-        |part: fn(&Line) -> &str| lines.iter().map(|line| part(line).width()).max().unwrap_or(0) * CHARACTER;
-    let text_left = MARGIN + widest(|line| &line.address) + 2 * CHARACTER;
-    let grid_left = text_left + widest(|line| &line.text) + 2 * CHARACTER;
-    let column = COLUMN.max((timeline.cycles.end().to_string().len() + 1) * CHARACTER);
-    let left = |cycle: u64| grid_left + (cycle - timeline.cycles.start()) as usize * column;
-    let top = |row: usize| MARGIN + (row + 1) * ROW;
-    let note_left = |at: usize| left(timeline.rows[at].start + lines[at].cells.len() as u64) + CHARACTER;
+    let columns = Columns::new(timeline, &lines);
     let legend = super::text::legend(places);
-    let rights = (0..lines.len()).map(|at| note_left(at) + lines[at].notes.width() * CHARACTER);
-    let (width, height) =
-        (rights.fold(legend.width() * CHARACTER, usize::max) + MARGIN, top(lines.len() + 1) + MARGIN);
+    let mut right = legend.width() * CHARACTER;
+    for (row, line) in timeline.rows.iter().zip(&lines) {
+        right = right.max(columns.notes_left(row, line) + line.notes.width() * CHARACTER);
+    }
 
-    writeln!(
-        out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="Menlo, Consolas, 'DejaVu Sans Mono', monospace" font-size="13" xml:space="preserve">"#
-    )?;
-    let (program, design) = (places.program.source.file_name(), places.design.source.file_name());
-    writeln!(out, "<title>{} on {}</title>", Escaped(program), Escaped(design))?;
-    writeln!(out, r#"<rect width="{width}" height="{height}" fill="white"/>"#)?;
+    write_opening(out, places, right + MARGIN, top(lines.len() + 1) + MARGIN)?;
     for cycle in timeline.cycles.clone() {
-        label(out, (left(cycle) + column / 2, MARGIN), "middle", "#555", &cycle.to_string())?;
+        label(out, (columns.middle(cycle), MARGIN), "middle", "#555", &cycle.to_string())?;
     }
-    for (at, (row, line)) in timeline.rows.iter().zip(&lines).enumerate() {
-        let (y, is_bubble) = (top(at), row.address.is_none());
-        let ink = if is_bubble { "#666" } else { "black" };
-        label(out, (MARGIN, y), "start", "#555", &line.address)?;
-        label(out, (text_left, y), "start", ink, &line.text)?;
-        for (x, cell) in (row.start..).map(left).zip(&line.cells) {
-            let look = match cell.as_str() {
-                CANCELLED => r##"fill="#fde2e2" stroke="none""##,
-                _ if is_bubble => r##"fill="white" stroke="#777" stroke-dasharray="3 2""##,
-                _ if cell.ends_with('*') => r##"fill="#fde9b0" stroke="#333""##,
-                _ => r##"fill="#d6ebf8" stroke="#333""##,
-            };
-            writeln!(out, r#"<rect x="{x}" y="{y}" width="{column}" height="{}" {look}/>"#, ROW - 4)?;
-            label(out, (x + column / 2, y), "middle", ink, cell)?;
-        }
-        label(out, (note_left(at), y), "start", "#444", &line.notes)?;
+    for (index, (row, line)) in timeline.rows.iter().zip(&lines).enumerate() {
+        write_row(out, &columns, top(index), row, line)?;
     }
-    for (at, row) in timeline.rows.iter().enumerate() {
-        for (nth, &(cycle, event)) in row.events.iter().rev().enumerate() {
-            let Event::Forwarded { source, .. } = event else { continue };
-            let stage = Some(places.design.signals[source].stage as usize);
-            let Some(giver) = timeline.rows[..at].iter().rposition(|row| row.stage_in(cycle) == stage) else {
-                continue;
-            };
-            let x = left(cycle) + if nth % 2 == 0 { column - 6 } else { 6 };
-            let (from, to) = (top(giver) + ROW / 2, top(at) + ROW / 2);
-            writeln!(out, r#"<circle cx="{x}" cy="{from}" r="3" fill="{FORWARDING}"/>"#)?;
-            writeln!(
-                out,
-                r#"<path d="M{x} {from}V{}h-2l2 5l2 -5h-2" fill="{FORWARDING}" stroke="{FORWARDING}" stroke-width="1.8"/>"#,
-                to - 6
-            )?;
-        }
+    for index in 0..timeline.rows.len() {
+        write_arrows(out, places, &columns, &timeline.rows, index)?;
     }
     label(out, (MARGIN, top(lines.len()) + 6), "start", "#555", &legend)?;
     writeln!(out, "</svg>")
+}
+
+fn write_opening(out: &mut dyn Write, places: Places, width: usize, height: usize) -> io::Result<()> {
+    let size = format!(r#"width="{width}" height="{height}""#);
+    write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}""#)?;
+    writeln!(out, r#" font-family="{FONTS}" font-size="13" xml:space="preserve">"#)?;
+    let program = Escaped(places.program.source.file_name());
+    let design = Escaped(places.design.source.file_name());
+    writeln!(out, "<title>{program} on {design}</title>")?;
+    writeln!(out, r#"<rect {size} fill="white"/>"#)
+}
+
+fn write_row(out: &mut dyn Write, columns: &Columns, y: usize, row: &Row, line: &Line) -> io::Result<()> {
+    let is_bubble = row.address.is_none();
+    let ink = if is_bubble { "#666" } else { "black" };
+    label(out, (MARGIN, y), "start", "#555", &line.address)?;
+    label(out, (columns.text_left, y), "start", ink, &line.text)?;
+    for (cycle, cell) in (row.start..).zip(&line.cells) {
+        let look = match cell.as_str() {
+            CANCELLED => r##"fill="#fde2e2" stroke="none""##,
+            _ if is_bubble => r##"fill="white" stroke="#777" stroke-dasharray="3 2""##,
+            _ if cell.ends_with('*') => r##"fill="#fde9b0" stroke="#333""##,
+            _ => r##"fill="#d6ebf8" stroke="#333""##,
+        };
+        let x = columns.left(cycle);
+        let width = columns.cycle_width;
+        writeln!(out, r#"<rect x="{x}" y="{y}" width="{width}" height="{}" {look}/>"#, ROW - 4)?;
+        label(out, (columns.middle(cycle), y), "middle", ink, cell)?;
+    }
+    label(out, (columns.notes_left(row, line), y), "start", "#444", &line.notes)
+}
+
+/// An arrow for each value that is forwarded to `rows[taker]`.
+fn write_arrows(
+    out: &mut dyn Write,
+    places: Places,
+    columns: &Columns,
+    rows: &[Row],
+    taker: usize,
+) -> io::Result<()> {
+    for (index, &(cycle, event)) in rows[taker].events.iter().rev().enumerate() {
+        let Event::Forwarded { source, .. } = event else { continue };
+        let stage = places.design.signals[source].stage as usize;
+        let Some(giver) = rows[..taker].iter().rposition(|row| row.stage_in(cycle) == Some(stage)) else {
+            continue;
+        };
+        // Two arrows into one cell take a side each.
+        let inset = if index % 2 == 0 { columns.cycle_width - 6 } else { 6 };
+        let x = columns.left(cycle) + inset;
+        let from = top(giver) + ROW / 2;
+        let to = top(taker) + ROW / 2 - 6;
+        writeln!(out, r#"<circle cx="{x}" cy="{from}" r="3" fill="{FORWARDING}"/>"#)?;
+        write!(out, r#"<path d="M{x} {from}V{to}h-2l2 5l2 -5h-2""#)?;
+        writeln!(out, r#" fill="{FORWARDING}" stroke="{FORWARDING}" stroke-width="1.8"/>"#)?;
+    }
+    Ok(())
 }
 
 /// `y` is the top of the row.

@@ -15,7 +15,8 @@ pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Re
         timeline.rows.iter().map(|row| (row.start, Line::new(places, row))).collect();
     let address_width = lines.iter().map(|(_, line)| line.address.len()).max().unwrap_or(0);
     let text_width = lines.iter().map(|(_, line)| line.text.width()).max().unwrap_or(0);
-    let rows_per_block = lines.len().div_ceil(lines.len().div_ceil(ROWS_PER_BLOCK).max(1)).max(1);
+    let block_count = lines.len().div_ceil(ROWS_PER_BLOCK).max(1);
+    let rows_per_block = lines.len().div_ceil(block_count).max(1);
     for block in lines.chunks(rows_per_block) {
         let first = block.iter().map(|&(start, _)| start).min().unwrap_or(0);
         let last = block.iter().map(|(start, line)| start + line.cells.len() as u64 - 1).max().unwrap_or(0);
@@ -30,12 +31,10 @@ pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Re
         )?;
         for (start, Line { address, text, cells, notes }) in block {
             let cells: String = cells.iter().map(|cell| format!("{cell:width$}")).collect();
-            let (text, gap) = (padded(text, text_width), " ".repeat((start - first) as usize * width));
-            writeln!(
-                out,
-                "{}",
-                format!("{address:address_width$}  {text}  {gap}{cells} {notes}").trim_end()
-            )?;
+            let text = padded(text, text_width);
+            let gap = " ".repeat((start - first) as usize * width);
+            let row = format!("{address:address_width$}  {text}  {gap}{cells} {notes}");
+            writeln!(out, "{}", row.trim_end())?;
         }
         writeln!(out)?;
     }

@@ -81,22 +81,19 @@ fn faulty_control_is_drawn_as_it_happens() {
 #[test]
 fn the_bubbles_that_reach_write_back_are_the_lost_cycles() {
     let sandbox = Sandbox::with_examples(&["fib.ys", "sum.ys"]);
+    let causes = [("load_use", "load/use"), ("mispredict", "mispredict"), ("ret", "ret at")];
     let mut seen = [0; 3];
     for design in ["pipe-std", "pipe-nt", "pipe-2bit", "pipe-retstack", "pipe-nobypass", "pipe-lf"] {
         for program in ["fib.ys", "sum.ys"] {
             let lost = &sandbox.run(&format!("{design} {program} -l 600 --json")).json(0)["lost_cycles"];
             let diagram = sandbox.run(&format!("diagram {design} {program} --to 599")).exits(0);
-            for (at, (field, reason)) in
-                [("load_use", "load/use"), ("mispredict", "mispredict"), ("ret", "ret at")]
-                    .into_iter()
-                    .enumerate()
-            {
-                let is_one = |line: &&str| {
+            for ((field, reason), total) in causes.into_iter().zip(&mut seen) {
+                let is_such_a_bubble = |line: &&str| {
                     line.split_once(" w ").is_some_and(|(_, note)| note.trim().starts_with(reason))
                 };
-                let count = diagram.lines().filter(is_one).count();
+                let count = diagram.lines().filter(is_such_a_bubble).count();
                 assert_eq!(lost[field], count, "{field} of {program} on {design}");
-                seen[at] += count;
+                *total += count;
             }
         }
     }
@@ -140,7 +137,8 @@ fn svg_has_the_same_rows_and_keeps_text_as_text() {
     let svg = sandbox.read("d.svg");
     assert!(svg.contains("irmovq &#60;b&#62;") && svg.contains("a&#38;b.yo") && !svg.contains("<b>"));
     assert!(svg.contains(">%rax ← e_valE</text>"));
-    assert_eq!((svg.matches("<circle").count(), svg.matches(">W</text>").count()), (1, 3));
+    assert_eq!(svg.matches("<circle").count(), 1);
+    assert_eq!(svg.matches(">W</text>").count(), 3);
 }
 
 #[test]

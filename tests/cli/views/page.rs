@@ -49,6 +49,25 @@ fn g_opens_the_page_or_says_where_it_is() {
 }
 
 #[test]
+#[cfg(unix)]
+fn deep_and_long_designs_are_shown_on_a_small_stack() {
+    let mut text = edited("pipe-std", &[("word e_valA = E_valA;", "word e_valA = name20000;")]);
+    text += &format!("word deep = {}E_valA{};\n", "[ e_Cnd : ".repeat(256), "; ]".repeat(256));
+    text += &format!("word constant = {}2;\n", "-".repeat(256));
+    let arms: String = (0..10_000).map(|value| format!("E_valC == {value} : E_valA;\n")).collect();
+    text += &format!("word name0 = [ {arms} 1 : E_valA; ];\n");
+    for number in 0..20_000 {
+        text += &format!("word name{} = name{number};\n", number + 1);
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.hcl", text).write("p.ys", "halt");
+    for (command, expected) in [("view", "Wrote run.html"), ("diagram", "halts"), ("stages", "valP")] {
+        let script = format!("ulimit -s 1024 && exec \"$0\" {command} mine.hcl p.ys");
+        assert!(sandbox.execute("sh", &["-c", &script, HCLSIM], "").exits(0).contains(expected), "{command}");
+    }
+}
+
+#[test]
 #[ignore = "needs Chromium, Node.js and `npm ci`"]
 fn the_page_works_in_chromium() {
     let sandbox = Sandbox::with_examples(&["sum.ys", "sum32.ys"]);

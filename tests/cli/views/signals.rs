@@ -40,15 +40,19 @@ fn mistakes_are_refused_before_anything_is_written() {
 fn dumped(dump: &str, path: &[&str]) -> Vec<u64> {
     let mut parser = Parser::new(dump.as_bytes());
     let header = parser.parse_header().unwrap();
-    let [wanted, clock] = [path, &["processor", "clock"]].map(|path| header.find_var(path).unwrap().code);
-    let (mut now, mut values) = (HashMap::new(), Vec::new());
+    let wanted = header.find_var(path).unwrap().code;
+    let clock = header.find_var(&["processor", "clock"]).unwrap().code;
+    let mut current = HashMap::new();
+    let mut values = Vec::new();
     for command in parser {
         match command.unwrap() {
-            Command::ChangeScalar(code, Value::V0) if code == clock => values.push(now[&wanted]),
-            Command::ChangeScalar(code, bit) => _ = now.insert(code, u64::from(bit == Value::V1)),
+            Command::ChangeScalar(code, Value::V0) if code == clock => values.push(current[&wanted]),
+            Command::ChangeScalar(code, bit) => {
+                current.insert(code, u64::from(bit == Value::V1));
+            }
             Command::ChangeVector(code, bits) => {
-                _ = now
-                    .insert(code, bits.iter().fold(0, |value, bit| 2 * value + u64::from(bit == Value::V1)))
+                let value = bits.iter().fold(0, |value, bit| 2 * value + u64::from(bit == Value::V1));
+                current.insert(code, value);
             }
             _ => {}
         }
@@ -90,5 +94,6 @@ fn wavedrom_has_the_watched_signals() {
         { "name": "D_icode", "wave": "==..", "data": ["IMRMOVQ", "IOPQ"] },
         { "name": "load_use", "wave": "010." },
     ]);
-    assert_eq!((&waves["signal"], &waves["head"]["tock"]), (&lanes, &json!(8)));
+    assert_eq!(waves["signal"], lanes);
+    assert_eq!(waves["head"]["tock"], 8);
 }
