@@ -19,8 +19,15 @@ fn measure(arguments: &[&str]) -> Measurement {
     let start = Instant::now();
     let output = command.output().expect("hclsim starts");
     let seconds = start.elapsed().as_secs_f64();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    Measurement { seconds, report: serde_json::from_slice(&output.stdout).expect("it prints JSON") }
+    assert!(
+        output.status.success(),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Measurement {
+        seconds,
+        report: serde_json::from_slice(&output.stdout).expect("it prints JSON"),
+    }
 }
 
 fn median(arguments: &[&str], runs: usize) -> Measurement {
@@ -31,8 +38,19 @@ fn median(arguments: &[&str], runs: usize) -> Measurement {
 
 fn main() {
     println!("| design | adder | gate engine, cycles/s | `timing` |\n|---|---|--:|--:|");
-    for (design, adder) in [("pipe-std", "prefix"), ("pipe-std", "ripple"), ("seq-std", "prefix")] {
-        let run = [design, WORKLOAD, "-l", &CYCLES.to_string(), "--adder", adder];
+    for (design, adder) in [
+        ("pipe-std", "prefix"),
+        ("pipe-std", "ripple"),
+        ("seq-std", "prefix"),
+    ] {
+        let run = [
+            design,
+            WORKLOAD,
+            "-l",
+            &CYCLES.to_string(),
+            "--adder",
+            adder,
+        ];
         let gates = median(&[&run[..], &["--engine", "gates"]].concat(), 3);
         assert!(
             gates.report["cycles"] == CYCLES && gates.report == measure(&run).report,

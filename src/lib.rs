@@ -1,10 +1,34 @@
 //! hclsim simulates the Y86 processors of *Computer Systems: A Programmer's Perspective* from
 //! their HCL control logic.
 //!
-//! The library's whole interface is [`run`], which is the command line. For results as data, pass
-//! `--json`. `docs/architecture.md` is a map of the modules.
+//! Text goes in and values come out. Apart from [`run`], which is the whole command line, nothing
+//! here touches a file, a clock, a signal or a terminal, so it also builds for WebAssembly.
+//!
+//! ```
+//! use hclsim::{Agreement, Design, Options, TestOptions};
+//!
+//! let text = hclsim::bundled_design("pipe-std").unwrap();
+//! let design = Design::compile("pipe.hcl", &text, &Options::default())?;
+//! let program = design.assemble("six.ys", "irmovq $3, %rax\naddq %rax, %rax\nhalt")?;
+//!
+//! let outcome = program.run(1000);
+//! assert_eq!(outcome.register("%rax"), Some(6));
+//! assert_eq!(outcome.check().agreement, Agreement::Agrees);
+//! assert_eq!(design.test(&TestOptions::default())?.agreement, Agreement::Agrees);
+//! # Ok::<(), hclsim::Error>(())
+//! ```
+//!
+//! Later releases keep every item here working. They may add fields and variants, and reword any
+//! message. `docs/architecture.md` is a map of the modules behind it.
 
+#![warn(missing_docs)]
+// Much of the crate is there for the command line, which a browser does not have.
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
+
+mod api;
 mod cexpr;
+mod classic;
+#[cfg(not(target_family = "wasm"))]
 mod cli;
 mod datapath;
 mod engine;
@@ -17,6 +41,7 @@ mod hcl;
 mod ids;
 mod isa;
 mod netlist;
+mod page;
 mod report;
 mod source;
 #[cfg(test)]
@@ -26,4 +51,12 @@ mod trace;
 mod verify;
 mod view;
 
+pub use api::{
+    Analysis, Check, Design, Diagnostic, Error, Failure, Location, Options, Outcome, Program,
+    Suspect, Symbol, TestOptions, TestReport, WrongStep, analyze, bundled_design,
+    bundled_design_names, decode,
+};
+#[cfg(not(target_family = "wasm"))]
 pub use cli::run;
+pub use datapath::{Datapath, SymbolKind};
+pub use verify::Agreement;

@@ -5,21 +5,26 @@ use std::sync::Arc;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::datapath::{BUNDLED, Bundled, Design, Options};
-use crate::isa::{BUNDLED_EXTENSIONS, Extension, Program};
+use crate::isa::{BundledExtension, Program};
 use crate::source::Source;
 
 /// The same cases on every run, so that a failure can be repeated.
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(86), failure_persistence: None, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(86),
+        failure_persistence: None,
+        ..Config::default()
+    }
 }
 
 pub fn options_for(bundled: &Bundled) -> Options {
     let mut options = Options::default();
-    let needed = BUNDLED_EXTENSIONS.iter().filter(|extension| Some(extension.0) == bundled.extension);
+    let needed = bundled.extension.and_then(BundledExtension::named);
     options
         .catalogue
         .extensions
-        .extend(needed.map(|(name, text)| Extension::read(Source::new(*name, *text)).unwrap()));
+        .extend(needed.map(BundledExtension::extension));
     options
 }
 
@@ -34,10 +39,12 @@ pub fn all_bundled() -> Vec<Design> {
 /// A bundled design with the first of each piece of text replaced.
 pub fn edited(name: &str, edits: &[(&str, &str)]) -> Design {
     let bundled = Bundled::named(name).unwrap();
-    let text = edits.iter().fold(bundled.text.to_owned(), |text, (old, new)| {
-        assert!(text.contains(old), "{name} has no `{old}`");
-        text.replacen(old, new, 1)
-    });
+    let text = edits
+        .iter()
+        .fold(bundled.text.to_owned(), |text, (old, new)| {
+            assert!(text.contains(old), "{name} has no `{old}`");
+            text.replacen(old, new, 1)
+        });
     let source = Arc::new(Source::new(format!("{name}.hcl"), text));
     Design::compile(&source, &options_for(bundled))
         .unwrap_or_else(|rejection| panic!("{}", source.render(&rejection.diagnostics, false)))

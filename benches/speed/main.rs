@@ -34,7 +34,10 @@ struct Arguments {
 
 fn measure_all(arguments: &Arguments) -> measure::Fallible<()> {
     let folder = tempfile::tempdir()?;
-    let folder = folder.path().to_str().ok_or("the temporary folder's name is not text")?;
+    let folder = folder
+        .path()
+        .to_str()
+        .ok_or("the temporary folder's name is not text")?;
     throughput::print(arguments, folder)?;
     scaling::print(folder, arguments.runs.get())
 }

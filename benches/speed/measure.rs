@@ -19,10 +19,15 @@ pub fn hclsim(arguments: &[&str]) -> Command {
 
 /// What a command prints. It must succeed.
 pub fn output(command: &mut Command) -> Fallible<String> {
-    let output =
-        command.output().map_err(|error| format!("cannot run {:?}: {error}", command.get_program()))?;
+    let output = command
+        .output()
+        .map_err(|error| format!("cannot run {:?}: {error}", command.get_program()))?;
     if !output.status.success() {
-        return Err(format!("{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr)).into());
+        return Err(format!(
+            "{command:?} failed:\n{}",
+            String::from_utf8_lossy(&output.stderr)
+        )
+        .into());
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
@@ -38,7 +43,10 @@ pub fn time(mut command: Command, runs: usize) -> Fallible<Timed> {
     for _ in 0..runs {
         let start = Instant::now();
         let output = output(&mut command)?;
-        all.push(Timed { seconds: start.elapsed().as_secs_f64(), output });
+        all.push(Timed {
+            seconds: start.elapsed().as_secs_f64(),
+            output,
+        });
     }
     all.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     Ok(all.swap_remove(runs / 2))

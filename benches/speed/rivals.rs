@@ -9,13 +9,21 @@ const BENCHES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches");
 /// Assembles a workload into `folder`, and returns the listing's path.
 pub fn listing(folder: &str, workload: &str) -> Fallible<String> {
     let path = format!("{folder}/{workload}.yo");
-    output(&mut hclsim(&["asm", &format!("{BENCHES}/workloads/{workload}.ys"), "-o", &path]))?;
+    output(&mut hclsim(&[
+        "asm",
+        &format!("{BENCHES}/workloads/{workload}.ys"),
+        "-o",
+        &path,
+    ]))?;
     Ok(path)
 }
 
 pub fn yardstick(folder: &str) -> Fallible<String> {
     let path = format!("{folder}/yardstick");
-    output(&mut command("cc", &["-O2", &format!("{BENCHES}/yardstick.c"), "-o", &path]))?;
+    output(&mut command(
+        "cc",
+        &["-O2", &format!("{BENCHES}/yardstick.c"), "-o", &path],
+    ))?;
     Ok(path)
 }
 
@@ -45,9 +53,12 @@ pub fn export_verilog(folder: &str, listing: &str) -> Fallible<()> {
 /// Compiles what [`export_verilog`] wrote.
 pub fn verilate(folder: &str) -> Fallible<String> {
     fs::write(format!("{folder}/driver.cpp"), DRIVER)?;
-    let flags = "--cc --exe --build -O3 --x-assign fast --x-initial fast --noassert --top-module processor";
+    let flags =
+        "--cc --exe --build -O3 --x-assign fast --x-initial fast --noassert --top-module processor";
     let mut verilator = command("verilator", &flags.split(' ').collect::<Vec<_>>());
-    verilator.args(["-MAKEFLAGS", "OPT_FAST=-O3", "driver.cpp"]).current_dir(folder);
+    verilator
+        .args(["-MAKEFLAGS", "OPT_FAST=-O3", "driver.cpp"])
+        .current_dir(folder);
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();
         if path.extension().is_some_and(|extension| extension == "v") {

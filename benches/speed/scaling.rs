@@ -29,7 +29,11 @@ pub fn print(folder: &str, runs: usize) -> Fallible<()> {
     println!("\n| whole process | ms | MB |\n|---|--:|--:|");
     let design = format!("{ROOT}/hcl/pipe-full.hcl");
     let sum = format!("{ROOT}/examples/sum.ys");
-    row("`hclsim pipe-full.hcl sum.ys`", &[&design, &sum], SHORT_RUNS)?;
+    row(
+        "`hclsim pipe-full.hcl sum.ys`",
+        &[&design, &sum],
+        SHORT_RUNS,
+    )?;
     row("with `-t`", &[&design, &sum, "-t"], SHORT_RUNS)?;
 
     let endless = format!("{folder}/endless.ys");
@@ -37,7 +41,18 @@ pub fn print(folder: &str, runs: usize) -> Fallible<()> {
     fs::write(&endless, sort.replace("$4000,", "$4000000000,"))?;
     for (engine, millions) in [("auto", 100), ("auto", 1000), ("interp", 1), ("interp", 10)] {
         let name = format!("`sort` for {millions} million cycles, `--engine {engine}`");
-        row(&name, &["pipe-std", &endless, "-l", &format!("{millions}000000"), "--engine", engine], runs)?;
+        row(
+            &name,
+            &[
+                "pipe-std",
+                &endless,
+                "-l",
+                &format!("{millions}000000"),
+                "--engine",
+                engine,
+            ],
+            runs,
+        )?;
     }
 
     let self_modifying = format!("{folder}/self-modifying.ys");
@@ -52,7 +67,10 @@ pub fn print(folder: &str, runs: usize) -> Fallible<()> {
         let path = format!("{folder}/copies.hcl");
         let text = repeated(&fs::read_to_string(&design)?, copies);
         fs::write(&path, &text)?;
-        let name = format!("`check` on {copies} × the logic of `pipe-full` ({} kB)", text.len() / 1000);
+        let name = format!(
+            "`check` on {copies} × the logic of `pipe-full` ({} kB)",
+            text.len() / 1000
+        );
         row(&name, &["check", &path], SHORT_RUNS / 4)?;
         row("and running `sum.ys` on it", &[&path, &sum], SHORT_RUNS / 4)?;
     }
@@ -60,8 +78,12 @@ pub fn print(folder: &str, runs: usize) -> Fallible<()> {
 }
 
 fn row(name: &str, arguments: &[&str], runs: usize) -> Fallible<()> {
-    let memory = peak_memory(arguments).map_or("needs GNU time".to_owned(), |peak| format!("{peak:.1}"));
-    println!("| {name} | {:.1} | {memory} |", 1e3 * time(hclsim(arguments), runs)?.seconds);
+    let memory =
+        peak_memory(arguments).map_or("needs GNU time".to_owned(), |peak| format!("{peak:.1}"));
+    println!(
+        "| {name} | {:.1} | {memory} |",
+        1e3 * time(hclsim(arguments), runs)?.seconds
+    );
     Ok(())
 }
 
@@ -70,11 +92,20 @@ fn row(name: &str, arguments: &[&str], runs: usize) -> Fallible<()> {
 /// Each copy sees the pipeline registers through definitions of its own, and the design's
 /// `W_bubble` reads every copy, at an address that no program reaches.
 fn repeated(design: &str, copies: usize) -> String {
-    let code = design.lines().filter_map(|line| line.split('#').next()).collect::<Vec<_>>().join("\n");
+    let code = design
+        .lines()
+        .filter_map(|line| line.split('#').next())
+        .collect::<Vec<_>>()
+        .join("\n");
     let definitions: Vec<Definition> = code.split(';').filter_map(Definition::of).collect();
-    let mut renamed: BTreeSet<&str> = definitions.iter().map(|definition| definition.name).collect();
-    let fields: BTreeSet<&str> =
-        code.split(is_separator).filter(|&word| is_field(word) && !renamed.contains(word)).collect();
+    let mut renamed: BTreeSet<&str> = definitions
+        .iter()
+        .map(|definition| definition.name)
+        .collect();
+    let fields: BTreeSet<&str> = code
+        .split(is_separator)
+        .filter(|&word| is_field(word) && !renamed.contains(word))
+        .collect();
     renamed.extend(&fields);
 
     let mut text = String::new();
@@ -84,11 +115,17 @@ fn repeated(design: &str, copies: usize) -> String {
             text += &format!("word {field}_{copy} = [F_predPC == {copy} : 0; 1 : {field};];\n");
         }
         text += &with_suffix(&code, &renamed, copy);
-        let tests: Vec<String> = definitions.iter().map(|definition| definition.test(copy)).collect();
+        let tests: Vec<String> = definitions
+            .iter()
+            .map(|definition| definition.test(copy))
+            .collect();
         text += &format!("bool any_{copy} = {};\n", tests.join(" || "));
         readers += &format!(" || F_predPC == {} && any_{copy}", 1_000_000 + copy);
     }
-    code.replace("bool W_bubble = 0;", &format!("bool W_bubble = 0{readers};")) + &text
+    code.replace(
+        "bool W_bubble = 0;",
+        &format!("bool W_bubble = 0{readers};"),
+    ) + &text
 }
 
 fn is_separator(letter: char) -> bool {
@@ -97,7 +134,10 @@ fn is_separator(letter: char) -> bool {
 
 /// Whether a name is that of a word in a pipeline register, unless the design defines it.
 fn is_field(word: &str) -> bool {
-    ["D_", "E_", "M_", "W_"].iter().any(|stage| word.starts_with(stage)) && word != "M_Cnd"
+    ["D_", "E_", "M_", "W_"]
+        .iter()
+        .any(|stage| word.starts_with(stage))
+        && word != "M_Cnd"
 }
 
 /// The code with the number of a copy after each of `names`.
@@ -127,7 +167,10 @@ impl<'a> Definition<'a> {
             "bool" => false,
             _ => return None,
         };
-        Some(Self { name: words.next()?, is_word })
+        Some(Self {
+            name: words.next()?,
+            is_word,
+        })
     }
 
     /// A condition that reads one copy of it.

@@ -33,8 +33,14 @@ struct Reference {
 }
 
 pub fn print(arguments: &Arguments, folder: &str) -> Fallible<()> {
-    let listings = WORKLOADS.iter().map(|name| rivals::listing(folder, name)).collect::<Fallible<_>>()?;
-    let workloads = Workloads { listings, runs: arguments.runs.get() };
+    let listings = WORKLOADS
+        .iter()
+        .map(|name| rivals::listing(folder, name))
+        .collect::<Fallible<_>>()?;
+    let workloads = Workloads {
+        listings,
+        runs: arguments.runs.get(),
+    };
     print_pipe(&workloads, arguments, folder)?;
     print_seq(&workloads, arguments)
 }
@@ -44,26 +50,54 @@ fn print_pipe(workloads: &Workloads, arguments: &Arguments, folder: &str) -> Fal
     let yardstick = rivals::yardstick(folder)?;
     let base = workloads.rates(|listing| {
         let Reference { cycles, rax } = reference("pipe-std", listing, NO_LIMIT)?;
-        Ok(Trial { command: command(&yardstick, &[listing]), cycles, proof: format!("{cycles} {rax:#018x}") })
+        Ok(Trial {
+            command: command(&yardstick, &[listing]),
+            cycles,
+            proof: format!("{cycles} {rax:#018x}"),
+        })
     })?;
     row("yardstick", &base, &base);
     let whole = |design: &str, flags: &[&str]| workloads.hclsim(design, NO_LIMIT, flags);
     row("`hclsim pipe-std`", &whole("pipe-std", &[])?, &base);
     row("with `-t`", &whole("pipe-std", &["-t"])?, &base);
-    row("with `-v 0`", &workloads.classic(None, "pipe-std", NO_LIMIT)?, &base);
-    row("with `--engine jit`", &whole("pipe-std", &["--engine", "jit"])?, &base);
-    row("with `--engine interp`", &workloads.hclsim("pipe-std", SAMPLE, &["--engine", "interp"])?, &base);
-    row("with `--engine gates`", &workloads.hclsim("pipe-std", GATES_SAMPLE, &["--engine", "gates"])?, &base);
+    row(
+        "with `-v 0`",
+        &workloads.classic(None, "pipe-std", NO_LIMIT)?,
+        &base,
+    );
+    row(
+        "with `--engine jit`",
+        &whole("pipe-std", &["--engine", "jit"])?,
+        &base,
+    );
+    row(
+        "with `--engine interp`",
+        &workloads.hclsim("pipe-std", SAMPLE, &["--engine", "interp"])?,
+        &base,
+    );
+    row(
+        "with `--engine gates`",
+        &workloads.hclsim("pipe-std", GATES_SAMPLE, &["--engine", "gates"])?,
+        &base,
+    );
     let bundled = ["pipe-2bit", "pipe-retstack"].into_iter();
     for design in bundled.chain(arguments.designs.iter().map(String::as_str)) {
         row(&format!("`hclsim {design}`"), &whole(design, &[])?, &base);
     }
     match output(&mut command("verilator", &["--version"])) {
-        Ok(_) => row("Verilator `-O3`", &workloads.verilator(&format!("{folder}/verilog"))?, &base),
+        Ok(_) => row(
+            "Verilator `-O3`",
+            &workloads.verilator(&format!("{folder}/verilog"))?,
+            &base,
+        ),
         Err(_) => eprintln!("Verilator is not installed, so it has no row."),
     }
     if let Some(psim) = &arguments.psim {
-        row("psim `-v 0`", &workloads.classic(Some(psim), "pipe-std", SAMPLE)?, &base);
+        row(
+            "psim `-v 0`",
+            &workloads.classic(Some(psim), "pipe-std", SAMPLE)?,
+            &base,
+        );
     }
     Ok(())
 }
@@ -79,18 +113,33 @@ fn print_seq(workloads: &Workloads, arguments: &Arguments) -> Fallible<()> {
         heading("SEQ", "interpreter");
         interpreted.clone()
     };
-    row("`hclsim seq-std`", &workloads.hclsim("seq-std", NO_LIMIT, &[])?, &base);
+    row(
+        "`hclsim seq-std`",
+        &workloads.hclsim("seq-std", NO_LIMIT, &[])?,
+        &base,
+    );
     row("with `--engine interp`", &interpreted, &base);
     Ok(())
 }
 
 fn reference(design: &str, listing: &str, limit: u64) -> Fallible<Reference> {
-    let report = output(&mut hclsim(&[design, listing, "-l", &limit.to_string(), "--json"]))?;
+    let report = output(&mut hclsim(&[
+        design,
+        listing,
+        "-l",
+        &limit.to_string(),
+        "--json",
+    ]))?;
     let report: serde_json::Value = serde_json::from_str(&report)?;
     // Only the registers that changed are listed.
     let result = report["registers"]["%rax"].as_str().unwrap_or("0x0");
     let rax = u64::from_str_radix(result.trim_start_matches("0x"), 16)?;
-    Ok(Reference { cycles: report["cycles"].as_u64().ok_or("the report has no cycles")?, rax })
+    Ok(Reference {
+        cycles: report["cycles"]
+            .as_u64()
+            .ok_or("the report has no cycles")?,
+        rax,
+    })
 }
 
 impl Workloads {
@@ -98,7 +147,11 @@ impl Workloads {
     fn rates(&self, mut prepare: impl FnMut(&str) -> Fallible<Trial>) -> Fallible<Rates> {
         let mut rates = Vec::new();
         for listing in &self.listings {
-            let Trial { command, cycles, proof } = prepare(listing)?;
+            let Trial {
+                command,
+                cycles,
+                proof,
+            } = prepare(listing)?;
             let name = format!("{command:?}");
             let timed = time(command, self.runs)?;
             if !timed.output.replace(',', "").contains(&proof) {
@@ -114,21 +167,30 @@ impl Workloads {
             let mut command = hclsim(&[design, listing, "-l", &limit.to_string()]);
             command.args(flags);
             let cycles = reference(design, listing, limit)?.cycles;
-            Ok(Trial { command, cycles, proof: format!("{cycles} cycles") })
+            Ok(Trial {
+                command,
+                cycles,
+                proof: format!("{cycles} cycles"),
+            })
         })
     }
 
     /// A classic simulator, or else hclsim, at the lowest verbosity that shows how far it ran.
     fn classic(&self, simulator: Option<&str>, design: &str, limit: u64) -> Fallible<Rates> {
         self.rates(|listing| {
-            let mut command = simulator.map_or_else(|| hclsim(&[design]), |path| command(path, &[]));
+            let mut command =
+                simulator.map_or_else(|| hclsim(&[design]), |path| command(path, &[]));
             let cycles = reference(design, listing, limit)?.cycles;
             let (verbosity, proof) = match design {
                 "pipe-std" => ("0", format!("CPI: {} cycles", cycles - 4)),
                 _ => ("1", format!("{cycles} instructions executed")),
             };
             command.args(["-v", verbosity, "-l", &limit.to_string(), listing]);
-            Ok(Trial { command, cycles, proof })
+            Ok(Trial {
+                command,
+                cycles,
+                proof,
+            })
         })
     }
 
@@ -141,19 +203,35 @@ impl Workloads {
             let mut command = command(&simulator, &[&NO_LIMIT.to_string()]);
             command.current_dir(folder);
             let cycles = reference("pipe-std", listing, NO_LIMIT)?.cycles;
-            Ok(Trial { command, cycles, proof: cycles.to_string() })
+            Ok(Trial {
+                command,
+                cycles,
+                proof: cycles.to_string(),
+            })
         })
     }
 }
 
 fn heading(datapath: &str, base: &str) {
-    println!("\n| {datapath}: million cycles/s (times the {base}) | {} |", WORKLOADS.join(" | "));
+    println!(
+        "\n| {datapath}: million cycles/s (times the {base}) | {} |",
+        WORKLOADS.join(" | ")
+    );
     println!("|---|--:|--:|--:|");
 }
 
 fn row(name: &str, rates: &Rates, base: &Rates) {
-    let cell = |(rate, base): (&f64, &f64)| format!("{} ({})", rounded(*rate), rounded(rate / base));
-    println!("| {name} | {} |", rates.iter().zip(base).map(cell).collect::<Vec<_>>().join(" | "));
+    let cell =
+        |(rate, base): (&f64, &f64)| format!("{} ({})", rounded(*rate), rounded(rate / base));
+    println!(
+        "| {name} | {} |",
+        rates
+            .iter()
+            .zip(base)
+            .map(cell)
+            .collect::<Vec<_>>()
+            .join(" | ")
+    );
 }
 
 /// To three significant figures.

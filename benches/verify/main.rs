@@ -50,9 +50,16 @@ fn test(design: &Path, flags: &[&str]) -> Fallible<Option<TestRun>> {
     let output = command.output()?;
     let seconds = start.elapsed().as_secs_f64();
     match output.status.code() {
-        Some(0 | 1) => Ok(Some(TestRun { report: serde_json::from_slice(&output.stdout)?, seconds })),
+        Some(0 | 1) => Ok(Some(TestRun {
+            report: serde_json::from_slice(&output.stdout)?,
+            seconds,
+        })),
         Some(2) => Ok(None),
-        _ => Err(format!("hclsim crashed: {}", String::from_utf8_lossy(&output.stderr)).into()),
+        _ => Err(format!(
+            "hclsim crashed: {}",
+            String::from_utf8_lossy(&output.stderr)
+        )
+        .into()),
     }
 }
 
@@ -119,9 +126,13 @@ struct Experiment<'a> {
 impl Experiment<'_> {
     fn measure(&mut self, design: &Path) -> Fallible<()> {
         let text = String::from_utf8_lossy(&std::fs::read(design)?).into_owned();
-        let mut flags = if text.contains("IJM") { vec!["--isa", "jm"] } else { Vec::new() };
-        let original =
-            test(design, &flags)?.ok_or_else(|| format!("{} does not compile", design.display()))?;
+        let mut flags = if text.contains("IJM") {
+            vec!["--isa", "jm"]
+        } else {
+            Vec::new()
+        };
+        let original = test(design, &flags)?
+            .ok_or_else(|| format!("{} does not compile", design.display()))?;
         self.tally.correct_seconds.push(original.seconds);
         if original.report["verdict"] != "pass" {
             println!("alarm on {}", design.display());
@@ -140,10 +151,16 @@ impl Experiment<'_> {
         let mut taken = 0;
         for mutant in mutants {
             std::fs::write(&file, &mutant.text)?;
-            let Some(run) = test(file.path(), &flags)? else { continue };
+            let Some(run) = test(file.path(), &flags)? else {
+                continue;
+            };
             if run.report["verdict"] == "pass" {
                 let is_missed = self.fails_a_longer_test(file.path(), &flags, programs)?;
-                self.log(if is_missed { "MISSED" } else { "survived" }, design, &mutant);
+                self.log(
+                    if is_missed { "MISSED" } else { "survived" },
+                    design,
+                    &mutant,
+                );
                 self.tally.survived += 1;
                 self.tally.missed += usize::from(is_missed);
             } else {
@@ -157,19 +174,28 @@ impl Experiment<'_> {
         Ok(())
     }
 
-    fn fails_a_longer_test(&self, design: &Path, flags: &[&str], usual_programs: u64) -> Fallible<bool> {
+    fn fails_a_longer_test(
+        &self,
+        design: &Path,
+        flags: &[&str],
+        usual_programs: u64,
+    ) -> Fallible<bool> {
         if self.arguments.long == 0 {
             return Ok(false);
         }
         let count = (usual_programs * self.arguments.long).to_string();
-        let run = test(design, &[flags, &["--seed", "2", "--count", &count]].concat())?;
+        let run = test(
+            design,
+            &[flags, &["--seed", "2", "--count", &count]].concat(),
+        )?;
         Ok(run.is_some_and(|run| run.report["verdict"] == "fail"))
     }
 
     fn count_caught(&mut self, design: &Path, mutant: &Mutant, run: &TestRun) {
         let failure = &run.report["failures"][0];
-        let suspects: Vec<&str> =
-            items(&failure["suspects"]).filter_map(|suspect| suspect["signal"].as_str()).collect();
+        let suspects: Vec<&str> = items(&failure["suspects"])
+            .filter_map(|suspect| suspect["signal"].as_str())
+            .collect();
         let rank = suspects.iter().position(|&signal| signal == mutant.signal);
         if run.seconds > 2.0 {
             self.log(&format!("took {:.1} s", run.seconds), design, mutant);
@@ -204,7 +230,11 @@ fn main() -> Fallible<()> {
     let arguments = Arguments::parse();
     let designs = [bundled()?, arguments.designs.clone()].concat();
     let rng = fastrand::Rng::with_seed(arguments.seed);
-    let mut experiment = Experiment { arguments: &arguments, rng, tally: Tally::default() };
+    let mut experiment = Experiment {
+        arguments: &arguments,
+        rng,
+        tally: Tally::default(),
+    };
     for design in &designs {
         experiment.measure(design)?;
     }
@@ -218,7 +248,10 @@ fn main() -> Fallible<()> {
         tally.survived
     );
     if arguments.long > 0 {
-        println!("survivors caught by {} times as many programs: {}", arguments.long, tally.missed);
+        println!(
+            "survivors caught by {} times as many programs: {}",
+            arguments.long, tally.missed
+        );
     }
     println!("{:18} caught  first  top three", "slip");
     for (kind, counts) in tally.by_kind {

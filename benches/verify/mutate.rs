@@ -27,11 +27,19 @@ fn tokens(text: &str) -> Vec<Token<'_>> {
             '#' => rest.find('\n').unwrap_or(rest.len()),
             '\'' => rest[1..].find('\'').map_or(rest.len(), |end| end + 2),
             _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
-            _ if ["==", "!=", "&&", "||", "<=", ">=", ".."].iter().any(|op| rest.starts_with(op)) => 2,
+            _ if ["==", "!=", "&&", "||", "<=", ">=", ".."]
+                .iter()
+                .any(|op| rest.starts_with(op)) =>
+            {
+                2
+            }
             _ => first.len_utf8(),
         };
         if first != '#' && !first.is_whitespace() {
-            tokens.push(Token { text: &rest[..length], bytes: start..start + length });
+            tokens.push(Token {
+                text: &rest[..length],
+                bytes: start..start + length,
+            });
         }
         start += length;
     }
@@ -75,15 +83,29 @@ fn are_siblings(a: &str, b: &str) -> bool {
 
 pub fn mutants(text: &str) -> Vec<Mutant> {
     let tokens = tokens(text);
-    let names = tokens.iter().map(|token| token.text).filter(|text| !text.starts_with('\'')).collect();
-    let mut mutator = Mutator { text, tokens: &tokens, names, mutants: Vec::new() };
+    let names = tokens
+        .iter()
+        .map(|token| token.text)
+        .filter(|text| !text.starts_with('\''))
+        .collect();
+    let mut mutator = Mutator {
+        text,
+        tokens: &tokens,
+        names,
+        mutants: Vec::new(),
+    };
     let mut being_defined = None;
     let mut case_depth = 0;
     for (index, token) in tokens.iter().enumerate() {
-        if token.text == "=" && index >= 2 && matches!(tokens[index - 2].text, "word" | "int" | "bool") {
+        if token.text == "="
+            && index >= 2
+            && matches!(tokens[index - 2].text, "word" | "int" | "bool")
+        {
             being_defined = Some(tokens[index - 1].text);
         }
-        let Some(signal) = being_defined else { continue };
+        let Some(signal) = being_defined else {
+            continue;
+        };
         match token.text {
             "{" => mutator.mutate_set(signal, index),
             "[" => {
@@ -115,10 +137,18 @@ impl Mutator<'_> {
         let before = &self.text[..bytes.start];
         let after = &self.text[bytes.end..];
         let line = before.lines().count();
-        let change =
-            format!("line {line}: `{}` -> `{}`", on_one_line(&self.text[bytes]), on_one_line(replacement));
+        let change = format!(
+            "line {line}: `{}` -> `{}`",
+            on_one_line(&self.text[bytes]),
+            on_one_line(replacement)
+        );
         let text = [before, replacement, after].concat();
-        self.mutants.push(Mutant { signal: signal.to_owned(), kind, change, text });
+        self.mutants.push(Mutant {
+            signal: signal.to_owned(),
+            kind,
+            change,
+            text,
+        });
     }
 
     fn mutate_set(&mut self, signal: &str, open: usize) {
@@ -127,8 +157,11 @@ impl Mutator<'_> {
             return;
         }
         for (index, member) in members.iter().enumerate() {
-            let with_comma =
-                if index == 0 { member.start..member.end + 1 } else { member.start - 1..member.end };
+            let with_comma = if index == 0 {
+                member.start..member.end + 1
+            } else {
+                member.start - 1..member.end
+            };
             self.add(signal, "drop a member", self.bytes_of(with_comma), "");
         }
     }
@@ -139,7 +172,12 @@ impl Mutator<'_> {
             return;
         }
         for arm in &arms {
-            self.add(signal, "drop an arm", self.bytes_of(arm.start..arm.end + 1), "");
+            self.add(
+                signal,
+                "drop an arm",
+                self.bytes_of(arm.start..arm.end + 1),
+                "",
+            );
         }
         for pair in arms.windows(2) {
             let first = self.bytes_of(pair[0].clone());
@@ -155,8 +193,12 @@ impl Mutator<'_> {
         if let Some(other) = confusable_operator(token.text) {
             self.add(signal, "swap an operator", token.bytes.clone(), other);
         }
-        let siblings: Vec<&str> =
-            self.names.iter().copied().filter(|name| are_siblings(token.text, name)).collect();
+        let siblings: Vec<&str> = self
+            .names
+            .iter()
+            .copied()
+            .filter(|name| are_siblings(token.text, name))
+            .collect();
         for sibling in siblings {
             self.add(signal, "swap a signal", token.bytes.clone(), sibling);
         }

@@ -2,8 +2,10 @@
 
 mod operator;
 mod parser;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use operator::{Infix, Prefix};
 pub use parser::parse;
-pub use tree::{Expr, IntType, Kind};
+pub use tree::{Expr, IntType, Kind, Node};

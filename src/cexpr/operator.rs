@@ -29,28 +29,6 @@ pub enum Infix {
     Rem,
 }
 
-/// Each operator's text and its precedence in C, loosest first.
-pub(super) const INFIXES: [(Infix, &str, u8); 18] = [
-    (Infix::Or, "||", 1),
-    (Infix::And, "&&", 2),
-    (Infix::BitOr, "|", 3),
-    (Infix::BitXor, "^", 4),
-    (Infix::BitAnd, "&", 5),
-    (Infix::Eq, "==", 6),
-    (Infix::Ne, "!=", 6),
-    (Infix::Lt, "<", 7),
-    (Infix::Le, "<=", 7),
-    (Infix::Gt, ">", 7),
-    (Infix::Ge, ">=", 7),
-    (Infix::Shl, "<<", 8),
-    (Infix::Shr, ">>", 8),
-    (Infix::Add, "+", 9),
-    (Infix::Sub, "-", 9),
-    (Infix::Mul, "*", 10),
-    (Infix::Div, "/", 10),
-    (Infix::Rem, "%", 10),
-];
-
 impl Prefix {
     /// The result for a signed number of `bits` bits.
     pub fn apply(self, a: i64, bits: u32) -> i64 {
@@ -64,12 +42,75 @@ impl Prefix {
 }
 
 impl Infix {
+    const ALL: [Self; 18] = [
+        Self::Or,
+        Self::And,
+        Self::BitOr,
+        Self::BitXor,
+        Self::BitAnd,
+        Self::Eq,
+        Self::Ne,
+        Self::Lt,
+        Self::Le,
+        Self::Gt,
+        Self::Ge,
+        Self::Shl,
+        Self::Shr,
+        Self::Add,
+        Self::Sub,
+        Self::Mul,
+        Self::Div,
+        Self::Rem,
+    ];
+
+    pub(super) fn written_as(text: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|op| op.text() == text)
+    }
+
     pub fn text(self) -> &'static str {
-        INFIXES[self as usize].1
+        match self {
+            Self::Or => "||",
+            Self::And => "&&",
+            Self::BitOr => "|",
+            Self::BitXor => "^",
+            Self::BitAnd => "&",
+            Self::Eq => "==",
+            Self::Ne => "!=",
+            Self::Lt => "<",
+            Self::Le => "<=",
+            Self::Gt => ">",
+            Self::Ge => ">=",
+            Self::Shl => "<<",
+            Self::Shr => ">>",
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mul => "*",
+            Self::Div => "/",
+            Self::Rem => "%",
+        }
+    }
+
+    /// As in C; the higher binds tighter.
+    pub(super) fn precedence(self) -> u8 {
+        match self {
+            Self::Or => 1,
+            Self::And => 2,
+            Self::BitOr => 3,
+            Self::BitXor => 4,
+            Self::BitAnd => 5,
+            Self::Eq | Self::Ne => 6,
+            Self::Lt | Self::Le | Self::Gt | Self::Ge => 7,
+            Self::Shl | Self::Shr => 8,
+            Self::Add | Self::Sub => 9,
+            Self::Mul | Self::Div | Self::Rem => 10,
+        }
     }
 
     pub fn is_comparison(self) -> bool {
-        matches!(self, Self::Eq | Self::Ne | Self::Lt | Self::Le | Self::Gt | Self::Ge)
+        matches!(
+            self,
+            Self::Eq | Self::Ne | Self::Lt | Self::Le | Self::Gt | Self::Ge
+        )
     }
 
     /// The result for signed numbers of `bits` bits. What C leaves undefined is as in a netlist.

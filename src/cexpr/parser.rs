@@ -1,7 +1,6 @@
 use logos::Logos;
 
-use super::operator::INFIXES;
-use super::{Expr, IntType, Kind, Prefix};
+use super::{Expr, Infix, IntType, Kind, Node, Prefix};
 use crate::source::{Diagnostic, Source, Span};
 
 const MOST_TOKENS: usize = 2000;
@@ -15,7 +14,9 @@ enum Mistake {
     Unsupported(String),
     #[error("`{0}` is not an integer of at most 64 bits")]
     BadNumber(String),
-    #[error("this expression is too large: the limits are {MOST_TOKENS} tokens and {MOST_NESTING} levels")]
+    #[error(
+        "this expression is too large: the limits are {MOST_TOKENS} tokens and {MOST_NESTING} levels"
+    )]
     TooLarge,
 }
 
@@ -45,18 +46,39 @@ pub fn parse(source: &Source, span: Span, word_bits: u32) -> Result<Expr, Box<Di
     let mut tokens = Vec::new();
     let mut lexer = Class::lexer(source.slice(span));
     while let Some(class) = lexer.next() {
-        let (text, at) = (lexer.slice(), source.span_of(lexer.slice()));
+        let text = lexer.slice();
+        let at = source.span_of(text);
         match class {
-            Ok(Class::SideEffect) | Err(()) => return fail(Mistake::Unsupported(text.to_owned()), at),
+            Ok(Class::SideEffect) | Err(()) => {
+                return fail(Mistake::Unsupported(text.to_owned()), at);
+            }
             Ok(_) if tokens.len() == MOST_TOKENS => return fail(Mistake::TooLarge, at),
-            Ok(class) => tokens.push(Token { class, text, span: at }),
+            Ok(class) => tokens.push(Token {
+                class,
+                text,
+                span: at,
+            }),
         }
     }
-    tokens.push(Token { class: Class::End, text: "", span: span.after() });
-    let mut parser = Parser { tokens, at: 0, nesting: 0, word_bits };
-    let expr = parser.choice()?;
+    tokens.push(Token {
+        class: Class::End,
+        text: "",
+        span: span.after(),
+    });
+    let mut parser = Parser {
+        tokens,
+        at: 0,
+        nesting: 0,
+        word_bits,
+        nodes: Vec::new(),
+    };
+    parser.choice()?;
     match parser.peek() {
-        Token { class: Class::End, .. } => Ok(expr),
+        Token {
+            class: Class::End, ..
+        } => Ok(Expr {
+            nodes: parser.nodes,
+        }),
         extra => fail(Mistake::Expected("an operator"), extra.span),
     }
 }
@@ -67,7 +89,9 @@ fn fail<T>(mistake: Mistake, span: Span) -> Parsed<T> {
     Err(Box::new(Diagnostic::error(mistake, span)))
 }
 
+/// Each rule adds nodes, and returns the index of the last.
 struct Parser<'a> {
+    nodes: Vec<Node>,
     tokens: Vec<Token<'a>>,
     at: usize,
     nesting: usize,
@@ -93,21 +117,36 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn since(&self, start: Span, kind: Kind) -> Expr {
-        Expr { kind, span: start.to(self.tokens[self.at - 1].span) }
+    /// From `start` to the end of the latest token taken.
+    fn since(&self, start: Span) -> Span {
+        start.to(self.tokens[self.at - 1].span)
     }
 
-    fn nested(&mut self, rule: fn(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
+    fn add(&mut self, start: Span, kind: Kind) -> usize {
+        self.nodes.push(Node {
+            kind,
+            span: self.since(start),
+        });
+        self.nodes.len() - 1
+    }
+
+    /// Makes a node's span take in the parentheses or the `+` before it.
+    fn widen(&mut self, start: Span, node: usize) -> usize {
+        self.nodes[node].span = self.since(start);
+        node
+    }
+
+    fn nested(&mut self, rule: fn(&mut Self) -> Parsed<usize>) -> Parsed<usize> {
         if self.nesting == MOST_NESTING {
             return fail(Mistake::TooLarge, self.peek().span);
         }
         self.nesting += 1;
-        let expr = rule(self);
+        let node = rule(self);
         self.nesting -= 1;
-        expr
+        node
     }
 
-    fn choice(&mut self) -> Parsed<Expr> {
+    fn choice(&mut self) -> Parsed<usize> {
         let condition = self.infix(0)?;
         if !self.eat("?") {
             return Ok(condition);
@@ -115,40 +154,52 @@ impl<'a> Parser<'a> {
         let then = self.nested(Self::choice)?;
         self.expect("`:`")?;
         let otherwise = self.nested(Self::choice)?;
-        Ok(self.since(condition.span, Kind::Choice(Box::new([condition, then, otherwise]))))
+        Ok(self.add(
+            self.nodes[condition].span,
+            Kind::Choice {
+                condition,
+                then,
+                otherwise,
+            },
+        ))
     }
 
-    fn infix(&mut self, above: u8) -> Parsed<Expr> {
+    /// Takes the operators whose precedence is above `above`.
+    fn infix(&mut self, above: u8) -> Parsed<usize> {
         let mut left = self.prefix()?;
-        while let Some(&(op, _, level)) = INFIXES.iter().find(|op| op.1 == self.peek().text && op.2 > above) {
+        while let Some(op) =
+            Infix::written_as(self.peek().text).filter(|op| op.precedence() > above)
+        {
             self.at += 1;
-            let right = self.infix(level)?;
-            left = self.since(left.span, Kind::Infix(op, Box::new([left, right])));
+            let right = self.infix(op.precedence())?;
+            left = self.add(self.nodes[left].span, Kind::Infix(op, left, right));
         }
         Ok(left)
     }
 
-    fn prefix(&mut self) -> Parsed<Expr> {
+    fn prefix(&mut self) -> Parsed<usize> {
         let token = self.peek();
         if token.class == Class::End {
             return fail(Mistake::Expected("a value"), token.span);
         }
         self.at += 1;
-        let operand = |parser: &mut Self| parser.nested(Self::prefix).map(Box::new);
         let kind = match (token.class, token.text) {
-            (_, "!") => Kind::Prefix(Prefix::Not, operand(self)?),
-            (_, "-") => Kind::Prefix(Prefix::Negate, operand(self)?),
-            (_, "~") => Kind::Prefix(Prefix::Invert, operand(self)?),
-            (_, "+") => operand(self)?.kind,
+            (_, "!") => Kind::Prefix(Prefix::Not, self.nested(Self::prefix)?),
+            (_, "-") => Kind::Prefix(Prefix::Negate, self.nested(Self::prefix)?),
+            (_, "~") => Kind::Prefix(Prefix::Invert, self.nested(Self::prefix)?),
+            (_, "+") => {
+                let operand = self.nested(Self::prefix)?;
+                return Ok(self.widen(token.span, operand));
+            }
             (_, "(") => match self.type_name() {
                 Some(to) => {
                     self.expect("`)`")?;
-                    Kind::Cast(to, operand(self)?)
+                    Kind::Cast(to, self.nested(Self::prefix)?)
                 }
                 None => {
                     let inner = self.nested(Self::choice)?;
                     self.expect("`)`")?;
-                    inner.kind
+                    return Ok(self.widen(token.span, inner));
                 }
             },
             (Class::Number, text) => match number(text) {
@@ -158,7 +209,7 @@ impl<'a> Parser<'a> {
             (Class::Name, name) => self.after_name(name.to_owned())?,
             _ => return fail(Mistake::Expected("a value"), token.span),
         };
-        Ok(self.since(token.span, kind))
+        Ok(self.add(token.span, kind))
     }
 
     fn after_name(&mut self, name: String) -> Parsed<Kind> {
@@ -172,7 +223,7 @@ impl<'a> Parser<'a> {
         } else if self.eat("[") {
             let index = self.nested(Self::choice)?;
             self.expect("`]`")?;
-            Ok(Kind::Index(name, Box::new(index)))
+            Ok(Kind::Index(name, index))
         } else if self.eat("(") {
             let mut arguments = Vec::new();
             while !self.eat(")") {
@@ -189,7 +240,8 @@ impl<'a> Parser<'a> {
 
     /// Takes the words of an integer type, if there are any.
     fn type_name(&mut self) -> Option<IntType> {
-        let (start, mut ty) = (self.at, IntType::INT);
+        let start = self.at;
+        let mut ty = IntType::INT;
         loop {
             match self.peek().text {
                 "int" | "signed" | "int32_t" => {}
@@ -199,10 +251,30 @@ impl<'a> Parser<'a> {
                 "short" | "int16_t" => ty.bits = 16,
                 "long" | "int64_t" => ty.bits = 64,
                 "word_t" => ty.bits = self.word_bits,
-                "byte_t" | "cc_t" | "uint8_t" => ty = IntType { bits: 8, signed: false },
-                "uint16_t" => ty = IntType { bits: 16, signed: false },
-                "uint64_t" | "size_t" => ty = IntType { bits: 64, signed: false },
-                "uword_t" => ty = IntType { bits: self.word_bits, signed: false },
+                "byte_t" | "cc_t" | "uint8_t" => {
+                    ty = IntType {
+                        bits: 8,
+                        signed: false,
+                    }
+                }
+                "uint16_t" => {
+                    ty = IntType {
+                        bits: 16,
+                        signed: false,
+                    }
+                }
+                "uint64_t" | "size_t" => {
+                    ty = IntType {
+                        bits: 64,
+                        signed: false,
+                    }
+                }
+                "uword_t" => {
+                    ty = IntType {
+                        bits: self.word_bits,
+                        signed: false,
+                    }
+                }
                 _ => return (self.at > start).then_some(ty),
             }
             self.at += 1;
@@ -221,7 +293,21 @@ fn number(text: &str) -> Option<Kind> {
     };
     let value = u64::from_str_radix(digits, radix).ok()?;
     let unsigned = suffix.contains('u');
-    let most_in_32 = if unsigned || radix != 10 { u32::MAX } else { i32::MAX as u32 };
-    let bits = if suffix.contains('l') || value > most_in_32.into() { 64 } else { 32 };
-    Some(Kind::Number(value, IntType { bits, signed: !unsigned && value >> (bits - 1) == 0 }))
+    let most_in_32 = if unsigned || radix != 10 {
+        u32::MAX
+    } else {
+        i32::MAX as u32
+    };
+    let bits = if suffix.contains('l') || value > most_in_32.into() {
+        64
+    } else {
+        32
+    };
+    Some(Kind::Number(
+        value,
+        IntType {
+            bits,
+            signed: !unsigned && value >> (bits - 1) == 0,
+        },
+    ))
 }

@@ -1,24 +1,35 @@
 use super::{Infix, Prefix};
 use crate::source::Span;
 
+/// An expression as a list in which each node comes after its operands. So a pass over it is a
+/// loop, and needs no stack however deep the expression is.
 #[derive(Clone, Debug)]
 pub struct Expr {
+    pub nodes: Vec<Node>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
     pub kind: Kind,
     pub span: Span,
 }
 
+/// Operands are indices into [`Expr::nodes`].
 #[derive(Clone, Debug)]
 pub enum Kind {
     Number(u64, IntType),
     /// A variable, or a field written `pointer->field`.
     Name(String),
-    Call(String, Vec<Expr>),
-    Index(String, Box<Expr>),
-    Cast(IntType, Box<Expr>),
-    Prefix(Prefix, Box<Expr>),
-    Infix(Infix, Box<[Expr; 2]>),
-    /// `condition ? then : otherwise`
-    Choice(Box<[Expr; 3]>),
+    Call(String, Vec<usize>),
+    Index(String, usize),
+    Cast(IntType, usize),
+    Prefix(Prefix, usize),
+    Infix(Infix, usize, usize),
+    Choice {
+        condition: usize,
+        then: usize,
+        otherwise: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,21 +52,43 @@ impl IntType {
 
     /// The type to which C converts both operands of an operator.
     pub fn common(self, other: Self) -> Self {
-        let (a, b) = (self.promoted(), other.promoted());
-        let bits = a.bits.max(b.bits);
-        Self { bits, signed: (a.signed || a.bits < bits) && (b.signed || b.bits < bits) }
+        let left = self.promoted();
+        let right = other.promoted();
+        let bits = left.bits.max(right.bits);
+        let fits_signed = |ty: Self| ty.signed || ty.bits < bits;
+        Self {
+            bits,
+            signed: fits_signed(left) && fits_signed(right),
+        }
     }
 }
 
 impl Expr {
-    /// The value of an expression of numbers and names alone, in signed 64-bit arithmetic.
-    pub fn constant(&self, name: &impl Fn(&str) -> Option<i64>) -> Option<i64> {
-        match &self.kind {
-            Kind::Number(value, _) => Some(*value as i64),
-            Kind::Name(text) => name(text),
-            Kind::Prefix(op, a) => Some(op.apply(a.constant(name)?, 64)),
-            Kind::Infix(op, both) => Some(op.apply(both[0].constant(name)?, both[1].constant(name)?, 64)),
-            Kind::Call(..) | Kind::Index(..) | Kind::Cast(..) | Kind::Choice(_) => None,
+    /// The node with the value of the whole expression.
+    pub fn root(&self) -> &Node {
+        self.nodes
+            .last()
+            .expect("the parser gives at least one node")
+    }
+
+    /// The value of an expression of numbers, names and operators alone, in signed arithmetic of
+    /// `bits` bits.
+    pub fn evaluate(&self, bits: u32, value_of: impl Fn(&str) -> Option<i64>) -> Option<i64> {
+        let mut values: Vec<i64> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let value = match node.kind {
+                Kind::Number(value, _) => crate::netlist::sign_extend(value, bits),
+                Kind::Name(ref name) => value_of(name)?,
+                Kind::Prefix(op, operand) => op.apply(values[operand], bits),
+                Kind::Infix(op, left, right) => op.apply(values[left], values[right], bits),
+                Kind::Choice {
+                    condition, then, ..
+                } if values[condition] != 0 => values[then],
+                Kind::Choice { otherwise, .. } => values[otherwise],
+                Kind::Call(..) | Kind::Index(..) | Kind::Cast(..) => return None,
+            };
+            values.push(value);
         }
+        values.pop()
     }
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use super::failure::{Exit, Failure};
 use super::files::{self, Output};
-use super::inputs::IsaFlags;
+use super::inputs::{IsaFlags, LoneProgram};
 use crate::export::circuit::image;
 use crate::isa::Program;
 
@@ -45,25 +45,38 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (program, _) = self.flags.program(&self.program)?;
+        let lone = LoneProgram::new(&self.program, &self.flags)?;
+        lone.refuse_first_edition()?;
+        let program = &lone.program;
         if program.is_listing && self.format == Format::Yo && self.output.is_none() {
             let message = format!("{} is already assembled", program.source.name());
             return Err(Failure::usage(message, "give `hclsim asm` the `.ys` file"));
         }
-        let path = self.output.unwrap_or_else(|| match files::is_standard_stream(&self.program) {
-            true => self.program.clone(),
-            false => self.program.with_extension(self.format.extension()),
-        });
-        let output = Output { path: &path, inputs: &[&self.program] };
+        let path = self
+            .output
+            .unwrap_or_else(|| match files::is_standard_stream(&self.program) {
+                true => self.program.clone(),
+                false => self.program.with_extension(self.format.extension()),
+            });
+        let output = Output {
+            path: &path,
+            inputs: &[&self.program],
+        };
         // A listing need not fit in memory.
         let write = match self.format {
-            Format::Yo => return output.write_listing(out, &program.listing()).map(|()| Exit::Done),
+            Format::Yo => {
+                return output
+                    .write_listing(out, &program.listing())
+                    .map(|()| Exit::Done);
+            }
             Format::Logisim => image::logisim,
             Format::LogisimRaw => image::logisim_raw,
-            Format::Memh => |file: &mut dyn Write, _: &Program, memory: &[u8]| image::memh(file, memory),
+            Format::Memh => {
+                |file: &mut dyn Write, _: &Program, memory: &[u8]| image::memh(file, memory)
+            }
         };
-        let memory = program.image(self.flags.mem_size)?;
-        output.write(out, |file| write(file, &program, &memory))?;
+        let memory = lone.image()?;
+        output.write(out, |file| write(file, program, &memory))?;
         Ok(Exit::Done)
     }
 }

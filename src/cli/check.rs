@@ -22,8 +22,10 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let result =
-            self.flags.source(&self.design).and_then(|(source, options)| Ok(compile(&source, &options)?));
+        let result = self
+            .flags
+            .source(&self.design)
+            .and_then(|(source, options)| Ok(compile(&source, &options)?));
         if self.json {
             let result = result.map_err(|failure| match failure {
                 Failure::Rejected(rejection) => rejection,
@@ -33,7 +35,11 @@ impl Arguments {
                 ),
             });
             json::write(out, &json::compilation(&result))?;
-            return Ok(if result.is_ok() { Exit::Done } else { Exit::Refused });
+            return Ok(if result.is_ok() {
+                Exit::Done
+            } else {
+                Exit::Refused
+            });
         }
         let compiled = result?;
         let circuit = compiled.circuit();
@@ -46,12 +52,22 @@ impl Arguments {
             0 => String::new(),
             count => format!(", with {}", counted(count as u64, "warning")),
         };
-        writeln!(out, "{} compiles ({what}){warnings}.", circuit.source.name())?;
+        writeln!(
+            out,
+            "{} compiles ({what}){warnings}.",
+            circuit.source.name()
+        )?;
         // A file with `quote` lines is a handout's, and may be graded with the classic tools.
         let undeclared = circuit.module.undeclared_names();
         if !circuit.module.quotes.is_empty() && !undeclared.is_empty() {
-            let names = listed(undeclared.iter().take(8).map(|name| format!("`{name}`")), "or");
-            writeln!(out, "It would not build with hcl2c, because it does not declare {names}.")?;
+            let names = listed(
+                undeclared.iter().take(8).map(|name| format!("`{name}`")),
+                "or",
+            );
+            writeln!(
+                out,
+                "It would not build with hcl2c, because it does not declare {names}."
+            )?;
         }
         Ok(Exit::Done)
     }

@@ -17,7 +17,11 @@ pub enum Exit {
 
 impl Exit {
     pub fn of_check(passed: bool) -> Self {
-        if passed { Self::Done } else { Self::CheckFailed }
+        if passed {
+            Self::Done
+        } else {
+            Self::CheckFailed
+        }
     }
 }
 
@@ -73,7 +77,10 @@ pub fn show(source: &Source, diagnostics: &[Diagnostic]) {
 
 impl Failure {
     pub fn usage(message: impl Into<String>, help: impl Into<String>) -> Self {
-        Self::Usage { message: message.into(), help: help.into() }
+        Self::Usage {
+            message: message.into(),
+            help: help.into(),
+        }
     }
 
     pub fn report(&self) -> Exit {
@@ -91,7 +98,11 @@ impl Failure {
         if let Self::Usage { help, .. } = self {
             group = group.element(Level::HELP.message(help));
         }
-        let renderer = if uses_colour() { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if uses_colour() {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         renderer.render(&[group]) + "\n"
     }
 }

@@ -1,168 +1,66 @@
-//! The flags that commands share, and the loading of designs and programs.
+//! Loads designs and programs.
 
-use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-
+use super::course::{Course, settings_near};
 use super::failure::{Failure, show};
 use super::files;
-use crate::datapath::{BUNDLED, Bundled, Datapath, Design, Options};
-use crate::isa::{
-    BUNDLED_EXTENSIONS, Catalogue, DEFAULT_MEMORY, Extension, InstructionSet, MAX_MEMORY, Program, WordSize,
-    enumerations,
-};
-use crate::report::Places;
+pub use super::flags::{DesignFlags, IsaFlags, assignment, number};
+use crate::datapath::{BUNDLED, Bundled, Design, Options};
+use crate::hcl;
+use crate::isa::{BundledExtension, InstructionSet, Program, doubts_about_run};
+use crate::report::check::CommandWords;
 use crate::source::{Diagnostic, Rejection, Source, nearest, shell_word};
+use crate::trace::Places;
 
-/// A whole number in decimal or hex, with `_` or `,` between digits if wanted.
-pub fn number(text: &str) -> Result<u64, String> {
-    let digits = text.trim().replace(['_', ','], "").to_ascii_lowercase();
-    let parsed = digits.strip_prefix("0x").map_or_else(|| digits.parse(), |hex| u64::from_str_radix(hex, 16));
-    parsed.map_err(|_| "expected a whole number such as 4096 or 0x1000".to_owned())
+const ORDER: &str = "the design comes first, then a `.yo` or `.ys` file: `hclsim DESIGN PROGRAM`";
+
+/// The bundled design that `name` stands for, unless there is a file of that name.
+pub fn bundled_design(name: &Path) -> Option<&'static Bundled> {
+    name.to_str()
+        .and_then(Bundled::named)
+        .filter(|_| !name.is_file())
 }
 
-/// `NAME=VALUE`, where the value may be negative.
-pub fn assignment(text: &str) -> Result<(String, i64), String> {
-    let is_name =
-        |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    let (name, value) =
-        text.split_once('=').filter(|(name, _)| is_name(name)).ok_or("expected NAME=VALUE")?;
-    let value = match value.strip_prefix('-') {
-        Some(size) => number(size)?.wrapping_neg(),
-        None => number(value)?,
-    };
-    Ok((name.to_owned(), value as i64))
-}
-
-fn memory_size(text: &str) -> Result<usize, String> {
-    let size = usize::try_from(number(text)?).ok().filter(|size| (16..=MAX_MEMORY).contains(size));
-    size.ok_or_else(|| format!("the limits are 16 and {MAX_MEMORY} bytes"))
-}
-
-#[derive(Clone, clap::Args)]
-#[command(next_help_heading = "Instruction set")]
-pub struct IsaFlags {
-    /// The word size, if it is not to be detected
-    #[arg(long, value_parser = PossibleValuesParser::new(["32", "64"]).map(|bits| if bits == "32" { WordSize::Bits32 } else { WordSize::Bits64 }))]
-    pub bits: Option<WordSize>,
-    /// Add a course's instructions: a file, or jm, leave, isubq or isubl
-    #[arg(long, value_name = "FILE")]
-    pub isa: Vec<PathBuf>,
-    /// Give a course's constant, as in -D I_JM=14
-    #[arg(short = 'D', value_name = "NAME=N", value_parser = assignment)]
-    pub defines: Vec<(String, i64)>,
-    /// Bytes of memory
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MEMORY, value_parser = memory_size)]
-    pub mem_size: usize,
-}
-
-impl IsaFlags {
-    /// `folder` is where the design is, from which the handout's header is `../misc/isa.h`.
-    pub fn catalogue(&self, folder: Option<&Path>, also: Option<&str>) -> Result<Catalogue, Failure> {
-        let mut sources: Vec<Source> = Vec::new();
-        for path in self.isa.iter().map(PathBuf::as_path).chain(also.map(Path::new)) {
-            let bundled =
-                BUNDLED_EXTENSIONS.iter().find(|bundled| path == Path::new(bundled.0) && !path.is_file());
-            let source = match bundled {
-                Some(&(name, text)) => Source::new(format!("{name}.toml"), text),
-                None if path.exists() => files::read(path)?,
-                None => {
-                    let message = format!("there is no instruction-set file {}", files::shown(path));
-                    return Err(Failure::usage(message, "the bundled ones are jm, leave, isubq and isubl"));
-                }
-            };
-            if sources.iter().all(|earlier| earlier.text() != source.text()) {
-                sources.push(source);
-            }
-        }
-        let header = folder.map(|folder| folder.join("../misc/isa.h")).filter(|header| header.is_file());
-        Ok(Catalogue {
-            extensions: sources.into_iter().map(Extension::read).collect::<Result<_, _>>()?,
-            defines: self.defines.clone(),
-            header: header
-                .and_then(|path| files::read(&path).ok())
-                .map_or_else(Vec::new, |header| enumerations(header.text())),
-        })
+/// Gives a bundled design the instructions that it needs.
+pub fn add_bundled_extension(options: &mut Options, bundled: &Bundled) -> Result<(), Failure> {
+    if let Some(extension) = bundled.extension.and_then(BundledExtension::named) {
+        options.catalogue.add(extension.source())?;
     }
-
-    /// Reads a program with no design to say which edition it must be. `folder` is as for a design.
-    pub fn quiet_program(
-        &self,
-        path: &Path,
-        folder: Option<&Path>,
-    ) -> Result<(Program, InstructionSet), Failure> {
-        let (source, catalogue) = (program_source(path)?, self.catalogue(folder, None)?);
-        let read = match self.bits {
-            Some(word) => {
-                catalogue.instruction_set(word).and_then(|isa| Ok((Program::read(source, &isa)?, isa)))
-            }
-            None => Program::read_any(source, &catalogue),
-        };
-        Ok(read.map_err(unless_it_is_a_design)?)
-    }
-
-    /// As [`IsaFlags::quiet_program`], showing its warnings.
-    pub fn program(&self, path: &Path) -> Result<(Program, InstructionSet), Failure> {
-        let read = self.quiet_program(path, Some(files::folder_of(path)));
-        read.inspect(|(program, _)| show(&program.source, &program.warnings))
-    }
-}
-
-#[derive(Clone, clap::Args)]
-#[command(next_help_heading = "Design")]
-pub struct DesignFlags {
-    /// The datapath, if it is not to be detected
-    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["seq", "seq+", "pipe"]).map(|name| match name.len() {
-        3 => Datapath::Seq,
-        _ if name.ends_with('+') => Datapath::SeqPlus,
-        _ => Datapath::Pipe,
-    }))]
-    pub datapath: Option<Datapath>,
-    /// Read last cycle's value wherever the classic simulators do
-    #[arg(long)]
-    pub classic_order: bool,
-    #[command(flatten)]
-    pub isa: IsaFlags,
+    Ok(())
 }
 
 impl DesignFlags {
     /// A file if there is one, else a bundled design.
-    pub fn source(&self, name: &Path) -> Result<(Arc<Source>, Options), Failure> {
-        let (source, catalogue) = match name.to_str().and_then(Bundled::named).filter(|_| !name.is_file()) {
-            Some(bundled) => (bundled.source(), self.isa.catalogue(None, bundled.extension)?),
-            None if name.exists() || files::is_standard_stream(name) => {
-                (Arc::new(files::read(name)?), self.isa.catalogue(Some(files::folder_of(name)), None)?)
-            }
+    pub fn source_and_course(&self, name: &Path) -> Result<(Arc<Source>, Course), Failure> {
+        let (source, mut course) = match bundled_design(name) {
+            Some(bundled) => (bundled.source(), self.course_for_bundled(bundled)?),
+            None if name.exists() || files::is_standard_stream(name) => (
+                Arc::new(files::read(name)?),
+                self.isa.course_at(files::folder_of(name))?,
+            ),
             None => return Err(no_such_design(name)),
         };
-        let (datapath, classic_order) = (self.datapath, self.classic_order);
-        let words =
-            self.words(|path| path.into()).into_iter().chain(classic_order.then(|| "--classic-order".into()));
-        let flags = words.map(|word| format!(" {}", shell_word(&word.to_string_lossy()))).collect();
-        Ok((
-            source,
-            Options {
-                datapath,
-                word: self.isa.bits,
-                memory_size: self.isa.mem_size,
-                catalogue,
-                classic_order,
-                flags,
-            },
-        ))
+        self.complete(&mut course);
+        Ok((source, course))
     }
 
-    /// The flags that give these settings again, but for `--classic-order`. `locate` names each file.
-    pub fn words(&self, locate: impl Fn(&Path) -> OsString) -> Vec<OsString> {
-        let isa = &self.isa;
-        let files = isa.isa.iter().map(|path| [OsString::from("--isa"), locate(path)].join(OsStr::new("=")));
-        let others = (isa.defines.iter().map(|(name, value)| format!("-D{name}={value}")))
-            .chain(isa.bits.map(|word| format!("--bits={}", word.bits())))
-            .chain(self.datapath.map(|datapath| format!("--datapath={datapath}")))
-            .chain((isa.mem_size != DEFAULT_MEMORY).then(|| format!("--mem-size={}", isa.mem_size)));
-        files.chain(others.map(OsString::from)).collect()
+    fn course_for_bundled(&self, bundled: &Bundled) -> Result<Course, Failure> {
+        let mut course = match &self.isa.shim_folder {
+            Some(folder) => self.isa.course_at(folder)?,
+            None => self.isa.course(settings_near(Path::new(".")))?,
+        };
+        // Its name says what it is, whatever the course's own designs are.
+        course.options.datapath = None;
+        course.options.word = self.isa.bits;
+        add_bundled_extension(&mut course.options, bundled)?;
+        Ok(course)
+    }
+
+    pub fn source(&self, name: &Path) -> Result<(Arc<Source>, Options), Failure> {
+        let (source, course) = self.source_and_course(name)?;
+        Ok((source, course.options))
     }
 
     /// Compiles a processor and says nothing of its warnings.
@@ -172,11 +70,20 @@ impl DesignFlags {
     }
 
     pub fn design(&self, name: &Path) -> Result<Design, Failure> {
-        self.quiet_design(name).inspect(|design| show(&design.source, &design.warnings))
+        let design = self.quiet_design(name)?;
+        show(&design.source, &design.warnings);
+        Ok(design)
     }
 
     pub fn load(&self, design: &Path, program: &Path) -> Result<Loaded, Failure> {
         Loaded::new(self.design(design)?, program)
+    }
+
+    pub fn command_words(&self, loaded: &Loaded) -> CommandWords {
+        CommandWords {
+            design: self.command_text(loaded.design.source.name()),
+            program: shell_word(loaded.program.source.name()),
+        }
     }
 }
 
@@ -184,14 +91,18 @@ pub fn no_such_design(name: &Path) -> Failure {
     let text = files::shown(name);
     let stem = text.trim_end_matches(".hcl");
     let commands = super::command::names();
-    let names = BUNDLED.iter().map(|bundled| bundled.name).chain(commands.iter().map(String::as_str));
-    let help = match Bundled::named(stem).map(|bundled| bundled.name).or_else(|| nearest(stem, names)) {
-        _ if commands.contains(&text) => format!("a command comes before its flags: `hclsim {text} ...`"),
-        Some(similar) if similar == stem => {
-            format!("check the folder; for the bundled design, write `{stem}` alone")
-        }
-        Some(similar) => format!("did you mean `{similar}`?"),
-        None => "`hclsim new` lists the bundled designs".to_owned(),
+    let names = BUNDLED
+        .iter()
+        .map(|bundled| bundled.name)
+        .chain(commands.iter().map(String::as_str));
+    let help = if commands.contains(&text) {
+        format!("a command comes before its flags: `hclsim {text} ...`")
+    } else if Bundled::named(stem).is_some() {
+        format!("check the folder; for the bundled design, write `{stem}` alone")
+    } else if let Some(similar) = nearest(stem, names) {
+        format!("did you mean `{similar}`?")
+    } else {
+        "`hclsim new` lists the bundled designs".to_owned()
     };
     Failure::usage(format!("there is no file or bundled design {text}"), help)
 }
@@ -205,41 +116,107 @@ pub struct Loaded {
 
 impl Loaded {
     pub fn new(design: Design, path: &Path) -> Result<Self, Failure> {
-        Self::quietly(design, path).inspect(|loaded| show(&loaded.program.source, &loaded.program.warnings))
+        let loaded = Self::quietly(design, path)?;
+        show(&loaded.program.source, &loaded.program.warnings);
+        Ok(loaded)
     }
 
     pub fn quietly(design: Design, path: &Path) -> Result<Self, Failure> {
-        let program = Program::read(program_source(path)?, &design.isa).map_err(unless_it_is_a_design)?;
+        let program =
+            Program::read(program_source(path)?, &design.isa).map_err(unless_it_is_a_design)?;
         let image = program.image(design.memory_size)?;
-        Ok(Self { design, program, image })
+        Ok(Self {
+            design,
+            program,
+            image,
+        })
     }
 
     pub fn places(&self) -> Places<'_> {
-        Places { design: &self.design, program: &self.program, image: &self.image }
+        Places {
+            design: &self.design,
+            program: &self.program,
+            image: &self.image,
+        }
+    }
+
+    /// Warns of instructions of doubtful meaning among the first `steps` executed.
+    pub fn show_doubts(&self, steps: u64) {
+        show(
+            &self.program.source,
+            &doubts_about_run(&self.design.isa, &self.program, &self.image, steps),
+        );
     }
 }
 
-const ORDER: &str = "the design comes first, then a `.yo` or `.ys` file: `hclsim DESIGN PROGRAM`";
+/// A program that was read with no design to say which edition it must be.
+pub struct LoneProgram {
+    pub program: Program,
+    pub isa: InstructionSet,
+    pub options: Options,
+}
+
+impl LoneProgram {
+    pub fn quietly(path: &Path, options: Options) -> Result<Self, Failure> {
+        let read = Program::read_any(program_source(path)?, &options.catalogue, options.word);
+        let (program, isa) = read.map_err(unless_it_is_a_design)?;
+        Ok(Self {
+            program,
+            isa,
+            options,
+        })
+    }
+
+    pub fn new(path: &Path, flags: &IsaFlags) -> Result<Self, Failure> {
+        let lone = Self::quietly(path, flags.course_at(files::folder_of(path))?.options)?;
+        show(&lone.program.source, &lone.program.warnings);
+        Ok(lone)
+    }
+
+    pub fn image(&self) -> Result<Vec<u8>, Failure> {
+        Ok(self.program.image(self.options.memory_size)?)
+    }
+
+    /// The simulators of a first-edition handout would misread the bytes that we write.
+    pub fn refuse_first_edition(&self) -> Result<(), Failure> {
+        match &self.options.catalogue.header {
+            Some(header)
+                if header.is_first_edition() && header.word() != Some(self.isa.word.other()) =>
+            {
+                Err(Failure::usage(
+                    format!(
+                        "{} is for the book's first edition, whose codes hclsim does not write",
+                        header.name
+                    ),
+                    "use that handout's own `yas`; for the later editions' codes, assemble the file in another folder",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+}
 
 pub fn program_source(path: &Path) -> Result<Source, Failure> {
     match path.to_str().and_then(Bundled::named) {
-        Some(bundled) if !path.exists() => {
-            Err(Failure::usage(format!("{} is a design, not a program", bundled.name), ORDER))
-        }
+        Some(bundled) if !path.exists() => Err(Failure::usage(
+            format!("{} is a design, not a program", bundled.name),
+            ORDER,
+        )),
         _ => files::read(path),
     }
 }
 
 /// One message serves better than an error on every line.
 fn unless_it_is_a_design(rejection: Rejection) -> Rejection {
-    let module = crate::hcl::parse(&rejection.file).0;
-    match module
-        .is_some_and(|module| module.definitions.iter().any(|found| found.ty != crate::hcl::Type::Either))
-    {
-        true => Rejection::new(
-            &rejection.file,
-            vec![Diagnostic::about_file("this is an HCL design, not a Y86 program").help(ORDER)],
-        ),
-        false => rejection,
+    let (module, _) = hcl::parse(&rejection.file);
+    if !module.is_some_and(|module| {
+        module
+            .definitions
+            .iter()
+            .any(|found| found.ty != hcl::Type::Either)
+    }) {
+        return rejection;
     }
+    let error = Diagnostic::about_file("this is an HCL design, not a Y86 program").help(ORDER);
+    Rejection::new(&rejection.file, vec![error])
 }

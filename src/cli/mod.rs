@@ -3,10 +3,12 @@
 mod asm;
 mod check;
 mod command;
+mod course;
 mod engine_flag;
 mod eval;
 mod failure;
 mod files;
+mod flags;
 mod grade;
 mod hardware;
 mod inputs;

@@ -7,7 +7,7 @@ use super::failure::{Exit, Failure};
 use super::files::{self, Output};
 use super::inputs::no_such_design;
 use crate::datapath::{BUNDLED, Bundled};
-use crate::report::Table;
+use crate::source::Table;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,7 +28,9 @@ impl Arguments {
             return Err(no_such_design(Path::new(&name)));
         };
         let source = bundled.source();
-        let path = self.output.unwrap_or_else(|| format!("{}.hcl", source.file_name()).into());
+        let path = self
+            .output
+            .unwrap_or_else(|| format!("{}.hcl", source.file_name()).into());
         let shown = files::shown(&path);
         let is_stream = files::is_open_stream(&path);
         if !is_stream && path.is_file() {
@@ -36,14 +38,20 @@ impl Arguments {
             return Err(Failure::usage(message, "choose another name with -o"));
         }
 
-        let output = Output { path: &path, inputs: &[] };
+        let output = Output {
+            path: &path,
+            inputs: &[],
+        };
         output.write(out, |file| file.write_all(source.text().as_bytes()))?;
         if !is_stream {
             let flags = match bundled.extension {
                 Some(extension) => format!(" --isa {extension}"),
                 None => String::new(),
             };
-            writeln!(out, "Wrote {shown}. After each edit, try it with `hclsim test {shown}{flags}`.")?;
+            writeln!(
+                out,
+                "Wrote {shown}. After each edit, try it with `hclsim test {shown}{flags}`."
+            )?;
         }
         Ok(Exit::Done)
     }

@@ -9,9 +9,9 @@ use super::inputs::{DesignFlags, Loaded, number};
 use super::views::ViewFlags;
 use super::{files, progress};
 use crate::engine::EngineKind;
-use crate::report::{self, classic, json};
+use crate::report::{self, json};
 use crate::trace::{Outcome, Run};
-use crate::verify;
+use crate::{classic, verify};
 
 pub const DEFAULT_LIMIT: u64 = 1_000_000;
 
@@ -44,10 +44,17 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (name, engine) = (self.design.as_deref().unwrap_or(Path::new("")), self.engine.kind());
+        let (name, engine) = (
+            self.design.as_deref().unwrap_or(Path::new("")),
+            self.engine.kind(),
+        );
         let design = self.flags.design(name)?;
         // Like the classic simulators, `-v` reads standard input when it is given no file.
-        let Some(program) = self.program.as_deref().or(self.verbosity.map(|_| Path::new("-"))) else {
+        let Some(program) = self
+            .program
+            .as_deref()
+            .or(self.verbosity.map(|_| Path::new("-")))
+        else {
             let help = format!(
                 "name one, as in `hclsim {0} prog.yo`; `hclsim check {0}` only compiles",
                 files::shown(name)
@@ -60,28 +67,59 @@ impl Arguments {
         let mut nowhere = std::io::sink();
         if let Some(verbosity) = self.verbosity {
             let limit = self.limit.unwrap_or(classic::DEFAULT_LIMIT);
+            if !self.views.is_any() {
+                loaded.show_doubts(limit);
+            }
             if self.views.is_any() {
                 self.views.show(
                     out,
-                    (&loaded, engine, &run_to_limit(&loaded, engine, Some(limit))?),
+                    (
+                        &loaded,
+                        engine,
+                        &run_to_limit(&loaded, engine, Some(limit))?,
+                    ),
                     &watched,
                 )?;
             }
-            let out = if self.views.takes_output() { &mut nowhere } else { out };
-            let settings = classic::Settings { verbosity, limit, check: self.check, engine };
+            let out = if self.views.takes_output() {
+                &mut nowhere
+            } else {
+                out
+            };
+            let settings = classic::Settings {
+                verbosity,
+                limit,
+                check: self.check,
+                engine,
+            };
             return Ok(Exit::of_check(classic::simulate(out, places, &settings)?));
         }
         let outcome = run_to_limit(&loaded, engine, self.limit)?;
         if !outcome.interrupted {
-            self.views.show(out, (&loaded, engine, &outcome), &watched)?;
+            self.views
+                .show(out, (&loaded, engine, &outcome), &watched)?;
         }
-        let out = if self.views.takes_output() { &mut nowhere } else { out };
-        let check = self.check.then(|| verify::check(design, image, engine, &outcome));
+        let out = if self.views.takes_output() {
+            &mut nowhere
+        } else {
+            out
+        };
+        let check = self
+            .check
+            .then(|| verify::check(design, image, engine, &outcome));
         if self.json {
             json::write(out, &json::outcome(places, &outcome, check.as_ref()))?;
         } else {
             report::run::write(out, places, &outcome)?;
-            check.iter().try_for_each(|check| report::check::write(out, places, &outcome, check))?;
+            if let Some(check) = &check {
+                report::check::write(
+                    out,
+                    places,
+                    &outcome,
+                    check,
+                    &self.flags.command_words(&loaded),
+                )?;
+            }
         }
         if outcome.interrupted {
             out.flush()?;
@@ -91,9 +129,25 @@ impl Arguments {
     }
 }
 
-pub fn run_to_limit(loaded: &Loaded, engine: EngineKind, limit: Option<u64>) -> Result<Outcome, Failure> {
-    match limit.unwrap_or(DEFAULT_LIMIT) {
-        0 => Err(Failure::usage("a limit of 0 allows no cycle", "give -l at least 1")),
-        limit => Ok(progress::finish(Run::start(&loaded.design, &loaded.image, engine), limit)),
+pub fn run_to_limit(
+    loaded: &Loaded,
+    engine: EngineKind,
+    limit: Option<u64>,
+) -> Result<Outcome, Failure> {
+    let limit = limit.unwrap_or(DEFAULT_LIMIT);
+    if limit == 0 {
+        return Err(Failure::usage(
+            "a limit of 0 allows no cycle",
+            "give -l at least 1",
+        ));
     }
+    let Loaded {
+        design,
+        program,
+        image,
+    } = loaded;
+    let mut outcome = progress::finish(Run::start(design, image, engine), limit);
+    outcome.look_for_clue(design, program, image);
+    loaded.show_doubts(outcome.instructions);
+    Ok(outcome)
 }

@@ -11,11 +11,11 @@ use clap::Parser;
 
 use super::failure::{Exit, Failure};
 use super::files::Output;
-use super::inputs::{DesignFlags, Loaded, number};
+use super::inputs::{DesignFlags, Loaded, LoneProgram, number};
 use super::views;
+use crate::classic;
 use crate::engine::EngineKind;
 use crate::export::circuit::image;
-use crate::report::classic;
 
 /// The one blocking factor that `yas -V` takes.
 const BANKS: u64 = 8;
@@ -30,7 +30,12 @@ pub enum Tool {
 
 impl Tool {
     pub fn name(self) -> &'static str {
-        ["psim", "ssim", "yas", "yis"][self as usize]
+        match self {
+            Self::Psim => "psim",
+            Self::Ssim => "ssim",
+            Self::Yas => "yas",
+            Self::Yis => "yis",
+        }
     }
 }
 
@@ -40,8 +45,8 @@ pub struct Arguments {
     #[arg(long, required_if_eq_any = [("tool", "psim"), ("tool", "ssim")])]
     design: Option<PathBuf>,
     /// Where the shim is, from which the handout's header is found.
-    #[arg(long)]
-    folder: Option<PathBuf>,
+    #[arg(long, default_value = ".")]
+    folder: PathBuf,
     #[arg(last = true)]
     classic: Vec<OsString>,
     #[command(flatten)]
@@ -96,54 +101,82 @@ impl Arguments {
     /// The classic tools exit with 1 for input that they refuse, and otherwise with 0.
     pub fn run(mut self, out: &mut dyn Write) -> Result<Exit, Failure> {
         self.flags.classic_order = true;
+        self.flags.isa.shim_folder = Some(self.folder.clone());
         let result = match self.tool {
             Tool::Psim | Tool::Ssim => self.parsed().map(|asked| self.simulate(asked, out)),
             Tool::Yas => self.parsed().map(|asked| self.assemble(asked, out)),
             Tool::Yis => self.parsed().map(|asked| self.interpret(asked, out)),
         };
-        let is_refused =
-            result.is_some_and(|result| result.is_err_and(|failure| failure.report() == Exit::Refused));
+        let is_refused = result
+            .is_some_and(|result| result.is_err_and(|failure| failure.report() == Exit::Refused));
         Ok(Exit::of_check(!is_refused))
     }
 
     /// `None` after printing how the tool is used.
     fn parsed<T: Parser>(&self) -> Option<T> {
-        let words =
-            [OsString::from(self.tool.name())].into_iter().chain(self.classic.iter().map(with_equals));
+        let words = [OsString::from(self.tool.name())]
+            .into_iter()
+            .chain(self.classic.iter().map(with_equals));
         T::try_parse_from(words).map_err(|error| error.print()).ok()
     }
 
     fn simulate(&self, asked: Simulator, out: &mut dyn Write) -> Result<(), Failure> {
         let loaded = Loaded::quietly(
-            self.flags.quiet_design(self.design.as_deref().unwrap_or(Path::new("")))?,
+            self.flags
+                .quiet_design(self.design.as_deref().unwrap_or(Path::new("")))?,
             &asked.file,
         )?;
-        let Simulator { check, limit, verbosity, .. } = asked;
+        let Simulator {
+            check,
+            limit,
+            verbosity,
+            ..
+        } = asked;
         if asked.graphical {
             return views::open_page(&loaded, Some(limit), Default::default());
         }
         classic::simulate(
             out,
             loaded.places(),
-            &classic::Settings { verbosity, limit, check, engine: EngineKind::default() },
+            &classic::Settings {
+                verbosity,
+                limit,
+                check,
+                engine: EngineKind::default(),
+            },
         )?;
         Ok(())
     }
 
+    fn program(&self, path: &Path) -> Result<LoneProgram, Failure> {
+        LoneProgram::quietly(path, self.flags.isa.course_at(&self.folder)?.options)
+    }
+
     fn assemble(&self, asked: Yas, out: &mut dyn Write) -> Result<(), Failure> {
-        let (program, _) = self.flags.isa.quiet_program(&asked.file, self.folder.as_deref())?;
+        let lone = self.program(&asked.file)?;
+        lone.refuse_first_edition()?;
+        let program = lone.program;
         if let Some(banks) = asked.verilog {
-            if banks.as_ref().is_some_and(|banks| banks.parse() != Ok(BANKS)) {
-                return Err(Failure::usage("yas has no such blocking factor", "give -V or -V8"));
+            if banks
+                .as_ref()
+                .is_some_and(|banks| banks.parse() != Ok(BANKS))
+            {
+                return Err(Failure::usage(
+                    "yas has no such blocking factor",
+                    "give -V or -V8",
+                ));
             }
             return Ok(image::assignments(out, &program, banks.map(|_| BANKS))?);
         }
-        let output = Output { path: &asked.file.with_extension("yo"), inputs: &[&asked.file] };
+        let output = Output {
+            path: &asked.file.with_extension("yo"),
+            inputs: &[&asked.file],
+        };
         output.write_listing(out, &program.listing())
     }
 
     fn interpret(&self, asked: Yis, out: &mut dyn Write) -> Result<(), Failure> {
-        let (program, isa) = self.flags.isa.quiet_program(&asked.file, self.folder.as_deref())?;
-        Ok(classic::yis(out, &isa, &program.image(self.flags.isa.mem_size)?, asked.steps)?)
+        let lone = self.program(&asked.file)?;
+        Ok(classic::yis(out, &lone.isa, &lone.image()?, asked.steps)?)
     }
 }

@@ -1,23 +1,25 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::course::Course;
 use super::engine_flag::EngineFlag;
-use super::failure::{Exit, Failure};
+use super::failure::{Exit, Failure, show};
 use super::files::{self, Output};
 use super::inputs::{DesignFlags, number};
 use crate::datapath::Design;
 use crate::isa::DEFAULT_MEMORY;
 use crate::report::check::test as report;
 use crate::report::json;
-use crate::verify::{self, Extras, Plan, Refusal, Verdict};
+use crate::source::shell_word;
+use crate::verify::{self, Budget, Extras, Refusal, TestPlan, Verdict};
 
 #[derive(clap::Args)]
 pub struct PlanFlags {
     /// Choose other random programs
-    #[arg(long, value_name = "N", default_value_t = Plan::default().seed, value_parser = number)]
+    #[arg(long, value_name = "N", default_value_t = TestPlan::default().seed, value_parser = number)]
     seed: u64,
     /// How many random programs follow the directed ones
-    #[arg(long, value_name = "N", default_value_t = Plan::DEFAULT_COUNT as u32)]
+    #[arg(long, value_name = "N", default_value_t = TestPlan::DEFAULT_COUNT as u32)]
     count: u32,
     /// Test this instruction even if the design does not accept it
     #[arg(long, value_name = "MNEMONIC", value_delimiter = ',')]
@@ -30,9 +32,23 @@ pub struct PlanFlags {
 }
 
 impl PlanFlags {
-    pub fn plan(&self) -> Plan {
-        let extras = Extras { required: self.require.clone(), base_only: self.base_isa };
-        Plan { seed: self.seed, count: self.count as usize, extras, engine: self.engine.kind() }
+    pub fn plan(&self, course: &Course) -> TestPlan {
+        let flags_decide = self.base_isa || !self.require.is_empty();
+        let required = if flags_decide {
+            &self.require
+        } else {
+            &course.require
+        };
+        let extras = Extras {
+            required: required.clone(),
+            base_only: self.base_isa,
+        };
+        TestPlan {
+            seed: self.seed,
+            count: self.count as usize,
+            extras,
+            engine: self.engine.kind(),
+        }
     }
 }
 
@@ -53,25 +69,39 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(mut self, out: &mut dyn Write) -> Result<Exit, Failure> {
+    pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        let (source, mut course) = self.flags.source_and_course(&self.design)?;
         // The generated programs are laid out for the usual memory.
-        self.flags.isa.mem_size = DEFAULT_MEMORY;
-        let design = self.flags.design(&self.design)?;
-        let verdict = verify::test(&design, &self.plan.plan()).map_err(|refusal| {
-            let help = match refusal {
-                Refusal::UnknownInstruction(..) => "a course's own instruction needs `--isa` too",
-                Refusal::TooLarge => "check single programs on it with `-t`",
-            };
-            Failure::usage(refusal.to_string(), help)
-        })?;
-        let saved =
-            self.save.as_deref().map_or(Ok(Vec::new()), |folder| save(folder, &design, &verdict, out))?;
-        match self.json {
-            true => json::write(out, &report::to_json(&design, &verdict))?,
-            false => report::write(out, &design, &verdict, &saved)?,
+        course.options.memory_size = DEFAULT_MEMORY;
+        let design = Design::compile(&source, &course.options)?;
+        show(&source, &design.warnings);
+        let verdict = verify::test(&design, &self.plan.plan(&course), &Budget::unlimited())
+            .map_err(refused)?;
+        let saved = match &self.save {
+            Some(folder) => save(folder, &design, &verdict, out)?,
+            None => Vec::new(),
+        };
+        if self.json {
+            json::write(out, &report::to_json(&design, &verdict))?;
+        } else {
+            let words = self.flags.command_text(source.name());
+            let commands: Vec<String> = saved
+                .iter()
+                .map(|file| format!("hclsim {words} {} -t", shell_word(file)))
+                .collect();
+            report::write(out, &design, &verdict, &commands)?;
         }
         Ok(Exit::of_check(verdict.passed()))
     }
+}
+
+fn refused(refusal: Refusal) -> Failure {
+    let help = match refusal {
+        Refusal::UnknownInstruction { .. } => "a course's own instruction needs `--isa` too",
+        Refusal::Displaced { .. } => "give it a free code, in that file or with `-D`",
+        Refusal::TooLarge | Refusal::OverBudget => "check single programs on it with `-t`",
+    };
+    Failure::usage(refusal.to_string(), help)
 }
 
 /// A file that is there already may have been edited, so a new program takes the next free number.
@@ -81,15 +111,25 @@ fn save(
     verdict: &Verdict,
     out: &mut dyn Write,
 ) -> Result<Vec<String>, Failure> {
-    std::fs::create_dir_all(folder).map_err(|error| Failure::Write { name: files::shown(folder), error })?;
+    std::fs::create_dir_all(folder).map_err(|error| Failure::Write {
+        name: files::shown(folder),
+        error,
+    })?;
     let mut saved = Vec::new();
     for finding in &verdict.findings {
         let text = report::saved_program(design, finding);
-        let is_same = |path: &Path| path.is_file() && files::read(path).is_ok_and(|old| old.text() == text);
+        let is_same =
+            |path: &Path| path.is_file() && files::read(path).is_ok_and(|old| old.text() == text);
         let mut paths = (1..).map(|number: u64| folder.join(format!("failure-{number}.ys")));
-        let path = paths.find(|path| path.symlink_metadata().is_err() || is_same(path)).unwrap_or_default();
+        let path = paths
+            .find(|path| path.symlink_metadata().is_err() || is_same(path))
+            .unwrap_or_default();
         if !path.exists() {
-            Output { path: &path, inputs: &[] }.write(out, |file| file.write_all(text.as_bytes()))?;
+            Output {
+                path: &path,
+                inputs: &[],
+            }
+            .write(out, |file| file.write_all(text.as_bytes()))?;
         }
         saved.push(files::shown(&path));
     }

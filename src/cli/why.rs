@@ -37,10 +37,20 @@ pub fn find_signal(circuit: &Circuit, name: &str) -> Result<SignalId, Failure> {
                 "ask about the signal that reads it, such as `valA` or `d_valA`".to_owned()
             }
             None => {
-                format!("its signals are {}", circuit.signal_names().take(200).collect::<Vec<_>>().join(" "))
+                format!(
+                    "its signals are {}",
+                    circuit
+                        .signal_names()
+                        .take(200)
+                        .collect::<Vec<_>>()
+                        .join(" ")
+                )
             }
         };
-        Failure::usage(format!("{} has no signal `{name}`", circuit.source.name()), help)
+        Failure::usage(
+            format!("{} has no signal `{name}`", circuit.source.name()),
+            help,
+        )
     })
 }
 
@@ -48,12 +58,20 @@ impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let loaded = self.flags.load(&self.design, &self.program)?;
         let (design, signal) = (&loaded.design, find_signal(&loaded.design, &self.signal)?);
-        let recording = Recording::leading_to(design, &loaded.image, self.engine.kind(), self.cycle);
+        let recording =
+            Recording::leading_to(design, &loaded.image, self.engine.kind(), self.cycle);
         let Some(frame) = recording.frame(self.cycle) else {
             let help = format!("it has cycles 0 to {}", recording.last().cycle);
-            return Err(Failure::usage(format!("the run ends before cycle {}", self.cycle), help));
+            return Err(Failure::usage(
+                format!("the run ends before cycle {}", self.cycle),
+                help,
+            ));
         };
-        report::why::write(out, design, &explain(design, &recording, frame, signal, self.depth))?;
+        report::why::write(
+            out,
+            design,
+            &explain(design, &recording, frame, signal, self.depth),
+        )?;
         Ok(Exit::Done)
     }
 }

@@ -1,9 +1,10 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::failure::{Exit, Failure};
-use super::inputs::{IsaFlags, number};
-use crate::report::classic;
+use super::failure::{Exit, Failure, show};
+use super::inputs::{IsaFlags, LoneProgram, number};
+use crate::classic;
+use crate::isa::doubts_about_run;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,8 +19,13 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (program, isa) = self.flags.program(&self.program)?;
-        classic::yis(out, &isa, &program.image(self.flags.mem_size)?, self.steps)?;
+        let lone = LoneProgram::new(&self.program, &self.flags)?;
+        let image = lone.image()?;
+        show(
+            &lone.program.source,
+            &doubts_about_run(&lone.isa, &lone.program, &image, self.steps),
+        );
+        classic::yis(out, &lone.isa, &image, self.steps)?;
         Ok(Exit::Done)
     }
 }

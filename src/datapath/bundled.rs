@@ -13,7 +13,11 @@ pub struct Bundled {
 
 macro_rules! bundled {
     ($name:literal) => {
-        Bundled { name: $name, text: include_str!(concat!("../../hcl/", $name, ".hcl")), extension: None }
+        Bundled {
+            name: $name,
+            text: include_str!(concat!("../../hcl/", $name, ".hcl")),
+            extension: None,
+        }
     };
 }
 
@@ -31,7 +35,10 @@ pub static BUNDLED: [Bundled; 18] = [
     bundled!("pipe-1w"),
     bundled!("pipe-2bit"),
     bundled!("pipe-retstack"),
-    Bundled { extension: Some("jm"), ..bundled!("pipe-jm") },
+    Bundled {
+        extension: Some("jm"),
+        ..bundled!("pipe-jm")
+    },
     bundled!("y86-32/seq-std"),
     bundled!("y86-32/seq+-std"),
     bundled!("y86-32/pipe-std"),
@@ -62,7 +69,10 @@ mod tests {
     fn a_checkout_with_windows_line_ends_gives_the_same_designs() {
         for original in &BUNDLED {
             let text = format!("\u{feff}{}", original.text.replace('\n', "\r\n"));
-            let converted = Bundled { text: text.leak(), ..*original };
+            let converted = Bundled {
+                text: text.leak(),
+                ..*original
+            };
             assert_eq!(converted.source().text(), original.source().text());
             assert_eq!(converted.summary(), original.summary());
         }

@@ -1,50 +1,17 @@
 //! What compiling a file gives.
 
-use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::board::{Board, Terminals};
-use super::{Bank, Driver, Logic, Signal, SignalId, ValueKind, pipe, seq};
+use super::{Bank, Datapath, Driver, Logic, Ports, Signal, SignalId, Unit, ValueKind};
 use crate::engine::State;
 use crate::hcl::{ExprId, Module};
 use crate::isa::{Constant, Flags, InstructionSet, Machine, WordSize};
-use crate::netlist::{Netlist, NodeId, Op};
+use crate::netlist::{BlockId, Netlist, NodeId, Op};
 use crate::source::{Diagnostic, Source, Span};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Datapath {
-    Seq,
-    SeqPlus,
-    Pipe,
-}
-
-impl Datapath {
-    pub(super) const ALL: [Self; 3] = [Self::Pipe, Self::Seq, Self::SeqPlus];
-
-    pub(super) fn build(self, word: WordSize, memory_size: usize) -> (Board, Terminals) {
-        let mut board = Board::new(word);
-        let terminals = match self {
-            Self::Pipe => pipe::build(&mut board, memory_size),
-            _ => seq::build(&mut board, memory_size, self == Self::SeqPlus),
-        };
-        (board, terminals)
-    }
-
-    /// The one of two things that belongs to this kind of datapath.
-    pub fn pick<T>(self, sequential: T, pipelined: T) -> T {
-        if self == Self::Pipe { pipelined } else { sequential }
-    }
-}
-
-impl fmt::Display for Datapath {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(["SEQ", "SEQ+", "PIPE"][*self as usize])
-    }
-}
 
 /// A file's logic as a netlist, with every link between the two.
 #[derive(Debug)]
@@ -54,8 +21,9 @@ pub struct Circuit {
     pub word: WordSize,
     pub netlist: Netlist,
     pub signals: Vec<Signal>,
-    /// In PIPE the first five are F, D, E, M and W.
     pub banks: Vec<Bank>,
+    /// The blocks that are the datapath's hand-coded units.
+    pub units: IndexMap<BlockId, Unit>,
     /// By the names that HCL uses for them, the file's own first.
     pub constants: IndexMap<String, Constant>,
     pub warnings: Vec<Diagnostic>,
@@ -78,6 +46,19 @@ impl Circuit {
 
     pub fn signal_names(&self) -> impl Iterator<Item = &str> {
         self.names.keys().map(String::as_str)
+    }
+
+    pub fn node(&self, signal: SignalId) -> NodeId {
+        self.signals[signal].node
+    }
+
+    pub fn name(&self, signal: SignalId) -> &str {
+        &self.signals[signal].name
+    }
+
+    /// Whether the datapath has this signal, or asks for it, as opposed to the file adding it.
+    pub fn is_hardware(&self, signal: SignalId) -> bool {
+        self.hardware.get(self.name(signal)) == Some(&signal)
     }
 
     pub fn signal_at(&self, node: NodeId) -> Option<SignalId> {
@@ -114,7 +95,10 @@ impl Circuit {
 
     /// The nearest signals that `signal` is computed from within a cycle.
     pub fn inputs_of(&self, signal: SignalId) -> Vec<SignalId> {
-        let mut pending: Vec<NodeId> = self.netlist.nodes[self.signals[signal].node].op.operands().collect();
+        let mut pending: Vec<NodeId> = self.netlist.nodes[self.signals[signal].node]
+            .op
+            .operands()
+            .collect();
         let (mut seen, mut inputs) = (rustc_hash::FxHashSet::default(), Vec::new());
         while let Some(node) = pending.pop() {
             match self.signal_at(node) {
@@ -133,7 +117,10 @@ impl Circuit {
         let is_it = |constant: &Constant| {
             ValueKind::of_family(constant.family) == kind && constant.value as u64 == value
         };
-        self.constants.iter().find(|(_, constant)| is_it(constant)).map(|(name, _)| name.as_str())
+        self.constants
+            .iter()
+            .find(|(_, constant)| is_it(constant))
+            .map(|(name, _)| name.as_str())
     }
 
     /// A value as what it stands for: `IOPQ`, `%rsp`, `SADR`.
@@ -142,7 +129,11 @@ impl Circuit {
         let name = match kind {
             ValueKind::Address => Some(format!("{value:#x}")),
             ValueKind::Flags => Some(Flags(value as u8).to_string()),
-            ValueKind::Register => self.word.register_name(value).map(str::to_owned).or_else(named),
+            ValueKind::Register => self
+                .word
+                .register_name(value)
+                .map(str::to_owned)
+                .or_else(named),
             ValueKind::Icode | ValueKind::Status | ValueKind::AluFunction => named(),
             ValueKind::Bool | ValueKind::Word | ValueKind::Ifun => None,
         };
@@ -157,9 +148,7 @@ pub struct Design {
     pub datapath: Datapath,
     pub isa: InstructionSet,
     pub memory_size: usize,
-    pub terminals: Terminals,
-    /// Its name and flags, for the commands that reports suggest.
-    pub arguments: String,
+    pub ports: Ports,
 }
 
 impl Deref for Design {
@@ -171,30 +160,36 @@ impl Deref for Design {
 }
 
 impl Design {
-    /// A signal of this datapath by the book's name, whatever the file calls it.
+    /// A signal of this datapath by the book's name, whatever the file calls it. This is for
+    /// output that imitates the book; all else asks [`Design::ports`].
     pub fn hardware(&self, name: &str) -> SignalId {
         self.circuit.hardware[name]
     }
 
-    /// The node of [`Design::hardware`].
-    pub fn wire(&self, name: &str) -> NodeId {
-        self.signals[self.hardware(name)].node
-    }
-
     /// Puts a program's memory image into a state that has not run yet.
     pub fn load(&self, state: &mut State, image: &[u8]) {
-        state.memory_mut(self.terminals.memory).bytes_mut()[..image.len()].copy_from_slice(image);
+        state.memory_mut(self.ports.memory.id).bytes_mut()[..image.len()].copy_from_slice(image);
     }
 
-    /// The programmer's view of a state, taken from an engine that watches `cc`.
-    pub fn machine(&self, state: &State) -> Machine {
-        let mut machine = Machine::new(self.word, state.memory(self.terminals.memory).bytes().to_vec());
-        for (register, value) in
-            machine.registers.iter_mut().zip(state.memory(self.terminals.register_file).words())
+    pub fn registers(&self, state: &State) -> [u64; 16] {
+        let mut registers = [0; 16];
+        for (register, value) in registers
+            .iter_mut()
+            .zip(state.memory(self.ports.register_file.id).words())
         {
             *register = value;
         }
-        if let Op::Register(flags) = self.netlist.nodes[self.wire("cc")].op {
+        registers
+    }
+
+    /// The programmer's view of a state, taken from an engine that watches the flags.
+    pub fn machine(&self, state: &State) -> Machine {
+        let mut machine = Machine::new(
+            self.word,
+            state.memory(self.ports.memory.id).bytes().to_vec(),
+        );
+        machine.registers = self.registers(state);
+        if let Op::Register(flags) = self.netlist.nodes[self.node(self.ports.flags.value)].op {
             machine.flags = Flags(state.registers[flags.index()] as u8);
         }
         machine

@@ -15,19 +15,31 @@ const SHARED: &str =
 fn defined(module: &Module, names: &str) -> usize {
     names
         .split_whitespace()
-        .filter(|name| module.definitions.iter().any(|found| found.name.text == *name))
+        .filter(|name| {
+            module
+                .definitions
+                .iter()
+                .any(|found| found.name.text == *name)
+        })
         .count()
 }
 
 /// How many of the definitions that processors ask for the file has.
 pub fn processor_definitions(module: &Module) -> usize {
-    [PIPE_ONLY, SEQ_ONLY, SHARED].iter().map(|names| defined(module, names)).sum()
+    [PIPE_ONLY, SEQ_ONLY, SHARED]
+        .iter()
+        .map(|names| defined(module, names))
+        .sum()
 }
 
 /// `None` means a stand-alone circuit: one with fewer than `enough` of a processor's definitions.
 pub fn datapath(source: &Source, module: &Module, enough: usize) -> Option<Datapath> {
-    let quotes =
-        |text: &str| module.quotes.iter().any(|&quote| source.slice(quote).replace(' ', "").contains(text));
+    let quotes = |text: &str| {
+        module
+            .quotes
+            .iter()
+            .any(|&quote| source.slice(quote).replace(' ', "").contains(text))
+    };
     let (says_pipe, says_plus) = (quotes("pipeline.h"), quotes("plusmode=1"));
     if processor_definitions(module) < enough && !says_pipe && !quotes("plusmode") {
         return None;
@@ -41,17 +53,32 @@ pub fn datapath(source: &Source, module: &Module, enough: usize) -> Option<Datap
         (1, 0) => true,
         _ => says_plus,
     };
-    Some(if plus { Datapath::SeqPlus } else { Datapath::Seq })
+    Some(if plus {
+        Datapath::SeqPlus
+    } else {
+        Datapath::Seq
+    })
 }
 
 pub fn word_size(module: &Module) -> WordSize {
-    if module.int_keywords > module.word_keywords { WordSize::Bits32 } else { WordSize::Bits64 }
+    if module.int_keywords > module.word_keywords {
+        WordSize::Bits32
+    } else {
+        WordSize::Bits64
+    }
 }
 
 /// The first edition's processors have no status, and name their signals otherwise.
 pub fn first_edition(module: &Module) -> Option<Diagnostic> {
-    const TELLTALES: [&str; 7] =
-        ["Bch", "pBch", "e_Bch", "M_Bch", "new_F_predPC", "new_E_srcA", "new_E_valA"];
+    const TELLTALES: [&str; 7] = [
+        "Bch",
+        "pBch",
+        "e_Bch",
+        "M_Bch",
+        "new_F_predPC",
+        "new_E_srcA",
+        "new_E_valA",
+    ];
     if defined(module, "Stat") > 0 {
         return None;
     }

@@ -1,9 +1,7 @@
 //! A processor or a stand-alone circuit, as hardware to measure, draw or export.
-//!
-//! Those uses know no signal, unit or memory by its name, and no datapath: they ask here.
 
-use super::{Circuit, Compiled, Design, SignalId, Stage};
-use crate::netlist::{Layout, Memory, Netlist, NodeId, Op};
+use super::{Circuit, Compiled, Design, Stage};
+use crate::netlist::NodeId;
 
 #[derive(Clone, Copy)]
 pub struct Hardware<'a> {
@@ -14,7 +12,10 @@ pub struct Hardware<'a> {
 
 impl<'a> From<&'a Design> for Hardware<'a> {
     fn from(design: &'a Design) -> Self {
-        Self { circuit: design, design: Some(design) }
+        Self {
+            circuit: design,
+            design: Some(design),
+        }
     }
 }
 
@@ -22,23 +23,11 @@ impl<'a> From<&'a Compiled> for Hardware<'a> {
     fn from(compiled: &'a Compiled) -> Self {
         match compiled {
             Compiled::Processor(design) => Self::from(&**design),
-            Compiled::StandAlone(circuit) => Self { circuit, design: None },
+            Compiled::StandAlone(circuit) => Self {
+                circuit,
+                design: None,
+            },
         }
-    }
-}
-
-impl Design {
-    pub fn status_output(&self) -> SignalId {
-        self.hardware("Stat")
-    }
-
-    pub fn flags_output(&self) -> SignalId {
-        self.hardware("cc")
-    }
-
-    /// The cycles that an instruction takes if it never waits.
-    pub fn latency_in_cycles(&self) -> u64 {
-        self.datapath.pick(1, 5)
     }
 }
 
@@ -48,9 +37,9 @@ impl Hardware<'_> {
         let signals = &self.circuit.signals;
         match self.design {
             Some(design) => vec![
-                signals[design.status_output()].node,
-                signals[design.flags_output()].node,
-                design.terminals.stop,
+                signals[design.ports.status].node,
+                signals[design.ports.flags.value].node,
+                design.ports.stop,
             ],
             None => signals.iter().map(|signal| signal.node).collect(),
         }
@@ -66,33 +55,4 @@ impl Hardware<'_> {
         }
         stages
     }
-}
-
-/// The unit that a read of a memory belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ReadPortKind {
-    InstructionMemory,
-    DataMemory,
-    RegisterFile,
-    /// One that the design declares.
-    Table,
-}
-
-impl ReadPortKind {
-    /// `None` if the node is no read.
-    pub fn of(netlist: &Netlist, node: NodeId) -> Option<Self> {
-        let node = netlist.nodes[node];
-        let Op::Read { memory, .. } = node.op else { return None };
-        let unit = netlist.blocks[node.origin.block].name.as_str();
-        Some(match (unit, netlist.memories[memory].layout) {
-            ("instruction memory", _) => Self::InstructionMemory,
-            ("register file", _) => Self::RegisterFile,
-            (_, Layout::Bytes) => Self::DataMemory,
-            (_, Layout::Words { .. }) => Self::Table,
-        })
-    }
-}
-
-pub fn is_register_file(memory: &Memory) -> bool {
-    memory.name == "registers"
 }

@@ -20,9 +20,17 @@ pub(super) enum Mistake {
     #[error("there is no signal or constant `{0}`")]
     UnknownName(String),
     #[error("`{name}` belongs to {other}, but this is a {here} design")]
-    OtherEdition { name: String, other: WordSize, here: WordSize },
+    OtherEdition {
+        name: String,
+        other: WordSize,
+        here: WordSize,
+    },
     #[error("`{name}` belongs to {other}, but this is a {here} design")]
-    OtherDatapath { name: String, other: Datapath, here: Datapath },
+    OtherDatapath {
+        name: String,
+        other: Datapath,
+        here: Datapath,
+    },
     #[error("the constant `{0}` has no value")]
     UnknownConstant(String),
     #[error("the simulator has no variable `{0}`")]
@@ -37,6 +45,8 @@ pub(super) enum Mistake {
     Loop(String),
     #[error("this design needs more than {0} nodes, which is the limit")]
     TooManyNodes(usize),
+    #[error("the ALU has no function {0}, so it gives 0 for this one")]
+    UndefinedFunction(i64),
     #[error("nothing reads `{0}`")]
     Unread(String),
     #[error("this definition hides the hardware's `{0}`; it does not drive it")]
@@ -48,7 +58,11 @@ pub(super) enum Mistake {
     #[error("a register's name is a small letter and a capital, such as `fD`")]
     RegisterName,
     #[error("{what} must be a constant from {least} to {most}")]
-    OutOfRange { what: &'static str, least: i64, most: u64 },
+    OutOfRange {
+        what: &'static str,
+        least: i64,
+        most: u64,
+    },
     #[error("there is already a signal `{0}`")]
     NameTaken(String),
     #[error("`{0}` needs a definition of {1}")]

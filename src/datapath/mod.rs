@@ -1,7 +1,7 @@
 //! Builds SEQ, SEQ+ and PIPE from hand-coded units, and plugs a file's HCL into them.
 
 mod advice;
-mod board;
+mod builder;
 mod bundled;
 mod c_text;
 mod circuit;
@@ -9,17 +9,27 @@ mod compile;
 mod detect;
 mod elaborate;
 mod hardware;
+mod kind;
 mod mistake;
 mod names;
+mod operators;
 mod own_state;
 mod pipe;
+mod ports;
 mod seq;
+mod settings;
 mod signal;
+mod symbols;
 mod units;
 mod wiring;
 
 pub use bundled::{BUNDLED, Bundled};
-pub use circuit::{Circuit, Datapath, Design};
-pub use compile::{Compiled, Options, compile};
-pub use hardware::{Hardware, ReadPortKind, is_register_file};
-pub use signal::{Bank, BankField, Driver, Logic, Signal, SignalId, Stage, ValueKind};
+pub use circuit::{Circuit, Design};
+pub use compile::{Compiled, Options, analyze, compile};
+pub use hardware::Hardware;
+pub use kind::Datapath;
+pub use ports::{OperandPort, Pipeline, PipelineStage, Ports};
+pub use settings::Settings;
+pub use signal::{Bank, BankField, Driver, Logic, Role, Signal, SignalId, Stage, ValueKind};
+pub use symbols::{Symbol, SymbolKind};
+pub use units::Unit;

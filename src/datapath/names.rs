@@ -2,12 +2,12 @@
 
 use indexmap::IndexMap;
 
-use super::board::{Board, Tap};
+use super::builder::{CircuitBuilder, Tap};
 use super::c_text::CText;
 use super::{Datapath, Driver, Logic, ValueKind};
 use crate::hcl::{DeclarationId, ExprId, ExprKind, Module, NameInfo, Scope, Type};
 use crate::isa::{Constant, Family, InstructionSet};
-use crate::netlist::{Layout, MemoryId, sign_extend};
+use crate::netlist::{BlockKind, Layout, MemoryId, sign_extend};
 use crate::source::{Diagnostic, Source, Span};
 
 #[derive(Clone, Copy, Debug)]
@@ -33,7 +33,10 @@ pub fn hcl_name(c_name: &str, isa: &InstructionSet) -> String {
 }
 
 pub fn hcl_constants(isa: &InstructionSet) -> IndexMap<String, Constant> {
-    isa.constants.iter().map(|(c_name, &constant)| (hcl_name(c_name, isa), constant)).collect()
+    isa.constants
+        .iter()
+        .map(|(c_name, &constant)| (hcl_name(c_name, isa), constant))
+        .collect()
 }
 
 /// A file and the hardware that it is being plugged into.
@@ -43,10 +46,10 @@ pub struct Context<'a> {
     pub scope: Scope,
     pub isa: &'a InstructionSet,
     pub datapath: Option<Datapath>,
-    pub board: Board,
+    pub circuit: CircuitBuilder,
     pub constants: IndexMap<String, Constant>,
     /// The outputs of the file's own registers, and its tables.
-    pub own: IndexMap<String, Binding>,
+    pub own: IndexMap<String, (Binding, Span)>,
     /// The declarations that something uses. A wrong one has no binding.
     pub declared: IndexMap<DeclarationId, Option<Binding>>,
     pub c_texts: IndexMap<DeclarationId, CText>,
@@ -66,36 +69,62 @@ impl Context<'_> {
     }
 
     fn look_up(&mut self, name: &str, span: Span) -> Option<(Binding, Type)> {
-        if let Some(&binding) = self.own.get(name) {
-            let netlist = self.board.b.netlist();
+        if let Some(&(binding, _)) = self.own.get(name) {
+            let netlist = self.circuit.builder.netlist();
             let one_bit = match binding {
-                Binding::Signal(tap) => netlist.width(self.board.node(tap.signal)) == 1,
-                Binding::Table(id) => matches!(netlist.memories[id].layout, Layout::Words { width: 1, .. }),
+                Binding::Signal(tap) => netlist.width(self.circuit.node(tap.signal)) == 1,
+                Binding::Table(id) => {
+                    matches!(netlist.memories[id].layout, Layout::Words { width: 1, .. })
+                }
                 _ => false,
             };
             return Some((binding, if one_bit { Type::Either } else { Type::Word }));
         }
         let definition = self.scope.definition(name);
         // With no simulator behind it, a declaration only says that the name exists.
-        if let Some(id) =
-            self.scope.declaration(name).filter(|_| self.datapath.is_some() || definition.is_none())
+        if let Some(id) = self
+            .scope
+            .declaration(name)
+            .filter(|_| self.datapath.is_some() || definition.is_none())
         {
             return Some((self.declaration(id)?, self.module.declarations[id].ty));
         }
-        let tap = self.board.taps.get(name).copied().filter(|_| definition.is_none() || self.is_port(name));
+        let tap = self
+            .circuit
+            .taps
+            .get(name)
+            .copied()
+            .filter(|_| definition.is_none() || self.is_demanded(name));
         match (tap, definition) {
             (Some(tap), _) => {
-                let is_bool = self.board.signals[tap.signal].kind == ValueKind::Bool;
-                Some((Binding::Signal(tap), if is_bool { Type::Bool } else { Type::Word }))
+                let is_bool = self.circuit.signals[tap.signal].kind == ValueKind::Bool;
+                Some((
+                    Binding::Signal(tap),
+                    if is_bool { Type::Bool } else { Type::Word },
+                ))
             }
-            (_, Some(id)) => Some((Binding::Logic(Logic::Definition(id)), self.module.definitions[id].ty)),
+            (_, Some(id)) => Some((
+                Binding::Logic(Logic::Definition(id)),
+                self.module.definitions[id].ty,
+            )),
             // Its absence is reported with the other missing definitions.
-            _ if self.is_port(name) => None,
+            _ if self.is_demanded(name) => None,
             _ => {
-                if let Some(&signal) = self.board.hardware.get(name) {
-                    return Some((Binding::Signal(Tap { signal, ready: 0, initial: 0 }), Type::Word));
+                if let Some(&signal) = self.circuit.hardware.get(name) {
+                    return Some((
+                        Binding::Signal(Tap {
+                            signal,
+                            ready: 0,
+                            initial: 0,
+                        }),
+                        Type::Word,
+                    ));
                 }
-                let constant = self.constants.get(name).or_else(|| self.isa.constants.get(name)).copied();
+                let constant = self
+                    .constants
+                    .get(name)
+                    .or_else(|| self.isa.constants.get(name))
+                    .copied();
                 if constant.is_none() {
                     self.report_unknown_name(name, span);
                 }
@@ -104,8 +133,11 @@ impl Context<'_> {
         }
     }
 
-    pub fn is_port(&self, name: &str) -> bool {
-        self.board.hardware.get(name).is_some_and(|&id| self.board.ports.iter().any(|port| port.signal == id))
+    pub fn is_demanded(&self, name: &str) -> bool {
+        self.circuit
+            .hardware
+            .get(name)
+            .is_some_and(|&id| self.circuit.demands.iter().any(|port| port.signal == id))
     }
 
     pub fn declaration(&mut self, id: DeclarationId) -> Option<Binding> {
@@ -115,7 +147,9 @@ impl Context<'_> {
         let text = self.module.declarations[id].text;
         let binding = match self.datapath {
             Some(_) => text.and_then(|text| self.bind_c_text(id, text)),
-            None => text.and_then(|text| self.c_constant(text)).or_else(|| Some(self.input(id))),
+            None => text
+                .and_then(|text| self.c_constant(text))
+                .or_else(|| Some(self.input(id))),
         };
         self.declared.insert(id, binding);
         binding
@@ -123,11 +157,23 @@ impl Context<'_> {
 
     fn input(&mut self, id: DeclarationId) -> Binding {
         let declaration = &self.module.declarations[id];
-        let kind = if declaration.ty == Type::Bool { ValueKind::Bool } else { ValueKind::Word };
-        self.board.unit(&declaration.name.text);
-        let node = self.board.b.input(self.board.width_of(kind));
-        let signal = self.board.add_signal(&declaration.name.text, node, kind, Driver::Input);
-        Binding::Signal(Tap { signal, ready: 0, initial: 0 })
+        let kind = if declaration.ty == Type::Bool {
+            ValueKind::Bool
+        } else {
+            ValueKind::Word
+        };
+        self.circuit
+            .builder
+            .begin(&declaration.name.text, BlockKind::Unit);
+        let node = self.circuit.builder.input(self.circuit.width_of(kind));
+        let signal = self
+            .circuit
+            .add_signal(&declaration.name.text, node, kind, Driver::Input);
+        Binding::Signal(Tap {
+            signal,
+            ready: 0,
+            initial: 0,
+        })
     }
 
     pub fn binding(&self, expr: ExprId) -> Option<Binding> {
@@ -137,10 +183,11 @@ impl Context<'_> {
     pub fn info(&self, expr: ExprId) -> Option<NameInfo> {
         let (binding, ty) = self.bindings[expr.index()]?;
         let (constant, kind) = match binding {
-            Binding::Constant(Constant { value, family }) => {
-                (Some(sign_extend(value as u64, self.board.word.bits())), ValueKind::of_family(family))
-            }
-            Binding::Signal(tap) => (None, self.board.signals[tap.signal].kind),
+            Binding::Constant(Constant { value, family }) => (
+                Some(sign_extend(value as u64, self.circuit.word.bits())),
+                ValueKind::of_family(family),
+            ),
+            Binding::Signal(tap) => (None, self.circuit.signals[tap.signal].kind),
             Binding::Logic(_) | Binding::Table(_) => (None, ValueKind::of_family(Family::Other)),
         };
         let family = match kind {
@@ -149,7 +196,12 @@ impl Context<'_> {
             ValueKind::Status => Some("a status code"),
             _ => None,
         };
-        Some(NameInfo { ty, constant, family, is_table: matches!(binding, Binding::Table(_)) })
+        Some(NameInfo {
+            ty,
+            constant,
+            family,
+            is_table: matches!(binding, Binding::Table(_)),
+        })
     }
 
     /// Everything that a piece of logic names, and where.
@@ -158,7 +210,9 @@ impl Context<'_> {
             Logic::Declaration(id) => self.c_texts[&id].reads.clone(),
             Logic::Definition(id) => {
                 let exprs = self.module.walk(self.module.definitions[id].body);
-                exprs.filter_map(|expr| Some((self.module.span(expr), self.binding(expr)?))).collect()
+                exprs
+                    .filter_map(|expr| Some((self.module.span(expr), self.binding(expr)?)))
+                    .collect()
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The registers and tables that a file adds.
 
-use super::board::Tap;
+use super::builder::Tap;
 use super::mistake::Mistake;
 use super::names::{Binding, Context};
 use super::{Datapath, Driver, Logic, SignalId, Stage, ValueKind};
@@ -31,8 +31,14 @@ impl<'a> Context<'a> {
     /// Makes the outputs, so that definitions can name them.
     pub(super) fn declare_own_state(&mut self) -> OwnState<'a> {
         let (module, mut own) = (self.module, OwnState::default());
-        module.registers.iter().for_each(|register| self.declare_register(register, &mut own));
-        module.tables.iter().for_each(|table| self.declare_table(table, &mut own));
+        module
+            .registers
+            .iter()
+            .for_each(|register| self.declare_register(register, &mut own));
+        module
+            .tables
+            .iter()
+            .for_each(|table| self.declare_table(table, &mut own));
         own
     }
 
@@ -45,23 +51,51 @@ impl<'a> Context<'a> {
             || !last.is_alphabetic()
         {
             let error = Diagnostic::error(Mistake::RegisterName, register.name.span);
-            self.diagnostics.push(error.note("a field `x` of `fD` is loaded from `f_x` and read as `D_x`"));
+            self.diagnostics
+                .push(error.note("a field `x` of `fD` is loaded from `f_x` and read as `D_x`"));
         }
-        self.board.stage =
-            self.stage_of_letter(letter).or(self.stage_of_letter(input_letter)).unwrap_or(Stage::Control);
-        let bank =
-            self.board.banks.iter().position(|bank| bank.name == letter.to_string()).unwrap_or_else(|| {
-                own.banks.push(self.board.banks.len());
-                self.board.bank(&letter.to_string())
+        self.circuit.stage = self
+            .stage_of_letter(letter)
+            .or(self.stage_of_letter(input_letter))
+            .unwrap_or(Stage::Control);
+        let bank = self
+            .circuit
+            .banks
+            .iter()
+            .position(|bank| bank.name == letter.to_string())
+            .unwrap_or_else(|| {
+                own.banks.push(self.circuit.banks.len());
+                self.circuit.bank(&letter.to_string())
             });
         for field in &register.fields {
-            let (name, (width, initial)) = (format!("{letter}_{}", field.name.text), self.cell(field));
-            let twin = self.board.hardware.iter().find(|(known, _)| known.get(2..) == Some(&field.name.text));
-            let plain = if width == 1 { ValueKind::Bool } else { ValueKind::Word };
-            let kind = twin.map_or(plain, |(_, &twin)| self.board.signals[twin].kind);
-            let output = self.board.field(bank, &name, kind, width, initial);
-            if self.claim(name, &field.name, Binding::Signal(Tap { signal: output, ready: 0, initial })) {
-                own.fields.push(OwnField { name: &field.name, input_letter, output });
+            let (name, (width, initial)) =
+                (format!("{letter}_{}", field.name.text), self.cell(field));
+            let twin = self
+                .circuit
+                .hardware
+                .iter()
+                .find(|(known, _)| known.get(2..) == Some(&field.name.text));
+            let plain = if width == 1 {
+                ValueKind::Bool
+            } else {
+                ValueKind::Word
+            };
+            let kind = twin.map_or(plain, |(_, &twin)| self.circuit.signals[twin].kind);
+            let output = self.circuit.field(bank, &name, kind, width, initial);
+            if self.claim(
+                name,
+                &field.name,
+                Binding::Signal(Tap {
+                    signal: output,
+                    ready: 0,
+                    initial,
+                }),
+            ) {
+                own.fields.push(OwnField {
+                    name: &field.name,
+                    input_letter,
+                    output,
+                });
             }
         }
     }
@@ -71,13 +105,22 @@ impl<'a> Context<'a> {
     }
 
     fn declare_table(&mut self, table: &'a Table, own: &mut OwnState<'a>) {
-        let memories = &self.board.b.netlist().memories;
+        let memories = &self.circuit.builder.netlist().memories;
         let used: u64 = own.tables.iter().map(|&(_, id)| memories[id].size).sum();
-        let size =
-            self.bounded(table.size, "a table's size", 1, MOST_ENTRIES.saturating_sub(used)).unwrap_or(1);
+        let size = self
+            .bounded(
+                table.size,
+                "a table's size",
+                1,
+                MOST_ENTRIES.saturating_sub(used),
+            )
+            .unwrap_or(1);
         let (name, (width, initial)) = (&table.cell.name, self.cell(&table.cell));
-        self.board.b.begin(&name.text, BlockKind::Unit);
-        let memory = self.board.b.memory(&name.text, Layout::Words { width, initial }, size);
+        self.circuit.builder.begin(&name.text, BlockKind::Unit);
+        let memory =
+            self.circuit
+                .builder
+                .memory(&name.text, Layout::Words { width, initial }, size);
         if self.claim(name.text.clone(), name, Binding::Table(memory)) {
             own.tables.push((name, memory));
         }
@@ -85,8 +128,10 @@ impl<'a> Context<'a> {
 
     /// A field's width and first value.
     fn cell(&mut self, field: &Field) -> (u32, u64) {
-        let bits = self.board.word.bits();
-        let width = self.bounded(field.width, "a width", 1, bits.into()).unwrap_or(bits.into()) as u32;
+        let bits = self.circuit.word.bits();
+        let width = self
+            .bounded(field.width, "a width", 1, bits.into())
+            .unwrap_or(bits.into()) as u32;
         let initial = self.bounded(field.initial, "this value", -1 << (width - 1), mask(width));
         (width, initial.unwrap_or(0) & mask(width))
     }
@@ -97,32 +142,53 @@ impl<'a> Context<'a> {
         let value = self.with_names(|names| names.constant(expr));
         let value = value.filter(|&value| value >= least && (value < 0 || value as u64 <= most));
         if value.is_none() && self.diagnostics.len() == before {
-            self.diagnostics
-                .push(Diagnostic::error(Mistake::OutOfRange { what, least, most }, self.module.span(expr)));
+            self.diagnostics.push(Diagnostic::error(
+                Mistake::OutOfRange { what, least, most },
+                self.module.span(expr),
+            ));
         }
         value.map(|value| value as u64)
     }
 
     pub(super) fn with_names<T>(&self, task: impl FnOnce(&Names) -> T) -> T {
-        let (source, module, word_bits) = (self.source, self.module, self.board.word.bits());
-        task(&Names { source, module, word_bits, info: &|expr| self.info(expr) })
+        let (source, module, word_bits) = (self.source, self.module, self.circuit.word.bits());
+        task(&Names {
+            source,
+            module,
+            word_bits,
+            info: &|expr| self.info(expr),
+        })
     }
 
     fn claim(&mut self, text: String, name: &Name, binding: Binding) -> bool {
-        let definition = self.scope.definition(&text).map(|id| self.module.definitions[id].name.span);
-        if definition.is_some() || self.own.contains_key(&text) || self.board.hardware.contains_key(&text) {
-            let error = Diagnostic::error(Mistake::NameTaken(text), name.span).help("choose another name");
-            self.diagnostics
-                .push(definition.into_iter().fold(error, |error, span| error.related(span, "defined here")));
+        let definition = self
+            .scope
+            .definition(&text)
+            .map(|id| self.module.definitions[id].name.span);
+        if definition.is_some()
+            || self.own.contains_key(&text)
+            || self.circuit.hardware.contains_key(&text)
+        {
+            let error =
+                Diagnostic::error(Mistake::NameTaken(text), name.span).help("choose another name");
+            self.diagnostics.push(
+                definition
+                    .into_iter()
+                    .fold(error, |error, span| error.related(span, "defined here")),
+            );
             return false;
         }
-        self.own.insert(text, binding);
+        self.own.insert(text, (binding, name.span));
         true
     }
 
     /// Wires the definitions to the inputs, and returns those that it used.
     /// `signal_of` gives a definition's signal.
-    pub(super) fn connect_own_state(&mut self, own: &OwnState, signal_of: &[SignalId]) -> Vec<Logic> {
+    pub(super) fn connect_own_state(
+        &mut self,
+        own: &OwnState,
+        signal_of: &[SignalId],
+    ) -> Vec<Logic> {
         let mut used = Vec::new();
         let mut defined = |context: &Self, name: &str| {
             let id = context.scope.definition(name)?;
@@ -130,29 +196,37 @@ impl<'a> Context<'a> {
             Some(signal_of[id.index()])
         };
         for &bank in &own.banks {
-            let letter = self.board.banks[bank].name.clone();
-            self.board.banks[bank].stall = defined(self, &format!("{letter}_stall"));
-            self.board.banks[bank].bubble = defined(self, &format!("{letter}_bubble"));
+            let letter = self.circuit.banks[bank].name.clone();
+            self.circuit.banks[bank].stall = defined(self, &format!("{letter}_stall"));
+            self.circuit.banks[bank].bubble = defined(self, &format!("{letter}_bubble"));
         }
-        for &OwnField { name, input_letter, output } in &own.fields {
-            let Driver::Register { bank, field } = self.board.signals[output].driver else { continue };
+        for &OwnField {
+            name,
+            input_letter,
+            output,
+        } in &own.fields
+        {
+            let Driver::Register { bank, field } = self.circuit.signals[output].driver else {
+                continue;
+            };
             let input = format!("{input_letter}_{}", name.text);
             match defined(self, &input).or_else(|| self.passed_input(&input, output, bank)) {
-                Some(signal) => self.board.feed(output, signal),
+                Some(signal) => self.circuit.feed(output, signal),
                 None => self.undriven(
                     name,
-                    &self.board.signals[output].name.clone(),
+                    &self.circuit.signals[output].name.clone(),
                     &[input],
                     "the value that it loads at each clock edge",
                 ),
             }
-            self.board.control(bank, self.board.banks[bank].fields[field]);
+            self.circuit
+                .control(bank, self.circuit.banks[bank].fields[field]);
         }
         for &(name, memory) in &own.tables {
             let names = TABLE_PORTS.map(|port| format!("{}_{port}", name.text));
             let signals = names.each_ref().map(|name| defined(self, name));
             let [Some(enable), Some(address), Some(data)] =
-                signals.map(|signal| Some(self.board.node(signal?)))
+                signals.map(|signal| Some(self.circuit.node(signal?)))
             else {
                 let missing: Vec<String> = names
                     .into_iter()
@@ -168,11 +242,19 @@ impl<'a> Context<'a> {
                 );
                 continue;
             };
-            let table = &self.board.b.netlist().memories[memory];
+            let table = &self.circuit.builder.netlist().memories[memory];
             if let (Layout::Words { width, .. }, block) = (table.layout, table.block) {
-                self.board.b.resume(block);
-                let enable = self.board.b.nonzero(enable);
-                self.board.b.write(memory, WritePort { enable, address, data, width });
+                self.circuit.builder.resume(block);
+                let enable = self.circuit.builder.nonzero(enable);
+                self.circuit.builder.write(
+                    memory,
+                    WritePort {
+                        enable,
+                        address,
+                        data,
+                        width,
+                    },
+                );
             }
         }
         used
@@ -182,24 +264,25 @@ impl<'a> Context<'a> {
     /// same field of the register before.
     fn passed_input(&mut self, input: &str, output: SignalId, bank: usize) -> Option<SignalId> {
         let existing = |name: &str| match self.own.get(name) {
-            Some(Binding::Signal(tap)) => Some(tap.signal),
-            _ => self.board.hardware.get(name).copied(),
+            Some((Binding::Signal(tap), _)) => Some(tap.signal),
+            _ => self.circuit.hardware.get(name).copied(),
         };
         if let Some(signal) = existing(input) {
             return Some(signal);
         }
-        let before =
-            existing(&(input[..1].to_ascii_uppercase() + &input[1..])).filter(|&before| before != output)?;
-        self.board.stage = self.board.signals[before].stage;
-        Some(self.board.pass(input, before, bank))
+        let before = existing(&(input[..1].to_ascii_uppercase() + &input[1..]))
+            .filter(|&before| before != output)?;
+        self.circuit.stage = self.circuit.signals[before].stage;
+        Some(self.circuit.pass(input, before, bank))
     }
 
     fn undriven(&mut self, at: &Name, what: &str, missing: &[String], note: &str) {
         let is_lost = missing.iter().any(|name| self.module.may_have_lost(name));
         let missing = listed(missing.iter().map(|name| format!("`{name}`")), "and");
         if !is_lost {
-            self.diagnostics
-                .push(Diagnostic::error(Mistake::Undriven(what.to_owned(), missing), at.span).note(note));
+            self.diagnostics.push(
+                Diagnostic::error(Mistake::Undriven(what.to_owned(), missing), at.span).note(note),
+            );
         }
     }
 }

@@ -15,6 +15,38 @@ pub struct Signal {
     pub stage: Stage,
     pub kind: ValueKind,
     pub driver: Driver,
+    pub role: Role,
+}
+
+/// What a signal is for, where its kind does not tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A register that an instruction reads.
+    Source,
+    /// A register that an instruction in the pipeline will write.
+    Destination,
+    /// Whether a jump's or a move's condition holds.
+    Condition,
+    /// It is there for the simulator's sake, and the book's designs do not read it.
+    Bookkeeping,
+    Other,
+}
+
+impl Role {
+    /// By the book's way of naming, which users follow in their own signals.
+    pub(super) fn of_name(name: &str) -> Self {
+        if name.contains("src") {
+            Self::Source
+        } else if name.contains("_dst") {
+            Self::Destination
+        } else if name.ends_with("Cnd") {
+            Self::Condition
+        } else if name.ends_with("_pc") || name == "bcond" {
+            Self::Bookkeeping
+        } else {
+            Self::Other
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,13 +88,27 @@ pub enum Stage {
 
 impl Stage {
     pub fn name(self) -> &'static str {
-        ["fetch", "decode", "execute", "memory", "write back", "PC update", "control"][self as usize]
+        match self {
+            Self::Fetch => "fetch",
+            Self::Decode => "decode",
+            Self::Execute => "execute",
+            Self::Memory => "memory",
+            Self::WriteBack => "write back",
+            Self::PcUpdate => "PC update",
+            Self::Control => "control",
+        }
     }
 
     /// The stage that a name like `d_srcA` or `D_icode` belongs to by its first letter.
     pub(super) fn of_letter(letter: char) -> Option<Self> {
-        let stages = [Self::Fetch, Self::Decode, Self::Execute, Self::Memory, Self::WriteBack];
-        "FDEMW".find(letter.to_ascii_uppercase()).map(|at| stages[at])
+        match letter.to_ascii_uppercase() {
+            'F' => Some(Self::Fetch),
+            'D' => Some(Self::Decode),
+            'E' => Some(Self::Execute),
+            'M' => Some(Self::Memory),
+            'W' => Some(Self::WriteBack),
+            _ => None,
+        }
     }
 }
 

@@ -1,9 +1,36 @@
 //! The hand-coded hardware units that every datapath shares.
 
 use super::ValueKind;
-use super::board::Board;
-use crate::isa::{Flags, icode};
+use super::builder::CircuitBuilder;
+use super::operators::formula;
+use super::ports::{AluPorts, FlagPorts, MemoryPorts};
+use crate::isa::{Flags, Functions, alu};
 use crate::netlist::{BinaryOp, BlockId, Builder, Layout, MemoryId, NodeId, WritePort};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    InstructionMemory,
+    PcIncrement,
+    RegisterFile,
+    Alu,
+    Condition,
+    DataMemory,
+    RunControl,
+}
+
+impl Unit {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::InstructionMemory => "instruction memory",
+            Self::PcIncrement => "PC increment",
+            Self::RegisterFile => "register file",
+            Self::Alu => "ALU",
+            Self::Condition => "condition",
+            Self::DataMemory => "data memory",
+            Self::RunControl => "run control",
+        }
+    }
+}
 
 /// One array of bytes, reached through an instruction unit and a data unit.
 pub struct Memory {
@@ -14,10 +41,16 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn new(board: &mut Board, size: usize) -> Self {
-        let (fetching, data) = (board.unit("instruction memory"), board.unit("data memory"));
+    pub fn new(circuit: &mut CircuitBuilder, size: usize) -> Self {
+        let fetching = circuit.unit(Unit::InstructionMemory);
+        let data = circuit.unit(Unit::DataMemory);
         let size = size as u64;
-        Self { id: board.b.memory("memory", Layout::Bytes, size), size, fetching, data }
+        Self {
+            id: circuit.builder.memory("memory", Layout::Bytes, size),
+            size,
+            fetching,
+            data,
+        }
     }
 
     /// The byte at `address`, or `absent` if that is outside memory.
@@ -27,73 +60,111 @@ impl Memory {
     }
 
     /// Makes `imem_icode`, `imem_ifun` and `imem_error`, which asks for `bytes` readable bytes at `pc`.
-    pub fn fetch_opcode(&self, board: &mut Board, pc: NodeId, bytes: u64) {
-        let b = &mut board.b;
+    pub fn fetch_opcode(&self, circuit: &mut CircuitBuilder, pc: NodeId, bytes: u64) {
+        let b = &mut circuit.builder;
         b.resume(self.fetching);
-        let byte = self.byte_or(b, pc, icode::NOP << 4);
-        let (high, low, error) =
-            (b.slice(byte, 4, 4), b.slice(byte, 0, 4), b.at_least(pc, self.size + 1 - bytes));
-        board.output("imem_icode", ValueKind::Icode, high);
-        board.output("imem_ifun", ValueKind::Ifun, low);
-        board.output("imem_error", ValueKind::Bool, error);
-        board.publish("imem_icode", "imem_icode", 0);
-        board.publish_all(&["imem_ifun", "imem_error"]);
+        let byte = self.byte_or(b, pc, circuit.nop << 4);
+        let (high, low, error) = (
+            b.slice(byte, 4, 4),
+            b.slice(byte, 0, 4),
+            b.at_least(pc, self.size + 1 - bytes),
+        );
+        circuit.output("imem_icode", ValueKind::Icode, high);
+        circuit.output("imem_ifun", ValueKind::Ifun, low);
+        circuit.output("imem_error", ValueKind::Bool, error);
+        circuit.publish("imem_icode", "imem_icode", 0);
+        circuit.publish_all(&["imem_ifun", "imem_error"]);
     }
 
-    pub fn fetch_registers(&self, board: &mut Board, pc: NodeId, needed: NodeId, names: [&str; 2]) {
-        let b = &mut board.b;
+    pub fn fetch_registers(
+        &self,
+        circuit: &mut CircuitBuilder,
+        pc: NodeId,
+        needed: NodeId,
+        names: [&str; 2],
+    ) {
+        let b = &mut circuit.builder;
         b.resume(self.fetching);
-        let address = b.add_constant(pc, 1, board.word.bits());
+        let address = b.add_constant(pc, 1, circuit.word.bits());
         let (byte, none) = (self.byte_or(b, address, 0xff), b.constant(0xff));
         let byte = b.mux(needed, byte, none);
         let (high, low) = (b.slice(byte, 4, 4), b.slice(byte, 0, 4));
-        board.output(names[0], ValueKind::Register, high);
-        board.output(names[1], ValueKind::Register, low);
+        circuit.output(names[0], ValueKind::Register, high);
+        circuit.output(names[1], ValueKind::Register, low);
     }
 
     /// Makes the constant and the address of the next instruction, under these names.
-    pub fn fetch_constant(&self, board: &mut Board, pc: NodeId, needs: [NodeId; 2], names: [&str; 2]) {
-        let ([registers, constant], word, b) = (needs, board.word, &mut board.b);
+    pub fn fetch_constant(
+        &self,
+        circuit: &mut CircuitBuilder,
+        pc: NodeId,
+        needs: [NodeId; 2],
+        names: [&str; 2],
+    ) {
+        let ([registers, constant], word, b) = (needs, circuit.word, &mut circuit.builder);
         b.resume(self.fetching);
         let (one, zero) = (b.constant(1), b.constant(0));
         let offset = b.mux_constant(registers, 2, one);
         let address = b.binary(BinaryOp::Add, pc, offset, word.bits());
         let value = b.read(self.id, address, word.bits());
         let value = b.mux(constant, value, zero);
-        board.output(names[0], ValueKind::Word, value);
+        circuit.output(names[0], ValueKind::Word, value);
 
-        board.unit("PC increment");
-        let b = &mut board.b;
+        circuit.unit(Unit::PcIncrement);
+        let b = &mut circuit.builder;
         let (one, zero) = (b.constant(1), b.constant(0));
-        let (head, tail) =
-            (b.mux_constant(registers, 2, one), b.mux_constant(constant, word.bytes() as u64, zero));
+        let (head, tail) = (
+            b.mux_constant(registers, 2, one),
+            b.mux_constant(constant, word.bytes() as u64, zero),
+        );
         let length = b.or(head, tail);
         let next = b.binary(BinaryOp::Add, pc, length, word.bits());
-        board.output(names[1], ValueKind::Address, next);
+        circuit.output(names[1], ValueKind::Address, next);
     }
 
     /// Reads at `mem_addr` when `mem_read` is set.
-    pub fn load(&self, board: &mut Board, name: &str) {
-        let (address, enable) = (board.wire("mem_addr"), board.wire("mem_read"));
-        let b = &mut board.b;
+    pub fn load(&self, circuit: &mut CircuitBuilder, name: &str) {
+        let (address, enable) = (circuit.wire("mem_addr"), circuit.wire("mem_read"));
+        let b = &mut circuit.builder;
         b.resume(self.data);
-        let (value, zero) = (b.read(self.id, address, board.word.bits()), b.constant(0));
+        let (value, zero) = (b.read(self.id, address, circuit.word.bits()), b.constant(0));
         let value = b.mux(enable, value, zero);
-        board.output(name, ValueKind::Word, value);
+        circuit.output(name, ValueKind::Word, value);
     }
 
     /// Writes `mem_data` at `mem_addr` when `mem_write` is set, and makes `dmem_error`.
-    pub fn store(&self, board: &mut Board) {
+    pub fn store(&self, circuit: &mut CircuitBuilder) {
         let [address, data, read, enable] =
-            ["mem_addr", "mem_data", "mem_read", "mem_write"].map(|name| board.wire(name));
-        let b = &mut board.b;
+            ["mem_addr", "mem_data", "mem_read", "mem_write"].map(|name| circuit.wire(name));
+        let b = &mut circuit.builder;
         b.resume(self.data);
-        b.write(self.id, WritePort { enable, address, data, width: board.word.bits() });
-        let (used, outside) =
-            (b.or(read, enable), b.at_least(address, self.size + 1 - board.word.bytes() as u64));
+        b.write(
+            self.id,
+            WritePort {
+                enable,
+                address,
+                data,
+                width: circuit.word.bits(),
+            },
+        );
+        let (used, outside) = (
+            b.or(read, enable),
+            b.at_least(address, self.size + 1 - circuit.word.bytes() as u64),
+        );
         let error = b.and(used, outside);
-        board.output("dmem_error", ValueKind::Bool, error);
-        board.publish_all(&["mem_write", "dmem_error"]);
+        circuit.output("dmem_error", ValueKind::Bool, error);
+        circuit.publish_all(&["mem_write", "dmem_error"]);
+    }
+
+    pub fn ports(&self, circuit: &CircuitBuilder) -> MemoryPorts {
+        MemoryPorts {
+            id: self.id,
+            address: circuit.signal("mem_addr"),
+            read: circuit.signal("mem_read"),
+            write: circuit.signal("mem_write"),
+            data: circuit.signal("mem_data"),
+            error: circuit.signal("dmem_error"),
+        }
     }
 }
 
@@ -103,63 +174,169 @@ pub struct RegisterFile {
 }
 
 impl RegisterFile {
-    pub fn new(board: &mut Board) -> Self {
-        let block = board.unit("register file");
-        let layout = Layout::Words { width: board.word.bits(), initial: 0 };
-        Self { id: board.b.memory("registers", layout, board.word.registers().len() as u64), block }
+    pub fn new(circuit: &mut CircuitBuilder) -> Self {
+        let block = circuit.unit(Unit::RegisterFile);
+        let layout = Layout::Words {
+            width: circuit.word.bits(),
+            initial: 0,
+        };
+        Self {
+            id: circuit
+                .builder
+                .memory("registers", layout, circuit.word.registers().len() as u64),
+            block,
+        }
     }
 
-    pub fn read(&self, board: &mut Board, register: &str, name: &str) {
-        board.b.resume(self.block);
-        let value = board.b.read(self.id, board.wire(register), board.word.bits());
-        board.output(name, ValueKind::Word, value);
+    pub fn read(&self, circuit: &mut CircuitBuilder, register: &str, name: &str) {
+        circuit.builder.resume(self.block);
+        let value = circuit
+            .builder
+            .read(self.id, circuit.wire(register), circuit.word.bits());
+        circuit.output(name, ValueKind::Word, value);
     }
 
     /// Adds a write port, which wins over those before it. An id that names no register writes nothing.
-    pub fn write(&self, board: &mut Board, register: &str, value: &str) {
-        board.b.resume(self.block);
-        let (enable, address, data) = (board.b.constant(1), board.wire(register), board.wire(value));
-        board.b.write(self.id, WritePort { enable, address, data, width: board.word.bits() });
+    pub fn write(&self, circuit: &mut CircuitBuilder, register: &str, value: &str) {
+        circuit.builder.resume(self.block);
+        let (enable, address, data) = (
+            circuit.builder.constant(1),
+            circuit.wire(register),
+            circuit.wire(value),
+        );
+        circuit.builder.write(
+            self.id,
+            WritePort {
+                enable,
+                address,
+                data,
+                width: circuit.word.bits(),
+            },
+        );
     }
 }
 
-/// The result and the flags of `right op left`.
+/// The nodes that an ALU computes on: its result is `b` op `a`.
+#[derive(Clone, Copy)]
+pub struct AluInputs {
+    pub function: NodeId,
+    pub a: NodeId,
+    pub b: NodeId,
+}
+
+/// The choice whose code `selector` equals, or else 0.
+fn choose(
+    builder: &mut Builder,
+    selector: NodeId,
+    choices: impl IntoIterator<Item = (u8, NodeId)>,
+) -> NodeId {
+    let arms: Vec<_> = choices
+        .into_iter()
+        .map(|(code, choice)| (builder.is(selector, code.into()), choice))
+        .collect();
+    builder.case(&arms)
+}
+
+/// The result and the flags.
 pub fn alu_logic(
-    b: &mut Builder,
-    function: NodeId,
-    left: NodeId,
-    right: NodeId,
+    builder: &mut Builder,
+    functions: &Functions,
+    inputs: AluInputs,
     bits: u32,
 ) -> (NodeId, NodeId) {
+    let AluInputs { function, a, b } = inputs;
     let ops = [BinaryOp::Add, BinaryOp::Sub, BinaryOp::And, BinaryOp::Xor];
-    let results = ops.map(|op| b.binary(op, right, left, bits));
-    let result = b.pick(function, &results);
+    let book_results = ops.map(|op| builder.binary(op, b, a, bits));
+    let mut results: Vec<(u8, NodeId)> = functions.alu.into_iter().zip(book_results).collect();
+    let mut added_overflows = Vec::new();
+    for added in &functions.added {
+        let result = formula(builder, &added.result, inputs, None, bits);
+        results.push((added.code, result));
+        if let Some(overflow) = &added.overflow {
+            let overflow = formula(builder, overflow, inputs, Some(result), bits);
+            added_overflows.push((added.code, builder.nonzero(overflow)));
+        }
+    }
+    let result = choose(builder, function, results);
 
     // A sum overflows when like signs give the other sign; a difference, when unlike signs do.
-    let (unlike, changed) = (b.sign(results[3], bits), b.xor(result, right));
-    let (like, changed) = (b.not(unlike), b.sign(changed, bits));
-    let can_overflow = b.pick(function, &[like, unlike]);
-    let (zero, sign, overflow) = (b.is(result, 0), b.sign(result, bits), b.and(can_overflow, changed));
-    let low = b.concat(sign, overflow);
-    (result, b.concat(zero, low))
+    let unlike = builder.sign(book_results[usize::from(alu::XOR)], bits);
+    let changed_bits = builder.xor(result, b);
+    let like = builder.not(unlike);
+    let sign_changed = builder.sign(changed_bits, bits);
+    let [add, subtract, ..] = functions.alu;
+    let can_overflow = choose(builder, function, [(add, like), (subtract, unlike)]);
+    let zero = builder.is(result, 0);
+    let sign = builder.sign(result, bits);
+    let mut overflow = builder.and(can_overflow, sign_changed);
+    if !added_overflows.is_empty() {
+        let added = choose(builder, function, added_overflows);
+        overflow = builder.or(overflow, added);
+    }
+    let low = builder.concat(sign, overflow);
+    (result, builder.concat(zero, low))
 }
 
 /// Whether the condition with function code `ifun` holds for `flags`.
-pub fn condition_logic(b: &mut Builder, flags: NodeId, ifun: NodeId) -> NodeId {
-    let [overflow, sign, equal] = [0, 1, 2].map(|bit| b.slice(flags, bit, 1));
-    let less = b.xor(sign, overflow);
-    let at_most = b.or(less, equal);
-    let by_code = [b.constant(1), at_most, less, equal, b.not(equal), b.not(less), b.not(at_most)];
-    b.pick(ifun, &by_code)
+pub fn condition_logic(
+    builder: &mut Builder,
+    functions: &Functions,
+    flags: NodeId,
+    ifun: NodeId,
+) -> NodeId {
+    let overflow = builder.slice(flags, 0, 1);
+    let sign = builder.slice(flags, 1, 1);
+    let equal = builder.slice(flags, 2, 1);
+    let less = builder.xor(sign, overflow);
+    let at_most = builder.or(less, equal);
+    let in_book_order = [
+        builder.constant(1),
+        at_most,
+        less,
+        equal,
+        builder.not(equal),
+        builder.not(less),
+        builder.not(at_most),
+    ];
+    choose(
+        builder,
+        ifun,
+        functions.conditions.into_iter().zip(in_book_order),
+    )
 }
 
 /// Computes on `alufun`, `aluA` and `aluB`; makes the result under `name`, and `new_cc`.
-pub fn alu(board: &mut Board, name: &str) {
-    board.unit("ALU");
-    let [function, left, right] = ["alufun", "aluA", "aluB"].map(|name| board.wire(name));
-    let (result, flags) = alu_logic(&mut board.b, function, left, right, board.word.bits());
-    board.output(name, ValueKind::Word, result);
-    board.output("new_cc", ValueKind::Flags, flags);
+pub fn alu(circuit: &mut CircuitBuilder, name: &str) {
+    circuit.unit(Unit::Alu);
+    let inputs = AluInputs {
+        function: circuit.wire("alufun"),
+        a: circuit.wire("aluA"),
+        b: circuit.wire("aluB"),
+    };
+    let (result, flags) = alu_logic(
+        &mut circuit.builder,
+        &circuit.functions,
+        inputs,
+        circuit.word.bits(),
+    );
+    circuit.output(name, ValueKind::Word, result);
+    circuit.output("new_cc", ValueKind::Flags, flags);
+}
+
+pub fn alu_ports(circuit: &CircuitBuilder) -> AluPorts {
+    AluPorts {
+        function: circuit.signal("alufun"),
+        a: circuit.signal("aluA"),
+        b: circuit.signal("aluB"),
+    }
+}
+
+pub fn flag_ports(circuit: &CircuitBuilder) -> FlagPorts {
+    FlagPorts {
+        value: circuit.signal("cc"),
+        new: circuit.signal("new_cc"),
+        write: circuit.signal("set_cc"),
+    }
 }
 
 pub struct ConditionCodes {
@@ -168,28 +345,36 @@ pub struct ConditionCodes {
 }
 
 impl ConditionCodes {
-    pub fn new(board: &mut Board) -> Self {
-        let bank = board.bank("CC");
-        Self { bank, flags: board.state(bank, "cc", "cc", ValueKind::Flags, Flags::INITIAL.0.into()) }
+    pub fn new(circuit: &mut CircuitBuilder) -> Self {
+        let bank = circuit.bank("CC");
+        Self {
+            bank,
+            flags: circuit.state(bank, "cc", "cc", ValueKind::Flags, Flags::INITIAL.0.into()),
+        }
     }
 
-    pub fn test(&self, board: &mut Board, ifun: &str, name: &str) -> NodeId {
-        board.unit("condition");
-        let ifun = board.wire(ifun);
-        let holds = condition_logic(&mut board.b, self.flags, ifun);
-        board.output(name, ValueKind::Bool, holds)
+    pub fn test(&self, circuit: &mut CircuitBuilder, ifun: &str, name: &str) -> NodeId {
+        circuit.unit(Unit::Condition);
+        let ifun = circuit.wire(ifun);
+        let holds = condition_logic(&mut circuit.builder, &circuit.functions, self.flags, ifun);
+        circuit.output(name, ValueKind::Bool, holds)
     }
 
     /// Loads `new_cc` when `set_cc` is set. `cc_in` is what the next cycle will see.
-    pub fn update(&self, board: &mut Board) {
-        let (set, new) = (board.wire("set_cc"), board.wire("new_cc"));
-        board.b.resume(board.banks[self.bank].block);
-        let (keep, next) = (board.b.not(set), board.b.mux(set, new, self.flags));
-        board.feed_by_name("cc", "new_cc");
-        board.b.hold_when(board.banks[self.bank].fields[0].register, keep);
-        board.banks[self.bank].enable = Some(board.hardware["set_cc"]);
-        board.output("cc_in", ValueKind::Flags, next);
-        board.publish("cc_in", "cc_in", Flags::INITIAL.0.into());
+    pub fn update(&self, circuit: &mut CircuitBuilder) {
+        let (set, new) = (circuit.wire("set_cc"), circuit.wire("new_cc"));
+        circuit.builder.resume(circuit.banks[self.bank].block);
+        let (keep, next) = (
+            circuit.builder.not(set),
+            circuit.builder.mux(set, new, self.flags),
+        );
+        circuit.feed_by_name("cc", "new_cc");
+        circuit
+            .builder
+            .hold_when(circuit.banks[self.bank].fields[0].register, keep);
+        circuit.banks[self.bank].enable = Some(circuit.hardware["set_cc"]);
+        circuit.output("cc_in", ValueKind::Flags, next);
+        circuit.publish("cc_in", "cc_in", Flags::INITIAL.0.into());
     }
 }
 

@@ -7,13 +7,17 @@ use super::mistake::Mistake;
 use super::names::{Binding, Context};
 use super::{Datapath, Driver, Logic, SignalId, Stage, ValueKind};
 use crate::hcl::ExprKind;
+use crate::isa::{Constant, Family};
 use crate::netlist::{BlockKind, Loop, NodeId};
 use crate::source::{Diagnostic, counted, nearest};
 
 impl Context<'_> {
     pub(super) fn missing_definitions(&self, datapath: Datapath) -> Option<Diagnostic> {
-        let board = &self.board;
-        let ports = board.ports.iter().map(|port| (&board.signals[port.signal], port.purpose));
+        let circuit = &self.circuit;
+        let ports = circuit
+            .demands
+            .iter()
+            .map(|port| (&circuit.signals[port.signal], port.purpose));
         let missing: Vec<_> = ports
             .filter(|(signal, _)| self.scope.definition(&signal.name).is_none())
             .filter(|(signal, _)| !self.module.may_have_lost(&signal.name))
@@ -24,40 +28,91 @@ impl Context<'_> {
                 .definitions
                 .iter()
                 .map(|found| found.name.text.as_str())
-                .filter(|name| !self.is_port(name))
+                .filter(|name| !self.is_demanded(name))
         };
         let rows = missing.iter().map(|(signal, purpose)| {
-            let keyword =
-                if signal.kind == ValueKind::Bool { "bool" } else { board.word.pick("int ", "word") };
-            let similar =
-                nearest(&signal.name, spare()).map(|name| format!(" (is `{name}` meant to be this?)"));
-            format!("{keyword} {:columns$}  {purpose}{}", signal.name, similar.unwrap_or_default())
+            let keyword = if signal.kind == ValueKind::Bool {
+                "bool"
+            } else {
+                circuit.word.pick("int ", "word")
+            };
+            let similar = nearest(&signal.name, spare())
+                .map(|name| format!(" (is `{name}` meant to be this?)"));
+            format!(
+                "{keyword} {:columns$}  {purpose}{}",
+                signal.name,
+                similar.unwrap_or_default()
+            )
         });
-        let complete =
-            format!("{}{}-std", board.word.pick("y86-32/", ""), datapath.to_string().to_lowercase());
+        let complete = format!(
+            "{}{}-std",
+            circuit.word.pick("y86-32/", ""),
+            datapath.to_string().to_lowercase()
+        );
         Some(
             Diagnostic::about_file(Mistake::Missing {
                 datapath,
                 count: counted(missing.len() as u64, "definition"),
             })
             .note(rows.collect::<Vec<_>>().join("\n"))
-            .help(format!("`hclsim new {complete}` writes out a complete design to compare with")),
+            .help(format!(
+                "`hclsim new {complete}` writes out a complete design to compare with"
+            )),
         )
+    }
+
+    /// A course's header may name ALU functions that only its own C code has.
+    pub(super) fn warn_of_undefined_functions(&mut self) {
+        let none = self
+            .isa
+            .constants
+            .get("A_NONE")
+            .map(|constant| constant.value);
+        let mut known: Vec<i64> = self
+            .isa
+            .functions
+            .alu_constants()
+            .map(|(_, code)| code.into())
+            .chain(none)
+            .collect();
+        for (expr, binding) in self.module.exprs.iter().zip(&self.bindings) {
+            if let Some((
+                Binding::Constant(Constant {
+                    value,
+                    family: Family::AluFunction,
+                }),
+                _,
+            )) = *binding
+                && !known.contains(&value)
+            {
+                known.push(value);
+                let warning = Diagnostic::warning(Mistake::UndefinedFunction(value), expr.span);
+                self.diagnostics.push(
+                    warning.help("describe it in an `[[alu]]` section of a file for `--isa`"),
+                );
+            }
+        }
     }
 
     /// Follows the reads from each port in the classic order, then from the file's own state. On the
     /// way it places helper definitions in their first reader's stage, and warns of late reads.
     /// Whatever it does not reach is unread.
-    pub(super) fn follow_reads(&mut self, signals: &LogicSignals, own_inputs: &[Logic], warn_late: bool) {
-        let port_logic =
-            self.board.ports.iter().filter_map(|port| match self.board.signals[port.signal].driver {
+    pub(super) fn follow_reads(
+        &mut self,
+        signals: &LogicSignals,
+        own_inputs: &[Logic],
+        warn_late: bool,
+    ) {
+        let port_logic = self.circuit.demands.iter().filter_map(|port| {
+            match self.circuit.signals[port.signal].driver {
                 Driver::Logic(logic) => Some(logic),
                 _ => None,
-            });
+            }
+        });
         let ports: Vec<Logic> = port_logic.collect();
         let mut reached: FxHashSet<Logic> = FxHashSet::default();
         for (moment, &root) in ports.iter().chain(own_inputs).enumerate() {
-            let own_stage = self.board.signals[signals.get(root)].stage;
+            let own_stage = self.circuit.signals[signals.get(root)].stage;
             let stage = if moment < ports.len() {
                 own_stage
             } else {
@@ -75,14 +130,14 @@ impl Context<'_> {
                 for (span, binding) in self.reads(logic) {
                     match binding {
                         Binding::Logic(read) => {
-                            pending.push((read, self.board.signals[signals.get(logic)].stage))
+                            pending.push((read, self.circuit.signals[signals.get(logic)].stage))
                         }
                         Binding::Signal(tap)
                             if warn_late && moment < tap.ready && warned.insert(tap.signal) =>
                         {
                             let (reader, wire) = (
                                 self.name_of(root).text.clone(),
-                                self.board.signals[tap.signal].name.clone(),
+                                self.circuit.signals[tap.signal].name.clone(),
                             );
                             self.diagnostics.push(
                                 Diagnostic::warning(Mistake::LateRead { reader, wire }, span)
@@ -102,10 +157,13 @@ impl Context<'_> {
 
     /// Logic that only feeds the file's own state belongs where its latest input is made.
     fn latest_stage_read(&self, logic: Logic) -> Option<Stage> {
-        let stages = self.reads(logic).into_iter().filter_map(|(_, binding)| match binding {
-            Binding::Signal(tap) => Some(self.board.signals[tap.signal].stage),
-            _ => None,
-        });
+        let stages = self
+            .reads(logic)
+            .into_iter()
+            .filter_map(|(_, binding)| match binding {
+                Binding::Signal(tap) => Some(self.circuit.signals[tap.signal].stage),
+                _ => None,
+            });
         stages.filter(|&stage| stage != Stage::Control).max()
     }
 
@@ -123,11 +181,11 @@ impl Context<'_> {
             Logic::Declaration(_) => None,
         };
         let kind = match copied {
-            Some(Binding::Signal(tap)) => Some(self.board.signals[tap.signal].kind),
+            Some(Binding::Signal(tap)) => Some(self.circuit.signals[tap.signal].kind),
             Some(Binding::Constant(constant)) => Some(ValueKind::of_family(constant.family)),
             _ => None,
         };
-        let signal = &mut self.board.signals[signals.get(logic)];
+        let signal = &mut self.circuit.signals[signals.get(logic)];
         signal.stage = lettered.unwrap_or(reader_stage);
         signal.kind = kind
             .filter(|&kind| signal.kind == ValueKind::Word && kind != ValueKind::Bool)
@@ -137,21 +195,33 @@ impl Context<'_> {
     fn warn_of_unread(&mut self, reached: &FxHashSet<Logic>) {
         let all = || self.module.definition_ids().map(Logic::Definition);
         let unreached: Vec<Logic> = all().filter(|logic| !reached.contains(logic)).collect();
-        let read_by_unreached: FxHashSet<Logic> = (unreached.iter().flat_map(|&logic| self.reads(logic)))
-            .filter_map(|(_, binding)| if let Binding::Logic(logic) = binding { Some(logic) } else { None })
-            .collect();
+        let read_by_unreached: FxHashSet<Logic> =
+            (unreached.iter().flat_map(|&logic| self.reads(logic)))
+                .filter_map(|(_, binding)| {
+                    if let Binding::Logic(logic) = binding {
+                        Some(logic)
+                    } else {
+                        None
+                    }
+                })
+                .collect();
         for logic in all() {
             let name = self.name_of(logic);
             let is_declared = self.scope.declaration(&name.text).is_some();
-            let warning = if self.board.taps.contains_key(&name.text)
-                && !self.is_port(&name.text)
+            let warning = if self.circuit.taps.contains_key(&name.text)
+                && !self.is_demanded(&name.text)
                 && !is_declared
             {
-                Diagnostic::warning(Mistake::Hides(name.text.clone()), name.span).help("choose another name")
+                Diagnostic::warning(Mistake::Hides(name.text.clone()), name.span)
+                    .help("choose another name")
             } else if !reached.contains(&logic) && !read_by_unreached.contains(&logic) {
                 let help = match is_declared {
-                    true => "the name means what its declaration says; delete that to use this definition",
-                    false => "the hardware does not ask for it; use it in another definition, or delete it",
+                    true => {
+                        "the name means what its declaration says; delete that to use this definition"
+                    }
+                    false => {
+                        "the hardware does not ask for it; use it in another definition, or delete it"
+                    }
                 };
                 Diagnostic::warning(Mistake::Unread(name.text.clone()), name.span).help(help)
             } else {
@@ -163,20 +233,24 @@ impl Context<'_> {
 }
 
 /// What the message about a loop needs to know of a circuit that could not be finished.
-pub struct Knot<'a> {
+pub struct LoopExplainer<'a> {
     pub context: &'a Context<'a>,
     pub signal_at: &'a FxHashMap<NodeId, SignalId>,
     pub expr_nodes: &'a [Option<NodeId>],
 }
 
-impl Knot<'_> {
+impl LoopExplainer<'_> {
     pub fn explain(&self, Loop(nodes): &Loop) -> Diagnostic {
         const MOST_STEPS: usize = 40;
-        let (context, signals) = (self.context, &self.context.board.signals);
-        let netlist = context.board.b.netlist();
-        let mut path: Vec<SignalId> =
-            nodes.iter().filter_map(|node| self.signal_at.get(node).copied()).collect();
-        let first_logic = path.iter().position(|&id| matches!(signals[id].driver, Driver::Logic(_)));
+        let (context, signals) = (self.context, &self.context.circuit.signals);
+        let netlist = context.circuit.builder.netlist();
+        let mut path: Vec<SignalId> = nodes
+            .iter()
+            .filter_map(|node| self.signal_at.get(node).copied())
+            .collect();
+        let first_logic = path
+            .iter()
+            .position(|&id| matches!(signals[id].driver, Driver::Logic(_)));
         path.rotate_left(first_logic.unwrap_or(0));
 
         let (mut steps, mut places) = (Vec::new(), Vec::new());
@@ -186,26 +260,46 @@ impl Knot<'_> {
             let how = match reader.driver {
                 Driver::Logic(logic) => {
                     let named = match logic {
-                        Logic::Definition(id) => (context.module.walk(context.module.definitions[id].body))
-                            .filter(|&expr| matches!(context.module.kind(expr), ExprKind::Name(_)))
-                            .find(|expr| self.expr_nodes[expr.index()] == Some(read.node)),
+                        Logic::Definition(id) => (context
+                            .module
+                            .walk(context.module.definitions[id].body))
+                        .filter(|&expr| matches!(context.module.kind(expr), ExprKind::Name(_)))
+                        .find(|expr| self.expr_nodes[expr.index()] == Some(read.node)),
                         Logic::Declaration(_) => None,
                     };
-                    let span = named.map_or(context.name_of(logic).span, |expr| context.module.span(expr));
-                    places.push((span, format!("step {}: `{}` reads `{}`", at + 1, reader.name, read.name)));
-                    format!("reads `{}` on line {}", read.name, context.source.line_of(span))
+                    let span = named.map_or(context.name_of(logic).span, |expr| {
+                        context.module.span(expr)
+                    });
+                    places.push((
+                        span,
+                        format!("step {}: `{}` reads `{}`", at + 1, reader.name, read.name),
+                    ));
+                    format!(
+                        "reads `{}` on line {}",
+                        read.name,
+                        context.source.line_of(span)
+                    )
                 }
                 _ if block.kind == BlockKind::Unit => {
-                    format!("comes out of the {}, which reads `{}`", block.name, read.name)
+                    format!(
+                        "comes out of the {}, which reads `{}`",
+                        block.name, read.name
+                    )
                 }
                 _ => format!("follows from `{}`", read.name),
             };
             steps.push(format!("{}. `{}` {how}", at + 1, reader.name));
         }
         if path.len() > MOST_STEPS {
-            steps.push(format!("... and {} more", counted((path.len() - MOST_STEPS) as u64, "step")));
+            steps.push(format!(
+                "... and {} more",
+                counted((path.len() - MOST_STEPS) as u64, "step")
+            ));
         }
-        let name = path.first().map(|&id| signals[id].name.clone()).unwrap_or_default();
+        let name = path
+            .first()
+            .map(|&id| signals[id].name.clone())
+            .unwrap_or_default();
         let mut error = Diagnostic::about_file(Mistake::Loop(name))
             .note(format!(
                 "this combinational loop has no clocked register in it, so it has no settled value:\n{}",
@@ -214,7 +308,12 @@ impl Knot<'_> {
             .help("make one of these read a clocked register instead");
         if !places.is_empty() {
             let (span, label) = places.remove(0);
-            error = Diagnostic { span: Some(span), label, related: places, ..error };
+            error = Diagnostic {
+                span: Some(span),
+                label,
+                related: places,
+                ..error
+            };
         }
         error
     }

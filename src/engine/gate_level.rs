@@ -8,7 +8,7 @@ use crate::netlist::{Memory, Netlist, NodeId, mask};
 
 /// A design past the limit on gates gets the word-level interpreter, whose results are the same.
 pub fn build(netlist: &Netlist, watch: &Watch, adder: Adder) -> Box<dyn Engine> {
-    match lower(netlist, &watch.roots(), adder, instant_reads) {
+    match lower(netlist, &watch.roots(), adder, &instant_reads) {
         Ok(network) => Box::new(GateSimulator::new(netlist, network, watch.stop)),
         Err(_) => Box::new(Interpreter::new(netlist, watch)),
     }
@@ -26,12 +26,32 @@ struct LookupGate {
 impl LookupGate {
     fn new(gate: Gate) -> Self {
         match gate {
-            Gate::Not(a) => Self { a, b: a, table: 0b0001 },
-            Gate::And(a, b) => Self { a, b, table: 0b1000 },
-            Gate::Or(a, b) => Self { a, b, table: 0b1110 },
-            Gate::Xor(a, b) => Self { a, b, table: 0b0110 },
+            Gate::Not(a) => Self {
+                a,
+                b: a,
+                table: 0b0001,
+            },
+            Gate::And(a, b) => Self {
+                a,
+                b,
+                table: 0b1000,
+            },
+            Gate::Or(a, b) => Self {
+                a,
+                b,
+                table: 0b1110,
+            },
+            Gate::Xor(a, b) => Self {
+                a,
+                b,
+                table: 0b0110,
+            },
             // The others are in no run of gates, so this is never evaluated.
-            _ => Self { a: Net::ZERO, b: Net::ZERO, table: 0 },
+            _ => Self {
+                a: Net::ZERO,
+                b: Net::ZERO,
+                table: 0,
+            },
         }
     }
 }
@@ -39,7 +59,10 @@ impl LookupGate {
 /// A run of gates, or a memory read with the position and net of each bit that is used.
 enum Segment {
     Gates(Range<usize>),
-    Read { port: usize, outputs: Vec<(u32, Net)> },
+    Read {
+        port: usize,
+        outputs: Vec<(u32, Net)>,
+    },
 }
 
 struct InputBit {
@@ -64,7 +87,9 @@ struct GateSimulator {
 }
 
 fn word_value(values: &[u8], word: &[Net]) -> u64 {
-    word.iter().rev().fold(0, |value, net| value << 1 | u64::from(values[net.index()]))
+    word.iter()
+        .rev()
+        .fold(0, |value, net| value << 1 | u64::from(values[net.index()]))
 }
 
 fn bit_of(word: u64, bit: u32) -> u8 {
@@ -77,11 +102,14 @@ fn segments(network: &Network) -> Vec<Segment> {
     for net in network.nets() {
         match (network.gates[net], segments.last_mut()) {
             (Gate::Const(_) | Gate::FlipFlop { .. } | Gate::Input { .. }, _) => {}
-            (Gate::Read(port), _) => {
-                segments.push(Segment::Read { port: port as usize, outputs: Vec::new() })
-            }
+            (Gate::Read(port), _) => segments.push(Segment::Read {
+                port: port as usize,
+                outputs: Vec::new(),
+            }),
             // A read's bits come straight after it.
-            (Gate::Data { bit, .. }, Some(Segment::Read { outputs, .. })) => outputs.push((bit, net)),
+            (Gate::Data { bit, .. }, Some(Segment::Read { outputs, .. })) => {
+                outputs.push((bit, net))
+            }
             (_, Some(Segment::Gates(run))) if run.end == net.index() => run.end += 1,
             _ => segments.push(Segment::Gates(net.index()..net.index() + 1)),
         }
@@ -93,7 +121,11 @@ fn input_bits(network: &Network) -> Vec<InputBit> {
     let mut bits = Vec::new();
     for net in network.nets() {
         if let Gate::Input { index, bit } = network.gates[net] {
-            bits.push(InputBit { input: index as usize, bit, net });
+            bits.push(InputBit {
+                input: index as usize,
+                bit,
+                net,
+            });
         }
     }
     bits
@@ -107,7 +139,10 @@ impl GateSimulator {
             gates: network.gates.iter().copied().map(LookupGate::new).collect(),
             segments: segments(&network),
             stop,
-            values: network.nets().map(|net| u8::from(net == Net::ONE)).collect(),
+            values: network
+                .nets()
+                .map(|net| u8::from(net == Net::ONE))
+                .collect(),
             latched: vec![0; network.flip_flops.len()],
             input_bits: input_bits(&network),
             state: State::initial(netlist),
@@ -132,8 +167,11 @@ impl GateSimulator {
                     let base = word_value(values, &read.address);
                     let address = base.wrapping_add(read.offset) & mask(read.address_width);
                     let is_inside = address < self.memories[read.memory].address_limit(read.width);
-                    let data =
-                        if is_inside { self.state.memory(read.memory).load(address, read.width) } else { 0 };
+                    let data = if is_inside {
+                        self.state.memory(read.memory).load(address, read.width)
+                    } else {
+                        0
+                    };
                     for &(bit, net) in outputs {
                         values[net.index()] = bit_of(data, bit);
                     }
@@ -151,7 +189,9 @@ impl GateSimulator {
             let address = word_value(values, &write.address);
             if address < self.memories[write.memory].address_limit(write.width) {
                 let data = word_value(values, &write.data);
-                self.state.memory_mut(write.memory).store(address, write.width, data);
+                self.state
+                    .memory_mut(write.memory)
+                    .store(address, write.width, data);
             }
         }
         for (flip_flop, latched) in self.network.flip_flops.iter().zip(&mut self.latched) {
@@ -180,7 +220,10 @@ impl Engine for GateSimulator {
     }
 
     fn value(&self, node: NodeId) -> u64 {
-        self.network.bits(node).map(|(bit, net)| u64::from(self.values[net.index()]) << bit).sum()
+        self.network
+            .bits(node)
+            .map(|(bit, net)| u64::from(self.values[net.index()]) << bit)
+            .sum()
     }
 
     fn state(&self) -> &State {

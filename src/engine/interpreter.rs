@@ -24,12 +24,20 @@ struct Slots<'a, const USUAL: bool>(&'a mut [u64]);
 impl<'a, const USUAL: bool> Slots<'a, USUAL> {
     #[inline(always)]
     fn new(slots: &'a mut [u64]) -> Self {
-        Self(if USUAL { &mut slots[..USUAL_SLOTS] } else { slots })
+        Self(if USUAL {
+            &mut slots[..USUAL_SLOTS]
+        } else {
+            slots
+        })
     }
 
     #[inline(always)]
     fn index(slot: Slot) -> usize {
-        if USUAL { slot as usize % USUAL_SLOTS } else { slot as usize }
+        if USUAL {
+            slot as usize % USUAL_SLOTS
+        } else {
+            slot as usize
+        }
     }
 
     #[inline(always)]
@@ -59,7 +67,12 @@ impl<'a, const USUAL: bool> Slots<'a, USUAL> {
 
     #[inline(always)]
     fn pick(&mut self, pick: &Pick) {
-        let PickSlots { low, high, table, out } = pick.slots(!USUAL);
+        let PickSlots {
+            low,
+            high,
+            table,
+            out,
+        } = pick.slots(!USUAL);
         let entry = table + self.get(high) as Slot * Pick::ROW + self.get(low) as Slot;
         self.0[Self::index(out)] = self.get(self.get(entry) as Slot);
     }
@@ -79,13 +92,24 @@ impl<'a, const USUAL: bool> Slots<'a, USUAL> {
             Action::ShiftLeft { of, by, mask } => get(of) << by & mask,
             Action::Not(a, mask) => !get(a) & mask,
             Action::Slice { of, from, mask } => get(of) >> from & mask,
-            Action::MuxEq { left, right, high, low } => {
-                select_unpredictable(get(left) == get(right), get(high), get(low))
-            }
-            Action::MuxLt { left, right, high, low } => {
-                select_unpredictable(get(left) < get(right), get(high), get(low))
-            }
-            Action::Match { key, first, end, otherwise } => {
+            Action::MuxEq {
+                left,
+                right,
+                high,
+                low,
+            } => select_unpredictable(get(left) == get(right), get(high), get(low)),
+            Action::MuxLt {
+                left,
+                right,
+                high,
+                low,
+            } => select_unpredictable(get(left) < get(right), get(high), get(low)),
+            Action::Match {
+                key,
+                first,
+                end,
+                otherwise,
+            } => {
                 let key = get(key);
                 let mut chosen = get(otherwise);
                 for arm in &schedule.arms[first as usize..end as usize] {
@@ -93,9 +117,18 @@ impl<'a, const USUAL: bool> Slots<'a, USUAL> {
                 }
                 chosen
             }
-            Action::Read { memory, address, limit, mask } => {
+            Action::Read {
+                memory,
+                address,
+                limit,
+                mask,
+            } => {
                 let address = get(address);
-                if address < get(limit) { memories[memory as usize].load(address, 64) & mask } else { 0 }
+                if address < get(limit) {
+                    memories[memory as usize].load(address, 64) & mask
+                } else {
+                    0
+                }
             }
         };
         self.0[Self::index(computation.out)] = result;
@@ -117,7 +150,11 @@ impl<'a, const USUAL: bool> Slots<'a, USUAL> {
             if self.get(group.hold) | self.get(group.clear) == 0 {
                 continue;
             }
-            let instead = if self.get(group.clear) != 0 { &schedule.initial } else { &*self.0 };
+            let instead = if self.get(group.clear) != 0 {
+                &schedule.initial
+            } else {
+                &*self.0
+            };
             let registers = group.registers.clone();
             // Copying a slice is a call, which one word is not worth.
             if registers.len() == 1 {
@@ -132,14 +169,22 @@ impl<'a, const USUAL: bool> Slots<'a, USUAL> {
 
 impl Interpreter {
     pub fn new(netlist: &Netlist, watch: &Watch) -> Self {
-        Self::from_schedule(Schedule::new(&watch.simplify(netlist), watch), State::initial(netlist))
+        Self::from_schedule(
+            Schedule::new(&watch.simplify(netlist), watch),
+            State::initial(netlist),
+        )
     }
 
     pub(super) fn from_schedule(mut schedule: Schedule, state: State) -> Self {
         let used = std::mem::take(&mut schedule.slots);
         let mut slots = vec![0; used.len().max(USUAL_SLOTS)];
         slots[..used.len()].copy_from_slice(&used);
-        let mut interpreter = Self { slots, latched: schedule.initial.clone(), schedule, state };
+        let mut interpreter = Self {
+            slots,
+            latched: schedule.initial.clone(),
+            schedule,
+            state,
+        };
         interpreter.edit(&mut |_| {});
         interpreter
     }
@@ -190,12 +235,15 @@ impl Engine for Interpreter {
 
     fn edit(&mut self, change: &mut dyn FnMut(&mut State)) {
         change(&mut self.state);
-        let State { inputs, registers, .. } = &self.state;
+        let State {
+            inputs, registers, ..
+        } = &self.state;
         for (slot, &id) in self.slots.iter_mut().zip(&self.schedule.registers) {
             *slot = registers[id];
         }
         self.slots[registers.len()..][..inputs.len()].copy_from_slice(inputs);
-        self.latched.copy_from_slice(&self.slots[..self.schedule.sources.len()]);
+        self.latched
+            .copy_from_slice(&self.slots[..self.schedule.sources.len()]);
         self.run(true, 0);
     }
 }

@@ -13,7 +13,12 @@ pub struct Reference {
 impl Reference {
     pub fn new(netlist: &Netlist, stop: NodeId) -> Self {
         let values = vec![0; netlist.nodes.len()];
-        let mut reference = Self { netlist: netlist.clone(), stop, values, state: State::initial(netlist) };
+        let mut reference = Self {
+            netlist: netlist.clone(),
+            stop,
+            values,
+            state: State::initial(netlist),
+        };
         reference.settle();
         reference
     }
@@ -26,8 +31,13 @@ impl Reference {
                 Op::Register(register) => self.state.registers[register.index()],
                 Op::Read { memory, address } => {
                     let address = self.value(address);
-                    let is_inside = address < self.netlist.memories[memory].address_limit(node.width);
-                    if is_inside { self.state.memory(memory).load(address, node.width) } else { 0 }
+                    let is_inside =
+                        address < self.netlist.memories[memory].address_limit(node.width);
+                    if is_inside {
+                        self.state.memory(memory).load(address, node.width)
+                    } else {
+                        0
+                    }
                 }
                 op => op.apply(|operand| self.value(operand)).unwrap(),
             };
@@ -39,7 +49,8 @@ impl Reference {
         let value = |node: NodeId| self.values[node.index()];
         for (memory, contents) in self.netlist.memories.iter().zip(&mut self.state.memories) {
             for port in &memory.writes {
-                if value(port.enable) != 0 && value(port.address) < memory.address_limit(port.width) {
+                if value(port.enable) != 0 && value(port.address) < memory.address_limit(port.width)
+                {
                     contents.store(value(port.address), port.width, value(port.data));
                 }
             }

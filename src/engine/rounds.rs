@@ -23,7 +23,11 @@ impl Task {
 
     /// The largest entry of `by_slot` for a slot that the task reads.
     fn latest(&self, by_slot: &[usize]) -> usize {
-        self.reads.iter().map(|&slot| by_slot[slot as usize]).max().unwrap_or(0)
+        self.reads
+            .iter()
+            .map(|&slot| by_slot[slot as usize])
+            .max()
+            .unwrap_or(0)
     }
 }
 

@@ -45,7 +45,12 @@ impl Pick {
             let high_half = Slot::from((upper >> bit) as u16);
             high_half << 16 | low_half
         };
-        PickSlots { low: slot_at(0), high: slot_at(16), table: slot_at(32), out: slot_at(48) }
+        PickSlots {
+            low: slot_at(0),
+            high: slot_at(16),
+            table: slot_at(32),
+            out: slot_at(48),
+        }
     }
 }
 
@@ -158,7 +163,11 @@ pub struct Schedule {
 impl Schedule {
     /// About how much work a cycle is for the interpreter. It is at least 1.
     pub fn steps_per_cycle(&self) -> u64 {
-        let logic: usize = self.rounds.iter().map(|round| round.picks.len() + round.computations.len()).sum();
+        let logic: usize = self
+            .rounds
+            .iter()
+            .map(|round| round.picks.len() + round.computations.len())
+            .sum();
         (1 + logic + self.arms.len() + self.writes.len() + self.sources.len()) as u64
     }
 }

@@ -93,7 +93,10 @@ impl Scheduler<'_> {
             if netlist.stands_still(register) {
                 unchanging.push(id);
             } else {
-                by_controls.entry((register.hold, register.clear)).or_default().push(id);
+                by_controls
+                    .entry((register.hold, register.clear))
+                    .or_default()
+                    .push(id);
             }
         }
         for &id in by_controls.values().flatten().chain(&unchanging) {
@@ -128,9 +131,16 @@ impl Scheduler<'_> {
             return input;
         }
         let out = self.new_slots([0]);
-        let action = Action::Slice { of: input, from: 0, mask: mask(width) };
+        let action = Action::Slice {
+            of: input,
+            from: 0,
+            mask: mask(width),
+        };
         let kind = TaskKind::Computation(Computation { out, action });
-        self.input_cuts.push(Task { kind, reads: vec![input] });
+        self.input_cuts.push(Task {
+            kind,
+            reads: vec![input],
+        });
         out
     }
 
@@ -167,10 +177,15 @@ impl Scheduler<'_> {
     fn tasks(&mut self) -> Vec<Task> {
         let mut tasks = Vec::new();
         for &node in self.netlist.order.iter().rev() {
-            let Some(out) = self.slot_of[node.index()] else { continue };
+            let Some(out) = self.slot_of[node.index()] else {
+                continue;
+            };
             self.reads.clear();
             if let Some(kind) = self.task_kind(node, out) {
-                tasks.push(Task { kind, reads: self.reads.clone() });
+                tasks.push(Task {
+                    kind,
+                    reads: self.reads.clone(),
+                });
             }
         }
         tasks.reverse();
@@ -190,12 +205,19 @@ impl Scheduler<'_> {
     /// A table's entry, or an arm of a multiplexer that does not compare words.
     fn pick(&mut self, node: NodeId, out: Slot) -> Option<Pick> {
         if let Some(table) = &self.tables[node.index()] {
-            let entries = table.entries.iter().map(|&entry| self.constant(entry)).collect();
+            let entries = table
+                .entries
+                .iter()
+                .map(|&entry| self.constant(entry))
+                .collect();
             return Some(self.pick_among(&table.inputs, entries, out));
         }
-        let Op::Mux { select, high, low } = self.netlist.nodes[node].op else { return None };
+        let Op::Mux { select, high, low } = self.netlist.nodes[node].op else {
+            return None;
+        };
         if let Some(condition) = &self.tables[select.index()] {
-            let entries = (0..condition.entries.len()).map(|index| self.arm_taken(node, condition, index));
+            let entries =
+                (0..condition.entries.len()).map(|index| self.arm_taken(node, condition, index));
             let entries = entries.collect();
             return Some(self.pick_among(&condition.inputs, entries, out));
         }
@@ -212,19 +234,33 @@ impl Scheduler<'_> {
             let low = self.slot(inputs[0]);
             let high = self.constant(0);
             let table = self.new_slots(entries.into_iter().map(u64::from));
-            return Pick::new(PickSlots { low, high, table, out });
+            return Pick::new(PickSlots {
+                low,
+                high,
+                table,
+                out,
+            });
         };
         // The input that indexes within a row must fit one. If both do, fewer rows are better.
         let row = Pick::ROW as usize;
         let first_values = 1 << self.netlist.width(first);
         let second_values = entries.len() / first_values;
-        let is_transposed = first_values > row || (first_values < second_values && second_values <= row);
-        let row_count = if is_transposed { first_values } else { second_values };
+        let is_transposed =
+            first_values > row || (first_values < second_values && second_values <= row);
+        let row_count = if is_transposed {
+            first_values
+        } else {
+            second_values
+        };
         let mut rows = vec![0; row * row_count];
         for (index, &entry) in entries.iter().enumerate() {
             let first = index % first_values;
             let second = index / first_values;
-            let position = if is_transposed { first * row + second } else { second * row + first };
+            let position = if is_transposed {
+                first * row + second
+            } else {
+                second * row + first
+            };
             rows[position] = u64::from(entry);
         }
         let mut low = self.slot(first);
@@ -232,7 +268,12 @@ impl Scheduler<'_> {
         if is_transposed {
             std::mem::swap(&mut low, &mut high);
         }
-        Pick::new(PickSlots { low, high, table: self.new_slots(rows), out })
+        Pick::new(PickSlots {
+            low,
+            high,
+            table: self.new_slots(rows),
+            out,
+        })
     }
 
     /// The arm that a case leads to at one index of the table of its first condition.
@@ -255,16 +296,27 @@ impl Scheduler<'_> {
     }
 
     fn equality_mux(&self, node: NodeId) -> Option<EqualityMux> {
-        let Op::Mux { select, high, low } = self.netlist.nodes[node].op else { return None };
-        let Op::Binary(BinaryOp::Eq, left, right) = self.netlist.nodes[select].op else { return None };
-        Some(EqualityMux { compared: [left, right], high, low })
+        let Op::Mux { select, high, low } = self.netlist.nodes[node].op else {
+            return None;
+        };
+        let Op::Binary(BinaryOp::Eq, left, right) = self.netlist.nodes[select].op else {
+            return None;
+        };
+        Some(EqualityMux {
+            compared: [left, right],
+            high,
+            low,
+        })
     }
 
     /// One step for a run of arms that all compare one value, as forwarding does.
     fn match_action(&mut self, node: NodeId) -> Option<Action> {
         let first_arm = self.equality_mux(node)?;
         let second_arm = self.equality_mux(first_arm.low)?;
-        let key = second_arm.compared.into_iter().find(|side| first_arm.compared.contains(side))?;
+        let key = second_arm
+            .compared
+            .into_iter()
+            .find(|side| first_arm.compared.contains(side))?;
         let mut arms = Vec::new();
         let mut rest = node;
         while arms.len() < MOST_ARMS_IN_A_MATCH
@@ -277,13 +329,21 @@ impl Scheduler<'_> {
             }
             let [left, right] = mux.compared;
             let label = if left == key { right } else { left };
-            arms.push(MatchArm { label: self.slot(label), value: self.slot(mux.high) });
+            arms.push(MatchArm {
+                label: self.slot(label),
+                value: self.slot(mux.high),
+            });
             rest = mux.low;
         }
         let first = self.schedule.arms.len() as u32;
         self.schedule.arms.extend(arms.into_iter().rev());
         let end = self.schedule.arms.len() as u32;
-        Some(Action::Match { key: self.slot(key), first, end, otherwise: self.slot(rest) })
+        Some(Action::Match {
+            key: self.slot(key),
+            first,
+            end,
+            otherwise: self.slot(rest),
+        })
     }
 
     fn action(&mut self, id: NodeId) -> Option<Action> {
@@ -291,14 +351,29 @@ impl Scheduler<'_> {
         let mask = mask(node.width);
         Some(match node.op {
             Op::Const(_) | Op::Input(_) | Op::Register(_) => return None,
-            Op::Wire(of) => Action::Slice { of: self.slot(of), from: 0, mask },
-            Op::Slice { of, from } => Action::Slice { of: self.slot(of), from, mask },
+            Op::Wire(of) => Action::Slice {
+                of: self.slot(of),
+                from: 0,
+                mask,
+            },
+            Op::Slice { of, from } => Action::Slice {
+                of: self.slot(of),
+                from,
+                mask,
+            },
             Op::Not(operand) => Action::Not(self.slot(operand), mask),
-            Op::Binary(BinaryOp::Shl, of, by) if let Some(by @ ..64) = self.netlist.constant(by) => {
-                Action::ShiftLeft { of: self.slot(of), by: by as u32, mask }
+            Op::Binary(BinaryOp::Shl, of, by)
+                if let Some(by @ ..64) = self.netlist.constant(by) =>
+            {
+                Action::ShiftLeft {
+                    of: self.slot(of),
+                    by: by as u32,
+                    mask,
+                }
             }
             Op::Binary(op, left, right) => {
-                let fits = node.op.natural_width(|operand| self.netlist.width(operand)) <= node.width;
+                let fits =
+                    node.op.natural_width(|operand| self.netlist.width(operand)) <= node.width;
                 binary_action(op, self.slot(left), self.slot(right), mask, fits)
             }
             Op::Mux { select, high, low } => self.comparing_mux(select, high, low),
@@ -320,8 +395,18 @@ impl Scheduler<'_> {
         let high = self.slot(high);
         let low = self.slot(low);
         match comparison {
-            BinaryOp::Eq => Action::MuxEq { left, right, high, low },
-            _ => Action::MuxLt { left, right, high, low },
+            BinaryOp::Eq => Action::MuxEq {
+                left,
+                right,
+                high,
+                low,
+            },
+            _ => Action::MuxLt {
+                left,
+                right,
+                high,
+                low,
+            },
         }
     }
 }

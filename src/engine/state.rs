@@ -12,7 +12,11 @@ impl State {
     pub fn initial(netlist: &Netlist) -> Self {
         Self {
             inputs: vec![0; netlist.inputs.len()],
-            registers: netlist.registers.iter().map(|register| register.initial).collect(),
+            registers: netlist
+                .registers
+                .iter()
+                .map(|register| register.initial)
+                .collect(),
             memories: netlist.memories.iter().map(Contents::initial).collect(),
         }
     }
@@ -60,7 +64,10 @@ impl Contents {
     }
 
     pub(super) fn initial(memory: &Memory) -> Self {
-        let mut contents = Self { padded: vec![0; Self::padded_size(memory)], shift: address_shift(memory) };
+        let mut contents = Self {
+            padded: vec![0; Self::padded_size(memory)],
+            shift: address_shift(memory),
+        };
         if let Layout::Words { initial, .. } = memory.layout {
             for address in 0..memory.size {
                 contents.store(address, 64, initial);

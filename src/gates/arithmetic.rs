@@ -56,15 +56,32 @@ impl GateBuilder {
     }
 
     fn half_adder(&mut self, a: Net, b: Net) -> Carry {
-        Carry { generates: self.and(a, b), propagates: self.xor(a, b) }
+        Carry {
+            generates: self.and(a, b),
+            propagates: self.xor(a, b),
+        }
     }
 
-    fn add_carrying(&mut self, adder: Adder, a: &[Net], b: &[Net], carry_in: Net, width: usize) -> Sum {
-        let columns: Vec<Carry> =
-            (0..width).map(|position| self.half_adder(bit(a, position), bit(b, position))).collect();
+    fn add_carrying(
+        &mut self,
+        adder: Adder,
+        a: &[Net],
+        b: &[Net],
+        carry_in: Net,
+        width: usize,
+    ) -> Sum {
+        let columns: Vec<Carry> = (0..width)
+            .map(|position| self.half_adder(bit(a, position), bit(b, position)))
+            .collect();
         // Each of these comes to cover its own column and all below it.
         let mut runs = columns.clone();
-        runs[0] = self.join_carries(Carry { generates: carry_in, propagates: Net::ZERO }, runs[0]);
+        runs[0] = self.join_carries(
+            Carry {
+                generates: carry_in,
+                propagates: Net::ZERO,
+            },
+            runs[0],
+        );
         match adder {
             Adder::Ripple => {
                 for position in 1..width {
@@ -79,7 +96,10 @@ impl GateBuilder {
             bits.push(self.xor(column.propagates, carry));
             carry = run.generates;
         }
-        Sum { bits, carry_out: carry }
+        Sum {
+            bits,
+            carry_out: carry,
+        }
     }
 
     pub fn add(&mut self, adder: Adder, a: &[Net], b: &[Net], width: usize) -> Vec<Net> {
@@ -87,7 +107,9 @@ impl GateBuilder {
     }
 
     pub fn invert(&mut self, word: &[Net], width: usize) -> Vec<Net> {
-        (0..width).map(|position| self.not(bit(word, position))).collect()
+        (0..width)
+            .map(|position| self.not(bit(word, position)))
+            .collect()
     }
 
     /// The carry out says whether `a` is at least `b` in these bits.
@@ -116,14 +138,23 @@ impl GateBuilder {
         for position in 0..a.len().max(b.len()) {
             let not_a = self.not(bit(a, position));
             let b = bit(b, position);
-            runs.push(Carry { generates: self.and(not_a, b), propagates: self.or(not_a, b) });
+            runs.push(Carry {
+                generates: self.and(not_a, b),
+                propagates: self.or(not_a, b),
+            });
         }
         self.prefixes(&mut runs, Self::join_carries);
         runs.last().map_or(Net::ZERO, |run| run.generates)
     }
 
     /// A barrel shifter: one row of multiplexers for each bit of `by`.
-    pub fn shift(&mut self, input: &[Net], by: &[Net], direction: ShiftDirection, width: usize) -> Vec<Net> {
+    pub fn shift(
+        &mut self,
+        input: &[Net],
+        by: &[Net],
+        direction: ShiftDirection,
+        width: usize,
+    ) -> Vec<Net> {
         const ROWS: usize = 6;
         let (low_bits, high_bits) = by.split_at(by.len().min(ROWS));
         let mut word = input.to_vec();
@@ -141,7 +172,9 @@ impl GateBuilder {
             word = shifted;
         }
         let shifts_all_out = self.any(high_bits.to_vec());
-        (0..width).map(|position| self.and_not(bit(&word, position), shifts_all_out)).collect()
+        (0..width)
+            .map(|position| self.and_not(bit(&word, position), shifts_all_out))
+            .collect()
     }
 
     /// Full adders reduce each column of partial products to two bits, and one adder sums those.
@@ -168,7 +201,12 @@ impl GateBuilder {
     ) -> VecDeque<Net> {
         let mut carries_out = VecDeque::new();
         while column.len() + carries_in.len() > 2 {
-            let mut take = || column.pop_front().or_else(|| carries_in.pop_front()).unwrap_or(Net::ZERO);
+            let mut take = || {
+                column
+                    .pop_front()
+                    .or_else(|| carries_in.pop_front())
+                    .unwrap_or(Net::ZERO)
+            };
             let first = take();
             let second = take();
             let third = take();
@@ -204,6 +242,9 @@ impl GateBuilder {
             }
             quotient[position] = self.and(fits, is_nonzero);
         }
-        Division { quotient, remainder }
+        Division {
+            quotient,
+            remainder,
+        }
     }
 }

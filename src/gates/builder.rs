@@ -62,7 +62,11 @@ impl GateBuilder {
             let net = Net::new(self.network.gates.len());
             self.network.gates.push(gate);
             self.network.owners.push(self.owner);
-            let ready = self.network.operands(net).map(|operand| self.arrivals[operand.index()]).max();
+            let ready = self
+                .network
+                .operands(net)
+                .map(|operand| self.arrivals[operand.index()])
+                .max();
             self.arrivals.push(ready.unwrap_or(0) + delay);
             net
         })
@@ -73,7 +77,9 @@ impl GateBuilder {
         let width = port.width;
         self.network.reads.push(port);
         let read = self.gate_with_delay(Gate::Read(index), delay);
-        (0..width).map(|bit| self.gate(Gate::Data { read, bit })).collect()
+        (0..width)
+            .map(|bit| self.gate(Gate::Data { read, bit }))
+            .collect()
     }
 
     pub fn not(&mut self, a: Net) -> Net {
@@ -155,13 +161,20 @@ impl GateBuilder {
     }
 
     /// Joins the two earliest terms until one is left, so that a late term passes few gates.
-    fn tree(&mut self, mut terms: Vec<Net>, neutral: Net, join: fn(&mut Self, Net, Net) -> Net) -> Net {
+    fn tree(
+        &mut self,
+        mut terms: Vec<Net>,
+        neutral: Net,
+        join: fn(&mut Self, Net, Net) -> Net,
+    ) -> Net {
         terms.retain(|&term| term != neutral);
         terms.sort_unstable();
         terms.dedup();
         let mut queue: BinaryHeap<_> = terms.iter().map(|&net| self.earliest_first(net)).collect();
         while let Some(Reverse((_, first))) = queue.pop() {
-            let Some(Reverse((_, second))) = queue.pop() else { return first };
+            let Some(Reverse((_, second))) = queue.pop() else {
+                return first;
+            };
             let joined = join(self, first, second);
             queue.push(self.earliest_first(joined));
         }
@@ -190,12 +203,19 @@ impl GateBuilder {
     pub fn case(&mut self, arms: &[Choice], otherwise: &[Net], width: usize) -> Vec<Net> {
         let arms = reachable_arms(arms, otherwise);
         if let [high, low] = arms[..] {
-            let output =
-                |position| self.mux(high.select, bit(high.value, position), bit(low.value, position));
+            let output = |position| {
+                self.mux(
+                    high.select,
+                    bit(high.value, position),
+                    bit(low.value, position),
+                )
+            };
             return (0..width).map(output).collect();
         }
         let lines = self.select_lines(&arms);
-        (0..width).map(|position| self.selected_bit(&lines, position)).collect()
+        (0..width)
+            .map(|position| self.selected_bit(&lines, position))
+            .collect()
     }
 
     /// One choice for each distinct value. Exactly one of them is selected.
@@ -204,11 +224,21 @@ impl GateBuilder {
         self.prefixes(&mut any_so_far, Self::or);
         let mut by_value: IndexMap<&[Net], Vec<Net>, FxBuildHasher> = IndexMap::default();
         for (index, arm) in arms.iter().enumerate() {
-            let any_earlier = if index == 0 { Net::ZERO } else { any_so_far[index - 1] };
+            let any_earlier = if index == 0 {
+                Net::ZERO
+            } else {
+                any_so_far[index - 1]
+            };
             let is_taken = self.and_not(arm.select, any_earlier);
             by_value.entry(arm.value).or_default().push(is_taken);
         }
-        by_value.into_iter().map(|(value, selects)| Choice { select: self.any(selects), value }).collect()
+        by_value
+            .into_iter()
+            .map(|(value, selects)| Choice {
+                select: self.any(selects),
+                value,
+            })
+            .collect()
     }
 
     fn selected_bit(&mut self, lines: &[Choice], position: usize) -> Net {
@@ -216,7 +246,10 @@ impl GateBuilder {
         if lines.iter().all(|line| bit(line.value, position) == first) {
             return first;
         }
-        let terms = lines.iter().map(|line| self.and(line.select, bit(line.value, position))).collect();
+        let terms = lines
+            .iter()
+            .map(|line| self.and(line.select, bit(line.value, position)))
+            .collect();
         self.any(terms)
     }
 }
@@ -230,6 +263,9 @@ fn reachable_arms<'a>(arms: &[Choice<'a>], otherwise: &'a [Net]) -> Vec<Choice<'
             return reachable;
         }
     }
-    reachable.push(Choice { select: Net::ONE, value: otherwise });
+    reachable.push(Choice {
+        select: Net::ONE,
+        value: otherwise,
+    });
     reachable
 }

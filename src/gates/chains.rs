@@ -21,7 +21,8 @@ impl<'a> Chains<'a> {
         let mut is_link = vec![false; uses.len()];
         for &reader in &netlist.nodes {
             for operand in reader.op.operands() {
-                is_link[operand.index()] = uses[operand.index()] == 1 && continues(netlist, reader, operand);
+                is_link[operand.index()] =
+                    uses[operand.index()] == 1 && continues(netlist, reader, operand);
             }
         }
         Self { netlist, is_link }
@@ -38,7 +39,10 @@ impl<'a> Chains<'a> {
         while let Op::Mux { select, high, low } = self.netlist.nodes[rest].op
             && (rest == mux || self.is_link(rest))
         {
-            arms.push(MuxArm { select, value: high });
+            arms.push(MuxArm {
+                select,
+                value: high,
+            });
             rest = low;
         }
         (arms, rest)

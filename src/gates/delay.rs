@@ -12,7 +12,12 @@ pub struct GateDelays {
 }
 
 impl GateDelays {
-    pub const STANDARD: Self = Self { not: 5, and: 10, or: 10, xor: 15 };
+    pub const STANDARD: Self = Self {
+        not: 5,
+        and: 10,
+        or: 10,
+        xor: 15,
+    };
 
     /// It is 0 for all but logic.
     pub fn of(&self, gate: Gate) -> u64 {
@@ -31,7 +36,7 @@ impl GateDelays {
 }
 
 /// How long a node that reads a memory takes.
-pub type ReadDelay = fn(&Netlist, NodeId) -> u64;
+pub type ReadDelay<'a> = &'a dyn Fn(&Netlist, NodeId) -> u64;
 
 /// The [`ReadDelay`] for gates that will not be timed.
 pub fn instant_reads(_: &Netlist, _: NodeId) -> u64 {

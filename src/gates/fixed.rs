@@ -53,7 +53,10 @@ impl FanOut {
 
     fn readers(&self, net: Net) -> impl Iterator<Item = Net> {
         let start = self.0.partition_point(|&(operand, _)| operand < net);
-        self.0[start..].iter().take_while(move |&&(operand, _)| operand == net).map(|&(_, reader)| reader)
+        self.0[start..]
+            .iter()
+            .take_while(move |&&(operand, _)| operand == net)
+            .map(|&(_, reader)| reader)
     }
 }
 
@@ -62,7 +65,9 @@ fn first_values(netlist: &Netlist, network: &Network) -> Vec<Option<bool>> {
     let mut values = Vec::with_capacity(network.gates.len());
     for &gate in &network.gates {
         values.push(match gate {
-            Gate::FlipFlop { register, bit } => Some(netlist.registers[register].initial >> bit & 1 != 0),
+            Gate::FlipFlop { register, bit } => {
+                Some(netlist.registers[register].initial >> bit & 1 != 0)
+            }
             _ => evaluate(gate, &values),
         });
     }

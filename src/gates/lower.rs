@@ -18,7 +18,7 @@ pub fn lower(
     netlist: &Netlist,
     roots: &[NodeId],
     adder: Adder,
-    read_delay: ReadDelay,
+    read_delay: ReadDelay<'_>,
 ) -> Result<Network, TooLarge> {
     let chains = Chains::new(netlist, roots);
     let is_live = netlist.live(roots);
@@ -43,7 +43,7 @@ struct BitBlaster<'a> {
     netlist: &'a Netlist,
     chains: &'a Chains<'a>,
     adder: Adder,
-    read_delay: ReadDelay,
+    read_delay: ReadDelay<'a>,
     /// By register, the bits that get a flip-flop. The others are constants.
     changing_bits: &'a [u64],
     builder: GateBuilder,
@@ -55,7 +55,9 @@ struct Words(Vec<Option<Vec<Net>>>);
 
 impl Words {
     fn of(&self, node: NodeId) -> &[Net] {
-        self.0[node.index()].as_deref().expect("operands come first")
+        self.0[node.index()]
+            .as_deref()
+            .expect("operands come first")
     }
 }
 
@@ -84,14 +86,20 @@ impl BitBlaster<'_> {
         }
         let mut network = self.builder.network;
         for word in self.words.0 {
-            network.words.push(word.map(|bits| bits.into_iter().map(Some).collect()));
+            network
+                .words
+                .push(word.map(|bits| bits.into_iter().map(Some).collect()));
         }
         Ok(network)
     }
 
     fn add_node(&mut self, node: NodeId) {
         self.builder.owner = node;
-        let mut bits = if self.builder.is_full() { Vec::new() } else { self.uncut_bits(node) };
+        let mut bits = if self.builder.is_full() {
+            Vec::new()
+        } else {
+            self.uncut_bits(node)
+        };
         bits.truncate(self.netlist.width(node) as usize);
         while bits.last() == Some(&Net::ZERO) {
             bits.pop();
@@ -103,11 +111,20 @@ impl BitBlaster<'_> {
         let Node { op, width, .. } = self.netlist.nodes[node];
         match op {
             Op::Const(value) => (0..width).map(|bit| constant_bit(value, bit)).collect(),
-            Op::Input(index) => (0..width).map(|bit| self.builder.gate(Gate::Input { index, bit })).collect(),
-            Op::Register(register) => (0..width).map(|bit| self.register_bit(register, bit)).collect(),
+            Op::Input(index) => (0..width)
+                .map(|bit| self.builder.gate(Gate::Input { index, bit }))
+                .collect(),
+            Op::Register(register) => (0..width)
+                .map(|bit| self.register_bit(register, bit))
+                .collect(),
             Op::Wire(operand) => self.words.of(operand).to_vec(),
             Op::Not(operand) => self.builder.invert(self.words.of(operand), width as usize),
-            Op::Slice { of, from } => self.words.of(of).get(from as usize..).unwrap_or_default().to_vec(),
+            Op::Slice { of, from } => self
+                .words
+                .of(of)
+                .get(from as usize..)
+                .unwrap_or_default()
+                .to_vec(),
             Op::Mux { .. } => self.case(node, width as usize),
             Op::Binary(op, ..) => self.binary(node, op, width as usize),
             Op::Read { memory, address } => self.read(node, memory, address),
@@ -135,17 +152,25 @@ impl BitBlaster<'_> {
     fn binary(&mut self, node: NodeId, op: BinaryOp, width: usize) -> Vec<Net> {
         let builder = &mut self.builder;
         // Only AND and OR have more than two terms.
-        let terms: Vec<&[Net]> =
-            self.chains.terms(node).into_iter().map(|term| self.words.of(term)).collect();
+        let terms: Vec<&[Net]> = self
+            .chains
+            .terms(node)
+            .into_iter()
+            .map(|term| self.words.of(term))
+            .collect();
         let column = |position| terms.iter().map(|term| bit(term, position)).collect();
         let a = terms[0];
         let b = terms[1];
         match op {
-            BinaryOp::And => (0..width).map(|position| builder.all(column(position))).collect(),
-            BinaryOp::Or => (0..width).map(|position| builder.any(column(position))).collect(),
-            BinaryOp::Xor => {
-                (0..width).map(|position| builder.xor(bit(a, position), bit(b, position))).collect()
-            }
+            BinaryOp::And => (0..width)
+                .map(|position| builder.all(column(position)))
+                .collect(),
+            BinaryOp::Or => (0..width)
+                .map(|position| builder.any(column(position)))
+                .collect(),
+            BinaryOp::Xor => (0..width)
+                .map(|position| builder.xor(bit(a, position), bit(b, position)))
+                .collect(),
             BinaryOp::Add => builder.add(self.adder, a, b, width),
             BinaryOp::Sub => builder.subtract(self.adder, a, b, width).bits,
             BinaryOp::Mul => builder.multiply(self.adder, a, b, width),
@@ -177,7 +202,11 @@ impl BitBlaster<'_> {
         if netlist.memories[memory].layout == Layout::Bytes
             && let Op::Binary(BinaryOp::Add, base, offset) = netlist.nodes[address].op
         {
-            let as_offset = |node| netlist.constant(node).map(|value| value & mask(netlist.width(offset)));
+            let as_offset = |node| {
+                netlist
+                    .constant(node)
+                    .map(|value| value & mask(netlist.width(offset)))
+            };
             if let Some(offset) = as_offset(offset) {
                 return read_at(base, offset);
             }
@@ -187,7 +216,10 @@ impl BitBlaster<'_> {
             {
                 let high_data = read_at(base, high_offset);
                 let low_data = read_at(base, low_offset);
-                let choice = Choice { select: bit(self.words.of(select), 0), value: &high_data };
+                let choice = Choice {
+                    select: bit(self.words.of(select), 0),
+                    value: &high_data,
+                };
                 return self.builder.case(&[choice], &low_data, width as usize);
             }
         }
@@ -218,7 +250,12 @@ impl BitBlaster<'_> {
                 let new = builder.or(skips_input, input);
                 builder.and(old, new)
             };
-            builder.network.flip_flops.push(FlipFlop { register: id, bit: position as u32, output, next });
+            builder.network.flip_flops.push(FlipFlop {
+                register: id,
+                bit: position as u32,
+                output,
+                next,
+            });
         }
     }
 
@@ -232,7 +269,14 @@ impl BitBlaster<'_> {
             let address = self.words.of(write.address).to_vec();
             let mut data = self.words.of(write.data).to_vec();
             data.truncate(write.width as usize);
-            let write = NetWrite { memory, port, enable, address, data, width: write.width };
+            let write = NetWrite {
+                memory,
+                port,
+                enable,
+                address,
+                data,
+                width: write.width,
+            };
             self.builder.network.writes.push(write);
         }
     }

@@ -48,7 +48,10 @@ pub enum Gate {
 impl Gate {
     /// Whether it counts as a gate, as opposed to a source of values.
     pub fn is_logic(self) -> bool {
-        matches!(self, Self::Not(_) | Self::And(..) | Self::Or(..) | Self::Xor(..))
+        matches!(
+            self,
+            Self::Not(_) | Self::And(..) | Self::Or(..) | Self::Xor(..)
+        )
     }
 }
 
@@ -76,7 +79,9 @@ pub struct NetWrite {
 
 impl NetWrite {
     pub fn nets(&self) -> impl Iterator<Item = Net> {
-        [self.enable].into_iter().chain(self.address.iter().chain(&self.data).copied())
+        [self.enable]
+            .into_iter()
+            .chain(self.address.iter().chain(&self.data).copied())
     }
 }
 
@@ -116,7 +121,9 @@ impl Network {
     pub fn operands(&self, net: Net) -> impl Iterator<Item = Net> {
         let gate = self.gates[net];
         let inputs = match gate {
-            Gate::Const(_) | Gate::Input { .. } | Gate::FlipFlop { .. } | Gate::Read(_) => [None, None],
+            Gate::Const(_) | Gate::Input { .. } | Gate::FlipFlop { .. } | Gate::Read(_) => {
+                [None, None]
+            }
             Gate::Not(a) | Gate::Data { read: a, .. } => [Some(a), None],
             Gate::And(a, b) | Gate::Or(a, b) | Gate::Xor(a, b) => [Some(a), Some(b)],
         };
@@ -135,6 +142,8 @@ impl Network {
     /// Those of a node's bits that are left, with their positions.
     pub fn bits(&self, node: NodeId) -> impl Iterator<Item = (u32, Net)> {
         let word = self.words[node.index()].as_deref().unwrap_or_default();
-        (0..).zip(word).filter_map(|(position, net)| net.map(|net| (position, net)))
+        (0..)
+            .zip(word)
+            .filter_map(|(position, net)| net.map(|net| (position, net)))
     }
 }

@@ -13,7 +13,8 @@ impl Renumbering {
     }
 
     fn kept(&self, net: Net) -> Net {
-        self.get(net).expect("what a live net reads is live, and comes before it")
+        self.get(net)
+            .expect("what a live net reads is live, and comes before it")
     }
 
     fn apply(&self, word: &mut [Net]) {
@@ -36,7 +37,10 @@ pub fn sweep(network: Network, roots: &[NodeId]) -> Network {
                 swept.reads.push(read);
                 Gate::Read(swept.reads.len() as u32 - 1)
             }
-            Gate::Data { read, bit } => Gate::Data { read: numbers.kept(read), bit },
+            Gate::Data { read, bit } => Gate::Data {
+                read: numbers.kept(read),
+                bit,
+            },
             Gate::Not(a) => Gate::Not(numbers.kept(a)),
             Gate::And(a, b) => Gate::And(numbers.kept(a), numbers.kept(b)),
             Gate::Or(a, b) => Gate::Or(numbers.kept(a), numbers.kept(b)),
@@ -49,7 +53,11 @@ pub fn sweep(network: Network, roots: &[NodeId]) -> Network {
     }
     for flip_flop in network.flip_flops {
         if let Some(output) = numbers.get(flip_flop.output) {
-            swept.flip_flops.push(FlipFlop { output, next: numbers.kept(flip_flop.next), ..flip_flop });
+            swept.flip_flops.push(FlipFlop {
+                output,
+                next: numbers.kept(flip_flop.next),
+                ..flip_flop
+            });
         }
     }
     swept.writes = network.writes;

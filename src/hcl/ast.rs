@@ -148,7 +148,10 @@ impl ExprKind {
             Self::Infix { left, right, .. } => vec![*left, *right],
             Self::All(terms) | Self::Any(terms) | Self::StraySet(terms) => terms.clone(),
             Self::In { subject, members } => [std::slice::from_ref(subject), members].concat(),
-            Self::Case(arms) => arms.iter().flat_map(|arm| [arm.condition, arm.value]).collect(),
+            Self::Case(arms) => arms
+                .iter()
+                .flat_map(|arm| [arm.condition, arm.value])
+                .collect(),
             Self::Index { of, index } => vec![*of, *index],
             Self::Bits { of, from, to } => vec![*of, *from, *to],
         }
@@ -167,7 +170,10 @@ impl Module {
     }
 
     pub(super) fn add(&mut self, kind: ExprKind, start: u32, end: u32) -> ExprId {
-        self.exprs.push(Expr { kind, span: Span { start, end } });
+        self.exprs.push(Expr {
+            kind,
+            span: Span { start, end },
+        });
         ExprId::new(self.exprs.len() - 1)
     }
 
@@ -216,14 +222,18 @@ impl Module {
     }
 
     pub(super) fn note_lost_text(&mut self, text: &str) {
-        let words = text.split(|character: char| !character.is_ascii_alphanumeric() && character != '_');
+        let words =
+            text.split(|character: char| !character.is_ascii_alphanumeric() && character != '_');
         self.lost_words.extend(words.map(str::to_owned));
     }
 
     /// The names that are used and not declared, each once.
     pub fn undeclared_names(&self) -> IndexSet<&str> {
-        let declared: IndexSet<&str> =
-            self.declarations.iter().map(|declaration| declaration.name.text.as_str()).collect();
+        let declared: IndexSet<&str> = self
+            .declarations
+            .iter()
+            .map(|declaration| declaration.name.text.as_str())
+            .collect();
         let used = self.exprs.iter().filter_map(|expr| match &expr.kind {
             ExprKind::Name(name) => Some(name.as_str()),
             _ => None,

@@ -11,7 +11,11 @@ const QUOTES: [char; 10] = ['\'', '"', '`', '‘', '’', '“', '”', '´', '�
 
 /// Stops early, with more than `most` tokens, in a file that has too many.
 pub fn scan(source: &Source, most: usize, diagnostics: &mut Vec<Diagnostic>) -> Vec<Lexeme> {
-    let mut scanner = Scanner { source, lexemes: Vec::new(), diagnostics };
+    let mut scanner = Scanner {
+        source,
+        lexemes: Vec::new(),
+        diagnostics,
+    };
     let mut lexer = Token::lexer(source.text());
     while let Some(token) = lexer.next()
         && scanner.lexemes.len() + scanner.diagnostics.len() <= most
@@ -36,7 +40,10 @@ impl<'a> Scanner<'a> {
             Ok(Token::Comment) => self.line_end(span),
             Ok(Token::LineComment) => self.c_comment("//", span, self.line_end(span)),
             Ok(Token::BlockComment) => {
-                let close = self.rest(span).find("*/").map(|at| span.end as usize + at + 2);
+                let close = self
+                    .rest(span)
+                    .find("*/")
+                    .map(|at| span.end as usize + at + 2);
                 self.c_comment("/* */", span, close.unwrap_or(self.source.text().len()))
             }
             Ok(Token::ConflictMarker) => self.conflict(span),
@@ -66,7 +73,8 @@ impl<'a> Scanner<'a> {
 
     fn c_comment(&mut self, style: &'static str, span: Span, end: usize) -> usize {
         let error = Diagnostic::error(Mistake::CComment(style), span);
-        self.diagnostics.push(error.help("start each line of a comment with `#`"));
+        self.diagnostics
+            .push(error.help("start each line of a comment with `#`"));
         end
     }
 
@@ -75,10 +83,12 @@ impl<'a> Scanner<'a> {
         let message = Mistake::MergeConflict.to_string();
         let marker = self.source.slice(span);
         let mut recent = self.diagnostics.iter().rev().take(100);
-        let is_reported = !marker.starts_with('<') && recent.any(|earlier| earlier.message == message);
+        let is_reported =
+            !marker.starts_with('<') && recent.any(|earlier| earlier.message == message);
         if !is_reported {
             let help = "keep one version, and delete the `<<<<<<<`, `=======` and `>>>>>>>` lines";
-            self.diagnostics.push(Diagnostic::error(message, span).help(help));
+            self.diagnostics
+                .push(Diagnostic::error(message, span).help(help));
             return self.line_end(span);
         }
         if marker.starts_with('>') {
@@ -98,7 +108,13 @@ impl<'a> Scanner<'a> {
             "=>" => Infix::Ge,
             _ => Infix::Ne,
         };
-        self.diagnostics.push(Diagnostic::error(Mistake::Spelling { found, symbol: op.text() }, span));
+        self.diagnostics.push(Diagnostic::error(
+            Mistake::Spelling {
+                found,
+                symbol: op.text(),
+            },
+            span,
+        ));
         self.push(Token::Comparison(op), span)
     }
 
@@ -112,12 +128,20 @@ impl<'a> Scanner<'a> {
         };
         let Ok(value) = u64::from_str_radix(digits, radix) else {
             let help = "write at most 64 bits as `12`, `0xC` or `0b1100`; a leading 0 makes a number octal";
-            self.diagnostics.push(Diagnostic::error(Mistake::BadNumber(text.to_owned()), span).help(help));
+            self.diagnostics
+                .push(Diagnostic::error(Mistake::BadNumber(text.to_owned()), span).help(help));
             return 0;
         };
         if radix == 8 && value > 7 {
-            let warning = Diagnostic::warning(Mistake::Octal { text: text.to_owned(), value }, span);
-            self.diagnostics.push(warning.help("for a decimal number, leave out the leading 0"));
+            let warning = Diagnostic::warning(
+                Mistake::Octal {
+                    text: text.to_owned(),
+                    value,
+                },
+                span,
+            );
+            self.diagnostics
+                .push(warning.help("for a decimal number, leave out the leading 0"));
         }
         value
     }
@@ -129,7 +153,13 @@ impl<'a> Scanner<'a> {
         let is_straight = self.source.slice(open) == "'";
         if is_straight && let Some(length) = line.find('\'').or_else(|| continued_quotation(rest)) {
             let inside = Span::new(start, start + length);
-            return self.push(Token::Text(Some(inside)), Span { start: open.start, end: inside.end + 1 });
+            return self.push(
+                Token::Text(Some(inside)),
+                Span {
+                    start: open.start,
+                    end: inside.end + 1,
+                },
+            );
         }
         // `#include "isa.h"` has quotes of its own inside.
         let close = if line.starts_with("#include") {
@@ -140,11 +170,14 @@ impl<'a> Scanner<'a> {
         let Some((length, close)) = close else {
             let error = Diagnostic::error(Mistake::UnclosedQuote, open);
             self.diagnostics.push(error.help("end the C text with `'`"));
-            return self.push(Token::Text(None), Span::new(open.start as usize, start + line.len()));
+            return self.push(
+                Token::Text(None),
+                Span::new(open.start as usize, start + line.len()),
+            );
         };
         let whole = open.to(self.source.span_of(close));
-        let mut error =
-            Diagnostic::error(Mistake::WrongQuotes, whole).help(format!("write '{}'", &line[..length]));
+        let mut error = Diagnostic::error(Mistake::WrongQuotes, whole)
+            .help(format!("write '{}'", &line[..length]));
         if !close.is_ascii() || !self.source.slice(open).is_ascii() {
             error = error.note("curly quotes come from a PDF, a word processor or an input method");
         }
@@ -166,14 +199,18 @@ impl<'a> Scanner<'a> {
 
     /// Reports the first word of the rest of a line, and gives up on all of it.
     fn garbage(&mut self, line: &str) -> usize {
-        let word = line.split([' ', '\t', ';', ',', '(', ')', '{', '}']).next().unwrap_or(line);
+        let word = line
+            .split([' ', '\t', ';', ',', '(', ')', '{', '}'])
+            .next()
+            .unwrap_or(line);
         let help = if line.starts_with(['%', '$']) {
             "registers are named like `RRSP`, and numbers need no `$`"
         } else {
             "delete it, or put `#` before it if it is a comment"
         };
         let mistake = Mistake::Stray(word.chars().take(20).collect());
-        self.diagnostics.push(Diagnostic::error(mistake, self.source.span_of(word)).help(help));
+        self.diagnostics
+            .push(Diagnostic::error(mistake, self.source.span_of(word)).help(help));
         self.push(Token::Garbage, self.source.span_of(line))
     }
 
@@ -183,9 +220,17 @@ impl<'a> Scanner<'a> {
         let found: String = line.chars().take(ascii.len()).collect();
         let span = self.source.span_of(&line[..found.len()]);
         self.diagnostics.push(
-            Diagnostic::error(Mistake::LookAlike { found, ascii: ascii.to_owned() }, span)
-                .note("such characters come from an input method, or from copying out of a PDF")
-                .help(format!("type `{ascii}` again with an English keyboard layout")),
+            Diagnostic::error(
+                Mistake::LookAlike {
+                    found,
+                    ascii: ascii.to_owned(),
+                },
+                span,
+            )
+            .note("such characters come from an input method, or from copying out of a PDF")
+            .help(format!(
+                "type `{ascii}` again with an English keyboard layout"
+            )),
         );
         // One half of `==` or `!=` may be plain ASCII, which is not worth a second message.
         let halves = ['=', '!', '<', '>', '&', '|'];
@@ -211,8 +256,14 @@ fn continued_quotation(rest: &str) -> Option<usize> {
     const STATEMENT_STARTS: [&str; 6] = ["wordsig", "intsig", "boolsig", "quote", "# ", "##"];
     let (inside, after) = rest.split_once('\'')?;
     let last_line = inside.rsplit('\n').next()?.trim_start();
-    let swallows_a_statement = STATEMENT_STARTS.iter().any(|start| last_line.starts_with(start));
+    let swallows_a_statement = STATEMENT_STARTS
+        .iter()
+        .any(|start| last_line.starts_with(start));
     let after = after.trim_start_matches([' ', '\t']);
     let ends_its_line = after.is_empty() || after.starts_with(['\n', '#']);
-    if ends_its_line && !swallows_a_statement { Some(inside.len()) } else { None }
+    if ends_its_line && !swallows_a_statement {
+        Some(inside.len())
+    } else {
+        None
+    }
 }

@@ -18,7 +18,9 @@ pub fn lint(names: &Names, diagnostics: &mut Vec<Diagnostic>) {
                 linter.repeated_members(members);
                 linter.mixed_families(*subject, members);
             }
-            &ExprKind::Infix { op, left, right, .. } if op.is_comparison() => {
+            &ExprKind::Infix {
+                op, left, right, ..
+            } if op.is_comparison() => {
                 linter.mixed_families(left, &[right]);
             }
             _ => {}
@@ -61,7 +63,9 @@ impl Linter<'_> {
     /// Warns of the first of `others` that is another kind of code than `subject`.
     fn mixed_families(&mut self, subject: ExprId, others: &[ExprId]) {
         let names = self.names;
-        let Some(family) = names.family(subject) else { return };
+        let Some(family) = names.family(subject) else {
+            return;
+        };
         for &other in others {
             if let Some(other_family) = names.family(other)
                 && other_family != family
@@ -106,26 +110,40 @@ impl Linter<'_> {
         let names = self.names;
         let mut first_compared_with = FxHashMap::default();
         for &term in terms {
-            let ExprKind::Infix { op: term_op, left, right, .. } =
-                *names.module.kind(names.module.bare(term))
+            let ExprKind::Infix {
+                op: term_op,
+                left,
+                right,
+                ..
+            } = *names.module.kind(names.module.bare(term))
             else {
                 continue;
             };
             if term_op != op || !self.is_leaf(left) {
                 continue;
             }
-            let Some(value) = names.constant(right) else { continue };
-            let (first, first_value) = *first_compared_with.entry(self.key(left)).or_insert((right, value));
+            let Some(value) = names.constant(right) else {
+                continue;
+            };
+            let (first, first_value) = *first_compared_with
+                .entry(self.key(left))
+                .or_insert((right, value));
             if first_value == value {
                 continue;
             }
-            let test = format!("{} in {{ {}, {} }}", names.text(left), names.text(first), names.text(right));
+            let test = format!(
+                "{} in {{ {}, {} }}",
+                names.text(left),
+                names.text(first),
+                names.text(right)
+            );
             let help = if op == Infix::Eq {
                 format!("for either, write `{test}`")
             } else {
                 format!("for neither, write `!({test})`")
             };
-            self.diagnostics.push(Diagnostic::warning(Mistake::Foregone(op == Infix::Eq), span).help(help));
+            self.diagnostics
+                .push(Diagnostic::warning(Mistake::Foregone(op == Infix::Eq), span).help(help));
             return;
         }
     }
@@ -139,17 +157,22 @@ impl Linter<'_> {
             let warning = || Diagnostic::warning(Mistake::DeadArm, module.arm_span(arm));
             if let Some(default) = default {
                 let help = "a case takes its first true arm, so the default must be its last";
-                self.diagnostics.push(warning().related(default, "this is always true").help(help));
+                self.diagnostics
+                    .push(warning().related(default, "this is always true").help(help));
                 return;
             }
             let alternatives = self.alternatives(arm.condition);
             if self.names.constant(arm.condition) == Some(0) {
-                self.diagnostics.push(warning().label("its condition is never true"));
-            } else if let Some(earlier) =
-                self.covering_a_term(arm.condition, &taken).or_else(|| covering(&alternatives, &taken))
+                self.diagnostics
+                    .push(warning().label("its condition is never true"));
+            } else if let Some(earlier) = self
+                .covering_a_term(arm.condition, &taken)
+                .or_else(|| covering(&alternatives, &taken))
             {
-                let help = "a case takes its first true arm, so move this one up or narrow the other";
-                self.diagnostics.push(warning().related(earlier, "this is true first").help(help));
+                let help =
+                    "a case takes its first true arm, so move this one up or narrow the other";
+                self.diagnostics
+                    .push(warning().related(earlier, "this is true first").help(help));
             }
             let span = module.span(arm.condition);
             for alternative in alternatives {
@@ -162,10 +185,18 @@ impl Linter<'_> {
     }
 
     /// `a && b` is never reached if `a` is not, or `b`.
-    fn covering_a_term(&self, condition: ExprId, taken: &FxHashMap<Alternative, Span>) -> Option<Span> {
+    fn covering_a_term(
+        &self,
+        condition: ExprId,
+        taken: &FxHashMap<Alternative, Span>,
+    ) -> Option<Span> {
         let module = self.names.module;
-        let ExprKind::All(terms) = module.kind(module.bare(condition)) else { return None };
-        terms.iter().find_map(|&term| covering(&self.alternatives(term), taken))
+        let ExprKind::All(terms) = module.kind(module.bare(condition)) else {
+            return None;
+        };
+        terms
+            .iter()
+            .find_map(|&term| covering(&self.alternatives(term), taken))
     }
 
     /// The ways for a condition to be true: `x in {A, B}` is `x == A` or `x == B`.
@@ -177,9 +208,18 @@ impl Linter<'_> {
             match module.kind(module.bare(expr)) {
                 ExprKind::Any(terms) => pending.extend(terms.iter().rev()),
                 ExprKind::In { subject, members } if self.is_leaf(*subject) => {
-                    alternatives.extend(members.iter().map(|&member| self.equality(*subject, member)));
+                    alternatives.extend(
+                        members
+                            .iter()
+                            .map(|&member| self.equality(*subject, member)),
+                    );
                 }
-                &ExprKind::Infix { op: Infix::Eq, left, right, .. } => {
+                &ExprKind::Infix {
+                    op: Infix::Eq,
+                    left,
+                    right,
+                    ..
+                } => {
                     alternatives.push(self.equality(left, right));
                 }
                 _ => alternatives.push(Alternative::Holds(self.key(expr))),
@@ -201,7 +241,10 @@ impl Linter<'_> {
 
 /// An earlier condition that is true first, if earlier ones take all of these alternatives.
 fn covering(alternatives: &[Alternative], taken: &FxHashMap<Alternative, Span>) -> Option<Span> {
-    if !alternatives.iter().all(|alternative| taken.contains_key(alternative)) {
+    if !alternatives
+        .iter()
+        .all(|alternative| taken.contains_key(alternative))
+    {
         return None;
     }
     taken.get(alternatives.first()?).copied()

@@ -21,7 +21,8 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use ast::{
-    Arm, DeclarationId, DefinitionId, ExprId, ExprKind, Field, Module, Name, RegisterBank, Table, Type,
+    Arm, DeclarationId, DefinitionId, ExprId, ExprKind, Field, Module, Name, RegisterBank, Table,
+    Type,
 };
 pub use lints::lint;
 pub use names::{NameInfo, Names};

@@ -32,9 +32,9 @@ impl Names<'_> {
             ExprKind::Name(_) => (self.info)(expr)?.constant,
             ExprKind::Group(inner) => self.constant(inner),
             ExprKind::Prefix(op, inner) => Some(op.apply(self.constant(inner)?, self.word_bits)),
-            ExprKind::Infix { op, left, right, .. } => {
-                Some(op.apply(self.constant(left)?, self.constant(right)?, self.word_bits))
-            }
+            ExprKind::Infix {
+                op, left, right, ..
+            } => Some(op.apply(self.constant(left)?, self.constant(right)?, self.word_bits)),
             _ => None,
         }
     }

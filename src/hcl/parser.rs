@@ -56,7 +56,10 @@ fn parse_statement(
     module: &mut Module,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Item> {
-    if let Some(first) = statement.iter().position(|lexeme| lexeme.token == Token::Garbage) {
+    if let Some(first) = statement
+        .iter()
+        .position(|lexeme| lexeme.token == Token::Garbage)
+    {
         note_lost(source, &statement[first..], module);
         return None;
     }
@@ -66,7 +69,9 @@ fn parse_statement(
         module.exprs.truncate(first_expr);
         let error = match apply_grammar(source, statement, module) {
             Ok(item) => {
-                let Some(error) = excess_nesting(module, first_expr) else { return Some(item) };
+                let Some(error) = excess_nesting(module, first_expr) else {
+                    return Some(item);
+                };
                 diagnostics.push(error);
                 return None;
             }
@@ -92,7 +97,9 @@ fn apply_grammar<'a>(
     tokens: &'a [Lexeme],
     module: &mut Module,
 ) -> Result<Item, SyntaxError<'a>> {
-    let mut unread = tokens.iter().map(|lexeme| (lexeme.span.start, lexeme.token, lexeme.span.end));
+    let mut unread = tokens
+        .iter()
+        .map(|lexeme| (lexeme.span.start, lexeme.token, lexeme.span.end));
     let error = match StatementParser::new().parse(source, module, &mut unread) {
         Ok(item) => return Ok(item),
         Err(error) => error,
@@ -104,7 +111,12 @@ fn apply_grammar<'a>(
         ParseError::UnrecognizedEof { expected, .. } => (read, expected),
         _ => (read - 1, Vec::new()),
     };
-    Err(SyntaxError { source, tokens, at, expected })
+    Err(SyntaxError {
+        source,
+        tokens,
+        at,
+        expected,
+    })
 }
 
 /// The error for an expression from `first` on that is too deep. Later passes recurse on
@@ -116,7 +128,13 @@ fn excess_nesting(module: &Module, first: usize) -> Option<Diagnostic> {
     }
     let mut depths: Vec<usize> = Vec::with_capacity(exprs.len());
     for expr in exprs {
-        let depth = expr.kind.parts().iter().map(|part| depths[part.index() - first] + 1).max().unwrap_or(0);
+        let depth = expr
+            .kind
+            .parts()
+            .iter()
+            .map(|part| depths[part.index() - first] + 1)
+            .max()
+            .unwrap_or(0);
         if depth > MOST_NESTING {
             let error = Diagnostic::error(Mistake::TooDeep, expr.span);
             return Some(error.help("give its parts definitions of their own"));
@@ -133,13 +151,28 @@ fn salvage(source: &Source, statement: &[Lexeme], module: &mut Module) -> Option
     if first.token == Token::QuoteKeyword {
         return Some(Item::Quote(first.span));
     }
-    let span = statement.get(1).filter(|second| second.token == Token::Name)?.span;
-    let name = Name { text: source.slice(span).to_owned(), span };
+    let span = statement
+        .get(1)
+        .filter(|second| second.token == Token::Name)?
+        .span;
+    let name = Name {
+        text: source.slice(span).to_owned(),
+        span,
+    };
     match first.token {
-        Token::Sig(ty) => Some(Item::Declaration(Declaration { ty, name, text: None })),
+        Token::Sig(ty) => Some(Item::Declaration(Declaration {
+            ty,
+            name,
+            text: None,
+        })),
         Token::Type(ty) => {
             let body = module.add(ExprKind::Damaged, span.end, span.end);
-            Some(Item::Definition(Definition { ty, name, body, span: first.span.to(last.span) }))
+            Some(Item::Definition(Definition {
+                ty,
+                name,
+                body,
+                span: first.span.to(last.span),
+            }))
         }
         _ => None,
     }

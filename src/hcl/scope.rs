@@ -36,7 +36,9 @@ fn first_declarations(
     let mut by_name = FxHashMap::default();
     for (index, declaration) in module.declarations.iter().enumerate() {
         let name = &declaration.name;
-        let first_id = *by_name.entry(name.text.clone()).or_insert(DeclarationId::new(index));
+        let first_id = *by_name
+            .entry(name.text.clone())
+            .or_insert(DeclarationId::new(index));
         let first = &module.declarations[first_id];
         if let Some(first_text) = first.text
             && let Some(text) = declaration.text
@@ -49,7 +51,10 @@ fn first_declarations(
     by_name
 }
 
-fn first_definitions(module: &Module, diagnostics: &mut Vec<Diagnostic>) -> FxHashMap<String, DefinitionId> {
+fn first_definitions(
+    module: &Module,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> FxHashMap<String, DefinitionId> {
     let mut by_name = FxHashMap::default();
     for id in module.definition_ids() {
         let name = &module.definitions[id].name;

@@ -27,7 +27,13 @@ pub fn split(
     module: &mut Module,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Vec<Lexeme>> {
-    let mut splitter = Splitter { source, module, diagnostics, statements: Vec::new(), depth: 0 };
+    let mut splitter = Splitter {
+        source,
+        module,
+        diagnostics,
+        statements: Vec::new(),
+        depth: 0,
+    };
     for (index, &lexeme) in lexemes.iter().enumerate() {
         match splitter.statement_start(lexeme, &lexemes[index + 1..]) {
             Start::No => splitter.continue_statement(lexeme),
@@ -78,25 +84,36 @@ impl Splitter<'_> {
     }
 
     fn is_between_statements(&self) -> bool {
-        let Some(previous) = self.statements.last().and_then(|statement| statement.last()) else {
+        let Some(previous) = self
+            .statements
+            .last()
+            .and_then(|statement| statement.last())
+        else {
             return true;
         };
         self.depth == 0 && matches!(previous.token, Token::Semicolon | Token::Text(_))
     }
 
     fn follows_keyword(&self) -> bool {
-        self.statements.last().is_some_and(|last| last.len() == 1 && last[0].token != Token::Name)
+        self.statements
+            .last()
+            .is_some_and(|last| last.len() == 1 && last[0].token != Token::Name)
     }
 
     fn starts_with_keyword_and_name(&self, lexemes: &[Lexeme]) -> bool {
-        let [first, second, ..] = lexemes else { return false };
+        let [first, second, ..] = lexemes else {
+            return false;
+        };
         first.token == Token::Name
             && second.token == Token::Name
             && keyword(self.source.slice(first.span)).is_some()
     }
 
     fn statement_start(&mut self, lexeme: Lexeme, rest: &[Lexeme]) -> Start {
-        if lexeme.token != Token::Name || self.follows_keyword() || self.starts_with_keyword_and_name(rest) {
+        if lexeme.token != Token::Name
+            || self.follows_keyword()
+            || self.starts_with_keyword_and_name(rest)
+        {
             return Start::No;
         }
         let text = self.source.slice(lexeme.span);
@@ -104,8 +121,10 @@ impl Splitter<'_> {
         let after_next = rest.get(1).map(|after_next| after_next.token);
         match (keyword(text), next) {
             (Some(Token::Sig(ty)), Some(Token::Name)) if after_next == Some(Token::Assign) => {
-                let error = Diagnostic::error(Mistake::DeclarationDefines(text.to_owned()), lexeme.span);
-                self.diagnostics.push(error.help(format!("write `{}`", text.trim_end_matches("sig"))));
+                let error =
+                    Diagnostic::error(Mistake::DeclarationDefines(text.to_owned()), lexeme.span);
+                self.diagnostics
+                    .push(error.help(format!("write `{}`", text.trim_end_matches("sig"))));
                 Start::Keyword(Token::Type(ty))
             }
             (Some(keyword), Some(Token::Name)) => {
@@ -120,7 +139,12 @@ impl Splitter<'_> {
     }
 
     /// Recognises a statement by its shape when its keyword is misspelt or missing.
-    fn mistaken_start(&mut self, span: Span, next: Option<Token>, after_next: Option<Token>) -> Start {
+    fn mistaken_start(
+        &mut self,
+        span: Span,
+        next: Option<Token>,
+        after_next: Option<Token>,
+    ) -> Start {
         let text = self.source.slice(span);
         match (next, after_next) {
             (Some(Token::Name), Some(Token::Assign)) => {
@@ -137,9 +161,11 @@ impl Splitter<'_> {
                 Start::Keyword(Token::QuoteKeyword)
             }
             (Some(Token::Assign), _) if keyword(text).is_none() => {
-                let help =
-                    format!("write `bool {text} = ...` for a condition, or `word {text} = ...` for a value");
-                self.diagnostics.push(Diagnostic::error(Mistake::Untyped(text.to_owned()), span).help(help));
+                let help = format!(
+                    "write `bool {text} = ...` for a condition, or `word {text} = ...` for a value"
+                );
+                self.diagnostics
+                    .push(Diagnostic::error(Mistake::Untyped(text.to_owned()), span).help(help));
                 Start::NameWithoutType
             }
             _ => Start::No,
@@ -149,8 +175,12 @@ impl Splitter<'_> {
     fn report_unknown_keyword(&mut self, span: Span, choices: [&str; 3]) {
         let text = self.source.slice(span);
         let error = Diagnostic::error(Mistake::UnknownKeyword(text.to_owned()), span);
-        let help = format!("this statement starts with `{}` or `{}`", choices[0], choices[1]);
-        self.diagnostics.push(error.help(help).suggest(nearest(text, choices)));
+        let help = format!(
+            "this statement starts with `{}` or `{}`",
+            choices[0], choices[1]
+        );
+        self.diagnostics
+            .push(error.help(help).suggest(nearest(text, choices)));
     }
 }
 
@@ -166,7 +196,10 @@ pub fn foreign_language(source: &Source, lexemes: &[Lexeme]) -> Option<Diagnosti
     let is_hclrs = |[first, second, third]: &&[Lexeme; 3]| match (second.token, third.token) {
         (Token::Name, Token::Colon) => is_named(first, &["wire"]),
         (Token::Name, Token::Assign) => is_named(first, &["const"]),
-        (Token::Assign, _) => is_named(first, &["Stat", "pc", "reg_srcA", "reg_dstE", "mem_readbit"]),
+        (Token::Assign, _) => is_named(
+            first,
+            &["Stat", "pc", "reg_srcA", "reg_dstE", "mem_readbit"],
+        ),
         _ => false,
     };
     let [first, second, _] = lexemes.array_windows().find(is_hclrs)?;

@@ -8,7 +8,10 @@ use crate::source::{Diagnostic, Source, ascii_twin, nearest};
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Mistake {
     #[error("expected {expected}, found {found}")]
-    Expected { expected: &'static str, found: String },
+    Expected {
+        expected: &'static str,
+        found: String,
+    },
     #[error("`{0}` has no meaning in Y86 assembly")]
     Stray(String),
     #[error("there is no instruction `{0}`")]
@@ -42,29 +45,42 @@ pub(super) fn stray(source: &Source, text: &str) -> Diagnostic {
         (_, Some(twin)) => {
             format!("it only looks like `{twin}`; type it again with an English keyboard layout")
         }
-        _ if ["<<<<<<<", "=======", ">>>>>>>"].iter().any(|marker| line.starts_with(marker)) => {
+        _ if ["<<<<<<<", "=======", ">>>>>>>"]
+            .iter()
+            .any(|marker| line.starts_with(marker)) =>
+        {
             "this is a merge conflict: keep one version, and delete the marker lines".to_owned()
         }
         ("*", _) if line.contains("*/") || line.trim_start().starts_with('*') => {
             "a `/*` comment ends with its line, so start each line with `#`".to_owned()
         }
         ("*", _) => "Y86 has no indirect jump; push the address, then `ret`".to_owned(),
-        ("+" | "-", _) => "an operand is one number or one label; there is no arithmetic".to_owned(),
+        ("+" | "-", _) => {
+            "an operand is one number or one label; there is no arithmetic".to_owned()
+        }
         ("[" | "]", _) => "an address is written `D(%reg)`".to_owned(),
         _ if !text.is_ascii() => {
-            "a label is made of English letters, digits and `_`; a comment starts with `#`".to_owned()
+            "a label is made of English letters, digits and `_`; a comment starts with `#`"
+                .to_owned()
         }
         _ => "a comment starts with `#`".to_owned(),
     })
 }
 
 pub(super) fn unknown_register(source: &Source, isa: &InstructionSet, text: &str) -> Diagnostic {
-    let error = Diagnostic::error(Mistake::UnknownRegister(text.to_owned()), source.span_of(text));
+    let error = Diagnostic::error(
+        Mistake::UnknownRegister(text.to_owned()),
+        source.span_of(text),
+    );
     let (word, names) = (isa.word, isa.word.registers());
-    match word.other().register_id(text).and_then(|id| word.register_name(id.into())) {
-        Some(here) => {
-            error.note(format!("`{text}` is {}, and this is {word}", word.other())).suggest(Some(here))
-        }
+    match word
+        .other()
+        .register_id(text)
+        .and_then(|id| word.register_name(id.into()))
+    {
+        Some(here) => error
+            .note(format!("`{text}` is {}, and this is {word}", word.other()))
+            .suggest(Some(here)),
         None => error.help(format!("the registers are {}", names.join(" "))),
     }
 }
@@ -78,11 +94,19 @@ enum Shape {
 
 fn shapes(operands: &[Token]) -> Vec<Shape> {
     let shape = |operand: &[Token]| match operand {
-        [Token { class: Class::Register, .. }] => Shape::Register,
+        [
+            Token {
+                class: Class::Register,
+                ..
+            },
+        ] => Shape::Register,
         [_] => Shape::Constant,
         _ => Shape::Memory,
     };
-    operands.split(|token| token.text == ",").map(shape).collect()
+    operands
+        .split(|token| token.text == ",")
+        .map(shape)
+        .collect()
 }
 
 /// Says which of the four moves has these operands.
@@ -108,9 +132,13 @@ fn instead_of_x86(name: &str, operands: &[Token], q: char) -> Option<String> {
             "cmp" => format!(
                 "copy one operand with `rrmov{q}`, then `sub{q}` the other from the copy to set the flags"
             ),
-            "test" => format!("`and{q}` of a register with itself sets the flags and changes nothing else"),
+            "test" => format!(
+                "`and{q}` of a register with itself sets the flags and changes nothing else"
+            ),
             "lea" => format!("compute the address with `irmov{q}` and `add{q}`"),
-            "inc" | "dec" => format!("put 1 in a register with `irmov{q}`, then use `add{q}` or `sub{q}`"),
+            "inc" | "dec" => {
+                format!("put 1 in a register with `irmov{q}`, then use `add{q}` or `sub{q}`")
+            }
             "neg" => format!("subtract it from zero with `sub{q}`"),
             "not" => format!("`xor{q}` it with a register that holds -1"),
             "sal" | "shl" => format!("`add{q}` of a register to itself shifts it left by one"),
@@ -136,19 +164,33 @@ pub(super) fn unknown_mnemonic(
     first: Token,
     operands: &[Token],
 ) -> Diagnostic {
-    let (text, span, suffix) = (first.text.to_owned(), source.span_of(first.text), isa.word.suffix());
+    let (text, span, suffix) = (
+        first.text.to_owned(),
+        source.span_of(first.text),
+        isa.word.suffix(),
+    );
     let name = text.to_ascii_lowercase();
     if first.class != Class::Name {
         return Diagnostic::error(
-            Mistake::Expected { expected: "an instruction", found: format!("`{text}`") },
+            Mistake::Expected {
+                expected: "an instruction",
+                found: format!("`{text}`"),
+            },
             span,
         )
-        .help("a line holds a label, an instruction or a directive; data needs one such as `.quad`");
+        .help(
+            "a line holds a label, an instruction or a directive; data needs one such as `.quad`",
+        );
     }
     if name.starts_with('.') {
-        let names = [".pos", ".align"].into_iter().chain(DATA.map(|data| data.0));
+        let names = [".pos", ".align"]
+            .into_iter()
+            .chain(DATA.map(|data| data.0));
         return Diagnostic::error(Mistake::UnknownDirective(text), span)
-            .help(format!("the directives are {}", names.clone().collect::<Vec<_>>().join(" ")))
+            .help(format!(
+                "the directives are {}",
+                names.clone().collect::<Vec<_>>().join(" ")
+            ))
             .suggest(nearest(&name, names));
     }
     if let Some(advice) = instead_of_x86(&name, operands, suffix) {
@@ -158,17 +200,35 @@ pub(super) fn unknown_mnemonic(
     let stem = name.strip_suffix(isa.word.other().suffix());
     if let Some(here) = stem.and_then(|stem| isa.by_mnemonic(&format!("{stem}{suffix}"))) {
         return error
-            .note(format!("`{text}` is {}, and this is {}", isa.word.other(), isa.word))
+            .note(format!(
+                "`{text}` is {}, and this is {}",
+                isa.word.other(),
+                isa.word
+            ))
             .suggest(Some(&here.mnemonic));
     }
-    if super::BUNDLED_EXTENSIONS.iter().any(|bundled| bundled.0 == name) {
+    if let Some(reason) = isa.displaced.get(&name) {
+        return error
+            .note(reason)
+            .help("give it a free code, in that file or with `-D`");
+    }
+    if super::BundledExtension::named(&name).is_some() {
         return error.help(format!("some courses add it: pass `--isa {name}`"));
     }
-    let similar = nearest(&name, isa.instructions.iter().map(|known| known.mnemonic.as_str()));
-    let could_be_label = operands.first().is_none_or(|next| isa.by_mnemonic(next.text).is_some());
+    let similar = nearest(
+        &name,
+        isa.instructions.iter().map(|known| known.mnemonic.as_str()),
+    );
+    let could_be_label = operands
+        .first()
+        .is_none_or(|next| isa.by_mnemonic(next.text).is_some());
     match could_be_label {
-        true => error.help(format!("a label needs a colon: `{text}:`")).suggest(similar),
-        false => error.help("a course's own instruction needs `--isa FILE`").suggest(similar),
+        true => error
+            .help(format!("a label needs a colon: `{text}:`"))
+            .suggest(similar),
+        false => error
+            .help("a course's own instruction needs `--isa FILE`")
+            .suggest(similar),
     }
 }
 
@@ -182,7 +242,8 @@ pub(super) fn wrong_operands(
     if error.help.is_some() {
         return error;
     }
-    let touches = |pair: &&[Token]| pair[0].text.as_bytes().as_ptr_range().end == pair[1].text.as_ptr();
+    let touches =
+        |pair: &&[Token]| pair[0].text.as_bytes().as_ptr_range().end == pair[1].text.as_ptr();
     if let Some(pair) = operands
         .windows(2)
         .filter(touches)
@@ -194,17 +255,23 @@ pub(super) fn wrong_operands(
         ));
     }
     let (q, mnemonic) = (isa.word.suffix(), &instruction.mnemonic);
-    let example = format!("write it like `{}`", instruction.format(isa.word, 0, 3, "8"));
-    let bare = operands.iter().find(|token| isa.word.register_id(&format!("%{}", token.text)).is_some());
+    let example = format!(
+        "write it like `{}`",
+        instruction.format(isa.word, 0, 3, "8")
+    );
+    let bare = operands
+        .iter()
+        .find(|token| isa.word.register_id(&format!("%{}", token.text)).is_some());
     let is_move = mnemonic[1..].starts_with("rmov") || mnemonic.starts_with("rmmov");
     error.help(match (bare, instruction.behaviour, &shapes(operands)[..]) {
         (Some(bare), ..) => format!("a register needs its `%`: `%{}`", bare.text),
         (_, _, [_, _, _, ..]) if operands.iter().any(|token| token.text == "(") => {
-            "an address is `D(%reg)`, with no index or scale; add those with the ALU first".to_owned()
+            "an address is `D(%reg)`, with no index or scale; add those with the ALU first"
+                .to_owned()
         }
         (_, Behaviour::Operate, [Shape::Constant, _]) => format!(
             "`{mnemonic}` takes two registers: load the constant with `irmov{q}` first{}",
-            if instruction.code & 15 < 2 {
+            if mnemonic.starts_with("add") || mnemonic.starts_with("sub") {
                 format!(", or use `iadd{q}` if the design has it")
             } else {
                 String::new()

@@ -7,22 +7,15 @@ use super::statement::{Class, Token, split_labels, tokens};
 use super::{Instruction, InstructionSet, Line, MAX_MEMORY, NO_REGISTER, Operand};
 use crate::source::{Diagnostic, Source, nearest};
 
-pub(super) const DATA: [(&str, usize); 4] = [(".byte", 1), (".word", 2), (".long", 4), (".quad", 8)];
+pub(super) const DATA: [(&str, usize); 4] =
+    [(".byte", 1), (".word", 2), (".long", 4), (".quad", 8)];
 
 pub(super) fn assemble(
     source: &Source,
     isa: &InstructionSet,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Line> {
-    let mut assembler = Assembler {
-        source,
-        isa,
-        diagnostics,
-        address: 0,
-        labels: IndexMap::new(),
-        lines: Vec::new(),
-        constants: Vec::new(),
-    };
+    let mut assembler = Assembler::new(source, isa, diagnostics);
     for span in source.lines() {
         assembler.line(source.slice(span));
     }
@@ -30,6 +23,37 @@ pub(super) fn assemble(
         assembler.fill_in(constant);
     }
     assembler.lines
+}
+
+/// For each line of a listing, the bytes of its instruction or data, if its text can be assembled.
+/// Labels have the addresses that the listing shows.
+pub(super) fn reassemble(
+    source: &Source,
+    isa: &InstructionSet,
+    lines: &[Line],
+) -> Vec<Option<Vec<u8>>> {
+    let mut ignored = Vec::new();
+    let mut assembler = Assembler::new(source, isa, &mut ignored);
+    let tokenised: Vec<Vec<Token>> = lines
+        .iter()
+        .map(|line| tokens(source.slice(line.text)))
+        .collect();
+    for (line, all) in lines.iter().zip(&tokenised) {
+        let (labels, code) = split_labels(all);
+        // On such a line, the address shown is not the label's.
+        let moves = code
+            .first()
+            .is_some_and(|first| [".pos", ".align"].contains(&first.text));
+        if line.shows_address && !moves {
+            for label in labels {
+                assembler.labels.entry(label).or_insert(line.address);
+            }
+        }
+    }
+    tokenised
+        .iter()
+        .map(|all| assembler.bytes_alone(split_labels(all).1))
+        .collect()
 }
 
 /// A number or label that fills the last `size` bytes of a line, once all labels are known.
@@ -65,16 +89,29 @@ impl<'a> Operands<'_, 'a> {
         self.rest.split_off_first().copied()
     }
 
-    fn take(&mut self, expected: &'static str, wanted: impl Fn(&Token) -> bool) -> Parsed<Token<'a>> {
+    fn take(
+        &mut self,
+        expected: &'static str,
+        wanted: impl Fn(&Token) -> bool,
+    ) -> Parsed<Token<'a>> {
         self.take_if(wanted).ok_or_else(|| {
             let at = self.rest.first().map_or(self.end, |token| token.text);
-            let found = if at.is_empty() { "the end of the line".to_owned() } else { format!("`{at}`") };
-            Diagnostic::error(Mistake::Expected { expected, found }, self.source.span_of(at)).into()
+            let found = if at.is_empty() {
+                "the end of the line".to_owned()
+            } else {
+                format!("`{at}`")
+            };
+            Diagnostic::error(
+                Mistake::Expected { expected, found },
+                self.source.span_of(at),
+            )
+            .into()
         })
     }
 
     fn punctuation(&mut self, quoted: &'static str) -> Parsed<()> {
-        self.take(quoted, |token| token.text == quoted.trim_matches('`')).map(drop)
+        self.take(quoted, |token| token.text == quoted.trim_matches('`'))
+            .map(drop)
     }
 
     fn value(&mut self) -> Parsed<Token<'a>> {
@@ -95,16 +132,65 @@ fn is_value(token: &Token) -> bool {
 
 /// A number's 64 bits, saturated as `yas` does, and whether it needed no more.
 fn number(text: &str) -> (u64, bool) {
-    let (negative, digits) = text.strip_prefix('-').map_or((false, text), |digits| (true, digits));
-    let (parsed, limit) = match digits.get(2..).filter(|_| digits[1..].starts_with(['x', 'X'])) {
-        Some(hex) => (u64::from_str_radix(hex, 16).ok(), if negative { 1 << 63 } else { u64::MAX }),
+    let (negative, digits) = text
+        .strip_prefix('-')
+        .map_or((false, text), |digits| (true, digits));
+    let (parsed, limit) = match digits
+        .get(2..)
+        .filter(|_| digits[1..].starts_with(['x', 'X']))
+    {
+        Some(hex) => (
+            u64::from_str_radix(hex, 16).ok(),
+            if negative { 1 << 63 } else { u64::MAX },
+        ),
         None => (digits.parse().ok(), i64::MAX as u64 + u64::from(negative)),
     };
     let size = parsed.unwrap_or(u64::MAX).min(limit);
-    (if negative { size.wrapping_neg() } else { size }, parsed == Some(size))
+    (
+        if negative { size.wrapping_neg() } else { size },
+        parsed == Some(size),
+    )
 }
 
 impl<'a> Assembler<'a> {
+    fn new(
+        source: &'a Source,
+        isa: &'a InstructionSet,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
+        Self {
+            source,
+            isa,
+            diagnostics,
+            address: 0,
+            labels: IndexMap::new(),
+            lines: Vec::new(),
+            constants: Vec::new(),
+        }
+    }
+
+    /// The bytes of one instruction or datum whose labels are all known.
+    fn bytes_alone(&mut self, code: &[Token<'a>]) -> Option<Vec<u8>> {
+        let name = code.first()?.text;
+        let is_data = DATA
+            .iter()
+            .any(|(directive, _)| directive.eq_ignore_ascii_case(name));
+        if !is_data && self.isa.by_mnemonic(name).is_none()
+            || code.iter().any(|token| token.class == Class::Stray)
+        {
+            return None;
+        }
+        let mut bytes = Vec::new();
+        self.statement(code, &mut bytes).ok()?;
+        if let Some(Constant { size, token, .. }) = self.constants.pop() {
+            let value = match token.class {
+                Class::Number => number(token.text).0,
+                _ => *self.labels.get(token.text)?,
+            };
+            put_last(&mut bytes, size, value);
+        }
+        Some(bytes)
+    }
     fn line(&mut self, text: &'a str) {
         let all = tokens(text);
         let (labels, code) = split_labels(&all);
@@ -113,7 +199,8 @@ impl<'a> Assembler<'a> {
         }
         let mut bytes = Vec::new();
         if let Some(stray) = code.iter().find(|token| token.class == Class::Stray) {
-            self.diagnostics.push(advice::stray(self.source, stray.text));
+            self.diagnostics
+                .push(advice::stray(self.source, stray.text));
             // The line may have been meant to define a label, whose uses should not be errors too.
             self.labels.entry(code[0].text).or_insert(self.address);
         } else if let Err(error) = self.statement(code, &mut bytes) {
@@ -121,7 +208,12 @@ impl<'a> Assembler<'a> {
         }
         let (address, shows_address) = (self.address, !all.is_empty());
         self.address += bytes.len() as u64;
-        self.lines.push(Line { text: self.source.span_of(text), address, shows_address, bytes });
+        self.lines.push(Line {
+            text: self.source.span_of(text),
+            address,
+            shows_address,
+            bytes,
+        });
     }
 
     fn define(&mut self, label: &'a str, next: Option<&Token>) {
@@ -129,23 +221,36 @@ impl<'a> Assembler<'a> {
         if let Some((&first, _)) = self.labels.get_key_value(label) {
             let warning = Diagnostic::warning(Mistake::RepeatedLabel(label.to_owned()), span);
             let warning = warning.related(self.source.span_of(first), "every use means this one");
-            return self.diagnostics.push(warning.help("give one of them another name"));
+            return self
+                .diagnostics
+                .push(warning.help("give one of them another name"));
         }
         if next.is_some_and(|token| token.text == ".pos") {
-            let warning = Diagnostic::warning(Mistake::LabelBeforePos(label.to_owned(), self.address), span);
-            self.diagnostics.push(warning.help("put the label on a line of its own, after the `.pos`"));
+            let warning = Diagnostic::warning(
+                Mistake::LabelBeforePos(label.to_owned(), self.address),
+                span,
+            );
+            self.diagnostics
+                .push(warning.help("put the label on a line of its own, after the `.pos`"));
         }
         self.labels.insert(label, self.address);
     }
 
     fn statement(&mut self, code: &[Token<'a>], bytes: &mut Vec<u8>) -> Parsed<()> {
-        let (Some((first, rest)), Some(last)) = (code.split_first(), code.last()) else { return Ok(()) };
-        let mut operands = Operands { source: self.source, rest, end: &last.text[last.text.len()..] };
+        let (Some((first, rest)), Some(last)) = (code.split_first(), code.last()) else {
+            return Ok(());
+        };
+        let mut operands = Operands {
+            source: self.source,
+            rest,
+            end: &last.text[last.text.len()..],
+        };
         let name = first.text.to_ascii_lowercase();
         let mut constant = None;
         if let Some(instruction) = self.isa.by_mnemonic(&name) {
             let token = self.instruction(instruction, &mut operands, bytes);
-            let token = token.map_err(|error| advice::wrong_operands(self.isa, instruction, rest, *error))?;
+            let token = token
+                .map_err(|error| advice::wrong_operands(self.isa, instruction, rest, *error))?;
             constant = token.map(|token| (token, self.isa.word.bytes()));
         } else if let Some(&(_, size)) = DATA.iter().find(|data| data.0 == name) {
             constant = Some((operands.value()?, size));
@@ -161,24 +266,44 @@ impl<'a> Assembler<'a> {
             }
             return Err(advice::unknown_mnemonic(self.source, self.isa, *first, rest).into());
         }
-        self.constants.extend(constant.map(|(token, size)| Constant { line: self.lines.len(), size, token }));
+        self.constants
+            .extend(constant.map(|(token, size)| Constant {
+                line: self.lines.len(),
+                size,
+                token,
+            }));
         if let Some(extra) = operands.rest.first() {
-            let span = self.source.span_of(extra.text).to(self.source.span_of(last.text));
+            let span = self
+                .source
+                .span_of(extra.text)
+                .to(self.source.span_of(last.text));
             let help = match extra.text {
-                "," if name.starts_with('.') => "a directive takes one value, so give each its own line",
+                "," if name.starts_with('.') => {
+                    "a directive takes one value, so give each its own line"
+                }
                 _ => "delete it, put `#` before it, or give it a line of its own",
             };
-            self.diagnostics.push(Diagnostic::warning(Mistake::Trailing, span).help(help));
+            self.diagnostics
+                .push(Diagnostic::warning(Mistake::Trailing, span).help(help));
         }
         Ok(())
     }
 
     fn position(&mut self, aligns: bool, token: Token) -> Parsed<()> {
         let (value, _) = number(token.text);
-        let address = if aligns { self.address.checked_next_multiple_of(value) } else { Some(value) };
-        let mistake = if aligns { Mistake::Alignment } else { Mistake::Position };
+        let address = if aligns {
+            self.address.checked_next_multiple_of(value)
+        } else {
+            Some(value)
+        };
+        let mistake = if aligns {
+            Mistake::Alignment
+        } else {
+            Mistake::Position
+        };
         let address = address.filter(|&address| address.max(value) <= MAX_MEMORY as u64);
-        self.address = address.ok_or_else(|| Diagnostic::error(mistake, self.source.span_of(token.text)))?;
+        self.address =
+            address.ok_or_else(|| Diagnostic::error(mistake, self.source.span_of(token.text)))?;
         Ok(())
     }
 
@@ -200,7 +325,9 @@ impl<'a> Assembler<'a> {
                 Operand::Value | Operand::Dest => value = Some(operands.value()?),
                 Operand::Address => {
                     value = operands.take_if(is_value);
-                    if value.is_none() || operands.rest.first().is_some_and(|token| token.text == "(") {
+                    if value.is_none()
+                        || operands.rest.first().is_some_and(|token| token.text == "(")
+                    {
                         operands.take("an address", |token| token.text == "(")?;
                         rb = operands.register(self.isa)?;
                         operands.punctuation("`)`")?;
@@ -219,10 +346,22 @@ impl<'a> Assembler<'a> {
             (_, Some(&address)) => (address, true),
             (_, None) => {
                 let error = Diagnostic::error(Mistake::UnknownLabel(token.text.to_owned()), span);
-                let error = error.help(format!("define it with `{}:` at the start of a line", token.text));
+                let error = error.help(format!(
+                    "define it with `{}:` at the start of a line",
+                    token.text
+                ));
                 let candidates =
-                    self.labels.keys().copied().take(if self.diagnostics.len() < 100 { 5000 } else { 0 });
-                return self.diagnostics.push(error.suggest(nearest(token.text, candidates)));
+                    self.labels
+                        .keys()
+                        .copied()
+                        .take(if self.diagnostics.len() < 100 {
+                            5000
+                        } else {
+                            0
+                        });
+                return self
+                    .diagnostics
+                    .push(error.suggest(nearest(token.text, candidates)));
             }
         };
         let bits = 8 * size as u32;
@@ -230,15 +369,20 @@ impl<'a> Assembler<'a> {
             || (token.text.starts_with('-') && (value as i64) >> (bits - 1) == -1);
         if !(exact && fits) {
             let kept = value & u64::MAX >> (64 - bits);
-            let warning = Diagnostic::warning(Mistake::DoesNotFit(token.text.to_owned(), bits), span);
+            let warning =
+                Diagnostic::warning(Mistake::DoesNotFit(token.text.to_owned(), bits), span);
             let help = match size {
                 8 => "decimal numbers are signed; write one that needs all 64 bits in hex",
                 _ => "use a smaller value, or a wider directive",
             };
-            self.diagnostics.push(warning.label(format!("assembled as {kept:#x}")).help(help));
+            self.diagnostics
+                .push(warning.label(format!("assembled as {kept:#x}")).help(help));
         }
-        let bytes = &mut self.lines[line].bytes;
-        let start = bytes.len() - size;
-        bytes[start..].copy_from_slice(&value.to_le_bytes()[..size]);
+        put_last(&mut self.lines[line].bytes, size, value);
     }
+}
+
+fn put_last(bytes: &mut [u8], size: usize, value: u64) {
+    let start = bytes.len() - size;
+    bytes[start..].copy_from_slice(&value.to_le_bytes()[..size]);
 }

@@ -1,46 +1,25 @@
-//! Combines the book's instructions and constants with a course's.
+//! Combines the book's instructions and constants with a course's, in the course's numbering.
+
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::extension::{Extension, assumed_instructions, leave};
+use super::bundled::{self, BUNDLED_EXTENSIONS};
+use super::extension::{AluEntry, Extension};
+use super::numbering::{CONDITIONS, Numbering};
 use super::table::book_instructions;
-use super::{Instruction, InstructionSet, NO_REGISTER, Provenance, Status, WordSize};
-use crate::source::{Diagnostic, Rejection};
-
-#[derive(Clone, Copy, Debug)]
-pub struct Constant {
-    pub value: i64,
-    pub family: Family,
-}
-
-/// The enumeration that a constant belongs to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Family {
-    Icode,
-    Register,
-    AluFunction,
-    Ifun,
-    Status,
-    Other,
-}
-
-impl Family {
-    fn of(name: &str) -> Self {
-        match name.split('_').next() {
-            Some("I") => Self::Icode,
-            Some("REG") => Self::Register,
-            Some("A") => Self::AluFunction,
-            Some("C" | "F") => Self::Ifun,
-            Some("STAT") => Self::Status,
-            _ => Self::Other,
-        }
-    }
-}
+use super::{
+    Behaviour, Constant, Family, Functions, Header, Instruction, InstructionSet, NO_REGISTER,
+    Operand, Provenance, Status, WordSize, alu,
+};
+use crate::source::{Diagnostic, Rejection, Source, Span};
 
 #[derive(Debug, thiserror::Error)]
-enum Clash {
+pub(super) enum Clash {
     #[error("`{new}` cannot have the code {code:#04x}, because `{old}` has it")]
     Code { new: String, old: String, code: u8 },
+    #[error("`{new}` cannot be function {code}, because `{old}` is")]
+    Function { new: String, old: String, code: u8 },
     #[error("there is already an instruction `{0}`")]
     Mnemonic(String),
     #[error("`{0}` already stands for {1}")]
@@ -49,127 +28,279 @@ enum Clash {
     TooLarge(String, i64),
 }
 
-/// Everything that a course has added, for both editions.
+/// Everything that a course has added or renumbered, for both editions.
 #[derive(Clone, Debug, Default)]
 pub struct Catalogue {
     pub extensions: Vec<Extension>,
     /// From the command line. These win over all others.
     pub defines: Vec<(String, i64)>,
-    /// From the handout's `isa.h`.
-    pub header: Vec<(String, i64)>,
+    pub header: Option<Header>,
+    /// The header is a student's, so it gives numbers but adds no instruction.
+    pub distrusts_header: bool,
 }
 
 impl Catalogue {
+    /// Adds an instruction-set file, unless it has been added already.
+    pub fn add(&mut self, source: Source) -> Result<(), Rejection> {
+        if self
+            .extensions
+            .iter()
+            .all(|earlier| earlier.source.text() != source.text())
+        {
+            self.extensions.push(Extension::read(source)?);
+        }
+        Ok(())
+    }
+
     /// The edition that the header was written for.
     pub fn header_word(&self) -> Option<WordSize> {
-        self.header.iter().find_map(|(name, _)| match name.as_str() {
-            "I_RRMOVL" => Some(WordSize::Bits32),
-            "I_RRMOVQ" => Some(WordSize::Bits64),
-            _ => None,
-        })
+        self.header.as_ref()?.word()
     }
 
     pub fn instruction_set(&self, word: WordSize) -> Result<InstructionSet, Rejection> {
-        let header = if self.header_word() == Some(word.other()) { &[][..] } else { &self.header };
-        let given: IndexMap<&str, i64> =
-            header.iter().chain(&self.defines).map(|(name, value)| (name.as_str(), *value)).collect();
-
-        let mut instructions = book_instructions(word);
-        instructions.extend((word == WordSize::Bits32).then(leave));
-        let mut values = book_constants(word, &instructions);
-        instructions.retain_mut(|known| known.provenance == Provenance::Base || keeps_a_code(known, &given));
-
-        for extension in &self.extensions {
-            for entry in extension.entries.iter().filter(|entry| entry.word.is_none_or(|only| only == word)) {
-                add(entry.instruction.clone(), &mut instructions, &mut values, &given).map_err(|clash| {
-                    let help = format!(
-                        "choose a free `code`, or move it with `-D {}=N`",
-                        entry.instruction.constant
-                    );
-                    let error = Diagnostic::error(&clash, entry.span);
-                    let error = if matches!(clash, Clash::Code { .. }) { error.help(help) } else { error };
-                    Rejection::new(&extension.source, vec![error])
-                })?;
-            }
-        }
-        for assumed in assumed_instructions(word, header) {
-            if !values.contains_key(&assumed.constant) {
-                // It is only a guess, so it gives way in a clash.
-                _ = add(assumed, &mut instructions, &mut values, &given);
-            }
-        }
-        // The second half of a pop is never fetched, so it can take any code that is free.
-        let taken = |code: &i64| {
-            values.iter().any(|(name, value)| name.starts_with("I_") && value == code)
-                || self.defines.iter().any(|(name, value)| name.starts_with("I_") && value == code)
+        let numbering = Numbering::new(self, word);
+        let refuse = |clash: Clash| {
+            let error = Diagnostic::about_file(clash)
+                .note("the assembler, the ISA model and the tests all follow a course's numbering")
+                .help("give each instruction a code of its own, from 0 to 15");
+            Rejection::new(&Arc::new(Source::new(numbering.origin(), "")), vec![error])
         };
-        let free = (13..).find(|code| !taken(code)).unwrap_or(16);
-        values.insert("I_POP2".to_owned(), free);
-        values.extend(given.iter().map(|(&name, &value)| (name.to_owned(), value)));
+        let mut draft = Draft::of_book(word, &numbering).map_err(refuse)?;
+        for extension in &self.extensions {
+            draft.add_extension(extension)?;
+        }
+        if let Some(header) = numbering.header.filter(|_| !self.distrusts_header) {
+            draft.guess_from_names(header);
+        }
+        Ok(draft.finish())
+    }
+}
+
+/// An instruction set that is being put together.
+struct Draft<'a> {
+    word: WordSize,
+    numbering: &'a Numbering<'a>,
+    instructions: Vec<Instruction>,
+    functions: Functions,
+    values: IndexMap<String, i64>,
+    /// Each exercise that the course has no room for, and why.
+    displaced: IndexMap<String, String>,
+}
+
+impl<'a> Draft<'a> {
+    fn of_book(word: WordSize, numbering: &'a Numbering) -> Result<Self, Clash> {
+        let mut book = book_instructions(word);
+        if word == WordSize::Bits32 {
+            let leave = bundled::meanings("leave", word).remove(0).instruction;
+            book.push(Instruction {
+                provenance: Provenance::Exercise,
+                ..leave
+            });
+        }
+        let functions = Functions {
+            alu: numbering.function_codes(alu::BOOK_CONSTANTS)?,
+            added: Vec::new(),
+            conditions: numbering.function_codes(CONDITIONS)?,
+        };
+        let mut draft = Self {
+            word,
+            numbering,
+            instructions: Vec::new(),
+            functions,
+            values: book_constants(word, &book),
+            displaced: IndexMap::new(),
+        };
+        for mut instruction in book {
+            let meaning = usize::from(instruction.ifun());
+            let ifun = match instruction.behaviour {
+                Behaviour::Operate => draft.functions.alu[meaning],
+                Behaviour::Move | Behaviour::Jump => draft.functions.conditions[meaning],
+                _ => instruction.ifun(),
+            };
+            instruction.code = instruction.icode() << 4 | ifun;
+            match numbering.obstacle(&instruction) {
+                Some(reason) => {
+                    // A design that has it must not mistake the code's new owner for it.
+                    let never_fetched = 32 + i64::from(instruction.icode());
+                    draft.values.insert(instruction.constant, never_fetched);
+                    draft.displaced.insert(instruction.mnemonic, reason);
+                }
+                None => draft.add(instruction)?,
+            }
+        }
+        Ok(draft)
+    }
+
+    fn add_extension(&mut self, extension: &Extension) -> Result<(), Rejection> {
+        let refuse = |clash: Clash, constant: &str, span: Span| {
+            let mut error = Diagnostic::error(&clash, span);
+            if matches!(clash, Clash::Code { .. }) {
+                error = error.help(format!(
+                    "choose a free `code`, or move it with `-D {constant}=N`"
+                ));
+            }
+            Rejection::new(&extension.source, vec![error])
+        };
+        for entry in &extension.alu_entries {
+            self.add_alu_function(entry)
+                .map_err(|clash| refuse(clash, &entry.function.constant, entry.span))?;
+        }
+        let word = self.word;
+        for entry in extension.entries.iter().filter(|entry| entry.is_for(word)) {
+            let instruction = &entry.instruction;
+            self.add(instruction.clone())
+                .map_err(|clash| refuse(clash, &instruction.constant, entry.span))?;
+        }
+        Ok(())
+    }
+
+    fn add_alu_function(&mut self, entry: &AluEntry) -> Result<(), Clash> {
+        let mut function = entry.function.clone();
+        function.code = self.numbering.code(&function.constant, function.code)?;
+        for (old, code) in self.functions.alu_constants() {
+            if old == function.constant {
+                return Err(Clash::Constant(function.constant, code.into()));
+            }
+            if code == function.code {
+                return Err(Clash::Function {
+                    new: function.constant,
+                    old: old.to_owned(),
+                    code,
+                });
+            }
+        }
+        if let Some(mnemonic) = &entry.mnemonic {
+            self.add(Instruction {
+                mnemonic: mnemonic.clone(),
+                code: (self.values["I_ALU"] as u8) << 4 | function.code,
+                constant: "I_ALU".to_owned(),
+                operands: vec![Operand::RegA, Operand::RegB],
+                behaviour: Behaviour::Operate,
+                effect: None,
+                provenance: Provenance::Course,
+            })?;
+        }
+        self.values
+            .insert(function.constant.clone(), function.code.into());
+        self.functions.added.push(function);
+        Ok(())
+    }
+
+    /// Adds the bundled instructions whose constants the header has.
+    fn guess_from_names(&mut self, header: &Header) {
+        for bundled in BUNDLED_EXTENSIONS {
+            let constant = format!("I_{}", bundled.name.to_uppercase());
+            if header.value(&constant).is_none() || self.values.contains_key(&constant) {
+                continue;
+            }
+            if let Some(usual) = bundled::meanings(bundled.name, self.word)
+                .into_iter()
+                .next()
+            {
+                // The book itself says what `leave` does.
+                let provenance = if bundled.name == "leave" {
+                    Provenance::Exercise
+                } else {
+                    Provenance::Assumed
+                };
+                // It is only a guess, so it gives way in a clash.
+                _ = self.add(Instruction {
+                    provenance,
+                    ..usual.instruction
+                });
+            }
+        }
+    }
+
+    fn add(&mut self, mut new: Instruction) -> Result<(), Clash> {
+        new.code = self.numbering.code(&new.constant, new.icode())? << 4 | new.ifun();
+        // A course may restate an exercise's instruction, to insist on it or to change it.
+        self.instructions
+            .retain(|old| old.provenance != Provenance::Exercise || old.mnemonic != new.mnemonic);
+        for old in &self.instructions {
+            if old.mnemonic == new.mnemonic {
+                return Err(Clash::Mnemonic(new.mnemonic));
+            }
+            if old.code == new.code {
+                return Err(Clash::Code {
+                    new: new.mnemonic,
+                    old: old.mnemonic.clone(),
+                    code: new.code,
+                });
+            }
+            if old.constant == new.constant && old.icode() != new.icode() {
+                return Err(Clash::Constant(new.constant, old.icode().into()));
+            }
+        }
+        self.displaced.shift_remove(&new.mnemonic);
+        self.values.insert(new.constant.clone(), new.icode().into());
+        self.instructions.push(new);
+        Ok(())
+    }
+
+    /// The second half of a pop is never fetched, so it can take any code that is free.
+    fn second_pop(&self) -> i64 {
+        let is_instruction = |code: i64| {
+            self.instructions
+                .iter()
+                .any(|known| i64::from(known.icode()) == code)
+        };
+        let is_free = |code: i64| !is_instruction(code) && self.numbering.owner(code).is_none();
+        let given = self
+            .numbering
+            .value("I_POP2")
+            .filter(|&code| !is_instruction(code));
+        given
+            .or_else(|| (13..).find(|&code| is_free(code)))
+            .unwrap_or(16)
+    }
+
+    fn finish(mut self) -> InstructionSet {
+        let second_pop = self.second_pop();
+        self.values.insert("I_POP2".to_owned(), second_pop);
+        let last_function = self
+            .functions
+            .alu_constants()
+            .map(|(_, code)| code)
+            .max()
+            .unwrap_or(0);
+        self.values
+            .insert("A_NONE".to_owned(), i64::from(last_function) + 1);
+        for (name, value) in self
+            .numbering
+            .constants()
+            .filter(|&(name, _)| name != "I_POP2")
+        {
+            self.values.insert(name.to_owned(), value);
+        }
         let constant = |(name, value): (String, i64)| {
             let family = Family::of(&name);
             (name, Constant { value, family })
         };
-        Ok(InstructionSet::new(word, instructions, values.into_iter().map(constant).collect()))
+        let constants = self.values.into_iter().map(constant).collect();
+        let mut isa = InstructionSet::new(self.word, self.instructions, self.functions, constants);
+        isa.displaced = self.displaced;
+        isa.caveats = self.numbering.caveats.clone();
+        isa
     }
-}
-
-/// Moves an exercise's instruction to the code that the course gives it. It is dropped if that
-/// cannot be encoded, or if the course uses its usual code for something else.
-fn keeps_a_code(instruction: &mut Instruction, given: &IndexMap<&str, i64>) -> bool {
-    match given.get(instruction.constant.as_str()) {
-        Some(&icode) => {
-            instruction.code = (icode as u8) << 4;
-            (12..16).contains(&icode)
-        }
-        None => !given
-            .iter()
-            .any(|(name, &value)| name.starts_with("I_") && value == i64::from(instruction.code >> 4)),
-    }
-}
-
-fn add(
-    mut new: Instruction,
-    instructions: &mut Vec<Instruction>,
-    values: &mut IndexMap<String, i64>,
-    given: &IndexMap<&str, i64>,
-) -> Result<(), Clash> {
-    // A course may restate an exercise's instruction, to insist on it or to change it.
-    instructions.retain(|old| old.provenance != Provenance::Exercise || old.mnemonic != new.mnemonic);
-    match given.get(new.constant.as_str()) {
-        Some(&icode @ 0..16) => new.code = (icode as u8) << 4 | new.code & 15,
-        Some(&icode) => return Err(Clash::TooLarge(new.constant, icode)),
-        None => {}
-    }
-    if instructions.iter().any(|old| old.mnemonic == new.mnemonic) {
-        return Err(Clash::Mnemonic(new.mnemonic));
-    }
-    if let Some(old) = instructions.iter().find(|old| old.code == new.code) {
-        return Err(Clash::Code { new: new.mnemonic, old: old.mnemonic.clone(), code: new.code });
-    }
-    let icode = i64::from(new.code >> 4);
-    if let Some(old) =
-        instructions.iter().find(|old| old.constant == new.constant && old.code >> 4 != new.code >> 4)
-    {
-        return Err(Clash::Constant(new.constant, (old.code >> 4).into()));
-    }
-    values.insert(new.constant.clone(), icode);
-    instructions.push(new);
-    Ok(())
 }
 
 fn book_constants(word: WordSize, instructions: &[Instruction]) -> IndexMap<String, i64> {
-    let mut values: IndexMap<String, i64> =
-        instructions.iter().map(|known| (known.constant.clone(), i64::from(known.code >> 4))).collect();
+    let mut values: IndexMap<String, i64> = instructions
+        .iter()
+        .map(|known| (known.constant.clone(), i64::from(known.icode())))
+        .collect();
     let mut count = |prefix: &str, names: &[&str]| {
-        let named = |name: &&str| format!("{prefix}_{}", name.trim_start_matches('%').to_uppercase());
+        let named =
+            |name: &&str| format!("{prefix}{}", name.trim_start_matches('%').to_uppercase());
         values.extend(names.iter().map(named).zip(0..));
     };
-    count("REG", word.registers());
-    count("A", &["ADD", "SUB", "AND", "XOR", "NONE"]);
-    count("F", &["NONE"]);
-    count("C", &["YES", "LE", "L", "E", "NE", "GE", "G"]);
-    count("STAT", &Status::NAMES);
+    count("REG_", word.registers());
+    count("", &alu::BOOK_CONSTANTS);
+    count("", &["A_NONE"]);
+    count("", &["F_NONE"]);
+    count("", &CONDITIONS);
+    count("STAT_", &Status::NAMES);
     values.insert("REG_NONE".to_owned(), NO_REGISTER.into());
     values
 }

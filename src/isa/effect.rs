@@ -4,38 +4,53 @@ use super::{Instruction, Operand, WordSize};
 use crate::cexpr::{self, Infix, Kind, Prefix};
 use crate::source::{Diagnostic, Source, Span, nearest};
 
-pub(super) const MOST_TEMPORARIES: usize = 16;
+pub const MOST_TEMPORARIES: usize = 16;
 
 /// Assignments, carried out in order.
 #[derive(Debug, Default)]
 pub struct Effect {
-    pub(super) steps: Vec<(Target, Term)>,
+    /// As it was written, on one line.
+    pub(super) text: String,
+    pub steps: Vec<Assignment>,
 }
 
 #[derive(Debug)]
-pub(super) enum Target {
-    Register(Term),
-    Memory(Term),
+pub struct Assignment {
+    pub target: Target,
+    pub value: Formula,
+}
+
+#[derive(Debug)]
+pub enum Target {
+    Register(Formula),
+    Memory(Formula),
     Pc,
     /// Set as the ALU would for the value's outermost operator.
     Flags,
     Temporary(usize),
 }
 
-#[derive(Debug)]
-pub(super) enum Term {
+/// Each term comes after its operands, which it names by index. The last is the whole.
+pub type Formula = Vec<Term>;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Term {
     Number(i64),
     Given(Given),
     Temporary(usize),
-    Register(Box<Term>),
-    Memory(Box<Term>),
-    Prefix(Prefix, Box<Term>),
-    Infix(Infix, Box<[Term; 2]>),
-    Choice(Box<[Term; 3]>),
+    Register(usize),
+    Memory(usize),
+    Prefix(Prefix, usize),
+    Infix(Infix, usize, usize),
+    Choice {
+        condition: usize,
+        then: usize,
+        otherwise: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Given {
+pub enum Given {
     RegA,
     RegB,
     Value,
@@ -83,24 +98,49 @@ enum Mistake {
 
 impl Effect {
     /// `text` is a slice of `source`.
-    pub(super) fn read(source: &Source, text: &str, of: &Instruction, errors: &mut Vec<Diagnostic>) -> Self {
+    pub(super) fn read(
+        source: &Source,
+        text: &str,
+        of: &Instruction,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Self {
         let before = errors.len();
-        let mut reader = Reader { source, instruction: of, temporaries: Vec::new(), stores: false };
-        let steps = text.split([';', '\n']).map(str::trim).filter(|step| !step.is_empty());
-        let steps = steps.filter_map(|step| reader.step(step).map_err(|error| errors.push(*error)).ok());
+        let mut reader = Reader {
+            source,
+            instruction: of,
+            temporaries: Vec::new(),
+            stores: false,
+        };
+        let written: Vec<&str> = text
+            .split([';', '\n'])
+            .map(str::trim)
+            .filter(|step| !step.is_empty())
+            .collect();
+        let steps = written
+            .iter()
+            .filter_map(|step| reader.step(step).map_err(|error| errors.push(*error)).ok());
         let steps = steps.collect();
         // `pc = ...` would otherwise do nothing, and say nothing.
-        for temporary in reader.temporaries.iter().filter(|temporary| !temporary.is_read) {
+        for temporary in reader
+            .temporaries
+            .iter()
+            .filter(|temporary| !temporary.is_read)
+        {
             let error = Diagnostic::error(Mistake::Unread(temporary.name.clone()), temporary.span);
             errors.push(error.suggest(nearest(&temporary.name, ["PC", "CC"])));
         }
         // A later step may only be wrong because an earlier one is.
         errors.truncate(before + 1);
-        Self { steps }
+        Self {
+            text: written.join("; "),
+            steps,
+        }
     }
 
     pub fn sets_pc(&self) -> bool {
-        self.steps.iter().any(|(target, _)| matches!(target, Target::Pc))
+        self.steps
+            .iter()
+            .any(|step| matches!(step.target, Target::Pc))
     }
 }
 
@@ -124,15 +164,18 @@ fn fail<T>(mistake: Mistake, span: Span, help: &str) -> Read<T> {
 }
 
 fn register_id(name: &str) -> Option<u8> {
-    [WordSize::Bits64, WordSize::Bits32].iter().find_map(|word| word.register_id(&format!("%{name}")))
+    [WordSize::Bits64, WordSize::Bits32]
+        .iter()
+        .find_map(|word| word.register_id(&format!("%{name}")))
 }
 
 impl Reader<'_> {
-    fn step(&mut self, text: &str) -> Read<(Target, Term)> {
+    fn step(&mut self, text: &str) -> Read<Assignment> {
         let is_assignment = |&(at, _): &(usize, &str)| {
             !text[..at].ends_with(['=', '!', '<', '>']) && !text[at + 1..].starts_with('=')
         };
-        let help = "write steps like `R[rB] = R[rB] + V`, `M[R[rsp]] = valP` or `PC = Cnd ? Dest : valP`";
+        let help =
+            "write steps like `R[rB] = R[rB] + V`, `M[R[rsp]] = valP` or `PC = Cnd ? Dest : valP`";
         let Some((at, _)) = text.match_indices('=').find(is_assignment) else {
             return fail(Mistake::NotAssignment, self.source.span_of(text), help);
         };
@@ -140,20 +183,28 @@ impl Reader<'_> {
             cexpr::parse(self.source, self.source.span_of(part), 64)
                 .map_err(|error| Box::new(error.help(help)))
         };
-        let (target, value) = (parse(&text[..at])?, parse(&text[at + 1..])?);
-        let value = self.term(&value)?;
+        let left = parse(&text[..at])?;
+        let value = self.formula(&parse(&text[at + 1..])?.nodes)?;
+        let target = left.root();
+        let subscript = &left.nodes[..left.nodes.len() - 1];
         let target = match &target.kind {
-            Kind::Index(name, index) if name == "R" => Target::Register(self.term(index)?),
+            Kind::Index(name, _) if name == "R" => Target::Register(self.formula(subscript)?),
             Kind::Index(name, _) if name == "M" && self.stores => {
-                return fail(Mistake::SecondStore, target.span, "the data memory has one port");
+                return fail(
+                    Mistake::SecondStore,
+                    target.span,
+                    "the data memory has one port",
+                );
             }
-            Kind::Index(name, address) if name == "M" => {
+            Kind::Index(name, _) if name == "M" => {
                 self.stores = true;
-                Target::Memory(self.term(address)?)
+                Target::Memory(self.formula(subscript)?)
             }
             Kind::Name(name) if name == "PC" => Target::Pc,
             Kind::Name(name) if name == "CC" => Target::Flags,
-            Kind::Name(name) if GIVENS.iter().all(|given| given.0 != name) && register_id(name).is_none() => {
+            Kind::Name(name)
+                if GIVENS.iter().all(|given| given.0 != name) && register_id(name).is_none() =>
+            {
                 if self.temporaries.iter().all(|known| known.name != *name) {
                     self.temporaries.push(Temporary {
                         name: name.clone(),
@@ -161,30 +212,49 @@ impl Reader<'_> {
                         is_read: false,
                     });
                 }
-                match self.temporaries.iter().take(MOST_TEMPORARIES).position(|known| known.name == *name) {
+                match self
+                    .temporaries
+                    .iter()
+                    .take(MOST_TEMPORARIES)
+                    .position(|known| known.name == *name)
+                {
                     Some(index) => Target::Temporary(index),
                     None => return fail(Mistake::TooManyTemporaries, target.span, "use one again"),
                 }
             }
             _ => return fail(Mistake::NotTarget, target.span, help),
         };
-        Ok((target, value))
+        Ok(Assignment { target, value })
     }
 
-    fn term(&mut self, expr: &cexpr::Expr) -> Read<Term> {
-        Ok(match &expr.kind {
-            Kind::Number(value, _) => Term::Number(*value as i64),
-            Kind::Name(name) => self.name(name, expr.span)?,
-            Kind::Index(name, index) if name == "R" => Term::Register(self.term(index)?.into()),
-            Kind::Index(name, address) if name == "M" => Term::Memory(self.term(address)?.into()),
-            Kind::Prefix(op, a) => Term::Prefix(*op, self.term(a)?.into()),
-            Kind::Infix(op, both) => Term::Infix(*op, [self.term(&both[0])?, self.term(&both[1])?].into()),
-            Kind::Choice(all) => {
-                Term::Choice([self.term(&all[0])?, self.term(&all[1])?, self.term(&all[2])?].into())
-            }
+    fn formula(&mut self, nodes: &[cexpr::Node]) -> Read<Formula> {
+        nodes.iter().map(|node| self.term(node)).collect()
+    }
+
+    fn term(&mut self, expr: &cexpr::Node) -> Read<Term> {
+        Ok(match expr.kind {
+            Kind::Number(value, _) => Term::Number(value as i64),
+            Kind::Name(ref name) => self.name(name, expr.span)?,
+            Kind::Index(ref name, index) if name == "R" => Term::Register(index),
+            Kind::Index(ref name, address) if name == "M" => Term::Memory(address),
+            Kind::Prefix(op, operand) => Term::Prefix(op, operand),
+            Kind::Infix(op, left, right) => Term::Infix(op, left, right),
+            Kind::Choice {
+                condition,
+                then,
+                otherwise,
+            } => Term::Choice {
+                condition,
+                then,
+                otherwise,
+            },
             Kind::Index(..) | Kind::Call(..) | Kind::Cast(..) => {
                 let mistake = Mistake::Unknown(self.source.excerpt(expr.span, 40));
-                return fail(mistake, expr.span, "`R[...]` reads a register and `M[...]` a word of memory");
+                return fail(
+                    mistake,
+                    expr.span,
+                    "`R[...]` reads a register and `M[...]` a word of memory",
+                );
             }
         })
     }
@@ -193,23 +263,35 @@ impl Reader<'_> {
         if let Some(&(_, given)) = GIVENS.iter().find(|given| given.0 == name) {
             let present = match given {
                 Given::RegA => self.instruction.has(Operand::RegA),
-                Given::RegB => self.instruction.has(Operand::RegB) || self.instruction.has(Operand::Address),
+                Given::RegB => {
+                    self.instruction.has(Operand::RegB) || self.instruction.has(Operand::Address)
+                }
                 Given::Value => self.instruction.has_value(),
                 _ => true,
             };
             return match present {
                 true => Ok(Term::Given(given)),
-                false => fail(Mistake::NoOperand(name.to_owned()), span, "add it to `operands`"),
+                false => fail(
+                    Mistake::NoOperand(name.to_owned()),
+                    span,
+                    "add it to `operands`",
+                ),
             };
         }
         let temporary = self.temporaries.iter().position(|known| known.name == name);
-        let temporary = temporary.inspect(|&at| self.temporaries[at].is_read = true).map(Term::Temporary);
-        temporary.or_else(|| register_id(name).map(|id| Term::Number(id.into()))).ok_or_else(|| {
-            let names = GIVENS.map(|given| given.0);
-            let error = Diagnostic::error(Mistake::Unknown(name.to_owned()), span);
-            let help =
-                format!("an effect can use {}, register names, and names assigned earlier", names.join(", "));
-            error.help(help).suggest(nearest(name, names)).into()
-        })
+        let temporary = temporary
+            .inspect(|&at| self.temporaries[at].is_read = true)
+            .map(Term::Temporary);
+        temporary
+            .or_else(|| register_id(name).map(|id| Term::Number(id.into())))
+            .ok_or_else(|| {
+                let names = GIVENS.map(|given| given.0);
+                let error = Diagnostic::error(Mistake::Unknown(name.to_owned()), span);
+                let help = format!(
+                    "an effect can use {}, register names, and names assigned earlier",
+                    names.join(", ")
+                );
+                error.help(help).suggest(nearest(name, names)).into()
+            })
     }
 }

@@ -1,41 +1,28 @@
-//! Reads a file that describes a course's own instructions.
+//! Reads a file that describes a course's own instructions and ALU functions.
 
 use std::sync::Arc;
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use toml::Spanned;
 
+use super::alu::{self, AluFunction, AluOperand};
 use super::effect::Effect;
 use super::{Behaviour, Instruction, Operand, Provenance, WordSize};
-use crate::source::{Diagnostic, Rejection, Source, Span};
+use crate::source::{Diagnostic, Rejection, Source, Span, read_versioned, span_of_value};
 
 const FORMAT: i64 = 1;
-const LEAVE: &str = include_str!("../../isa/leave.toml");
-const ISUB: &str = include_str!("../../isa/isub.toml");
-
-/// Each name that `--isa` takes, and its file.
-pub const BUNDLED_EXTENSIONS: [(&str, &str); 5] = [
-    ("jm", include_str!("../../isa/jm.toml")),
-    ("leave", LEAVE),
-    ("isub", ISUB),
-    ("isubq", ISUB),
-    ("isubl", ISUB),
-];
 
 #[derive(Debug, thiserror::Error)]
 enum Mistake {
-    #[error("this instruction-set file is malformed: {0}")]
-    Malformed(String),
-    #[error("this file does not say which format it has")]
-    NoFormat,
-    #[error("this file has format {0}, and this hclsim reads format {FORMAT}")]
-    UnknownFormat(i64),
     #[error("this file describes no instruction")]
     Empty,
     #[error("`{0}` is not a name")]
     NotAName(String),
     #[error("a code is the instruction's first byte, from 0x10 to 0xFF")]
     Code,
+    #[error("an ALU function's number is from 0 to 15")]
+    Function,
     #[error("`bits` is 32 or 64")]
     Bits,
     #[error("`{0}` is not an operand")]
@@ -48,6 +35,7 @@ enum Mistake {
 pub struct Extension {
     pub(super) source: Arc<Source>,
     pub(super) entries: Vec<Entry>,
+    pub(super) alu_entries: Vec<AluEntry>,
 }
 
 #[derive(Clone, Debug)]
@@ -58,23 +46,34 @@ pub(super) struct Entry {
     pub span: Span,
 }
 
-#[derive(Deserialize)]
-struct Versioned {
-    format: Option<Spanned<i64>>,
+impl Entry {
+    pub fn is_for(&self, word: WordSize) -> bool {
+        self.word.is_none_or(|only| only == word)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct AluEntry {
+    pub function: AluFunction,
+    /// The instruction that applies it to two registers, if there is one.
+    pub mnemonic: Option<String>,
+    pub span: Span,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct File {
     #[serde(rename = "format")]
-    _format: i64,
+    _format: IgnoredAny,
     #[serde(default)]
-    instruction: Vec<Written>,
+    instruction: Vec<InstructionSection>,
+    #[serde(default)]
+    alu: Vec<AluSection>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Written {
+struct InstructionSection {
     mnemonic: Spanned<String>,
     code: Spanned<i64>,
     constant: Spanned<String>,
@@ -83,135 +82,199 @@ struct Written {
     bits: Option<Spanned<i64>>,
 }
 
-fn span<T>(value: &Spanned<T>) -> Span {
-    Span::new(value.span().start, value.span().end)
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct AluSection {
+    function: Spanned<i64>,
+    constant: Spanned<String>,
+    result: Spanned<String>,
+    overflow: Option<Spanned<String>>,
+    mnemonic: Option<Spanned<String>>,
 }
 
 impl Extension {
     pub fn read(source: Source) -> Result<Self, Rejection> {
         let source = Arc::new(source);
-        let file = parse_file(&source).map_err(|error| Rejection::new(&source, vec![*error]))?;
-        let mut errors = Vec::new();
-        let entries = file.instruction.iter().map(|written| entry(&source, written, &mut errors)).collect();
-        if errors.is_empty() { Ok(Self { source, entries }) } else { Err(Rejection::new(&source, errors)) }
-    }
-}
-
-fn bundled_entries(text: &str) -> Vec<Entry> {
-    Extension::read(Source::new("", text)).expect("the bundled files are valid").entries
-}
-
-/// 32-bit Y86 has `leave` without being told.
-pub(super) fn leave() -> Instruction {
-    Instruction { provenance: Provenance::Exercise, ..bundled_entries(LEAVE).remove(0).instruction }
-}
-
-/// The bundled instructions whose constants a header has.
-pub(super) fn assumed_instructions(word: WordSize, header: &[(String, i64)]) -> Vec<Instruction> {
-    let has = |constant: &str| header.iter().any(|(name, _)| name == constant);
-    let files = BUNDLED_EXTENSIONS.iter().filter(|(name, _)| has(&format!("I_{}", name.to_uppercase())));
-    let entries = files.flat_map(|(_, text)| bundled_entries(text));
-    let wanted = entries
-        .filter(|entry| entry.word.is_none_or(|only| only == word) && has(&entry.instruction.constant));
-    let assume = |Entry { instruction, .. }| {
-        let provenance =
-            if instruction.mnemonic == "leave" { Provenance::Exercise } else { Provenance::Assumed };
-        Instruction { provenance, ..instruction }
-    };
-    wanted.map(assume).collect()
-}
-
-fn parse_file(source: &Source) -> Result<File, Box<Diagnostic>> {
-    let malformed = |error: toml::de::Error| {
-        let (mistake, text) = (Mistake::Malformed(error.message().to_owned()), source.text());
-        let at = error
-            .span()
-            .map(|at| Span::new(text.floor_char_boundary(at.start), text.ceil_char_boundary(at.end)));
-        Diagnostic { span: at, ..Diagnostic::about_file(mistake) }
-    };
-    match toml::from_str::<Versioned>(source.text()).map_err(malformed)?.format {
-        None => {
-            return Err(Diagnostic::about_file(Mistake::NoFormat).help("start it with `format = 1`").into());
+        let file: File = read_versioned(&source, "instruction-set file", FORMAT)?;
+        let mut reader = Reader {
+            source: &source,
+            errors: Vec::new(),
+        };
+        if file.instruction.is_empty() && file.alu.is_empty() {
+            reader.errors.push(
+                Diagnostic::about_file(Mistake::Empty).help("add an `[[instruction]]` section"),
+            );
         }
-        Some(format) if *format.get_ref() != FORMAT => {
-            return Err(Diagnostic::error(Mistake::UnknownFormat(*format.get_ref()), span(&format)).into());
+        let entries = file
+            .instruction
+            .iter()
+            .map(|section| reader.instruction(section))
+            .collect();
+        let alu_entries = file
+            .alu
+            .iter()
+            .filter_map(|section| reader.alu_function(section))
+            .collect();
+        if !reader.errors.is_empty() {
+            return Err(Rejection::new(&source, reader.errors));
         }
-        Some(_) => {}
+        Ok(Self {
+            source,
+            entries,
+            alu_entries,
+        })
     }
-    let file: File = toml::from_str(source.text()).map_err(malformed)?;
-    if file.instruction.is_empty() {
-        return Err(Diagnostic::about_file(Mistake::Empty).help("add an `[[instruction]]` section").into());
-    }
-    Ok(file)
 }
 
-fn entry(source: &Source, written: &Written, errors: &mut Vec<Diagnostic>) -> Entry {
-    for name in [&written.mnemonic, &written.constant] {
+struct Reader<'a> {
+    source: &'a Source,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Reader<'a> {
+    /// The raw text is read, not TOML's decoded string, so that messages can point into it.
+    fn raw(&self, text: &Spanned<String>) -> &'a str {
+        self.source
+            .slice(span_of_value(text))
+            .trim_matches(['"', '\''])
+    }
+
+    fn name(&mut self, name: &Spanned<String>) -> String {
         let text = name.get_ref();
         let is_name = text.starts_with(|c: char| c.is_ascii_alphabetic())
             && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         if !is_name {
-            let error = Diagnostic::error(Mistake::NotAName(text.escape_debug().to_string()), span(name));
-            errors.push(error.help("use letters, digits and `_`, starting with a letter"));
+            let error = Diagnostic::error(
+                Mistake::NotAName(text.escape_debug().to_string()),
+                span_of_value(name),
+            );
+            self.errors
+                .push(error.help("use letters, digits and `_`, starting with a letter"));
         }
+        text.clone()
     }
-    let code = *written.code.get_ref();
-    if !(0x10..=0xff).contains(&code) {
-        errors.push(
-            Diagnostic::error(Mistake::Code, span(&written.code)).help("for icode 14 and ifun 0, write 0xE0"),
-        );
-    }
-    let word = written.bits.as_ref().and_then(|bits| {
-        let word = [WordSize::Bits32, WordSize::Bits64]
-            .into_iter()
-            .find(|word| i64::from(word.bits()) == *bits.get_ref());
-        errors.extend(word.is_none().then(|| Diagnostic::error(Mistake::Bits, span(bits))));
-        word
-    });
-    // The raw text is read, not TOML's decoded string, so that messages can point into it.
-    let inside = |text: &Spanned<String>| source.slice(span(text)).trim_matches(['"', '\'']);
-    let before = errors.len();
-    let mut instruction = Instruction {
-        mnemonic: written.mnemonic.get_ref().to_ascii_lowercase(),
-        code: code as u8,
-        constant: written.constant.get_ref().clone(),
-        operands: written
-            .operands
-            .as_ref()
-            .map_or_else(Vec::new, |text| operands(source, inside(text), errors)),
-        behaviour: Behaviour::Described,
-        effect: None,
-        provenance: Provenance::Course,
-    };
-    if errors.len() == before {
-        let effect = Effect::read(source, inside(&written.effect), &instruction, errors);
-        instruction.effect = Some(Arc::new(effect));
-    }
-    Entry { instruction, word, span: span(&written.code) }
-}
 
-fn operands(source: &Source, text: &str, errors: &mut Vec<Diagnostic>) -> Vec<Operand> {
-    let (ra, rb, value) = (1, 2, 4);
-    let (mut operands, mut used) = (Vec::new(), 0);
-    for part in text.split(',').map(str::trim).filter(|_| !text.trim().is_empty()) {
-        let (operand, fields) = match part.replace([' ', '$'], "").as_str() {
-            "rA" => (Operand::RegA, ra),
-            "rB" => (Operand::RegB, rb),
-            "V" => (Operand::Value, value),
-            "D(rB)" => (Operand::Address, rb | value),
-            "Dest" => (Operand::Dest, value),
-            _ => {
-                let error = Diagnostic::error(Mistake::UnknownOperand(part.to_owned()), source.span_of(part));
-                errors.push(error.help("the operands are `rA`, `rB`, `V`, `D(rB)` and `Dest`"));
-                continue;
-            }
-        };
-        if used & fields != 0 {
-            let error = Diagnostic::error(Mistake::RepeatedOperand(part.to_owned()), source.span_of(part));
-            errors.push(error.note("an instruction has one rA, one rB and one constant"));
+    fn word_size(&mut self, bits: &Spanned<i64>) -> Option<WordSize> {
+        let word = WordSize::of_bits(*bits.get_ref());
+        if word.is_none() {
+            self.errors
+                .push(Diagnostic::error(Mistake::Bits, span_of_value(bits)));
         }
-        used |= fields;
-        operands.push(operand);
+        word
     }
-    operands
+
+    fn instruction(&mut self, section: &InstructionSection) -> Entry {
+        let mnemonic = self.name(&section.mnemonic).to_ascii_lowercase();
+        let constant = self.name(&section.constant);
+        let code = *section.code.get_ref();
+        let span = span_of_value(&section.code);
+        if !(0x10..=0xff).contains(&code) {
+            self.errors.push(
+                Diagnostic::error(Mistake::Code, span).help("for icode 14 and ifun 0, write 0xE0"),
+            );
+        }
+        let word = section.bits.as_ref().and_then(|bits| self.word_size(bits));
+        let errors_before = self.errors.len();
+        let mut instruction = Instruction {
+            mnemonic,
+            code: code as u8,
+            constant,
+            operands: section
+                .operands
+                .as_ref()
+                .map_or_else(Vec::new, |text| self.operands(self.raw(text))),
+            behaviour: Behaviour::Described,
+            effect: None,
+            provenance: Provenance::Course,
+        };
+        if self.errors.len() == errors_before {
+            let effect = Effect::read(
+                self.source,
+                self.raw(&section.effect),
+                &instruction,
+                &mut self.errors,
+            );
+            instruction.effect = Some(Arc::new(effect));
+        }
+        Entry {
+            instruction,
+            word,
+            span,
+        }
+    }
+
+    fn operands(&mut self, text: &str) -> Vec<Operand> {
+        const RA: u8 = 1;
+        const RB: u8 = 2;
+        const VALUE: u8 = 4;
+        let mut operands = Vec::new();
+        if text.trim().is_empty() {
+            return operands;
+        }
+        let mut used_fields = 0;
+        for part in text.split(',').map(str::trim) {
+            let span = self.source.span_of(part);
+            let (operand, fields) = match part.replace([' ', '$'], "").as_str() {
+                "rA" => (Operand::RegA, RA),
+                "rB" => (Operand::RegB, RB),
+                "V" => (Operand::Value, VALUE),
+                "D(rB)" => (Operand::Address, RB | VALUE),
+                "Dest" => (Operand::Dest, VALUE),
+                _ => {
+                    let error = Diagnostic::error(Mistake::UnknownOperand(part.to_owned()), span);
+                    self.errors
+                        .push(error.help("the operands are `rA`, `rB`, `V`, `D(rB)` and `Dest`"));
+                    continue;
+                }
+            };
+            if used_fields & fields != 0 {
+                let error = Diagnostic::error(Mistake::RepeatedOperand(part.to_owned()), span);
+                self.errors
+                    .push(error.note("an instruction has one rA, one rB and one constant"));
+            }
+            used_fields |= fields;
+            operands.push(operand);
+        }
+        operands
+    }
+
+    fn alu_function(&mut self, section: &AluSection) -> Option<AluEntry> {
+        let constant = self.name(&section.constant);
+        let mnemonic = section
+            .mnemonic
+            .as_ref()
+            .map(|name| self.name(name).to_ascii_lowercase());
+        let code = *section.function.get_ref();
+        let span = span_of_value(&section.function);
+        if !(0..16).contains(&code) {
+            self.errors.push(Diagnostic::error(Mistake::Function, span));
+        }
+        let result = self.formula(&section.result, Some(AluOperand::Result));
+        let overflow = section
+            .overflow
+            .as_ref()
+            .and_then(|text| self.formula(text, None));
+        let function = AluFunction {
+            constant,
+            code: code as u8,
+            result: result?,
+            overflow,
+        };
+        Some(AluEntry {
+            function,
+            mnemonic,
+            span,
+        })
+    }
+
+    fn formula(
+        &mut self,
+        text: &Spanned<String>,
+        excluded: Option<AluOperand>,
+    ) -> Option<crate::cexpr::Expr> {
+        let span = self.source.span_of(self.raw(text));
+        alu::read_formula(self.source, span, excluded)
+            .map_err(|error| self.errors.push(*error))
+            .ok()
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{InstructionSet, Line, MAX_MEMORY, WordSize, statement};
+use super::{Line, MAX_MEMORY, WordSize, statement};
 use crate::source::{Diagnostic, Source};
 
 #[derive(Debug, thiserror::Error)]
@@ -19,11 +19,10 @@ enum Mistake {
     Gap,
     #[error("this listing has an unresolved merge conflict")]
     MergeConflict,
-    #[error("`{mnemonic}` is {wanted} bytes long, but this line has {found}")]
-    Length { mnemonic: String, wanted: usize, found: usize },
 }
 
-const AGAIN: &str = "assemble the `.ys` file again, or give hclsim the `.ys` file itself";
+pub(super) const ASSEMBLE_AGAIN: &str =
+    "assemble the `.ys` file again, or give hclsim the `.ys` file itself";
 
 pub fn listing_line(word: WordSize, line: &Line, source: &Source) -> String {
     let (indent, wide) = (word.pick("  ", ""), line.address > 0xfff);
@@ -45,7 +44,11 @@ fn strip_hex_prefix(text: &str) -> Option<&str> {
 
 pub(super) fn is_listing(source: &Source) -> bool {
     let is_code = |line: &str| strip_hex_prefix(line).is_some_and(|rest| rest.contains(':'));
-    let mut lines = source.text().lines().map(str::trim_start).filter(|line| !line.is_empty());
+    let mut lines = source
+        .text()
+        .lines()
+        .map(str::trim_start)
+        .filter(|line| !line.is_empty());
     lines.clone().any(is_code) || lines.all(|line| line.starts_with('|'))
 }
 
@@ -56,11 +59,19 @@ fn halves(line: &str) -> (&str, &str) {
 }
 
 fn digits_of(left: &str) -> Option<&str> {
-    strip_hex_prefix(left)?.split_once(':')?.1.split_whitespace().next()
+    strip_hex_prefix(left)?
+        .split_once(':')?
+        .1
+        .split_whitespace()
+        .next()
 }
 
 pub(super) fn edition(source: &Source) -> Option<(WordSize, &str)> {
-    let code = source.text().lines().map(halves).filter_map(|(left, text)| Some((text, digits_of(left)?)));
+    let code = source
+        .text()
+        .lines()
+        .map(halves)
+        .filter_map(|(left, text)| Some((text, digits_of(left)?)));
     statement::edition(code.map(|(text, digits)| (text, Some(digits))))
 }
 
@@ -69,26 +80,28 @@ pub(super) fn layout_edition(source: &Source) -> Option<WordSize> {
     (source.text().lines().find_map(|line| line.find('|'))? == 22).then_some(WordSize::Bits32)
 }
 
-pub(super) fn read(source: &Source, isa: &InstructionSet, diagnostics: &mut Vec<Diagnostic>) -> Vec<Line> {
+pub(super) fn read(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<Line> {
     let read_line = |span| {
         let whole = source.slice(span);
         let (left, text) = halves(whole);
-        let mut line =
-            Line { text: source.span_of(text), address: 0, shows_address: false, bytes: Vec::new() };
+        let mut line = Line {
+            text: source.span_of(text),
+            address: 0,
+            shows_address: false,
+            bytes: Vec::new(),
+        };
         match code(left, whole.contains('|')) {
             Ok(None) => {}
             Ok(Some((address, bytes))) => {
-                line = Line { address, shows_address: true, bytes, ..line };
-                let written = statement::mnemonic(text).and_then(|mnemonic| isa.by_mnemonic(mnemonic));
-                if let Some(written) = written.filter(|known| known.length(isa.word) != line.bytes.len()) {
-                    let (wanted, found) = (written.length(isa.word), line.bytes.len());
-                    let mistake = Mistake::Length { mnemonic: written.mnemonic.clone(), wanted, found };
-                    diagnostics.push(Diagnostic::warning(mistake, source.span_of(left)).help(AGAIN));
+                line = Line {
+                    address,
+                    shows_address: true,
+                    bytes,
+                    ..line
                 }
             }
-            Err((mistake, at)) => {
-                diagnostics.push(Diagnostic::error(mistake, source.span_of(at)).help(AGAIN))
-            }
+            Err((mistake, at)) => diagnostics
+                .push(Diagnostic::error(mistake, source.span_of(at)).help(ASSEMBLE_AGAIN)),
         }
         line
     };
@@ -105,15 +118,26 @@ fn code(left: &str, has_bar: bool) -> Result<Code, (Mistake, &str)> {
     }
     let Some(rest) = strip_hex_prefix(left) else {
         let is_comment = left.starts_with(['#', '/']);
-        let last = left.rsplit([':', '：', ' ', '\t']).next().unwrap_or_default();
+        let last = left
+            .rsplit([':', '：', ' ', '\t'])
+            .next()
+            .unwrap_or_default();
         let ends_in_bytes = is_hex(last) && last.len() >= 2;
         let starts_like_address = left.split_once(':').is_some_and(|(address, _)| {
-            is_hex(address.trim_start_matches(['O', 'o', 'x', 'X'])) && address.contains(char::is_numeric)
+            is_hex(address.trim_start_matches(['O', 'o', 'x', 'X']))
+                && address.contains(char::is_numeric)
         });
         let damaged = !is_comment && ends_in_bytes && (has_bar || starts_like_address);
-        return if damaged { Err((Mistake::Address, left)) } else { Ok(None) };
+        return if damaged {
+            Err((Mistake::Address, left))
+        } else {
+            Ok(None)
+        };
     };
-    let Some((address, rest)) = rest.split_once(':').filter(|(address, _)| is_hex(address.trim_end())) else {
+    let Some((address, rest)) = rest
+        .split_once(':')
+        .filter(|(address, _)| is_hex(address.trim_end()))
+    else {
         return Err((Mistake::Address, left));
     };
     let mut words = statement::without_comment(rest).split_whitespace();
@@ -127,8 +151,14 @@ fn code(left: &str, has_bar: bool) -> Result<Code, (Mistake, &str)> {
     if digits.len() % 2 == 1 {
         return Err((Mistake::OddDigits, digits));
     }
-    let start = u64::from_str_radix(address.trim_end(), 16).ok().filter(|&start| start <= MAX_MEMORY as u64);
-    let bytes =
-        (0..digits.len()).step_by(2).filter_map(|at| u8::from_str_radix(&digits[at..at + 2], 16).ok());
-    Ok(Some((start.ok_or((Mistake::FarAddress, address))?, bytes.collect())))
+    let start = u64::from_str_radix(address.trim_end(), 16)
+        .ok()
+        .filter(|&start| start <= MAX_MEMORY as u64);
+    let bytes = (0..digits.len())
+        .step_by(2)
+        .filter_map(|at| u8::from_str_radix(&digits[at..at + 2], 16).ok());
+    Ok(Some((
+        start.ok_or((Mistake::FarAddress, address))?,
+        bytes.collect(),
+    )))
 }

@@ -3,21 +3,11 @@
 use std::fmt;
 
 pub const DEFAULT_MEMORY: usize = 8192;
+pub const MIN_MEMORY: usize = 16;
 pub const MAX_MEMORY: usize = 64 << 20;
 pub const STACK_POINTER: u8 = 4;
 pub const FRAME_POINTER: u8 = 5;
 pub const NO_REGISTER: u8 = 15;
-
-/// The instruction codes that every edition and course shares.
-pub mod icode {
-    pub const NOP: u64 = 1;
-    pub const MOVE: u64 = 2;
-    pub const STORE: u64 = 4;
-    pub const LOAD: u64 = 5;
-    pub const JUMP: u64 = 7;
-    pub const CALL: u64 = 8;
-    pub const RET: u64 = 9;
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WordSize {
@@ -26,6 +16,13 @@ pub enum WordSize {
 }
 
 impl WordSize {
+    pub fn of_bits(bits: i64) -> Option<Self> {
+        match bits {
+            32 => Some(Self::Bits32),
+            64 => Some(Self::Bits64),
+            _ => None,
+        }
+    }
     pub const fn bytes(self) -> usize {
         match self {
             Self::Bits32 => 4,
@@ -61,10 +58,12 @@ impl WordSize {
 
     pub fn registers(self) -> &'static [&'static str] {
         self.pick(
-            &["%eax", "%ecx", "%edx", "%ebx", "%esp", "%ebp", "%esi", "%edi"][..],
             &[
-                "%rax", "%rcx", "%rdx", "%rbx", "%rsp", "%rbp", "%rsi", "%rdi", "%r8", "%r9", "%r10", "%r11",
-                "%r12", "%r13", "%r14",
+                "%eax", "%ecx", "%edx", "%ebx", "%esp", "%ebp", "%esi", "%edi",
+            ][..],
+            &[
+                "%rax", "%rcx", "%rdx", "%rbx", "%rsp", "%rbp", "%rsi", "%rdi", "%r8", "%r9",
+                "%r10", "%r11", "%r12", "%r13", "%r14",
             ],
         )
     }
@@ -74,12 +73,19 @@ impl WordSize {
     }
 
     pub fn register_id(self, name: &str) -> Option<u8> {
-        self.registers().iter().position(|known| known.eq_ignore_ascii_case(name)).map(|id| id as u8)
+        self.registers()
+            .iter()
+            .position(|known| known.eq_ignore_ascii_case(name))
+            .map(|id| id as u8)
     }
 
     /// The little-endian word at the start of `bytes`; missing bytes are zero.
     pub fn read(self, bytes: &[u8]) -> u64 {
-        bytes.iter().take(self.bytes()).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+        bytes
+            .iter()
+            .take(self.bytes())
+            .rev()
+            .fold(0, |word, &byte| word << 8 | u64::from(byte))
     }
 
     /// A value as people read it: small ones and negative ones in decimal, the rest in hex.
@@ -147,18 +153,35 @@ impl Flags {
         self.0 & 1 != 0
     }
 
-    /// Whether the condition of a jump or move with function code `ifun` holds.
+    /// Whether a condition holds, given by the book's code for it.
     #[inline]
-    pub fn hold(self, ifun: u8) -> bool {
-        let (less, equal) = (self.sign() != self.overflow(), self.zero());
-        let by_code = [true, less || equal, less, equal, !equal, !less, !less && !equal];
-        by_code.get(usize::from(ifun)).is_some_and(|&holds| holds)
+    pub fn hold(self, condition: u8) -> bool {
+        let less = self.sign() != self.overflow();
+        let equal = self.zero();
+        let by_code = [
+            true,
+            less || equal,
+            less,
+            equal,
+            !equal,
+            !less,
+            !less && !equal,
+        ];
+        by_code
+            .get(usize::from(condition))
+            .is_some_and(|&holds| holds)
     }
 }
 
 impl fmt::Display for Flags {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "Z={} S={} O={}", self.0 >> 2 & 1, self.0 >> 1 & 1, self.0 & 1)
+        write!(
+            f,
+            "Z={} S={} O={}",
+            self.0 >> 2 & 1,
+            self.0 >> 1 & 1,
+            self.0 & 1
+        )
     }
 }
 
@@ -181,12 +204,22 @@ pub struct Difference<Place> {
 
 impl Machine {
     pub fn new(word: WordSize, memory: Vec<u8>) -> Self {
-        Self { word, registers: [0; 16], flags: Flags::INITIAL, memory }
+        Self {
+            word,
+            registers: [0; 16],
+            flags: Flags::INITIAL,
+            memory,
+        }
     }
 
     /// By register name.
     pub fn register_differences(&self, other: &Machine) -> Vec<Difference<&'static str>> {
-        let pairs = self.word.registers().iter().zip(self.registers).zip(other.registers);
+        let pairs = self
+            .word
+            .registers()
+            .iter()
+            .zip(self.registers)
+            .zip(other.registers);
         let all = pairs.map(|((&place, left), right)| Difference { place, left, right });
         all.filter(|found| found.left != found.right).collect()
     }
@@ -194,10 +227,16 @@ impl Machine {
     /// By the address of each aligned word.
     pub fn memory_differences(&self, other: &Machine) -> Vec<Difference<u64>> {
         let (word, size) = (self.word, self.word.bytes());
-        let pairs = (0..).step_by(size).zip(self.memory.chunks(size).zip(other.memory.chunks(size)));
+        let pairs = (0..)
+            .step_by(size)
+            .zip(self.memory.chunks(size).zip(other.memory.chunks(size)));
         let differing = pairs.filter(|(_, (left, right))| left != right);
         differing
-            .map(|(place, (a, b))| Difference { place, left: word.read(a), right: word.read(b) })
+            .map(|(place, (a, b))| Difference {
+                place,
+                left: word.read(a),
+                right: word.read(b),
+            })
             .collect()
     }
 }

@@ -2,25 +2,39 @@
 //! The model judges designs, so nothing here evaluates a netlist.
 
 mod advice;
+pub mod alu;
 mod assembler;
+mod bundled;
 mod catalogue;
-mod effect;
+mod constant;
+mod contradiction;
+pub mod effect;
 mod extension;
 mod header;
 mod listing;
 mod machine;
 mod model;
+mod needs;
+mod numbering;
 mod program;
+mod rehearsal;
 mod statement;
 mod table;
 
-pub use catalogue::{Catalogue, Constant, Family};
-pub use extension::{BUNDLED_EXTENSIONS, Extension};
-pub use header::enumerations;
+pub use alu::{AluFunction, AluOperand};
+#[cfg(test)]
+pub use bundled::BUNDLED_EXTENSIONS;
+pub use bundled::{BundledExtension, meanings};
+pub use catalogue::Catalogue;
+pub use constant::{Constant, Family};
+
+pub use header::{Header, enumerations};
 pub use machine::{
-    DEFAULT_MEMORY, Difference, FRAME_POINTER, Flags, MAX_MEMORY, Machine, NO_REGISTER, STACK_POINTER,
-    Status, WordSize, icode,
+    DEFAULT_MEMORY, Difference, FRAME_POINTER, Flags, MAX_MEMORY, MIN_MEMORY, Machine, NO_REGISTER,
+    STACK_POINTER, Status, WordSize,
 };
 pub use model::{Fault, Model};
+pub use needs::Needs;
 pub use program::{Line, Program, looks_like_program};
-pub use table::{Behaviour, Decoded, Instruction, InstructionSet, Operand, Provenance};
+pub use rehearsal::{doubts_about_run, return_to_start};
+pub use table::{Behaviour, Decoded, Functions, Instruction, InstructionSet, Operand, Provenance};

@@ -1,11 +1,10 @@
 //! Executes one instruction at a time, as the book defines them.
 
-mod sprint;
+mod described;
+mod fast_path;
 
-use self::sprint::QuickTable;
-use super::effect::{Effect, Given, MOST_TEMPORARIES, Target, Term};
-use super::{Behaviour, Decoded, Flags, InstructionSet, Machine, STACK_POINTER, Status};
-use crate::cexpr::Infix;
+use self::fast_path::QuickTable;
+use super::{Behaviour, Decoded, Flags, InstructionSet, Machine, STACK_POINTER, Status, alu};
 
 /// Why an instruction did not complete. It has then had no effect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,21 +44,22 @@ pub struct Model<'a> {
     quick: Option<QuickTable>,
 }
 
-/// What a described instruction has worked out so far.
-struct Frame {
-    decoded: Decoded,
-    temporaries: [i64; MOST_TEMPORARIES],
-}
-
 impl<'a> Model<'a> {
     pub fn new(isa: &'a InstructionSet, memory: Vec<u8>) -> Self {
-        Self { isa, machine: Machine::new(isa.word, memory), pc: 0, steps: 0, stored: None, quick: None }
+        Self {
+            isa,
+            machine: Machine::new(isa.word, memory),
+            pc: 0,
+            steps: 0,
+            stored: None,
+            quick: None,
+        }
     }
 
     /// Runs until `steps` reaches `limit` or an instruction faults.
     pub fn run(&mut self, limit: u64) -> Option<Fault> {
         loop {
-            self.sprint(limit);
+            self.run_fast_path(limit);
             if self.steps >= limit {
                 return None;
             }
@@ -77,8 +77,10 @@ impl<'a> Model<'a> {
 
     #[inline]
     pub fn fetch(&self) -> Result<Decoded, Fault> {
-        let bytes =
-            usize::try_from(self.pc).ok().and_then(|at| self.machine.memory.get(at..)).unwrap_or_default();
+        let bytes = usize::try_from(self.pc)
+            .ok()
+            .and_then(|at| self.machine.memory.get(at..))
+            .unwrap_or_default();
         self.isa.decode(bytes).ok_or_else(|| match bytes.first() {
             Some(&byte) if !self.isa.is_valid(byte) => Fault::Instruction(byte),
             _ => Fault::Fetch,
@@ -87,19 +89,36 @@ impl<'a> Model<'a> {
 
     #[inline]
     pub fn execute(&mut self, decoded: Decoded) -> Result<(), Fault> {
-        let Decoded { behaviour, ifun, ra, rb, value, length, .. } = decoded;
-        let (a, b, mask) = (self.get(ra), self.get(rb), self.isa.word.mask());
+        let Decoded {
+            behaviour,
+            function,
+            ra,
+            rb,
+            value,
+            length,
+            ..
+        } = decoded;
+        let a = self.get(ra);
+        let b = self.get(rb);
+        let mask = self.isa.word.mask();
         let mut next = self.pc + length;
         match behaviour {
             Behaviour::Halt => return Err(Fault::Halt),
             Behaviour::Nop => {}
-            Behaviour::Move => self.set(rb, if self.machine.flags.hold(ifun) { a } else { b }),
+            Behaviour::Move => self.set(
+                rb,
+                if self.machine.flags.hold(function) {
+                    a
+                } else {
+                    b
+                },
+            ),
             Behaviour::MoveImmediate => self.set(rb, value),
             Behaviour::Store => self.store(b.wrapping_add(value) & mask, a)?,
             Behaviour::Load => self.set(ra, self.load(b.wrapping_add(value) & mask)?),
-            Behaviour::Operate => self.operate(ifun, a, rb),
-            Behaviour::AddImmediate => self.operate(0, value, rb),
-            Behaviour::Jump if self.machine.flags.hold(ifun) => next = value,
+            Behaviour::Operate => self.operate(function, a, rb),
+            Behaviour::AddImmediate => self.operate(alu::ADD, value, rb),
+            Behaviour::Jump if self.machine.flags.hold(function) => next = value,
             Behaviour::Jump => {}
             Behaviour::Call => {
                 self.push(next)?;
@@ -111,7 +130,7 @@ impl<'a> Model<'a> {
                 let popped = self.pop()?;
                 self.set(ra, popped);
             }
-            Behaviour::Described => next = self.described(decoded)?,
+            Behaviour::Described => next = self.execute_described(decoded)?,
         }
         self.pc = next;
         self.steps += 1;
@@ -132,14 +151,19 @@ impl<'a> Model<'a> {
         let start = usize::try_from(address).ok()?;
         Some(
             start
-                ..start.checked_add(self.isa.word.bytes()).filter(|&end| end <= self.machine.memory.len())?,
+                ..start
+                    .checked_add(self.isa.word.bytes())
+                    .filter(|&end| end <= self.machine.memory.len())?,
         )
     }
 
     #[inline]
     fn load(&self, address: u64) -> Result<u64, Fault> {
         let bytes = &self.machine.memory[self.word_at(address).ok_or(Fault::Load(address))?];
-        Ok(bytes.first_chunk().map_or_else(|| self.isa.word.read(bytes), |&long| u64::from_le_bytes(long)))
+        Ok(bytes.first_chunk().map_or_else(
+            || self.isa.word.read(bytes),
+            |&long| u64::from_le_bytes(long),
+        ))
     }
 
     #[inline]
@@ -154,9 +178,14 @@ impl<'a> Model<'a> {
     }
 
     fn push(&mut self, value: u64) -> Result<(), Fault> {
-        let address =
-            self.get(STACK_POINTER).wrapping_sub(self.isa.word.bytes() as u64) & self.isa.word.mask();
-        self.store(address, value).map_err(|_| Fault::Stack { address, pointer: address })?;
+        let address = self
+            .get(STACK_POINTER)
+            .wrapping_sub(self.isa.word.bytes() as u64)
+            & self.isa.word.mask();
+        self.store(address, value).map_err(|_| Fault::Stack {
+            address,
+            pointer: address,
+        })?;
         self.set(STACK_POINTER, address);
         Ok(())
     }
@@ -164,7 +193,9 @@ impl<'a> Model<'a> {
     fn pop(&mut self) -> Result<u64, Fault> {
         let address = self.get(STACK_POINTER);
         let pointer = address.wrapping_add(self.isa.word.bytes() as u64) & self.isa.word.mask();
-        let value = self.load(address).map_err(|_| Fault::Stack { address, pointer })?;
+        let value = self
+            .load(address)
+            .map_err(|_| Fault::Stack { address, pointer })?;
         self.set(STACK_POINTER, pointer);
         Ok(value)
     }
@@ -178,95 +209,23 @@ impl<'a> Model<'a> {
     /// Sets the flags too.
     #[inline]
     fn alu(&mut self, function: u8, a: u64, b: u64) -> u64 {
+        let word = self.isa.word;
         // With the sign in the top bit, the host's overflow is the machine's.
-        let unused = 64 - self.isa.word.bits();
-        let (a, b) = ((a << unused) as i64, (b << unused) as i64);
+        let unused = 64 - word.bits();
+        let high_a = (a << unused) as i64;
+        let high_b = (b << unused) as i64;
         let (result, overflow) = match function {
-            0 => b.overflowing_add(a),
-            1 => b.overflowing_sub(a),
-            2 => (b & a, false),
-            3 => (b ^ a, false),
-            _ => (0, false),
+            alu::ADD => high_b.overflowing_add(high_a),
+            alu::SUB => high_b.overflowing_sub(high_a),
+            alu::AND => (high_b & high_a, false),
+            alu::XOR => (high_b ^ high_a, false),
+            _ => {
+                let added = self.isa.added_alu_function(function);
+                let (result, overflow) = added.map_or((0, false), |added| added.apply(word, a, b));
+                (result << unused, overflow)
+            }
         };
         self.machine.flags = Flags::new(result == 0, result < 0, overflow);
         result as u64 >> unused
-    }
-
-    /// Returns the next PC. A fault undoes the steps before it.
-    #[inline(never)]
-    fn described(&mut self, decoded: Decoded) -> Result<u64, Fault> {
-        let isa = self.isa;
-        let effect = isa.instructions[decoded.instruction].effect.as_deref();
-        let (registers, flags, stored) = (self.machine.registers, self.machine.flags, self.stored);
-        let mut overwritten = None;
-        let outcome = self.apply(effect.unwrap_or(&Effect::default()), decoded, &mut overwritten);
-        outcome.map_err(|fault| {
-            let pointer = self.get(STACK_POINTER);
-            if let Some((address, old)) = overwritten {
-                _ = self.store(address, old);
-            }
-            (self.machine.registers, self.machine.flags, self.stored) = (registers, flags, stored);
-            match fault {
-                Fault::Load(address) | Fault::Store(address) if pointer != self.get(STACK_POINTER) => {
-                    Fault::Stack { address, pointer }
-                }
-                _ => fault,
-            }
-        })
-    }
-
-    fn apply(
-        &mut self,
-        effect: &Effect,
-        decoded: Decoded,
-        overwritten: &mut Option<(u64, u64)>,
-    ) -> Result<u64, Fault> {
-        let mut frame = Frame { decoded, temporaries: [0; MOST_TEMPORARIES] };
-        let mut next = self.pc + decoded.length;
-        for (target, term) in &effect.steps {
-            let value = self.unsigned(term, &frame)?;
-            match (target, term) {
-                (Target::Register(id), _) => self.set(self.unsigned(id, &frame)?.min(15) as u8, value),
-                (Target::Memory(address), _) => {
-                    let address = self.unsigned(address, &frame)?;
-                    *overwritten = self.load(address).ok().map(|old| (address, old));
-                    self.store(address, value)?;
-                }
-                (Target::Pc, _) => next = value,
-                (Target::Flags, Term::Infix(op @ (Infix::Add | Infix::Sub), both)) => {
-                    let (b, a) = (self.unsigned(&both[0], &frame)?, self.unsigned(&both[1], &frame)?);
-                    self.alu(u8::from(*op == Infix::Sub), a, b);
-                }
-                (Target::Flags, _) => _ = self.alu(0, value, 0),
-                (Target::Temporary(index), _) => frame.temporaries[*index] = self.isa.word.signed(value),
-            }
-        }
-        Ok(next)
-    }
-
-    fn unsigned(&self, term: &Term, frame: &Frame) -> Result<u64, Fault> {
-        Ok(self.evaluate(term, frame)? as u64 & self.isa.word.mask())
-    }
-
-    fn evaluate(&self, term: &Term, frame: &Frame) -> Result<i64, Fault> {
-        let (word, decoded, part) = (self.isa.word, frame.decoded, |term| self.evaluate(term, frame));
-        let value = match term {
-            Term::Number(value) => *value as u64,
-            Term::Temporary(index) => frame.temporaries[*index] as u64,
-            Term::Given(Given::RegA) => decoded.ra.into(),
-            Term::Given(Given::RegB) => decoded.rb.into(),
-            Term::Given(Given::Value) => decoded.value,
-            Term::Given(Given::Pc) => self.pc,
-            Term::Given(Given::NextPc) => self.pc + decoded.length,
-            Term::Given(Given::WordBytes) => word.bytes() as u64,
-            Term::Given(Given::Condition) => self.machine.flags.hold(decoded.ifun).into(),
-            Term::Given(Given::Flag(weight)) => (self.machine.flags.0 & weight != 0).into(),
-            Term::Register(id) => self.get(self.unsigned(id, frame)?.min(15) as u8),
-            Term::Memory(address) => self.load(self.unsigned(address, frame)?)?,
-            Term::Prefix(op, a) => op.apply(part(a)?, word.bits()) as u64,
-            Term::Infix(op, both) => op.apply(part(&both[0])?, part(&both[1])?, word.bits()) as u64,
-            Term::Choice(all) => part(if part(&all[0])? != 0 { &all[1] } else { &all[2] })? as u64,
-        };
-        Ok(word.signed(value))
     }
 }

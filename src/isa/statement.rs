@@ -25,7 +25,9 @@ pub(super) struct Token<'a> {
 }
 
 pub(super) fn without_comment(line: &str) -> &str {
-    let starts = ["#", "//", "/*"].into_iter().filter_map(|marker| line.find(marker));
+    let starts = ["#", "//", "/*"]
+        .into_iter()
+        .filter_map(|marker| line.find(marker));
     &line[..starts.min().unwrap_or(line.len())]
 }
 
@@ -38,11 +40,29 @@ pub(super) fn tokens(line: &str) -> Vec<Token<'_>> {
     let mut tokens: Vec<Token> = Class::lexer(code).spanned().map(token).collect();
     // `yas` needs no space in `.pos0x100`.
     let first = tokens.len() - split_labels(&tokens).1.len();
-    if let Some(Token { text, .. }) = tokens.get(first).filter(|token| token.text.starts_with('.'))
-        && let Some((directive, number)) = text.find(|c: char| c.is_ascii_digit()).map(|at| text.split_at(at))
-        && let [number @ Token { class: Class::Number, .. }] = self::tokens(number)[..]
+    if let Some(Token { text, .. }) = tokens
+        .get(first)
+        .filter(|token| token.text.starts_with('.'))
+        && let Some((directive, number)) = text
+            .find(|c: char| c.is_ascii_digit())
+            .map(|at| text.split_at(at))
+        && let [
+            number @ Token {
+                class: Class::Number,
+                ..
+            },
+        ] = self::tokens(number)[..]
     {
-        tokens.splice(first..=first, [Token { class: Class::Name, text: directive }, number]);
+        tokens.splice(
+            first..=first,
+            [
+                Token {
+                    class: Class::Name,
+                    text: directive,
+                },
+                number,
+            ],
+        );
     }
     tokens
 }
@@ -50,7 +70,15 @@ pub(super) fn tokens(line: &str) -> Vec<Token<'_>> {
 /// The labels at the start of a line, and the tokens after them.
 pub(super) fn split_labels<'t, 'a>(mut tokens: &'t [Token<'a>]) -> (Vec<&'a str>, &'t [Token<'a>]) {
     let mut labels = Vec::new();
-    while let [Token { class: Class::Name, text }, Token { text: ":", .. }, rest @ ..] = tokens {
+    while let [
+        Token {
+            class: Class::Name,
+            text,
+        },
+        Token { text: ":", .. },
+        rest @ ..,
+    ] = tokens
+    {
         labels.push(*text);
         tokens = rest;
     }
@@ -58,7 +86,10 @@ pub(super) fn split_labels<'t, 'a>(mut tokens: &'t [Token<'a>]) -> (Vec<&'a str>
 }
 
 pub(super) fn mnemonic(line: &str) -> Option<&str> {
-    split_labels(&tokens(line)).1.first().map(|token| token.text)
+    split_labels(&tokens(line))
+        .1
+        .first()
+        .map(|token| token.text)
 }
 
 /// The edition that most lines show, and the first text that shows it. A listing's lines come with
@@ -66,8 +97,9 @@ pub(super) fn mnemonic(line: &str) -> Option<&str> {
 pub(super) fn edition<'a>(
     lines: impl Iterator<Item = (&'a str, Option<&'a str>)>,
 ) -> Option<(WordSize, &'a str)> {
-    const STEMS: [&str; 11] =
-        ["rrmov", "irmov", "rmmov", "mrmov", "add", "sub", "and", "xor", "push", "pop", "iadd"];
+    const STEMS: [&str; 11] = [
+        "rrmov", "irmov", "rmmov", "mrmov", "add", "sub", "and", "xor", "push", "pop", "iadd",
+    ];
     let editions = [WordSize::Bits32, WordSize::Bits64];
     let (mut votes, mut first) = ([0usize; 2], [None; 2]);
     for (line, digits) in lines {
@@ -80,9 +112,13 @@ pub(super) fn edition<'a>(
                     .strip_suffix(word.suffix())
                     .is_some_and(|stem| STEMS.contains(&stem))
             });
-            let by_register =
-                code.iter().map(|token| token.text).find(|text| word.register_id(text).is_some());
-            let is_data = code.first().is_some_and(|token| token.text.starts_with('.'));
+            let by_register = code
+                .iter()
+                .map(|token| token.text)
+                .find(|text| word.register_id(text).is_some());
+            let is_data = code
+                .first()
+                .is_some_and(|token| token.text.starts_with('.'));
             let by_length = digits.filter(|digits| match digits.as_bytes() {
                 _ if is_data => false,
                 [b'3'..=b'5', ..] => digits.len() == 2 * (2 + word.bytes()),

@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 
-use super::{BinaryOp, Builder, Layout, MemoryId, Netlist, NodeId, Op, RegisterId, WritePort, mask};
+use super::{
+    BinaryOp, Builder, Layout, MemoryId, Netlist, NodeId, Op, RegisterId, WritePort, mask,
+};
 
 pub const BINARY_OPS: [BinaryOp; 12] = {
     use BinaryOp::*;
@@ -25,7 +27,11 @@ fn one_of<T: Copy>(rng: &mut Rng, choices: &[T]) -> T {
 }
 
 fn width(rng: &mut Rng) -> u32 {
-    if rng.bool() { one_of(rng, &[1, 1, 3, 4, 8, 32, 64]) } else { rng.u32(1..=64) }
+    if rng.bool() {
+        one_of(rng, &[1, 1, 3, 4, 8, 32, 64])
+    } else {
+        rng.u32(1..=64)
+    }
 }
 
 /// A circuit with every kind of node, registers that hold and clear, and both kinds of memory.
@@ -45,11 +51,21 @@ pub fn netlist(rng: &mut Rng) -> Netlist {
     nodes.push(builder.input(width(rng)));
 
     let word_width = width(rng);
-    let layout = Layout::Words { width: word_width, initial: value(rng) & mask(word_width) };
+    let layout = Layout::Words {
+        width: word_width,
+        initial: value(rng) & mask(word_width),
+    };
     let words = builder.memory("words", layout, rng.u64(1..20));
     let bytes = builder.memory("bytes", Layout::Bytes, rng.u64(1..40));
 
-    let mut generator = Generator { rng, builder, nodes, words, word_width, bytes };
+    let mut generator = Generator {
+        rng,
+        builder,
+        nodes,
+        words,
+        word_width,
+        bytes,
+    };
     for _ in 0..generator.rng.usize(20..120) {
         generator.add_node();
     }
@@ -57,7 +73,10 @@ pub fn netlist(rng: &mut Rng) -> Netlist {
     for _ in 0..4 {
         generator.add_write_port();
     }
-    generator.builder.finish().expect("operands come before their readers")
+    generator
+        .builder
+        .finish()
+        .expect("operands come before their readers")
 }
 
 struct Generator<'a> {
@@ -82,7 +101,11 @@ impl Generator<'_> {
 
     /// A memory, and a width that it can be accessed in.
     fn any_access(&mut self) -> (MemoryId, u32) {
-        if self.rng.bool() { (self.words, self.word_width) } else { (self.bytes, 8 << self.rng.u32(..4)) }
+        if self.rng.bool() {
+            (self.words, self.word_width)
+        } else {
+            (self.bytes, 8 << self.rng.u32(..4))
+        }
     }
 
     fn add_node(&mut self) {
@@ -97,8 +120,19 @@ impl Generator<'_> {
             3 => builder.node(Op::Not(first), width(rng)),
             4 => builder.slice(first, rng.u32(..builder.width(first)), width(rng)),
             5 | 6 => {
-                let select = if rng.bool() { builder.eq(first, second) } else { builder.slice(first, 0, 1) };
-                builder.node(Op::Mux { select, high: second, low: third }, width(rng))
+                let select = if rng.bool() {
+                    builder.eq(first, second)
+                } else {
+                    builder.slice(first, 0, 1)
+                };
+                builder.node(
+                    Op::Mux {
+                        select,
+                        high: second,
+                        low: third,
+                    },
+                    width(rng),
+                )
             }
             7 => {
                 let (memory, width) = self.any_access();
@@ -126,8 +160,18 @@ impl Generator<'_> {
         let (memory, width) = self.any_access();
         let enable = self.any_bit();
         let wide_address = self.any_node();
-        let address = self.builder.wire(wide_address, one_of(self.rng, &[3, 5, 64]));
+        let address = self
+            .builder
+            .wire(wide_address, one_of(self.rng, &[3, 5, 64]));
         let data = self.any_node();
-        self.builder.write(memory, WritePort { enable, address, data, width });
+        self.builder.write(
+            memory,
+            WritePort {
+                enable,
+                address,
+                data,
+                width,
+            },
+        );
     }
 }

@@ -1,6 +1,6 @@
 use super::{
-    BinaryOp, Block, BlockId, BlockKind, Layout, Loop, Memory, MemoryId, Netlist, Node, NodeId, Op, Origin,
-    Register, RegisterId, WritePort, bits_needed, mask, order,
+    BinaryOp, Block, BlockId, BlockKind, Layout, Loop, Memory, MemoryId, Netlist, Node, NodeId, Op,
+    Origin, Register, RegisterId, WritePort, bits_needed, mask, order,
 };
 
 /// Makes a netlist. It folds nothing, so every operation asked for has a node to ask about later.
@@ -17,7 +17,13 @@ impl Builder {
 
     /// Adds to `netlist`, whose ids stay valid, starting in a new block.
     pub fn extending(netlist: Netlist, block: &str, kind: BlockKind) -> Self {
-        let mut builder = Self { netlist, origin: Origin { block: BlockId::new(0), span: None } };
+        let mut builder = Self {
+            netlist,
+            origin: Origin {
+                block: BlockId::new(0),
+                span: None,
+            },
+        };
         builder.begin(block, kind);
         builder
     }
@@ -47,7 +53,10 @@ impl Builder {
     /// Starts a block, to which the nodes that follow belong.
     pub fn begin(&mut self, name: &str, kind: BlockKind) -> BlockId {
         let block = BlockId::new(self.netlist.blocks.len());
-        self.netlist.blocks.push(Block { name: name.to_owned(), kind });
+        self.netlist.blocks.push(Block {
+            name: name.to_owned(),
+            kind,
+        });
         self.resume(block);
         block
     }
@@ -62,7 +71,11 @@ impl Builder {
 
     pub fn node(&mut self, op: Op, width: u32) -> NodeId {
         debug_assert!((1..=64).contains(&width));
-        self.netlist.nodes.push(Node { op, width, origin: self.origin });
+        self.netlist.nodes.push(Node {
+            op,
+            width,
+            origin: self.origin,
+        });
         NodeId::new(self.netlist.nodes.len() - 1)
     }
 
@@ -175,16 +188,6 @@ impl Builder {
         rest
     }
 
-    /// `choices[index]`, or 0 past their end.
-    pub fn pick(&mut self, index: NodeId, choices: &[NodeId]) -> NodeId {
-        let mut arms = Vec::new();
-        for (position, &choice) in choices.iter().enumerate() {
-            let is_chosen = self.is(index, position as u64);
-            arms.push((is_chosen, choice));
-        }
-        self.case(&arms)
-    }
-
     pub fn slice(&mut self, of: NodeId, from: u32, width: u32) -> NodeId {
         self.node(Op::Slice { of, from }, width)
     }
@@ -227,7 +230,13 @@ impl Builder {
 
     pub fn memory(&mut self, name: &str, layout: Layout, size: u64) -> MemoryId {
         let block = self.origin.block;
-        self.netlist.memories.push(Memory { name: name.to_owned(), block, layout, size, writes: Vec::new() });
+        self.netlist.memories.push(Memory {
+            name: name.to_owned(),
+            block,
+            layout,
+            size,
+            writes: Vec::new(),
+        });
         MemoryId::new(self.netlist.memories.len() - 1)
     }
 

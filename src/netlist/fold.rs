@@ -13,13 +13,24 @@ pub struct Folder {
 
 impl Folder {
     pub fn new() -> Self {
-        let origin = Origin { block: BlockId::new(0), span: None };
-        Self { nodes: Vec::new(), known: FxHashMap::default(), origin }
+        let origin = Origin {
+            block: BlockId::new(0),
+            span: None,
+        };
+        Self {
+            nodes: Vec::new(),
+            known: FxHashMap::default(),
+            origin,
+        }
     }
 
     fn shared(&mut self, op: Op, width: u32) -> NodeId {
         *self.known.entry((op, width)).or_insert_with(|| {
-            self.nodes.push(Node { op, width, origin: self.origin });
+            self.nodes.push(Node {
+                op,
+                width,
+                origin: self.origin,
+            });
             NodeId::new(self.nodes.len() - 1)
         })
     }
@@ -54,7 +65,9 @@ impl Folder {
                 return self.fold(Op::Mux { select, high, low }, width);
             }
             // One order of operands, with a constant last.
-            Op::Binary(op, a, b) if op.is_commutative() && (self.value(a), a) > (self.value(b), b) => {
+            Op::Binary(op, a, b)
+                if op.is_commutative() && (self.value(a), a) > (self.value(b), b) =>
+            {
                 Op::Binary(op, b, a)
             }
             _ => op,
@@ -97,7 +110,11 @@ impl Folder {
             return Some(Op::Wire(low));
         }
         let inverse = self.inverse_of(select)?;
-        Some(Op::Mux { select: inverse, high: low, low: high })
+        Some(Op::Mux {
+            select: inverse,
+            high: low,
+            low: high,
+        })
     }
 
     /// A commutative operation has its constant, if any, in `b`.
@@ -112,7 +129,10 @@ impl Folder {
             (Or | Xor | Add | Sub | Shl, Some(0)) | (Mul | Div, Some(1)) => Op::Wire(a),
             (And, Some(bits)) if bits & all_ones == all_ones => Op::Wire(a),
             (Or, Some(bits)) if bits & all_ones == all_ones => Op::Const(bits),
-            (Shr, Some(by)) => Op::Slice { of: a, from: by.min(64) as u32 },
+            (Shr, Some(by)) => Op::Slice {
+                of: a,
+                from: by.min(64) as u32,
+            },
             (Shl, Some(by)) if by >= u64::from(width) => Op::Const(0),
             (Eq, Some(value)) if value > all_ones => Op::Const(0),
             (Lt, Some(value)) if value > all_ones => Op::Const(1),

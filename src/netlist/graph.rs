@@ -119,8 +119,9 @@ impl Netlist {
     /// Which nodes can ever affect `roots` or a memory, through registers too.
     pub fn live(&self, roots: &[NodeId]) -> Vec<bool> {
         let ports = self.memories.iter().flat_map(|memory| &memory.writes);
-        let mut pending: Vec<NodeId> =
-            ports.flat_map(|port| [port.enable, port.address, port.data]).collect();
+        let mut pending: Vec<NodeId> = ports
+            .flat_map(|port| [port.enable, port.address, port.data])
+            .collect();
         pending.extend(roots);
         let mut live = vec![false; self.nodes.len()];
         while let Some(node) = pending.pop() {

@@ -12,8 +12,8 @@ mod simplify;
 
 pub use builder::Builder;
 pub use graph::{
-    Block, BlockId, BlockKind, Layout, Memory, MemoryId, Netlist, Node, NodeId, Origin, Register, RegisterId,
-    WritePort,
+    Block, BlockId, BlockKind, Layout, Memory, MemoryId, Netlist, Node, NodeId, Origin, Register,
+    RegisterId, WritePort,
 };
 pub use operation::{BinaryOp, Op, bits_needed, mask, sign_extend};
 pub use order::Loop;

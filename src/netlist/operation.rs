@@ -82,7 +82,10 @@ impl BinaryOp {
     }
 
     pub fn is_commutative(self) -> bool {
-        matches!(self, Self::And | Self::Or | Self::Xor | Self::Add | Self::Mul | Self::Eq)
+        matches!(
+            self,
+            Self::And | Self::Or | Self::Xor | Self::Add | Self::Mul | Self::Eq
+        )
     }
 }
 
@@ -93,7 +96,9 @@ impl Op {
         let unused = NodeId::new(0);
         let (nodes, count) = match self {
             Op::Const(_) | Op::Input(_) | Op::Register(_) => ([unused; 3], 0),
-            Op::Wire(a) | Op::Not(a) | Op::Slice { of: a, .. } | Op::Read { address: a, .. } => ([a; 3], 1),
+            Op::Wire(a) | Op::Not(a) | Op::Slice { of: a, .. } | Op::Read { address: a, .. } => {
+                ([a; 3], 1)
+            }
             Op::Binary(_, a, b) => ([a, b, unused], 2),
             Op::Mux { select, high, low } => ([select, high, low], 3),
         };
@@ -107,9 +112,16 @@ impl Op {
             Op::Wire(a) => Op::Wire(new(a)),
             Op::Not(a) => Op::Not(new(a)),
             Op::Binary(op, a, b) => Op::Binary(op, new(a), new(b)),
-            Op::Mux { select, high, low } => Op::Mux { select: new(select), high: new(high), low: new(low) },
+            Op::Mux { select, high, low } => Op::Mux {
+                select: new(select),
+                high: new(high),
+                low: new(low),
+            },
             Op::Slice { of, from } => Op::Slice { of: new(of), from },
-            Op::Read { memory, address } => Op::Read { memory, address: new(address) },
+            Op::Read { memory, address } => Op::Read {
+                memory,
+                address: new(address),
+            },
         }
     }
 

@@ -26,11 +26,16 @@ pub(super) fn sort(netlist: &Netlist) -> Result<Vec<NodeId>, Vec<Loop>> {
         return Ok(node_ids(order));
     }
     let components = kosaraju_scc(&graph).into_iter().map(node_ids);
-    Err(components.filter_map(|component| shortest_loop(netlist, component)).collect())
+    Err(components
+        .filter_map(|component| shortest_loop(netlist, component))
+        .collect())
 }
 
 fn node_ids(indices: Vec<NodeIndex>) -> Vec<NodeId> {
-    indices.into_iter().map(|index| NodeId::new(index.index())).collect()
+    indices
+        .into_iter()
+        .map(|index| NodeId::new(index.index()))
+        .collect()
 }
 
 /// The shortest loop through the oldest node of a strongly connected component.
@@ -43,7 +48,8 @@ fn shortest_loop(netlist: &Netlist, mut component: Vec<NodeId>) -> Option<Loop> 
         for operand in netlist.nodes[reader].op.operands() {
             if operand == start {
                 let mut path: Vec<_> =
-                    std::iter::successors(Some(reader), |node| read_by.get(node).copied()).collect();
+                    std::iter::successors(Some(reader), |node| read_by.get(node).copied())
+                        .collect();
                 path.reverse();
                 return Some(Loop(path));
             }

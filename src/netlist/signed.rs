@@ -55,7 +55,11 @@ impl Builder {
         let magnitude_a = self.negate_if(sign_a, a, width);
         let magnitude_b = self.negate_if(sign_b, b, width);
         let magnitude = self.binary(op, magnitude_a, magnitude_b, width);
-        let negative = if op == BinaryOp::Div { self.xor(sign_a, sign_b) } else { sign_a };
+        let negative = if op == BinaryOp::Div {
+            self.xor(sign_a, sign_b)
+        } else {
+            sign_a
+        };
         self.negate_if(negative, magnitude, width)
     }
 }

@@ -25,8 +25,15 @@ impl Netlist {
         let first = self.simplify_once(roots);
         let roots: Vec<NodeId> = roots.iter().filter_map(|&root| first.node(root)).collect();
         let second = first.netlist.simplify_once(&roots);
-        let renamed = first.renamed.iter().map(|node| second.node((*node)?)).collect();
-        Simplified { netlist: second.netlist, renamed }
+        let renamed = first
+            .renamed
+            .iter()
+            .map(|node| second.node((*node)?))
+            .collect();
+        Simplified {
+            netlist: second.netlist,
+            renamed,
+        }
     }
 
     /// Whether a register of a simplified netlist never changes.
@@ -45,7 +52,9 @@ impl Netlist {
             let node = self.nodes[id];
             if live[id.index()] || matches!(node.op, Op::Register(_) | Op::Input(_)) {
                 folder.origin = node.origin;
-                let op = node.op.map(|operand| renamed[operand.index()].unwrap_or(zero));
+                let op = node
+                    .op
+                    .map(|operand| renamed[operand.index()].unwrap_or(zero));
                 renamed[id.index()] = Some(folder.fold(op, widths[id.index()]));
             }
         }
@@ -96,7 +105,8 @@ impl Netlist {
             for &id in &self.order {
                 let Node { op, width, .. } = self.nodes[id];
                 if !matches!(op, Op::Register(_)) {
-                    widths[id.index()] = width.min(op.natural_width(|operand| widths[operand.index()]));
+                    widths[id.index()] =
+                        width.min(op.natural_width(|operand| widths[operand.index()]));
                 }
             }
             let mut grew = false;
@@ -104,7 +114,11 @@ impl Netlist {
                 let full = self.width(register.output);
                 let offered = widths[register.input.index()];
                 // Past a byte it is likely a counter, which would grow by a bit a pass.
-                let needed = if offered > 8 || pass >= MOST_PASSES { full } else { offered.min(full) };
+                let needed = if offered > 8 || pass >= MOST_PASSES {
+                    full
+                } else {
+                    offered.min(full)
+                };
                 let width = &mut widths[register.output.index()];
                 grew |= needed > *width;
                 *width = needed.max(*width);

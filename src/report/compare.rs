@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::json::verdict;
 use super::timing::{CAVEAT, decimal, duration, grouped, run_json};
-use super::{Align, Table};
+use crate::source::{Align, Table};
 use crate::timing::{Comparison, ComparisonRow, Objection};
 
 fn describe(objection: Objection) -> String {
@@ -18,14 +18,34 @@ fn describe(objection: Objection) -> String {
 }
 
 pub fn write(out: &mut dyn Write, program: &str, comparison: &Comparison) -> io::Result<()> {
-    let Some(first) = comparison.rows.first() else { return Ok(()) };
-    writeln!(out, "{program}, with {} adders\n", first.design.timing.adder.name())?;
-    let heading = ["design", "cycles", "CPI", "period", "time", "speedup", "gates", "flip-flops"];
+    let Some(first) = comparison.rows.first() else {
+        return Ok(());
+    };
+    writeln!(
+        out,
+        "{program}, with {} adders\n",
+        first.design.timing.adder.name()
+    )?;
+    let heading = [
+        "design",
+        "cycles",
+        "CPI",
+        "period",
+        "time",
+        "speedup",
+        "gates",
+        "flip-flops",
+    ];
     let mut aligns = vec![Align::Right; heading.len()];
     aligns[0] = Align::Left;
     let mut table = Table::new(0, &aligns);
     table.row(heading);
-    for ComparisonRow { design, objection, speedup } in &comparison.rows {
+    for ComparisonRow {
+        design,
+        objection,
+        speedup,
+    } in &comparison.rows
+    {
         let outcome = &design.performance.outcome;
         table.row([
             design.name.clone(),

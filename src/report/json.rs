@@ -5,12 +5,12 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::{Places, check, run};
+use super::{check, run};
 use crate::datapath::Compiled;
 use crate::isa::Machine;
 use crate::source::{Diagnostic, Rejection, Source};
-use crate::trace::{Ending, Lead, Losses, Outcome};
-use crate::verify::Check;
+use crate::trace::{Lead, Losses, Outcome, Places};
+use crate::verify::{Agreement, Check};
 
 pub fn write(out: &mut dyn Write, value: &Value) -> io::Result<()> {
     writeln!(out, "{value:#}")
@@ -21,17 +21,28 @@ pub fn hex(value: u64) -> String {
 }
 
 pub fn outcome(places: Places, outcome: &Outcome, check: Option<&Check>) -> Value {
-    let (start, end) = (Machine::new(places.design.word, places.image.to_vec()), &outcome.machine);
+    let (start, end) = (
+        Machine::new(places.design.word, places.image.to_vec()),
+        &outcome.machine,
+    );
     let registers = start
         .register_differences(end)
         .into_iter()
         .map(|found| (found.place.to_owned(), hex(found.right).into()));
-    let memory =
-        start.memory_differences(end).into_iter().map(|found| (hex(found.place), hex(found.right).into()));
-    let Losses { load_use, mispredict, ret, other, .. } = outcome.losses.clone().unwrap_or_default();
+    let memory = start
+        .memory_differences(end)
+        .into_iter()
+        .map(|found| (hex(found.place), hex(found.right).into()));
+    let Losses {
+        load_use,
+        mispredict,
+        ret,
+        other,
+        ..
+    } = outcome.losses.clone().unwrap_or_default();
     let mut value = json!({
         "status": outcome.status.to_string(),
-        "limit_reached": matches!(outcome.ending, Ending::Limit | Ending::Stuck),
+        "limit_reached": outcome.is_cut_short(),
         "message": run::ending(places, outcome),
         "pc": outcome.pc.map(hex),
         "line": outcome.pc.and_then(|pc| places.program.line_at(pc)),
@@ -53,6 +64,14 @@ pub fn verdict(passed: bool) -> &'static str {
     if passed { "pass" } else { "fail" }
 }
 
+pub fn result(agreement: Agreement) -> &'static str {
+    match agreement {
+        Agreement::Agrees => "agrees",
+        Agreement::Differs => "differs",
+        Agreement::OutOfTime => "out_of_time",
+    }
+}
+
 fn isa_check(places: Places, check: &Check) -> Value {
     let design = places.design;
     let lead = |lead: &Lead| json!({ "signal": design.signals[lead.signal].name, "line": design.source.line_of(lead.span), "cycle": lead.cycle });
@@ -63,10 +82,11 @@ fn isa_check(places: Places, check: &Check) -> Value {
             "cycle": wrong.cycle,
             "message": check::sentence(design, &format!("`{}`", wrong.instruction), wrong, evidence),
             "program_cause": wrong.excuse.as_ref().map(|excuse| check::excuse_text(places, excuse)),
+            "hazard": evidence.hazard.as_ref().map(|hazard| check::hazard_text(design, hazard)),
             "signals": evidence.leads.iter().map(lead).collect::<Vec<_>>(),
         })
     });
-    json!({ "verdict": verdict(check.passed), "first_wrong_step": wrong })
+    json!({ "verdict": verdict(check.passed), "result": result(check.agreement()), "first_wrong_step": wrong })
 }
 
 pub fn compilation(result: &Result<Compiled, Rejection>) -> Value {
@@ -77,7 +97,7 @@ pub fn compilation(result: &Result<Compiled, Rejection>) -> Value {
     json!({
         "ok": result.is_ok(),
         "datapath": match result {
-            Ok(Compiled::Processor(design)) => Some(design.datapath.to_string().to_lowercase()),
+            Ok(Compiled::Processor(design)) => Some(design.datapath.name()),
             _ => None,
         },
         "bits": result.as_ref().ok().map(|compiled| compiled.circuit().word.bits()),

@@ -1,15 +1,11 @@
-//! Results as text and JSON: ours, and the classic tools'.
+//! Results as text and JSON.
 
 pub mod check;
-pub mod classic;
-mod classic_trace;
 pub mod compare;
+pub mod eval;
 pub mod json;
-mod places;
+mod leads;
 pub mod run;
-mod table;
+
 pub mod timing;
 pub mod why;
-
-pub use places::Places;
-pub use table::{Align, Table};

@@ -5,16 +5,15 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::{Align, Places, Table, run};
-use crate::datapath::{Circuit, Driver, Hardware, SignalId, Stage, is_register_file};
+use super::run;
+use crate::datapath::{Circuit, Driver, Hardware, SignalId, Stage, Unit};
 use crate::netlist::{BlockKind, Layout, Memory};
-use crate::source::{counted, listed};
+use crate::source::{Align, Table, counted, listed};
 use crate::timing::{CellCount, PathEnd, PathStep, Performance, StaticTiming};
-use crate::trace::Ending;
+use crate::trace::{Ending, Places};
 
 const MOST_ROWS: usize = 60;
-pub(super) const CAVEAT: &str =
-    "This is a teaching model: fixed delays, and no wires or fan-out. It ranks designs; it predicts no chip.";
+pub(super) const CAVEAT: &str = "This is a teaching model: fixed delays, and no wires or fan-out. It ranks designs; it predicts no chip.";
 
 pub struct TimingReport<'a> {
     pub hardware: Hardware<'a>,
@@ -43,7 +42,10 @@ pub(super) fn grouped(count: u64) -> String {
 /// Picoseconds, in a unit that suits them.
 pub(super) fn duration(picoseconds: u64) -> String {
     let units = [("s", 1e12), ("ms", 1e9), ("µs", 1e6), ("ns", 1e3)];
-    match units.into_iter().find(|&(_, size)| picoseconds as f64 >= size) {
+    match units
+        .into_iter()
+        .find(|&(_, size)| picoseconds as f64 >= size)
+    {
         Some((unit, size)) => format!("{:.2} {unit}", picoseconds as f64 / size),
         None => format!("{picoseconds} ps"),
     }
@@ -68,11 +70,18 @@ pub(super) fn run_json(performance: &Performance) -> Value {
 }
 
 fn line_of(circuit: &Circuit, signal: SignalId) -> Option<usize> {
-    circuit.statement(signal).map(|span| circuit.source.line_of(span))
+    circuit
+        .statement(signal)
+        .map(|span| circuit.source.line_of(span))
 }
 
-fn memory_name(memory: &Memory) -> &str {
-    if is_register_file(memory) { "the register file" } else { &memory.name }
+fn memory_name<'a>(circuit: &Circuit, memory: &'a Memory) -> &'a str {
+    let is_register_file = circuit.units.get(&memory.block) == Some(&Unit::RegisterFile);
+    if is_register_file {
+        "the register file"
+    } else {
+        &memory.name
+    }
 }
 
 /// What a signal on the critical path comes out of.
@@ -104,14 +113,24 @@ impl TimingReport<'_> {
         let mut blocks = Vec::new();
         for (&id, &cells) in &self.timing.area.by_block {
             let block = &netlist.blocks[id];
-            blocks.push(BlockArea { name: &block.name, kind: block.kind, line: lines[id.index()], cells });
+            blocks.push(BlockArea {
+                name: &block.name,
+                kind: block.kind,
+                line: lines[id.index()],
+                cells,
+            });
         }
         blocks.sort_by_key(|block| (Reverse(block.cells.gates), block.line));
         blocks
     }
 
     fn cells_in(&self, stage: Stage) -> CellCount {
-        self.timing.area.by_stage.get(&stage).copied().unwrap_or_default()
+        self.timing
+            .area
+            .by_stage
+            .get(&stage)
+            .copied()
+            .unwrap_or_default()
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -125,8 +144,18 @@ impl TimingReport<'_> {
         }
         let blocks = self.blocks();
         write_blocks(out, &blocks, BlockKind::Unit, ["Units", "gates", ""])?;
-        write_blocks(out, &blocks, BlockKind::Register, ["Registers", "gates", "flip-flops"])?;
-        write_blocks(out, &blocks, BlockKind::Logic, ["HCL definitions", "gates", "line"])?;
+        write_blocks(
+            out,
+            &blocks,
+            BlockKind::Register,
+            ["Registers", "gates", "flip-flops"],
+        )?;
+        write_blocks(
+            out,
+            &blocks,
+            BlockKind::Logic,
+            ["HCL definitions", "gates", "line"],
+        )?;
         writeln!(out, "\n{CAVEAT}")
     }
 
@@ -136,18 +165,38 @@ impl TimingReport<'_> {
             Some(design) => format!("{}, {}", design.datapath, design.word),
             None => "stand-alone".to_owned(),
         };
-        writeln!(out, "{} ({kind}), with {} adders\n", circuit.source.name(), self.timing.adder.name())?;
+        writeln!(
+            out,
+            "{} ({kind}), with {} adders\n",
+            circuit.source.name(),
+            self.timing.adder.name()
+        )?;
 
         let period = self.timing.path.period;
         let logic = self.timing.path.arrival;
         let register = period - logic;
-        writeln!(out, "Clock period {period} ps: {logic} ps of logic and {register} ps for a register")?;
+        writeln!(
+            out,
+            "Clock period {period} ps: {logic} ps of logic and {register} ps for a register"
+        )?;
 
         let total = self.timing.area.total;
-        write!(out, "{} and {}", counted(total.gates, "gate"), counted(total.flip_flops, "flip-flop"))?;
+        write!(
+            out,
+            "{} and {}",
+            counted(total.gates, "gate"),
+            counted(total.flip_flops, "flip-flop")
+        )?;
         let memories = &circuit.netlist.memories;
         if !memories.is_empty() {
-            write!(out, ", not counting {}", listed(memories.iter().map(memory_name), "and"))?;
+            write!(
+                out,
+                ", not counting {}",
+                listed(
+                    memories.iter().map(|memory| memory_name(circuit, memory)),
+                    "and"
+                )
+            )?;
         }
         writeln!(out)
     }
@@ -159,13 +208,24 @@ impl TimingReport<'_> {
         if outcome.ending != Ending::Halt {
             writeln!(out, "  {}", run::ending(timed.places, outcome))?;
         }
-        let cycles = format!("{} of {} ps", counted(outcome.cycles, "cycle"), self.timing.path.period);
+        let cycles = format!(
+            "{} of {} ps",
+            counted(outcome.cycles, "cycle"),
+            self.timing.path.period
+        );
         let throughput = format!("{} GIPS", decimal(performance.throughput()));
-        let instructions = format!("{} in that time", counted(outcome.instructions, "instruction"));
+        let instructions = format!(
+            "{} in that time",
+            counted(outcome.instructions, "instruction")
+        );
         let mut table = Table::new(2, &[]);
         table.row(["run time", &duration(performance.time), &cycles]);
         table.row(["throughput", &throughput, &instructions]);
-        table.row(["latency", &duration(performance.latency), "for an instruction that never waits"]);
+        table.row([
+            "latency",
+            &duration(performance.latency),
+            "for an instruction that never waits",
+        ]);
         write!(out, "{table}")
     }
 
@@ -175,12 +235,20 @@ impl TimingReport<'_> {
         let mut table = Table::new(2, &[Align::Right, Align::Right]);
         let mut previous = 0;
         let mut add_row = |arrival: u64, name: &str, place: &str| {
-            let added = if arrival == previous { String::new() } else { format!("+{}", arrival - previous) };
+            let added = if arrival == previous {
+                String::new()
+            } else {
+                format!("+{}", arrival - previous)
+            };
             table.row([&format!("{arrival} ps"), &added, name, place]);
             previous = arrival;
         };
         for step in &path.steps {
-            add_row(step.arrival, &circuit.signals[step.signal].name, &origin_of(circuit, step.signal));
+            add_row(
+                step.arrival,
+                &circuit.signals[step.signal].name,
+                &origin_of(circuit, step.signal),
+            );
         }
         match path.end {
             PathEnd::Register(signal) => {
@@ -188,17 +256,35 @@ impl TimingReport<'_> {
                 add_row(path.arrival, &circuit.signals[signal].name, &place);
             }
             PathEnd::Write(memory) => {
-                let place = format!("into {}", memory_name(&circuit.netlist.memories[memory]));
+                let place = format!(
+                    "into {}",
+                    memory_name(circuit, &circuit.netlist.memories[memory])
+                );
                 add_row(path.arrival, "", &place);
             }
-            PathEnd::Output if self.hardware.design.is_some() => add_row(path.arrival, "", "stops the clock"),
+            PathEnd::Output if self.hardware.design.is_some() => {
+                add_row(path.arrival, "", "stops the clock")
+            }
             PathEnd::Output => {}
         }
-        if table.is_empty() { Ok(()) } else { write!(out, "\nCritical path\n{table}") }
+        if table.is_empty() {
+            Ok(())
+        } else {
+            write!(out, "\nCritical path\n{table}")
+        }
     }
 
     fn write_stages(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut table = Table::new(0, &[Align::Left, Align::Right, Align::Right, Align::Right, Align::Right]);
+        let mut table = Table::new(
+            0,
+            &[
+                Align::Left,
+                Align::Right,
+                Align::Right,
+                Align::Right,
+                Align::Right,
+            ],
+        );
         table.row(["Stages", "gates", "flip-flops", "own delay", "settles at"]);
         for (&stage, delay) in &self.timing.stages {
             let cells = self.cells_in(stage);
@@ -216,7 +302,12 @@ impl TimingReport<'_> {
     pub fn json(&self) -> Value {
         let circuit = self.hardware.circuit;
         let timing = self.timing;
-        let steps: Vec<Value> = timing.path.steps.iter().map(|step| step_json(circuit, step)).collect();
+        let steps: Vec<Value> = timing
+            .path
+            .steps
+            .iter()
+            .map(|step| step_json(circuit, step))
+            .collect();
         let blocks: Vec<Value> = self.blocks().iter().map(block_json).collect();
         let memories: Vec<Value> = circuit.netlist.memories.iter().map(memory_json).collect();
         json!({
@@ -277,11 +368,19 @@ fn write_blocks(
             BlockKind::Register => grouped(block.cells.flip_flops),
             _ => block.line.map(|line| line.to_string()).unwrap_or_default(),
         };
-        table.row([format!("  {}", block.name), grouped(block.cells.gates), last_column]);
+        table.row([
+            format!("  {}", block.name),
+            grouped(block.cells.gates),
+            last_column,
+        ]);
     }
     write!(out, "\n{table}")?;
     if blocks.len() > MOST_ROWS {
-        writeln!(out, "  ... and {} more (--json lists all)", blocks.len() - MOST_ROWS)?;
+        writeln!(
+            out,
+            "  ... and {} more (--json lists all)",
+            blocks.len() - MOST_ROWS
+        )?;
     }
     Ok(())
 }

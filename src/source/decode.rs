@@ -85,7 +85,14 @@ fn utf32(bytes: &[u8], read_unit: fn([u8; 4]) -> u32) -> String {
 
 /// Code is mostly ASCII, so in UTF-16 every other byte is mostly zero.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let zeros_from = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros_from = |first| {
+        bytes
+            .iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     let even_zeros = zeros_from(0);
     let odd_zeros = zeros_from(1);
     let dominates = |many: usize, few: usize| many > bytes.len() / 6 && few * 8 < many;
@@ -103,7 +110,11 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let mut valid = 0;
     let mut invalid = 0;
     for chunk in bytes.utf8_chunks() {
-        valid += chunk.valid().bytes().filter(|byte| !byte.is_ascii()).count();
+        valid += chunk
+            .valid()
+            .bytes()
+            .filter(|byte| !byte.is_ascii())
+            .count();
         invalid += chunk.invalid().len();
     }
     invalid * 8 <= valid
@@ -115,7 +126,9 @@ fn is_utf8_by_chance(bytes: &[u8], hint: Option<LanguageHint>) -> bool {
     if !hint.is_some_and(LanguageHint::is_chinese_or_korean) {
         return false;
     }
-    let Ok(text) = str::from_utf8(bytes) else { return false };
+    let Ok(text) = str::from_utf8(bytes) else {
+        return false;
+    };
     text.contains(is_rare_character) && text.chars().all(|c| c.len_utf8() <= 2)
 }
 
@@ -147,7 +160,10 @@ mod tests {
     #[track_caller]
     fn assert_read_back(text: &str, encoding: &'static Encoding, locale: &str) {
         let (bytes, ..) = encoding.encode(text);
-        assert_eq!(decode(&bytes, LanguageHint::of_locale(locale)).unwrap(), text);
+        assert_eq!(
+            decode(&bytes, LanguageHint::of_locale(locale)).unwrap(),
+            text
+        );
     }
 
     #[test]
@@ -160,7 +176,8 @@ mod tests {
 
     #[test]
     fn the_locale_settles_a_short_comment() {
-        for comment in ["错误", "访存", "加法", "返回", "取指", "常量", "栈", "停止"] {
+        for comment in ["错误", "访存", "加法", "返回", "取指", "常量", "栈", "停止"]
+        {
             assert_read_back(&format!("nop # {comment}\n"), GBK, "zh_CN.UTF-8");
         }
         assert_read_back("nop # 명령\n", EUC_KR, "ko_KR");
@@ -172,8 +189,7 @@ mod tests {
 
     #[test]
     fn the_locale_does_not_overrule_clear_evidence() {
-        let korean =
-            "nop # 다음 명령어의 주소를 선택합니다. 분기 예측이 틀리면 파이프라인을 비우고 다시 시작합니다\n";
+        let korean = "nop # 다음 명령어의 주소를 선택합니다. 분기 예측이 틀리면 파이프라인을 비우고 다시 시작합니다\n";
         assert_read_back(korean, EUC_KR, "zh_CN");
         for comment in ["명령", "étape", "да", "5 µs", "取指 ə"] {
             assert_read_back(&format!("nop # {comment}\n"), encoding_rs::UTF_8, "zh_CN");
@@ -182,14 +198,23 @@ mod tests {
 
     #[test]
     fn utf16_needs_no_mark() {
-        let bytes: Vec<u8> = "halt # 停\n".encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let bytes: Vec<u8> = "halt # 停\n"
+            .encode_utf16()
+            .flat_map(u16::to_be_bytes)
+            .collect();
         assert_eq!(decode(&bytes, None).unwrap(), "halt # 停\n");
     }
 
     #[test]
     fn what_is_not_text_is_refused() {
         assert_eq!(decode(b"\xef\xbb\xbf \n", None), Err(Unreadable::Empty));
-        assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0", None), Err(Unreadable::Binary));
-        assert_eq!(decode(&vec![b'#'; MAX_FILE_BYTES + 1], None), Err(Unreadable::TooLarge));
+        assert_eq!(
+            decode(b"\x7fELF\x02\x01\x01\0\0\0\0\0", None),
+            Err(Unreadable::Binary)
+        );
+        assert_eq!(
+            decode(&vec![b'#'; MAX_FILE_BYTES + 1], None),
+            Err(Unreadable::TooLarge)
+        );
     }
 }

@@ -37,15 +37,24 @@ impl Diagnostic {
     }
 
     pub fn error(message: impl Display, span: Span) -> Self {
-        Self { span: Some(span), ..Self::about_file(message) }
+        Self {
+            span: Some(span),
+            ..Self::about_file(message)
+        }
     }
 
     pub fn warning(message: impl Display, span: Span) -> Self {
-        Self { severity: Severity::Warning, ..Self::error(message, span) }
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(message, span)
+        }
     }
 
     pub fn label(self, label: impl Into<String>) -> Self {
-        Self { label: label.into(), ..self }
+        Self {
+            label: label.into(),
+            ..self
+        }
     }
 
     pub fn related(mut self, span: Span, label: impl Into<String>) -> Self {
@@ -59,7 +68,10 @@ impl Diagnostic {
     }
 
     pub fn help(self, help: impl Into<String>) -> Self {
-        Self { help: Some(help.into()), ..self }
+        Self {
+            help: Some(help.into()),
+            ..self
+        }
     }
 
     /// Asks "did you mean" when there is a candidate.
@@ -93,12 +105,19 @@ impl Rejection {
             Some(span) => span.start,
             None => u32::MAX,
         });
-        Self { file: Arc::clone(file), diagnostics }
+        Self {
+            file: Arc::clone(file),
+            diagnostics,
+        }
     }
 
     /// The first error, on one line.
     pub fn summary(&self) -> String {
-        let Some(first) = self.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) else {
+        let Some(first) = self
+            .diagnostics
+            .iter()
+            .find(|diagnostic| diagnostic.is_error())
+        else {
             return String::new();
         };
         match first.span {

@@ -24,7 +24,9 @@ impl LanguageHint {
             "cs" | "hr" | "ro" | "sk" => "cz",
             "hu" | "pl" | "sl" => "pl",
             "lt" | "lv" => "lt",
-            "ca" | "da" | "de" | "es" | "fi" | "fr" | "it" | "nb" | "nl" | "nn" | "pt" | "sv" => "fr",
+            "ca" | "da" | "de" | "es" | "fi" | "fr" | "it" | "nb" | "nl" | "nn" | "pt" | "sv" => {
+                "fr"
+            }
             "ar" | "fa" | "ur" => "sa",
             "az" | "tr" => "tr",
             "el" => "gr",

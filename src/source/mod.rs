@@ -6,7 +6,9 @@ mod language;
 mod normalise;
 mod render;
 mod suggest;
+mod table;
 mod text;
+mod versioned;
 mod wording;
 
 pub use decode::{MAX_FILE_BYTES, Unreadable};
@@ -14,5 +16,7 @@ pub use diagnostic::{Diagnostic, Rejection, Severity, has_errors};
 pub use language::LanguageHint;
 pub use normalise::ascii_twin;
 pub use suggest::nearest;
+pub use table::{Align, Table};
 pub use text::{Source, Span};
+pub use versioned::{read_versioned, span_of_value};
 pub use wording::{counted, listed, padded, shell_word};

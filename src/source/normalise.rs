@@ -37,7 +37,10 @@ pub(super) fn normalise(text: &str) -> String {
 
 /// The byte-order mark, the soft hyphen, and the spaces, joiners and marks that have no width.
 fn is_invisible(c: char) -> bool {
-    matches!(c, '\u{feff}' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}')
+    matches!(
+        c,
+        '\u{feff}' | '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}'
+    )
 }
 
 fn after_colour_code(text: &str) -> Option<&str> {
@@ -77,7 +80,10 @@ mod tests {
 
     #[test]
     fn escape_codes_do_not_survive() {
-        assert_eq!(normalise("\x1b[1;31mnop\x1b[0m # \x1b[2J\0"), "nop # \u{fffd}[2J\u{fffd}");
+        assert_eq!(
+            normalise("\x1b[1;31mnop\x1b[0m # \x1b[2J\0"),
+            "nop # \u{fffd}[2J\u{fffd}"
+        );
     }
 
     proptest::proptest! {

@@ -10,7 +10,11 @@ const MOST_SHOWN: usize = 50;
 impl Source {
     /// Draws each diagnostic under the lines that it concerns.
     pub fn render(&self, diagnostics: &[Diagnostic], colour: bool) -> String {
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         let mut shown: Vec<&Diagnostic> = diagnostics.iter().collect();
         if shown.len() > MOST_SHOWN {
             // Errors go first, so that warnings cannot crowd them out.
@@ -47,14 +51,21 @@ impl Source {
         group
     }
 
-    fn snippet<'a>(&'a self, diagnostic: &'a Diagnostic, span: Span) -> Snippet<'a, Annotation<'a>> {
+    fn snippet<'a>(
+        &'a self,
+        diagnostic: &'a Diagnostic,
+        span: Span,
+    ) -> Snippet<'a, Annotation<'a>> {
         let mut primary = AnnotationKind::Primary.span(span.range());
         if !diagnostic.label.is_empty() {
             primary = primary.label(&diagnostic.label);
         }
-        let mut snippet = Snippet::source(self.text()).path(self.name()).annotation(primary);
+        let mut snippet = Snippet::source(self.text())
+            .path(self.name())
+            .annotation(primary);
         for (related, label) in &diagnostic.related {
-            snippet = snippet.annotation(AnnotationKind::Context.span(related.range()).label(label));
+            snippet =
+                snippet.annotation(AnnotationKind::Context.span(related.range()).label(label));
         }
         snippet
     }

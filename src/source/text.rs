@@ -13,7 +13,10 @@ pub struct Span {
 
 impl Span {
     pub fn new(start: usize, end: usize) -> Self {
-        Self { start: start as u32, end: end as u32 }
+        Self {
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     pub fn range(self) -> Range<usize> {
@@ -22,12 +25,18 @@ impl Span {
 
     /// The smallest span that covers both.
     pub fn to(self, other: Span) -> Span {
-        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+        Span {
+            start: self.start.min(other.start),
+            end: self.end.max(other.end),
+        }
     }
 
     /// The empty span at the end of this one.
     pub fn after(self) -> Span {
-        Span { start: self.end, end: self.end }
+        Span {
+            start: self.end,
+            end: self.end,
+        }
     }
 }
 
@@ -56,7 +65,10 @@ impl Source {
         bytes: &[u8],
         hint: LanguageHint,
     ) -> Result<Self, Unreadable> {
-        Ok(Self::of_normal_text(name.into(), decode(bytes, Some(hint))?))
+        Ok(Self::of_normal_text(
+            name.into(),
+            decode(bytes, Some(hint))?,
+        ))
     }
 
     fn of_normal_text(name: String, text: String) -> Self {
@@ -64,7 +76,11 @@ impl Source {
         for (offset, _) in text.match_indices('\n') {
             line_starts.push(offset as u32 + 1);
         }
-        Self { name, text, line_starts }
+        Self {
+            name,
+            text,
+            line_starts,
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -73,7 +89,10 @@ impl Source {
 
     /// The name without its folders.
     pub fn file_name(&self) -> &str {
-        self.name.rsplit(['/', std::path::MAIN_SEPARATOR]).next().unwrap_or(&self.name)
+        self.name
+            .rsplit(['/', std::path::MAIN_SEPARATOR])
+            .next()
+            .unwrap_or(&self.name)
     }
 
     pub fn text(&self) -> &str {
@@ -86,7 +105,10 @@ impl Source {
 
     /// The text at `span` on one line, without `#` comments, cut to about `most` characters.
     pub fn excerpt(&self, span: Span, most: usize) -> String {
-        let code = self.slice(span).lines().map(|line| line.split('#').next().unwrap_or(line));
+        let code = self
+            .slice(span)
+            .lines()
+            .map(|line| line.split('#').next().unwrap_or(line));
         let mut text = String::new();
         for word in code.flat_map(str::split_whitespace) {
             if text.is_empty() && word.len() > most {
@@ -106,13 +128,20 @@ impl Source {
 
     /// The line on which `span` starts, counted from 1.
     pub fn line_of(&self, span: Span) -> usize {
-        self.line_starts.partition_point(|&start| start <= span.start)
+        self.line_starts
+            .partition_point(|&start| start <= span.start)
     }
 
     /// The character in its line at which `span` starts, counted from 1.
     pub fn column_of(&self, span: Span) -> usize {
         let start = self.line_starts[self.line_of(span) - 1];
-        self.slice(Span { start, end: span.start }).chars().count() + 1
+        self.slice(Span {
+            start,
+            end: span.start,
+        })
+        .chars()
+        .count()
+            + 1
     }
 
     /// Line `number`, without its line break.
@@ -121,7 +150,10 @@ impl Source {
             Some(next_start) => next_start - 1,
             None => self.text.len() as u32,
         };
-        Span { start: self.line_starts[number - 1], end }
+        Span {
+            start: self.line_starts[number - 1],
+            end,
+        }
     }
 
     pub fn lines(&self) -> impl Iterator<Item = Span> + '_ {
@@ -155,6 +187,9 @@ mod tests {
         let source = Source::new("", text);
         let lines: Vec<&str> = source.lines().map(|line| source.slice(line)).collect();
         assert_eq!(lines, ["nop", "nop # a", "halt"]);
-        assert_eq!(source.text(), Source::decode("", text.as_bytes()).unwrap().text());
+        assert_eq!(
+            source.text(),
+            Source::decode("", text.as_bytes()).unwrap().text()
+        );
     }
 }

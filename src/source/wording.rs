@@ -33,7 +33,9 @@ pub fn padded(text: &str, columns: usize) -> String {
 
 /// `text` as one word of a command that the user can paste into a shell.
 pub fn shell_word(text: &str) -> String {
-    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "+-_./=:,@".contains(c));
+    let is_plain = text
+        .chars()
+        .all(|c| c.is_alphanumeric() || "+-_./=:,@".contains(c));
     if is_plain {
         return text.to_owned();
     }
@@ -47,6 +49,9 @@ mod tests {
     #[test]
     fn counts_are_grouped_and_plural() {
         let texts = [1, 999, 1000, 1_234_567].map(|count| counted(count, "cycle"));
-        assert_eq!(texts, ["1 cycle", "999 cycles", "1,000 cycles", "1,234,567 cycles"]);
+        assert_eq!(
+            texts,
+            ["1 cycle", "999 cycles", "1,000 cycles", "1,234,567 cycles"]
+        );
     }
 }

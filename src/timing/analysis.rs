@@ -36,14 +36,18 @@ impl StaticTiming {
         let netlist = &hardware.circuit.netlist;
         let network = lower(hardware, adder)?;
         let net_stages = net_stages(hardware, &network);
-        let delay = |net| delays.of_net(netlist, &network, net);
-        let in_one_stage = |net: Net, operand: Net| net_stages[net.index()] == net_stages[operand.index()];
+        let delay = |net| delays.of_net(hardware.circuit, &network, net);
+        let in_one_stage =
+            |net: Net, operand: Net| net_stages[net.index()] == net_stages[operand.index()];
         let settled = arrivals(&network, delay, |_, _| true);
         let own = arrivals(&network, delay, in_one_stage);
 
         let area = Area::new(netlist, &network, &net_stages);
-        let mut stages: BTreeMap<Stage, StageDelay> =
-            area.by_stage.keys().map(|&stage| (stage, StageDelay::default())).collect();
+        let mut stages: BTreeMap<Stage, StageDelay> = area
+            .by_stage
+            .keys()
+            .map(|&stage| (stage, StageDelay::default()))
+            .collect();
         for net in 0..settled.len() {
             if settled[net] > 0 {
                 let stage = stages.entry(net_stages[net]).or_default();
@@ -52,16 +56,30 @@ impl StaticTiming {
             }
         }
         let path = CriticalPath::new(hardware, &network, &settled, delays.register);
-        Ok(Self { adder, area, stages, path })
+        Ok(Self {
+            adder,
+            area,
+            stages,
+            path,
+        })
     }
 }
 
 /// By net, when it settles if it waits only for some of its operands.
-fn arrivals(network: &Network, delay: impl Fn(Net) -> u64, waits_for: impl Fn(Net, Net) -> bool) -> Vec<u64> {
+fn arrivals(
+    network: &Network,
+    delay: impl Fn(Net) -> u64,
+    waits_for: impl Fn(Net, Net) -> bool,
+) -> Vec<u64> {
     let mut arrivals: Vec<u64> = Vec::with_capacity(network.gates.len());
     for net in network.nets() {
-        let awaited = network.operands(net).filter(|&operand| waits_for(net, operand));
-        let ready = awaited.map(|operand| arrivals[operand.index()]).max().unwrap_or(0);
+        let awaited = network
+            .operands(net)
+            .filter(|&operand| waits_for(net, operand));
+        let ready = awaited
+            .map(|operand| arrivals[operand.index()])
+            .max()
+            .unwrap_or(0);
         arrivals.push(ready + delay(net));
     }
     arrivals
@@ -70,7 +88,12 @@ fn arrivals(network: &Network, delay: impl Fn(Net) -> u64, waits_for: impl Fn(Ne
 /// By net, the stage that it is counted in. A register counts in the stage that loads it, as that is
 /// whose time its gates take.
 fn net_stages(hardware: Hardware, network: &Network) -> Vec<Stage> {
-    let Circuit { netlist, signals, banks, .. } = hardware.circuit;
+    let Circuit {
+        netlist,
+        signals,
+        banks,
+        ..
+    } = hardware.circuit;
     let mut by_block = hardware.block_stages();
     let mut by_register = vec![Stage::Control; netlist.registers.len()];
     for bank in banks {
@@ -81,7 +104,10 @@ fn net_stages(hardware: Hardware, network: &Network) -> Vec<Stage> {
         }
     }
     let stage_of = |owner: &NodeId| match netlist.nodes.get(owner.index()) {
-        Some(Node { op: Op::Register(register), .. }) => by_register[register.index()],
+        Some(Node {
+            op: Op::Register(register),
+            ..
+        }) => by_register[register.index()],
         Some(node) => by_block[node.origin.block.index()],
         // The constants of an empty netlist have no owner.
         None => Stage::Control,

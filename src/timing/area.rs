@@ -40,7 +40,10 @@ impl Area {
             if cell.is_logic() || matches!(cell, Gate::FlipFlop { .. }) {
                 let block = netlist.nodes[network.owners[net.index()]].origin.block;
                 area.total.add(cell);
-                area.by_stage.entry(stages[net.index()]).or_default().add(cell);
+                area.by_stage
+                    .entry(stages[net.index()])
+                    .or_default()
+                    .add(cell);
                 area.by_block.entry(block).or_default().add(cell);
             }
         }

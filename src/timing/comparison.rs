@@ -55,7 +55,11 @@ impl Comparison {
         let speedups: Vec<Option<f64>> = designs.iter().map(speedup).collect();
         let mut rows = Vec::new();
         for (design, speedup) in designs.into_iter().zip(speedups) {
-            rows.push(ComparisonRow { objection: design.objection(), design, speedup });
+            rows.push(ComparisonRow {
+                objection: design.objection(),
+                design,
+                speedup,
+            });
         }
         Self { rows }
     }

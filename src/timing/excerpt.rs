@@ -31,7 +31,11 @@ impl Excerpt {
         let mut copies = FxHashMap::default();
         let mut inputs = Vec::new();
         let mut copied_register: Option<RegisterId> = None;
-        for &node in netlist.order.iter().filter(|node| cone.nodes.contains(node)) {
+        for &node in netlist
+            .order
+            .iter()
+            .filter(|node| cone.nodes.contains(node))
+        {
             let Node { op, width, origin } = netlist.nodes[node];
             builder.origin = origin;
             let copy = if let Some(input) = cone.input_at(node) {
@@ -55,21 +59,37 @@ impl Excerpt {
             builder.clear_when(copy, copies[&original.clear]);
         }
         let netlist = builder.finish().expect("a part of a circuit has no loop");
-        Self { signal, netlist, inputs, output: copies[&root] }
+        Self {
+            signal,
+            netlist,
+            inputs,
+            output: copies[&root],
+        }
     }
 
     pub(super) fn only_bit(self, bit: u32) -> Self {
         let mut builder = Builder::extending(self.netlist, "bit", BlockKind::Unit);
         let output = builder.slice(self.output, bit, 1);
-        Self { netlist: builder.finish().expect("a slice makes no loop"), output, ..self }
+        Self {
+            netlist: builder.finish().expect("a slice makes no loop"),
+            output,
+            ..self
+        }
     }
 }
 
 /// The same blocks and memories, so that their ids stay valid.
 fn without_logic(netlist: &Netlist) -> Netlist {
-    let unwritten = |memory: &Memory| Memory { writes: Vec::new(), ..memory.clone() };
+    let unwritten = |memory: &Memory| Memory {
+        writes: Vec::new(),
+        ..memory.clone()
+    };
     let memories = netlist.memories.iter().map(unwritten).collect();
-    Netlist { memories, blocks: netlist.blocks.clone(), ..Netlist::default() }
+    Netlist {
+        memories,
+        blocks: netlist.blocks.clone(),
+        ..Netlist::default()
+    }
 }
 
 /// The nodes from a root back to the nearest named signals.
@@ -84,8 +104,16 @@ struct Cone<'a> {
 impl<'a> Cone<'a> {
     fn new(circuit: &'a Circuit, root: NodeId) -> Self {
         let netlist = &circuit.netlist;
-        let register = netlist.registers.iter().find(|register| register.output == root);
-        let mut cone = Self { circuit, root, register, nodes: FxHashSet::default() };
+        let register = netlist
+            .registers
+            .iter()
+            .find(|register| register.output == root);
+        let mut cone = Self {
+            circuit,
+            root,
+            register,
+            nodes: FxHashSet::default(),
+        };
         let mut pending = vec![root];
         if let Some(register) = register {
             pending.extend([register.input, register.hold, register.clear]);

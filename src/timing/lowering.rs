@@ -23,13 +23,18 @@ fn lower_part(
     roots: &[NodeId],
     adder: Adder,
 ) -> Result<Network, Rejection> {
-    let read_delay = |netlist: &Netlist, node| Delays::STANDARD.of_read(netlist, node);
-    gates::lower(netlist, roots, adder, read_delay).map_err(|error| refusal(circuit, error))
+    let read_delay = |netlist: &Netlist, node: NodeId| {
+        Delays::STANDARD.of_read(circuit, netlist.nodes[node].origin.block)
+    };
+    gates::lower(netlist, roots, adder, &read_delay).map_err(|error| refusal(circuit, error))
 }
 
 fn refusal(circuit: &Circuit, error: TooLarge) -> Rejection {
     let note = "a 64-bit division alone takes tens of thousands";
-    Rejection::new(&circuit.source, vec![Diagnostic::about_file(error).note(note)])
+    Rejection::new(
+        &circuit.source,
+        vec![Diagnostic::about_file(error).note(note)],
+    )
 }
 
 /// The gates of one signal, or of one bit of it, built apart from the rest.
@@ -63,12 +68,22 @@ impl SignalGates {
             excerpt = excerpt.only_bit(bit);
             network = lower_excerpt(&excerpt)?;
         }
-        Ok(Self { excerpt, network, bit, whole_width, whole_gate_count })
+        Ok(Self {
+            excerpt,
+            network,
+            bit,
+            whole_width,
+            whole_gate_count,
+        })
     }
 }
 
 /// Without the inputs' high bits that the rest of the circuit never sets.
-fn narrowed_excerpt(circuit: &Circuit, signal: SignalId, adder: Adder) -> Result<Excerpt, Rejection> {
+fn narrowed_excerpt(
+    circuit: &Circuit,
+    signal: SignalId,
+    adder: Adder,
+) -> Result<Excerpt, Rejection> {
     let roots: Vec<NodeId> = circuit.signals.iter().map(|signal| signal.node).collect();
     let whole = lower_part(circuit, &circuit.netlist, &roots, adder)?;
     let input_width = |node| match whole.word(node) {

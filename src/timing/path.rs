@@ -45,25 +45,50 @@ struct Endpoint {
 
 impl CriticalPath {
     /// `arrivals` is by net.
-    pub(super) fn new(hardware: Hardware, network: &Network, arrivals: &[u64], register_delay: u64) -> Self {
+    pub(super) fn new(
+        hardware: Hardware,
+        network: &Network,
+        arrivals: &[u64],
+        register_delay: u64,
+    ) -> Self {
         let arrival_at = |net: Net| arrivals[net.index()];
         // Of endpoints that are equally late, this takes the first that is no constant.
-        let lateness = |endpoint: &Endpoint| (arrival_at(endpoint.net), !endpoint.net.is_constant());
-        let slowest = endpoints(hardware, network).into_iter().min_by_key(|end| Reverse(lateness(end)));
+        let lateness =
+            |endpoint: &Endpoint| (arrival_at(endpoint.net), !endpoint.net.is_constant());
+        let slowest = endpoints(hardware, network)
+            .into_iter()
+            .min_by_key(|end| Reverse(lateness(end)));
         let Some(endpoint) = slowest else {
-            return Self { steps: Vec::new(), end: PathEnd::Output, arrival: 0, period: register_delay };
+            return Self {
+                steps: Vec::new(),
+                end: PathEnd::Output,
+                arrival: 0,
+                period: register_delay,
+            };
         };
 
-        let latest_operand = |&net: &Net| network.operands(net).max_by_key(|&operand| arrival_at(operand));
+        let latest_operand = |&net: &Net| {
+            network
+                .operands(net)
+                .max_by_key(|&operand| arrival_at(operand))
+        };
         let backwards = std::iter::successors(Some(endpoint.net), latest_operand);
         let nets: Vec<Net> = backwards.filter(|net| !net.is_constant()).collect();
         let mut steps = Vec::new();
         for (signal, net) in signals_along(hardware.circuit, network, &nets, endpoint.sources) {
-            steps.push(PathStep { signal, arrival: arrival_at(net) });
+            steps.push(PathStep {
+                signal,
+                arrival: arrival_at(net),
+            });
         }
         steps.reverse();
         let arrival = arrival_at(endpoint.net);
-        Self { steps, end: endpoint.kind, arrival, period: arrival + register_delay }
+        Self {
+            steps,
+            end: endpoint.kind,
+            arrival,
+            period: arrival + register_delay,
+        }
     }
 }
 
@@ -74,7 +99,9 @@ fn endpoints(hardware: Hardware, network: &Network) -> Vec<Endpoint> {
         let register = &circuit.netlist.registers[flip_flop.register];
         endpoints.push(Endpoint {
             net: flip_flop.next,
-            kind: circuit.signal_at(register.output).map_or(PathEnd::Output, PathEnd::Register),
+            kind: circuit
+                .signal_at(register.output)
+                .map_or(PathEnd::Output, PathEnd::Register),
             sources: vec![register.input, register.hold, register.clear],
         });
     }
@@ -82,12 +109,20 @@ fn endpoints(hardware: Hardware, network: &Network) -> Vec<Endpoint> {
         let port = circuit.netlist.memories[write.memory].writes[write.port];
         for net in write.nets() {
             let sources = vec![port.enable, port.address, port.data];
-            endpoints.push(Endpoint { net, kind: PathEnd::Write(write.memory), sources });
+            endpoints.push(Endpoint {
+                net,
+                kind: PathEnd::Write(write.memory),
+                sources,
+            });
         }
     }
     for output in hardware.outputs() {
         for (_, net) in network.bits(output) {
-            endpoints.push(Endpoint { net, kind: PathEnd::Output, sources: vec![output] });
+            endpoints.push(Endpoint {
+                net,
+                kind: PathEnd::Output,
+                sources: vec![output],
+            });
         }
     }
     endpoints
@@ -128,7 +163,9 @@ fn signals_by_net(
     let mut by_net: FxHashMap<Net, Vec<(NodeId, SignalId)>> =
         nets.iter().map(|&net| (net, Vec::new())).collect();
     for &node in circuit.netlist.order.iter().rev() {
-        let Some(signal) = circuit.signal_at(node) else { continue };
+        let Some(signal) = circuit.signal_at(node) else {
+            continue;
+        };
         for (_, net) in network.bits(node) {
             if let Some(signals) = by_net.get_mut(&net) {
                 signals.push((node, signal));

@@ -14,9 +14,13 @@ pub struct Performance {
 
 impl Performance {
     pub fn new(design: &Design, period: u64, outcome: Outcome) -> Self {
-        let latency = period * design.latency_in_cycles();
+        let latency = period * (design.ports.fill_cycles() + 1);
         let time = outcome.cycles.saturating_mul(period);
-        Self { outcome, latency, time }
+        Self {
+            outcome,
+            latency,
+            time,
+        }
     }
 
     /// Billions of instructions in a second.
@@ -31,6 +35,10 @@ impl Performance {
 
     /// `None` if the run took no time, as it does when every delay is 0.
     fn per_picosecond(&self, amount: f64) -> Option<f64> {
-        if self.time == 0 { None } else { Some(amount / self.time as f64) }
+        if self.time == 0 {
+            None
+        } else {
+            Some(amount / self.time as f64)
+        }
     }
 }

@@ -17,8 +17,10 @@ fn circuit(text: &str) -> Compiled {
 }
 
 fn steps(circuit: &Circuit, path: &CriticalPath) -> String {
-    let steps =
-        path.steps.iter().map(|step| format!("{} {}", circuit.signals[step.signal].name, step.arrival));
+    let steps = path
+        .steps
+        .iter()
+        .map(|step| format!("{} {}", circuit.signals[step.signal].name, step.arrival));
     steps.collect::<Vec<_>>().join(", ")
 }
 
@@ -33,7 +35,10 @@ fn the_path_takes_the_slower_of_two_branches() {
     let text = "bool slow = !a && b; bool fast = c || d; bool out = slow || fast;";
     let (path, timing) = measured(text, Adder::Prefix);
     assert_eq!(path, "a 0, slow 15, out 25");
-    assert_eq!((timing.path.period, timing.path.end, timing.area.total.gates), (45, PathEnd::Output, 4));
+    assert_eq!(
+        (timing.path.period, timing.path.end, timing.area.total.gates),
+        (45, PathEnd::Output, 4)
+    );
 }
 
 #[test]
@@ -66,36 +71,69 @@ fn a_path_ends_behind_the_gates_that_hold_a_register() {
         StaticTiming::new((&compiled).into(), Adder::Prefix, &Delays::STANDARD).unwrap();
     assert!(steps(compiled.circuit(), &path).ends_with(" 0, t_on 15"));
     assert_eq!((path.arrival, path.period), (35, 55));
-    assert_eq!(path.end, PathEnd::Register(compiled.circuit().signal_named("T_on").unwrap()));
-    assert_eq!(area.total, CellCount { gates: 5, flip_flops: 1 });
+    assert_eq!(
+        path.end,
+        PathEnd::Register(compiled.circuit().signal_named("T_on").unwrap())
+    );
+    assert_eq!(
+        area.total,
+        CellCount {
+            gates: 5,
+            flip_flops: 1
+        }
+    );
 }
 
 #[test]
 fn a_table_read_waits_for_its_address() {
     let text = "table t[4] : 1 = 0; word at = x[0..2] ^ 3; bool found = t[at] == 1;\n\
                 bool t_write = a; word t_addr = y; bool t_data = !found;";
-    assert_eq!(measured(text, Adder::Prefix).0, "x 0, at 5, found 55, t_data 60");
+    assert_eq!(
+        measured(text, Adder::Prefix).0,
+        "x 0, at 5, found 55, t_data 60"
+    );
 }
 
 #[test]
 fn a_shared_gate_does_not_bring_a_stranger_onto_the_path() {
     let text = "bool one = a && b; bool two = b && a; bool out = !two;";
-    assert!(measured(text, Adder::Prefix).0.ends_with(" 0, two 10, out 15"));
+    assert!(
+        measured(text, Adder::Prefix)
+            .0
+            .ends_with(" 0, two 10, out 15")
+    );
 }
 
 #[test]
 fn the_parts_of_every_bundled_design_sum_to_the_whole_and_its_path_is_connected() {
     for design in all_bundled() {
-        let StaticTiming { area, stages, path, .. } =
-            StaticTiming::new((&design).into(), Adder::Prefix, &Delays::STANDARD).unwrap();
-        for sizes in [area.by_stage.values().collect::<Vec<_>>(), area.by_block.values().collect()] {
-            assert_eq!(sizes.iter().map(|size| size.gates).sum::<u64>(), area.total.gates);
-            assert_eq!(sizes.iter().map(|size| size.flip_flops).sum::<u64>(), area.total.flip_flops);
+        let StaticTiming {
+            area, stages, path, ..
+        } = StaticTiming::new((&design).into(), Adder::Prefix, &Delays::STANDARD).unwrap();
+        for sizes in [
+            area.by_stage.values().collect::<Vec<_>>(),
+            area.by_block.values().collect(),
+        ] {
+            assert_eq!(
+                sizes.iter().map(|size| size.gates).sum::<u64>(),
+                area.total.gates
+            );
+            assert_eq!(
+                sizes.iter().map(|size| size.flip_flops).sum::<u64>(),
+                area.total.flip_flops
+            );
         }
-        assert_eq!(stages.values().map(|stage| stage.settled).max(), Some(path.arrival));
+        assert_eq!(
+            stages.values().map(|stage| stage.settled).max(),
+            Some(path.arrival)
+        );
         assert!(path.steps.len() > 2 && path.steps[0].arrival == 0);
         for pair in path.steps.windows(2) {
-            assert!(design.inputs_of(pair[1].signal).contains(&pair[0].signal), "{}", steps(&design, &path));
+            assert!(
+                design.inputs_of(pair[1].signal).contains(&pair[0].signal),
+                "{}",
+                steps(&design, &path)
+            );
         }
     }
 }
@@ -119,10 +157,16 @@ fn predicting_from_the_flags_that_the_alu_is_computing_costs_period() {
     let declaration = "boolsig taken 'cond_holds(cc_in, if_id_next->ifun)'\nword f_predPC";
     let eager = edited(
         "pipe-std",
-        &[("f_icode in { IJXX, ICALL } : f_valC;", guess), ("word f_predPC", declaration)],
+        &[
+            ("f_icode in { IJXX, ICALL } : f_valC;", guess),
+            ("word f_predPC", declaration),
+        ],
     );
     let path = steps(&eager, &critical_path(&eager).unwrap());
-    assert!(path.contains("new_cc") && path.contains("f_predPC"), "{path}");
+    assert!(
+        path.contains("new_cc") && path.contains("f_predPC"),
+        "{path}"
+    );
     assert!(period(&eager) > period(&bundled("pipe-std")));
 }
 
@@ -131,10 +175,15 @@ fn bits_that_can_never_be_set_have_no_flip_flop() {
     let design = bundled("pipe-std");
     let network = lower((&design).into(), Adder::Prefix).unwrap();
     let flip_flops = |name: &str| {
-        let registers =
-            network.flip_flops.iter().map(|flip_flop| &design.netlist.registers[flip_flop.register]);
+        let registers = network
+            .flip_flops
+            .iter()
+            .map(|flip_flop| &design.netlist.registers[flip_flop.register]);
         registers.filter(|register| register.name == name).count()
     };
     // Codes and statuses are eight bits wide in the netlist, and nothing in the design reads `E_srcA`.
-    assert_eq!(["W_icode", "W_stat", "E_valA", "E_srcA"].map(flip_flops), [4, 3, 64, 0]);
+    assert_eq!(
+        ["W_icode", "W_stat", "E_valA", "E_srcA"].map(flip_flops),
+        [4, 3, 64, 0]
+    );
 }

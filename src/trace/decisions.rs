@@ -3,39 +3,13 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::why::first_reason;
-use super::{Frame, Reason, Recording};
-use crate::datapath::{Datapath, Design, SignalId};
-use crate::isa::icode;
+use super::why::{Decision, decide};
+use super::{Frame, Recording};
+use crate::datapath::{Design, SignalId};
+use crate::isa::Behaviour;
 use crate::netlist::{MemoryId, NodeId};
-use crate::source::Span;
 
 const MOST_PASSED_OVER: usize = 12;
-
-/// One level of an explanation, without values and with cycles counted backwards, so that a long
-/// run has few different ones.
-#[derive(PartialEq, Eq, Hash)]
-pub struct Decision {
-    pub basis: Basis,
-    /// How many cycles ago, and which signal.
-    pub causes: Vec<(u64, SignalId)>,
-    /// The first conditions that were false, each with the signals that made it so.
-    pub passed_over: Vec<(Span, Vec<SignalId>)>,
-}
-
-/// A [`Reason`] whose cycle is a number of cycles ago.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Basis {
-    Arm(Span),
-    NoArm,
-    Expression(Span),
-    Unit,
-    Written(u64),
-    Loaded(u64),
-    Bubbled(u64),
-    SinceReset,
-    SinceLongAgo,
-}
 
 /// What takes a signal's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,26 +33,18 @@ pub struct Decisions {
 
 impl Decisions {
     pub fn follow(&mut self, design: &Design, recording: &Recording) {
-        let now = recording.last().cycle;
-        let decide = |signal| {
-            let (reason, mut causes) = first_reason(design, recording, signal, MOST_PASSED_OVER);
-            causes.iter_mut().for_each(|(cycle, _)| *cycle = now - *cycle);
-            let (basis, arms) = match reason {
-                Reason::Case { fired, passed_over } => (fired.map_or(Basis::NoArm, Basis::Arm), passed_over),
-                Reason::Expression(span) => (Basis::Expression(span), Vec::new()),
-                Reason::Unit | Reason::Repeated => (Basis::Unit, Vec::new()),
-                Reason::Written(then) => (Basis::Written(now - then), Vec::new()),
-                Reason::Loaded(then) => (Basis::Loaded(now - then), Vec::new()),
-                Reason::Bubbled(then) => (Basis::Bubbled(now - then), Vec::new()),
-                Reason::SinceReset => (Basis::SinceReset, Vec::new()),
-                Reason::SinceBeforeRecording => (Basis::SinceLongAgo, Vec::new()),
-            };
-            let passed_over = arms
-                .into_iter()
-                .map(|arm| (arm.condition, arm.values.into_iter().map(|(signal, _)| signal).collect()));
-            self.distinct.insert_full(Decision { basis, causes, passed_over: passed_over.collect() }).0 as u32
+        let index_of = |signal| {
+            let decision = decide(
+                design,
+                recording,
+                recording.last(),
+                signal,
+                MOST_PASSED_OVER,
+            );
+            self.distinct.insert_full(decision).0 as u32
         };
-        self.by_cycle.push(design.signal_ids().map(decide).collect());
+        self.by_cycle
+            .push(design.signal_ids().map(index_of).collect());
         self.effects.push(effects(design, recording.last()));
     }
 
@@ -88,10 +54,16 @@ impl Decisions {
         let mut uses = self.effects.clone();
         for at in (0..uses.len()).rev() {
             let mut pending: Vec<SignalId> = uses[at].iter().map(|&(signal, _)| signal).collect();
-            pending.extend(["Stat", "imem_icode"].map(|name| design.hardware(name)));
+            pending.extend([design.ports.status, design.ports.fetch.raw_icode]);
             if at + 1 == uses.len() {
                 // Any of these may matter after the last cycle.
-                pending.extend(design.banks.iter().flat_map(|bank| &bank.fields).map(|field| field.input));
+                pending.extend(
+                    design
+                        .banks
+                        .iter()
+                        .flat_map(|bank| &bank.fields)
+                        .map(|field| field.input),
+                );
             }
             let mut is_used = vec![false; design.signals.len()];
             while let Some(signal) = pending.pop() {
@@ -132,29 +104,35 @@ fn effects(design: &Design, frame: &Frame) -> Vec<(SignalId, Reader)> {
     for (id, memory) in design.netlist.memories.iter().enumerate() {
         for port in &memory.writes {
             if frame.value(port.enable) != 0 && frame.value(port.address) < memory.size {
-                let signals = [port.enable, port.address, port.data].map(|node| design.signals_behind(node));
+                let signals =
+                    [port.enable, port.address, port.data].map(|node| design.signals_behind(node));
                 effects.extend(
-                    signals.concat().into_iter().map(|signal| (signal, Reader::Memory(MemoryId::new(id)))),
+                    signals
+                        .concat()
+                        .into_iter()
+                        .map(|signal| (signal, Reader::Memory(MemoryId::new(id)))),
                 );
             }
         }
     }
     for (id, bank) in design.banks.iter().enumerate() {
         let controls = [bank.stall, bank.bubble, bank.enable].into_iter();
-        let set = controls.filter(|&control| frame.is_set(design, control)).flatten();
+        let set = controls
+            .filter(|&control| frame.is_set(design, control))
+            .flatten();
         effects.extend(set.map(|control| (control, Reader::Bank(id))));
         if frame.is_set(design, bank.enable) {
-            effects.extend(bank.fields.iter().map(|field| (field.input, Reader::Signal(field.output))));
+            effects.extend(
+                bank.fields
+                    .iter()
+                    .map(|field| (field.input, Reader::Signal(field.output))),
+            );
         }
     }
     // A jump's condition matters even when all it decides is that nothing changes course.
-    let [code, condition, reader] = match design.datapath {
-        Datapath::Seq => ["icode", "Cnd", "new_pc"],
-        Datapath::SeqPlus => ["icode", "bcond", "pCnd"],
-        Datapath::Pipe => ["E_icode", "e_Cnd", "M_Cnd"],
-    };
-    if frame.wire(design, code) == icode::JUMP {
-        effects.push((design.hardware(condition), Reader::Signal(design.hardware(reader))));
+    let jump = design.ports.jump;
+    if frame.signal(design, jump.icode) == design.isa.icode(Behaviour::Jump) {
+        effects.push((jump.condition, Reader::Signal(jump.reader)));
     }
     effects
 }

@@ -1,10 +1,10 @@
 //! Why a run ended.
 
-use super::{Frame, Recording, fired_arm};
-use crate::datapath::{Circuit, Datapath, Design, SignalId};
+use super::{Frame, Outcome, Recording, fired_arm};
+use crate::datapath::{Circuit, Design, SignalId};
 use crate::engine::EngineKind;
 use crate::hcl::ExprKind;
-use crate::isa::Status;
+use crate::isa::{Program, Status, return_to_start};
 use crate::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,6 +36,44 @@ pub enum Ending {
     Unprompted(Option<Lead>),
 }
 
+/// How a run came to an ending that the program's author will not expect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Clue {
+    /// The instruction at this address sent control to where the program has no instruction.
+    CameFrom(u64),
+    /// The `ret` at this address had no `call`, and started the program again.
+    Restarts(u64),
+}
+
+impl Outcome {
+    /// This may run the program again, so it is only for outcomes that a person will read.
+    pub fn look_for_clue(&mut self, design: &Design, program: &Program, image: &[u8]) {
+        let is_astray = self.pc.is_some_and(|pc| !program.has_instruction_at(pc));
+        self.clue = match self.ending {
+            _ if self.interrupted => None,
+            Ending::Halt | Ending::BadInstruction { .. } if is_astray => {
+                let recording =
+                    Recording::leading_to(design, image, EngineKind::default(), self.cycles - 1);
+                previous_instruction(design, &recording).map(Clue::CameFrom)
+            }
+            Ending::Limit => {
+                return_to_start(&design.isa, image, self.instructions).map(Clue::Restarts)
+            }
+            _ => None,
+        };
+    }
+}
+
+/// The address of the instruction that completed before the one of the recording's last cycle.
+fn previous_instruction(design: &Design, recording: &Recording) -> Option<u64> {
+    let last_stage = design.ports.stages().last();
+    let completes = |frame: &&Frame| {
+        last_stage.is_none_or(|stage| frame.signal(design, stage.status) != Status::BUB.0)
+    };
+    let frame = recording.before(recording.last().cycle).find(completes)?;
+    Some(frame.signal(design, design.ports.completing_address()))
+}
+
 /// The part of a definition that decided its value in one cycle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lead {
@@ -48,12 +86,16 @@ pub struct Lead {
 impl Lead {
     /// `None` unless HCL defines the signal.
     pub fn new(circuit: &Circuit, frame: &Frame, signal: SignalId) -> Option<Self> {
-        let (module, body) = (&circuit.module, circuit.module.bare(circuit.body(signal)?));
+        let module = &circuit.module;
+        let body = module.bare(circuit.body(signal)?);
         let part = match module.kind(body) {
-            ExprKind::Case(arms) => fired_arm(circuit, frame, arms).map(|at| module.arm_span(arms[at])),
-            ExprKind::Any(terms) => {
-                terms.iter().find(|&&term| frame.expr(circuit, term) != 0).map(|&term| module.span(term))
+            ExprKind::Case(arms) => {
+                fired_arm(circuit, frame, arms).map(|at| module.arm_span(arms[at]))
             }
+            ExprKind::Any(terms) => terms
+                .iter()
+                .find(|&&term| frame.expr(circuit, term) != 0)
+                .map(|&term| module.span(term)),
             _ => None,
         };
         Some(Self {
@@ -74,52 +116,60 @@ impl Ending {
         cycle: u64,
     ) -> (Self, Option<u64>) {
         let recording = Recording::leading_to(design, image, kind, cycle);
-        let (last, pc_name) = (recording.last(), design.datapath.pick("pc", "W_pc"));
-        // The cycles in which the last instruction left memory, execute, decode and fetch.
-        let mut journey = vec![last];
-        if design.datapath == Datapath::Pipe {
-            for bank in design.banks[1..5].iter().rev() {
-                let Some(frame) = recording.loading(design, bank, journey[journey.len() - 1].cycle) else {
+        let ports = &design.ports;
+        let last = recording.last();
+        // The cycles in which the last instruction was fetched, and in which it accessed memory.
+        let mut fetch = last;
+        let mut access = last;
+        if let Some(pipeline) = &ports.pipeline {
+            for (behind, stage) in pipeline.stages[1..].iter().enumerate().rev() {
+                let bank = &design.banks[stage.bank];
+                let Some(frame) = recording.loading(design, bank, fetch.cycle) else {
                     break;
                 };
-                if frame.is_set(design, bank.stall) {
-                    let leads = [bank.stall, bank.bubble]
-                        .into_iter()
-                        .filter_map(|signal| Lead::new(design, frame, signal?));
+                if frame.signal(design, stage.stall) != 0 {
+                    let controls = [stage.stall, stage.bubble].into_iter();
+                    let leads = controls
+                        .filter_map(|signal| Lead::new(design, frame, signal))
+                        .collect();
                     return (
                         Self::Conflict {
                             register: bank.name.clone(),
                             cycle: frame.cycle,
-                            leads: leads.collect(),
+                            leads,
                         },
                         None,
                     );
                 }
-                journey.push(frame);
-            }
-        }
-        let (access, fetch) = (journey[1.min(journey.len() - 1)], journey[journey.len() - 1]);
-        let lead = |frame, name| Lead::new(design, frame, design.hardware(name));
-        let ending = match Status(last.wire(design, "Stat")) {
-            Status::HLT => Self::Halt,
-            Status::ADR if access.wire(design, "dmem_error") != 0 => Self::BadAccess {
-                address: access.wire(design, "mem_addr"),
-                writes: access.wire(design, "mem_write") != 0,
-            },
-            Status::ADR if fetch.wire(design, "imem_error") != 0 => {
-                let is_real = |frame: &&Frame| {
-                    design.datapath != Datapath::Pipe || frame.wire(design, "W_stat") != Status::BUB.0
-                };
-                Self::BadFetch {
-                    from: recording.before(cycle).find(is_real).map(|frame| frame.wire(design, pc_name)),
+                fetch = frame;
+                if behind == pipeline.memory {
+                    access = frame;
                 }
             }
-            Status::INS if fetch.wire(design, "instr_valid") == 0 => {
-                let code = fetch.wire(design, "imem_icode") << 4 | fetch.wire(design, "imem_ifun");
-                Self::BadInstruction { code: code as u8, lead: lead(fetch, "instr_valid") }
+        }
+        let fetched = |signal| fetch.signal(design, signal);
+        let accessed = |signal| access.signal(design, signal);
+        let ending = match Status(last.signal(design, ports.status)) {
+            Status::HLT => Self::Halt,
+            Status::ADR if accessed(ports.memory.error) != 0 => Self::BadAccess {
+                address: accessed(ports.memory.address),
+                writes: accessed(ports.memory.write) != 0,
+            },
+            Status::ADR if fetched(ports.fetch.error) != 0 => Self::BadFetch {
+                from: previous_instruction(design, &recording),
+            },
+            Status::INS if fetched(ports.fetch.is_valid) == 0 => {
+                let code = fetched(ports.fetch.raw_icode) << 4 | fetched(ports.fetch.raw_ifun);
+                Self::BadInstruction {
+                    code: code as u8,
+                    lead: Lead::new(design, fetch, ports.fetch.is_valid),
+                }
             }
-            _ => Self::Unprompted(lead(last, "Stat")),
+            _ => Self::Unprompted(Lead::new(design, last, ports.status)),
         };
-        (ending, Some(last.wire(design, pc_name)))
+        (
+            ending,
+            Some(last.signal(design, ports.completing_address())),
+        )
     }
 }

@@ -5,13 +5,16 @@
 //! bubble's has the address of the instruction that it is charged to, and why it was inserted.
 //! Whenever write back completes nothing, the count for its tag goes up.
 
-use crate::datapath::{Datapath, Design};
-use crate::engine::State;
-use crate::isa::{Status, icode};
-use crate::netlist::{BinaryOp, BlockKind, Builder, Layout, MemoryId, Netlist, NodeId, WritePort};
+use std::cmp::Reverse;
 
-/// Cycles before the first instruction reaches write back.
-pub const FILL_CYCLES: u64 = 4;
+use super::occupancy::carry;
+use crate::datapath::{Design, Pipeline};
+use crate::engine::State;
+use crate::isa::{Behaviour, NO_REGISTER, Status};
+use crate::netlist::{
+    BinaryOp, BlockKind, Builder, Layout, MemoryId, Netlist, NodeId, WritePort, bits_needed,
+};
+
 const CAUSE_BITS: u32 = 3;
 /// Addresses from this one up share one count.
 const MOST_ADDRESSES: u64 = 1 << 16;
@@ -41,8 +44,27 @@ impl Cause {
     ];
 
     pub fn name(self) -> &'static str {
-        ["extra step", "pipeline filling", "load/use", "mispredict", "ret", "data hazard", "other"]
-            [self as usize]
+        match self {
+            Self::Instruction => "extra step",
+            Self::Fill => "pipeline filling",
+            Self::LoadUse => "load/use",
+            Self::Mispredict => "mispredict",
+            Self::Return => "ret",
+            Self::DataHazard => "data hazard",
+            Self::Other => "other",
+        }
+    }
+
+    /// Its bits in a tag. An instruction's are 0, so a cause can be ORed into its tag.
+    fn code(self) -> u64 {
+        self as u64
+    }
+
+    fn of_code(code: u64) -> Self {
+        Self::ALL
+            .into_iter()
+            .find(|cause| cause.code() == code)
+            .unwrap_or(Self::Other)
     }
 }
 
@@ -53,8 +75,23 @@ pub struct Losses {
     pub mispredict: u64,
     pub ret: u64,
     pub other: u64,
-    /// Address, cause and cycles, most cycles first.
-    pub by_address: Vec<(u64, Cause, u64)>,
+    /// Most cycles first.
+    pub by_address: Vec<LineLoss>,
+}
+
+/// The cycles that one instruction lost to one cause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LineLoss {
+    pub address: u64,
+    pub cause: Cause,
+    pub cycles: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Tag {
+    /// Absent if it is too high to be told apart.
+    pub address: Option<u64>,
+    pub cause: Cause,
 }
 
 pub struct Probes {
@@ -64,13 +101,13 @@ pub struct Probes {
 }
 
 pub struct PipelineProbes {
-    /// Of D, E, M and W.
-    pub tags: [NodeId; 4],
+    /// One for each stage.
+    pub tags: Vec<NodeId>,
     /// Set when write back holds neither a bubble nor the second half of a pop.
     pub completes: NodeId,
     /// How many cycles came before the first that completed an instruction.
     pub lead_in: NodeId,
-    /// How many cycles had `Stat` BUB.
+    /// How many cycles had the status BUB.
     pub idle: NodeId,
     counts: MemoryId,
     addresses: u64,
@@ -79,122 +116,281 @@ pub struct PipelineProbes {
 impl Probes {
     /// Losses are told apart by address below `code_end`.
     pub fn new(design: &Design, code_end: usize) -> Self {
-        if design.datapath != Datapath::Pipe {
-            return Self { netlist: design.netlist.clone(), pipeline: None };
-        }
-        let mut b = Builder::extending(design.netlist.clone(), "probes", BlockKind::Probe);
+        let Some(pipeline) = &design.ports.pipeline else {
+            return Self {
+                netlist: design.netlist.clone(),
+                pipeline: None,
+            };
+        };
+        let mut builder = Builder::extending(design.netlist.clone(), "probes", BlockKind::Probe);
         let addresses = MOST_ADDRESSES.min(code_end as u64);
-        let tags = carry_tags(&mut b, design, addresses);
+        let tags = Tagger::tag_stages(&mut builder, design, pipeline, addresses);
+        let last_tag = tags[tags.len() - 1];
 
-        let (is_bubble, is_half) = (
-            b.is(design.wire("W_stat"), Status::BUB.0),
-            b.is(design.wire("W_icode"), design.isa.second_pop()),
+        let is_bubble = builder.is(design.node(pipeline.last().status), Status::BUB.0);
+        let is_half = builder.is(design.node(pipeline.last().icode), design.isa.second_pop());
+        let loses = builder.or(is_bubble, is_half);
+        let layout = Layout::Words {
+            width: 64,
+            initial: 0,
+        };
+        let counts = builder.memory("lost", layout, (addresses + 1) << CAUSE_BITS);
+        let count = builder.read(counts, last_tag, 64);
+        let data = builder.add_constant(count, 1, 64);
+        builder.write(
+            counts,
+            WritePort {
+                enable: loses,
+                address: last_tag,
+                data,
+                width: 64,
+            },
         );
-        let loses = b.or(is_bubble, is_half);
-        let counts = b.memory("lost", Layout::Words { width: 64, initial: 0 }, (addresses + 1) << CAUSE_BITS);
-        let count = b.read(counts, tags[3], 64);
-        let data = b.add_constant(count, 1, 64);
-        b.write(counts, WritePort { enable: loses, address: tags[3], data, width: 64 });
 
-        let completes = b.not(loses);
-        let (latch, had_started) = b.register("started", 1, 0);
-        let started = b.or(had_started, completes);
-        b.drive(latch, started);
-        let busy = b.nonzero(design.wire("Stat"));
-        let (lead_in, idle) = (counter(&mut b, "lead_in", started), counter(&mut b, "idle", busy));
-        let netlist = b.finish().expect("probes only read the design");
-        Self { netlist, pipeline: Some(PipelineProbes { tags, completes, lead_in, idle, counts, addresses }) }
+        let completes = builder.not(loses);
+        let (latch, had_started) = builder.register("started", 1, 0);
+        let started = builder.or(had_started, completes);
+        builder.drive(latch, started);
+        let busy = builder.nonzero(design.node(design.ports.status));
+        let lead_in = counter(&mut builder, "lead_in", started);
+        let idle = counter(&mut builder, "idle", busy);
+        let netlist = builder.finish().expect("probes only read the design");
+        Self {
+            netlist,
+            pipeline: Some(PipelineProbes {
+                tags,
+                completes,
+                lead_in,
+                idle,
+                counts,
+                addresses,
+            }),
+        }
     }
 }
 
-fn counter(b: &mut Builder, name: &str, hold: NodeId) -> NodeId {
-    let (register, count) = b.register(name, 64, 0);
-    let next = b.add_constant(count, 1, 64);
-    b.drive(register, next);
-    b.hold_when(register, hold);
+fn counter(builder: &mut Builder, name: &str, hold: NodeId) -> NodeId {
+    let (register, count) = builder.register(name, 64, 0);
+    let next = builder.add_constant(count, 1, 64);
+    builder.drive(register, next);
+    builder.hold_when(register, hold);
     count
 }
 
-fn carry_tags(b: &mut Builder, design: &Design, addresses: u64) -> [NodeId; 4] {
-    let wire = |name: &str| design.wire(name);
-    let address_bits = crate::netlist::bits_needed(addresses);
-    let registers = ["D", "E", "M", "W"]
-        .map(|stage| b.register(&format!("{stage}_tag"), address_bits + CAUSE_BITS, Cause::Fill as u64));
-    let tags @ [in_d, in_e, in_m, _] = registers.map(|(_, output)| output);
-    let charged = |b: &mut Builder, tag: NodeId, cause: NodeId| b.or(tag, cause);
-    let cause = |b: &mut Builder, cause: Cause| b.constant(cause as u64);
+/// Builds the logic that gives each new bubble its tag.
+struct Tagger<'a> {
+    builder: &'a mut Builder,
+    design: &'a Design,
+    pipeline: &'a Pipeline,
+    tags: Vec<NodeId>,
+}
 
-    let (is_far, past_cause) = (b.at_least(wire("f_pc"), addresses), b.constant(CAUSE_BITS.into()));
-    let near = b.binary(BinaryOp::Shl, wire("f_pc"), past_cause, address_bits + CAUSE_BITS);
-    let fetched = b.mux_constant(is_far, addresses << CAUSE_BITS, near);
+impl<'a> Tagger<'a> {
+    fn tag_stages(
+        builder: &'a mut Builder,
+        design: &'a Design,
+        pipeline: &'a Pipeline,
+        addresses: u64,
+    ) -> Vec<NodeId> {
+        let width = bits_needed(addresses) + CAUSE_BITS;
+        let held = &pipeline.stages[1..];
+        let (registers, mut tags): (Vec<_>, Vec<_>) = held
+            .iter()
+            .map(|stage| {
+                builder.register(&format!("{}_tag", stage.letter), width, Cause::Fill.code())
+            })
+            .unzip();
 
-    // A bubble behind a bubble has the same cause, which is how the three after a ret get theirs.
-    let (d_returns, d_is_bubble) = (b.is(wire("D_icode"), icode::RET), b.slice(in_d, 0, CAUSE_BITS));
-    let (d_is_bubble, other) = (b.nonzero(d_is_bubble), cause(b, Cause::Other));
-    let own = b.mux_constant(d_returns, Cause::Return as u64, other);
-    let own = b.mux_constant(d_is_bubble, 0, own);
-    let behind_decode = charged(b, in_d, own);
-    let (jumps, cancels) = (b.is(wire("E_icode"), icode::JUMP), b.and_not(wire("E_bubble"), wire("D_stall")));
-    let m_returns = b.is(wire("M_icode"), icode::RET);
-    let (mispredicts, misreturns) = (b.and(jumps, cancels), b.and(m_returns, wire("M_bubble")));
-    let (mispredict, ret) = (cause(b, Cause::Mispredict), cause(b, Cause::Return));
-    let (by_jump, by_return) = (charged(b, in_e, mispredict), charged(b, in_m, ret));
-    let cancelled = b.mux(mispredicts, by_jump, behind_decode);
-    let cancelled = b.mux(misreturns, by_return, cancelled);
+        let address = design.node(design.ports.fetch.address);
+        let is_far = builder.at_least(address, addresses);
+        let past_cause = builder.constant(CAUSE_BITS.into());
+        let near = builder.binary(BinaryOp::Shl, address, past_cause, width);
+        tags.insert(
+            0,
+            builder.mux_constant(is_far, addresses << CAUSE_BITS, near),
+        );
 
-    let (to_a, to_b) = (b.eq(wire("E_dstM"), wire("d_srcA")), b.eq(wire("E_dstM"), wire("d_srcB")));
-    let (needed, no_load) = (b.or(to_a, to_b), b.is(wire("E_dstM"), crate::isa::NO_REGISTER.into()));
-    let (loads, hazard) = (b.and_not(needed, no_load), cause(b, Cause::DataHazard));
-    let wait = b.mux_constant(loads, Cause::LoadUse as u64, hazard);
-    let wait = b.mux_constant(d_is_bubble, 0, wait);
-    let waiting = charged(b, in_d, wait);
-    let into_execute = b.mux(wire("D_stall"), waiting, cancelled);
-
-    let inputs = [
-        ("D", fetched, cancelled),
-        ("E", in_d, into_execute),
-        ("M", in_e, cancelled),
-        ("W", in_m, cancelled),
-    ];
-    for ((register, _), (stage, normal, bubbled)) in registers.into_iter().zip(inputs) {
-        let (stall, bubble) = (wire(&format!("{stage}_stall")), wire(&format!("{stage}_bubble")));
-        let (input, hold) = (b.mux(bubble, bubbled, normal), b.and_not(stall, bubble));
-        b.drive(register, input);
-        b.hold_when(register, hold);
+        let mut tagger = Self {
+            builder,
+            design,
+            pipeline,
+            tags,
+        };
+        let decode_is_bubble = tagger.has_cause(pipeline.decode);
+        let cancelled = tagger.cancelled(decode_is_bubble);
+        let waiting = tagger.waiting(decode_is_bubble);
+        let decode_stalls = design.node(pipeline.stages[pipeline.decode].stall);
+        let ahead_of_decode = tagger.builder.mux(decode_stalls, waiting, cancelled);
+        for (behind, (stage, register)) in held.iter().zip(registers).enumerate() {
+            let for_bubble = if behind == pipeline.decode {
+                ahead_of_decode
+            } else {
+                cancelled
+            };
+            carry(
+                tagger.builder,
+                design,
+                stage,
+                register,
+                tagger.tags[behind],
+                for_bubble,
+            );
+        }
+        tagger.tags
     }
-    tags
+
+    fn has_cause(&mut self, stage: usize) -> NodeId {
+        let cause = self.builder.slice(self.tags[stage], 0, CAUSE_BITS);
+        self.builder.nonzero(cause)
+    }
+
+    fn holds(&mut self, stage: usize, behaviour: Behaviour) -> NodeId {
+        let icode = self.design.node(self.pipeline.stages[stage].icode);
+        self.builder.is(icode, self.design.isa.icode(behaviour))
+    }
+
+    fn charged_to(&mut self, stage: usize, cause: Cause) -> NodeId {
+        let cause = self.builder.constant(cause.code());
+        self.builder.or(self.tags[stage], cause)
+    }
+
+    /// The tag of a bubble that decode's occupant causes: `cause` if `condition` is set, else
+    /// `otherwise`. One behind a bubble has the same tag, which is how those after a ret get theirs.
+    fn charged_to_decode(
+        &mut self,
+        is_bubble: NodeId,
+        condition: NodeId,
+        cause: Cause,
+        otherwise: Cause,
+    ) -> NodeId {
+        let otherwise = self.builder.constant(otherwise.code());
+        let own = self
+            .builder
+            .mux_constant(condition, cause.code(), otherwise);
+        let added = self.builder.mux_constant(is_bubble, 0, own);
+        self.builder.or(self.tags[self.pipeline.decode], added)
+    }
+
+    /// The tag of a bubble that takes an instruction's place.
+    fn cancelled(&mut self, decode_is_bubble: NodeId) -> NodeId {
+        let &Pipeline {
+            ref stages,
+            decode,
+            execute,
+            memory,
+            ..
+        } = self.pipeline;
+        let design = self.design;
+        let decode_returns = self.holds(decode, Behaviour::Return);
+        let by_decode = self.charged_to_decode(
+            decode_is_bubble,
+            decode_returns,
+            Cause::Return,
+            Cause::Other,
+        );
+
+        let jumps = self.holds(execute, Behaviour::Jump);
+        let cancels = self.builder.and_not(
+            design.node(stages[execute].bubble),
+            design.node(stages[decode].stall),
+        );
+        let mispredicts = self.builder.and(jumps, cancels);
+        let by_jump = self.charged_to(execute, Cause::Mispredict);
+        let by_jump_or_decode = self.builder.mux(mispredicts, by_jump, by_decode);
+
+        let memory_returns = self.holds(memory, Behaviour::Return);
+        let returns_elsewhere = self
+            .builder
+            .and(memory_returns, design.node(stages[memory].bubble));
+        let by_return = self.charged_to(memory, Cause::Return);
+        self.builder
+            .mux(returns_elsewhere, by_return, by_jump_or_decode)
+    }
+
+    /// The tag of a bubble that goes ahead while decode waits.
+    fn waiting(&mut self, decode_is_bubble: NodeId) -> NodeId {
+        let design = self.design;
+        let loaded = design.node(self.pipeline.pending_load);
+        let is_a = self
+            .builder
+            .eq(loaded, design.node(design.ports.register_file.source_a));
+        let is_b = self
+            .builder
+            .eq(loaded, design.node(design.ports.register_file.source_b));
+        let is_operand = self.builder.or(is_a, is_b);
+        let no_load = self.builder.is(loaded, NO_REGISTER.into());
+        let awaits_load = self.builder.and_not(is_operand, no_load);
+        self.charged_to_decode(
+            decode_is_bubble,
+            awaits_load,
+            Cause::LoadUse,
+            Cause::DataHazard,
+        )
+    }
 }
 
 impl PipelineProbes {
-    /// A tag's address, if it is one that is told apart, and its cause.
-    pub fn read_tag(&self, tag: u64) -> (Option<u64>, Cause) {
-        let cause = Cause::ALL.get(tag as usize % (1 << CAUSE_BITS)).copied().unwrap_or(Cause::Other);
-        (Some(tag >> CAUSE_BITS).filter(|&address| address < self.addresses), cause)
+    /// The tag of the stage in which instructions complete.
+    pub fn last_tag(&self) -> NodeId {
+        self.tags[self.tags.len() - 1]
+    }
+
+    pub fn read_tag(&self, bits: u64) -> Tag {
+        Tag {
+            address: Some(bits >> CAUSE_BITS).filter(|&address| address < self.addresses),
+            cause: Cause::of_code(bits % (1 << CAUSE_BITS)),
+        }
     }
 
     /// The instructions completed in `cycles` cycles, and where the other cycles went. `state` is
     /// that of the last of them, and `last` its tag if it completes nothing.
     pub(super) fn totals(&self, state: &State, cycles: u64, last: Option<u64>) -> (u64, Losses) {
-        let counts = (0..)
-            .zip(state.memory(self.counts).words())
-            .map(|(tag, count)| (tag, count + u64::from(last == Some(tag))));
-        let counts: Vec<_> =
-            counts.filter(|&(_, count)| count > 0).map(|(tag, count)| (self.read_tag(tag), count)).collect();
+        let mut counts: Vec<(Tag, u64)> = Vec::new();
+        for (bits, earlier) in (0..).zip(state.memory(self.counts).words()) {
+            let count = earlier + u64::from(last == Some(bits));
+            if count > 0 {
+                counts.push((self.read_tag(bits), count));
+            }
+        }
         let instructions = cycles - counts.iter().map(|&(_, count)| count).sum::<u64>();
 
-        let mut left = cycles.saturating_sub(FILL_CYCLES + instructions);
+        let fill = self.tags.len() as u64 - 1;
+        let mut unexplained = cycles.saturating_sub(fill + instructions);
         let mut share = |wanted: Cause| {
-            let total: u64 =
-                counts.iter().filter(|((_, cause), _)| *cause == wanted).map(|&(_, count)| count).sum();
-            let share = total.min(left);
-            left -= share;
+            let total: u64 = counts
+                .iter()
+                .filter(|(tag, _)| tag.cause == wanted)
+                .map(|&(_, count)| count)
+                .sum();
+            let share = total.min(unexplained);
+            unexplained -= share;
             share
         };
-        let (load_use, mispredict, ret) =
-            (share(Cause::LoadUse), share(Cause::Mispredict), share(Cause::Return));
-        let placed = counts.iter().filter_map(|&((address, cause), count)| Some((address?, cause, count)));
-        let mut by_address: Vec<_> = placed.filter(|&(_, cause, _)| cause != Cause::Fill).collect();
-        by_address.sort_by_key(|&(address, _, count)| (std::cmp::Reverse(count), address));
-        (instructions, Losses { load_use, mispredict, ret, other: left, by_address })
+        let load_use = share(Cause::LoadUse);
+        let mispredict = share(Cause::Mispredict);
+        let ret = share(Cause::Return);
+
+        let mut by_address: Vec<LineLoss> = counts
+            .iter()
+            .filter(|(tag, _)| tag.cause != Cause::Fill)
+            .filter_map(|&(tag, cycles)| {
+                Some(LineLoss {
+                    address: tag.address?,
+                    cause: tag.cause,
+                    cycles,
+                })
+            })
+            .collect();
+        by_address.sort_by_key(|loss| (Reverse(loss.cycles), loss.address));
+        (
+            instructions,
+            Losses {
+                load_use,
+                mispredict,
+                ret,
+                other: unexplained,
+                by_address,
+            },
+        )
     }
 }

@@ -18,7 +18,10 @@ impl Frame {
     /// `run` must come from [`Run::inspecting`].
     pub fn of(run: &Run) -> Self {
         let nodes = 0..run.probes().netlist.nodes.len();
-        Self { cycle: run.cycle(), values: nodes.map(|node| run.value(NodeId::new(node))).collect() }
+        Self {
+            cycle: run.cycle(),
+            values: nodes.map(|node| run.value(NodeId::new(node))).collect(),
+        }
     }
 
     pub fn value(&self, node: NodeId) -> u64 {
@@ -27,11 +30,6 @@ impl Frame {
 
     pub fn signal(&self, circuit: &Circuit, signal: SignalId) -> u64 {
         self.value(circuit.signals[signal].node)
-    }
-
-    /// A hardware signal, by the book's name.
-    pub fn wire(&self, design: &Design, name: &str) -> u64 {
-        self.value(design.wire(name))
     }
 
     pub fn expr(&self, circuit: &Circuit, expr: ExprId) -> u64 {
@@ -57,7 +55,12 @@ pub struct Recording {
 
 impl Recording {
     /// The cycles asked for, as far as the run lasts. If it ends before them, its last cycle.
-    pub fn capture(design: &Design, image: &[u8], kind: EngineKind, cycles: RangeInclusive<u64>) -> Self {
+    pub fn capture(
+        design: &Design,
+        image: &[u8],
+        kind: EngineKind,
+        cycles: RangeInclusive<u64>,
+    ) -> Self {
         let mut run = Run::inspecting(design, image, kind, *cycles.start());
         let mut frames = VecDeque::from([Frame::of(&run)]);
         while run.cycle() < *cycles.end() && run.advance(1) == 1 {
@@ -68,7 +71,25 @@ impl Recording {
 
     /// Enough cycles up to `cycle` to follow a value back through the pipeline and its stalls.
     pub fn leading_to(design: &Design, image: &[u8], kind: EngineKind, cycle: u64) -> Self {
-        Self::capture(design, image, kind, cycle.saturating_sub(Self::reach(design))..=cycle)
+        Self::capture(
+            design,
+            image,
+            kind,
+            cycle.saturating_sub(Self::reach(design))..=cycle,
+        )
+    }
+
+    /// As [`Recording::leading_to`] the last of `cycles`, and back to the first if there is room.
+    pub fn covering(
+        design: &Design,
+        image: &[u8],
+        kind: EngineKind,
+        cycles: RangeInclusive<u64>,
+    ) -> Self {
+        let last = *cycles.end();
+        let wanted = last.saturating_sub(*cycles.start()) + 8;
+        let length = wanted.min(Self::room(design)).max(Self::reach(design));
+        Self::capture(design, image, kind, last.saturating_sub(length)..=last)
     }
 
     /// Calls `visit` in each of `cycles` that the run lasts, with the run and the recording that
@@ -80,9 +101,15 @@ impl Recording {
         mut visit: impl FnMut(&Run, &Self),
     ) {
         let reach = Self::reach(design);
-        let mut run =
-            Run::inspecting(design, image, EngineKind::default(), cycles.start().saturating_sub(reach));
-        let mut recording = Self { frames: VecDeque::new() };
+        let mut run = Run::inspecting(
+            design,
+            image,
+            EngineKind::default(),
+            cycles.start().saturating_sub(reach),
+        );
+        let mut recording = Self {
+            frames: VecDeque::new(),
+        };
         loop {
             if recording.frames.len() as u64 > reach {
                 recording.frames.pop_front();
@@ -97,9 +124,14 @@ impl Recording {
         }
     }
 
-    fn reach(design: &Design) -> u64 {
+    /// How many frames take a tolerable amount of memory.
+    fn room(design: &Design) -> u64 {
         const MOST_VALUES: usize = 1 << 22;
-        (MOST_VALUES / design.netlist.nodes.len()).clamp(8, 256) as u64
+        (MOST_VALUES / design.netlist.nodes.len()) as u64
+    }
+
+    fn reach(design: &Design) -> u64 {
+        Self::room(design).clamp(8, 256)
     }
 
     pub fn last(&self) -> &Frame {
@@ -107,12 +139,16 @@ impl Recording {
     }
 
     pub fn frame(&self, cycle: u64) -> Option<&Frame> {
-        self.frames.get(usize::try_from(cycle.checked_sub(self.frames[0].cycle)?).ok()?)
+        self.frames
+            .get(usize::try_from(cycle.checked_sub(self.frames[0].cycle)?).ok()?)
     }
 
     /// The recorded cycles before `cycle`, latest first.
     pub fn before(&self, cycle: u64) -> impl Iterator<Item = &Frame> {
-        self.frames.iter().rev().skip_while(move |frame| frame.cycle >= cycle)
+        self.frames
+            .iter()
+            .rev()
+            .skip_while(move |frame| frame.cycle >= cycle)
     }
 
     /// The cycle whose closing edge gave a bank what it holds in `cycle`, if that was recorded.

@@ -1,9 +1,12 @@
-use super::probes::{FILL_CYCLES, PipelineProbes, Probes};
-use super::{Ending, Losses};
-use crate::datapath::Design;
+use super::probes::Probes;
+use super::{Clue, Ending, Losses};
+use crate::datapath::{Design, SignalId};
 use crate::engine::{Engine, EngineKind, Watch};
 use crate::isa::{Machine, Status};
 use crate::netlist::NodeId;
+
+/// A design that spends more cycles than this on one instruction makes no progress.
+pub const LONGEST_WAIT: u64 = 10_000;
 
 /// A design running a program.
 pub struct Run<'a> {
@@ -20,12 +23,16 @@ pub struct Run<'a> {
 pub struct Outcome {
     pub status: Status,
     pub ending: Ending,
+    /// Absent until [`Outcome::look_for_clue`] finds one.
+    pub clue: Option<Clue>,
     /// Whether it was the user, and not the limit, that cut the run short.
     pub interrupted: bool,
     /// The address of the instruction that ended the run, or of the latest one.
     pub pc: Option<u64>,
     pub cycles: u64,
     pub instructions: u64,
+    /// The cycles before the first instruction can complete.
+    pub fill_cycles: u64,
     /// Only a pipeline has them.
     pub losses: Option<Losses>,
     pub machine: Machine,
@@ -34,8 +41,13 @@ pub struct Outcome {
 impl Outcome {
     /// A pipeline's fill is left out, as in the book.
     pub fn cycles_per_instruction(&self) -> Option<f64> {
-        let fill = if self.losses.is_some() { FILL_CYCLES } else { 0 };
-        (self.instructions > 0).then(|| self.cycles.saturating_sub(fill) as f64 / self.instructions as f64)
+        let cycles = self.cycles.saturating_sub(self.fill_cycles);
+        (self.instructions > 0).then(|| cycles as f64 / self.instructions as f64)
+    }
+
+    /// Whether the run was stopped before it had ended.
+    pub fn is_cut_short(&self) -> bool {
+        matches!(self.ending, Ending::Limit | Ending::Stuck)
     }
 }
 
@@ -53,26 +65,51 @@ impl<'a> Run<'a> {
         choose: impl FnOnce(&Probes) -> Vec<NodeId>,
     ) -> Self {
         // The byte after the last nonzero one may be a halt.
-        let code_end = image.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1) + 16;
+        let code_end = image
+            .iter()
+            .rposition(|&byte| byte != 0)
+            .map_or(0, |last| last + 1)
+            + 16;
         let probes = Probes::new(design, code_end);
         let mut nodes = choose(&probes);
-        nodes.extend([design.wire("Stat"), design.wire("cc")]);
+        let ports = &design.ports;
+        nodes.extend([design.node(ports.status), design.node(ports.flags.value)]);
         match &probes.pipeline {
-            Some(pipeline) => nodes.extend([pipeline.tags[3], pipeline.completes]),
-            None => nodes.push(design.wire("pc")),
+            Some(pipeline) => nodes.extend([pipeline.last_tag(), pipeline.completes]),
+            None => nodes.push(design.node(ports.fetch.address)),
         }
-        let mut engine = kind.build(&probes.netlist, &Watch { stop: design.terminals.stop, nodes: &nodes });
+        let mut engine = kind.build(
+            &probes.netlist,
+            &Watch {
+                stop: design.ports.stop,
+                nodes: &nodes,
+            },
+        );
         engine.edit(&mut |state| design.load(state, image));
-        Self { design, image, kind, probes, engine, cycle: 0 }
+        Self {
+            design,
+            image,
+            kind,
+            probes,
+            engine,
+            cycle: 0,
+        }
     }
 
     /// A run that has the value of every node, brought to `cycle` or to its end by an engine of `kind`.
     pub fn inspecting(design: &'a Design, image: &'a [u8], kind: EngineKind, cycle: u64) -> Self {
-        let mut run =
-            Self::watching(design, image, EngineKind::Interp, |probes| probes.netlist.order.clone());
+        let mut run = Self::watching(design, image, EngineKind::Interp, |probes| {
+            probes.netlist.order.clone()
+        });
         if cycle > 0 {
-            let registers =
-                |probes: &Probes| probes.netlist.registers.iter().map(|register| register.output).collect();
+            let registers = |probes: &Probes| {
+                probes
+                    .netlist
+                    .registers
+                    .iter()
+                    .map(|register| register.output)
+                    .collect()
+            };
             let mut ahead = Self::watching(design, image, kind, registers);
             run.cycle = ahead.advance(cycle);
             run.engine.restore(ahead.engine.state());
@@ -94,20 +131,20 @@ impl<'a> Run<'a> {
 
     /// Whether the current cycle is the one that ends the run.
     pub fn has_ended(&self) -> bool {
-        self.value(self.design.terminals.stop) != 0
+        self.value(self.design.ports.stop) != 0
     }
 
     pub fn value(&self, node: NodeId) -> u64 {
         self.engine.value(node)
     }
 
-    /// The value of a watched hardware signal, by the book's name.
-    pub fn wire(&self, name: &str) -> u64 {
-        self.value(self.design.wire(name))
+    /// The value of a watched signal.
+    pub fn signal(&self, signal: SignalId) -> u64 {
+        self.value(self.design.node(signal))
     }
 
     pub fn status(&self) -> Status {
-        Status(self.wire("Stat"))
+        Status(self.signal(self.design.ports.status))
     }
 
     pub fn probes(&self) -> &Probes {
@@ -121,8 +158,10 @@ impl<'a> Run<'a> {
 
     /// The instructions completed up to and including the current cycle, and a pipeline's losses.
     pub fn totals(&self) -> (u64, Option<Losses>) {
-        let Some(pipeline) = &self.probes.pipeline else { return (self.cycle + 1, None) };
-        let last = (self.value(pipeline.completes) == 0).then(|| self.value(pipeline.tags[3]));
+        let Some(pipeline) = &self.probes.pipeline else {
+            return (self.cycle + 1, None);
+        };
+        let last = (self.value(pipeline.completes) == 0).then(|| self.value(pipeline.last_tag()));
         let (instructions, losses) = pipeline.totals(self.engine.state(), self.cycle + 1, last);
         (instructions, Some(losses))
     }
@@ -130,37 +169,47 @@ impl<'a> Run<'a> {
     /// Runs to the end, or until `limit` cycles, at least one, have passed in all.
     pub fn finish(mut self, limit: u64) -> Outcome {
         self.advance(limit.saturating_sub(self.cycle + 1));
-        let (cycles, (instructions, losses), status) = (self.cycle + 1, self.totals(), self.status());
+        let (instructions, losses) = self.totals();
         let pc = match &self.probes.pipeline {
-            Some(pipeline) => pipeline.read_tag(self.value(pipeline.tags[3])).0,
-            None => Some(self.wire("pc")),
+            Some(pipeline) => pipeline.read_tag(self.value(pipeline.last_tag())).address,
+            None => Some(self.signal(self.design.ports.fetch.address)),
         };
-        if self.has_ended() {
-            let (ending, pc) = match (status, pc) {
-                (Status::HLT, Some(_)) => (Ending::Halt, pc),
-                _ => Ending::investigate(self.design, self.image, self.kind, self.cycle),
-            };
-            return Outcome {
-                status,
-                ending,
-                interrupted: false,
-                pc,
-                cycles,
-                instructions,
-                losses,
-                machine: self.machine(),
-            };
-        }
+        let cycles = self.cycle + 1;
+        let has_ended = self.has_ended();
+        let status = if has_ended {
+            self.status()
+        } else {
+            Status::AOK
+        };
+        // The last cycle's writes are lost only if that cycle ends the run.
         self.advance(1);
         let machine = self.machine();
-        let ending = if self.is_stuck() { Ending::Stuck } else { Ending::Limit };
-        Outcome { status: Status::AOK, ending, interrupted: false, pc, cycles, instructions, losses, machine }
+        let (ending, pc) = match status {
+            _ if !has_ended && self.is_stuck() => (Ending::Stuck, pc),
+            _ if !has_ended => (Ending::Limit, pc),
+            Status::HLT if pc.is_some() => (Ending::Halt, pc),
+            _ => Ending::investigate(self.design, self.image, self.kind, self.cycle),
+        };
+        let fill_cycles = self.design.ports.fill_cycles();
+        Outcome {
+            status,
+            ending,
+            clue: None,
+            interrupted: false,
+            pc,
+            cycles,
+            instructions,
+            fill_cycles,
+            losses,
+            machine,
+        }
     }
 
     /// Looks ahead for any sign of progress.
     fn is_stuck(&mut self) -> bool {
-        const PATIENCE: usize = 200;
-        let Some(&PipelineProbes { completes, .. }) = self.probes.pipeline.as_ref() else { return false };
-        (0..PATIENCE).all(|_| self.value(completes) == 0 && self.advance(1) == 1)
+        let Some(completes) = self.probes.pipeline.as_ref().map(|probes| probes.completes) else {
+            return false;
+        };
+        (0..LONGEST_WAIT).all(|_| self.value(completes) == 0 && self.advance(1) == 1)
     }
 }

@@ -23,9 +23,19 @@ impl<'a> Samples<'a> {
         signals: &'a [SignalId],
         cycles: &RangeInclusive<u64>,
     ) -> Self {
-        let nodes: Vec<NodeId> = signals.iter().map(|&signal| design.signals[signal].node).collect();
+        let nodes: Vec<NodeId> = signals
+            .iter()
+            .map(|&signal| design.signals[signal].node)
+            .collect();
         let run = Run::watching(design, image, kind, |_| nodes.clone());
-        Self { design, signals, run, nodes, next: *cycles.start(), last: *cycles.end() }
+        Self {
+            design,
+            signals,
+            run,
+            nodes,
+            next: *cycles.start(),
+            last: *cycles.end(),
+        }
     }
 }
 
@@ -39,6 +49,12 @@ impl Iterator for Samples<'_> {
             return None;
         }
         self.next += 1;
-        Some((self.run.cycle(), self.nodes.iter().map(|&node| self.run.value(node)).collect()))
+        Some((
+            self.run.cycle(),
+            self.nodes
+                .iter()
+                .map(|&node| self.run.value(node))
+                .collect(),
+        ))
     }
 }

@@ -1,18 +1,14 @@
-//! Which instruction is in which stage, and why it waited or was cancelled.
+//! Each instruction's way through the stages, and why it waited or was cancelled.
 //!
-//! Rows move as the registers' stall and bubble signals say. Reasons come from the probes' tags,
-//! which also split the CPI, so the two cannot disagree.
+//! Reasons come from the probes' tags, which also split the CPI, so the two cannot disagree.
 
 use std::ops::RangeInclusive;
 
-use super::probes::PipelineProbes;
+use super::occupancy::{Arrival, Controls, move_on};
+use super::probes::{PipelineProbes, Tag};
 use super::{Cause, Frame, Recording, Run, chosen_input};
-use crate::datapath::{Design, SignalId, Stage};
+use crate::datapath::{Design, Pipeline, SignalId, Stage};
 use crate::isa::Status;
-
-/// A pipeline's stages are numbered by their place here, as are its registers.
-pub const STAGE_LETTERS: [char; 5] = ['F', 'D', 'E', 'M', 'W'];
-const ADDRESSES: [&str; 5] = ["f_pc", "D_pc", "E_pc", "M_pc", "W_pc"];
 
 pub struct Timeline {
     pub cycles: RangeInclusive<u64>,
@@ -22,7 +18,7 @@ pub struct Timeline {
 
 /// One instruction's or bubble's way through the processor.
 pub struct Row {
-    /// As [`Tracker::occupants`] gave it.
+    /// As [`Moment::occupants`] gave it.
     pub id: usize,
     /// A bubble has none.
     pub address: Option<u64>,
@@ -63,6 +59,15 @@ pub enum Hazard {
     Signal(SignalId),
 }
 
+/// One cycle, while a timeline is being made.
+#[derive(Clone, Copy)]
+pub struct Moment<'a> {
+    pub run: &'a Run<'a>,
+    pub frame: &'a Frame,
+    /// The id of the row in each stage.
+    pub occupants: &'a [Option<usize>],
+}
+
 impl Row {
     pub fn end(&self) -> u64 {
         self.start + self.stages.len() as u64 - 1
@@ -70,11 +75,13 @@ impl Row {
 
     /// Cuts the row to `cycles`, and returns whether any of it is left. A bubble keeps its reason.
     fn clip(&mut self, cycles: &RangeInclusive<u64>) -> bool {
-        let (first, last) = (self.start.max(*cycles.start()), self.end().min(*cycles.end()));
+        let first = self.start.max(*cycles.start());
+        let last = self.end().min(*cycles.end());
         if first > last {
             return false;
         }
-        self.stages = self.stages[(first - self.start) as usize..=(last - self.start) as usize].to_vec();
+        self.stages =
+            self.stages[(first - self.start) as usize..=(last - self.start) as usize].to_vec();
         self.start = first;
         self.events.retain_mut(|(cycle, event)| {
             if let Event::Inserted(_) = event {
@@ -86,92 +93,134 @@ impl Row {
     }
 
     pub fn stage_in(&self, cycle: u64) -> Option<usize> {
-        self.stages.get(usize::try_from(cycle.checked_sub(self.start)?).ok()?).copied()
+        self.stages
+            .get(usize::try_from(cycle.checked_sub(self.start)?).ok()?)
+            .copied()
     }
 }
 
 impl Timeline {
     /// `cycles` must be within the run.
     pub fn of(design: &Design, image: &[u8], cycles: &RangeInclusive<u64>) -> Self {
-        Self::observing(design, image, cycles, |_, _, _| {})
+        Self::observing(design, image, cycles, |_| {})
     }
 
-    /// As [`Timeline::of`], calling `visit` in each of the cycles with the row in each stage.
+    /// As [`Timeline::of`], calling `visit` in each of the cycles.
     pub fn observing(
         design: &Design,
         image: &[u8],
         cycles: &RangeInclusive<u64>,
-        mut visit: impl FnMut(&Run, &Frame, [Option<usize>; 5]),
+        mut visit: impl FnMut(Moment),
     ) -> Self {
         // What a cycle shows is known from the edges round it, and must not depend on the window.
         const MARGIN: u64 = 8;
-        let mut tracker = Tracker::default();
+        let mut builder = TimelineBuilder::default();
         let wider = cycles.start().saturating_sub(MARGIN)..=cycles.end().saturating_add(MARGIN);
         Recording::replay(design, image, &wider, |run, recording| {
-            tracker.follow(run, recording);
+            builder.follow(run, recording);
             if cycles.contains(&run.cycle()) {
-                visit(run, recording.last(), tracker.occupants);
+                visit(Moment {
+                    run,
+                    frame: recording.last(),
+                    occupants: &builder.occupants,
+                });
             }
         });
-        let mut timeline = tracker.finish(cycles).up_to_halt();
+        let mut timeline = builder.finish(cycles).up_to_halt();
         timeline.rows.retain_mut(|row| row.clip(cycles));
         timeline
     }
 
     /// Leaves out what was fetched behind a `halt`, as the book does.
     fn up_to_halt(mut self) -> Self {
-        let halts = |row: &Row| row.events.iter().any(|&(_, event)| event == Event::Ends(Status::HLT));
-        self.rows.truncate(self.rows.iter().position(halts).map_or(usize::MAX, |last| last + 1));
+        let halts = |row: &Row| {
+            row.events
+                .iter()
+                .any(|&(_, event)| event == Event::Ends(Status::HLT))
+        };
+        self.rows.truncate(
+            self.rows
+                .iter()
+                .position(halts)
+                .map_or(usize::MAX, |last| last + 1),
+        );
         self
     }
 }
 
 /// The signal of a later stage that the operand `signal` takes its value from in this cycle.
 pub fn forwarded(design: &Design, frame: &Frame, signal: SignalId) -> Option<SignalId> {
-    let later = (design.signals[signal].stage as usize + 1)..=Stage::WriteBack as usize;
+    let own_stage = design.signals[signal].stage;
+    let is_later = |stage: Stage| own_stage < stage && stage <= Stage::WriteBack;
     std::iter::successors(Some(signal), |&signal| chosen_input(design, frame, signal))
         .take(design.signals.len())
-        .find(|&source| later.contains(&(design.signals[source].stage as usize)))
+        .find(|&source| is_later(design.signals[source].stage))
 }
 
 /// Builds a timeline from the cycles of a replay.
 #[derive(Default)]
-pub struct Tracker {
+pub struct TimelineBuilder {
     rows: Vec<Row>,
+    /// The ids of the rows, in the order in which they are shown.
     order: Vec<usize>,
     /// The id of the row in each stage.
-    pub occupants: [Option<usize>; 5],
+    occupants: Vec<Option<usize>>,
 }
 
-/// The clock edge between two frames.
+/// The clock edge between two frames of a pipeline.
 struct Edge<'a> {
     design: &'a Design,
+    pipeline: &'a Pipeline,
     probes: &'a PipelineProbes,
+    controls: Controls,
     before: &'a Frame,
     after: &'a Frame,
 }
 
-impl Tracker {
+impl TimelineBuilder {
     pub fn follow(&mut self, run: &Run, recording: &Recording) {
-        let (design, after) = (run.design, recording.last());
-        match (&run.probes().pipeline, recording.before(after.cycle).next()) {
+        let design = run.design;
+        let after = recording.last();
+        let before = recording
+            .before(after.cycle)
+            .next()
+            .filter(|_| !self.rows.is_empty());
+        match (
+            design
+                .ports
+                .pipeline
+                .as_ref()
+                .zip(run.probes().pipeline.as_ref()),
+            before,
+        ) {
             (None, _) => {
-                self.occupants[0] =
-                    Some(self.add(self.order.len(), Some(after.wire(design, "pc")), after.cycle));
+                let address = after.signal(design, design.ports.fetch.address);
+                self.occupants = vec![Some(self.add(self.order.len(), Some(address), after.cycle))];
             }
-            (Some(probes), Some(before)) if !self.rows.is_empty() => {
-                self.cross(&Edge { design, probes, before, after })
+            (Some((pipeline, probes)), Some(before)) => {
+                let controls = Controls::read(design, |signal| before.signal(design, signal));
+                self.cross(&Edge {
+                    design,
+                    pipeline,
+                    probes,
+                    controls,
+                    before,
+                    after,
+                });
             }
-            (Some(probes), _) => self.begin(design, probes, after),
+            (Some((_, probes)), None) => self.begin(design, probes, after),
         }
-        for (stage, row) in self.occupants.into_iter().enumerate() {
-            row.into_iter().for_each(|row| self.rows[row].stages.push(stage));
+        for (stage, occupant) in self.occupants.iter().enumerate() {
+            if let Some(row) = *occupant {
+                self.rows[row].stages.push(stage);
+            }
         }
         if run.has_ended() {
-            let mut oldest_first = self.occupants.into_iter().rev().flatten();
-            let last = oldest_first.next();
-            self.note(last, after.cycle, Event::Ends(run.status()));
-            oldest_first.for_each(|row| self.note_instruction(Some(row), after.cycle, Event::Abandoned));
+            let mut oldest_first = self.occupants.clone().into_iter().rev().flatten();
+            self.note(oldest_first.next(), after.cycle, Event::Ends(run.status()));
+            for row in oldest_first {
+                self.note_instruction(Some(row), after.cycle, Event::Abandoned);
+            }
         }
     }
 
@@ -179,13 +228,23 @@ impl Tracker {
         let mut rows: Vec<Option<Row>> = self.rows.into_iter().map(Some).collect();
         Timeline {
             cycles: cycles.clone(),
-            rows: self.order.iter().filter_map(|&id| rows[id].take()).collect(),
+            rows: self
+                .order
+                .iter()
+                .filter_map(|&id| rows[id].take())
+                .collect(),
         }
     }
 
     fn add(&mut self, position: usize, address: Option<u64>, start: u64) -> usize {
         let id = self.rows.len();
-        self.rows.push(Row { id, address, start, stages: Vec::new(), events: Vec::new() });
+        self.rows.push(Row {
+            id,
+            address,
+            start,
+            stages: Vec::new(),
+            events: Vec::new(),
+        });
         self.order.insert(position, id);
         id
     }
@@ -195,108 +254,147 @@ impl Tracker {
     }
 
     fn note(&mut self, row: Option<usize>, cycle: u64, event: Event) {
-        row.into_iter().for_each(|row| self.rows[row].events.push((cycle, event)));
+        if let Some(row) = row {
+            self.rows[row].events.push((cycle, event));
+        }
     }
 
     fn note_instruction(&mut self, row: Option<usize>, cycle: u64, event: Event) {
-        self.note(row.filter(|&row| self.rows[row].address.is_some()), cycle, event);
+        self.note(
+            row.filter(|&row| self.rows[row].address.is_some()),
+            cycle,
+            event,
+        );
     }
 
+    /// Takes the first cycle's occupants from the tags.
     fn begin(&mut self, design: &Design, probes: &PipelineProbes, frame: &Frame) {
-        for stage in (0..5).rev() {
-            let tag = (stage > 0).then(|| probes.read_tag(frame.value(probes.tags[stage - 1])));
-            let (address, hazard) = match tag {
-                None | Some((_, Cause::Instruction)) => (Some(frame.wire(design, ADDRESSES[stage])), None),
-                Some((_, Cause::Fill)) => continue,
-                Some((charged, cause)) => (None, Some(Hazard::Known(cause, charged))),
-            };
-            let row = self.add(self.order.len(), address, frame.cycle);
-            self.rows[row].events.extend(hazard.map(|hazard| (frame.cycle, Event::Inserted(hazard))));
-            self.occupants[stage] = Some(row);
+        let stages = design.ports.stages();
+        self.occupants = vec![None; stages.len()];
+        for (index, stage) in stages.iter().enumerate().rev() {
+            let tag = probes.read_tag(frame.value(probes.tags[index]));
+            if tag.cause == Cause::Fill {
+                continue;
+            }
+            let is_instruction = tag.cause == Cause::Instruction;
+            let address = is_instruction.then(|| frame.signal(design, stage.address));
+            let row = Some(self.add(self.order.len(), address, frame.cycle));
+            if !is_instruction {
+                self.note(
+                    row,
+                    frame.cycle,
+                    Event::Inserted(Hazard::Known(tag.cause, tag.address)),
+                );
+            }
+            self.occupants[index] = row;
         }
     }
 
     fn cross(&mut self, edge: &Edge) {
-        let (old, cycle) = (self.occupants, edge.after.cycle);
-        let pc = edge.after.wire(edge.design, "f_pc");
-        let refetches = pc == edge.before.wire(edge.design, "f_pc")
-            && (edge.keeps(1) || edge.bubbles(1) && edge.keeps(0));
-        let stays = |stage: usize| if stage == 0 { refetches } else { edge.keeps(stage) };
-        for stage in (0..5).rev() {
-            self.occupants[stage] = if stays(stage) {
-                self.note_instruction(old[stage], cycle, Event::Stalled(edge.obstacle(stage)));
-                old[stage]
-            } else if stage == 0 {
-                let row = Some(self.add(self.order.len(), Some(pc), cycle));
-                let is_again = edge.keeps(0) && pc == edge.before.wire(edge.design, "f_pc");
-                self.note(row.filter(|_| is_again), cycle, Event::Duplicated);
-                row
-            } else if edge.bubbles(stage) {
-                let is_discarded = !stays(stage - 1)
-                    || stage == 1 && !edge.before.is_set(edge.design, edge.design.banks[1].stall);
-                let replaced = old[stage - 1].filter(|_| is_discarded);
-                let ahead =
-                    old[stage..].iter().chain([&replaced]).filter_map(|&row| self.position(row)).max();
-                let row = Some(self.add(ahead.map_or(0, |ahead| ahead + 1), None, cycle));
-                self.note(row, cycle, Event::Inserted(edge.bubble_reason(stage)));
-                row
-            } else if stays(stage - 1) {
-                let copy = old[stage - 1].zip(self.position(old[stage - 1]));
-                let copy = copy.map(|(row, position)| self.add(position, self.rows[row].address, cycle));
-                self.note(copy, cycle, Event::Duplicated);
-                copy
-            } else {
-                old[stage - 1]
-            };
-        }
-        for (stage, &row) in old[..4].iter().enumerate() {
-            if !self.occupants.contains(&row) {
+        let cycle = edge.after.cycle;
+        let arrivals = edge.controls.arrivals(edge.fetch_address());
+        let before = self.occupants.clone();
+        let mut after = before.clone();
+        move_on(&mut after, &arrivals, |stage, arrival, before| {
+            self.newcomer(edge, stage, arrival, before)
+        });
+
+        let last = before.len() - 1;
+        for (stage, &row) in before.iter().enumerate() {
+            if arrivals[stage] == Arrival::Stays {
+                self.note_instruction(row, cycle, Event::Stalled(edge.obstacle(stage)));
+            } else if stage < last && !after.contains(&row) {
                 self.note_instruction(row, cycle, Event::Cancelled(edge.obstacle(stage)));
             }
         }
-        for (stage, register, operand) in
-            [(1, "d_srcA", "d_valA"), (1, "d_srcB", "d_valB"), (2, "E_srcA", "e_valA")]
-        {
-            let (register, operand) =
-                (edge.before.wire(edge.design, register), edge.design.hardware(operand));
-            let is_taken =
-                self.occupants[stage + 1] == old[stage] && edge.design.word.register_name(register).is_some();
-            if let Some(source) = forwarded(edge.design, edge.before, operand).filter(|_| is_taken) {
-                self.note_instruction(old[stage], cycle - 1, Event::Forwarded { register, source });
+        for operand in &edge.pipeline.operands {
+            let register = edge.before.signal(edge.design, operand.register);
+            let is_taken = after[operand.stage + 1] == before[operand.stage];
+            if is_taken
+                && edge.design.word.register_name(register).is_some()
+                && let Some(source) = forwarded(edge.design, edge.before, operand.value)
+            {
+                self.note_instruction(
+                    before[operand.stage],
+                    cycle - 1,
+                    Event::Forwarded { register, source },
+                );
             }
         }
+        self.occupants = after;
+    }
+
+    fn newcomer(
+        &mut self,
+        edge: &Edge,
+        stage: usize,
+        arrival: Arrival,
+        before: &[Option<usize>],
+    ) -> Option<usize> {
+        let cycle = edge.after.cycle;
+        let (row, event) = match arrival {
+            Arrival::Fetched { is_again } => {
+                let row = self.add(self.order.len(), Some(edge.fetch_address()), cycle);
+                (row, is_again.then_some(Event::Duplicated))
+            }
+            Arrival::Bubble { discards } => {
+                let first_ahead = if discards { stage - 1 } else { stage };
+                let ahead = before[first_ahead..]
+                    .iter()
+                    .filter_map(|&row| self.position(row))
+                    .max();
+                let row = self.add(ahead.map_or(0, |ahead| ahead + 1), None, cycle);
+                (row, Some(Event::Inserted(edge.bubble_reason(stage))))
+            }
+            _ => {
+                let original = before[stage - 1];
+                let row = self.add(
+                    self.position(original)?,
+                    self.rows[original?].address,
+                    cycle,
+                );
+                (row, Some(Event::Duplicated))
+            }
+        };
+        self.rows[row]
+            .events
+            .extend(event.map(|event| (cycle, event)));
+        Some(row)
     }
 }
 
 impl Edge<'_> {
-    fn keeps(&self, stage: usize) -> bool {
-        self.before.keeps(self.design, &self.design.banks[stage])
-    }
-
-    fn bubbles(&self, stage: usize) -> bool {
-        self.before.is_set(self.design, self.design.banks[stage].bubble)
-    }
-
-    fn control(&self, stage: usize, kind: &str) -> Hazard {
-        Hazard::Signal(self.design.hardware(&format!("{}_{kind}", STAGE_LETTERS[stage])))
+    fn fetch_address(&self) -> u64 {
+        self.after
+            .signal(self.design, self.design.ports.fetch.address)
     }
 
     fn bubble_reason(&self, stage: usize) -> Hazard {
-        let wire = |name| self.before.wire(self.design, name);
-        match self.probes.read_tag(self.after.value(self.probes.tags[stage - 1])) {
-            _ if self.before.is_set(self.design, self.design.banks[stage].stall) => Hazard::Conflict(stage),
-            // Such a bubble never reaches write back, so the probes have no cause for it.
-            _ if stage == 3 && wire("m_stat") > Status::AOK.0 => Hazard::Exception(wire("M_pc")),
-            (_, Cause::Other | Cause::Fill | Cause::Instruction) => self.control(stage, "bubble"),
-            (charged, cause) => Hazard::Known(cause, charged),
+        let ports = &self.pipeline.stages[stage];
+        let value = |signal| self.before.signal(self.design, signal);
+        if self.controls.stalls(stage) {
+            return Hazard::Conflict(stage);
+        }
+        // Such a bubble never reaches write back, so the probes have no cause for it.
+        if stage == self.pipeline.memory && value(self.pipeline.access_status) > Status::AOK.0 {
+            return Hazard::Exception(value(ports.address));
+        }
+        let Tag { address, cause } = self
+            .probes
+            .read_tag(self.after.value(self.probes.tags[stage]));
+        match cause {
+            Cause::Other | Cause::Fill | Cause::Instruction => Hazard::Signal(ports.bubble),
+            _ => Hazard::Known(cause, address),
         }
     }
 
     /// Why the instruction in `stage` does not move on: the bubble ahead of the stalled registers.
     fn obstacle(&self, stage: usize) -> Hazard {
-        match (stage + 1..5).find(|&ahead| !self.keeps(ahead)) {
-            Some(ahead) if self.bubbles(ahead) => self.bubble_reason(ahead),
-            ahead => self.control(ahead.map_or(4, |ahead| ahead - 1), "stall"),
+        let stages = &self.pipeline.stages;
+        match (stage + 1..stages.len()).find(|&ahead| !self.controls.keeps(ahead)) {
+            Some(ahead) if self.controls.bubbles(ahead) => self.bubble_reason(ahead),
+            Some(ahead) => Hazard::Signal(stages[ahead - 1].stall),
+            None => Hazard::Signal(self.pipeline.last().stall),
         }
     }
 }

@@ -3,39 +3,21 @@
 use rustc_hash::FxHashSet;
 
 use super::{Frame, Recording};
-use crate::datapath::{Circuit, Driver, Logic, SignalId};
+use crate::datapath::{Bank, Circuit, Driver, Logic, SignalId};
 use crate::hcl::{Arm, ExprId, ExprKind};
-use crate::netlist::{Layout, NodeId, Op};
+use crate::netlist::{Layout, NodeId, Op, WritePort};
 use crate::source::Span;
 
 pub struct Explanation {
     pub signal: SignalId,
     pub cycle: u64,
     pub value: u64,
-    pub reason: Reason,
+    /// Absent if it has been explained further up.
+    pub reason: Option<Reason>,
+    pub passed_over: Vec<PassedOver>,
     pub because: Vec<Explanation>,
     /// The depth ran out before `because` could be filled in.
     pub is_cut: bool,
-}
-
-pub enum Reason {
-    /// `fired` is absent when no arm is true.
-    Case {
-        fired: Option<Span>,
-        passed_over: Vec<PassedOver>,
-    },
-    /// Any other HCL, or a declaration's C text.
-    Expression(Span),
-    Unit,
-    /// Read from an entry of the register file or a table that was last written in this cycle.
-    Written(u64),
-    /// A register's value came at the edge that ended this cycle.
-    Loaded(u64),
-    Bubbled(u64),
-    SinceReset,
-    SinceBeforeRecording,
-    /// It has been explained further up.
-    Repeated,
 }
 
 /// An arm before the one that fired, and the values that made its condition false.
@@ -44,9 +26,43 @@ pub struct PassedOver {
     pub values: Vec<(SignalId, u64)>,
 }
 
+/// One level of an explanation. It has no values, and counts cycles backwards, so a long run has
+/// few different ones.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Decision {
+    pub reason: Reason,
+    /// How many cycles ago, and which signal.
+    pub causes: Vec<(u64, SignalId)>,
+    /// The conditions that were false, each with the signals that made it so.
+    pub passed_over: Vec<(Span, Vec<SignalId>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Reason {
+    Arm(Span),
+    NoArm,
+    /// Any other HCL, or a declaration's C text.
+    Expression(Span),
+    Unit,
+    /// Read from an entry of the register file or a table that was last written so many cycles ago.
+    Written {
+        ago: u64,
+    },
+    /// A register's value came at the edge that ended that cycle.
+    Loaded {
+        ago: u64,
+    },
+    Bubbled {
+        ago: u64,
+    },
+    SinceReset,
+    SinceBeforeRecording,
+}
+
 /// The index of the first arm whose condition holds.
 pub fn fired_arm(circuit: &Circuit, frame: &Frame, arms: &[Arm]) -> Option<usize> {
-    arms.iter().position(|arm| frame.expr(circuit, arm.condition) != 0)
+    arms.iter()
+        .position(|arm| frame.expr(circuit, arm.condition) != 0)
 }
 
 /// The signals in `expr` whose values are enough to give it its own.
@@ -57,12 +73,25 @@ pub fn deciding_names(circuit: &Circuit, frame: &Frame, expr: ExprId) -> Vec<Sig
         let kind = circuit.module.kind(expr);
         let enough = match kind {
             ExprKind::Name(_) => {
-                names.extend(circuit.expr_node(expr).and_then(|node| circuit.signal_at(node)));
+                names.extend(
+                    circuit
+                        .expr_node(expr)
+                        .and_then(|node| circuit.signal_at(node)),
+                );
                 None
             }
-            ExprKind::All(terms) => terms.iter().find(|&&term| value(term) == 0).map(|&term| vec![term]),
-            ExprKind::Any(terms) => terms.iter().find(|&&term| value(term) != 0).map(|&term| vec![term]),
-            &ExprKind::In { subject, ref members } => members
+            ExprKind::All(terms) => terms
+                .iter()
+                .find(|&&term| value(term) == 0)
+                .map(|&term| vec![term]),
+            ExprKind::Any(terms) => terms
+                .iter()
+                .find(|&&term| value(term) != 0)
+                .map(|&term| vec![term]),
+            &ExprKind::In {
+                subject,
+                ref members,
+            } => members
                 .iter()
                 .find(|&&member| value(member) == value(subject))
                 .map(|&member| vec![subject, member]),
@@ -85,21 +114,36 @@ pub fn explain(
     signal: SignalId,
     depth: u32,
 ) -> Explanation {
-    Explainer { circuit, recording, explained: FxHashSet::default(), most_passed_over: usize::MAX }
-        .explain(frame, signal, depth)
+    Explainer {
+        circuit,
+        recording,
+        explained: FxHashSet::default(),
+    }
+    .explain(frame, signal, depth)
 }
 
-/// The top level of an explanation in the last frame of `recording`: the reason, with no more than
-/// `most_passed_over` arms, and the cycle and signal of each cause.
-pub fn first_reason(
+/// Why `signal` has its value in `frame`, with no more than `most_passed_over` arms.
+pub fn decide(
     circuit: &Circuit,
     recording: &Recording,
+    frame: &Frame,
     signal: SignalId,
     most_passed_over: usize,
-) -> (Reason, Vec<(u64, SignalId)>) {
-    let explainer = Explainer { circuit, recording, explained: FxHashSet::default(), most_passed_over };
-    let (reason, causes) = explainer.step(recording.last(), signal);
-    (reason, causes.into_iter().map(|(frame, cause)| (frame.cycle, explainer.source_of(cause))).collect())
+) -> Decision {
+    let mut decision = Decider {
+        circuit,
+        recording,
+        frame,
+        most_passed_over,
+    }
+    .decide(signal);
+    // A signal that only passes another on says nothing, so it is skipped.
+    for (_, cause) in &mut decision.causes {
+        if let Driver::Passed(from) = circuit.signals[*cause].driver {
+            *cause = from;
+        }
+    }
+    decision
 }
 
 /// The signal whose value a definition passes on unchanged in this cycle, if there is one.
@@ -119,128 +163,180 @@ struct Explainer<'a> {
     circuit: &'a Circuit,
     recording: &'a Recording,
     explained: FxHashSet<(SignalId, u64)>,
+}
+
+impl Explainer<'_> {
+    fn explain(&mut self, frame: &Frame, signal: SignalId, depth: u32) -> Explanation {
+        let circuit = self.circuit;
+        let Decision {
+            reason,
+            causes,
+            passed_over,
+        } = decide(circuit, self.recording, frame, signal, usize::MAX);
+        let mut explanation = Explanation {
+            signal,
+            cycle: frame.cycle,
+            value: frame.signal(circuit, signal),
+            reason: None,
+            passed_over: Vec::new(),
+            because: Vec::new(),
+            is_cut: false,
+        };
+        if self.explained.contains(&(signal, frame.cycle)) && !causes.is_empty() {
+            return explanation;
+        }
+        explanation.reason = Some(reason);
+        for (condition, signals) in passed_over {
+            let values = signals
+                .into_iter()
+                .map(|signal| (signal, frame.signal(circuit, signal)))
+                .collect();
+            explanation
+                .passed_over
+                .push(PassedOver { condition, values });
+        }
+        if depth == 0 && !causes.is_empty() {
+            explanation.is_cut = true;
+            return explanation;
+        }
+        self.explained.insert((signal, frame.cycle));
+        for (ago, cause) in causes {
+            let then = self
+                .recording
+                .frame(frame.cycle - ago)
+                .expect("causes are found in the recording");
+            explanation
+                .because
+                .push(self.explain(then, cause, depth - 1));
+        }
+        explanation
+    }
+}
+
+struct Decider<'a> {
+    circuit: &'a Circuit,
+    recording: &'a Recording,
+    frame: &'a Frame,
     most_passed_over: usize,
 }
 
-type Causes<'a> = Vec<(&'a Frame, SignalId)>;
-
-impl<'a> Explainer<'a> {
-    fn explain(&mut self, frame: &'a Frame, signal: SignalId, depth: u32) -> Explanation {
-        let (mut reason, mut causes) = self.step(frame, signal);
-        if self.explained.contains(&(signal, frame.cycle)) && !causes.is_empty() {
-            (reason, causes) = (Reason::Repeated, Vec::new());
-        }
-        let is_cut = depth == 0 && !causes.is_empty();
-        let mut because = Vec::new();
-        if !is_cut {
-            self.explained.insert((signal, frame.cycle));
-            because.extend(
-                causes
-                    .into_iter()
-                    .map(|(frame, cause)| self.explain(frame, self.source_of(cause), depth - 1)),
-            );
-        }
-        Explanation {
-            signal,
-            cycle: frame.cycle,
-            value: frame.signal(self.circuit, signal),
+impl Decision {
+    fn new(reason: Reason, causes: Vec<(u64, SignalId)>) -> Self {
+        Self {
             reason,
-            because,
-            is_cut,
+            causes,
+            passed_over: Vec::new(),
         }
     }
+}
 
-    /// A signal that only passes another on says nothing, so it is skipped.
-    fn source_of(&self, signal: SignalId) -> SignalId {
-        match self.circuit.signals[signal].driver {
-            Driver::Passed(from) => from,
-            _ => signal,
-        }
-    }
+fn in_this_cycle(signals: Vec<SignalId>) -> Vec<(u64, SignalId)> {
+    signals.into_iter().map(|signal| (0, signal)).collect()
+}
 
-    fn step(&self, frame: &'a Frame, signal: SignalId) -> (Reason, Causes<'a>) {
+impl Decider<'_> {
+    fn decide(&self, signal: SignalId) -> Decision {
         let circuit = self.circuit;
-        let now = |signals: Vec<SignalId>| signals.into_iter().map(|signal| (frame, signal)).collect();
         match circuit.signals[signal].driver {
             Driver::Logic(Logic::Definition(id)) => {
-                let body = circuit.module.definitions[id].body;
-                (self.definition(frame, circuit.module.bare(body)), now(deciding_names(circuit, frame, body)))
+                self.definition(circuit.module.definitions[id].body)
             }
             Driver::Logic(Logic::Declaration(id)) => {
                 let text = circuit.module.declarations[id].text.unwrap_or_default();
-                (Reason::Expression(text), now(circuit.inputs_of(signal)))
+                Decision::new(
+                    Reason::Expression(text),
+                    in_this_cycle(circuit.inputs_of(signal)),
+                )
             }
-            Driver::Passed(from) => self.step(frame, from),
-            Driver::Input => (Reason::SinceReset, Vec::new()),
-            Driver::Unit => match self.last_write(frame, signal) {
-                Some((then, data)) => {
-                    let writer = circuit.signal_at(data).map(|data| (then, data));
-                    (
-                        Reason::Written(then.cycle),
-                        writer.into_iter().chain(now(circuit.inputs_of(signal))).collect(),
-                    )
-                }
-                None => (Reason::Unit, now(circuit.inputs_of(signal))),
-            },
-            Driver::Register { bank, field } => {
-                let bank = &circuit.banks[bank];
-                match self.recording.loading(circuit, bank, frame.cycle) {
-                    Some(then) if then.is_set(circuit, bank.bubble) => {
-                        let controls = [bank.bubble, bank.stall]
-                            .into_iter()
-                            .filter(|&control| then.is_set(circuit, control));
-                        (
-                            Reason::Bubbled(then.cycle),
-                            controls.flatten().map(|control| (then, control)).collect(),
-                        )
-                    }
-                    Some(then) => {
-                        let stalled = self
-                            .recording
-                            .frame(frame.cycle - 1)
-                            .filter(|last| last.cycle > then.cycle)
-                            .zip(bank.stall);
-                        (
-                            Reason::Loaded(then.cycle),
-                            [(then, bank.fields[field].input)].into_iter().chain(stalled).collect(),
-                        )
-                    }
-                    None if self.recording.starts_at_reset() => (Reason::SinceReset, Vec::new()),
-                    None => (Reason::SinceBeforeRecording, Vec::new()),
-                }
-            }
+            Driver::Passed(from) => self.decide(from),
+            Driver::Input => Decision::new(Reason::SinceReset, Vec::new()),
+            Driver::Unit => self.unit(signal),
+            Driver::Register { bank, field } => self.register(&circuit.banks[bank], field),
         }
     }
 
-    fn definition(&self, frame: &Frame, body: ExprId) -> Reason {
-        let (circuit, module) = (self.circuit, &self.circuit.module);
-        let ExprKind::Case(arms) = module.kind(body) else { return Reason::Expression(module.span(body)) };
+    fn definition(&self, body: ExprId) -> Decision {
+        let Self { circuit, frame, .. } = *self;
+        let module = &circuit.module;
+        let causes = in_this_cycle(deciding_names(circuit, frame, body));
+        let body = module.bare(body);
+        let ExprKind::Case(arms) = module.kind(body) else {
+            return Decision::new(Reason::Expression(module.span(body)), causes);
+        };
         let fired = fired_arm(circuit, frame, arms);
-        let passed_over = arms[..fired.unwrap_or(arms.len())].iter().take(self.most_passed_over).map(|arm| {
-            let names = deciding_names(circuit, frame, arm.condition).into_iter();
-            PassedOver {
-                condition: module.span(arm.condition),
-                values: names.map(|name| (name, frame.signal(circuit, name))).collect(),
-            }
-        });
-        Reason::Case { fired: fired.map(|at| module.arm_span(arms[at])), passed_over: passed_over.collect() }
+        let false_arms = arms[..fired.unwrap_or(arms.len())]
+            .iter()
+            .take(self.most_passed_over);
+        let why_false = |arm: &Arm| {
+            (
+                module.span(arm.condition),
+                deciding_names(circuit, frame, arm.condition),
+            )
+        };
+        Decision {
+            reason: fired.map_or(Reason::NoArm, |at| Reason::Arm(module.arm_span(arms[at]))),
+            causes,
+            passed_over: false_arms.map(why_false).collect(),
+        }
     }
 
-    /// For a read port of the register file, the latest recorded write to that entry and its data.
-    fn last_write(&self, frame: &Frame, signal: SignalId) -> Option<(&'a Frame, NodeId)> {
+    fn unit(&self, signal: SignalId) -> Decision {
+        let mut causes = in_this_cycle(self.circuit.inputs_of(signal));
+        let Some((ago, data)) = self.last_write(signal) else {
+            return Decision::new(Reason::Unit, causes);
+        };
+        if let Some(writer) = self.circuit.signal_at(data) {
+            causes.insert(0, (ago, writer));
+        }
+        Decision::new(Reason::Written { ago }, causes)
+    }
+
+    fn register(&self, bank: &Bank, field: usize) -> Decision {
+        let circuit = self.circuit;
+        let Some(then) = self.recording.loading(circuit, bank, self.frame.cycle) else {
+            let reason = if self.recording.starts_at_reset() {
+                Reason::SinceReset
+            } else {
+                Reason::SinceBeforeRecording
+            };
+            return Decision::new(reason, Vec::new());
+        };
+        let ago = self.frame.cycle - then.cycle;
+        if then.is_set(circuit, bank.bubble) {
+            let controls = [bank.bubble, bank.stall].into_iter().flatten();
+            let asserted = controls.filter(|&control| then.signal(circuit, control) != 0);
+            return Decision::new(
+                Reason::Bubbled { ago },
+                asserted.map(|control| (ago, control)).collect(),
+            );
+        }
+        let mut causes = vec![(ago, bank.fields[field].input)];
+        if let Some(stall) = bank.stall.filter(|_| ago > 1) {
+            causes.push((1, stall));
+        }
+        Decision::new(Reason::Loaded { ago }, causes)
+    }
+
+    /// For a read port of the register file, how long ago that entry was written, and the data.
+    fn last_write(&self, signal: SignalId) -> Option<(u64, NodeId)> {
         let netlist = &self.circuit.netlist;
-        let Op::Wire(driver) = netlist.nodes[self.circuit.signals[signal].node].op else { return None };
-        let Op::Read { memory, address } = netlist.nodes[driver].op else { return None };
-        let (memory, entry) = (&netlist.memories[memory], frame.value(address));
+        let Op::Wire(driver) = netlist.nodes[self.circuit.node(signal)].op else {
+            return None;
+        };
+        let Op::Read { memory, address } = netlist.nodes[driver].op else {
+            return None;
+        };
+        let memory = &netlist.memories[memory];
+        let entry = self.frame.value(address);
         if memory.layout == Layout::Bytes || entry >= memory.size {
             return None;
         }
-        self.recording.before(frame.cycle).find_map(|then| {
-            let port = memory
-                .writes
-                .iter()
-                .rfind(|port| then.value(port.enable) != 0 && then.value(port.address) == entry)?;
-            Some((then, port.data))
+        self.recording.before(self.frame.cycle).find_map(|then| {
+            let writes_entry = |port: &&WritePort| {
+                then.value(port.enable) != 0 && then.value(port.address) == entry
+            };
+            let port = memory.writes.iter().rfind(writes_entry)?;
+            Some((self.frame.cycle - then.cycle, port.data))
         })
     }
 }

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use crate::isa::{
-    Behaviour, DEFAULT_MEMORY, Decoded, Fault, InstructionSet, Machine, Model, Operand, STACK_POINTER, Status,
+    Behaviour, DEFAULT_MEMORY, Decoded, Fault, InstructionSet, Machine, Model, Operand,
+    STACK_POINTER, Status,
 };
 
 pub type Label = u16;
@@ -64,14 +65,21 @@ impl Prepared {
 fn loads_below(model: &Model, decoded: Decoded, end: u64) -> bool {
     let register = |id: u8| model.machine.registers[usize::from(id)];
     match decoded.behaviour {
-        Behaviour::Load => register(decoded.rb).wrapping_add(decoded.value) & model.machine.word.mask() < end,
+        Behaviour::Load => {
+            register(decoded.rb).wrapping_add(decoded.value) & model.machine.word.mask() < end
+        }
         Behaviour::Pop | Behaviour::Return => register(STACK_POINTER) < end,
         // It could load from anywhere, so see whether those bytes matter.
         Behaviour::Described => {
             let result = |filling: u8| {
                 let mut trial = model.clone();
                 trial.machine.memory[..end as usize].fill(filling);
-                (trial.execute(decoded), trial.pc, trial.machine.registers, trial.machine.flags)
+                (
+                    trial.execute(decoded),
+                    trial.pc,
+                    trial.machine.registers,
+                    trial.machine.flags,
+                )
             };
             result(0x11) != result(0xee)
         }
@@ -82,7 +90,18 @@ fn loads_below(model: &Model, decoded: Decoded, end: u64) -> bool {
 impl Case {
     /// Labels do not count.
     pub fn instruction_count(&self) -> usize {
-        self.code.iter().filter(|item| !matches!(item, Item::Label(_))).count()
+        self.code
+            .iter()
+            .filter(|item| !matches!(item, Item::Label(_)))
+            .count()
+    }
+
+    /// The first of these instructions that the code has.
+    pub fn first_of(&self, instructions: &[u8]) -> Option<u8> {
+        self.code.iter().find_map(|item| match *item {
+            Item::Instruction { which, .. } if instructions.contains(&which) => Some(which),
+            _ => None,
+        })
     }
 
     /// The address of each item, and then of the end of the code.
@@ -90,28 +109,47 @@ impl Case {
         let mut next = 0;
         let mut place = |item: &Item| {
             let length = match item {
-                Item::Instruction { which, .. } => isa.instructions[usize::from(*which)].length(isa.word),
+                Item::Instruction { which, .. } => {
+                    isa.instructions[usize::from(*which)].length(isa.word)
+                }
                 Item::Label(_) => 0,
                 Item::Byte(_) => 1,
             };
             next += length as u64;
             next - length as u64
         };
-        self.code.iter().chain([&Item::Label(0)]).map(&mut place).collect()
+        self.code
+            .iter()
+            .chain([&Item::Label(0)])
+            .map(&mut place)
+            .collect()
     }
 
     fn image(&self, isa: &InstructionSet, addresses: &[u64]) -> Vec<u8> {
         let resolve = |value: Value| match value {
             Value::Number(number) => number,
-            Value::Label(label) => {
-                self.code.iter().position(|&item| item == Item::Label(label)).map_or(0, |at| addresses[at])
-            }
+            Value::Label(label) => self
+                .code
+                .iter()
+                .position(|&item| item == Item::Label(label))
+                .map_or(0, |at| addresses[at]),
         };
         let mut image = Vec::with_capacity(DEFAULT_MEMORY);
         for &item in &self.code {
             match item {
-                Item::Instruction { which, ra, rb, value } => {
-                    isa.instructions[usize::from(which)].encode(isa.word, ra, rb, resolve(value), &mut image);
+                Item::Instruction {
+                    which,
+                    ra,
+                    rb,
+                    value,
+                } => {
+                    isa.instructions[usize::from(which)].encode(
+                        isa.word,
+                        ra,
+                        rb,
+                        resolve(value),
+                        &mut image,
+                    );
                 }
                 Item::Byte(byte) => image.push(byte),
                 Item::Label(_) => {}
@@ -120,7 +158,8 @@ impl Case {
         image.resize(DEFAULT_MEMORY, 0);
         for &(address, value) in &self.data {
             // The words come in order, so a 32-bit word's zero upper half is overwritten by the next.
-            image[address as usize..][..8].copy_from_slice(&(resolve(value) & isa.word.mask()).to_le_bytes());
+            image[address as usize..][..8]
+                .copy_from_slice(&(resolve(value) & isa.word.mask()).to_le_bytes());
         }
         image
     }
@@ -148,11 +187,22 @@ impl Case {
                 }
                 item = at;
             }
-            if model.fetch().is_ok_and(|decoded| loads_below(&model, decoded, end)) {
+            if model
+                .fetch()
+                .is_ok_and(|decoded| loads_below(&model, decoded, end))
+            {
                 return Err(Unfair::TouchesCode { item });
             }
             if let Err(fault) = model.step() {
-                return Ok((Prepared { image, fault, steps: model.steps, expected: model.machine }, item));
+                return Ok((
+                    Prepared {
+                        image,
+                        fault,
+                        steps: model.steps,
+                        expected: model.machine,
+                    },
+                    item,
+                ));
             }
             if model.stored.take().is_some_and(|address| address < end) {
                 return Err(Unfair::TouchesCode { item });
@@ -173,11 +223,21 @@ impl Case {
     pub fn text(&self, isa: &InstructionSet) -> String {
         let used: Vec<Value> = self.clone().values_mut().map(|value| *value).collect();
         let labels: Vec<Label> = (self.code.iter())
-            .filter_map(|&item| if let Item::Label(label) = item { Some(label) } else { None })
+            .filter_map(|&item| {
+                if let Item::Label(label) = item {
+                    Some(label)
+                } else {
+                    None
+                }
+            })
             .filter(|&label| used.contains(&Value::Label(label)))
             .collect();
-        let name =
-            |label: Label| labels.iter().position(|&known| known == label).map(|at| format!("L{}", at + 1));
+        let name = |label: Label| {
+            labels
+                .iter()
+                .position(|&known| known == label)
+                .map(|at| format!("L{}", at + 1))
+        };
         let shown = |value: Value, is_place: bool| match value {
             Value::Number(number) if is_place => format!("{number:#x}"),
             Value::Number(number) => isa.word.show(number & isa.word.mask()),
@@ -188,12 +248,22 @@ impl Case {
             _ = match item {
                 Item::Label(label) => name(label).map_or(Ok(()), |name| writeln!(text, "{name}:")),
                 Item::Byte(byte) => writeln!(text, "    .byte {byte:#04x}  # not an instruction"),
-                Item::Instruction { which, ra, rb, value } => {
+                Item::Instruction {
+                    which,
+                    ra,
+                    rb,
+                    value,
+                } => {
                     let instruction = &isa.instructions[usize::from(which)];
                     writeln!(
                         text,
                         "    {}",
-                        instruction.format(isa.word, ra, rb, &shown(value, instruction.has(Operand::Dest)))
+                        instruction.format(
+                            isa.word,
+                            ra,
+                            rb,
+                            &shown(value, instruction.has(Operand::Dest))
+                        )
                     )
                 }
             };
@@ -203,7 +273,12 @@ impl Case {
             if next != Some(address) {
                 _ = writeln!(text, "    .pos {address:#x}");
             }
-            _ = writeln!(text, "    {} {}", isa.word.pick(".long", ".quad"), shown(value, false));
+            _ = writeln!(
+                text,
+                "    {} {}",
+                isa.word.pick(".long", ".quad"),
+                shown(value, false)
+            );
             next = Some(address + isa.word.bytes() as u64);
         }
         text

@@ -1,17 +1,17 @@
 //! Steps the ISA model beside a design's completed instructions, to find the first that is wrong.
 
-use std::collections::VecDeque;
-
 use super::check::expected_registers;
-use super::retirement::{Retirement, Retirements};
-use crate::datapath::{Datapath, Design, Stage};
-use crate::isa::{Fault, Flags, Machine, Model, NO_REGISTER, Operand, Provenance, STACK_POINTER, Status};
-use crate::trace::{Ending, Outcome};
+use super::excuse::{self, Excuse, RecentStore};
+use crate::datapath::Design;
+use crate::isa::{Fault, Flags, Machine, Model, STACK_POINTER, Status};
+use crate::trace::{Ending, LONGEST_WAIT, Outcome, Retirement, Retirements, StageCycles};
 
 /// How many instructions a design may fold into the one before or after.
 const MOST_FUSED: usize = 3;
-/// How many steps a design may take over one instruction before it counts as going round in circles.
-const MOST_STEPS: u32 = 100;
+/// How long after the last instruction a design that makes no progress is looked at.
+const SETTLING_CYCLES: u64 = 8;
+/// Enough cycles for an instruction to repeat too often, with bubbles in between.
+const LOOK_AHEAD: u64 = 6 * LONGEST_WAIT;
 
 #[derive(Clone, Debug)]
 pub struct WrongStep {
@@ -29,8 +29,8 @@ pub struct WrongStep {
     pub(super) retirement: Retirement,
     /// The instruction that came next in the design, for [`Symptom::NextPc`].
     pub(super) follower: Option<Retirement>,
-    /// The true registers and flags before it.
-    pub(super) before: ([u64; 16], Flags),
+    /// What the registers truly held before it.
+    pub(super) registers_before: [u64; 16],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,159 +61,236 @@ pub enum Symptom {
     NoProgress,
 }
 
-/// A cause that lies in the program, not in the design.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Excuse {
-    /// The design does not accept this optional instruction.
-    DesignLacks(String),
-    /// The design accepts this first byte, which the model does not know.
-    ModelLacks(u8),
-    /// The store at this address changed the instruction after it had been fetched.
-    SelfModifying(u64),
-    /// An operand is register 15, which the book's forwarding logic matches like any other.
-    NoRegister,
-    EndOfMemory,
-}
-
-pub(super) fn first_wrong_step(design: &Design, image: &[u8], outcome: &Outcome) -> Option<WrongStep> {
-    let mut retirements = Retirements::new(design, image, outcome.cycles);
-    let model = Model::new(&design.isa, image.to_vec());
-    let mut pair = Lockstep {
-        design,
-        actual: model.machine.clone(),
-        before: (model.machine.registers, model.machine.flags),
-        model,
-        fault: None,
-        touched: Vec::new(),
-        stores: VecDeque::new(),
-        latest: None,
-        repeats: 0,
-        first_repeat: None,
-    };
-    // A difference is forgiven if the next instruction makes it good: that is how tricks look.
-    let mut suspect: Option<WrongStep> = None;
-    while let Some(retired) = retirements.next() {
-        let mut wrong = pair.retire(retired);
-        if retired.ending.is_some() {
-            let mut behind = retirements.unfinished().into_iter();
-            wrong = wrong.or_else(|| {
-                behind.find_map(|intruder| pair.retire(Retirement { is_bubble: true, ..intruder }))
-            });
-        }
-        match (suspect.take(), wrong) {
-            (Some(first), Some(second)) => {
-                return Some(if second.pc == first.pc && !second.is_intruder { second } else { first });
-            }
-            (_, Some(wrong)) if retired.ending.is_some() || !wrong.symptom.can_heal() => return Some(wrong),
-            (_, wrong) => suspect = wrong,
-        }
-    }
-    (outcome.ending == Ending::Stuck).then(|| {
-        let cycle = pair.latest.map_or(0, |latest| latest.cycle_in(Stage::WriteBack)) + 8;
-        let stuck = Retirement {
-            pc: pair.model.pc,
-            cycles: [cycle.min(outcome.cycles - 1); 5],
-            ..Retirement::default()
-        };
-        WrongStep { number: pair.model.steps + 1, ..pair.wrong(stuck, Symptom::NoProgress) }
-    })
-}
-
 impl Symptom {
     fn can_heal(self) -> bool {
-        matches!(self, Self::Register { .. } | Self::Memory { .. } | Self::Flags { .. })
+        matches!(
+            self,
+            Self::Register { .. } | Self::Memory { .. } | Self::Flags { .. }
+        )
     }
+}
+
+pub(super) fn first_wrong_step(
+    design: &Design,
+    image: &[u8],
+    outcome: &Outcome,
+) -> Option<WrongStep> {
+    let mut retirements = Retirements::new(design, image, outcome.cycles + LOOK_AHEAD);
+    let mut lockstep = Lockstep::new(design, image);
+    // A difference is forgiven if the next instruction makes it good: that is how tricks look.
+    let mut pending: Option<WrongStep> = None;
+    while let Some(retired) = retirements.next() {
+        let ends_run = retired.ending.is_some();
+        let mut wrong = lockstep.retire(retired);
+        // Past the limit, all that matters is whether a wait that had begun ever ends.
+        if retired.cycles.write_back >= outcome.cycles {
+            if lockstep.repeats > LONGEST_WAIT {
+                return wrong;
+            }
+            if lockstep.repeats == 0 || ends_run {
+                break;
+            }
+            continue;
+        }
+        if ends_run && wrong.is_none() {
+            let mut behind = retirements.unfinished().into_iter();
+            wrong = behind.find_map(|intruder| {
+                lockstep.retire(Retirement {
+                    is_bubble: true,
+                    ..intruder
+                })
+            });
+        }
+        pending = match (pending, wrong) {
+            (Some(first), Some(second)) => {
+                let is_same_instruction = second.pc == first.pc && !second.is_intruder;
+                let is_still_waiting =
+                    is_same_instruction && lockstep.repeats > 0 && second.symptom == first.symptom;
+                if ends_run || !is_still_waiting {
+                    return Some(if is_same_instruction { second } else { first });
+                }
+                Some(first)
+            }
+            (None, Some(wrong)) if ends_run || !wrong.symptom.can_heal() => return Some(wrong),
+            (_, wrong) => wrong,
+        };
+    }
+    (outcome.ending == Ending::Stuck).then(|| lockstep.never_completes(outcome.cycles - 1))
 }
 
 struct Lockstep<'a> {
     design: &'a Design,
     model: Model<'a>,
     fault: Option<Fault>,
-    before: ([u64; 16], Flags),
+    registers_before: [u64; 16],
     /// The design's state, as far as its completed instructions have changed it.
     actual: Machine,
     /// Addresses stored to since the two memories last agreed.
     touched: Vec<u64>,
-    /// The model's latest stores: step, instruction and address.
-    stores: VecDeque<(u64, u64, u64)>,
+    recent_stores: Vec<RecentStore>,
     latest: Option<Retirement>,
     /// How often the latest instruction has completed again.
-    repeats: u32,
+    repeats: u64,
     /// It, and its first repetition.
     first_repeat: Option<(Retirement, Retirement)>,
 }
 
-impl Lockstep<'_> {
-    fn step_model(&mut self) {
-        let pc = self.model.pc;
-        self.before = (self.model.machine.registers, self.model.machine.flags);
-        self.fault = self.model.step().err();
-        if let Some(address) = self.model.stored.take() {
-            self.touched.push(address);
-            self.stores.push_front((self.model.steps, pc, address));
-            self.stores.truncate(4);
+impl<'a> Lockstep<'a> {
+    fn new(design: &'a Design, image: &[u8]) -> Self {
+        let model = Model::new(&design.isa, image.to_vec());
+        Self {
+            design,
+            actual: model.machine.clone(),
+            registers_before: model.machine.registers,
+            model,
+            fault: None,
+            touched: Vec::new(),
+            recent_stores: Vec::new(),
+            latest: None,
+            repeats: 0,
+            first_repeat: None,
         }
     }
 
-    fn retire(&mut self, retired: Retirement) -> Option<WrongStep> {
-        let is_second_half =
-            self.latest.is_some_and(|latest| latest.pc == retired.pc && self.model.pc != retired.pc);
-        self.repeats = if is_second_half {
-            self.repeats + 1
-        } else if retired.is_bubble {
-            self.repeats
-        } else {
-            0
-        };
-        if self.repeats == 1 && !retired.is_bubble {
-            self.first_repeat = self.latest.zip(Some(retired));
+    fn step_model(&mut self) {
+        let pc = self.model.pc;
+        self.registers_before = self.model.machine.registers;
+        self.fault = self.model.step().err();
+        let step = self.model.steps;
+        if let Some(address) = self.model.stored.take() {
+            self.touched.push(address);
+            self.recent_stores.push(RecentStore { step, pc, address });
         }
-        if let Some((first, again)) = self.first_repeat.filter(|_| self.repeats > MOST_STEPS) {
-            let symptom = match self.fault {
-                Some(fault) => Symptom::Status { expected: fault.status(), actual: Status::AOK },
-                None if first.cycle_in(Stage::Fetch) == again.cycle_in(Stage::Fetch) => Symptom::NoProgress,
-                None => Symptom::NextPc { expected: self.model.pc, actual: again.pc },
-            };
-            return Some(WrongStep { follower: Some(again), ..self.wrong(first, symptom) });
+        let in_flight = self.design.ports.fill_cycles();
+        self.recent_stores
+            .retain(|store| step - store.step <= in_flight);
+    }
+
+    fn retire(&mut self, retired: Retirement) -> Option<WrongStep> {
+        // A faulting instruction leaves the model where it is.
+        let model_has_finished_it = self.model.pc != retired.pc || self.fault.is_some();
+        let is_repeat =
+            model_has_finished_it && self.latest.is_some_and(|latest| latest.pc == retired.pc);
+        if let Some(endless) = self.count_repeats(retired, is_repeat) {
+            return Some(endless);
         }
         if retired.ending == Some(Status::PIP) {
-            let next = Retirement { pc: self.model.pc, ..retired };
-            let wrong = self.wrong(next, Symptom::Status { expected: Status::AOK, actual: Status::PIP });
-            return Some(WrongStep { number: self.model.steps + 1, ..wrong });
+            let next = Retirement {
+                pc: self.model.pc,
+                ..retired
+            };
+            let wrong = self.wrong(
+                next,
+                Symptom::Status {
+                    expected: Status::AOK,
+                    actual: Status::PIP,
+                },
+            );
+            return Some(WrongStep {
+                number: self.model.steps + 1,
+                ..wrong
+            });
         }
-        if !(retired.is_bubble || is_second_half) {
+        if !retired.is_bubble && !is_repeat {
             if let Some(wrong) = self.catch_up(retired) {
                 return Some(wrong);
             }
             self.step_model();
         }
         self.apply(retired);
-        let symptom = self.status_symptom(retired).or_else(|| self.state_symptom());
-        self.latest = if retired.is_bubble { self.latest } else { Some(retired) };
+        let symptom = self
+            .status_symptom(retired)
+            .or_else(|| self.state_symptom());
+        if !retired.is_bubble {
+            self.latest = Some(retired);
+        }
         symptom.map(|symptom| self.wrong(retired, symptom))
+    }
+
+    /// An instruction may take several steps, or wait, but not for ever.
+    fn count_repeats(&mut self, retired: Retirement, is_repeat: bool) -> Option<WrongStep> {
+        if is_repeat {
+            self.repeats += 1;
+        } else if !retired.is_bubble {
+            self.repeats = 0;
+        }
+        if self.repeats == 1 && !retired.is_bubble {
+            self.first_repeat = self.latest.zip(Some(retired));
+        }
+        let (first, again) = self.first_repeat.filter(|_| self.repeats > LONGEST_WAIT)?;
+        let symptom = match self.fault {
+            Some(fault) => Symptom::Status {
+                expected: fault.status(),
+                actual: Status::AOK,
+            },
+            None if first.cycles.fetch == again.cycles.fetch => Symptom::NoProgress,
+            None => Symptom::NextPc {
+                expected: self.model.pc,
+                actual: again.pc,
+            },
+        };
+        Some(WrongStep {
+            follower: Some(again),
+            ..self.wrong(first, symptom)
+        })
+    }
+
+    /// The wrong step of a run in which only bubbles followed the latest instruction.
+    fn never_completes(&self, last_cycle: u64) -> WrongStep {
+        if let Some(missed) = self.missed_fault() {
+            return missed;
+        }
+        let cycle = self.latest.map_or(0, |latest| latest.cycles.write_back) + SETTLING_CYCLES;
+        let cycles = StageCycles::all_in(cycle.min(last_cycle));
+        let stuck = Retirement {
+            pc: self.model.pc,
+            cycles,
+            ..Retirement::default()
+        };
+        WrongStep {
+            number: self.model.steps + 1,
+            ..self.wrong(stuck, Symptom::NoProgress)
+        }
+    }
+
+    /// For when the design has gone on, whether the latest instruction should have ended the run.
+    fn missed_fault(&self) -> Option<WrongStep> {
+        let symptom = Symptom::Status {
+            expected: self.fault?.status(),
+            actual: Status::AOK,
+        };
+        Some(self.wrong(self.latest?, symptom))
     }
 
     /// Brings the model to the instruction that the design has reached, if it has only fused some.
     fn catch_up(&mut self, retired: Retirement) -> Option<WrongStep> {
-        if let Some((latest, fault)) = self.latest.zip(self.fault) {
-            return Some(
-                self.wrong(latest, Symptom::Status { expected: fault.status(), actual: Status::AOK }),
-            );
+        if let Some(missed) = self.missed_fault() {
+            return Some(missed);
         }
         if self.model.pc == retired.pc {
             return None;
         }
-        let symptom = Symptom::NextPc { expected: self.model.pc, actual: retired.pc };
-        let astray =
-            WrongStep { follower: Some(retired), ..self.wrong(self.latest.unwrap_or(retired), symptom) };
+        let symptom = Symptom::NextPc {
+            expected: self.model.pc,
+            actual: retired.pc,
+        };
+        let astray = WrongStep {
+            follower: Some(retired),
+            ..self.wrong(self.latest.unwrap_or(retired), symptom)
+        };
         // If the instruction before did more than its own work, it has taken on the ones skipped.
-        let (did_more, before) = (self.state_symptom().is_some(), self.before);
+        let did_more = self.state_symptom().is_some();
+        let registers_before = self.registers_before;
         for _ in 0..MOST_FUSED {
             self.step_model();
-            match (self.model.pc == retired.pc && self.fault.is_none(), self.state_symptom()) {
-                (true, None) => return None,
-                (true, Some(symptom)) if did_more => {
-                    return Some(WrongStep { before, ..self.wrong(astray.retirement, symptom) });
+            let has_arrived = self.model.pc == retired.pc && self.fault.is_none();
+            match self.state_symptom() {
+                None if has_arrived => return None,
+                Some(symptom) if has_arrived && did_more => {
+                    return Some(WrongStep {
+                        registers_before,
+                        ..self.wrong(astray.retirement, symptom)
+                    });
                 }
                 _ => {}
             }
@@ -222,32 +299,41 @@ impl Lockstep<'_> {
     }
 
     fn apply(&mut self, retired: Retirement) {
-        for (register, value) in retired.writes.into_iter().flatten() {
+        for (register, value) in retired.writes() {
             self.actual.registers[usize::from(register)] = value;
         }
         self.actual.flags = retired.flags.unwrap_or(self.actual.flags);
         if let Some((address, value)) = retired.store {
             let size = self.design.word.bytes();
-            self.actual.memory[address as usize..][..size].copy_from_slice(&value.to_le_bytes()[..size]);
+            self.actual.memory[address as usize..][..size]
+                .copy_from_slice(&value.to_le_bytes()[..size]);
             self.touched.push(address);
         }
     }
 
-    /// A fault that the design has not raised yet may still come with the instruction's second half.
+    /// A fault that the design has not raised yet may still come, after a wait or a second step.
     fn status_symptom(&self, retired: Retirement) -> Option<Symptom> {
-        let (expected, actual) = (self.fault.map_or(Status::AOK, Fault::status), retired.ending);
-        let may_follow = matches!(self.fault, Some(Fault::Stack { .. })) || retired.is_bubble;
-        let actual = if may_follow { actual? } else { actual.unwrap_or(Status::AOK) };
+        let actual = retired.ending?;
+        let expected = self.fault.map_or(Status::AOK, Fault::status);
         (expected != actual).then_some(Symptom::Status { expected, actual })
     }
 
     fn state_symptom(&mut self) -> Option<Symptom> {
-        let (expected, actual, word) = (&self.model.machine, &self.actual, self.design.word);
-        let registers =
-            expected_registers(expected, self.fault, actual.registers[usize::from(STACK_POINTER)]);
-        let at = |machine: &Machine, address: u64| word.read(&machine.memory[address as usize..]);
-        self.touched.retain(|&address| at(expected, address) != at(actual, address));
-        if let Some(id) = (0..16).find(|&id| registers[id] != actual.registers[id]) {
+        let expected = &self.model.machine;
+        let actual = &self.actual;
+        let word_at = |machine: &Machine, address: u64| {
+            machine.word.read(&machine.memory[address as usize..])
+        };
+        self.touched
+            .retain(|&address| word_at(expected, address) != word_at(actual, address));
+        self.touched.dedup();
+
+        let registers = expected_registers(
+            expected,
+            self.fault,
+            actual.registers[usize::from(STACK_POINTER)],
+        );
+        if let Some(id) = (0..registers.len()).find(|&id| registers[id] != actual.registers[id]) {
             return Some(Symptom::Register {
                 id: id as u8,
                 expected: registers[id],
@@ -257,65 +343,41 @@ impl Lockstep<'_> {
         if let Some(&address) = self.touched.first() {
             return Some(Symptom::Memory {
                 address,
-                expected: at(expected, address),
-                actual: at(actual, address),
+                expected: word_at(expected, address),
+                actual: word_at(actual, address),
             });
         }
-        (expected.flags != actual.flags)
-            .then_some(Symptom::Flags { expected: expected.flags, actual: actual.flags })
+        (expected.flags != actual.flags).then_some(Symptom::Flags {
+            expected: expected.flags,
+            actual: actual.flags,
+        })
     }
 
     fn wrong(&self, retirement: Retirement, symptom: Symptom) -> WrongStep {
-        let stage = match symptom {
-            Symptom::Flags { .. } | Symptom::NextPc { .. } => Stage::Execute,
-            Symptom::Memory { .. } => Stage::Memory,
-            _ => Stage::WriteBack,
-        };
+        let Retirement { pc, cycles, .. } = retirement;
+        let memory = &self.model.machine.memory;
         WrongStep {
-            pc: retirement.pc,
-            instruction: self.design.isa.disassemble(&self.model.machine.memory, retirement.pc),
+            pc,
+            instruction: self.design.isa.disassemble(memory, pc),
             number: self.model.steps + u64::from(self.fault.is_some()),
-            cycle: retirement.cycle_in(stage),
+            cycle: match symptom {
+                Symptom::Flags { .. } | Symptom::NextPc { .. } => cycles.execute,
+                Symptom::Memory { .. } => cycles.memory,
+                _ => cycles.write_back,
+            },
             symptom,
             is_intruder: retirement.is_bubble && symptom.can_heal(),
-            excuse: self.excuse(retirement.pc, symptom),
+            excuse: excuse::find(
+                self.design,
+                memory,
+                self.fault,
+                &self.recent_stores,
+                pc,
+                symptom,
+            ),
             retirement,
             follower: None,
-            before: self.before,
-        }
-    }
-
-    fn excuse(&self, pc: u64, symptom: Symptom) -> Option<Excuse> {
-        let (design, memory) = (self.design, &self.model.machine.memory);
-        let bytes = memory.get(usize::try_from(pc).ok()?..).filter(|bytes| !bytes.is_empty())?;
-        let decoded = design.isa.decode(bytes);
-        let instruction = decoded.map(|decoded| &design.isa.instructions[decoded.instruction]);
-        let (is_pipe, length) =
-            (design.datapath == Datapath::Pipe, decoded.map_or(1, |decoded| decoded.length));
-        let rewrote = self.stores.iter().find(|&&(step, store, address)| {
-            let overlaps = address < pc + length && pc < address + design.word.bytes() as u64;
-            overlaps && store != pc && self.model.steps - step <= 4
-        });
-        if let Some(&(_, store, _)) = rewrote.filter(|_| is_pipe) {
-            return Some(Excuse::SelfModifying(store));
-        }
-        match (symptom, self.fault, instruction) {
-            (Symptom::Status { actual: Status::INS, .. }, _, Some(known))
-                if known.provenance != Provenance::Base =>
-            {
-                Some(Excuse::DesignLacks(known.mnemonic.clone()))
-            }
-            (Symptom::Status { .. }, Some(Fault::Instruction(byte)), _) => Some(Excuse::ModelLacks(byte)),
-            (Symptom::Status { .. }, ..) if bytes.len() < 2 + design.word.bytes() => {
-                Some(Excuse::EndOfMemory)
-            }
-            (_, _, Some(known)) if is_pipe => {
-                let (decoded, uses_b) = (decoded?, known.has(Operand::RegB) || known.has(Operand::Address));
-                let absent = known.has(Operand::RegA) && decoded.ra == NO_REGISTER
-                    || uses_b && decoded.rb == NO_REGISTER;
-                absent.then_some(Excuse::NoRegister)
-            }
-            _ => None,
+            registers_before: self.registers_before,
         }
     }
 }

@@ -1,26 +1,37 @@
 //! Holds a design to the ISA model, and finds where it goes wrong.
 
 mod blame;
+mod budget;
 mod case;
 mod check;
+mod coverage;
+mod evidence;
+mod excuse;
+mod findings;
 mod generate;
 mod grade;
 mod harness;
+mod hazard;
 mod lockstep;
+mod omissions;
 mod repertoire;
-mod retirement;
+mod screening;
 mod shrink;
 mod suite;
 #[cfg(test)]
 mod tests;
-mod trail;
 
-pub use blame::Suspect;
-pub use check::{Check, check};
-pub use grade::{Grade, Timing, grade};
-pub use lockstep::{Excuse, Symptom, WrongStep};
-pub use repertoire::Extras;
-pub use suite::{Finding, Plan, Refusal, Verdict, test};
+pub use blame::{Cure, Grounds, Suspect};
+pub use budget::Budget;
+pub use check::{Agreement, Check, check};
+pub use evidence::Evidence;
+pub use excuse::Excuse;
+pub use findings::Finding;
+pub use grade::{Grade, Marking, ProgramResult, TeachersProgram, Ungraded, grade};
+pub use hazard::UnhandledHazard;
+pub use lockstep::{Symptom, WrongStep};
+pub use omissions::Omissions;
+pub use repertoire::{Extras, Note};
+pub use suite::{Refusal, TestPlan, Verdict, test};
 #[cfg(test)]
 pub use tests::random_image;
-pub use trail::Evidence;

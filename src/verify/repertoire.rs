@@ -1,9 +1,10 @@
 //! Which instructions a design is tested on.
 
 use crate::datapath::Design;
-use crate::engine::{Engine, Interpreter, Watch};
+use crate::engine::{Engine, Interpreter, State, Watch};
 use crate::hcl::ExprKind;
-use crate::isa::{Behaviour, Family, InstructionSet, Provenance};
+use crate::isa::{Behaviour, Family, Instruction, InstructionSet, Provenance};
+use crate::trace::LONGEST_WAIT;
 
 /// What to do about instructions beyond the base set.
 #[derive(Clone, Debug, Default)]
@@ -14,70 +15,183 @@ pub struct Extras {
     pub base_only: bool,
 }
 
-pub struct Repertoire<'a> {
-    pub isa: &'a InstructionSet,
-    /// The instructions beyond the base set, as indices into `isa`.
-    pub extras: Vec<u8>,
-    /// First bytes that must end a run with INS.
-    pub invalid: Vec<u8>,
-    pub notes: Vec<String>,
+/// What a test's reader should know of the instructions that it did and did not try.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Note {
+    /// The design seems meant to have this instruction, but turns it down.
+    NotAccepted(String),
+    /// The design has an instruction with this code, which nothing describes.
+    Undescribed(u8),
+    /// This required instruction's meaning is a guess from its name.
+    Guessed(String),
+    /// Not tested, because its meaning would be a guess. `fits` names a bundled file.
+    NeedsMeaning {
+        mnemonic: String,
+        fits: Option<&'static str>,
+    },
+    /// Tested by one meaning, and right by that of this bundled file.
+    OtherMeaning {
+        mnemonic: String,
+        fits: &'static str,
+    },
+    /// It has the code of an ALU function that the ALU lacks.
+    ModelOnly(String),
 }
 
-/// The codes above the base set's.
-const SPARE_ICODES: std::ops::Range<u8> = 12..16;
+/// Instructions are indices into `isa`.
+#[derive(Clone)]
+pub struct Repertoire<'a> {
+    pub isa: &'a InstructionSet,
+    /// The instructions beyond the base set.
+    pub extras: Vec<u8>,
+    /// The required ones among them that the design calls invalid.
+    pub refused: Vec<u8>,
+    /// Those that the design accepts, left out because their meaning is a guess.
+    pub guessed: Vec<u8>,
+    /// First bytes that must end a run with INS.
+    pub invalid: Vec<u8>,
+    pub notes: Vec<Note>,
+}
 
 impl<'a> Repertoire<'a> {
     pub fn of(design: &'a Design, wanted: &Extras) -> Self {
         let isa = &design.isa;
-        let valid = design.wire("instr_valid");
-        let mut engine =
-            Interpreter::new(&design.netlist, &Watch { stop: design.terminals.stop, nodes: &[valid] });
-        let mut accepts = |byte: u8| {
-            engine.edit(&mut |state| design.load(state, &[byte]));
-            engine.value(valid) != 0
-        };
-        let (mut extras, mut notes) = (Vec::new(), Vec::new());
-        for (index, instruction) in
-            (0..).zip(&isa.instructions).filter(|(_, known)| known.provenance != Provenance::Base)
-        {
-            let (name, is_accepted) = (&instruction.mnemonic, accepts(instruction.code));
-            let is_required = wanted.required.iter().any(|required| required.eq_ignore_ascii_case(name));
-            let is_hinted =
-                instruction.provenance == Provenance::Course || mentions(design, instruction.code >> 4);
-            match (is_accepted, instruction.provenance) {
-                _ if is_required => extras.push(index),
-                _ if wanted.base_only => {}
-                (true, Provenance::Assumed) => {
-                    notes.push(format!("The design accepts `{name}`, which is tested only with `--isa {name}`."));
-                }
-                (true, _) => extras.push(index),
-                (false, _) if is_hinted => notes.push(format!(
-                    "`instr_valid` does not accept `{name}`, so it was not tested; `--require {name}` insists on it."
-                )),
-                (false, _) => {}
+        let mut repertoire = Self::of_extras(isa, Vec::new());
+        let mut fetch = FetchProbe::new(design);
+        for (which, instruction) in (0..).zip(&isa.instructions) {
+            if instruction.provenance != Provenance::Base {
+                repertoire.consider(design, wanted, which, fetch.accepts(instruction.code));
             }
         }
-        let unknown = SPARE_ICODES.filter(|&icode| !isa.is_valid(icode << 4));
+        let unknown = (0..16).filter(|&icode| !isa.is_valid(icode << 4));
         let (own, free): (Vec<u8>, Vec<u8>) = unknown.partition(|&icode| mentions(design, icode));
-        for icode in
-            own.into_iter().filter(|&icode| u64::from(icode) != isa.second_pop() && accepts(icode << 4))
-        {
-            notes.push(format!(
-                "The design has its own instruction with code {icode}; describe it with `--isa` to test it."
-            ));
+        for icode in own {
+            if u64::from(icode) != isa.second_pop() && fetch.accepts(icode << 4) {
+                repertoire.notes.push(Note::Undescribed(icode));
+            }
         }
         // A design that accepts every code, even those it says nothing about, has lost its check.
-        let mut invalid: Vec<u8> = free.iter().map(|icode| icode << 4).collect();
-        if !invalid.iter().all(|&byte| accepts(byte)) {
-            invalid.retain(|&byte| !accepts(byte));
+        repertoire.invalid = free.iter().map(|icode| icode << 4).collect();
+        if !repertoire.invalid.iter().all(|&byte| fetch.accepts(byte)) {
+            repertoire.invalid.retain(|&byte| !fetch.accepts(byte));
         }
-        Self { isa, extras, invalid, notes }
+        repertoire
     }
 
-    /// The first instruction that behaves so; `ifun` counts on from it.
-    pub fn base(&self, behaviour: Behaviour, ifun: u8) -> u8 {
-        self.isa.instructions.iter().position(|known| known.behaviour == behaviour).map_or(0, |at| at as u8)
-            + ifun
+    fn consider(&mut self, design: &Design, wanted: &Extras, which: u8, is_accepted: bool) {
+        let instruction = self.instruction(which);
+        let mnemonic = instruction.mnemonic.clone();
+        let is_guessed = instruction.provenance == Provenance::Assumed;
+        if wanted
+            .required
+            .iter()
+            .any(|required| required.eq_ignore_ascii_case(&mnemonic))
+        {
+            self.extras.push(which);
+            if !is_accepted {
+                self.refused.push(which);
+            }
+            if is_guessed {
+                self.notes.push(Note::Guessed(mnemonic));
+            }
+            return;
+        }
+        if wanted.base_only {
+            return;
+        }
+        if is_accepted && is_guessed {
+            self.guessed.push(which);
+        } else if is_accepted {
+            self.extras.push(which);
+        } else if instruction.provenance == Provenance::Course
+            || mentions(design, instruction.icode())
+        {
+            self.notes.push(Note::NotAccepted(mnemonic));
+        }
+    }
+
+    fn of_extras(isa: &'a InstructionSet, extras: Vec<u8>) -> Self {
+        Self {
+            isa,
+            extras,
+            refused: Vec::new(),
+            guessed: Vec::new(),
+            invalid: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// The base set and one more instruction.
+    pub fn of_one(isa: &'a InstructionSet, which: u8) -> Self {
+        Self::of_extras(isa, vec![which])
+    }
+
+    pub fn with_extras(&self, extras: Vec<u8>) -> Self {
+        Self {
+            invalid: self.invalid.clone(),
+            ..Self::of_extras(self.isa, extras)
+        }
+    }
+
+    pub fn instruction(&self, which: u8) -> &'a Instruction {
+        &self.isa.instructions[usize::from(which)]
+    }
+
+    /// The book's instruction that behaves so, and has this function in the book's numbering.
+    pub fn base(&self, behaviour: Behaviour, function: u8) -> u8 {
+        let first = self
+            .isa
+            .instructions
+            .iter()
+            .position(|known| known.behaviour == behaviour);
+        first.map_or(0, |first| first as u8) + function
+    }
+}
+
+/// Asks a design which first bytes it takes for instructions.
+struct FetchProbe<'a> {
+    design: &'a Design,
+    engine: Interpreter,
+    reset: State,
+}
+
+impl<'a> FetchProbe<'a> {
+    fn new(design: &'a Design) -> Self {
+        let fetch = design.ports.fetch;
+        let nodes = [design.node(fetch.is_valid), design.node(fetch.icode)];
+        let engine = Interpreter::new(
+            &design.netlist,
+            &Watch {
+                stop: design.ports.stop,
+                nodes: &nodes,
+            },
+        );
+        Self {
+            design,
+            engine,
+            reset: State::initial(&design.netlist),
+        }
+    }
+
+    /// A design whose fetch takes time is asked once it has the byte.
+    fn accepts(&mut self, byte: u8) -> bool {
+        let design = self.design;
+        let fetch = design.ports.fetch;
+        self.engine.edit(&mut |state| {
+            state.copy_from(&self.reset);
+            design.load(state, &[byte]);
+        });
+        let is_valid = |engine: &Interpreter| engine.value(design.node(fetch.is_valid)) != 0;
+        let at_first = is_valid(&self.engine);
+        for _ in 0..LONGEST_WAIT {
+            if self.engine.value(design.node(fetch.icode)) == u64::from(byte >> 4) {
+                return is_valid(&self.engine);
+            }
+            if self.engine.advance(1) == 0 {
+                break;
+            }
+        }
+        at_first
     }
 }
 
@@ -85,10 +199,16 @@ impl<'a> Repertoire<'a> {
 fn mentions(design: &Design, icode: u8) -> bool {
     design.module.exprs.iter().any(|expr| match &expr.kind {
         ExprKind::Number(value) => *value == u64::from(icode),
-        ExprKind::Name(name) => (design.constants.get(name).or_else(|| design.isa.constants.get(name)))
-            .is_some_and(|found| {
-                matches!(found.family, Family::Icode | Family::Other) && found.value == i64::from(icode)
-            }),
+        ExprKind::Name(name) => {
+            let constant = design
+                .constants
+                .get(name)
+                .or_else(|| design.isa.constants.get(name));
+            constant.is_some_and(|found| {
+                matches!(found.family, Family::Icode | Family::Other)
+                    && found.value == i64::from(icode)
+            })
+        }
         _ => false,
     })
 }

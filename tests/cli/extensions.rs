@@ -10,11 +10,20 @@ fn c_value(design: &str, text: &str) -> i64 {
         "seq-std" => ("wordsig", "nop\nirmovq $-6, %rax\nhalt\n", "%rax"),
         _ => ("intsig", "nop\nirmovl $-6, %eax\nhalt\n", "%eax"),
     };
-    let design = format!("{sig} probe '{text}'\n") + &edited(design, &[("} : valC;", "} : probe;")]);
-    let report = Sandbox::new().write("my.hcl", design).run_with(&["my.hcl", "-", "--json"], program).json(0);
-    let bits =
-        report["registers"][register].as_str().map_or(0, |hex| u64::from_str_radix(&hex[2..], 16).unwrap());
-    if register == "%eax" { i64::from(bits as i32) } else { bits as i64 }
+    let design =
+        format!("{sig} probe '{text}'\n") + &edited(design, &[("} : valC;", "} : probe;")]);
+    let report = Sandbox::new()
+        .write("my.hcl", design)
+        .run_with(&["my.hcl", "-", "--json"], program)
+        .json(0);
+    let bits = report["registers"][register]
+        .as_str()
+        .map_or(0, |hex| u64::from_str_radix(&hex[2..], 16).unwrap());
+    if register == "%eax" {
+        i64::from(bits as i32)
+    } else {
+        bits as i64
+    }
 }
 
 #[test]
@@ -34,17 +43,27 @@ fn c_text_means_what_it_means_in_c() {
         ("ra - 16", -1),
         ("icode == I_NOP ? 1 : valc > -7 ? 2 : 3", 2),
         ("GET_ZF(cc) * 4 + GET_SF(cc) * 2 + GET_OF(cc)", 4),
-        ("cond_holds(cc, C_E) + cond_holds(2, C_L) + cond_holds(cc, 9)", 2),
+        (
+            "cond_holds(cc, C_E) + cond_holds(2, C_L) + cond_holds(cc, 9)",
+            2,
+        ),
         ("compute_alu(A_SUB, valc, 1)", 7),
         ("compute_cc(A_ADD, valc, 1)", 2),
         ("gen_need_valC() + gen_srcA()", 16),
     ];
     for (text, value) in either_size {
-        assert_eq!([c_value("seq-std", text), c_value("y86-32/seq-std", text)], [value; 2], "{text}");
+        assert_eq!(
+            [c_value("seq-std", text), c_value("y86-32/seq-std", text)],
+            [value; 2],
+            "{text}"
+        );
     }
-    for (text, value) in
-        [("(unsigned)valc", 0xffff_fffa), ("(int)(valc << 31)", 0), ("1L << 40", 1 << 40), ("-1 < 1u", 0)]
-    {
+    for (text, value) in [
+        ("(unsigned)valc", 0xffff_fffa),
+        ("(int)(valc << 31)", 0),
+        ("1L << 40", 1 << 40),
+        ("-1 < 1u", 0),
+    ] {
         assert_eq!(c_value("seq-std", text), value, "{text}");
     }
 }
@@ -53,7 +72,10 @@ fn c_text_means_what_it_means_in_c() {
 fn a_late_read_sees_last_cycles_value_only_in_classic_order() {
     // `aluB` is computed before `mem_addr`; through a helper the read is just as late.
     let edits = [
-        ("word aluB = [", "word seen = mem_addr;\nword aluB = [\n    icode == IIRMOVQ : seen;"),
+        (
+            "word aluB = [",
+            "word seen = mem_addr;\nword aluB = [\n    icode == IIRMOVQ : seen;",
+        ),
         ("} : valE;", "} : valC;\n    icode == IIRMOVQ : valC;"),
     ];
     let sandbox = Sandbox::new();
@@ -61,21 +83,42 @@ fn a_late_read_sees_last_cycles_value_only_in_classic_order() {
         .write("my.hcl", edited("seq-std", &edits))
         .write("p.ys", "irmovq $1, %rax\nirmovq $0x10, %rbx\nhalt\n");
     let circuit = sandbox.run("my.hcl p.ys --json");
-    assert!(circuit.err.contains("compute `aluB` before `mem_addr`"), "{}", circuit.err);
-    assert_eq!(circuit.json(0)["registers"], json!({ "%rax": "0x2", "%rbx": "0x20" }));
+    assert!(
+        circuit.err.contains("compute `aluB` before `mem_addr`"),
+        "{}",
+        circuit.err
+    );
+    assert_eq!(
+        circuit.json(0)["registers"],
+        json!({ "%rax": "0x2", "%rbx": "0x20" })
+    );
     let classic = sandbox.run("my.hcl p.ys --json --classic-order");
     assert_eq!(classic.err, "");
-    assert_eq!(classic.json(0)["registers"], json!({ "%rax": "0x1", "%rbx": "0x11" }));
+    assert_eq!(
+        classic.json(0)["registers"],
+        json!({ "%rax": "0x1", "%rbx": "0x11" })
+    );
 }
 
 #[test]
 fn bundled_instructions_assemble_and_run_on_the_model() {
-    let run =
-        |isa: &str, program: &str| Sandbox::new().run_with(&["yis", "-", "--isa", isa], program).exits(0);
-    let jumped =
-        run("jm", "irmovq table, %rbx\njm $8, %rbx\nhalt\nthere: nop\nhalt\ntable: .quad 0\n.quad there\n");
-    assert!(jumped.starts_with("Stopped in 4 steps at PC = 0x16.  Status 'HLT'"), "{jumped}");
-    let left = run("leave", "irmovq frame, %rbp\nleave\nhalt\n.pos 0x20\nframe: .quad 7\n");
+    let run = |isa: &str, program: &str| {
+        Sandbox::new()
+            .run_with(&["yis", "-", "--isa", isa], program)
+            .exits(0)
+    };
+    let jumped = run(
+        "jm",
+        "irmovq table, %rbx\njm $8, %rbx\nhalt\nthere: nop\nhalt\ntable: .quad 0\n.quad there\n",
+    );
+    assert!(
+        jumped.starts_with("Stopped in 4 steps at PC = 0x16.  Status 'HLT'"),
+        "{jumped}"
+    );
+    let left = run(
+        "leave",
+        "irmovq frame, %rbp\nleave\nhalt\n.pos 0x20\nframe: .quad 7\n",
+    );
     assert!(
         left.contains(
             "%rsp:\t0x0000000000000000\t0x0000000000000028\n%rbp:\t0x0000000000000000\t0x0000000000000007"
@@ -83,9 +126,15 @@ fn bundled_instructions_assemble_and_run_on_the_model() {
         "{left}"
     );
     let overflowed = run("isubl", "irmovl $0x80000000, %eax\nisubl $1, %eax\nhalt\n");
-    assert!(overflowed.contains("Z=0 S=0 O=1") && overflowed.contains("0x7fffffff"), "{overflowed}");
+    assert!(
+        overflowed.contains("Z=0 S=0 O=1") && overflowed.contains("0x7fffffff"),
+        "{overflowed}"
+    );
     let moved = Sandbox::new()
-        .run_with(&["asm", "-", "--isa", "isubq", "-D", "I_ISUBQ=15"], "isubq $1, %rax")
+        .run_with(
+            &["asm", "-", "--isa", "isubq", "-D", "I_ISUBQ=15"],
+            "isubq $1, %rax",
+        )
         .exits(0);
     assert!(moved.starts_with("0x000: f0f001"), "{moved}");
 }
@@ -95,20 +144,32 @@ fn bundled_instructions_assemble_and_run_on_the_model() {
 fn a_courses_own_instruction_is_known_to_test() {
     let edits = [
         ("IHALT, INOP", "IHALT, ISWAP, INOP"),
-        ("need_regids = icode in {", "need_regids = icode in { ISWAP,"),
+        (
+            "need_regids = icode in {",
+            "need_regids = icode in { ISWAP,",
+        ),
         ("need_valC = icode in {", "need_valC = icode in { ISWAP,"),
         ("word srcA = [", "word srcA = [ icode == ISWAP : rA;"),
         ("word srcB = [", "word srcB = [ icode == ISWAP : rB;"),
         ("word dstM = [", "word dstM = [ icode == ISWAP : rA;"),
         ("word aluA = [", "word aluA = [ icode == ISWAP : valC;"),
         ("word aluB = [", "word aluB = [ icode == ISWAP : valB;"),
-        ("word mem_addr = [", "word mem_addr = [ icode == ISWAP : valE;"),
-        ("word mem_data = [", "word mem_data = [ icode == ISWAP : valA;"),
+        (
+            "word mem_addr = [",
+            "word mem_addr = [ icode == ISWAP : valE;",
+        ),
+        (
+            "word mem_data = [",
+            "word mem_data = [ icode == ISWAP : valA;",
+        ),
         ("mem_read = icode in {", "mem_read = icode in { ISWAP,"),
         ("mem_write = icode in {", "mem_write = icode in { ISWAP,"),
     ];
     let sandbox = Sandbox::new();
-    sandbox.write("swap.toml", crate::support::project_text("tests/formats/instruction-set-1.toml"));
+    sandbox.write(
+        "swap.toml",
+        crate::support::project_text("tests/formats/instruction-set-1.toml"),
+    );
     let test = |edits| {
         sandbox
             .write("my.hcl", edited("seq-std", edits))
@@ -116,7 +177,10 @@ fn a_courses_own_instruction_is_known_to_test() {
     };
     assert_eq!(test(&edits).json(0)["extra_instructions"], json!(["swapq"]));
     let failure = &test(&edits[..11]).json(1)["failures"][0];
-    assert!(failure["program"].as_str().unwrap().contains("swapq %r"), "{failure}");
+    assert!(
+        failure["program"].as_str().unwrap().contains("swapq %r"),
+        "{failure}"
+    );
     assert_eq!(failure["suspects"][0]["signal"], "mem_write");
 }
 
@@ -137,7 +201,11 @@ fn the_predictors_save_over_a_tenth_of_the_cycles() {
     let sandbox = Sandbox::with_examples(&["rare-branch.ys", "fib.ys"]);
     for (design, program) in [("pipe-2bit", "rare-branch.ys"), ("pipe-retstack", "fib.ys")] {
         let cycles = |design: &str| {
-            sandbox.run(&format!("{design} {program} -t --json")).json(0)["cycles"].as_u64().unwrap()
+            sandbox
+                .run(&format!("{design} {program} -t --json"))
+                .json(0)["cycles"]
+                .as_u64()
+                .unwrap()
         };
         assert!(cycles(design) * 10 < cycles("pipe-std") * 9, "{design}");
     }
@@ -149,13 +217,18 @@ fn the_return_stack_survives_overflow_and_a_changed_address() {
                 down: subq %rdx, %rcx\nje up\ncall down\naddq %rdx, %rax\nup: ret\n";
     let changed = "irmovq $0x800, %rsp\ncall f\nsubq %rsp, %rax\nhalt\nthere: halt\nf: irmovq there, %rbx\nrmmovq %rbx, (%rsp)\nret\n";
     for program in [deep, changed] {
-        let report = Sandbox::new().run_with(&["pipe-retstack", "-", "-t", "--json"], program).json(0);
+        let report = Sandbox::new()
+            .run_with(&["pipe-retstack", "-", "-t", "--json"], program)
+            .json(0);
         assert!(report["lost_cycles"]["ret"].as_u64().unwrap() > 0);
     }
 }
 
 fn eval(design: &str, arguments: &str) -> String {
-    Sandbox::new().write("c.hcl", design).run(&format!("eval c.hcl {arguments}")).exits(0)
+    Sandbox::new()
+        .write("c.hcl", design)
+        .run(&format!("eval c.hcl {arguments}"))
+        .exits(0)
 }
 
 #[test]
@@ -183,7 +256,11 @@ fn operators_and_their_precedence() {
         ("x & 1 == 1", 1),
         ("x >= -5 && x <= -5", 1),
     ];
-    for (keyword, bits, cases) in [("word", 64, &words[..]), ("int", 32, &words[..9]), ("bool", 64, &bools)] {
+    for (keyword, bits, cases) in [
+        ("word", 64, &words[..]),
+        ("int", 32, &words[..9]),
+        ("bool", 64, &bools),
+    ] {
         for (expression, value) in cases {
             let design = format!("wordsig x 'x'\nword input = x;\n{keyword} y = {expression};");
             assert_eq!(
@@ -198,7 +275,10 @@ fn operators_and_their_precedence() {
 #[test]
 fn new_keywords_take_no_name_away() {
     let design = "wordsig register 'r'\nwordsig table 't'\nwordsig int 'i'\nword sum = register + table + int;\nbool both = register in { table };";
-    assert_eq!(eval(design, "register=1 table=2 int=3"), "sum = 6\nboth = 0\n");
+    assert_eq!(
+        eval(design, "register=1 table=2 int=3"),
+        "sum = 6\nboth = 0\n"
+    );
 }
 
 #[test]
@@ -207,8 +287,16 @@ fn registers_and_tables_change_at_the_clock_edge() {
                   table seen[3] : 4 = 9;\nword old = seen[C_n];\nbool seen_write = 1;\nword seen_addr = C_n;\nword seen_data = old + 7;";
     let table = eval(design, "--cycles 5");
     let column = |name: &str| {
-        let at = table.split_whitespace().position(|heading| heading == name).unwrap();
-        table.lines().skip(1).map(|row| row.split_whitespace().nth(at).unwrap()).collect::<Vec<_>>().join(" ")
+        let at = table
+            .split_whitespace()
+            .position(|heading| heading == name)
+            .unwrap();
+        table
+            .lines()
+            .skip(1)
+            .map(|row| row.split_whitespace().nth(at).unwrap())
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     assert_eq!([column("C_n"), column("old")], ["1 2 3 1 2", "9 9 0 0 0"]);
 }
@@ -217,18 +305,43 @@ fn registers_and_tables_change_at_the_clock_edge() {
 fn truth_tables_run_through_the_inputs_not_given() {
     let sandbox = Sandbox::with_examples(&["mux4.hcl"]);
     assert_eq!(
-        sandbox.run("eval mux4.hcl --table a=0 b=1 c=1 d=0").exits(0),
+        sandbox
+            .run("eval mux4.hcl --table a=0 b=1 c=1 d=0")
+            .exits(0),
         "s1  s0  out\n 0   0    0\n 0   1    1\n 1   0    1\n 1   1    0\n"
     );
-    assert!(sandbox.run("eval mux4.hcl a=1").refusal().contains("no value for `s1`, `s0`, `b`, `c` or `d`"));
-    assert!(sandbox.run("eval mux4.hcl a=2 --table").refusal().contains("a bool is 0 or 1"));
-    let wide: String = (0..13).map(|n| format!("boolsig i{n} 'i'\nbool o{n} = i{n};\n")).collect();
-    assert!(sandbox.write("wide.hcl", wide).run("eval wide.hcl --table").refusal().contains("limit of 12"));
+    assert!(
+        sandbox
+            .run("eval mux4.hcl a=1")
+            .refusal()
+            .contains("no value for `s1`, `s0`, `b`, `c` or `d`")
+    );
+    assert!(
+        sandbox
+            .run("eval mux4.hcl a=2 --table")
+            .refusal()
+            .contains("a bool is 0 or 1")
+    );
+    let wide: String = (0..13)
+        .map(|n| format!("boolsig i{n} 'i'\nbool o{n} = i{n};\n"))
+        .collect();
+    assert!(
+        sandbox
+            .write("wide.hcl", wide)
+            .run("eval wide.hcl --table")
+            .refusal()
+            .contains("limit of 12")
+    );
 }
 
 #[test]
 fn a_tables_write_port_is_in_the_stage_that_feeds_it() {
-    let dump = Sandbox::with_examples(&["sum.ys"]).run("pipe-2bit sum.ys --vcd - --to 1").exits(0);
-    let scope = dump.split("$scope module ").find(|scope| scope.contains(" counters_write ")).unwrap();
+    let dump = Sandbox::with_examples(&["sum.ys"])
+        .run("pipe-2bit sum.ys --vcd - --to 1")
+        .exits(0);
+    let scope = dump
+        .split("$scope module ")
+        .find(|scope| scope.contains(" counters_write "))
+        .unwrap();
     assert!(scope.starts_with("execute "), "{scope}");
 }

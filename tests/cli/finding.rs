@@ -14,39 +14,100 @@ fn with_bug(design: &str, edits: &[(&str, &str)]) -> Sandbox {
 
 #[test]
 fn the_check_shows_the_first_wrong_step() {
-    insta::assert_snapshot!(with_bug("pipe-std", &[NO_LOAD_FORWARDING]).run("my.hcl sum.ys -t").exits(1));
+    insta::assert_snapshot!(
+        with_bug("pipe-std", &[NO_LOAD_FORWARDING])
+            .run("my.hcl sum.ys -t")
+            .exits(1)
+    );
 }
 
 #[test]
 fn each_kind_of_wrong_step_names_its_instruction_and_a_guilty_line() {
     let cases = [
-        ("pipe-std", ("E_bubble = mispredicted || ", "E_bubble = "), "`jne 0x3e` is followed by", "E_bubble"),
+        (
+            "pipe-std",
+            ("E_bubble = mispredicted || ", "E_bubble = "),
+            "`jne 0x3e` is followed by",
+            "E_bubble",
+        ),
         (
             "pipe-std",
             ("{ IOPQ } && !stopping", "{ IOPQ, IIRMOVQ }"),
             "leaves the flags Z=0 S=0 O=0; expected Z=1",
             "set_cc",
         ),
-        ("pipe-std", ("{ D_icode, E_icode, M_icode }", "{ IRET }"), "makes no progress", "D_bubble"),
-        ("pipe-std", ("    f_icode == IHALT : SHLT;\n", ""), "`halt` does not end the run", "f_stat"),
-        ("seq-std", ("    1 : valP;\n", ""), "is followed by the instruction at 0x0", "new_pc"),
-        ("pipe-std", ("F_bubble = 0", "F_bubble = 1"), "is followed by the instruction at 0x0", "F_bubble"),
-        ("pipe-std", ("W_stall = ", "W_stall = W_icode == IIRMOVQ || "), "makes no progress", "W_stall"),
-        ("seq-std", ("ICALL : valP", "ICALL : valC"), "leaves 40 at address 0x1f8; expected 39", "mem_data"),
-        ("seq+-std", ("ICALL : pValC", "ICALL : pValP"), "`call 0x28` is followed by", "pc"),
+        (
+            "pipe-std",
+            ("{ D_icode, E_icode, M_icode }", "{ IRET }"),
+            "makes no progress",
+            "D_bubble",
+        ),
+        (
+            "pipe-std",
+            ("    f_icode == IHALT : SHLT;\n", ""),
+            "`halt` does not end the run",
+            "f_stat",
+        ),
+        (
+            "seq-std",
+            ("    1 : valP;\n", ""),
+            "is followed by the instruction at 0x0",
+            "new_pc",
+        ),
+        (
+            "pipe-std",
+            ("F_bubble = 0", "F_bubble = 1"),
+            "is followed by the instruction at 0x0",
+            "F_bubble",
+        ),
+        (
+            "pipe-std",
+            ("W_stall = ", "W_stall = W_icode == IIRMOVQ || "),
+            "makes no progress",
+            "W_stall",
+        ),
+        (
+            "seq-std",
+            ("ICALL : valP", "ICALL : valC"),
+            "leaves 40 at address 0x1f8; expected 39",
+            "mem_data",
+        ),
+        (
+            "seq+-std",
+            ("ICALL : pValC", "ICALL : pValP"),
+            "`call 0x28` is followed by",
+            "pc",
+        ),
     ];
     for (design, edit, message, signal) in cases {
-        let wrong = &with_bug(design, &[edit]).run("my.hcl sum.ys -t --json -l 2000").json(1)["check"]["first_wrong_step"];
-        assert!(wrong["message"].as_str().unwrap().contains(message), "{wrong}");
-        assert!(wrong["signals"].as_array().unwrap().iter().any(|lead| lead["signal"] == signal), "{wrong}");
+        let wrong = &with_bug(design, &[edit])
+            .run("my.hcl sum.ys -t --json -l 2000")
+            .json(1)["check"]["first_wrong_step"];
+        assert!(
+            wrong["message"].as_str().unwrap().contains(message),
+            "{wrong}"
+        );
+        assert!(
+            wrong["signals"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .any(|lead| lead["signal"] == signal),
+            "{wrong}"
+        );
     }
 }
 
 #[test]
 fn the_check_says_when_the_program_is_the_cause() {
-    for (program, cause) in [("self-modify", "modifies itself"), ("add-immediate", "design lacks")] {
+    for (program, cause) in [
+        ("self-modify", "modifies itself"),
+        ("add-immediate", "design lacks"),
+    ] {
         let listing = project_text(&format!("tests/classic/y86-64/{program}.yo"));
-        let report = Sandbox::new().run_with(&["pipe-std", "-", "-t"], &listing).exits(1);
+        let report = Sandbox::new()
+            .run_with(&["pipe-std", "-", "-t"], &listing)
+            .exits(1);
         assert!(report.contains(cause), "{report}");
     }
 }
@@ -56,7 +117,9 @@ fn a_trick_is_not_mistaken_for_the_bug_behind_it() {
     let sandbox = with_bug("pipe-1w", &[("IOPQ : E_ifun", "IOPQ : ALUADD")]);
     let program = "irmovq $0x100, %rsp\npushq %rsp\npopq %rax\npopq %rbx\nsubq %rax, %rbx\nhalt\n";
     assert_eq!(
-        sandbox.run_with(&["my.hcl", "-", "-t", "--json"], program).json(1)["check"]["first_wrong_step"]["line"],
+        sandbox
+            .run_with(&["my.hcl", "-", "-t", "--json"], program)
+            .json(1)["check"]["first_wrong_step"]["line"],
         5
     );
 }
@@ -64,38 +127,82 @@ fn a_trick_is_not_mistaken_for_the_bug_behind_it() {
 #[test]
 fn why_explains_a_value_back_through_registers() {
     let sandbox = Sandbox::with_examples(&["sum.ys"]);
-    let asked = ["d_valA --cycle 10", "E_icode --cycle 10 --depth 2", "Stat --cycle 47 --depth 0"];
+    let asked = [
+        "d_valA --cycle 10",
+        "E_icode --cycle 10 --depth 2",
+        "Stat --cycle 47 --depth 0",
+    ];
     insta::assert_snapshot!(
-        asked.map(|question| sandbox.run(&format!("why pipe-std sum.ys {question}")).exits(0)).join("\n")
+        asked
+            .map(|question| sandbox
+                .run(&format!("why pipe-std sum.ys {question}"))
+                .exits(0))
+            .join("\n")
     );
-    assert!(sandbox.run("why pipe-std sum.ys d_vala --cycle 1").refusal().contains("did you mean `d_valA`?"));
-    assert!(sandbox.run("why pipe-std sum.ys d_valA --cycle 48").refusal().contains("cycles 0 to 47"));
+    assert!(
+        sandbox
+            .run("why pipe-std sum.ys d_vala --cycle 1")
+            .refusal()
+            .contains("did you mean `d_valA`?")
+    );
+    assert!(
+        sandbox
+            .run("why pipe-std sum.ys d_valA --cycle 48")
+            .refusal()
+            .contains("cycles 0 to 47")
+    );
 }
 
 #[test]
 fn test_blames_the_edited_definition_and_saves_a_program_that_fails() {
     let slips = [
         ("pipe-std", NO_LOAD_FORWARDING, "d_valA"),
-        ("pipe-std", ("F_stall = load_use || returning", "F_stall = returning"), "F_stall"),
-        ("pipe-std", ("returning && !load_use", "returning"), "D_bubble"),
+        (
+            "pipe-std",
+            ("F_stall = load_use || returning", "F_stall = returning"),
+            "F_stall",
+        ),
+        (
+            "pipe-std",
+            ("returning && !load_use", "returning"),
+            "D_bubble",
+        ),
         ("pipe-std", ("{ IOPQ } && !stopping", "{ IOPQ }"), "set_cc"),
-        ("y86-32/pipe-full", ("{ IMRMOVL, IPOPL, ILEAVE } &&", "{ IMRMOVL, IPOPL } &&"), "load_use"),
-        ("seq+-std", ("imem_error || dmem_error", "dmem_error"), "Stat"),
+        (
+            "y86-32/pipe-full",
+            ("{ IMRMOVL, IPOPL, ILEAVE } &&", "{ IMRMOVL, IPOPL } &&"),
+            "load_use",
+        ),
+        (
+            "seq+-std",
+            ("imem_error || dmem_error", "dmem_error"),
+            "Stat",
+        ),
         ("y86-32/seq-std", ("IRRMOVL && Cnd", "IRRMOVL"), "dstE"),
     ];
     for (design, slip, signal) in slips {
         let sandbox = with_bug(design, &[slip]);
-        let failure = &sandbox.run("test my.hcl --json --save out --count 0").json(1)["failures"][0];
+        let failure = &sandbox
+            .run("test my.hcl --json --save out --count 0")
+            .json(1)["failures"][0];
         assert_eq!(failure["suspects"][0]["signal"], signal, "{failure}");
         assert!(failure["instructions"].as_u64().unwrap() <= 6, "{failure}");
         sandbox.run("my.hcl out/failure-1.ys -t").exits(1);
-        sandbox.run(&format!("{design} out/failure-1.ys -t")).exits(0);
+        sandbox
+            .run(&format!("{design} out/failure-1.ys -t"))
+            .exits(0);
     }
 }
 
 #[test]
 fn failures_are_grouped_by_cause() {
-    let sandbox = with_bug("seq-std", &[("IRRMOVQ && Cnd", "IRRMOVQ"), ("ICALL : valP", "ICALL : valC")]);
+    let sandbox = with_bug(
+        "seq-std",
+        &[
+            ("IRRMOVQ && Cnd", "IRRMOVQ"),
+            ("ICALL : valP", "ICALL : valC"),
+        ],
+    );
     let report = sandbox.run("test my.hcl --json --count 0").json(1);
     let mut blamed: Vec<&Value> = report["failures"]
         .as_array()
@@ -117,13 +224,17 @@ fn optional_instructions_are_tested_if_accepted_or_required() {
         ("seq-std --require iaddq", 1),
         ("seq-std --require jm", 2),
     ] {
-        sandbox.run(&format!("test {arguments} --count 0")).exits(code);
+        sandbox
+            .run(&format!("test {arguments} --count 0"))
+            .exits(code);
     }
 }
 
 #[test]
 fn a_designs_own_code_is_not_the_invalid_one_but_accepting_all_is_a_bug() {
-    with_bug("seq-std", &[("IHALT, INOP", "IHALT, 14, 15, INOP")]).run("test my.hcl --count 50").exits(0);
+    with_bug("seq-std", &[("IHALT, INOP", "IHALT, 14, 15, INOP")])
+        .run("test my.hcl --count 50")
+        .exits(0);
     with_bug("seq-std", &[("instr_valid = ", "instr_valid = 1 || ")])
         .run("test my.hcl --count 0 --base-isa")
         .exits(1);
@@ -131,7 +242,13 @@ fn a_designs_own_code_is_not_the_invalid_one_but_accepting_all_is_a_bug() {
 
 #[test]
 fn a_pass_names_the_arms_that_never_fired() {
-    let sandbox = with_bug("seq-std", &[("    1 : ALUADD;", "    valC == 12345 : ALUSUB;\n    1 : ALUADD;")]);
+    let sandbox = with_bug(
+        "seq-std",
+        &[(
+            "    1 : ALUADD;",
+            "    valC == 12345 : ALUSUB;\n    1 : ALUADD;",
+        )],
+    );
     assert_eq!(
         sandbox.run("test my.hcl --json --count 0").json(0)["unfired_arms"],
         json!([{ "signal": "alufun", "line": 77 }])
@@ -141,21 +258,34 @@ fn a_pass_names_the_arms_that_never_fired() {
 #[test]
 fn grade_gives_every_submission_a_row() {
     let sandbox = with_bug("pipe-std", &[NO_LOAD_FORWARDING]);
-    let hiding = [("    1 : SAOK;\n];\n\n# Guess", "    1 : SBUB;\n];\n\n# Guess")];
+    let hiding = [(
+        "    1 : SAOK;\n];\n\n# Guess",
+        "    1 : SBUB;\n];\n\n# Guess",
+    )];
     sandbox
         .write("class/a/pipe.hcl", edited("pipe-std", &[]))
         .write("class/b hides.hcl", edited("pipe-std", &hiding));
     sandbox
-        .write("class/c.hcl", edited("pipe-std", &[("F_bubble = 0", "F_bubble = 1")]))
+        .write(
+            "class/c.hcl",
+            edited("pipe-std", &[("F_bubble = 0", "F_bubble = 1")]),
+        )
         .write("=cmd(),.hcl", "word x = ;");
     sandbox.write("class/._junk.hcl", [0, 5]);
     let grade = |format: &str| {
-        sandbox.run(&format!("grade class my.hcl =cmd(),.hcl --program sum.ys --count 0 {format}"))
+        sandbox.run(&format!(
+            "grade class my.hcl =cmd(),.hcl --program sum.ys --count 0 {format}"
+        ))
     };
 
     let rows = grade("--json").json(1);
     let summary = |row: &Value| {
-        json!([row["design"], row["verdict"], row["programs"][0]["result"], row["programs"][0]["cycles"]])
+        json!([
+            row["design"],
+            row["verdict"],
+            row["programs"][0]["result"],
+            row["programs"][0]["cycles"]
+        ])
     };
     let expected = json!([
         ["class/a/pipe.hcl", "pass", "ok", 48],
@@ -164,10 +294,29 @@ fn grade_gives_every_submission_a_row() {
         ["my.hcl", "fail", "wrong", null],
         ["=cmd(),.hcl", "error", null, null],
     ]);
-    assert_eq!(rows.as_array().unwrap().iter().map(summary).collect::<Value>(), expected);
+    assert_eq!(
+        rows.as_array()
+            .unwrap()
+            .iter()
+            .map(summary)
+            .collect::<Value>(),
+        expected
+    );
     assert_eq!(rows[3]["suspect"]["signal"], "d_valA");
-    assert!(grade("--csv").exits(1).lines().last().unwrap().starts_with("\"'=cmd(),.hcl\",error,"));
-    assert!(sandbox.run("grade class/a --count 0").exits(0).ends_with("1 of 1 design passed.\n"));
+    assert!(
+        grade("--csv")
+            .exits(1)
+            .lines()
+            .last()
+            .unwrap()
+            .starts_with("\"'=cmd(),.hcl\",error,")
+    );
+    assert!(
+        sandbox
+            .run("grade class/a --count 0")
+            .exits(0)
+            .ends_with("1 of 1 design passed.\n")
+    );
 }
 
 #[test]
@@ -177,7 +326,9 @@ fn a_half_finished_instruction_gets_all_its_missing_places() {
         ("IOPQ, IIADDQ } : D_rB", "IOPQ } : D_rB"),
         ("{ IOPQ, IIADDQ } &&", "{ IOPQ } &&"),
     ];
-    let report = with_bug("pipe-full", &omissions).run("test my.hcl --json --count 0").json(1);
+    let report = with_bug("pipe-full", &omissions)
+        .run("test my.hcl --json --count 0")
+        .json(1);
     let suspects: Vec<&Value> = report["failures"][0]["suspects"]
         .as_array()
         .unwrap()
@@ -191,26 +342,44 @@ fn a_half_finished_instruction_gets_all_its_missing_places() {
 fn missing_parentheses_are_named_and_suggested_commands_keep_their_flags() {
     let sandbox = with_bug(
         "pipe-full",
-        &[("E_icode in { IOPQ, IIADDQ } &&", "E_icode == IIADDQ || E_icode == IOPQ &&")],
+        &[(
+            "E_icode in { IOPQ, IIADDQ } &&",
+            "E_icode == IIADDQ || E_icode == IOPQ &&",
+        )],
     );
-    let report = sandbox.run("test my.hcl --count 0 --save out --classic-order -D X=1").exits(1);
+    let report = sandbox
+        .run("test my.hcl --count 0 --save out --classic-order -D X=1")
+        .exits(1);
     assert!(
-        report.contains("putting parentheses round `E_icode == IIADDQ || E_icode == IOPQ` cures every"),
+        report.contains(
+            "putting parentheses round `E_icode == IIADDQ || E_icode == IOPQ` cures every"
+        ),
         "{report}"
     );
-    assert!(report.contains("hclsim my.hcl -DX=1 --classic-order out/failure-1.ys -t"), "{report}");
+    assert!(
+        report.contains("hclsim my.hcl -DX=1 --classic-order out/failure-1.ys -t"),
+        "{report}"
+    );
 }
 
 #[test]
 fn fused_instructions_pass_and_a_bug_in_the_fusion_is_a_wrong_value() {
     // `irmovq $7` takes the `nop` after it along.
-    let fusing = ("    1 : valP;\n", "    icode == IIRMOVQ && valC == 7 : valP + 1;\n    1 : valP;\n");
+    let fusing = (
+        "    1 : valP;\n",
+        "    icode == IIRMOVQ && valC == 7 : valP + 1;\n    1 : valP;\n",
+    );
     let run = |edits| {
-        with_bug("seq-std", edits)
-            .run_with(&["my.hcl", "-", "-t"], "irmovq $7, %rax\nnop\nirmovq $1, %rbx\nhalt\n")
+        with_bug("seq-std", edits).run_with(
+            &["my.hcl", "-", "-t"],
+            "irmovq $7, %rax\nnop\nirmovq $1, %rbx\nhalt\n",
+        )
     };
     let edits = [fusing, ("word aluB = [", "word aluB = [ valC == 7 : 1;")];
     run(&edits[..1]).exits(0);
     let report = run(&edits).exits(1);
-    assert!(report.contains("It leaves %rax = 8; expected 7."), "{report}");
+    assert!(
+        report.contains("It leaves %rax = 8; expected 7."),
+        "{report}"
+    );
 }

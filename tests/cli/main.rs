@@ -1,13 +1,17 @@
 //! Tests of the `hclsim` command as users run it. They are one binary, so that it links once.
 
 mod classic;
+mod courses;
 mod engines;
 mod extensions;
 mod files;
 mod finding;
+mod grading;
 mod hardware;
+mod layers;
 mod messages;
 mod running;
 mod support;
 mod systems;
+mod verdicts;
 mod views;

@@ -10,7 +10,11 @@ fn snapshot(name: &str, text: String) {
 }
 
 /// Name, bundled design, and the text to replace in it.
-type Slip = (&'static str, &'static str, &'static [(&'static str, &'static str)]);
+type Slip = (
+    &'static str,
+    &'static str,
+    &'static [(&'static str, &'static str)],
+);
 
 const SET_CC: &str = "E_icode in { IOPQ, IIADDQ } && !stopping";
 const FIRST: &str = "# ---- Fetch";
@@ -91,7 +95,10 @@ fn errors_in_designs() {
     for (name, design, edits) in DESIGN_ERRORS {
         snapshot(
             &format!("hcl_{name}"),
-            Sandbox::new().write("my.hcl", edited(design, edits)).run("check my.hcl").refusal(),
+            Sandbox::new()
+                .write("my.hcl", edited(design, edits))
+                .run("check my.hcl")
+                .refusal(),
         );
     }
 }
@@ -99,7 +106,9 @@ fn errors_in_designs() {
 #[test]
 fn warnings_in_designs() {
     for (name, design, edits) in DESIGN_WARNINGS {
-        let ran = Sandbox::new().write("my.hcl", edited(design, edits)).run("check my.hcl");
+        let ran = Sandbox::new()
+            .write("my.hcl", edited(design, edits))
+            .run("check my.hcl");
         assert_eq!(ran.code, 0, "{}", ran.err);
         snapshot(&format!("hcl_warning_{name}"), ran.err + &ran.out);
     }
@@ -124,7 +133,9 @@ const PROGRAMS: &[(&str, i32, &str)] = &[
 #[test]
 fn errors_and_warnings_in_programs() {
     for (name, code, text) in PROGRAMS {
-        let ran = Sandbox::new().write(name, text).run(&format!("seq-std {name}"));
+        let ran = Sandbox::new()
+            .write(name, text)
+            .run(&format!("seq-std {name}"));
         assert_eq!(ran.code, *code, "{name}: {}", ran.err);
         snapshot(&format!("program_{}", name.replace('.', "_")), ran.err);
     }
@@ -158,8 +169,12 @@ fn wrong_kinds_of_file() {
         "my.hcl sum.ys --datapath seq",
         "my.hcl",
     ];
-    let said = commands
-        .map(|command| format!("$ hclsim {command}\n{}\n", sandbox.run(command).refusal().trim_end()));
+    let said = commands.map(|command| {
+        format!(
+            "$ hclsim {command}\n{}\n",
+            sandbox.run(command).refusal().trim_end()
+        )
+    });
     snapshot("wrong_kinds_of_file", said.join("\n"));
 }
 
@@ -188,15 +203,24 @@ fn instruction_set_files() {
     });
     snapshot(
         "instruction_set_files",
-        said.concat() + &Sandbox::new().run("check pipe-std --isa jm --isa isubq").refusal(),
+        said.concat()
+            + &Sandbox::new()
+                .run("check pipe-std --isa jm --isa isubq")
+                .refusal(),
     );
 }
 
 #[test]
 fn runs_that_end_badly() {
     let sandbox = Sandbox::new();
-    sandbox.write("conflict.hcl", edited("pipe-std", &[("returning && !load_use", "returning")]));
-    sandbox.write("stuck.hcl", edited("pipe-std", &[("{ D_icode, E_icode, M_icode }", "{ IRET }")]));
+    sandbox.write(
+        "conflict.hcl",
+        edited("pipe-std", &[("returning && !load_use", "returning")]),
+    );
+    sandbox.write(
+        "stuck.hcl",
+        edited("pipe-std", &[("{ D_icode, E_icode, M_icode }", "{ IRET }")]),
+    );
     let runs = [
         ("pipe-std", "pushq %rax"),
         ("seq-std", "mrmovq 0x2000(%rax), %rbx"),
@@ -204,13 +228,19 @@ fn runs_that_end_badly() {
         ("pipe-std", "iaddq $1, %rax"),
         ("seq+-std", ".byte 0xf0"),
         ("pipe-std", "jmp 0x100"),
-        ("seq-std", "irmovq stack, %rsp\npushq %rax\nnop\nrrmovq %rax, %rax\n.long 0\n.byte 0\nstack:"),
+        (
+            "seq-std",
+            "irmovq stack, %rsp\npushq %rax\nnop\nrrmovq %rax, %rax\n.long 0\n.byte 0\nstack:",
+        ),
         ("pipe-std -l 50", "spin: jmp spin"),
         ("stuck.hcl -l 50", "halt"),
         ("conflict.hcl", "mrmovq 0x100(%rax), %rsp\nret"),
     ];
     let said = runs.map(|(design, program)| {
-        let report = sandbox.write("p.ys", program).run(&format!("{design} p.ys")).exits(0);
+        let report = sandbox
+            .write("p.ys", program)
+            .run(&format!("{design} p.ys"))
+            .exits(0);
         report.split("\n\n").take(2).collect::<Vec<_>>().join("\n")
     });
     snapshot("runs_that_end_badly", said.join("\n\n"));
@@ -219,21 +249,40 @@ fn runs_that_end_badly() {
 #[test]
 fn check_gives_its_diagnostics_as_json() {
     let design = edited("pipe-std", &[("IJXX && !e_Cnd", "IJXX && !e_cnd")]);
-    let line = design.lines().position(|line| line.contains("e_cnd")).unwrap() + 1;
-    let report = Sandbox::new().write("my.hcl", design).run("check my.hcl --json").json(2);
+    let line = design
+        .lines()
+        .position(|line| line.contains("e_cnd"))
+        .unwrap()
+        + 1;
+    let report = Sandbox::new()
+        .write("my.hcl", design)
+        .run("check my.hcl --json")
+        .json(2);
     let first = &report["diagnostics"][0];
-    assert_eq!((&report["ok"], &first["severity"]), (&false.into(), &"error".into()));
+    assert_eq!(
+        (&report["ok"], &first["severity"]),
+        (&false.into(), &"error".into())
+    );
     assert_eq!(
         (&first["line"], &first["column"], &first["help"]),
         (&line.into(), &41.into(), &"did you mean `e_Cnd`?".into())
     );
     let report = Sandbox::new().run("check y86-32/seq+-std --json").json(0);
-    assert_eq!((&report["datapath"], &report["bits"]), (&"seq+".into(), &32.into()));
+    assert_eq!(
+        (&report["datapath"], &report["bits"]),
+        (&"seq+".into(), &32.into())
+    );
 }
 
 #[test]
 fn check_says_what_hcl2c_would_need_declared() {
     let design = "quote '#include <stdio.h>'\nwordsig x 'x'\nbool y = x == IIADDQ;\n";
-    let said = Sandbox::new().write("my.hcl", design).run("check my.hcl").exits(0);
-    assert!(said.ends_with("because it does not declare `IIADDQ`.\n"), "{said}");
+    let said = Sandbox::new()
+        .write("my.hcl", design)
+        .run("check my.hcl")
+        .exits(0);
+    assert!(
+        said.ends_with("because it does not declare `IIADDQ`.\n"),
+        "{said}"
+    );
 }

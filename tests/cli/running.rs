@@ -6,7 +6,11 @@ use crate::support::{Sandbox, edited, project_text};
 
 #[test]
 fn the_default_report() {
-    insta::assert_snapshot!(Sandbox::with_examples(&["sum.ys"]).run("pipe-std sum.ys -t").exits(0));
+    insta::assert_snapshot!(
+        Sandbox::with_examples(&["sum.ys"])
+            .run("pipe-std sum.ys -t")
+            .exits(0)
+    );
 }
 
 #[test]
@@ -15,12 +19,23 @@ fn json_has_true_counts_and_the_changes() {
     let report = sandbox.run("--json pipe-std sum.ys").json(0);
     // 34 instructions, 4 cycles to fill, 5 loads used at once, 1 mispredicted jump and 1 ret.
     assert_eq!(
-        (&report["status"], &report["instructions"], &report["cycles"]),
+        (
+            &report["status"],
+            &report["instructions"],
+            &report["cycles"]
+        ),
         (&json!("HLT"), &json!(34), &json!(48))
     );
-    assert_eq!(report["lost_cycles"], json!({ "load_use": 5, "mispredict": 2, "ret": 3, "other": 0 }));
     assert_eq!(
-        (&report["registers"]["%rax"], &report["memory"], &report["line"]),
+        report["lost_cycles"],
+        json!({ "load_use": 5, "mispredict": 2, "ret": 3, "other": 0 })
+    );
+    assert_eq!(
+        (
+            &report["registers"]["%rax"],
+            &report["memory"],
+            &report["line"]
+        ),
         (&json!("0xbd"), &json!({ "0x1f8": "0x27" }), &json!(7))
     );
     assert_eq!(sandbox.run("seq-std sum.ys --json").json(0)["cycles"], 34);
@@ -29,11 +44,21 @@ fn json_has_true_counts_and_the_changes() {
 #[test]
 fn lost_cycles_add_up_on_every_pipeline() {
     let sandbox = Sandbox::with_examples(&["fib.ys"]);
-    let instructions = sandbox.run("seq-std fib.ys --json").json(0)["instructions"].as_u64().unwrap();
-    for design in ["std", "nobypass", "nt", "btfnt", "lf", "1w", "2bit", "retstack"] {
-        let report = sandbox.run(&format!("pipe-{design} fib.ys --json -t")).json(0);
-        let lost: u64 =
-            report["lost_cycles"].as_object().unwrap().values().map(|cycles| cycles.as_u64().unwrap()).sum();
+    let instructions = sandbox.run("seq-std fib.ys --json").json(0)["instructions"]
+        .as_u64()
+        .unwrap();
+    for design in [
+        "std", "nobypass", "nt", "btfnt", "lf", "1w", "2bit", "retstack",
+    ] {
+        let report = sandbox
+            .run(&format!("pipe-{design} fib.ys --json -t"))
+            .json(0);
+        let lost: u64 = report["lost_cycles"]
+            .as_object()
+            .unwrap()
+            .values()
+            .map(|cycles| cycles.as_u64().unwrap())
+            .sum();
         assert_eq!(
             (&report["instructions"], &report["cycles"]),
             (&json!(instructions), &json!(4 + instructions + lost)),
@@ -46,13 +71,23 @@ fn lost_cycles_add_up_on_every_pipeline() {
 fn the_limit_counts_cycles_and_checks_what_was_completed() {
     let sandbox = Sandbox::new();
     sandbox.write("p.yo", project_text("tests/classic/y86-64/endless.yo"));
-    assert_eq!(sandbox.run("pipe-std p.yo --json").json(0)["cycles"], 1_000_000);
-    for (design, limit) in
-        ["pipe-std", "seq-std"].into_iter().flat_map(|design| (1..14).map(move |limit| (design, limit)))
+    assert_eq!(
+        sandbox.run("pipe-std p.yo --json").json(0)["cycles"],
+        1_000_000
+    );
+    for (design, limit) in ["pipe-std", "seq-std"]
+        .into_iter()
+        .flat_map(|design| (1..14).map(move |limit| (design, limit)))
     {
-        let report = sandbox.run(&format!("{design} p.yo -l {limit} -t --json")).json(0);
+        let report = sandbox
+            .run(&format!("{design} p.yo -l {limit} -t --json"))
+            .json(0);
         assert_eq!(
-            (&report["cycles"], &report["limit_reached"], &report["status"]),
+            (
+                &report["cycles"],
+                &report["limit_reached"],
+                &report["status"]
+            ),
             (&json!(limit), &json!(true), &json!("AOK"))
         );
     }
@@ -62,9 +97,19 @@ fn the_limit_counts_cycles_and_checks_what_was_completed() {
 #[test]
 fn a_faulting_instruction_has_no_effect_in_the_check() {
     let sandbox = Sandbox::new();
-    sandbox.write("push.ys", "pushq %rax\n").write("pop.ys", "irmovq $0x4000, %rsp\npopq %rax\n");
-    for command in ["pipe-std push.ys", "seq-std push.ys", "pipe-std pop.ys", "pipe-1w pop.ys"] {
-        assert_eq!(sandbox.run(&format!("{command} -t --json")).json(0)["status"], "ADR");
+    sandbox
+        .write("push.ys", "pushq %rax\n")
+        .write("pop.ys", "irmovq $0x4000, %rsp\npopq %rax\n");
+    for command in [
+        "pipe-std push.ys",
+        "seq-std push.ys",
+        "pipe-std pop.ys",
+        "pipe-1w pop.ys",
+    ] {
+        assert_eq!(
+            sandbox.run(&format!("{command} -t --json")).json(0)["status"],
+            "ADR"
+        );
     }
 }
 
@@ -72,10 +117,18 @@ fn a_faulting_instruction_has_no_effect_in_the_check() {
 fn memory_can_be_larger() {
     let program = "irmovq $7, %rax\nrmmovq %rax, 0x8000(%rbx)\nhalt\n";
     let run = |flags: &[&str]| {
-        Sandbox::new().run_with(&[&["pipe-std", "-", "--json", "-t"], flags].concat(), program).json(0)
+        Sandbox::new()
+            .run_with(
+                &[&["pipe-std", "-", "--json", "-t"], flags].concat(),
+                program,
+            )
+            .json(0)
     };
     assert_eq!(run(&[])["status"], "ADR");
-    assert_eq!(run(&["--mem-size", "0x10000"])["memory"], json!({ "0x8000": "0x7" }));
+    assert_eq!(
+        run(&["--mem-size", "0x10000"])["memory"],
+        json!({ "0x8000": "0x7" })
+    );
 }
 
 #[test]
@@ -83,8 +136,14 @@ fn names_are_bound_by_their_quoted_text() {
     let declarations = "wordsig OP 'I_ALU'\nwordsig OP 'I_NOP'\nwordsig E_ifun 'id_ex_curr->icode'\n\
                         wordsig function 'id_ex_curr->ifun'\nwordsig unused 'no such C; at all'\n";
     let design = declarations.to_owned()
-        + &edited("pipe-std", &[("E_icode == IOPQ : E_ifun", "E_ifun == OP : function")]);
-    Sandbox::with_examples(&["fib.ys"]).write("my.hcl", design).run("my.hcl fib.ys -t").exits(0);
+        + &edited(
+            "pipe-std",
+            &[("E_icode == IOPQ : E_ifun", "E_ifun == OP : function")],
+        );
+    Sandbox::with_examples(&["fib.ys"])
+        .write("my.hcl", design)
+        .run("my.hcl fib.ys -t")
+        .exits(0);
 }
 
 #[test]
@@ -101,7 +160,11 @@ fn constants_come_from_the_flag_then_the_header_then_the_book() {
             .clone()
     };
     assert_eq!(
-        [status("0xe0", "-D I_SKIP=14"), status("0xc0", "-DI_SKIP=0xe"), status("0xf0", "-D I_SKIP=14")],
+        [
+            status("0xe0", "-D I_SKIP=14"),
+            status("0xc0", "-DI_SKIP=0xe"),
+            status("0xf0", "-D I_SKIP=14")
+        ],
         ["HLT", "HLT", "INS"]
     );
     sandbox.write(
@@ -109,7 +172,12 @@ fn constants_come_from_the_flag_then_the_header_then_the_book() {
         "typedef enum { I_POPQ = 11, /* ours */ I_POP2, I_IADDQ,\n I_X, I_SKIP } itype_t;\n",
     );
     assert_eq!(
-        [status("0xf0", ""), status("0xd0", ""), status("0xc0", ""), status("0xf0", "-D I_SKIP=14")],
+        [
+            status("0xf0", ""),
+            status("0xd0", ""),
+            status("0xc0", ""),
+            status("0xf0", "-D I_SKIP=14")
+        ],
         ["HLT", "HLT", "INS", "INS"]
     );
 }
@@ -122,7 +190,9 @@ fn detection_can_be_overridden() {
         project_text("hcl/y86-32/seq+-std.hcl").replace("\nint ", "\nword ") + "word new_pc = 0;\n",
     );
     sandbox.run("my.hcl sum32.ys").refusal();
-    sandbox.run("my.hcl sum32.ys -t --bits 32 --datapath seq+").exits(0);
+    sandbox
+        .run("my.hcl sum32.ys -t --bits 32 --datapath seq+")
+        .exits(0);
 }
 
 #[test]
@@ -136,16 +206,28 @@ fn new_writes_each_design_that_it_lists() {
         );
     }
     sandbox.run("new y86-32/pipe-full").exits(0);
-    assert_eq!(sandbox.run("check pipe-full.hcl").exits(0), "pipe-full.hcl compiles (PIPE, 32-bit Y86).\n");
+    assert_eq!(
+        sandbox.run("check pipe-full.hcl").exits(0),
+        "pipe-full.hcl compiles (PIPE, 32-bit Y86).\n"
+    );
 }
 
 #[test]
 fn the_assembler_takes_what_yas_takes_and_more() {
     let lines = [
-        ("start: irmovq 010, %rax /* decimal", "0x000: 30f00a00000000000000 "),
-        ("mrmovq $8(%rax),%rbx // a dollar", "0x00a: 50300800000000000000 "),
+        (
+            "start: irmovq 010, %rax /* decimal",
+            "0x000: 30f00a00000000000000 ",
+        ),
+        (
+            "mrmovq $8(%rax),%rbx // a dollar",
+            "0x00a: 50300800000000000000 ",
+        ),
         ("nop: call $nop", "0x014: 801400000000000000   "),
-        (".L1: _x: IRMOVQ $-0x10, %RAX", "0x01d: 30f0f0ffffffffffffff "),
+        (
+            ".L1: _x: IRMOVQ $-0x10, %RAX",
+            "0x01d: 30f0f0ffffffffffffff ",
+        ),
         ("jmp .L1", "0x027: 701d00000000000000   "),
         (".pos0xfff", "0xfff:                      "),
         (".word -1", "0xfff: ffff                 "),
@@ -154,7 +236,12 @@ fn the_assembler_takes_what_yas_takes_and_more() {
     ];
     let ran = Sandbox::new().run_with(&["asm", "-"], &lines.map(|line| line.0).join("\n"));
     assert_eq!(ran.err, "");
-    assert_eq!(ran.exits(0), lines.map(|(text, code)| format!("{code}| {text}\n")).concat());
+    assert_eq!(
+        ran.exits(0),
+        lines
+            .map(|(text, code)| format!("{code}| {text}\n"))
+            .concat()
+    );
 }
 
 #[cfg(unix)]
@@ -164,7 +251,9 @@ fn shims_have_the_classic_defaults_and_see_each_edit() {
     sandbox
         .write(design, project_text("hcl/pipe-std.hcl"))
         .write("p.ys", project_text("tests/classic/y86-64/forward.ys"));
-    sandbox.run_with(&["shim", "psim", design, "-o", "psim"], "").exits(0);
+    sandbox
+        .run_with(&["shim", "psim", design, "-o", "psim"], "")
+        .exits(0);
     ["yas", "yis", "ssim"]
         .iter()
         .for_each(|tool| _ = sandbox.run(&format!("shim {tool} -o {tool}")).exits(0));
@@ -176,10 +265,20 @@ fn shims_have_the_classic_defaults_and_see_each_edit() {
     assert_eq!(run("yas", &["p.ys"], "").exits(0), "");
     assert_eq!(sandbox.read("p.yo"), classic("yo"));
     assert_eq!(run("yis", &["p.yo"], "").exits(0), classic("yis.txt"));
-    assert_eq!(run("psim", &["-t", "p.yo"], "").exits(0), classic("pipe-std.txt"));
-    assert_eq!(run("ssim", &["-t"], &classic("yo")).exits(0), classic("seq-std.txt"));
+    assert_eq!(
+        run("psim", &["-t", "p.yo"], "").exits(0),
+        classic("pipe-std.txt")
+    );
+    assert_eq!(
+        run("ssim", &["-t"], &classic("yo")).exits(0),
+        classic("seq-std.txt")
+    );
 
     sandbox.write(design, project_text("hcl/pipe-broken.hcl"));
-    assert!(run("psim", &["-v", "0", "-t", "p.yo"], "").exits(0).contains("ISA Check Fails"));
+    assert!(
+        run("psim", &["-v", "0", "-t", "p.yo"], "")
+            .exits(0)
+            .contains("ISA Check Fails")
+    );
     run("psim", &["missing.yo"], "").exits(1);
 }

@@ -19,8 +19,12 @@ pub fn project_text(path: &str) -> String {
 
 /// The files in a folder of the project whose names end like this, in order.
 pub fn project_files(folder: &str, ending: &str) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
-    let mut paths: Vec<PathBuf> = entries.filter(|path| path.to_str().unwrap().ends_with(ending)).collect();
+    let entries = std::fs::read_dir(project(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut paths: Vec<PathBuf> = entries
+        .filter(|path| path.to_str().unwrap().ends_with(ending))
+        .collect();
     paths.sort();
     assert!(!paths.is_empty(), "{folder} has no {ending} file");
     paths

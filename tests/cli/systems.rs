@@ -6,7 +6,12 @@ use crate::support::{Ran, Sandbox, edited, project_text};
 #[ignore = "needs Git"]
 fn a_checkout_for_windows_keeps_line_ends_as_they_are() {
     let sandbox = Sandbox::new();
-    let files = [("hcl/a.hcl", "a\n"), ("src/a.js", "a\n"), (".ci/run", "a\n"), ("tests/a.ys", "a\r\nb\n")];
+    let files = [
+        ("hcl/a.hcl", "a\n"),
+        ("src/a.js", "a\n"),
+        (".ci/run", "a\n"),
+        ("tests/a.ys", "a\r\nb\n"),
+    ];
     for (name, text) in files {
         sandbox.write(name, text);
     }
@@ -14,7 +19,13 @@ fn a_checkout_for_windows_keeps_line_ends_as_they_are() {
     let git = |arguments: &[&str]| sandbox.execute("git", arguments, "").exits(0);
     git(&["init"]);
     git(&["add", "."]);
-    git(&["-c", "core.autocrlf=true", "checkout-index", "--all", "--prefix=copy/"]);
+    git(&[
+        "-c",
+        "core.autocrlf=true",
+        "checkout-index",
+        "--all",
+        "--prefix=copy/",
+    ]);
     for (name, text) in files {
         assert_eq!(sandbox.read(&format!("copy/{name}")), text, "{name}");
     }
@@ -26,12 +37,22 @@ fn a_shim_named_like_a_batch_file_is_one() {
     sandbox.write("100% R&D!.hcl", project_text("hcl/pipe-std.hcl"));
     // The second psim.cmd replaces the first.
     for name in ["psim.cmd", "psim.cmd", "PSIM.BAT"] {
-        sandbox.run_with(&["shim", "psim", "100% R&D!.hcl", "-o", name], "").exits(0);
+        sandbox
+            .run_with(&["shim", "psim", "100% R&D!.hcl", "-o", name], "")
+            .exits(0);
         let script = sandbox.read(name);
-        assert!(script.starts_with("@echo off\r\n") && script.contains("100%% R&D!.hcl\" "), "{script}");
+        assert!(
+            script.starts_with("@echo off\r\n") && script.contains("100%% R&D!.hcl\" "),
+            "{script}"
+        );
     }
     sandbox.write("mine.cmd", "@echo off\r\necho mine\r\n");
-    assert!(sandbox.run("shim yas -o mine.cmd").refusal().contains("hclsim did not write"));
+    assert!(
+        sandbox
+            .run("shim yas -o mine.cmd")
+            .refusal()
+            .contains("hclsim did not write")
+    );
 }
 
 #[cfg(windows)]
@@ -40,26 +61,52 @@ fn a_batch_shim_passes_on_arguments_and_the_exit_code() {
     let sandbox = Sandbox::with_examples(&["sum.ys"]);
     let design = "实验 %PATH% &^!.hcl";
     sandbox.write(design, project_text("hcl/pipe-std.hcl"));
-    sandbox.run_with(&["shim", "psim", design, "-o", "psim"], "").exits(0);
-    let psim = |arguments: &[&str], input: &str| sandbox.execute(sandbox.path("psim.cmd"), arguments, input);
-    assert!(psim(&["-t"], &sandbox.read("sum.ys")).exits(0).contains("ISA Check Succeeds"));
+    sandbox
+        .run_with(&["shim", "psim", design, "-o", "psim"], "")
+        .exits(0);
+    let psim = |arguments: &[&str], input: &str| {
+        sandbox.execute(sandbox.path("psim.cmd"), arguments, input)
+    };
+    assert!(
+        psim(&["-t"], &sandbox.read("sum.ys"))
+            .exits(0)
+            .contains("ISA Check Succeeds")
+    );
     psim(&["missing.yo"], "").exits(1);
 }
 
 #[test]
 fn without_threads_the_results_are_the_same() {
     let sandbox = Sandbox::with_examples(&["sum.ys"]);
-    sandbox.write("bad.hcl", edited("seq-std", &[("icode == IOPQ : ifun;", "")]));
+    sandbox.write(
+        "bad.hcl",
+        edited("seq-std", &[("icode == IOPQ : ifun;", "")]),
+    );
     let without_threads = |arguments: &str| {
         let impossible_stack = (isize::MAX / 2).to_string();
-        Ran::of(sandbox.hclsim(arguments).env("RUST_MIN_STACK", impossible_stack), "")
+        Ran::of(
+            sandbox
+                .hclsim(arguments)
+                .env("RUST_MIN_STACK", impossible_stack),
+            "",
+        )
     };
-    for arguments in ["test bad.hcl --count 10", "grade bad.hcl seq-std --count 10"] {
+    for arguments in [
+        "test bad.hcl --count 10",
+        "grade bad.hcl seq-std --count 10",
+    ] {
         let mut expected = sandbox.run(arguments);
-        expected.err.insert_str(0, "note: no threads could be started, so this runs on one core\n");
+        expected.err.insert_str(
+            0,
+            "note: no threads could be started, so this runs on one core\n",
+        );
         assert_eq!(without_threads(arguments), expected);
     }
-    for arguments in ["bad.hcl sum.ys -t --vcd run.vcd", "view bad.hcl sum.ys -t", "timing seq-std"] {
+    for arguments in [
+        "bad.hcl sum.ys -t --vcd run.vcd",
+        "view bad.hcl sum.ys -t",
+        "timing seq-std",
+    ] {
         assert_eq!(without_threads(arguments), sandbox.run(arguments));
     }
 }
@@ -84,7 +131,11 @@ mod unix {
     }
 
     fn mode(sandbox: &Sandbox, name: &str) -> u32 {
-        fs::metadata(sandbox.path(name)).unwrap().permissions().mode() & 0o777
+        fs::metadata(sandbox.path(name))
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o777
     }
 
     #[test]
@@ -92,7 +143,12 @@ mod unix {
         let sandbox = Sandbox::new();
         sandbox.write("p.ys", "halt\n");
         symlink("/dev/stdout", sandbox.path("link")).unwrap();
-        let mut outputs = vec!["/dev/stdout >>log", "/dev/stderr 2>>log", "/dev/fd/5 5>>log", "link >>log"];
+        let mut outputs = vec![
+            "/dev/stdout >>log",
+            "/dev/stderr 2>>log",
+            "/dev/fd/5 5>>log",
+            "link >>log",
+        ];
         if cfg!(target_os = "linux") {
             outputs.push("/proc/self/fd/1 >>log");
             outputs.push("/proc/self/fd/5 5>>log");
@@ -100,10 +156,18 @@ mod unix {
         for output in outputs {
             sandbox.write("log", "before\n");
             shell(&sandbox, &format!("hclsim asm p.ys -o {output}")).exits(0);
-            assert_eq!(sandbox.read("log"), format!("before\n{LISTING}"), "{output}");
+            assert_eq!(
+                sandbox.read("log"),
+                format!("before\n{LISTING}"),
+                "{output}"
+            );
         }
         for output in ["/dev/stdout", "/dev/fd/5 5>&1"] {
-            shell(&sandbox, &format!("{{ echo a; hclsim asm p.ys -o {output}; echo b; }} >log")).exits(0);
+            shell(
+                &sandbox,
+                &format!("{{ echo a; hclsim asm p.ys -o {output}; echo b; }} >log"),
+            )
+            .exits(0);
             assert_eq!(sandbox.read("log"), format!("a\n{LISTING}b\n"), "{output}");
         }
         shell(&sandbox, "hclsim new seq-std -o /dev/stdout >mine.hcl").exits(0);
@@ -142,7 +206,10 @@ mod unix {
     #[test]
     fn browser_may_be_a_list_of_commands_with_arguments() {
         let sandbox = Sandbox::with_examples(&["sum.ys"]);
-        sandbox.write("my browser", "#!/bin/sh\nprintf '[%s]' \"$@\" >opened.new\nmv opened.new opened\n");
+        sandbox.write(
+            "my browser",
+            "#!/bin/sh\nprintf '[%s]' \"$@\" >opened.new\nmv opened.new opened\n",
+        );
         set_mode(&sandbox, "my browser", 0o755);
         let mut command = sandbox.hclsim("seq-std sum.ys -g");
         command.env("BROWSER", "./absent %s:'./my browser' --page=%s $HOME;x");
@@ -167,7 +234,9 @@ mod linux {
     use crate::support::{HCLSIM, Sandbox};
 
     fn has_file_open_in(process: u32, folder: &Path) -> bool {
-        let descriptors = fs::read_dir(format!("/proc/{process}/fd")).unwrap().flatten();
+        let descriptors = fs::read_dir(format!("/proc/{process}/fd"))
+            .unwrap()
+            .flatten();
         let mut files = descriptors.filter_map(|entry| entry.path().read_link().ok());
         files.any(|file| file.starts_with(folder))
     }
@@ -175,16 +244,33 @@ mod linux {
     #[test]
     fn a_signal_during_a_write_leaves_only_the_old_file() {
         let sandbox = Sandbox::new();
-        sandbox.write("spin.ys", "spin: jmp spin\n").write("out/run.vcd", "old");
+        sandbox
+            .write("spin.ys", "spin: jmp spin\n")
+            .write("out/run.vcd", "old");
         let folder = sandbox.path("out").canonicalize().unwrap();
-        for signal in [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP, Signal::SIGKILL] {
+        for signal in [
+            Signal::SIGINT,
+            Signal::SIGTERM,
+            Signal::SIGHUP,
+            Signal::SIGKILL,
+        ] {
             // Tests that run in the background would pass on that some signals are ignored.
             let mut command = sandbox.command("env");
             command.args(["--default-signal", HCLSIM]);
-            command.args(["seq-std", "spin.ys", "-l", "10000000", "--vcd", "out/run.vcd"]);
+            command.args([
+                "seq-std",
+                "spin.ys",
+                "-l",
+                "10000000",
+                "--vcd",
+                "out/run.vcd",
+            ]);
             let mut child = command.spawn().unwrap();
             while !has_file_open_in(child.id(), &folder) {
-                assert!(child.try_wait().unwrap().is_none(), "it ended without writing");
+                assert!(
+                    child.try_wait().unwrap().is_none(),
+                    "it ended without writing"
+                );
                 std::thread::sleep(Duration::from_millis(5));
             }
             kill(Pid::from_raw(child.id() as i32), signal).unwrap();
@@ -201,6 +287,9 @@ mod linux {
             fs::write(sandbox.path("").join(OsStr::from_bytes(name)), "oops").unwrap();
         }
         let table = sandbox.run("grade .").exits(1);
-        assert!(table.contains(r"\xd5\xc5.hcl") && table.contains(r"\xc0\xee.hcl"), "{table}");
+        assert!(
+            table.contains(r"\xd5\xc5.hcl") && table.contains(r"\xc0\xee.hcl"),
+            "{table}"
+        );
     }
 }

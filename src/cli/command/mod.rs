@@ -12,7 +12,9 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::stdout::{StandardOutput, WhenUnread};
 use super::failure::{Exit, Failure};
-use super::{asm, check, eval, files, grade, hardware, new, shim, simulate, stand_in, test, views, why, yis};
+use super::{
+    asm, check, eval, files, grade, hardware, new, shim, simulate, stand_in, test, views, why, yis,
+};
 
 /// Runs a Y86 program on a processor whose control logic is an HCL file.
 #[derive(Parser)]
@@ -88,7 +90,11 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode
         // Help and the version come as errors too.
         Err(error) => {
             _ = error.print();
-            if error.use_stderr() { Exit::Refused } else { Exit::Done }
+            if error.use_stderr() {
+                Exit::Refused
+            } else {
+                Exit::Done
+            }
         }
     };
     exit.into()
@@ -110,7 +116,9 @@ fn parse_and_run(arguments: Vec<OsString>) -> Result<Exit, clap::Error> {
     let flushed = out.flush();
     Ok(match (result, flushed) {
         (Err(failure), _) => failure.report(),
-        (Ok(_), Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => Failure::from(error).report(),
+        (Ok(_), Err(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Failure::from(error).report()
+        }
         (Ok(exit), _) => exit,
     })
 }
@@ -127,7 +135,9 @@ fn when_unread(line: &CommandLine, matches: &ArgMatches) -> WhenUnread {
 
 /// Whether a plain run has no verdict to give, no file to write and no page to open.
 fn only_prints(run: &ArgMatches) -> bool {
-    let writes_file = run.get_one::<PathBuf>("vcd").is_some_and(|path| !files::is_open_stream(path));
+    let writes_file = run
+        .get_one::<PathBuf>("vcd")
+        .is_some_and(|path| !files::is_open_stream(path));
     !run.get_flag("check") && !run.get_flag("graphical") && !writes_file
 }
 

@@ -18,7 +18,10 @@ pub struct StandardOutput {
 
 impl StandardOutput {
     pub fn new(stream: StdoutLock<'static>, when_unread: WhenUnread) -> Self {
-        Self { stream, when_unread }
+        Self {
+            stream,
+            when_unread,
+        }
     }
 
     fn ignores(&self, error: &io::Error) -> bool {

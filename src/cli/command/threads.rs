@@ -30,7 +30,11 @@ fn start_global_pool() -> bool {
 
 /// Makes this thread a pool of one. That fails only if it is in a pool already, which serves as well.
 fn use_this_thread() {
-    if let Ok(pool) = ThreadPoolBuilder::new().num_threads(1).use_current_thread().build() {
+    if let Ok(pool) = ThreadPoolBuilder::new()
+        .num_threads(1)
+        .use_current_thread()
+        .build()
+    {
         // A thread never leaves its pool, so the pool has to stay.
         std::mem::forget(pool);
     }

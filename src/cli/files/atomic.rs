@@ -45,7 +45,11 @@ fn without_path(error: io::Error) -> io::Error {
 
 /// An empty file with the mode of `old`, and its owner as far as that is allowed.
 #[cfg(unix)]
-fn create_named(folder: &Path, old: Option<&Metadata>, executable: bool) -> io::Result<NamedTempFile> {
+fn create_named(
+    folder: &Path,
+    old: Option<&Metadata>,
+    executable: bool,
+) -> io::Result<NamedTempFile> {
     use std::fs::Permissions;
     use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 
@@ -53,7 +57,9 @@ fn create_named(folder: &Path, old: Option<&Metadata>, executable: bool) -> io::
     builder.prefix(".hclsim");
     let Some(old) = old else {
         let mode_before_umask = if executable { 0o777 } else { 0o666 };
-        return builder.permissions(Permissions::from_mode(mode_before_umask)).tempfile_in(folder);
+        return builder
+            .permissions(Permissions::from_mode(mode_before_umask))
+            .tempfile_in(folder);
     };
 
     let mut mode = old.mode() & 0o777;
@@ -64,19 +70,27 @@ fn create_named(folder: &Path, old: Option<&Metadata>, executable: bool) -> io::
     let named = builder.tempfile_in(folder)?;
     // These fail on file systems that have no owners or modes. The file then stays as it was made.
     _ = fchown(&named, None, Some(old.gid()));
-    _ = named.as_file().set_permissions(Permissions::from_mode(mode));
+    _ = named
+        .as_file()
+        .set_permissions(Permissions::from_mode(mode));
     _ = fchown(&named, Some(old.uid()), None);
     Ok(named)
 }
 
 #[cfg(not(unix))]
-fn create_named(folder: &Path, _old: Option<&Metadata>, _executable: bool) -> io::Result<NamedTempFile> {
+fn create_named(
+    folder: &Path,
+    _old: Option<&Metadata>,
+    _executable: bool,
+) -> io::Result<NamedTempFile> {
     Builder::new().prefix(".hclsim").tempfile_in(folder)
 }
 
 /// Renaming needs only the folder's permission, so the file's own has to be asked for.
 pub fn is_read_only(path: &Path) -> bool {
-    let Ok(metadata) = path.metadata() else { return false };
+    let Ok(metadata) = path.metadata() else {
+        return false;
+    };
     if !metadata.is_file() {
         return false;
     }

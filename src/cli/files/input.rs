@@ -26,7 +26,7 @@ pub fn forget_inputs() {
 }
 
 /// Whether this command has read the file at `path`, under any name.
-pub(super) fn was_read(path: &Path) -> bool {
+pub fn was_read(path: &Path) -> bool {
     inputs().iter().any(|input| is_same_file(input, path))
 }
 
@@ -51,7 +51,11 @@ pub(super) fn is_same_file(input: &Path, path: &Path) -> bool {
 
 /// `-` is standard input.
 pub fn read(path: &Path) -> Result<Source, Failure> {
-    let name = if is_standard_stream(path) { "<stdin>".to_owned() } else { shown(path) };
+    let name = if is_standard_stream(path) {
+        "<stdin>".to_owned()
+    } else {
+        shown(path)
+    };
     let bytes = match read_bytes(path) {
         Ok(bytes) => bytes,
         Err(error) => return Err(Failure::Read { name, error }),

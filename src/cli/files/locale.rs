@@ -12,5 +12,7 @@ pub fn language_hint() -> Option<LanguageHint> {
     }
     #[cfg(windows)]
     locales.extend(sys_locale::get_locales());
-    locales.iter().find_map(|locale| LanguageHint::of_locale(locale))
+    locales
+        .iter()
+        .find_map(|locale| LanguageHint::of_locale(locale))
 }

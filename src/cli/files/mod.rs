@@ -7,7 +7,7 @@ mod names;
 mod output;
 mod stream;
 
-pub use input::{forget_inputs, read, start_of};
+pub use input::{forget_inputs, read, start_of, was_read};
 pub use names::{folder_of, has_extension, is_standard_stream, shown};
 pub use output::{Output, replace};
 pub use stream::is_open_stream;

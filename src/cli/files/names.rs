@@ -17,8 +17,12 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    let Some(found) = path.extension() else { return false };
-    extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension))
+    let Some(found) = path.extension() else {
+        return false;
+    };
+    extensions
+        .iter()
+        .any(|extension| found.eq_ignore_ascii_case(extension))
 }
 
 /// `path`, and then each path that symbolic links lead to from it. The last need not exist.
@@ -26,7 +30,9 @@ pub(super) fn link_chain(path: &Path) -> Vec<PathBuf> {
     let mut chain = vec![path.to_owned()];
     let mut current = path.to_owned();
     for _ in 0..MOST_LINKS {
-        let Ok(target) = current.read_link() else { break };
+        let Ok(target) = current.read_link() else {
+            break;
+        };
         current = folder_of(&current).join(target);
         chain.push(current.clone());
     }
@@ -55,8 +61,7 @@ pub fn shown(path: &Path) -> String {
 
 fn steers_text(c: char) -> bool {
     let breaks_line = matches!(c, '\u{2028}' | '\u{2029}');
-    let sets_direction =
-        matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let sets_direction = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     c.is_control() || breaks_line || sets_direction
 }
 
@@ -73,7 +78,10 @@ mod tests {
     #[test]
     fn only_what_could_steer_a_terminal_is_escaped() {
         assert_eq!(shown(Path::new(r"我的 设计\é.hcl")), r"我的 设计\é.hcl");
-        assert_eq!(shown(Path::new("a\x1b[2J\n\u{9b}\u{202e}")), r"a\x1b[2J\x0a\xc2\x9b\xe2\x80\xae");
+        assert_eq!(
+            shown(Path::new("a\x1b[2J\n\u{9b}\u{202e}")),
+            r"a\x1b[2J\x0a\xc2\x9b\xe2\x80\xae"
+        );
     }
 
     #[cfg(unix)]

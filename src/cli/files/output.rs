@@ -45,7 +45,11 @@ impl Output<'_> {
         if is_standard_stream(self.path) {
             return Ok(());
         }
-        if self.inputs.iter().any(|input| is_same_file(input, self.path)) {
+        if self
+            .inputs
+            .iter()
+            .any(|input| is_same_file(input, self.path))
+        {
             return Err(source_refusal(self.path));
         }
         self.refuse_named(&HAND_WRITTEN)?;
@@ -57,7 +61,10 @@ impl Output<'_> {
         if is_open_stream(self.path) || !self.path.is_file() {
             return Ok(());
         }
-        if link_chain(self.path).iter().any(|name| has_extension(name, extensions)) {
+        if link_chain(self.path)
+            .iter()
+            .any(|name| has_extension(name, extensions))
+        {
             return Err(source_refusal(self.path));
         }
         Ok(())
@@ -75,7 +82,10 @@ impl Output<'_> {
             Ok(None) => atomic::replace(self.path, false, fill),
             Err(error) => Err(error),
         };
-        written.map_err(|error| Failure::Write { name: shown(self.path), error })
+        written.map_err(|error| Failure::Write {
+            name: shown(self.path),
+            error,
+        })
     }
 }
 
@@ -91,7 +101,10 @@ pub fn replace(
         Ok(None) => atomic::replace(path, executable, fill),
         Err(error) => Err(error),
     };
-    written.map_err(|error| Failure::Write { name: shown(path), error })
+    written.map_err(|error| Failure::Write {
+        name: shown(path),
+        error,
+    })
 }
 
 fn refuse_protected(path: &Path) -> Result<(), Failure> {
@@ -100,12 +113,18 @@ fn refuse_protected(path: &Path) -> Result<(), Failure> {
     }
     if !is_open_stream(path) && atomic::is_read_only(path) {
         let message = format!("{} is read-only", shown(path));
-        return Err(Failure::usage(message, "make it writable, or choose another name for the output"));
+        return Err(Failure::usage(
+            message,
+            "make it writable, or choose another name for the output",
+        ));
     }
     Ok(())
 }
 
 fn source_refusal(path: &Path) -> Failure {
-    let message = format!("{} is a source file, and hclsim never overwrites one", shown(path));
+    let message = format!(
+        "{} is a source file, and hclsim never overwrites one",
+        shown(path)
+    );
     Failure::usage(message, "choose another name for the output")
 }

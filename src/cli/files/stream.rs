@@ -36,7 +36,9 @@ impl Stream {
     }
 
     fn open_descriptor(descriptor: &Path) -> io::Result<Self> {
-        let is_ours = Path::new("/dev/fd").canonicalize().is_ok_and(|ours| ours == folder_of(descriptor));
+        let is_ours = Path::new("/dev/fd")
+            .canonicalize()
+            .is_ok_and(|ours| ours == folder_of(descriptor));
         if is_ours && descriptor.ends_with("1") {
             return Ok(Self::Stdout);
         }

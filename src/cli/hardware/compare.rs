@@ -6,11 +6,10 @@ use std::path::PathBuf;
 use super::timing::{TimingFlags, agrees_with_the_isa};
 use crate::cli::failure::{Exit, Failure, show};
 use crate::cli::files;
-use crate::cli::inputs::DesignFlags;
+use crate::cli::inputs::{DesignFlags, Loaded};
 use crate::datapath::Bundled;
 use crate::isa::Program;
-use crate::report::compare;
-use crate::report::json;
+use crate::report::{compare, json};
 use crate::source::Source;
 use crate::timing::{ComparedDesign, Comparison};
 
@@ -41,11 +40,21 @@ impl Arguments {
             if designs.is_empty() {
                 show(&program.source, &program.warnings);
             }
-            let timing = self.timing.analyse((&design).into(), &delays)?;
-            let performance = self.timing.run_program(&design, &image, &timing);
-            let is_right = agrees_with_the_isa(&design, &image, &performance);
-            let name = design.source.name().to_owned();
-            designs.push(ComparedDesign { name, timing, performance, is_right });
+            let loaded = Loaded {
+                design,
+                program,
+                image,
+            };
+            let timing = self.timing.analyse((&loaded.design).into(), &delays)?;
+            let performance = self.timing.run_program(&loaded, &timing)?;
+            let is_right = agrees_with_the_isa(&loaded, &performance);
+            let name = loaded.design.source.name().to_owned();
+            designs.push(ComparedDesign {
+                name,
+                timing,
+                performance,
+                is_right,
+            });
         }
         let comparison = Comparison::new(designs);
         if self.timing.json {
@@ -58,8 +67,12 @@ impl Arguments {
 
     /// Every other command takes the design first.
     fn check_argument_order(&self) -> Result<(), Failure> {
-        let is_bundled = !self.program.exists() && self.program.to_str().and_then(Bundled::named).is_some();
-        let is_hcl = self.program.extension().is_some_and(|extension| extension == "hcl");
+        let is_bundled =
+            !self.program.exists() && self.program.to_str().and_then(Bundled::named).is_some();
+        let is_hcl = self
+            .program
+            .extension()
+            .is_some_and(|extension| extension == "hcl");
         if is_bundled || is_hcl {
             let message = format!("{} is a design, not a program", files::shown(&self.program));
             let help = "here the program comes first: `hclsim compare PROGRAM DESIGN...`";

@@ -29,7 +29,12 @@ pub struct Arguments {
     #[command(flatten)]
     adder: AdderFlag,
     /// Where to write [default: standard output]
-    #[arg(short = 'o', value_name = "OUT", default_value = "-", hide_default_value = true)]
+    #[arg(
+        short = 'o',
+        value_name = "OUT",
+        default_value = "-",
+        hide_default_value = true
+    )]
     output: PathBuf,
     #[command(flatten)]
     flags: DesignFlags,
@@ -37,10 +42,14 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        if let Some(extension) = self.output.extension().and_then(|extension| extension.to_str())
+        if let Some(extension) = self
+            .output
+            .extension()
+            .and_then(|extension| extension.to_str())
             && PICTURE_EXTENSIONS.contains(&extension)
         {
-            let help = format!("let Graphviz draw it: `hclsim graph ... | dot -T{extension} -o FILE`");
+            let help =
+                format!("let Graphviz draw it: `hclsim graph ... | dot -T{extension} -o FILE`");
             return Err(Failure::usage("graph writes DOT text, not a picture", help));
         }
         let input = HardwareInput::load(&self.flags, &self.design, None)?;
@@ -48,14 +57,20 @@ impl Arguments {
             Some(signal) => self.draw_signal(input.hardware().circuit, signal)?,
             None => self.draw_all(input.hardware())?,
         };
-        let output = Output { path: &self.output, inputs: &[&self.design] };
+        let output = Output {
+            path: &self.output,
+            inputs: &[&self.design],
+        };
         output.write(out, |file| file.write_all(text.as_bytes()))?;
         Ok(Exit::Done)
     }
 
     fn draw_all(&self, hardware: Hardware) -> Result<String, Failure> {
         if self.gates {
-            Ok(dot::all_gates(hardware, &timing::lower(hardware, self.adder.adder())?))
+            Ok(dot::all_gates(
+                hardware,
+                &timing::lower(hardware, self.adder.adder())?,
+            ))
         } else {
             Ok(dot::design(hardware))
         }
@@ -64,7 +79,10 @@ impl Arguments {
     fn draw_signal(&self, circuit: &Circuit, argument: &str) -> Result<String, Failure> {
         let (signal, bit) = self.find_signal_and_bit(circuit, argument)?;
         if self.gates {
-            Ok(dot::signal_gates(circuit, &SignalGates::new(circuit, signal, bit, self.adder.adder())?))
+            Ok(dot::signal_gates(
+                circuit,
+                &SignalGates::new(circuit, signal, bit, self.adder.adder())?,
+            ))
         } else {
             Ok(dot::signal(circuit, &Excerpt::new(circuit, signal)))
         }
@@ -76,12 +94,18 @@ impl Arguments {
         circuit: &Circuit,
         argument: &str,
     ) -> Result<(SignalId, Option<u32>), Failure> {
-        let Some((name, bit)) = argument.strip_suffix(']').and_then(|text| text.split_once('[')) else {
+        let Some((name, bit)) = argument
+            .strip_suffix(']')
+            .and_then(|text| text.split_once('['))
+        else {
             return Ok((find_signal(circuit, argument)?, None));
         };
         let signal = find_signal(circuit, name)?;
         if !self.gates {
-            return Err(Failure::usage("a single bit is drawn only as gates", "add --gates"));
+            return Err(Failure::usage(
+                "a single bit is drawn only as gates",
+                "add --gates",
+            ));
         }
         let width = circuit.netlist.width(circuit.signals[signal].node);
         match bit.parse() {

@@ -13,7 +13,11 @@ pub enum HardwareInput {
 }
 
 impl HardwareInput {
-    pub fn load(flags: &DesignFlags, design: &Path, program: Option<&Path>) -> Result<Self, Failure> {
+    pub fn load(
+        flags: &DesignFlags,
+        design: &Path,
+        program: Option<&Path>,
+    ) -> Result<Self, Failure> {
         if let Some(program) = program {
             return Ok(Self::Running(Box::new(flags.load(design, program)?)));
         }

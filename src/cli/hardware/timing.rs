@@ -6,15 +6,15 @@ use std::path::PathBuf;
 use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
-use crate::cli::inputs::{DesignFlags, number};
-use crate::cli::simulate::DEFAULT_LIMIT;
+use crate::cli::inputs::{DesignFlags, Loaded, number};
+use crate::cli::simulate::{DEFAULT_LIMIT, run_to_limit};
 use crate::cli::{files, progress};
-use crate::datapath::{Design, Hardware};
+use crate::datapath::Hardware;
 use crate::engine::EngineKind;
 use crate::report::json;
 use crate::report::timing::{TimedRun, TimingReport};
 use crate::timing::{Delays, Performance, StaticTiming};
-use crate::trace::Run;
+
 use crate::verify;
 
 #[derive(clap::Args)]
@@ -64,17 +64,31 @@ impl TimingFlags {
         Ok(StaticTiming::new(hardware, self.adder.adder(), delays)?)
     }
 
-    pub fn run_program(&self, design: &Design, image: &[u8], timing: &StaticTiming) -> Performance {
-        let outcome = progress::finish(Run::start(design, image, EngineKind::default()), self.limit);
+    pub fn run_program(
+        &self,
+        loaded: &Loaded,
+        timing: &StaticTiming,
+    ) -> Result<Performance, Failure> {
+        let outcome = run_to_limit(loaded, EngineKind::default(), Some(self.limit))?;
         if outcome.interrupted {
             progress::pass_on_interrupt();
         }
-        Performance::new(design, timing.path.period, outcome)
+        Ok(Performance::new(
+            &loaded.design,
+            timing.path.period,
+            outcome,
+        ))
     }
 }
 
-pub fn agrees_with_the_isa(design: &Design, image: &[u8], performance: &Performance) -> bool {
-    verify::check(design, image, EngineKind::default(), &performance.outcome).passed
+pub fn agrees_with_the_isa(loaded: &Loaded, performance: &Performance) -> bool {
+    verify::check(
+        &loaded.design,
+        &loaded.image,
+        EngineKind::default(),
+        &performance.outcome,
+    )
+    .passed
 }
 
 impl Arguments {
@@ -82,15 +96,22 @@ impl Arguments {
         let input = HardwareInput::load(&self.flags, &self.design, self.program.as_deref())?;
         let hardware = input.hardware();
         let timing = self.timing.analyse(hardware, &self.timing.delays()?)?;
-        let mut report = TimingReport { hardware, timing: &timing, run: None };
+        let mut report = TimingReport {
+            hardware,
+            timing: &timing,
+            run: None,
+        };
         if let Some(loaded) = input.loaded() {
-            let performance = self.timing.run_program(&loaded.design, &loaded.image, &timing);
-            if !agrees_with_the_isa(&loaded.design, &loaded.image, &performance) {
+            let performance = self.timing.run_program(loaded, &timing)?;
+            if !agrees_with_the_isa(loaded, &performance) {
                 tell(
                     "warning: this design gets the program wrong, so its run time means little; -t shows where\n",
                 );
             }
-            report.run = Some(TimedRun { places: loaded.places(), performance });
+            report.run = Some(TimedRun {
+                places: loaded.places(),
+                performance,
+            });
         }
         if self.timing.json {
             json::write(out, &report.json())?;

@@ -36,13 +36,26 @@ impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         if files::is_standard_stream(&self.folder) || self.folder.is_file() {
             let message = format!("{} is not a folder", files::shown(&self.folder));
-            return Err(Failure::usage(message, "Verilog takes several files; name a folder with -o"));
+            return Err(Failure::usage(
+                message,
+                "Verilog takes several files; name a folder with -o",
+            ));
         }
         let input = HardwareInput::load(&self.flags, &self.design, self.program.as_deref())?;
         let hardware = input.hardware();
         let image = input.loaded().map(|loaded| &loaded.image[..]);
-        let gates = if self.gates { Some(timing::lower(hardware, self.adder.adder())?) } else { None };
-        let files = VerilogExport { hardware, gates: gates.as_ref(), image, limit: DEFAULT_LIMIT }.files();
+        let gates = if self.gates {
+            Some(timing::lower(hardware, self.adder.adder())?)
+        } else {
+            None
+        };
+        let files = VerilogExport {
+            hardware,
+            gates: gates.as_ref(),
+            image,
+            limit: DEFAULT_LIMIT,
+        }
+        .files();
         self.write(&files, out)?;
         let names = listed(files.iter().map(|file| file.name), "and");
         let folder = files::shown(&self.folder);
@@ -57,18 +70,31 @@ impl Arguments {
     fn write(&self, files: &[VerilogFile], out: &mut dyn Write) -> Result<(), Failure> {
         let mut paths = files.iter().map(|file| self.folder.join(file.name));
         if let Some(path) = paths.find(|path| path.exists() && !is_ours(path)) {
-            let message = format!("{} was not written by hclsim, so it stays", files::shown(&path));
+            let message = format!(
+                "{} was not written by hclsim, so it stays",
+                files::shown(&path)
+            );
             return Err(Failure::usage(message, "choose another folder"));
         }
-        let failed = |path: &Path, error| Failure::Write { name: files::shown(path), error };
+        let failed = |path: &Path, error| Failure::Write {
+            name: files::shown(path),
+            error,
+        };
         fs::create_dir_all(&self.folder).map_err(|error| failed(&self.folder, error))?;
         for name in FILE_NAMES {
             let path = self.folder.join(name);
             if let Some(file) = files.iter().find(|file| file.name == name) {
-                Output { path: &path, inputs: &[] }.write(out, |to| to.write_all(&file.text))?;
+                Output {
+                    path: &path,
+                    inputs: &[],
+                }
+                .write(out, |to| to.write_all(&file.text))?;
             } else if is_ours(&path) {
                 // It may have been edited since, so it is not for us to remove.
-                tell(&format!("note: {} is left from an earlier export\n", files::shown(&path)));
+                tell(&format!(
+                    "note: {} is left from an earlier export\n",
+                    files::shown(&path)
+                ));
             }
         }
         Ok(())

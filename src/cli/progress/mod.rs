@@ -21,7 +21,10 @@ const BEFORE_SHOWING: Duration = Duration::from_millis(500);
 pub fn finish(mut run: Run, limit: u64) -> Outcome {
     let interrupted = advance_in_slices(&mut run, limit);
     let cycles = if interrupted { run.cycle() + 1 } else { limit };
-    Outcome { interrupted, ..run.finish(cycles) }
+    Outcome {
+        interrupted,
+        ..run.finish(cycles)
+    }
 }
 
 /// Returns whether Ctrl-C stopped the run.

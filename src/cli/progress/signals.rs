@@ -54,8 +54,15 @@ pub struct HeldSignals {
 #[cfg(unix)]
 impl HeldSignals {
     pub fn hold() -> Self {
-        let signals = SigSet::from_iter([Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP, Signal::SIGQUIT]);
-        Self { blocked_before: signals.thread_swap_mask(SigmaskHow::SIG_BLOCK).ok() }
+        let signals = SigSet::from_iter([
+            Signal::SIGINT,
+            Signal::SIGTERM,
+            Signal::SIGHUP,
+            Signal::SIGQUIT,
+        ]);
+        Self {
+            blocked_before: signals.thread_swap_mask(SigmaskHow::SIG_BLOCK).ok(),
+        }
     }
 }
 

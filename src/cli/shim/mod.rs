@@ -15,7 +15,12 @@ use crate::datapath::Datapath;
 use crate::isa::WordSize;
 
 /// How programs start on Linux, on macOS (for one processor or several) and on Windows.
-const PROGRAM_MAGIC: [&[u8]; 4] = [b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90"];
+const PROGRAM_MAGIC: [&[u8]; 4] = [
+    b"\x7fELF",
+    b"\xcf\xfa\xed\xfe",
+    b"\xca\xfe\xba\xbe",
+    b"MZ\x90",
+];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -39,27 +44,41 @@ impl Arguments {
 
         if files::is_open_stream(&self.output) {
             let text = script_text(Language::Shell, &command)?;
-            Output { path: &self.output, inputs: &[] }.write(out, |stream| stream.write_all(&text))?;
+            Output {
+                path: &self.output,
+                inputs: &[],
+            }
+            .write(out, |stream| stream.write_all(&text))?;
             return Ok(Exit::Done);
         }
 
         // Neither script is written unless both may be.
         let mut scripts = Vec::new();
         for (path, language) in scripts_for(&self.output, cfg!(windows)) {
-            Output { path: &path, inputs: &[&hclsim] }.check()?;
+            Output {
+                path: &path,
+                inputs: &[&hclsim],
+            }
+            .check()?;
             refuse_other_text(&path)?;
             scripts.push((path, script_text(language, &command)?));
         }
         for (path, text) in scripts {
             files::replace(&path, true, |file| file.write_all(&text))?;
-            writeln!(out, "Wrote {}, which stands in for {}.", files::shown(&path), self.tool.name())?;
+            writeln!(
+                out,
+                "Wrote {}, which stands in for {}.",
+                files::shown(&path),
+                self.tool.name()
+            )?;
         }
         Ok(Exit::Done)
     }
 
     /// The words that the script runs, before its own arguments.
     fn command(&self, hclsim: &Path, design: Option<&Path>) -> Vec<OsString> {
-        let mut words: Vec<OsString> = vec![hclsim.into(), "stand-in".into(), self.tool.name().into()];
+        let mut words: Vec<OsString> =
+            vec![hclsim.into(), "stand-in".into(), self.tool.name().into()];
         if let Some(design) = design {
             words.push("--design".into());
             words.push(stored_name(design));
@@ -72,7 +91,11 @@ impl Arguments {
 
     /// Where the shim will be.
     fn folder(&self) -> &Path {
-        if files::is_open_stream(&self.output) { Path::new(".") } else { files::folder_of(&self.output) }
+        if files::is_open_stream(&self.output) {
+            Path::new(".")
+        } else {
+            files::folder_of(&self.output)
+        }
     }
 
     /// The design to store. For yas and yis a design only settles the word size.
@@ -81,7 +104,7 @@ impl Arguments {
             match &self.design {
                 Some(name) => self.flags.isa.bits = Some(self.flags.design(name)?.word),
                 // A mistake in `--isa` should show now, and not each time the shim runs.
-                None => _ = self.flags.isa.catalogue(None, None)?,
+                None => _ = self.flags.isa.course_at(self.folder())?,
             }
             return Ok(None);
         }
@@ -92,32 +115,56 @@ impl Arguments {
         };
         let design = self.flags.design(&name)?;
         let datapath = design.datapath;
-        let simulator = if datapath == Datapath::Pipe { Tool::Psim } else { Tool::Ssim };
+        let simulator = if datapath == Datapath::Pipe {
+            Tool::Psim
+        } else {
+            Tool::Ssim
+        };
         if self.tool != simulator {
             let file = design.source.name();
-            let message = format!("{file} is a {datapath} design, which {} does not run", self.tool.name());
-            return Err(Failure::usage(message, format!("use `hclsim shim {}`", simulator.name())));
+            let message = format!(
+                "{file} is a {datapath} design, which {} does not run",
+                self.tool.name()
+            );
+            return Err(Failure::usage(
+                message,
+                format!("use `hclsim shim {}`", simulator.name()),
+            ));
         }
         Ok(Some(name))
     }
 
     /// The book's design for this simulator, in the word size of the handout around the shim.
     fn standard_design(&self) -> Result<PathBuf, Failure> {
-        let handout = self.flags.isa.catalogue(Some(self.folder()), None)?;
-        let word = self.flags.isa.bits.or(handout.header_word());
-        let edition = if word == Some(WordSize::Bits32) { "y86-32/" } else { "" };
-        let design = if self.tool == Tool::Psim { "pipe-std" } else { "seq-std" };
+        let handout = self.flags.isa.course_at(self.folder())?.options;
+        let word = handout.word.or(handout.catalogue.header_word());
+        let edition = if word == Some(WordSize::Bits32) {
+            "y86-32/"
+        } else {
+            ""
+        };
+        let design = if self.tool == Tool::Psim {
+            "pipe-std"
+        } else {
+            "seq-std"
+        };
         Ok(format!("{edition}{design}").into())
     }
 }
 
 /// A file by its full path, since a shim runs from any folder. Anything else is a bundled name.
 fn stored_name(path: &Path) -> OsString {
-    if path.is_file() { absolute(path) } else { path.into() }
+    if path.is_file() {
+        absolute(path)
+    } else {
+        path.into()
+    }
 }
 
 fn absolute(path: &Path) -> OsString {
-    std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).into()
+    std::path::absolute(path)
+        .unwrap_or_else(|_| path.to_owned())
+        .into()
 }
 
 /// Windows gets two: a batch file for its own shells, and a shell script for Git Bash and MSYS.
@@ -134,7 +181,10 @@ fn scripts_for(output: &Path, on_windows: bool) -> Vec<(PathBuf, Language)> {
 
 fn script_text(language: Language, command: &[OsString]) -> Result<Vec<u8>, Failure> {
     script::text(language, command).map_err(|unquotable| {
-        let message = format!("a batch file cannot hold the name {}", files::shown(unquotable.as_ref()));
+        let message = format!(
+            "a batch file cannot hold the name {}",
+            files::shown(unquotable.as_ref())
+        );
         Failure::usage(message, "rename it, using only printable characters")
     })
 }
@@ -145,8 +195,14 @@ fn refuse_other_text(path: &Path) -> Result<(), Failure> {
     if start.is_empty() || is_compiled || script::is_shim(&start) {
         return Ok(());
     }
-    let message = format!("{} is a text file that hclsim did not write", files::shown(path));
-    Err(Failure::usage(message, "a shim replaces only a compiled tool or another shim"))
+    let message = format!(
+        "{} is a text file that hclsim did not write",
+        files::shown(path)
+    );
+    Err(Failure::usage(
+        message,
+        "a shim replaces only a compiled tool or another shim",
+    ))
 }
 
 #[cfg(test)]
@@ -157,7 +213,10 @@ mod tests {
     fn windows_gets_a_batch_file_beside_the_shell_script() {
         let shell = (PathBuf::from("pipe/psim"), Language::Shell);
         let batch = (PathBuf::from("pipe/psim.cmd"), Language::Batch);
-        assert_eq!(scripts_for(Path::new("pipe/psim"), true), [shell.clone(), batch.clone()]);
+        assert_eq!(
+            scripts_for(Path::new("pipe/psim"), true),
+            [shell.clone(), batch.clone()]
+        );
         assert_eq!(scripts_for(Path::new("pipe/psim"), false), [shell]);
         assert_eq!(scripts_for(Path::new("pipe/psim.cmd"), true), [batch]);
     }

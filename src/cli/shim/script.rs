@@ -49,7 +49,9 @@ fn batch_file(command: &[OsString]) -> Result<String, &OsStr> {
     let mut words = Vec::new();
     for word in command {
         match word.to_str() {
-            Some(text) if !text.contains(|c: char| c.is_ascii_control()) => words.push(batch_word(text)),
+            Some(text) if !text.contains(|c: char| c.is_ascii_control()) => {
+                words.push(batch_word(text))
+            }
             _ => return Err(word),
         }
     }
@@ -65,7 +67,9 @@ fn batch_file(command: &[OsString]) -> Result<String, &OsStr> {
         lines.push(format!("{command} -- %*"));
     } else {
         // cmd reads each line in the console's code page, so that is UTF-8 for just one line.
-        lines.push(format!(r#"for /f "tokens=2 delims=:." %%p in ('{CHCP} ^<nul') do set hclsim_page=%%p"#));
+        lines.push(format!(
+            r#"for /f "tokens=2 delims=:." %%p in ('{CHCP} ^<nul') do set hclsim_page=%%p"#
+        ));
         lines.push(format!("{CHCP} 65001 <nul >nul"));
         lines.push(format!("set hclsim_command={command}"));
         lines.push(format!("{CHCP} %hclsim_page% <nul >nul"));
@@ -111,14 +115,21 @@ mod tests {
 
     #[test]
     fn a_shell_script_quotes_every_word() {
-        let expected =
-            "#!/bin/sh\n# Written by `hclsim shim`.\nexec '/my bin/hclsim' 'it'\\''s $x' -- \"$@\"\n";
-        assert_eq!(script(Language::Shell, &["/my bin/hclsim", "it's $x"]), expected);
+        let expected = "#!/bin/sh\n# Written by `hclsim shim`.\nexec '/my bin/hclsim' 'it'\\''s $x' -- \"$@\"\n";
+        assert_eq!(
+            script(Language::Shell, &["/my bin/hclsim", "it's $x"]),
+            expected
+        );
     }
 
     #[test]
     fn a_batch_file_quotes_every_word() {
-        let words = [r"C:\R&D (new)\hclsim.exe", r"C:\%PATH%\a^b!c!.hcl", r"D:\", r#"a\"&b"#];
+        let words = [
+            r"C:\R&D (new)\hclsim.exe",
+            r"C:\%PATH%\a^b!c!.hcl",
+            r"D:\",
+            r#"a\"&b"#,
+        ];
         let expected = [
             "@echo off",
             "rem Written by `hclsim shim`.",
@@ -148,6 +159,9 @@ mod tests {
 
     #[test]
     fn a_batch_file_cannot_hold_a_line_break() {
-        assert_eq!(text(Language::Batch, &["a\nb".into()]), Err(OsStr::new("a\nb")));
+        assert_eq!(
+            text(Language::Batch, &["a\nb".into()]),
+            Err(OsStr::new("a\nb"))
+        );
     }
 }

@@ -76,7 +76,10 @@ fn split_outside_quotes(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<
         quotes.read(c);
         quotes.open.is_none() && is_separator(c)
     });
-    pieces.map(str::trim).filter(|piece| !piece.is_empty()).collect()
+    pieces
+        .map(str::trim)
+        .filter(|piece| !piece.is_empty())
+        .collect()
 }
 
 fn without_quotes(word: &str) -> String {
@@ -109,10 +112,18 @@ impl Quotes {
 }
 
 fn starts(words: &[OsString]) -> bool {
-    let Some((program, arguments)) = words.split_first() else { return false };
+    let Some((program, arguments)) = words.split_first() else {
+        return false;
+    };
     let mut command = Command::new(program);
-    command.args(arguments).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-    let Ok(mut child) = command.spawn() else { return false };
+    command
+        .args(arguments)
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
+    let Ok(mut child) = command.spawn() else {
+        return false;
+    };
 
     let start = Instant::now();
     while start.elapsed() < TIME_TO_FAIL {
@@ -143,8 +154,14 @@ mod tests {
     #[test]
     fn the_page_replaces_its_mark_or_comes_last() {
         let words = |entry| command_words(entry, PAGE.as_ref());
-        assert_eq!(words("firefox  -P 'my \"own\"'"), ["firefox", "-P", "my \"own\"", PAGE]);
-        assert_eq!(words("chrome --app=%s $HOME"), ["chrome", "--app=my %s page.html", "$HOME"]);
+        assert_eq!(
+            words("firefox  -P 'my \"own\"'"),
+            ["firefox", "-P", "my \"own\"", PAGE]
+        );
+        assert_eq!(
+            words("chrome --app=%s $HOME"),
+            ["chrome", "--app=my %s page.html", "$HOME"]
+        );
     }
 
     #[test]

@@ -9,7 +9,8 @@ use crate::cli::inputs::{DesignFlags, Loaded, number};
 use crate::cli::simulate::run_to_limit;
 use crate::engine::EngineKind;
 use crate::trace::{Outcome, Timeline};
-use crate::view::{diagram, stages};
+use crate::view::diagram;
+use crate::view::stages::StageTables;
 use crate::{report, verify};
 
 #[derive(clap::Subcommand)]
@@ -28,7 +29,12 @@ pub enum Command {
     /// Draw instructions against cycles, with stalls, bubbles and forwarding
     Diagram {
         /// Write it to a file: as SVG if the name ends in .svg, else as text
-        #[arg(short = 'o', value_name = "FILE", default_value = "-", hide_default_value = true)]
+        #[arg(
+            short = 'o',
+            value_name = "FILE",
+            default_value = "-",
+            hide_default_value = true
+        )]
         output: PathBuf,
         #[command(flatten)]
         subject: Subject,
@@ -67,9 +73,18 @@ impl Subject {
 impl Command {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         match self {
-            Self::View { output, check: reports, subject } => {
+            Self::View {
+                output,
+                check: reports,
+                subject,
+            } => {
                 let (loaded, outcome) = subject.run()?;
-                let check = verify::check(&loaded.design, &loaded.image, EngineKind::default(), &outcome);
+                let check = verify::check(
+                    &loaded.design,
+                    &loaded.image,
+                    EngineKind::default(),
+                    &outcome,
+                );
                 let page = page::new(&loaded, &outcome, &check, subject.window)?;
                 let output = Output {
                     path: output.as_deref().map_or_else(page::usual_path, Ok)?,
@@ -79,28 +94,48 @@ impl Command {
                 if !files::is_standard_stream(output.path) {
                     writeln!(out, "Wrote {}", files::shown(output.path))?;
                     if reports {
-                        report::check::write(out, loaded.places(), &outcome, &check)?;
+                        report::check::write(
+                            out,
+                            loaded.places(),
+                            &outcome,
+                            &check,
+                            &subject.flags.command_words(&loaded),
+                        )?;
                     }
                 }
                 return Ok(Exit::of_check(check.passed || !reports));
             }
             Self::Diagram { output, subject } => {
                 let (loaded, outcome) = subject.run()?;
-                let cycles = subject.window.within(outcome.cycles, SHORT, "the diagram")?;
+                let cycles = subject
+                    .window
+                    .within(outcome.cycles, SHORT, "the diagram")?;
                 let timeline = Timeline::of(&loaded.design, &loaded.image, &cycles);
-                let is_svg =
-                    output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
-                let write = if is_svg { diagram::svg::write } else { diagram::text::write };
-                Output { path: &output, inputs: &subject.inputs() }
-                    .write(out, |file| write(file, loaded.places(), &timeline))?;
+                let is_svg = output
+                    .extension()
+                    .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+                let write = if is_svg {
+                    diagram::svg::write
+                } else {
+                    diagram::text::write
+                };
+                Output {
+                    path: &output,
+                    inputs: &subject.inputs(),
+                }
+                .write(out, |file| write(file, loaded.places(), &timeline))?;
             }
             Self::Stages(subject) => {
                 let (loaded, outcome) = subject.run()?;
-                stages::write(
-                    out,
-                    loaded.places(),
-                    &subject.window.within(outcome.cycles, SHORT, "the list of stages")?,
-                )?;
+                let cycles = subject
+                    .window
+                    .within(outcome.cycles, SHORT, "the list of stages")?;
+                let mut tables = StageTables::new(loaded.places());
+                let timeline =
+                    Timeline::observing(&loaded.design, &loaded.image, &cycles, |moment| {
+                        tables.observe(moment)
+                    });
+                tables.write(out, &timeline)?;
             }
         }
         Ok(Exit::Done)

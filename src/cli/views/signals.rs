@@ -22,7 +22,12 @@ pub struct ViewFlags {
     #[arg(short = 'g')]
     graphical: bool,
     /// Print these signals in each cycle
-    #[arg(long, value_name = "A,B,...", value_delimiter = ',', conflicts_with = "json")]
+    #[arg(
+        long,
+        value_name = "A,B,...",
+        value_delimiter = ',',
+        conflicts_with = "json"
+    )]
     watch: Vec<String>,
     /// Write every signal as a waveform, for GTKWave or Surfer
     #[arg(long, value_name = "FILE")]
@@ -58,10 +63,17 @@ impl ViewFlags {
             ));
         }
         if self.vcd.is_some() && self.vcd == self.wavedrom {
-            return Err(Failure::usage("--vcd and --wavedrom name the same file", "give each its own"));
+            return Err(Failure::usage(
+                "--vcd and --wavedrom name the same file",
+                "give each its own",
+            ));
         }
-        self.files().try_for_each(|path| Output { path, inputs }.check())?;
-        self.watch.iter().map(|name| find_signal(&loaded.design, name.trim())).collect()
+        self.files()
+            .try_for_each(|path| Output { path, inputs }.check())?;
+        self.watch
+            .iter()
+            .map(|name| find_signal(&loaded.design, name.trim()))
+            .collect()
     }
 
     pub fn show(
@@ -72,7 +84,14 @@ impl ViewFlags {
     ) -> Result<(), Failure> {
         let (loaded @ Loaded { design, image, .. }, engine, outcome) = run;
         if !watched.is_empty() {
-            let size = if self.wavedrom.is_some() { SHORT } else { Size { most: u64::MAX, ..SHORT } };
+            let size = if self.wavedrom.is_some() {
+                SHORT
+            } else {
+                Size {
+                    most: u64::MAX,
+                    ..SHORT
+                }
+            };
             let cycles = self.window.within(outcome.cycles, size, "--watch")?;
             let samples = || Samples::new(design, image, engine, watched, &cycles);
             if let Some(path) = &self.wavedrom {
@@ -83,12 +102,23 @@ impl ViewFlags {
             }
         }
         if let Some(path) = &self.vcd {
-            let cycles =
-                self.window.within(outcome.cycles, Size { usual: u64::MAX, most: u64::MAX }, "--vcd")?;
+            let cycles = self.window.within(
+                outcome.cycles,
+                Size {
+                    usual: u64::MAX,
+                    most: u64::MAX,
+                },
+                "--vcd",
+            )?;
             let all: Vec<SignalId> = design.signal_ids().collect();
-            Output { path, inputs: &[] }
-                .write(out, |file| vcd::write(file, Samples::new(design, image, engine, &all, &cycles)))?;
+            Output { path, inputs: &[] }.write(out, |file| {
+                vcd::write(file, Samples::new(design, image, engine, &all, &cycles))
+            })?;
         }
-        if self.graphical { open_page(loaded, Some(outcome.cycles), self.window) } else { Ok(()) }
+        if self.graphical {
+            open_page(loaded, Some(outcome.cycles), self.window)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -11,7 +11,10 @@ pub struct Size {
 }
 
 /// For a view that is built in memory and read by a person.
-pub const SHORT: Size = Size { usual: 200, most: 100_000 };
+pub const SHORT: Size = Size {
+    usual: 200,
+    most: 100_000,
+};
 
 #[derive(Clone, Copy, Default, clap::Args)]
 pub struct Window {
@@ -29,10 +32,18 @@ impl Window {
     }
 
     /// The cycles to show of a run that has `length`. It says so if it leaves out more than it was asked to.
-    pub fn within(self, length: u64, size: Size, view: &str) -> Result<RangeInclusive<u64>, Failure> {
+    pub fn within(
+        self,
+        length: u64,
+        size: Size,
+        view: &str,
+    ) -> Result<RangeInclusive<u64>, Failure> {
         let (from, last) = (self.from.unwrap_or(0), length - 1);
         if let Some(to) = self.to.filter(|&to| to < from) {
-            return Err(Failure::usage(format!("--to {to} is before --from {from}"), "swap them"));
+            return Err(Failure::usage(
+                format!("--to {to} is before --from {from}"),
+                "swap them",
+            ));
         }
         if from > last {
             return Err(Failure::usage(
@@ -40,10 +51,16 @@ impl Window {
                 format!("it has cycles 0 to {last}"),
             ));
         }
-        let to = self.to.unwrap_or(from.saturating_add(size.usual - 1)).min(last);
+        let to = self
+            .to
+            .unwrap_or(from.saturating_add(size.usual - 1))
+            .min(last);
         if to - from >= size.most {
             let message = format!("{view} can show at most {} cycles", size.most);
-            return Err(Failure::usage(message, "bring --from and --to closer; --vcd has no limit"));
+            return Err(Failure::usage(
+                message,
+                "bring --from and --to closer; --vcd has no limit",
+            ));
         }
         if self.to.is_none() && to < last {
             tell(&format!(

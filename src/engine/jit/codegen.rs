@@ -87,7 +87,14 @@ pub fn generate<'a>(
 
     builder.switch_to_block(entry);
     let emitter = Emitter::new(builder, spec.netlist, spec.constant_read, bases);
-    let mut generator = CodeGenerator { spec, emitter, depths, headers, exit, pending: Vec::new() };
+    let mut generator = CodeGenerator {
+        spec,
+        emitter,
+        depths,
+        headers,
+        exit,
+        pending: Vec::new(),
+    };
     generator.fill_entry(position);
     for state in 0..generator.headers.len() {
         generator.fill_header(state, longest_path);
@@ -155,7 +162,9 @@ impl<'a> CodeGenerator<'a> {
 
     /// No path from a header takes more than `longest_path` edges to reach the next.
     fn fill_header(&mut self, state: StateId, longest_path: u64) {
-        let Some(header) = self.headers[state] else { return };
+        let Some(header) = self.headers[state] else {
+            return;
+        };
         self.emitter.builder.switch_to_block(header);
         let parameters = self.emitter.builder.block_params(header);
         let data = parameters[1..].iter().copied().map(Unknown).collect();
@@ -164,11 +173,23 @@ impl<'a> CodeGenerator<'a> {
         let has_too_few_edges = self.emitter.is_below(path.edges_left, longest_path);
         let side_exit = self.emitter.builder.create_block();
         let body = self.emitter.builder.create_block();
-        self.emitter.builder.ins().brif(has_too_few_edges, side_exit, &[], body, &[]);
+        self.emitter
+            .builder
+            .ins()
+            .brif(has_too_few_edges, side_exit, &[], body, &[]);
         self.fill_side_exit(side_exit, &path);
 
-        self.pending.push(PendingBlock { block: body, vertex: self.spec.graph.first_vertex(state), path });
-        while let Some(PendingBlock { block, vertex, path }) = self.pending.pop() {
+        self.pending.push(PendingBlock {
+            block: body,
+            vertex: self.spec.graph.first_vertex(state),
+            path,
+        });
+        while let Some(PendingBlock {
+            block,
+            vertex,
+            path,
+        }) = self.pending.pop()
+        {
             self.emitter.builder.switch_to_block(block);
             self.follow(vertex, path);
         }
@@ -182,12 +203,20 @@ impl<'a> CodeGenerator<'a> {
         for (update, &operand) in self.spec.data.iter().zip(&data) {
             evaluator.set(update.output, operand);
         }
-        CyclePath { state, edges_left, data, evaluator, bounds: Vec::new() }
+        CyclePath {
+            state,
+            edges_left,
+            data,
+            evaluator,
+            bounds: Vec::new(),
+        }
     }
 
     /// Emits whatever the path has not yet computed of a node.
     fn evaluate(&mut self, path: &mut CyclePath, node: NodeId) -> IrValue {
-        path.evaluator.evaluate(node, |id, operands| self.emitter.node(id, operands, &path.bounds))
+        path.evaluator.evaluate(node, |id, operands| {
+            self.emitter.node(id, operands, &path.bounds)
+        })
     }
 
     /// Goes on until the current block ends.
@@ -206,7 +235,12 @@ impl<'a> CodeGenerator<'a> {
                 Vertex::ClockEdge(next_state) => {
                     let data = self.clock(&mut path);
                     if let Some(header) = self.headers[next_state] {
-                        return self.jump(header, path.edges_left, self.depths[path.state] + 1, &data);
+                        return self.jump(
+                            header,
+                            path.edges_left,
+                            self.depths[path.state] + 1,
+                            &data,
+                        );
                     }
                     vertex = graph.first_vertex(next_state);
                     path = self.start_cycle(next_state, path.edges_left, data);
@@ -222,19 +256,34 @@ impl<'a> CodeGenerator<'a> {
             let block = self.emitter.builder.create_block();
             targets.push((case.value, block));
             let path = self.assuming(path, node, case.value);
-            self.pending.push(PendingBlock { block, vertex: case.vertex, path });
+            self.pending.push(PendingBlock {
+                block,
+                vertex: case.vertex,
+                path,
+            });
         }
         let is_bit = self.spec.netlist.width(node) == 1;
-        let target_of = |wanted| targets.iter().find(|&&(case, _)| case == wanted).map(|&(_, block)| block);
+        let target_of = |wanted| {
+            targets
+                .iter()
+                .find(|&&(case, _)| case == wanted)
+                .map(|&(_, block)| block)
+        };
         if is_bit && let (Some(if_set), Some(if_clear)) = (target_of(1), target_of(0)) {
-            self.emitter.builder.ins().brif(value, if_set, &[], if_clear, &[]);
+            self.emitter
+                .builder
+                .ins()
+                .brif(value, if_set, &[], if_clear, &[]);
             return;
         }
         let side_exit = self.emitter.builder.create_block();
         if is_bit {
             let if_set = target_of(1).unwrap_or(side_exit);
             let if_clear = target_of(0).unwrap_or(side_exit);
-            self.emitter.builder.ins().brif(value, if_set, &[], if_clear, &[]);
+            self.emitter
+                .builder
+                .ins()
+                .brif(value, if_set, &[], if_clear, &[]);
         } else {
             self.emitter.switch(value, &targets, side_exit);
         }
@@ -250,7 +299,10 @@ impl<'a> CodeGenerator<'a> {
             && let Some(Unknown(tested)) = path.evaluator.get(left)
             && let Some(Known(limit)) = path.evaluator.get(right)
         {
-            path.bounds.push(UpperBound { value: tested, limit });
+            path.bounds.push(UpperBound {
+                value: tested,
+                limit,
+            });
         }
         path
     }
@@ -258,7 +310,10 @@ impl<'a> CodeGenerator<'a> {
     /// Writes the memories, and returns the data registers' new values.
     fn clock(&mut self, path: &mut CyclePath) -> Vec<IrValue> {
         let FunctionSpec { netlist, data, .. } = self.spec;
-        let next = data.iter().map(|update| self.evaluate(path, update.next)).collect();
+        let next = data
+            .iter()
+            .map(|update| self.evaluate(path, update.next))
+            .collect();
         // Every read must come before the first write.
         let mut writes = Vec::new();
         for (index, memory) in netlist.memories.iter().enumerate() {
@@ -267,7 +322,13 @@ impl<'a> CodeGenerator<'a> {
                 if enable != Known(0) {
                     let address = self.evaluate(path, port.address);
                     let data = self.evaluate(path, port.data);
-                    writes.push(PendingWrite { memory: MemoryId::new(index), port, enable, address, data });
+                    writes.push(PendingWrite {
+                        memory: MemoryId::new(index),
+                        port,
+                        enable,
+                        address,
+                        data,
+                    });
                 }
             }
         }
@@ -287,11 +348,20 @@ impl<'a> CodeGenerator<'a> {
     fn jump_to_exit(&mut self, path: &CyclePath) {
         let mut operands = path.data.clone();
         operands.push(Known(path.state as u64));
-        self.jump(self.exit, path.edges_left, self.depths[path.state], &operands);
+        self.jump(
+            self.exit,
+            path.edges_left,
+            self.depths[path.state],
+            &operands,
+        );
     }
 
     fn jump(&mut self, block: Block, edges_left: Value, edges_given: u64, operands: &[IrValue]) {
-        let edges_left = self.emitter.builder.ins().iadd_imm_s(edges_left, -(edges_given as i64));
+        let edges_left = self
+            .emitter
+            .builder
+            .ins()
+            .iadd_imm_s(edges_left, -(edges_given as i64));
         let mut arguments = vec![BlockArg::from(edges_left)];
         for &operand in operands {
             arguments.push(self.emitter.value(operand).into());

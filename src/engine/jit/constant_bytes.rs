@@ -32,7 +32,12 @@ fn covered(address: u64, width: u32) -> Range<usize> {
 
 impl ConstantBytes {
     pub fn new(shadow_of: Vec<Option<usize>>, shadows: Vec<Contents>) -> Self {
-        Self { shadow_of, shadows, assumed: Vec::new(), volatile: FxHashSet::default() }
+        Self {
+            shadow_of,
+            shadows,
+            assumed: Vec::new(),
+            volatile: FxHashSet::default(),
+        }
     }
 
     fn shadow_index(&self, memory: MemoryId) -> Option<usize> {
@@ -40,7 +45,9 @@ impl ConstantBytes {
     }
 
     pub fn are_unchanged(&self, state: &State) -> bool {
-        self.assumed.iter().all(|byte| state.memory(byte.memory).padded[byte.address] == byte.value)
+        self.assumed
+            .iter()
+            .all(|byte| state.memory(byte.memory).padded[byte.address] == byte.value)
     }
 
     /// What a read finds, if all of its bytes are assumed.
@@ -53,7 +60,13 @@ impl ConstantBytes {
     }
 
     /// Takes what a read finds for a constant from now on, if that is allowed.
-    pub fn assume(&mut self, state: &State, memory: MemoryId, address: u64, width: u32) -> Option<u64> {
+    pub fn assume(
+        &mut self,
+        state: &State,
+        memory: MemoryId,
+        address: u64,
+        width: u32,
+    ) -> Option<u64> {
         let shadow = self.shadow_index(memory)?;
         if covered(address, width).any(|address| self.volatile.contains(&(memory, address))) {
             return None;
@@ -63,7 +76,11 @@ impl ConstantBytes {
             if *flag == 0 {
                 *flag = 1;
                 let value = state.memory(memory).padded[address];
-                self.assumed.push(AssumedByte { memory, address, value });
+                self.assumed.push(AssumedByte {
+                    memory,
+                    address,
+                    value,
+                });
             }
         }
         Some(state.memory(memory).load(address, width))
@@ -71,7 +88,12 @@ impl ConstantBytes {
 
     /// Drops every assumption, and learns from those that turned out wrong.
     pub fn clear(&mut self, state: &State) {
-        for AssumedByte { memory, address, value } in self.assumed.drain(..) {
+        for AssumedByte {
+            memory,
+            address,
+            value,
+        } in self.assumed.drain(..)
+        {
             let shadow = self.shadow_of[memory.index()].expect("only shadowed bytes are assumed");
             self.shadows[shadow].padded[address] = 0;
             if state.memory(memory).padded[address] != value {

@@ -55,7 +55,14 @@ impl ControlGraph {
     /// The graph of a circuit that has no control registers: it ticks until `stop` is set.
     pub fn general(stop: NodeId) -> Self {
         let mut graph = Self::default();
-        graph.add_cycle(&[], &[Observation { node: stop, value: 0 }], &[]);
+        graph.add_cycle(
+            &[],
+            &[Observation {
+                node: stop,
+                value: 0,
+            }],
+            &[],
+        );
         graph
     }
 
@@ -64,7 +71,10 @@ impl ControlGraph {
     }
 
     pub fn key(&self, state: StateId) -> &[u64] {
-        let (key, _) = self.states.get_index(state).expect("states are never removed");
+        let (key, _) = self
+            .states
+            .get_index(state)
+            .expect("states are never removed");
         key
     }
 
@@ -74,7 +84,9 @@ impl ControlGraph {
 
     /// Whether the cycle in which nodes have these values has been recorded.
     pub fn covers(&self, key: &[u64], mut value_of: impl FnMut(NodeId) -> u64) -> bool {
-        let Some(state) = self.states.get(key) else { return false };
+        let Some(state) = self.states.get(key) else {
+            return false;
+        };
         let mut vertex = state.first_vertex;
         loop {
             match &self.vertices[vertex] {
@@ -102,7 +114,10 @@ impl ControlGraph {
 
     fn follow_or_add(&mut self, vertex: VertexId, observation: Observation) -> VertexId {
         if let Vertex::Unexplored = self.vertices[vertex] {
-            self.vertices[vertex] = Vertex::Guard { node: observation.node, cases: Vec::new() };
+            self.vertices[vertex] = Vertex::Guard {
+                node: observation.node,
+                cases: Vec::new(),
+            };
         }
         let new_vertex = self.vertices.len();
         let Vertex::Guard { node, cases } = &mut self.vertices[vertex] else {
@@ -112,7 +127,10 @@ impl ControlGraph {
         if let Some(known) = successor(cases, observation.value) {
             return known;
         }
-        cases.push(Successor { value: observation.value, vertex: new_vertex });
+        cases.push(Successor {
+            value: observation.value,
+            vertex: new_vertex,
+        });
         self.vertices.push(Vertex::Unexplored);
         new_vertex
     }
@@ -121,7 +139,10 @@ impl ControlGraph {
         if let Some(known) = self.find(key) {
             return known;
         }
-        let state = ControlState { first_vertex: self.vertices.len(), predecessors: Vec::new() };
+        let state = ControlState {
+            first_vertex: self.vertices.len(),
+            predecessors: Vec::new(),
+        };
         self.vertices.push(Vertex::Unexplored);
         self.states.insert(key.to_vec(), state);
         self.states.len() - 1
@@ -143,5 +164,8 @@ impl ControlGraph {
 }
 
 pub fn successor(cases: &[Successor], value: u64) -> Option<VertexId> {
-    cases.iter().find(|case| case.value == value).map(|case| case.vertex)
+    cases
+        .iter()
+        .find(|case| case.value == value)
+        .map(|case| case.vertex)
 }

@@ -17,26 +17,49 @@ fn counting() -> (Builder, NodeId) {
 
 fn engine(mut builder: Builder, watched: NodeId, policy: Policy) -> Jit {
     let stop = builder.constant(0);
-    Jit::new(&builder.finish().unwrap(), &Watch { stop, nodes: &[watched] }, policy)
+    Jit::new(
+        &builder.finish().unwrap(),
+        &Watch {
+            stop,
+            nodes: &[watched],
+        },
+        policy,
+    )
 }
 
 /// Write port `n` stores the count in cycle `n`, at address `n / memories` of memory `n % memories`.
 fn with_write_ports(ports: u64, memories: u64, policy: Policy) -> Jit {
     let (mut builder, count) = counting();
-    let layout = Layout::Words { width: COUNT_WIDTH, initial: 0 };
-    let ids: Vec<MemoryId> =
-        (0..memories).map(|_| builder.memory("table", layout, ports / memories)).collect();
+    let layout = Layout::Words {
+        width: COUNT_WIDTH,
+        initial: 0,
+    };
+    let ids: Vec<MemoryId> = (0..memories)
+        .map(|_| builder.memory("table", layout, ports / memories))
+        .collect();
     for port in 0..ports {
         let enable = builder.is(count, port);
         let address = builder.constant(port / memories);
         let memory = ids[(port % memories) as usize];
-        builder.write(memory, WritePort { enable, address, data: count, width: COUNT_WIDTH });
+        builder.write(
+            memory,
+            WritePort {
+                enable,
+                address,
+                data: count,
+                width: COUNT_WIDTH,
+            },
+        );
     }
     engine(builder, count, policy)
 }
 
 fn stored(jit: &Jit) -> Vec<u64> {
-    jit.state().memories.iter().flat_map(|memory| memory.words()).collect()
+    jit.state()
+        .memories
+        .iter()
+        .flat_map(|memory| memory.words())
+        .collect()
 }
 
 #[test]
@@ -59,7 +82,14 @@ fn more_memories_than_alias_regions_are_compiled_at_once() {
 
 #[test]
 fn a_compilation_beyond_the_allowance_waits_until_the_run_has_lasted_as_long() {
-    let mut jit = with_write_ports(40, 40, Policy { compile_allowance: 0, ..Policy::EAGER });
+    let mut jit = with_write_ports(
+        40,
+        40,
+        Policy {
+            compile_allowance: 0,
+            ..Policy::EAGER
+        },
+    );
     assert_eq!(jit.advance(1000), 1000);
     assert!(!jit.has_compiled());
     assert_eq!(jit.advance(39_000), 39_000);
@@ -79,5 +109,8 @@ fn tens_of_thousands_of_registers_are_not_compiled_for_a_short_run() {
     let mut jit = engine(builder, delayed, Policy::EAGER);
     assert_eq!(jit.advance(10), 10);
     assert!(!jit.has_compiled());
-    assert_eq!(jit.state().registers[..12], [10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0, 0]);
+    assert_eq!(
+        jit.state().registers[..12],
+        [10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0, 0]
+    );
 }

@@ -5,7 +5,9 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{AliasRegionData, Block, Endianness, InstBuilder, MemFlagsData, Type, Value};
+use cranelift_codegen::ir::{
+    AliasRegionData, Block, Endianness, InstBuilder, MemFlagsData, Type, Value,
+};
 use cranelift_frontend::{FunctionBuilder, Switch};
 
 use super::partial::Symbolic::{self, Known, Unknown};
@@ -60,7 +62,12 @@ impl<'a> Emitter<'a> {
         bases: Value,
     ) -> Self {
         let load_base = |builder: &mut FunctionBuilder, index: usize| {
-            builder.ins().load(I64, MemFlagsData::trusted().with_readonly(), bases, 8 * index as i32)
+            builder.ins().load(
+                I64,
+                MemFlagsData::trusted().with_readonly(),
+                bases,
+                8 * index as i32,
+            )
         };
         let registers = load_base(&mut builder, 0);
         let inputs = load_base(&mut builder, 1);
@@ -68,14 +75,29 @@ impl<'a> Emitter<'a> {
         let mut region = None;
         for index in 0..netlist.memories.len() {
             if index < MOST_ALIAS_REGIONS {
-                let data = AliasRegionData { user_id: index as u32, description: "memory".into() };
+                let data = AliasRegionData {
+                    user_id: index as u32,
+                    description: "memory".into(),
+                };
                 region = Some(builder.func.dfg.alias_regions.insert(data));
             }
-            let flags = MemFlagsData::new().with_notrap().with_endianness(Endianness::Little);
+            let flags = MemFlagsData::new()
+                .with_notrap()
+                .with_endianness(Endianness::Little);
             let address = load_base(&mut builder, 2 + index);
-            memories.push(Pointer { address, flags: flags.with_alias_region(region) });
+            memories.push(Pointer {
+                address,
+                flags: flags.with_alias_region(region),
+            });
         }
-        Self { builder, netlist, constant_read, registers, inputs, memories }
+        Self {
+            builder,
+            netlist,
+            constant_read,
+            registers,
+            inputs,
+            memories,
+        }
     }
 
     pub fn value(&mut self, operand: IrValue) -> Value {
@@ -104,7 +126,9 @@ impl<'a> Emitter<'a> {
             Op::Wire(_) => self.value(operands[0]),
             Op::Not(_) => {
                 let value = self.value(operands[0]);
-                self.builder.ins().bxor_imm_u(value, mask(node.width) as i64)
+                self.builder
+                    .ins()
+                    .bxor_imm_u(value, mask(node.width) as i64)
             }
             Op::Slice { from: 64.., .. } => return Known(0),
             Op::Slice { from, .. } => {
@@ -127,16 +151,24 @@ impl<'a> Emitter<'a> {
             Op::Not(operand) => netlist.width(operand),
             op => op.natural_width(|operand| netlist.width(operand)),
         };
-        Unknown(if uncut_width > node.width { self.cut(uncut, node.width) } else { uncut })
+        Unknown(if uncut_width > node.width {
+            self.cut(uncut, node.width)
+        } else {
+            uncut
+        })
     }
 
     /// An element of an array of the host's words.
     pub fn load_word(&mut self, array: Value, index: usize) -> Value {
-        self.builder.ins().load(I64, MemFlagsData::trusted(), array, 8 * index as i32)
+        self.builder
+            .ins()
+            .load(I64, MemFlagsData::trusted(), array, 8 * index as i32)
     }
 
     pub fn store_word(&mut self, array: Value, index: usize, value: Value) {
-        self.builder.ins().store(MemFlagsData::trusted(), value, array, 8 * index as i32);
+        self.builder
+            .ins()
+            .store(MemFlagsData::trusted(), value, array, 8 * index as i32);
     }
 
     fn cut(&mut self, value: Value, width: u32) -> Value {
@@ -173,7 +205,13 @@ impl<'a> Emitter<'a> {
     }
 
     /// The host would take the distance modulo 64.
-    fn shift(&mut self, op: BinaryOp, value: Value, distance: Value, largest_distance: u64) -> Value {
+    fn shift(
+        &mut self,
+        op: BinaryOp,
+        value: Value,
+        distance: Value,
+        largest_distance: u64,
+    ) -> Value {
         let shifted = match op {
             BinaryOp::Shl => self.builder.ins().ishl(value, distance),
             _ => self.builder.ins().ushr(value, distance),
@@ -192,7 +230,9 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn is_below(&mut self, value: Value, limit: u64) -> Value {
-        self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, value, limit as i64)
+        self.builder
+            .ins()
+            .icmp_imm_u(IntCC::UnsignedLessThan, value, limit as i64)
     }
 
     /// A few cases are tried in the order in which the run met them, which favours the common ones.
@@ -207,16 +247,27 @@ impl<'a> Emitter<'a> {
             return;
         }
         for &(case, block) in cases {
-            let is_equal = self.builder.ins().icmp_imm_u(IntCC::Equal, value, case as i64);
+            let is_equal = self
+                .builder
+                .ins()
+                .icmp_imm_u(IntCC::Equal, value, case as i64);
             let next_test = self.builder.create_block();
-            self.builder.ins().brif(is_equal, block, &[], next_test, &[]);
+            self.builder
+                .ins()
+                .brif(is_equal, block, &[], next_test, &[]);
             self.builder.switch_to_block(next_test);
         }
         self.builder.ins().jump(otherwise, &[]);
     }
 
     /// An address that is outside becomes the memory's size, where the padding reads as zero.
-    fn read(&mut self, id: MemoryId, address: IrValue, largest_address: u64, width: u32) -> IrValue {
+    fn read(
+        &mut self,
+        id: MemoryId,
+        address: IrValue,
+        largest_address: u64,
+        width: u32,
+    ) -> IrValue {
         if let Known(address) = address
             && let Some(value) = (self.constant_read)(id, address, width)
         {
@@ -246,7 +297,13 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn write(&mut self, write: PendingWrite, bounds: &[UpperBound]) {
-        let PendingWrite { memory, port, enable, address, data } = write;
+        let PendingWrite {
+            memory,
+            port,
+            enable,
+            address,
+            data,
+        } = write;
         let limit = self.netlist.memories[memory].address_limit(port.width);
         if enable == Known(0) || address.known().is_some_and(|address| address >= limit) {
             return;
@@ -276,7 +333,9 @@ impl<'a> Emitter<'a> {
     }
 
     fn load(&mut self, integer: Type, cell: Pointer) -> Value {
-        self.builder.ins().load(integer, cell.flags, cell.address, 0)
+        self.builder
+            .ins()
+            .load(integer, cell.flags, cell.address, 0)
     }
 
     /// `address` must be inside the memory.
@@ -292,7 +351,9 @@ impl<'a> Emitter<'a> {
                 self.builder.ins().bor(kept_bits, new_bits)
             }
         };
-        self.builder.ins().store(cell.flags, stored, cell.address, 0);
+        self.builder
+            .ins()
+            .store(cell.flags, stored, cell.address, 0);
     }
 
     /// Where the host keeps an address that is at most the memory's size.
@@ -302,7 +363,10 @@ impl<'a> Emitter<'a> {
             Layout::Bytes => address,
             Layout::Words { .. } => self.builder.ins().ishl_imm_u(address, 3),
         };
-        Pointer { address: self.builder.ins().iadd(base.address, offset), flags: base.flags }
+        Pointer {
+            address: self.builder.ins().iadd(base.address, offset),
+            flags: base.flags,
+        }
     }
 }
 

@@ -65,12 +65,21 @@ pub struct CodeExit {
 fn host_target() -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
     flags.set("opt_level", "speed").ok()?;
-    flags.set("enable_verifier", if cfg!(test) { "true" } else { "false" }).ok()?;
+    flags
+        .set("enable_verifier", if cfg!(test) { "true" } else { "false" })
+        .ok()?;
     // A huge design's frame can be larger than the page that guards the stack.
     flags.set("enable_probestack", "true").ok()?;
     flags.set("probestack_strategy", "inline").ok()?;
-    let target = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-    if target.pointer_type() == I64 { Some(target) } else { None }
+    let target = cranelift_native::builder()
+        .ok()?
+        .finish(settings::Flags::new(flags))
+        .ok()?;
+    if target.pointer_type() == I64 {
+        Some(target)
+    } else {
+        None
+    }
 }
 
 impl IrFunction {
@@ -84,9 +93,19 @@ impl IrFunction {
         let builder = FunctionBuilder::new(&mut context.func, &mut scratch);
         let is_entry_point = codegen::generate(builder, spec, target.frontend_config());
 
-        let mut array_sizes = vec![8 * spec.netlist.registers.len(), 8 * spec.netlist.inputs.len()];
+        let mut array_sizes = vec![
+            8 * spec.netlist.registers.len(),
+            8 * spec.netlist.inputs.len(),
+        ];
         array_sizes.extend(spec.netlist.memories.iter().map(Contents::padded_size));
-        Some(Self { target, context, interface: CodeInterface { is_entry_point, array_sizes } })
+        Some(Self {
+            target,
+            context,
+            interface: CodeInterface {
+                is_entry_point,
+                array_sizes,
+            },
+        })
     }
 
     /// About how long compiling would take, in steps of the interpreter.
@@ -99,7 +118,9 @@ impl IrFunction {
         let mut pages = CodePages(None);
         let builder = JITBuilder::with_isa(self.target, default_libcall_names());
         let module = pages.0.insert(JITModule::new(builder));
-        let id = module.declare_anonymous_function(&self.context.func.signature).ok()?;
+        let id = module
+            .declare_anonymous_function(&self.context.func.signature)
+            .ok()?;
         let defined = module.define_function(id, &mut self.context);
         debug_assert!(defined.is_ok(), "{defined:?}");
         defined.ok()?;
@@ -107,7 +128,11 @@ impl IrFunction {
         let address = module.get_finalized_function(id);
         // SAFETY: the function was declared with two pointers and the host's calling convention.
         let entry_point = unsafe { std::mem::transmute::<*const u8, EntryPoint>(address) };
-        Some(MachineCode { entry_point, _pages: pages, interface: self.interface })
+        Some(MachineCode {
+            entry_point,
+            _pages: pages,
+            interface: self.interface,
+        })
     }
 }
 
@@ -134,7 +159,10 @@ impl MachineCode {
             bases.push(memory.padded.as_mut_ptr());
             sizes.push(memory.padded.len());
         }
-        assert_eq!(sizes, self.interface.array_sizes, "the state is of another netlist");
+        assert_eq!(
+            sizes, self.interface.array_sizes,
+            "the state is of another netlist"
+        );
 
         let mut position = [0; 2];
         position[STATE_WORD] = control_state as u64;

@@ -39,7 +39,10 @@ struct Missing(NodeId);
 
 impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
     pub fn new(netlist: &'a Netlist) -> Self {
-        Self { netlist, terms: vec![None; netlist.nodes.len()] }
+        Self {
+            netlist,
+            terms: vec![None; netlist.nodes.len()],
+        }
     }
 
     pub fn get(&self, node: NodeId) -> Option<Symbolic<T>> {
@@ -75,7 +78,9 @@ impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
             match self.derive(node, &mut residual) {
                 Ok(term) => {
                     self.set(node, term);
-                    let Some(reader) = waiting.pop() else { return term };
+                    let Some(reader) = waiting.pop() else {
+                        return term;
+                    };
                     node = reader;
                 }
                 Err(Missing(operand)) => {
@@ -123,7 +128,11 @@ impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
         let ones = mask(node.width);
         // An operand that would have to be cut cannot stand for the node.
         let same_as = |operand| {
-            if self.netlist.width(operand) <= node.width { self.need(operand).map(Some) } else { Ok(None) }
+            if self.netlist.width(operand) <= node.width {
+                self.need(operand).map(Some)
+            } else {
+                Ok(None)
+            }
         };
         match node.op {
             Op::Wire(operand) => same_as(operand),
@@ -134,7 +143,9 @@ impl<'a, T: Copy + Eq> PartialEvaluator<'a, T> {
                 Unknown(_) => Ok(None),
             },
             Op::Binary(And, a, b) if self.equals(a, 0)? || self.equals(b, 0)? => Ok(Some(Known(0))),
-            Op::Binary(Or, a, b) if self.equals(a, ones)? || self.equals(b, ones)? => Ok(Some(Known(ones))),
+            Op::Binary(Or, a, b) if self.equals(a, ones)? || self.equals(b, ones)? => {
+                Ok(Some(Known(ones)))
+            }
             Op::Binary(And, a, b) if self.equals(a, ones)? => same_as(b),
             Op::Binary(And, a, b) if self.equals(b, ones)? => same_as(a),
             Op::Binary(Or | Xor | Add, a, b) if self.equals(a, 0)? => same_as(b),

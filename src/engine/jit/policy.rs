@@ -43,7 +43,11 @@ impl Policy {
     };
 
     /// Compiles the general loop before the first edge, if the allowance covers it.
-    pub const EAGER: Self = Self { interpreted_edges: 0, fewest_edges: 0, ..Self::LAZY };
+    pub const EAGER: Self = Self {
+        interpreted_edges: 0,
+        fewest_edges: 0,
+        ..Self::LAZY
+    };
 
     /// How much longer a run must last before a compilation that costs `cost`; `None` for ever.
     /// All three are in steps of the interpreter.
@@ -51,6 +55,9 @@ impl Policy {
         if cost > MOST_COST {
             return None;
         }
-        Some(cost.saturating_sub(self.compile_allowance).saturating_sub(steps_run))
+        Some(
+            cost.saturating_sub(self.compile_allowance)
+                .saturating_sub(steps_run),
+        )
     }
 }

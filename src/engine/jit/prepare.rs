@@ -40,9 +40,17 @@ impl PreparedNetlist {
             let input = builder.wire(register.input, builder.width(register.output));
             let unless_cleared = builder.mux(register.hold, register.output, input);
             let next = builder.mux_constant(register.clear, register.initial, unless_cleared);
-            updates.push(RegisterUpdate { register: RegisterId::new(index), output: register.output, next });
+            updates.push(RegisterUpdate {
+                register: RegisterId::new(index),
+                output: register.output,
+                next,
+            });
         }
-        Self { netlist: finish(builder), updates, private_memories: Vec::new() }
+        Self {
+            netlist: finish(builder),
+            updates,
+            private_memories: Vec::new(),
+        }
     }
 
     /// Turns sets into bit tests and small decoders into tables. That hides from partial
@@ -74,13 +82,21 @@ impl PreparedNetlist {
                 is_needed[operand.index()] = true;
             }
         }
-        Self { netlist: finish(builder), ..self }
+        Self {
+            netlist: finish(builder),
+            ..self
+        }
     }
 
     /// The nodes that a cycle must compute.
     fn roots(&self, stop: NodeId) -> Vec<NodeId> {
         let mut roots = vec![stop];
-        for port in self.netlist.memories.iter().flat_map(|memory| &memory.writes) {
+        for port in self
+            .netlist
+            .memories
+            .iter()
+            .flat_map(|memory| &memory.writes)
+        {
             roots.extend([port.enable, port.address, port.data]);
         }
         roots.extend(self.updates.iter().map(|update| update.next));
@@ -93,7 +109,8 @@ impl PreparedNetlist {
         let mut builder = Builder::extending(netlist, "shadow", BlockKind::Probe);
         let shadow = builder.memory("shadow", Layout::Bytes, original.size);
         let index = self.private_memories.len();
-        self.private_memories.push(Contents::initial(&builder.netlist().memories[shadow]));
+        self.private_memories
+            .push(Contents::initial(&builder.netlist().memories[shadow]));
         let mut write_hits = Vec::new();
         for port in &original.writes {
             let flags = builder.read(shadow, port.address, port.width);
@@ -106,23 +123,42 @@ impl PreparedNetlist {
 }
 
 fn finish(builder: Builder) -> Netlist {
-    builder.finish().expect("the new nodes read only what their readers read before")
+    builder
+        .finish()
+        .expect("the new nodes read only what their readers read before")
 }
 
 /// A table that fits in a word is a constant to shift, and any other is a private memory.
-fn look_up(builder: &mut Builder, table: &TruthTable, width: u32, private: &mut Vec<Contents>) -> NodeId {
+fn look_up(
+    builder: &mut Builder,
+    table: &TruthTable,
+    width: u32,
+    private: &mut Vec<Contents>,
+) -> NodeId {
     let index = match table.inputs[..] {
         [low, high] => builder.concat(high, low),
         _ => table.inputs[0],
     };
-    let entry_bits = table.entries.iter().map(|&entry| bits_needed(entry)).fold(1, u32::max);
+    let entry_bits = table
+        .entries
+        .iter()
+        .map(|&entry| bits_needed(entry))
+        .fold(1, u32::max);
     let stride = entry_bits.next_power_of_two();
     let size = table.entries.len() as u64;
     if size * u64::from(stride) <= 64 {
-        let packed = table.entries.iter().rev().fold(0, |high, entry| high << stride | entry);
+        let packed = table
+            .entries
+            .iter()
+            .rev()
+            .fold(0, |high, entry| high << stride | entry);
         let packed = builder.constant(packed);
         let scale = builder.constant(stride.ilog2().into());
-        let position = if stride == 1 { index } else { builder.binary(BinaryOp::Shl, index, scale, 6) };
+        let position = if stride == 1 {
+            index
+        } else {
+            builder.binary(BinaryOp::Shl, index, scale, 6)
+        };
         return builder.node(Op::Binary(BinaryOp::Shr, packed, position), entry_bits);
     }
     let memory = builder.memory("table", Layout::Words { width, initial: 0 }, size);

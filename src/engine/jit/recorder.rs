@@ -50,7 +50,10 @@ impl CycleRecorder {
                 exit_conditions.extend(shadow.write_hits);
             }
         }
-        let (control, data) = prepared.updates.iter().partition(|update| roles.is_control(update.output));
+        let (control, data) = prepared
+            .updates
+            .iter()
+            .partition(|update| roles.is_control(update.output));
         Self {
             netlist: prepared.netlist,
             roles,
@@ -71,7 +74,10 @@ impl CycleRecorder {
     }
 
     fn key(&self, state: &State) -> Vec<u64> {
-        self.control.iter().map(|update| state.registers[update.register.index()]).collect()
+        self.control
+            .iter()
+            .map(|update| state.registers[update.register.index()])
+            .collect()
     }
 
     pub fn control_state(&self, state: &State) -> Option<StateId> {
@@ -101,21 +107,34 @@ impl CycleRecorder {
             observations: Vec::new(),
         };
         if self.graph.covers(&key, |node| cycle.actual_value(node))
-            || self.exit_conditions.iter().any(|&condition| cycle.actual_value(condition) != 0)
+            || self
+                .exit_conditions
+                .iter()
+                .any(|&condition| cycle.actual_value(condition) != 0)
         {
             return Recorded::Nothing;
         }
         for (update, &value) in self.control.iter().zip(&key) {
             cycle.implied.set(update.output, Known(value));
         }
-        for &goal in self.roles.fetch_addresses.iter().chain(&self.exit_conditions) {
+        for &goal in self
+            .roles
+            .fetch_addresses
+            .iter()
+            .chain(&self.exit_conditions)
+        {
             if cycle.decide(goal).is_none() {
                 return Recorded::TooManyGuards;
             }
         }
-        let next_key: Option<Vec<u64>> =
-            self.control.iter().map(|update| cycle.decide(update.next)).collect();
-        let Some(next_key) = next_key else { return Recorded::TooManyGuards };
+        let next_key: Option<Vec<u64>> = self
+            .control
+            .iter()
+            .map(|update| cycle.decide(update.next))
+            .collect();
+        let Some(next_key) = next_key else {
+            return Recorded::TooManyGuards;
+        };
         self.graph.add_cycle(&key, &cycle.observations, &next_key);
         Recorded::NewCycle
     }
@@ -126,12 +145,20 @@ impl CycleRecorder {
             graph: &self.graph,
             control: &self.control,
             data: &self.data,
-            constant_read: &|memory, address, width| self.constant_bytes.read(state, memory, address, width),
+            constant_read: &|memory, address, width| {
+                self.constant_bytes.read(state, memory, address, width)
+            },
         })
     }
 
     /// Runs code that was compiled from this graph, and returns how many edges it gave.
-    pub fn run(&mut self, code: &MachineCode, state: &mut State, start: StateId, edges: u64) -> u64 {
+    pub fn run(
+        &mut self,
+        code: &MachineCode,
+        state: &mut State,
+        start: StateId,
+        edges: u64,
+    ) -> u64 {
         let exit = code.run(state, &mut self.constant_bytes.shadows, start, edges);
         for (update, &value) in self.control.iter().zip(self.graph.key(exit.control_state)) {
             state.registers[update.register.index()] = value;
@@ -155,8 +182,8 @@ struct ObservedCycle<'a> {
 
 impl ObservedCycle<'_> {
     fn actual_value(&mut self, node: NodeId) -> u64 {
-        let term =
-            self.actual.evaluate(node, |id, operands| match (self.netlist.nodes[id].op, operands[0]) {
+        let term = self.actual.evaluate(node, |id, operands| {
+            match (self.netlist.nodes[id].op, operands[0]) {
                 (Op::Input(index), _) => Known(self.state.inputs[index as usize]),
                 (Op::Register(register), _) => Known(self.state.registers[register.index()]),
                 (Op::Read { memory, .. }, Known(address)) => {
@@ -167,17 +194,25 @@ impl ObservedCycle<'_> {
                     Known(contents.load(address, self.netlist.width(id)))
                 }
                 _ => Unknown(()),
-            });
+            }
+        });
         term.known().expect("the state decides every node")
     }
 
     fn implied_term(&mut self, node: NodeId) -> Symbolic<NodeId> {
-        self.implied.evaluate(node, |id, operands| match (self.netlist.nodes[id].op, operands[0]) {
-            (Op::Read { memory, .. }, Known(address)) if self.roles.is_control(id) => {
-                let value = self.constant_bytes.assume(self.state, memory, address, self.netlist.width(id));
-                value.map_or(Unknown(id), Known)
+        self.implied.evaluate(node, |id, operands| {
+            match (self.netlist.nodes[id].op, operands[0]) {
+                (Op::Read { memory, .. }, Known(address)) if self.roles.is_control(id) => {
+                    let value = self.constant_bytes.assume(
+                        self.state,
+                        memory,
+                        address,
+                        self.netlist.width(id),
+                    );
+                    value.map_or(Unknown(id), Known)
+                }
+                _ => Unknown(id),
             }
-            _ => Unknown(id),
         })
     }
 
@@ -186,7 +221,9 @@ impl ObservedCycle<'_> {
         loop {
             let node = match self.implied_term(goal) {
                 Known(value) => return Some(value),
-                Unknown(node) if self.observations.len() < MOST_FINE_GUARDS => self.best_guard(node),
+                Unknown(node) if self.observations.len() < MOST_FINE_GUARDS => {
+                    self.best_guard(node)
+                }
                 Unknown(node) if self.observations.len() < MOST_GUARDS => node,
                 Unknown(_) => return None,
             };
@@ -223,7 +260,11 @@ impl ObservedCycle<'_> {
                 let mut causes = op.operands().filter_map(cause_in);
                 let cause = causes.next()?;
                 let is_narrow = self.netlist.width(cause) <= NARROW.max(self.netlist.width(node));
-                if is_narrow && causes.next().is_none() { Some(cause) } else { None }
+                if is_narrow && causes.next().is_none() {
+                    Some(cause)
+                } else {
+                    None
+                }
             }
         }
     }

@@ -38,7 +38,10 @@ impl Roles {
                 is_control[vertex.index()] = false;
             }
         }
-        Self { fetch_addresses, is_control }
+        Self {
+            fetch_addresses,
+            is_control,
+        }
     }
 
     /// Nodes that were added to the netlist later are data.
@@ -80,7 +83,11 @@ impl DataFlow {
             register_sources[update.register.index()] = vertex(update.next);
         }
         let fetch_addresses: FxHashSet<&NodeId> = fetch_addresses.iter().collect();
-        for &node in netlist.order.iter().filter(|node| !fetch_addresses.contains(node)) {
+        for &node in netlist
+            .order
+            .iter()
+            .filter(|node| !fetch_addresses.contains(node))
+        {
             let sources = match netlist.nodes[node].op {
                 Op::Input(_) => vec![data_source],
                 Op::Read { memory, .. } if !holds_bytes(netlist, memory) => vec![data_source],
@@ -98,7 +105,9 @@ impl DataFlow {
     /// Arithmetic that feeds itself is a counter, whose values would never repeat.
     fn add_counters(&mut self, netlist: &Netlist) {
         use BinaryOp::{Add, Mul, Shl, Sub, Xor};
-        let loops = kosaraju_scc(&self.graph).into_iter().filter(|component| component.len() > 1);
+        let loops = kosaraju_scc(&self.graph)
+            .into_iter()
+            .filter(|component| component.len() > 1);
         for vertex in loops.flatten() {
             if let Op::Binary(Add | Sub | Mul | Xor | Shl, ..) = netlist.nodes[vertex.index()].op {
                 self.graph.add_edge(self.data_source, vertex, ());

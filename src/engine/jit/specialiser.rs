@@ -43,7 +43,9 @@ impl Specialiser {
     pub fn new(recorder: CycleRecorder, policy: Policy, steps_per_cycle: u64) -> Self {
         Self {
             policy,
-            most_vertices: policy.most_vertices.min(MOST_NODES_TIMES_VERTICES / recorder.node_count()),
+            most_vertices: policy
+                .most_vertices
+                .min(MOST_NODES_TIMES_VERTICES / recorder.node_count()),
             recorder,
             code: None,
             cycle_steps: steps_per_cycle.div_ceil(GENERAL_LOOP_SPEEDUP),
@@ -82,16 +84,23 @@ impl Specialiser {
 
     fn earn(&mut self, edges: u64) {
         self.edges_run = self.edges_run.saturating_add(edges);
-        self.budget = self.budget.saturating_add_unsigned(edges).min(self.policy.most_budget);
+        self.budget = self
+            .budget
+            .saturating_add_unsigned(edges)
+            .min(self.policy.most_budget);
     }
 
     fn spend(&mut self, cycles: i64) {
-        self.budget = self.budget.saturating_sub(self.backoff.saturating_mul(cycles));
+        self.budget = self
+            .budget
+            .saturating_sub(self.backoff.saturating_mul(cycles));
     }
 
     fn run_specialised(&mut self, state: &mut State, edges: u64) -> u64 {
         let Some(code) = &self.code else { return 0 };
-        let Some(start) = self.recorder.control_state(state) else { return 0 };
+        let Some(start) = self.recorder.control_state(state) else {
+            return 0;
+        };
         if !code.can_start_in(start) {
             return 0;
         }
@@ -139,7 +148,9 @@ impl Specialiser {
         }
         self.misses += 1;
         self.spend(self.policy.record_cost);
-        if self.has_grown && self.misses >= self.recorder.vertex_count() * self.policy.misses_per_vertex {
+        if self.has_grown
+            && self.misses >= self.recorder.vertex_count() * self.policy.misses_per_vertex
+        {
             self.compile(state);
         }
     }
@@ -159,7 +170,9 @@ impl Specialiser {
                 let beyond_allowance = cost.saturating_sub(self.policy.compile_allowance);
                 self.spend(usual_cycles.max(self.in_cycles(beyond_allowance)));
             }
-            Some(steps) => self.budget = -self.in_cycles(steps).max(usual_cycles / GENERATING_DIVISOR),
+            Some(steps) => {
+                self.budget = -self.in_cycles(steps).max(usual_cycles / GENERATING_DIVISOR)
+            }
             None => self.budget = i64::MIN,
         }
     }

@@ -44,7 +44,12 @@ fn mutated_design(rng: &mut Rng) -> Design {
         &["valA", "valB", "valC", "valP"],
     ];
     let original = &BUNDLED[rng.usize(..BUNDLED.len())];
-    let code = original.text.lines().filter_map(|line| line.split('#').next()).collect::<Vec<_>>().join(" ");
+    let code = original
+        .text
+        .lines()
+        .filter_map(|line| line.split('#').next())
+        .collect::<Vec<_>>()
+        .join(" ");
     let code = code.replace(';', " ; ").replace(',', " , ");
     loop {
         let mut words: Vec<&str> = code.split_whitespace().collect();
@@ -77,7 +82,10 @@ fn looping_program(rng: &mut Rng, design: &Design) -> String {
         let offset = rng.u64(..20);
         let instruction = match rng.u8(..28) {
             0..3 => format!("irmov{q} ${}, {a}", rng.i64(-9..300)),
-            3..11 => format!("{}{q} {a}, {b}", one_of(rng, &["add", "add", "sub", "and", "xor"])),
+            3..11 => format!(
+                "{}{q} {a}, {b}",
+                one_of(rng, &["add", "add", "sub", "and", "xor"])
+            ),
             11..13 => format!("cmov{condition} {a}, {b}"),
             13..16 => format!("j{condition} line{}", rng.usize(line + 1..=length)),
             16..18 => format!("rmmov{q} {a}, {offset}({base})"),
@@ -87,7 +95,10 @@ fn looping_program(rng: &mut Rng, design: &Design) -> String {
             24..26 => "call patched".to_owned(),
             26 => format!("irmov{q} patched, {b}\nrmmov{q} {a}, 2({b})"),
             _ => {
-                format!("irmov{q} line{}, {b}\nmrmov{q} ({b}), {a}\nrmmov{q} {a}, ({b})", rng.usize(..length))
+                format!(
+                    "irmov{q} line{}, {b}\nmrmov{q} ({b}), {a}\nrmmov{q} {a}, ({b})",
+                    rng.usize(..length)
+                )
             }
         };
         text += &format!("line{line}: {instruction}\n");
@@ -110,10 +121,18 @@ impl<'a> EnginePair<'a> {
         let run = Run::start(design, &[1; 400], EngineKind::Interp);
         let netlist = &run.probes().netlist;
         let watched = Hardware::from(design).outputs();
-        let watch = Watch { stop: design.terminals.stop, nodes: &watched };
+        let watch = Watch {
+            stop: design.ports.stop,
+            nodes: &watched,
+        };
         let jit = Jit::new(netlist, &watch, policy);
         let interpreter = Interpreter::new(netlist, &watch);
-        Self { design, jit, interpreter, watched }
+        Self {
+            design,
+            jit,
+            interpreter,
+            watched,
+        }
     }
 
     fn load(&mut self, program: &str) {
@@ -125,8 +144,14 @@ impl<'a> EnginePair<'a> {
 
     fn advance(&mut self, edges: u64) {
         assert_eq!(self.jit.advance(edges), self.interpreter.advance(edges));
-        assert_eq!(self.jit.state().registers, self.interpreter.state().registers);
-        assert!(self.jit.state().memories == self.interpreter.state().memories, "the memories differ");
+        assert_eq!(
+            self.jit.state().registers,
+            self.interpreter.state().registers
+        );
+        assert!(
+            self.jit.state().memories == self.interpreter.state().memories,
+            "the memories differ"
+        );
         for &node in &self.watched {
             assert_eq!(self.jit.value(node), self.interpreter.value(node));
         }
@@ -169,8 +194,13 @@ fn compare_a_mutated_design(seed: u64) -> u64 {
 
 fn compare_mutated_designs(seeds: std::ops::Range<u64>) {
     let count = seeds.clone().count();
-    let reached = seeds.filter(|&seed| compare_a_mutated_design(seed) > 100).count();
-    assert!(reached > count / 2, "only {reached} of {count} cases ran much specialised code");
+    let reached = seeds
+        .filter(|&seed| compare_a_mutated_design(seed) > 100)
+        .count();
+    assert!(
+        reached > count / 2,
+        "only {reached} of {count} cases ran much specialised code"
+    );
 }
 
 #[test]
@@ -187,13 +217,25 @@ fn many_more_mutated_designs_agree_with_the_interpreter() {
 #[test]
 fn every_bundled_design_runs_a_loop_as_specialised_code() {
     for design in all_bundled() {
-        let mut pair = EnginePair::new(&design, Policy { general_edges: 0, ..Policy::EAGER });
+        let mut pair = EnginePair::new(
+            &design,
+            Policy {
+                general_edges: 0,
+                ..Policy::EAGER
+            },
+        );
         let program = include_str!("../../../benches/workloads/calls.ys");
-        pair.load(&design.word.pick(program.replace("q ", "l ").replace("%r", "%e"), program.to_owned()));
+        pair.load(&design.word.pick(
+            program.replace("q ", "l ").replace("%r", "%e"),
+            program.to_owned(),
+        ));
         let given = pair.jit.advance(1_000_000);
         let specialised = pair.jit.specialised_edges();
         let name = design.source.name();
-        assert!(name == "pipe-broken.hcl" || specialised > 500_000, "{name}: {specialised} of {given} edges");
+        assert!(
+            name == "pipe-broken.hcl" || specialised > 500_000,
+            "{name}: {specialised} of {given} edges"
+        );
     }
 }
 
@@ -202,7 +244,12 @@ fn code_that_patches_itself_in_every_round_is_still_specialised() {
     let design = bundled("pipe-std");
     let mut pair = EnginePair::new(
         &design,
-        Policy { record_cost: 1, vertex_cost: 10, general_edges: 0, ..Policy::EAGER },
+        Policy {
+            record_cost: 1,
+            vertex_cost: 10,
+            general_edges: 0,
+            ..Policy::EAGER
+        },
     );
     pair.load(
         "irmovq target, %rbx\n irmovq $1, %rdx
@@ -210,7 +257,11 @@ fn code_that_patches_itself_in_every_round_is_still_specialised() {
         target: irmovq $0, %rsi\n addq %rsi, %rax\n jmp again",
     );
     pair.advance(100_000);
-    assert!(pair.jit.specialised_edges() > 50_000, "{}", pair.jit.specialised_edges());
+    assert!(
+        pair.jit.specialised_edges() > 50_000,
+        "{}",
+        pair.jit.specialised_edges()
+    );
 }
 
 #[test]
@@ -228,8 +279,20 @@ fn short_programs_count_towards_compiling_together() {
 #[test]
 fn specialised_code_waits_until_the_run_has_lasted_as_long_as_compiling_it() {
     let design = bundled("pipe-std");
-    let free = Policy { general_edges: 0, record_cost: 0, vertex_cost: 0, batch_edges: 16, ..Policy::EAGER };
-    let mut pair = EnginePair::new(&design, Policy { compile_allowance: 0, ..free });
+    let free = Policy {
+        general_edges: 0,
+        record_cost: 0,
+        vertex_cost: 0,
+        batch_edges: 16,
+        ..Policy::EAGER
+    };
+    let mut pair = EnginePair::new(
+        &design,
+        Policy {
+            compile_allowance: 0,
+            ..free
+        },
+    );
     pair.load("again: jmp again");
     while !pair.jit.has_compiled() {
         pair.advance(1000);
@@ -238,7 +301,11 @@ fn specialised_code_waits_until_the_run_has_lasted_as_long_as_compiling_it() {
     pair.advance(10_000);
     assert_eq!(pair.jit.specialised_edges(), 0);
     pair.advance(300_000);
-    assert!(pair.jit.specialised_edges() > 100_000, "{}", pair.jit.specialised_edges());
+    assert!(
+        pair.jit.specialised_edges() > 100_000,
+        "{}",
+        pair.jit.specialised_edges()
+    );
 }
 
 #[test]
@@ -253,7 +320,13 @@ fn a_cycle_that_needs_hundreds_of_guards_stays_on_the_general_loop() {
     }
     let added = format!("register xX {{ {fields} }}\n{logic}bool W_bubble = 0{readers};");
     let design = edited("pipe-std", &[("bool W_bubble = 0;", &added)]);
-    let mut pair = EnginePair::new(&design, Policy { general_edges: 0, ..Policy::EAGER });
+    let mut pair = EnginePair::new(
+        &design,
+        Policy {
+            general_edges: 0,
+            ..Policy::EAGER
+        },
+    );
     pair.load("again: jmp again");
     pair.advance(20_000);
     assert!(pair.jit.has_compiled());

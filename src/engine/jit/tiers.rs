@@ -47,7 +47,9 @@ impl Jit {
         Self {
             steps_per_cycle: schedule.steps_per_cycle(),
             interpreter: Interpreter::from_schedule(schedule, State::initial(netlist)),
-            stop: simplified.node(watch.stop).expect("simplifying keeps its roots"),
+            stop: simplified
+                .node(watch.stop)
+                .expect("simplifying keeps its roots"),
             simplified: simplified.netlist,
             policy,
             interpreted_edges: 0,
@@ -69,22 +71,31 @@ impl Jit {
             data: &prepared.updates,
             constant_read: &|_, _, _| None,
         };
-        let Some(function) = IrFunction::generate(spec) else { return };
+        let Some(function) = IrFunction::generate(spec) else {
+            return;
+        };
         let steps_run = self.interpreted_edges.saturating_mul(self.steps_per_cycle);
-        match self.policy.steps_to_wait(function.compile_cost(), steps_run) {
+        match self
+            .policy
+            .steps_to_wait(function.compile_cost(), steps_run)
+        {
             Some(0) => {
                 let tables = prepared.private_memories;
                 self.general_loop = function.compile().map(|code| GeneralLoop { code, tables });
             }
             Some(steps) => {
-                self.compile_threshold = self.interpreted_edges + steps.div_ceil(self.steps_per_cycle);
+                self.compile_threshold =
+                    self.interpreted_edges + steps.div_ceil(self.steps_per_cycle);
             }
             None => {}
         }
     }
 
     fn advance_compiled(&mut self, edges: u64) -> u64 {
-        let general_loop = self.general_loop.as_mut().expect("the general loop has been compiled");
+        let general_loop = self
+            .general_loop
+            .as_mut()
+            .expect("the general loop has been compiled");
         let mut given = 0;
         self.interpreter.edit(&mut |state| {
             let wanted = edges.min(self.edges_until_specialising);
@@ -97,8 +108,9 @@ impl Jit {
                 let recorder = CycleRecorder::new(&self.simplified, self.stop);
                 Specialiser::new(recorder, self.policy, self.steps_per_cycle)
             });
-            given +=
-                specialiser.advance(state, edges - given, |state, edges| general_loop.advance(state, edges));
+            given += specialiser.advance(state, edges - given, |state, edges| {
+                general_loop.advance(state, edges)
+            });
         });
         given
     }
@@ -111,7 +123,9 @@ impl Jit {
     /// How many edges specialised code has given since the last edit.
     #[cfg(test)]
     pub fn specialised_edges(&self) -> u64 {
-        self.specialiser.as_ref().map_or(0, |specialiser| specialiser.specialised_edges)
+        self.specialiser
+            .as_ref()
+            .map_or(0, |specialiser| specialiser.specialised_edges)
     }
 }
 

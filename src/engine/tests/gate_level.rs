@@ -20,7 +20,11 @@ fn every_named_signal_of_every_bundled_design_agrees_in_every_cycle() {
             loop {
                 for signal in &design.signals {
                     let place = (design.source.name(), seed, words.cycle(), &signal.name);
-                    assert_eq!(gates.value(signal.node), words.value(signal.node), "{place:?}");
+                    assert_eq!(
+                        gates.value(signal.node),
+                        words.value(signal.node),
+                        "{place:?}"
+                    );
                 }
                 let given = words.advance(1);
                 assert_eq!(gates.advance(1), given);
@@ -31,6 +35,10 @@ fn every_named_signal_of_every_bundled_design_agrees_in_every_cycle() {
             assert!(gates.machine() == words.machine() && gates.totals() == words.totals());
             cycles += words.cycle();
         }
-        assert!(cycles > 50, "{} ran only {cycles} cycles", design.source.name());
+        assert!(
+            cycles > 50,
+            "{} ran only {cycles} cycles",
+            design.source.name()
+        );
     }
 }

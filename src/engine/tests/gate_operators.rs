@@ -28,8 +28,14 @@ impl OperatorCircuit {
         let right = operand(1);
         let result = builder.binary(op, left, right, widths[2]);
         let stop = builder.constant(0);
-        let watch = Watch { stop, nodes: &[result] };
-        Self { engine: EngineKind::Gates(adder).build(&builder.finish().unwrap(), &watch), result }
+        let watch = Watch {
+            stop,
+            nodes: &[result],
+        };
+        Self {
+            engine: EngineKind::Gates(adder).build(&builder.finish().unwrap(), &watch),
+            result,
+        }
     }
 
     fn apply(&mut self, a: u64, b: u64) -> u64 {
@@ -41,8 +47,22 @@ impl OperatorCircuit {
 fn edges(width: u32) -> Vec<u64> {
     let most = mask(width);
     let half = 1 << (width - 1);
-    let values =
-        [0, 1, 2, 31, 32, 63, 64, 65, half - 1, half, half + 1, most - 1, most, 0x5555_5555_5555_5555];
+    let values = [
+        0,
+        1,
+        2,
+        31,
+        32,
+        63,
+        64,
+        65,
+        half - 1,
+        half,
+        half + 1,
+        most - 1,
+        most,
+        0x5555_5555_5555_5555,
+    ];
     values.map(|value| value & most).to_vec()
 }
 
@@ -53,7 +73,11 @@ fn check_pairs(widths: [u32; 3], values: impl Fn(u32) -> Vec<u64>) {
             for a in values(widths[0]) {
                 for b in values(widths[1]) {
                     let expected = op.apply(a, b) & mask(widths[2]);
-                    assert_eq!(circuit.apply(a, b), expected, "{a} {op:?} {b}, {adder:?} {widths:?}");
+                    assert_eq!(
+                        circuit.apply(a, b),
+                        expected,
+                        "{a} {op:?} {b}, {adder:?} {widths:?}"
+                    );
                 }
             }
         }
@@ -79,7 +103,11 @@ fn random_value(rng: &mut Rng, width: u32) -> u64 {
 }
 
 fn sometimes_a_value(rng: &mut Rng, width: u32) -> Option<u64> {
-    if rng.u8(..3) == 0 { Some(random_value(rng, width)) } else { None }
+    if rng.u8(..3) == 0 {
+        Some(random_value(rng, width))
+    } else {
+        None
+    }
 }
 
 proptest! {

@@ -26,18 +26,34 @@ pub(super) fn agrees_with_the_reference(
     let stop = builder.is(count, rng.u64(20..20 * most_edges + 20));
     let netlist = builder.finish().unwrap();
     let share = rng.u8(1..12);
-    let nodes: Vec<NodeId> = netlist.order.iter().copied().filter(|_| rng.u8(..share) == 0).collect();
+    let nodes: Vec<NodeId> = netlist
+        .order
+        .iter()
+        .copied()
+        .filter(|_| rng.u8(..share) == 0)
+        .collect();
 
     let mut state = State::initial(&netlist);
     state.inputs[0] = arbitrary::value(rng) & mask(netlist.width(netlist.inputs[0]));
     rng.fill(state.memories[1].bytes_mut());
-    let mut engine = build(&netlist, &Watch { stop, nodes: &nodes });
+    let mut engine = build(
+        &netlist,
+        &Watch {
+            stop,
+            nodes: &nodes,
+        },
+    );
     let mut reference = Reference::new(&netlist, stop);
     engine.restore(&state);
     reference.restore(&state);
     for _ in 0..30 {
         for &node in &nodes {
-            prop_assert_eq!(engine.value(node), reference.value(node), "{:?}", netlist.nodes[node]);
+            prop_assert_eq!(
+                engine.value(node),
+                reference.value(node),
+                "{:?}",
+                netlist.nodes[node]
+            );
         }
         prop_assert_eq!(&engine.state().memories, &reference.state().memories);
         let edges = rng.u64(..=most_edges);
@@ -53,10 +69,15 @@ fn a_huge_schedule_is_interpreted_like_any_other() {
     let (counter, count) = builder.register("count", 8, 0);
     let next = builder.add_constant(count, 1, 8);
     builder.drive(counter, next);
-    let nodes: Vec<NodeId> = (2..400).map(|step| builder.add_constant(count, step, 16)).collect();
+    let nodes: Vec<NodeId> = (2..400)
+        .map(|step| builder.add_constant(count, step, 16))
+        .collect();
     let stop = builder.is(count, 200);
     let netlist = builder.finish().unwrap();
-    let watch = Watch { stop, nodes: &nodes };
+    let watch = Watch {
+        stop,
+        nodes: &nodes,
+    };
     assert!(Schedule::new(&watch.simplify(&netlist), &watch).slots.len() > 1 << 16);
     let mut engine = EngineKind::Interp.build(&netlist, &watch);
     assert_eq!(engine.advance(1000), 200);
@@ -77,7 +98,10 @@ fn a_chain_of_comparisons_is_scheduled_in_linear_space() {
     }
     let stop = builder.constant(0);
     let netlist = builder.finish().unwrap();
-    let watch = Watch { stop, nodes: &[chosen] };
+    let watch = Watch {
+        stop,
+        nodes: &[chosen],
+    };
     assert!(Schedule::new(&watch.simplify(&netlist), &watch).arms.len() <= 16 * ARMS as usize);
     let mut engine = EngineKind::Interp.build(&netlist, &watch);
     engine.edit(&mut |state| state.inputs = vec![700, 5]);

@@ -29,7 +29,11 @@ pub fn logisim_raw(out: &mut dyn Write, program: &Program, image: &[u8]) -> io::
 pub fn logisim(out: &mut dyn Write, program: &Program, image: &[u8]) -> io::Result<()> {
     writeln!(out, "v3.0 hex words addressed")?;
     let digits = format!("{:03x}", program.end().saturating_sub(1)).len();
-    let mut lines: Vec<_> = program.lines.iter().filter(|line| !line.bytes.is_empty()).collect();
+    let mut lines: Vec<_> = program
+        .lines
+        .iter()
+        .filter(|line| !line.bytes.is_empty())
+        .collect();
     lines.sort_by_key(|line| (line.address, line.bytes.len()));
     for line in lines {
         let address = line.address as usize;

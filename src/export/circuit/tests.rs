@@ -13,7 +13,12 @@ const MEGABYTE: usize = 1 << 20;
 
 fn with_stack<T: Send>(bytes: usize, work: impl FnOnce() -> T + Send) -> T {
     thread::scope(|scope| {
-        thread::Builder::new().stack_size(bytes).spawn_scoped(scope, work).unwrap().join().unwrap()
+        thread::Builder::new()
+            .stack_size(bytes)
+            .spawn_scoped(scope, work)
+            .unwrap()
+            .join()
+            .unwrap()
     })
 }
 
@@ -30,16 +35,48 @@ fn a_declaration_of_a_thousand_terms_is_run_timed_and_exported_in_a_small_stack(
     let design = with_stack(64 * MEGABYTE, design_with_a_long_sum);
     with_stack(MEGABYTE, || {
         let (_, image) = assembled(&design, "irmovq $2, %rbx\naddq %rbx, %rax\nhalt\n");
-        for kind in [EngineKind::Interp, EngineKind::Jit, EngineKind::Gates(Adder::Ripple)] {
-            assert_eq!(Run::start(&design, &image, kind).finish(10).machine.registers[0], 1000, "{kind:?}");
+        for kind in [
+            EngineKind::Interp,
+            EngineKind::Jit,
+            EngineKind::Gates(Adder::Ripple),
+        ] {
+            assert_eq!(
+                Run::start(&design, &image, kind)
+                    .finish(10)
+                    .machine
+                    .registers[0],
+                1000,
+                "{kind:?}"
+            );
         }
 
         let deep = design.signal_named("deep").unwrap();
-        assert!(timing::critical_path(&design).unwrap().steps.iter().any(|step| step.signal == deep));
-        assert_eq!(dot::signal(&design, &Excerpt::new(&design, deep)).matches("label=\"+ 1\"").count(), 998);
+        assert!(
+            timing::critical_path(&design)
+                .unwrap()
+                .steps
+                .iter()
+                .any(|step| step.signal == deep)
+        );
+        assert_eq!(
+            dot::signal(&design, &Excerpt::new(&design, deep))
+                .matches("label=\"+ 1\"")
+                .count(),
+            998
+        );
 
-        let files =
-            VerilogExport { hardware: Hardware::from(&design), gates: None, image: None, limit: 1 }.files();
-        assert_eq!(String::from_utf8_lossy(&files[0].text).matches(" + ").count(), 998);
+        let files = VerilogExport {
+            hardware: Hardware::from(&design),
+            gates: None,
+            image: None,
+            limit: 1,
+        }
+        .files();
+        assert_eq!(
+            String::from_utf8_lossy(&files[0].text)
+                .matches(" + ")
+                .count(),
+            998
+        );
     });
 }

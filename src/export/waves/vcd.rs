@@ -54,7 +54,10 @@ pub fn write(out: &mut dyn Write, samples: Samples) -> io::Result<()> {
 }
 
 fn declare(vcd: &mut Writer<&mut dyn Write>, name: &str, width: u32) -> io::Result<Variable> {
-    Ok(Variable { code: vcd.add_wire(width, name)?, width })
+    Ok(Variable {
+        code: vcd.add_wire(width, name)?,
+        width,
+    })
 }
 
 /// Declares a scope for each stage, and gives the variables in the order of `signals`.
@@ -66,11 +69,27 @@ fn declare_by_stage(
     let signal = |index: usize| &design.signals[signals[index]];
     let mut by_stage: Vec<usize> = (0..signals.len()).collect();
     by_stage.sort_by_key(|&index| signal(index).stage);
-    let mut variables = vec![Variable { code: IdCode::FIRST, width: 0 }; signals.len()];
+    let mut variables = vec![
+        Variable {
+            code: IdCode::FIRST,
+            width: 0
+        };
+        signals.len()
+    ];
     for scope in by_stage.chunk_by(|&one, &next| signal(one).stage == signal(next).stage) {
-        vcd.add_module(&signal(scope[0]).stage.name().to_lowercase().replace(' ', "_"))?;
+        vcd.add_module(
+            &signal(scope[0])
+                .stage
+                .name()
+                .to_lowercase()
+                .replace(' ', "_"),
+        )?;
         for &index in scope {
-            variables[index] = declare(vcd, &signal(index).name, design.netlist.width(signal(index).node))?;
+            variables[index] = declare(
+                vcd,
+                &signal(index).name,
+                design.netlist.width(signal(index).node),
+            )?;
         }
         vcd.upscope()?;
     }

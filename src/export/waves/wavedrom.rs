@@ -25,12 +25,21 @@ pub fn write(out: &mut dyn Write, samples: Samples) -> io::Result<()> {
     let signals = samples.signals;
     let cycles: Vec<(u64, Vec<u64>)> = samples.collect();
     let ticks = format!("P{}", ".".repeat(cycles.len().saturating_sub(1)));
-    let mut lanes = vec![Lane { name: "clock", wave: ticks, data: Vec::new() }];
+    let mut lanes = vec![Lane {
+        name: "clock",
+        wave: ticks,
+        data: Vec::new(),
+    }];
     for (index, &signal) in signals.iter().enumerate() {
         let values = cycles.iter().map(|(_, values)| values[index]);
         lanes.push(lane(design, signal, values));
     }
-    let longest_value = lanes.iter().flat_map(|lane| &lane.data).map(String::len).max().unwrap_or(1);
+    let longest_value = lanes
+        .iter()
+        .flat_map(|lane| &lane.data)
+        .map(String::len)
+        .max()
+        .unwrap_or(1);
     let first_cycle = cycles.first().map_or(0, |&(cycle, _)| cycle);
     let document = json!({
         "signal": lanes,
@@ -43,7 +52,11 @@ pub fn write(out: &mut dyn Write, samples: Samples) -> io::Result<()> {
 
 fn lane<'a>(design: &'a Design, signal: SignalId, values: impl Iterator<Item = u64>) -> Lane<'a> {
     let signal = &design.signals[signal];
-    let mut lane = Lane { name: &signal.name, wave: String::new(), data: Vec::new() };
+    let mut lane = Lane {
+        name: &signal.name,
+        wave: String::new(),
+        data: Vec::new(),
+    };
     let mut previous = None;
     for value in values {
         if previous == Some(value) {

@@ -32,7 +32,10 @@ pub struct Explanation {
 
 impl Explanation {
     fn without_mend(diagnostic: Diagnostic) -> Self {
-        Self { diagnostic, mend: None }
+        Self {
+            diagnostic,
+            mend: None,
+        }
     }
 }
 
@@ -88,21 +91,33 @@ impl SyntaxError<'_> {
         match self.found() {
             None => "the end of the statement".to_owned(),
             Some(Token::Text(_)) => "a quotation".to_owned(),
-            Some(_) => format!("`{}`", self.text(self.at).chars().take(40).collect::<String>()),
+            Some(_) => format!(
+                "`{}`",
+                self.text(self.at).chars().take(40).collect::<String>()
+            ),
         }
     }
 
     fn expects(&self, terminal: &str) -> bool {
-        self.expected.iter().any(|name| name.trim_matches('"') == terminal)
+        self.expected
+            .iter()
+            .any(|name| name.trim_matches('"') == terminal)
     }
 
     /// The grammar's `expected` leaves out operators, because it has reduced before it gets stuck.
     fn follows_value(&self) -> bool {
-        self.at > 2 && matches!(self.previous(), Token::Name | Token::Number(_) | Token::Close(_))
+        self.at > 2
+            && matches!(
+                self.previous(),
+                Token::Name | Token::Number(_) | Token::Close(_)
+            )
     }
 
     fn starts_value(&self) -> bool {
-        matches!(self.found(), Some(Token::Name | Token::Number(_) | Token::Bang | Token::Open('(')))
+        matches!(
+            self.found(),
+            Some(Token::Name | Token::Number(_) | Token::Bang | Token::Open('('))
+        )
     }
 
     fn is_on_new_line(&self) -> bool {
@@ -135,9 +150,16 @@ impl SyntaxError<'_> {
     }
 
     fn mended(&self, diagnostic: Diagnostic, replace: Range<usize>, with: &[Token]) -> Explanation {
-        let span = if replace.is_empty() { self.gap() } else { self.span(replace.start) };
+        let span = if replace.is_empty() {
+            self.gap()
+        } else {
+            self.span(replace.start)
+        };
         let with = with.iter().map(|&token| Lexeme { token, span }).collect();
-        Explanation { diagnostic, mend: Some(Mend { replace, with }) }
+        Explanation {
+            diagnostic,
+            mend: Some(Mend { replace, with }),
+        }
     }
 
     fn replace(&self, index: usize, with: Token, mistake: Mistake, help: &str) -> Explanation {
@@ -160,7 +182,10 @@ impl SyntaxError<'_> {
     }
 
     fn instead_of(&self, expected: &str) -> Mistake {
-        Mistake::Unexpected { expected: expected.to_owned(), found: self.found_in_words() }
+        Mistake::Unexpected {
+            expected: expected.to_owned(),
+            found: self.found_in_words(),
+        }
     }
 
     /// Lists what could have come, when nothing better is known.

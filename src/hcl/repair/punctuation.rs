@@ -33,25 +33,37 @@ impl SyntaxError<'_> {
             return Some(self.missing_closer(bracket));
         }
         if enclosing.is_none() && self.found() == Some(Token::Colon) {
-            return Some(self.give_up(self.instead_of("`;`"), "the arms of a case go between `[` and `]`"));
+            return Some(self.give_up(
+                self.instead_of("`;`"),
+                "the arms of a case go between `[` and `]`",
+            ));
         }
         None
     }
 
     /// How many more of this bracket the statement opens than it closes.
     fn balance(&self, open: char) -> isize {
-        let count = |token| self.tokens.iter().filter(|lexeme| lexeme.token == token).count() as isize;
+        let count = |token| {
+            self.tokens
+                .iter()
+                .filter(|lexeme| lexeme.token == token)
+                .count() as isize
+        };
         count(Token::Open(open)) - count(Token::Close(closer(open)))
     }
 
     fn is_closed_too_often(&self, close: char) -> bool {
-        ['(', '[', '{'].into_iter().any(|open| closer(open) == close && self.balance(open) < 0)
+        ['(', '[', '{']
+            .into_iter()
+            .any(|open| closer(open) == close && self.balance(open) < 0)
     }
 
     fn could_follow_closer(&self) -> bool {
         matches!(
             self.found(),
-            None | Some(Token::Semicolon | Token::Colon | Token::Close(_) | Token::AndAnd | Token::OrOr)
+            None | Some(
+                Token::Semicolon | Token::Colon | Token::Close(_) | Token::AndAnd | Token::OrOr
+            )
         )
     }
 
@@ -83,7 +95,11 @@ impl SyntaxError<'_> {
             Some(_) => None,
         };
         if explanation.is_none() && self.starts_value() && self.follows_value() {
-            return Some(self.insert(Token::AndAnd, "operator", "join two conditions with `&&` or `||`"));
+            return Some(self.insert(
+                Token::AndAnd,
+                "operator",
+                "join two conditions with `&&` or `||`",
+            ));
         }
         explanation
     }
@@ -92,7 +108,9 @@ impl SyntaxError<'_> {
         let has_ended = match self.found() {
             None => self.expects(";"),
             // Two names at the start of a line are likely a statement with a misspelt keyword.
-            Some(Token::Name) => self.is_on_new_line() && self.token(self.at + 1) == Some(Token::Name),
+            Some(Token::Name) => {
+                self.is_on_new_line() && self.token(self.at + 1) == Some(Token::Name)
+            }
             Some(_) => false,
         };
         if !has_ended {
@@ -117,16 +135,21 @@ impl SyntaxError<'_> {
         let is_after_condition = self.expects(":");
         let is_after_value = self.expects(";");
         let explanation = match self.found() {
-            Some(Token::Semicolon) if self.previous() == Token::Semicolon => {
-                self.delete(self.at, Mistake::Surplus(self.found_in_words()), "one `;` is enough")
-            }
-            Some(Token::Semicolon | Token::Close(']')) if is_after_condition => {
-                self.give_up(self.instead_of("`:`"), &format!("{help} and the default is `1 : value;`"))
-            }
+            Some(Token::Semicolon) if self.previous() == Token::Semicolon => self.delete(
+                self.at,
+                Mistake::Surplus(self.found_in_words()),
+                "one `;` is enough",
+            ),
+            Some(Token::Semicolon | Token::Close(']')) if is_after_condition => self.give_up(
+                self.instead_of("`:`"),
+                &format!("{help} and the default is `1 : value;`"),
+            ),
             Some(Token::Comma | Token::Colon) if is_after_value => {
                 self.replace(self.at, Token::Semicolon, self.instead_of("`;`"), help)
             }
-            found if is_after_value && (self.starts_value() || found == Some(Token::Close(']'))) => {
+            found
+                if is_after_value && (self.starts_value() || found == Some(Token::Close(']'))) =>
+            {
                 self.insert(Token::Semicolon, "`;`", help)
             }
             _ if is_after_condition && self.token(self.at + 1) == Some(Token::Semicolon) => {

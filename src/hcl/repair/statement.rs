@@ -6,7 +6,9 @@ use crate::hcl::mistake::Mistake;
 use crate::hcl::token::Token;
 use crate::source::{Diagnostic, nearest};
 
-const KEYWORDS: [&str; 8] = ["word", "bool", "int", "wordsig", "boolsig", "intsig", "register", "table"];
+const KEYWORDS: [&str; 8] = [
+    "word", "bool", "int", "wordsig", "boolsig", "intsig", "register", "table",
+];
 
 impl SyntaxError<'_> {
     pub(super) fn outside_statement(&self) -> Explanation {
@@ -23,9 +25,11 @@ impl SyntaxError<'_> {
                 };
                 self.delete(at, Mistake::Surplus(self.found_in_words()), help)
             }
-            Some(Token::AndAnd | Token::OrOr) => {
-                self.delete(at - 1, Mistake::EarlySemicolon, "delete it, so that the next part counts too")
-            }
+            Some(Token::AndAnd | Token::OrOr) => self.delete(
+                at - 1,
+                Mistake::EarlySemicolon,
+                "delete it, so that the next part counts too",
+            ),
             Some(Token::Close(bracket)) => {
                 let error = Diagnostic::error(Mistake::Unopened(bracket), self.span(at));
                 self.mended(error.help("delete it"), rest, &[])
@@ -37,8 +41,13 @@ impl SyntaxError<'_> {
     fn not_a_statement(&self) -> Diagnostic {
         let text = self.text(self.at);
         let follows_case = self.at > 1 && self.token(self.at - 2) == Some(Token::Close(']'));
-        let has_colon = self.tokens[self.at..].iter().any(|lexeme| lexeme.token == Token::Colon);
-        let error = Diagnostic::error(Mistake::NotAStatement(self.found_in_words()), self.span(self.at));
+        let has_colon = self.tokens[self.at..]
+            .iter()
+            .any(|lexeme| lexeme.token == Token::Colon);
+        let error = Diagnostic::error(
+            Mistake::NotAStatement(self.found_in_words()),
+            self.span(self.at),
+        );
         if KEYWORDS.contains(&text) {
             error.help(format!("a name must follow `{text}`"))
         } else if follows_case && has_colon {
@@ -78,9 +87,10 @@ impl SyntaxError<'_> {
             Some(Token::Comparison(Infix::Eq) | Token::Colon) => {
                 self.replace(self.at, Token::Assign, mistake, help)
             }
-            Some(Token::Text(_)) => {
-                self.give_up(mistake, &format!("to declare a name, write `{}sig`", self.text(0)))
-            }
+            Some(Token::Text(_)) => self.give_up(
+                mistake,
+                &format!("to declare a name, write `{}sig`", self.text(0)),
+            ),
             Some(Token::Open('[' | '(')) => self.insert(Token::Assign, "`=`", help),
             _ => self.give_up(mistake, help),
         }

@@ -4,7 +4,12 @@ use super::{assert_accepted, parsed};
 use crate::hcl::parser::MOST_NESTING;
 
 fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(1 << 20).spawn(test).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(1 << 20)
+        .spawn(test)
+        .unwrap()
+        .join()
+        .unwrap();
 }
 
 /// A definition for each form, whose tree is `depth` levels deep.
@@ -25,7 +30,10 @@ fn nested_definitions(depth: usize) -> Vec<String> {
         format!("bool b = {};", nest("x in { ", "y", " }", depth)),
         format!("bool b = {};", nest("p == (", "q", ")", depth / 2)),
         format!("bool b = {};", nest("p && (", "q", ")", depth / 2)),
-        format!("word w = [ !{} : x; ];", nest("(p || ", "q", ")", depth / 2 - 1)),
+        format!(
+            "word w = [ !{} : x; ];",
+            nest("(p || ", "q", ")", depth / 2 - 1)
+        ),
     ]
 }
 
@@ -56,7 +64,9 @@ fn every_form_is_refused_past_the_limit() {
 #[test]
 fn length_is_not_depth() {
     on_a_small_stack(|| {
-        let arms: String = (0..10_000).map(|value| format!("x == {value} : y;\n")).collect();
+        let arms: String = (0..10_000)
+            .map(|value| format!("x == {value} : y;\n"))
+            .collect();
         assert_accepted(&format!("word w = [ {arms} ];"));
         assert_accepted(&format!("bool b = p{};", " || q".repeat(10_000)));
     });

@@ -11,7 +11,10 @@ use super::{ExprId, ExprKind, Module, NameInfo, Names, Scope, Type, check_types,
 use crate::source::{Diagnostic, Source};
 
 fn messages(diagnostics: &[Diagnostic]) -> Vec<String> {
-    diagnostics.iter().map(|diagnostic| diagnostic.message.clone()).collect()
+    diagnostics
+        .iter()
+        .map(|diagnostic| diagnostic.message.clone())
+        .collect()
 }
 
 /// The tree of a text, and the messages of parsing it.
@@ -37,21 +40,50 @@ fn outline(module: &Module, expr: ExprId) -> String {
         ExprKind::Bits { .. } => "bits".to_owned(),
         ExprKind::StraySet(_) => "set".to_owned(),
     };
-    let parts: Vec<String> = module.kind(expr).parts().iter().map(|&part| outline(module, part)).collect();
+    let parts: Vec<String> = module
+        .kind(expr)
+        .parts()
+        .iter()
+        .map(|&part| outline(module, part))
+        .collect();
     format!("({operator} {})", parts.join(" "))
 }
 
 fn look_up(name: &str) -> Option<NameInfo> {
-    let word = NameInfo { ty: Type::Word, constant: None, family: None, is_table: false };
-    let colour = NameInfo { family: Some("a colour"), ..word };
+    let word = NameInfo {
+        ty: Type::Word,
+        constant: None,
+        family: None,
+        is_table: false,
+    };
+    let colour = NameInfo {
+        family: Some("a colour"),
+        ..word
+    };
     match name {
         "x" | "y" => Some(word),
-        "p" | "q" => Some(NameInfo { ty: Type::Bool, ..word }),
-        "cells" => Some(NameInfo { is_table: true, ..word }),
+        "p" | "q" => Some(NameInfo {
+            ty: Type::Bool,
+            ..word
+        }),
+        "cells" => Some(NameInfo {
+            is_table: true,
+            ..word
+        }),
         "colour" => Some(colour),
-        "RED" => Some(NameInfo { constant: Some(2), ..colour }),
-        "BLUE" => Some(NameInfo { constant: Some(3), ..colour }),
-        "SQUARE" => Some(NameInfo { constant: Some(4), family: Some("a shape"), ..word }),
+        "RED" => Some(NameInfo {
+            constant: Some(2),
+            ..colour
+        }),
+        "BLUE" => Some(NameInfo {
+            constant: Some(3),
+            ..colour
+        }),
+        "SQUARE" => Some(NameInfo {
+            constant: Some(4),
+            family: Some("a shape"),
+            ..word
+        }),
         _ => None,
     }
 }
@@ -66,7 +98,12 @@ fn checked(text: &str) -> Vec<String> {
         ExprKind::Name(name) => look_up(name),
         _ => None,
     };
-    let names = Names { source: &source, module: &module, word_bits: 32, info: &info };
+    let names = Names {
+        source: &source,
+        module: &module,
+        word_bits: 32,
+        info: &info,
+    };
     let mut diagnostics = Vec::new();
     Scope::new(&source, &module, &mut diagnostics);
     check_types(&names, &mut diagnostics);

@@ -13,9 +13,18 @@ fn assert_shape(expression: &str, expected: &str) {
 fn each_level_binds_tighter_than_the_one_before() {
     assert_shape("a || b && !c == d", "(|| a (&& b (not (== c d))))");
     assert_shape("a == b | c in { d }", "(== a (in (| b c) d))");
-    assert_shape("a | b ^ c & d << e + f * g", "(| a (^ b (& c (<< d (+ e (* f g))))))");
-    assert_shape("a * b + c << d & e ^ f | g", "(| (^ (& (<< (+ (* a b) c) d) e) f) g)");
-    assert_shape("-a[0] * ~b[1..3]", "(* (negate (index a 0)) (invert (bits b 1 3)))");
+    assert_shape(
+        "a | b ^ c & d << e + f * g",
+        "(| a (^ b (& c (<< d (+ e (* f g))))))",
+    );
+    assert_shape(
+        "a * b + c << d & e ^ f | g",
+        "(| (^ (& (<< (+ (* a b) c) d) e) f) g)",
+    );
+    assert_shape(
+        "-a[0] * ~b[1..3]",
+        "(* (negate (index a 0)) (invert (bits b 1 3)))",
+    );
 }
 
 #[test]
@@ -37,7 +46,10 @@ fn a_case_keeps_its_arms_in_order() {
 
 #[test]
 fn keywords_are_names_inside_a_statement() {
-    assert_shape("word + int + table + register", "(+ (+ (+ word int) table) register)");
+    assert_shape(
+        "word + int + table + register",
+        "(+ (+ (+ word int) table) register)",
+    );
     let (module, errors) = parsed("word word = 1; bool table = 0;");
     assert!(errors.is_empty(), "{errors:?}");
     assert_eq!(module.definitions[0].name.text, "word");
@@ -53,7 +65,11 @@ fn every_kind_of_statement_reaches_the_tree() {
     assert!(errors.is_empty(), "{errors:?}");
     assert_eq!(module.definitions[0].span, Span::new(0, 11));
     assert_eq!(module.quotes, [Span::new(19, 20)]);
-    let types: Vec<Type> = module.declarations.iter().map(|declaration| declaration.ty).collect();
+    let types: Vec<Type> = module
+        .declarations
+        .iter()
+        .map(|declaration| declaration.ty)
+        .collect();
     assert_eq!(types, [Type::Bool, Type::Word]);
     assert_eq!(module.int_keywords, 1);
     assert_eq!(outline(&module, module.registers[0].fields[1].initial), "5");

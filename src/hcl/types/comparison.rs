@@ -15,7 +15,12 @@ pub fn misshapen(names: &Names, comparison: Operation) -> Option<Diagnostic> {
 }
 
 /// `x == { A, B }` and `x == (A || B)`
-fn against_a_list(names: &Names, comparison: Operation, subject: ExprId, list: ExprId) -> Option<Diagnostic> {
+fn against_a_list(
+    names: &Names,
+    comparison: Operation,
+    subject: ExprId,
+    list: ExprId,
+) -> Option<Diagnostic> {
     let module = names.module;
     let are_words = |terms: &[ExprId]| terms.iter().all(|&term| is_plain_word(names, term));
     let kind = module.kind(module.bare(list));
@@ -29,27 +34,55 @@ fn against_a_list(names: &Names, comparison: Operation, subject: ExprId, list: E
         }
         _ => return None,
     };
-    Some(error.help(advice_to_use_in(names, comparison.op, subject, &kind.parts())))
+    Some(error.help(advice_to_use_in(
+        names,
+        comparison.op,
+        subject,
+        &kind.parts(),
+    )))
 }
 
 /// `x == y in { A, B }` and `a == b == c`
-fn chained(names: &Names, Operation { op, at, left, right }: Operation) -> Option<Diagnostic> {
+fn chained(
+    names: &Names,
+    Operation {
+        op,
+        at,
+        left,
+        right,
+    }: Operation,
+) -> Option<Diagnostic> {
     let (middle, error) = match (names.module.kind(left), names.module.kind(right)) {
         (_, ExprKind::In { subject, members }) => {
             let error = Diagnostic::error(Mistake::ComparisonAndIn(op.text()), at);
-            (*subject, error.help(advice_to_use_in(names, op, left, members)))
+            (
+                *subject,
+                error.help(advice_to_use_in(names, op, left, members)),
+            )
         }
-        (&ExprKind::Infix { op: first, right: middle, .. }, _) if first.is_comparison() => {
+        (
+            &ExprKind::Infix {
+                op: first,
+                right: middle,
+                ..
+            },
+            _,
+        ) if first.is_comparison() => {
             let error = Diagnostic::error(Mistake::ChainedComparison, at);
-            (middle, error.help("join two comparisons: `a == b && b == c`"))
+            (
+                middle,
+                error.help("join two comparisons: `a == b && b == c`"),
+            )
         }
         _ => return None,
     };
     match *names.module.kind(middle) {
         // `a == b & c == d` is a chain only because `&` binds tighter than the `&&` that was meant.
-        ExprKind::Infix { op: op @ (Infix::BitAnd | Infix::BitOr), at, .. } => {
-            Some(single_for_double(op, at))
-        }
+        ExprKind::Infix {
+            op: op @ (Infix::BitAnd | Infix::BitOr),
+            at,
+            ..
+        } => Some(single_for_double(op, at)),
         _ => Some(error),
     }
 }
@@ -61,7 +94,15 @@ fn is_plain_word(names: &Names, expr: ExprId) -> bool {
 }
 
 fn advice_to_use_in(names: &Names, op: Infix, subject: ExprId, members: &[ExprId]) -> String {
-    let members: Vec<String> = members.iter().take(16).map(|&member| names.text(member)).collect();
+    let members: Vec<String> = members
+        .iter()
+        .take(16)
+        .map(|&member| names.text(member))
+        .collect();
     let test = format!("{} in {{ {} }}", names.text(subject), members.join(", "));
-    if op == Infix::Ne { format!("write `!({test})`") } else { format!("write `{test}`") }
+    if op == Infix::Ne {
+        format!("write `!({test})`")
+    } else {
+        format!("write `{test}`")
+    }
 }

@@ -10,7 +10,11 @@ use crate::netlist::mask;
 use crate::source::{Diagnostic, Span};
 
 pub fn check_types(names: &Names, diagnostics: &mut Vec<Diagnostic>) {
-    let mut checker = Checker { names, module: names.module, diagnostics };
+    let mut checker = Checker {
+        names,
+        module: names.module,
+        diagnostics,
+    };
     for definition in &names.module.definitions {
         checker.definition(definition);
     }
@@ -35,20 +39,34 @@ struct Checker<'a> {
 impl Checker<'_> {
     /// Returns the type that fits anywhere, so that one mistake is one error.
     fn error(&mut self, mistake: Mistake, span: Span, help: impl Into<String>) -> Type {
-        self.diagnostics.push(Diagnostic::error(mistake, span).help(help));
+        self.diagnostics
+            .push(Diagnostic::error(mistake, span).help(help));
         Type::Either
     }
 
     fn definition(&mut self, definition: &Definition) {
         let found = self.infer(definition.body);
-        let Some(mut mismatch) = self.mismatch(definition.body, found, definition.ty) else { return };
+        let Some(mut mismatch) = self.mismatch(definition.body, found, definition.ty) else {
+            return;
+        };
         if mismatch.is_error() {
             let name = &definition.name;
-            let declared = if definition.ty == Type::Bool { "bool" } else { "word" };
-            let other = if definition.ty == Type::Bool { "word" } else { "bool" };
+            let declared = if definition.ty == Type::Bool {
+                "bool"
+            } else {
+                "word"
+            };
+            let other = if definition.ty == Type::Bool {
+                "word"
+            } else {
+                "bool"
+            };
             mismatch = mismatch
                 .related(name.span, format!("a {declared}"))
-                .note(format!("if the value is right, define `{}` as a {other}", name.text));
+                .note(format!(
+                    "if the value is right, define `{}` as a {other}",
+                    name.text
+                ));
         }
         self.diagnostics.push(mismatch);
     }
@@ -82,7 +100,9 @@ impl Checker<'_> {
         match self.names.constant(expr) {
             Some(value) => Diagnostic::warning(Mistake::ConstantCondition(text.clone()), span)
                 .label(format!("always {}", value != 0))
-                .help(format!("compare a signal with it: `x == {text}` or `x in {{ ..., {text} }}`")),
+                .help(format!(
+                    "compare a signal with it: `x == {text}` or `x in {{ ..., {text} }}`"
+                )),
             None => Diagnostic::error(Mistake::WordAsCondition(text), span)
                 .help("compare it with something, using `==`, `!=` or `in { }`"),
         }
@@ -99,9 +119,23 @@ impl Checker<'_> {
             &ExprKind::Prefix(Prefix::Not, inner) => self.conditions(&[inner]),
             &ExprKind::Prefix(op, inner) => self.arithmetic_prefix(op, inner, span),
             ExprKind::All(terms) | ExprKind::Any(terms) => self.conditions(terms),
-            &ExprKind::Infix { op, at, left, right } => {
-                let operation = Operation { op, at, left, right };
-                if op.is_comparison() { self.comparison(operation) } else { self.arithmetic(operation) }
+            &ExprKind::Infix {
+                op,
+                at,
+                left,
+                right,
+            } => {
+                let operation = Operation {
+                    op,
+                    at,
+                    left,
+                    right,
+                };
+                if op.is_comparison() {
+                    self.comparison(operation)
+                } else {
+                    self.arithmetic(operation)
+                }
             }
             ExprKind::In { subject, members } => self.membership(*subject, members),
             ExprKind::Case(arms) => self.case(arms),
@@ -110,7 +144,9 @@ impl Checker<'_> {
                 self.infer(of);
                 self.bit_range(from, to, span)
             }
-            ExprKind::StraySet(_) => self.error(Mistake::SetWithoutIn, span, "write `x in { A, B }`"),
+            ExprKind::StraySet(_) => {
+                self.error(Mistake::SetWithoutIn, span, "write `x in { A, B }`")
+            }
         }
     }
 
@@ -127,7 +163,11 @@ impl Checker<'_> {
         match (self.names.info)(expr) {
             Some(info) if info.is_table => {
                 let help = format!("read one entry: `{name}[index]`");
-                self.error(Mistake::TableAsValue(name.to_owned()), self.module.span(expr), help)
+                self.error(
+                    Mistake::TableAsValue(name.to_owned()),
+                    self.module.span(expr),
+                    help,
+                )
             }
             Some(info) => info.ty,
             None => Type::Either,
@@ -189,16 +229,21 @@ impl Checker<'_> {
         let from = self.bit_position(from, self.names.word_bits);
         let to = self.bit_position(to, self.names.word_bits);
         match (from, to) {
-            (Some(from), Some(to)) if to <= from => {
-                self.error(Mistake::EmptyRange, span, "the low bit comes first: `x[0..4]` is bits 0 to 3")
-            }
+            (Some(from), Some(to)) if to <= from => self.error(
+                Mistake::EmptyRange,
+                span,
+                "the low bit comes first: `x[0..4]` is bits 0 to 3",
+            ),
             (Some(from), Some(to)) if to - from > 1 => Type::Word,
             _ => Type::Either,
         }
     }
 
     fn bit_position(&mut self, expr: ExprId, most: u32) -> Option<i64> {
-        let position = self.names.constant(expr).filter(|position| (0..=most.into()).contains(position));
+        let position = self
+            .names
+            .constant(expr)
+            .filter(|position| (0..=most.into()).contains(position));
         if position.is_none() {
             let help = "for a bit that varies, write `(x >> n)[0]`";
             self.error(Mistake::BitPosition(most), self.module.span(expr), help);
@@ -209,26 +254,43 @@ impl Checker<'_> {
     fn arithmetic_prefix(&mut self, op: Prefix, operand: ExprId, span: Span) -> Type {
         let ty = self.infer(operand);
         if matches!(op, Prefix::Invert) && ty == Type::Bool {
-            let mistake = Mistake::Spelling { found: "~".into(), symbol: "!" };
+            let mistake = Mistake::Spelling {
+                found: "~".into(),
+                symbol: "!",
+            };
             return self.error(mistake, span, "`~` inverts the bits of a word");
         }
         Type::Word
     }
 
-    fn arithmetic(&mut self, Operation { op, at, left, right }: Operation) -> Type {
+    fn arithmetic(
+        &mut self,
+        Operation {
+            op,
+            at,
+            left,
+            right,
+        }: Operation,
+    ) -> Type {
         let types = [self.infer(left), self.infer(right)];
-        let is_code = |expr| self.names.constant(expr).is_some() && self.names.family(expr).is_some();
+        let is_code =
+            |expr| self.names.constant(expr).is_some() && self.names.family(expr).is_some();
         match op {
             Infix::BitAnd | Infix::BitOr if types.contains(&Type::Bool) => {
                 self.diagnostics.push(single_for_double(op, at));
                 Type::Either
             }
             Infix::BitAnd | Infix::BitOr if is_code(left) && is_code(right) => {
-                let help =
-                    format!("write `x in {{ {}, {} }}`", self.names.text(left), self.names.text(right));
+                let help = format!(
+                    "write `x in {{ {}, {} }}`",
+                    self.names.text(left),
+                    self.names.text(right)
+                );
                 self.error(Mistake::OperatorForSet(op.text()), at, help)
             }
-            Infix::BitAnd | Infix::BitOr | Infix::BitXor if !types.contains(&Type::Word) => Type::Either,
+            Infix::BitAnd | Infix::BitOr | Infix::BitXor if !types.contains(&Type::Word) => {
+                Type::Either
+            }
             _ => Type::Word,
         }
     }
@@ -249,5 +311,6 @@ impl Checker<'_> {
 }
 
 fn single_for_double(op: Infix, at: Span) -> Diagnostic {
-    Diagnostic::error(Mistake::SingleForDouble(op.text()), at).help(format!("write `{0}{0}`", op.text()))
+    Diagnostic::error(Mistake::SingleForDouble(op.text()), at)
+        .help(format!("write `{0}{0}`", op.text()))
 }

@@ -2,6 +2,8 @@
 
 pub mod grade;
 mod run;
+mod sentences;
 pub mod test;
 
-pub use run::{excuse_text, sentence, verdict, write};
+pub use run::{CommandWords, verdict, write};
+pub use sentences::{account, excuse_text, hazard_text, sentence};

@@ -4,131 +4,289 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::sentence;
+use super::sentences::signal_list;
+use super::{hazard_text, sentence};
 use crate::datapath::{Design, SignalId};
-use crate::report::{Align, Table, json};
-use crate::source::{counted, listed, shell_word};
-use crate::verify::{Finding, Suspect, Verdict};
+use crate::report::json;
+use crate::source::{Align, Span, Table, counted, listed};
+use crate::verify::{Agreement, Cure, Finding, Grounds, Note, Omissions, Suspect, Verdict};
 
 const MOST_UNFIRED: usize = 12;
 
 /// What went wrong in a finding's program.
 pub fn cause(design: &Design, finding: &Finding) -> String {
-    match &finding.wrong {
-        Some((wrong, evidence)) => sentence(design, &format!("`{}`", wrong.instruction), wrong, evidence),
-        None => "The final state differs from the ISA model's.".to_owned(),
+    match (&finding.omissions, &finding.wrong) {
+        (
+            Some(Omissions {
+                mnemonic,
+                is_accepted: false,
+                ..
+            }),
+            _,
+        ) => {
+            let judge = design.name(design.ports.fetch.is_valid);
+            format!("`{mnemonic}` is not implemented: `{judge}` does not accept it.")
+        }
+        (_, Some((wrong, evidence))) => {
+            sentence(design, &format!("`{}`", wrong.instruction), wrong, evidence)
+        }
+        _ if finding.agreement == Agreement::OutOfTime => {
+            "The run does not end, though no wrong step was found in it.".to_owned()
+        }
+        _ => "The final state differs from the ISA model's.".to_owned(),
+    }
+}
+
+/// What the finding's design leaves undone, if that can be named.
+pub fn diagnosis(design: &Design, finding: &Finding) -> Option<String> {
+    if let Some(Omissions {
+        constant, silent, ..
+    }) = &finding.omissions
+    {
+        let names = signal_list(design, silent);
+        return Some(format!(
+            "An instruction like this usually needs {names}, where `{constant}` is not mentioned yet."
+        ));
+    }
+    let (_, evidence) = finding.wrong.as_ref()?;
+    Some(hazard_text(design, evidence.hazard.as_ref()?))
+}
+
+pub fn note_text(note: &Note) -> String {
+    match note {
+        Note::NotAccepted(name) => {
+            format!(
+                "`instr_valid` does not accept `{name}`, so it was not tested; `--require {name}` insists on it."
+            )
+        }
+        Note::Undescribed(icode) => {
+            format!(
+                "The design has its own instruction with code {icode}; describe it with `--isa` to test it."
+            )
+        }
+        Note::Guessed(name) => {
+            format!("What `{name}` does is a guess, from its name in `isa.h`; `--isa` settles it.")
+        }
+        Note::NeedsMeaning {
+            mnemonic,
+            fits: Some(file),
+        } => {
+            format!(
+                "The design accepts `{mnemonic}`, which is tested only with `--isa`. It fits `--isa {file}`."
+            )
+        }
+        Note::NeedsMeaning {
+            mnemonic,
+            fits: None,
+        } => {
+            format!(
+                "The design accepts `{mnemonic}`, which is tested only with `--isa {mnemonic}` or a file of your own."
+            )
+        }
+        Note::OtherMeaning { mnemonic, fits } => {
+            format!(
+                "Courses differ on what `{mnemonic}` does, and the design fits another meaning: give `--isa {fits}`."
+            )
+        }
+        Note::ModelOnly(name) => {
+            format!(
+                "`{name}` is described for the ISA model only; an `[[alu]]` section gives the ALU its function too."
+            )
+        }
     }
 }
 
 /// A finding as a file of its own, with what is wrong in a comment.
 pub fn saved_program(design: &Design, finding: &Finding) -> String {
-    format!("# On {}: {}\n{}", design.source.file_name(), cause(design, finding), finding.program)
+    format!(
+        "# On {}: {}\n{}",
+        design.source.file_name(),
+        cause(design, finding),
+        finding.program
+    )
 }
 
-/// `saved` has the file of each finding, if they were saved.
-pub fn write(out: &mut dyn Write, design: &Design, verdict: &Verdict, saved: &[String]) -> io::Result<()> {
-    let (name, programs) = (design.source.name(), counted(verdict.programs(), "program"));
-    let extras = if verdict.extras.is_empty() {
-        String::new()
-    } else {
-        format!(", with {}", listed(&verdict.extras, "and"))
-    };
-    writeln!(out, "{name} ({}, {}{extras})", design.datapath, design.word)?;
-    verdict.notes.iter().try_for_each(|note| writeln!(out, "{note}"))?;
+/// `commands` has, for each finding that was saved, the command that runs it.
+pub fn write(
+    out: &mut dyn Write,
+    design: &Design,
+    verdict: &Verdict,
+    commands: &[String],
+) -> io::Result<()> {
+    write!(
+        out,
+        "{} ({}, {}",
+        design.source.name(),
+        design.datapath,
+        design.word
+    )?;
+    if !verdict.extras.is_empty() {
+        write!(out, ", with {}", listed(&verdict.extras, "and"))?;
+    }
+    writeln!(out, ")")?;
+    for note in &verdict.notes {
+        writeln!(out, "{}", note_text(note))?;
+    }
     if verdict.passed() {
         write_coverage(out, design, verdict)?;
-        return writeln!(out, "\nPASS: all {programs} agree with the ISA model.");
+        return writeln!(
+            out,
+            "\nPASS: all {} agree with the ISA model.",
+            counted(verdict.programs(), "program")
+        );
     }
     for (at, finding) in verdict.findings.iter().enumerate() {
-        writeln!(
-            out,
-            "\nFailure {} of {}: {}\n\n{}",
-            at + 1,
-            verdict.findings.len(),
-            cause(design, finding),
-            finding.program
-        )?;
-        if !finding.suspects.is_empty() {
-            writeln!(out, "  Suspects, likeliest first")?;
-        }
-        (1..)
-            .zip(&finding.suspects)
-            .try_for_each(|(rank, suspect)| write_suspect(out, design, rank, suspect))?;
-        if let Some(file) = saved.get(at) {
-            writeln!(out, "  To see it happen: hclsim {} {} -t", design.arguments, shell_word(file))?;
+        write!(out, "\nFailure {} of {}: ", at + 1, verdict.findings.len())?;
+        write_finding(out, design, finding)?;
+        if let Some(command) = commands.get(at) {
+            writeln!(out, "  To see it happen: {command}")?;
         }
     }
-    let hint = if saved.is_empty() { " `--save DIR` keeps the programs above." } else { "" };
-    writeln!(out, "\nFAIL: {} of the {programs} run disagree with the ISA model.{hint}", verdict.failed)
+    let hint = if commands.is_empty() {
+        " `--save DIR` keeps the programs above."
+    } else {
+        ""
+    };
+    writeln!(out, "\nFAIL: {}.{hint}", failure_counts(verdict))
 }
 
-fn write_suspect(out: &mut dyn Write, design: &Design, rank: usize, suspect: &Suspect) -> io::Result<()> {
+fn failure_counts(verdict: &Verdict) -> String {
+    let programs = counted(verdict.programs(), "program");
+    match (verdict.differing, verdict.unfinished) {
+        (differing, 0) => format!("{differing} of the {programs} run disagree with the ISA model"),
+        (0, unfinished) => {
+            format!("{unfinished} of the {programs} run had not ended when their time ran out")
+        }
+        (differing, unfinished) => {
+            format!(
+                "{differing} of the {programs} run disagree with the ISA model, and {unfinished} more ran out of time"
+            )
+        }
+    }
+}
+
+fn write_finding(out: &mut dyn Write, design: &Design, finding: &Finding) -> io::Result<()> {
+    writeln!(out, "{}\n\n{}", cause(design, finding), finding.program)?;
+    if let Some(diagnosis) = diagnosis(design, finding) {
+        writeln!(out, "  {diagnosis}\n")?;
+    }
+    if !finding.suspects.is_empty() {
+        writeln!(out, "  Suspects, likeliest first")?;
+    }
     let source = &design.source;
-    let line = source.excerpt(source.line_span(source.line_of(suspect.span)).to(suspect.span), 80);
-    writeln!(
-        out,
-        "  {rank}. {}, {}: {line}",
-        design.signals[suspect.signal].name,
-        source.place(suspect.span)
-    )?;
-    match &suspect.repair {
-        Some(repair) if repair.cured == repair.tried => {
-            writeln!(out, "     {} cures every failure tried", repair.description)
-        }
-        Some(repair) if rank > 1 => {
-            writeln!(out, "     a small edit here cures {} of {} failures tried", repair.cured, repair.tried)
-        }
-        Some(repair) => writeln!(
+    for (rank, suspect) in (1..).zip(&finding.suspects) {
+        let line = source.excerpt(
+            source
+                .line_span(source.line_of(suspect.span))
+                .to(suspect.span),
+            80,
+        );
+        writeln!(
             out,
-            "     {} cures {} of {} failures tried",
-            repair.description, repair.cured, repair.tried
-        ),
-        None => writeln!(out, "     {}", suspect.role),
+            "  {rank}. {}, {}: {line}",
+            design.name(suspect.signal),
+            source.place(suspect.span)
+        )?;
+        if !matches!(suspect.grounds, Grounds::Silent) {
+            writeln!(out, "     {}", grounds_text(&suspect.grounds))?;
+        }
+        if let Some(faster) = suspect.repair().and_then(|repair| repair.faster.as_ref()) {
+            writeln!(
+                out,
+                "     but it slows programs that were right; {faster} cures as much, and keeps their speed"
+            )?;
+        }
+    }
+    Ok(())
+}
+
+pub fn grounds_text(grounds: &Grounds) -> String {
+    let fixed = match grounds {
+        Grounds::Repair(repair) => {
+            return format!("{} cures {}", repair.description, cure_text(repair.cure));
+        }
+        Grounds::MissedArm => "had the right value, but did not fire",
+        Grounds::NoWait => "did not make the instruction wait for its operand",
+        Grounds::NoRecovery => "did not act on the misprediction",
+        Grounds::WrongOperand => "chose the wrong operand",
+        Grounds::OnPath => "had a part in the wrong result",
+        Grounds::Silent => "does not mention the instruction yet",
+    };
+    fixed.to_owned()
+}
+
+fn cure_text(
+    Cure {
+        cured,
+        tried,
+        is_of_remainder,
+    }: Cure,
+) -> String {
+    let share = if cured == tried {
+        "every failure tried".to_owned()
+    } else {
+        format!("{cured} of {tried} failures tried")
+    };
+    if is_of_remainder {
+        format!("{share} that the other causes do not explain")
+    } else {
+        share
     }
 }
 
 fn write_coverage(out: &mut dyn Write, design: &Design, verdict: &Verdict) -> io::Result<()> {
-    let mut table = Table::new(2, &[Align::Right]);
-    verdict
-        .topics
-        .iter()
-        .for_each(|(&topic, &count)| table.row([counted(count, "program"), topic.to_owned()]));
-    write!(out, "\nCovered in {}\n{table}", counted(verdict.cycles, "cycle"))?;
-    if verdict.unfired.is_empty() {
-        return writeln!(out, "\nAll {} fired.", counted(verdict.arms as u64, "arm"));
+    let mut topics = Table::new(2, &[Align::Right]);
+    for (&topic, &count) in &verdict.topics {
+        topics.row([counted(count, "program"), topic.to_owned()]);
     }
-    let mut table = Table::new(2, &[]);
+    write!(
+        out,
+        "\nCovered in {}\n{topics}",
+        counted(verdict.cycles, "cycle")
+    )?;
+    let arms = counted(verdict.arms as u64, "arm");
+    if verdict.unfired.is_empty() {
+        return writeln!(out, "\nAll {arms} fired.");
+    }
+    let mut unfired = Table::new(2, &[]);
     for &(signal, span) in verdict.unfired.iter().take(MOST_UNFIRED) {
-        table.row([
+        unfired.row([
             design.source.place(span),
-            design.signals[signal].name.clone(),
+            design.name(signal).to_owned(),
             design.source.excerpt(span, 80),
         ]);
     }
     write!(
         out,
-        "\n{} of {} never fired, so nothing is known of them\n{table}",
-        verdict.unfired.len(),
-        counted(verdict.arms as u64, "arm")
+        "\n{} of {arms} never fired, so nothing is known of them\n{unfired}",
+        verdict.unfired.len()
     )
 }
 
 pub fn to_json(design: &Design, verdict: &Verdict) -> Value {
-    let place = |signal: SignalId, span| json!({ "signal": design.signals[signal].name, "line": design.source.line_of(span) });
+    let place = |signal: SignalId, span: Span| json!({ "signal": design.name(signal), "line": design.source.line_of(span) });
+    let suspect = |suspect: &Suspect| place(suspect.signal, suspect.span);
     let failure = |finding: &Finding| {
         json!({
             "program": finding.program,
             "instructions": finding.instructions,
             "message": cause(design, finding),
-            "suspects": finding.suspects.iter().map(|suspect| place(suspect.signal, suspect.span)).collect::<Vec<_>>(),
+            "diagnosis": diagnosis(design, finding),
+            "suspects": finding.suspects.iter().map(suspect).collect::<Value>(),
         })
     };
+    let unfired: Value = verdict
+        .unfired
+        .iter()
+        .map(|&(signal, span)| place(signal, span))
+        .collect();
     json!({
         "verdict": json::verdict(verdict.passed()),
+        "result": json::result(verdict.agreement),
         "programs": verdict.programs(),
         "extra_instructions": verdict.extras,
-        "notes": verdict.notes,
-        "unfired_arms": verdict.passed().then(|| verdict.unfired.iter().map(|&(signal, span)| place(signal, span)).collect::<Vec<_>>()),
-        "failures": verdict.findings.iter().map(failure).collect::<Vec<_>>(),
+        "notes": verdict.notes.iter().map(note_text).collect::<Value>(),
+        "unfired_arms": verdict.passed().then_some(unfired),
+        "failures": verdict.findings.iter().map(failure).collect::<Value>(),
     })
 }

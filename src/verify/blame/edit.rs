@@ -1,5 +1,7 @@
 //! A small change to one definition: what it computes, and how it reads.
 
+use indexmap::IndexSet;
+
 use crate::cexpr::Infix;
 use crate::datapath::{Design, SignalId, ValueKind};
 use crate::hcl::{Arm, ExprId, ExprKind};
@@ -48,8 +50,20 @@ pub enum Change {
     AddArm(usize, Test, Atom),
 }
 
+impl Change {
+    /// Whether it writes a condition that the file does not have there, as opposed to mending one.
+    /// Among so many, some fit the tests by chance.
+    pub fn is_invention(self) -> bool {
+        match self {
+            Self::AddArm(_, test, _) => test != Test::Always,
+            Self::AddTerm(..) => true,
+            _ => false,
+        }
+    }
+}
+
 /// An expression, and the definition that it is in.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Site {
     pub signal: SignalId,
     pub expr: ExprId,
@@ -84,7 +98,12 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
     }
 
     fn node(&self, node: NodeId) -> i64 {
-        self.design.word.signed(self.design.netlist.constant(node).unwrap_or_else(|| (self.value)(node)))
+        self.design.word.signed(
+            self.design
+                .netlist
+                .constant(node)
+                .unwrap_or_else(|| (self.value)(node)),
+        )
     }
 
     fn signal(&self, signal: SignalId) -> i64 {
@@ -116,11 +135,16 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
     }
 
     fn first(&self, mut arms: impl Iterator<Item = Arm>) -> Option<i64> {
-        arms.find(|arm| self.holds(arm.condition)).map(|arm| self.expr(arm.value))
+        arms.find(|arm| self.holds(arm.condition))
+            .map(|arm| self.expr(arm.value))
     }
 
     fn expr(&self, expr: ExprId) -> i64 {
-        if self.edit.sites().any(|site| site.expr == expr) { self.edited(expr) } else { self.written(expr) }
+        if self.edit.sites().any(|site| site.expr == expr) {
+            self.edited(expr)
+        } else {
+            self.written(expr)
+        }
     }
 
     fn written(&self, expr: ExprId) -> i64 {
@@ -128,15 +152,23 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
         match self.design.module.kind(expr) {
             ExprKind::Group(inner) => self.expr(*inner),
             ExprKind::Prefix(op, inner) => op.apply(self.expr(*inner), bits),
-            ExprKind::Infix { op, left, right, .. } => op.apply(self.expr(*left), self.expr(*right), bits),
+            ExprKind::Infix {
+                op, left, right, ..
+            } => op.apply(self.expr(*left), self.expr(*right), bits),
             ExprKind::All(terms) => terms.iter().all(|&term| self.holds(term)).into(),
             ExprKind::Any(terms) => terms.iter().any(|&term| self.holds(term)).into(),
             ExprKind::In { subject, members } => {
                 let subject = self.expr(*subject);
-                members.iter().any(|&member| self.expr(member) == subject).into()
+                members
+                    .iter()
+                    .any(|&member| self.expr(member) == subject)
+                    .into()
             }
             ExprKind::Case(arms) => self.first(arms.iter().copied()).unwrap_or(0),
-            _ => self.design.expr_node(expr).map_or(0, |node| self.node(node)),
+            _ => self
+                .design
+                .expr_node(expr)
+                .map_or(0, |node| self.node(node)),
         }
     }
 
@@ -145,13 +177,16 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
             all[..at].iter().chain(&all[at + 1..]).copied()
         }
         let reordered = |arms: &[Arm], place: &dyn Fn(usize) -> usize| {
-            self.first((0..arms.len()).map(|at| arms[place(at)])).unwrap_or(0)
+            self.first((0..arms.len()).map(|at| arms[place(at)]))
+                .unwrap_or(0)
         };
         let all = |terms: &[ExprId]| terms.iter().all(|&term| self.holds(term));
         match (self.edit.change, self.design.module.kind(expr)) {
             (Change::Replace(atom), _) => self.atom(atom),
             (Change::Negate, _) => (self.written(expr) == 0).into(),
-            (Change::AddTerm(op, test), _) => op.apply(self.written(expr), self.test(test).into(), 64),
+            (Change::AddTerm(op, test), _) => {
+                op.apply(self.written(expr), self.test(test).into(), 64)
+            }
             (
                 Change::AddMember(atom),
                 ExprKind::In { subject, .. } | ExprKind::Infix { left: subject, .. },
@@ -159,9 +194,9 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
             (Change::Operator(op), ExprKind::Infix { left, right, .. }) => {
                 op.apply(self.expr(*left), self.expr(*right), self.design.word.bits())
             }
-            (Change::Drop(at), ExprKind::In { subject, members }) => {
-                without(members, at).any(|member| self.expr(member) == self.expr(*subject)).into()
-            }
+            (Change::Drop(at), ExprKind::In { subject, members }) => without(members, at)
+                .any(|member| self.expr(member) == self.expr(*subject))
+                .into(),
             (Change::Drop(at), ExprKind::All(terms)) => {
                 without(terms, at).all(|term| self.holds(term)).into()
             }
@@ -173,12 +208,17 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
                 (all(&terms[..=at]) || all(&terms[at + 1..])).into()
             }
             (Change::Rejoin(at), ExprKind::Any(terms)) => (all(&terms[at..at + 2])
-                || terms[..at].iter().chain(&terms[at + 2..]).any(|&term| self.holds(term)))
+                || terms[..at]
+                    .iter()
+                    .chain(&terms[at + 2..])
+                    .any(|&term| self.holds(term)))
             .into(),
             (Change::Regroup(at), ExprKind::Any(terms)) => {
                 let joined = self.design.module.kind(terms[at]).parts();
                 let nearest = if at == 0 { joined.len() - 1 } else { 0 };
-                let either = without(terms, at).chain([joined[nearest]]).any(|term| self.holds(term));
+                let either = without(terms, at)
+                    .chain([joined[nearest]])
+                    .any(|term| self.holds(term));
                 (either && without(&joined, nearest).all(|term| self.holds(term))).into()
             }
             (Change::SwapArms(a, b), ExprKind::Case(arms)) => reordered(arms, &|at| {
@@ -192,7 +232,11 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
             }),
             (Change::MoveArm { from, to }, ExprKind::Case(arms)) => reordered(arms, &|at| {
                 let among_rest = at - usize::from(at > to);
-                if at == to { from } else { among_rest + usize::from(among_rest >= from) }
+                if at == to {
+                    from
+                } else {
+                    among_rest + usize::from(among_rest >= from)
+                }
             }),
             (Change::AddArm(at, test, atom), ExprKind::Case(arms)) => (self
                 .first(arms[..at].iter().copied()))
@@ -213,9 +257,28 @@ impl Edit {
     /// Where the edit is at one of its sites, and what it does there.
     pub fn describe(&self, design: &Design, site: Site) -> (Span, String) {
         let (span, what) = self.describe_alone(design, site.expr);
-        let others = self.sites().filter(|other| other.signal != site.signal);
-        let others = listed(others.map(|other| format!("`{}`", design.signals[other.signal].name)), "and");
-        (span, if others.is_empty() { what } else { format!("{what}, here and in {others},") })
+        let others: IndexSet<SignalId> = self
+            .sites()
+            .map(|other| other.signal)
+            .filter(|&other| other != site.signal)
+            .collect();
+        let names = listed(
+            others
+                .iter()
+                .map(|&other| format!("`{}`", design.name(other))),
+            "and",
+        );
+        let times_here = self
+            .sites()
+            .filter(|other| other.signal == site.signal)
+            .count();
+        let description = match (times_here, others.is_empty()) {
+            (1, true) => what,
+            (1, false) => format!("{what}, here and in {names},"),
+            (_, true) => format!("{what}, in {times_here} places here,"),
+            (_, false) => format!("{what}, in {times_here} places here and in {names},"),
+        };
+        (span, description)
     }
 
     fn describe_alone(&self, design: &Design, target: ExprId) -> (Span, String) {
@@ -231,14 +294,19 @@ impl Edit {
         let (whole, atom) = (module.span(target), |atom| atom_text(design, atom));
         let line = |at: usize| design.source.line_of(part(at));
         match self.change {
-            Change::Replace(new) => (whole, format!("writing `{}` for {}", atom(new), quoted(whole))),
-            Change::AddMember(new) => {
-                (whole, format!("letting {} accept `{}` too", quoted(whole), atom(new)))
-            }
+            Change::Replace(new) => (
+                whole,
+                format!("writing `{}` for {}", atom(new), quoted(whole)),
+            ),
+            Change::AddMember(new) => (
+                whole,
+                format!("letting {} accept `{}` too", quoted(whole), atom(new)),
+            ),
             Change::Drop(at) => (part(at), format!("leaving out {}", quoted(part(at)))),
-            Change::SwapArms(a, b) => {
-                (part(a), format!("swapping this arm with the one on line {}", line(b)))
-            }
+            Change::SwapArms(a, b) => (
+                part(a),
+                format!("swapping this arm with the one on line {}", line(b)),
+            ),
             Change::MoveArm { from, to } => (
                 part(from),
                 format!(
@@ -249,8 +317,15 @@ impl Edit {
             ),
             Change::Operator(op) => (whole, format!("using `{}` in {}", op.text(), quoted(whole))),
             Change::Rejoin(at) => {
-                let other = if matches!(kind, ExprKind::All(_)) { "||" } else { "&&" };
-                (part(at), format!("using `{other}` after {}", quoted(part(at))))
+                let other = if matches!(kind, ExprKind::All(_)) {
+                    "||"
+                } else {
+                    "&&"
+                };
+                (
+                    part(at),
+                    format!("using `{other}` after {}", quoted(part(at))),
+                )
             }
             Change::Negate => (whole, format!("negating {}", quoted(whole))),
             Change::Regroup(at) => {
@@ -261,7 +336,10 @@ impl Edit {
                     (terms[0], joined[0])
                 };
                 let grouped = module.span(first).to(module.span(last));
-                (grouped, format!("putting parentheses round {}", quoted(grouped)))
+                (
+                    grouped,
+                    format!("putting parentheses round {}", quoted(grouped)),
+                )
             }
             Change::AddTerm(op, test) => {
                 let (old, test) = (design.source.excerpt(whole, 60), test_text(design, test));
@@ -273,11 +351,18 @@ impl Edit {
                 (whole, format!("making this `{new}`"))
             }
             Change::AddArm(at, test, new) => {
-                let place =
-                    if matches!(kind, ExprKind::Case(arms) if at == arms.len()) { "after" } else { "before" };
+                let place = if matches!(kind, ExprKind::Case(arms) if at == arms.len()) {
+                    "after"
+                } else {
+                    "before"
+                };
                 (
                     part(at),
-                    format!("adding the arm `{} : {};` {place} this", test_text(design, test), atom(new)),
+                    format!(
+                        "adding the arm `{} : {};` {place} this",
+                        test_text(design, test),
+                        atom(new)
+                    ),
                 )
             }
         }
@@ -286,17 +371,18 @@ impl Edit {
 
 fn atom_text(design: &Design, atom: Atom) -> String {
     match atom {
-        Atom::Constant(kind, value) => {
-            design.constant_name(kind, value).map_or_else(|| design.word.show(value), str::to_owned)
-        }
+        Atom::Constant(kind, value) => design
+            .constant_name(kind, value)
+            .map_or_else(|| design.word.show(value), str::to_owned),
         Atom::Signal(signal) => design.signals[signal].name.clone(),
     }
 }
 
 fn test_text(design: &Design, test: Test) -> String {
     let name = |signal: SignalId| &design.signals[signal].name;
-    let is =
-        |(signal, wanted): (SignalId, bool)| format!("{}{}", if wanted { "" } else { "!" }, name(signal));
+    let is = |(signal, wanted): (SignalId, bool)| {
+        format!("{}{}", if wanted { "" } else { "!" }, name(signal))
+    };
     match test {
         Test::Always => "1".to_owned(),
         Test::Equal(a, b) => format!("{} == {}", name(a), name(b)),
@@ -315,7 +401,8 @@ fn test_text(design: &Design, test: Test) -> String {
                 [only] => format!("{} == {only}", name(signal)),
                 _ => format!("{} in {{ {} }}", name(signal), members.join(", ")),
             };
-            also.into_iter().fold(test, |test, also| format!("{test} && {}", is(also)))
+            also.into_iter()
+                .fold(test, |test, also| format!("{test} && {}", is(also)))
         }
     }
 }

@@ -4,11 +4,11 @@
 
 mod candidates;
 mod edit;
-mod palette;
+mod ingredients;
 mod ranking;
 mod search;
 mod trial;
 mod vocabulary;
 
-pub use ranking::Suspect;
+pub use ranking::{Cure, Grounds, Investigation, Suspect, rank};
 pub use search::Search;

@@ -6,12 +6,16 @@ use rayon::prelude::*;
 
 use super::candidates;
 use super::edit::{Atom, Change, Edit, Test};
-use super::trial::{History, Switchboard, Trial, disturbs};
+use super::trial::{History, OverridableNetlist, Trial, disturbs};
 use super::vocabulary::Vocabulary;
-use crate::datapath::{Design, SignalId, ValueKind};
+use crate::datapath::{Design, ValueKind};
+use crate::verify::Budget;
+use crate::verify::budget::steps_per_cycle;
 use crate::verify::case::Prepared;
+use crate::verify::findings::STEPS_PER_TASK;
 use crate::verify::generate::Programs;
-use crate::verify::suite::spread;
+use crate::verify::harness::Pace;
+use crate::verify::screening::{Screening, Tried, spread};
 
 /// How many definitions' best edits get the thorough tests.
 const LEADERS: usize = 6;
@@ -19,24 +23,34 @@ const LEADERS: usize = 6;
 const MORE_FAILING: usize = 40;
 const FINAL_FAILING: usize = 250;
 /// Passing programs that every promising edit must not break, and that the leaders must not.
+const FIRST_GUARDS: usize = 12;
 const QUICK_GUARDS: usize = 150;
 const THOROUGH_GUARDS: usize = 2500;
+/// New programs that an invented condition must get right, if it is to be the whole cure.
+const UNSEEN_PROGRAMS: usize = 1000;
 /// For each definition: how many edits are run, how many are scored, and how many are kept.
 const MOST_TRIED: usize = 2500;
 const MOST_SCORED: usize = 60;
 const MOST_KEPT: usize = 4;
 const COST_OF_SLOWING: u32 = 6;
+/// The steps of a program for which the counts above are meant. A costlier design gets fewer.
+const USUAL_PROGRAM_STEPS: u64 = 60_000;
+/// The steps that all the definitions share, in one search.
+const SIFTING_STEPS: u64 = 30 * STEPS_PER_TASK;
 
 pub struct Search<'a> {
     pub(super) design: &'a Design,
     programs: &'a Programs<'a>,
-    board: Switchboard,
+    overridable: OverridableNetlist,
+    pace: Pace,
+    /// For each definition, the cheapest first.
     edits: Vec<Vec<Edit>>,
-    pub(super) specimens: Vec<&'a Prepared>,
+    specimens: Vec<&'a Prepared>,
     more_failing: Vec<Prepared>,
     final_failing: Vec<Prepared>,
     quick_guards: Vec<Prepared>,
-    thorough_guards: Vec<usize>,
+    thorough_guards: Vec<Tried>,
+    unseen_programs: usize,
 }
 
 #[derive(Clone)]
@@ -44,6 +58,8 @@ pub struct Scored {
     pub edit: Edit,
     /// Indices of the failing programs that it cures; the specimens come first.
     pub cured: Vec<usize>,
+    /// The passing programs that it makes slower. They are looked for only in the thorough tests.
+    pub slowed: Vec<Tried>,
 }
 
 impl Scored {
@@ -52,35 +68,53 @@ impl Scored {
     }
 }
 
+/// An edit that has passed the thorough tests, and the cycles that they took.
+struct Confirmed {
+    scored: Scored,
+    cycles: u64,
+}
+
 impl<'a> Search<'a> {
-    /// `failing` and `passing` are numbers of `programs`.
     pub fn new(
         design: &'a Design,
         programs: &'a Programs,
         specimens: Vec<&'a Prepared>,
-        failing: &[usize],
-        passing: &[usize],
+        screening: &Screening,
     ) -> Self {
-        let prepared = |all: &[usize], most| {
-            spread(all, most).into_iter().filter_map(|index| Some(programs.get(index)?.1)).collect()
+        let tried = || screening.passing.iter().chain(&screening.failing);
+        let mean_cycles =
+            tried().map(|tried| tried.attempt.cycles).sum::<u64>() / tried().count().max(1) as u64;
+        let costliness =
+            (mean_cycles * steps_per_cycle(design) / USUAL_PROGRAM_STEPS).max(1) as usize;
+        let scaled = |count: usize| (count / costliness).max(FIRST_GUARDS);
+        let prepared = |all: &[Tried], count: usize| -> Vec<Prepared> {
+            spread(all, scaled(count))
+                .into_iter()
+                .filter_map(|tried| Some(programs.get(tried.index)?.1))
+                .collect()
         };
-        let (vocabulary, signals) = (Vocabulary::new(design), design.signal_ids().collect::<Vec<_>>());
-        let cheapest_first = |&signal: &SignalId| {
-            let mut edits = candidates::edits(&vocabulary, signal);
-            edits.sort_by_key(|edit| edit.cost);
-            Some(edits).filter(|edits| !edits.is_empty())
-        };
+        let vocabulary = Vocabulary::new(design);
+        let edits = vocabulary
+            .editable
+            .par_iter()
+            .map(|&signal| candidates::edits(&vocabulary, signal));
         Self {
             design,
             programs,
-            board: Switchboard::new(design),
-            edits: signals.par_iter().filter_map(cheapest_first).collect(),
+            overridable: OverridableNetlist::new(design, &vocabulary.editable),
+            pace: screening.pace,
+            edits: edits.filter(|edits| !edits.is_empty()).collect(),
             specimens,
-            more_failing: prepared(failing, MORE_FAILING),
-            final_failing: prepared(failing, FINAL_FAILING),
-            quick_guards: prepared(passing, QUICK_GUARDS),
-            thorough_guards: spread(passing, THOROUGH_GUARDS),
+            more_failing: prepared(&screening.failing, MORE_FAILING),
+            final_failing: prepared(&screening.failing, FINAL_FAILING),
+            quick_guards: prepared(&screening.passing, QUICK_GUARDS),
+            thorough_guards: spread(&screening.passing, scaled(THOROUGH_GUARDS)),
+            unseen_programs: scaled(UNSEEN_PROGRAMS),
         }
+    }
+
+    fn trial(&self) -> Trial<'_> {
+        Trial::new(self.design, &self.overridable, self.pace)
     }
 
     /// How many failing programs each of [`Search::repairs`] is scored on.
@@ -91,40 +125,137 @@ impl<'a> Search<'a> {
     /// For some definitions, the best edit that cures the specimen and breaks nothing.
     /// `icode` is the instruction that the specimen is most likely about.
     pub(super) fn repairs(&self, specimen: usize, icode: Option<u64>) -> Vec<Scored> {
-        let trial = || Trial::new(self.design, &self.board);
-        let history = trial().history(self.specimens[specimen]);
+        let history = self.trial().history(self.specimens[specimen]);
+        let sift = |trial: &mut Trial, edits: &Vec<Edit>| {
+            trial.budget = Budget::of_steps(SIFTING_STEPS / self.edits.len() as u64);
+            self.sift(trial, edits, specimen, &history)
+        };
         let sifted = self
             .edits
             .par_iter()
             .with_max_len(1)
-            .map_init(trial, |trial, edits| self.sift(trial, edits, specimen, &history));
+            .map_init(|| self.trial(), sift);
         let mut leaders: Vec<Vec<Scored>> = sifted.filter(|kept| !kept.is_empty()).collect();
-        if leaders.iter().all(|kept| kept[0].cured.len() < self.specimens.len() + self.more_failing.len()) {
-            leaders.extend(
-                icode.and_then(|icode| self.enrol(&mut trial(), specimen, icode)).map(|best| vec![best]),
-            );
+        if let Some(icode) = icode
+            && !leaders
+                .iter()
+                .any(|kept| self.cures_all(&kept[0]) && !kept[0].edit.change.is_invention())
+        {
+            leaders.extend(self.add_to_sets(specimen, icode).map(|best| vec![best]));
         }
         leaders.sort_by_key(|kept| kept[0].rank());
         leaders.truncate(LEADERS);
-        let confirmed = leaders.into_par_iter().with_max_len(1).map_init(trial, |trial, kept| {
-            let (cycles, edit) = kept
-                .iter()
-                .find_map(|Scored { edit, .. }| Some((self.cycles_on_guards(trial, edit)?, edit)))?;
-            Some((cycles, self.score(trial, edit, &self.final_failing)))
-        });
-        let confirmed: Vec<(u64, Scored)> = confirmed.flatten().collect();
+
+        let confirm = |trial: &mut Trial, kept: Vec<Scored>| {
+            kept.iter()
+                .find_map(|scored| self.confirm(trial, &scored.edit))
+        };
+        let confirmed = leaders
+            .into_par_iter()
+            .with_max_len(1)
+            .map_init(|| self.trial(), confirm);
+        let confirmed: Vec<Confirmed> = confirmed.flatten().collect();
         // Stalling more hides many a bug, but is seldom what its author meant.
-        let fastest = confirmed.iter().map(|&(cycles, _)| cycles).min().unwrap_or(0);
-        let charge = |(cycles, mut repair): (u64, Scored)| {
-            repair.edit.cost += if cycles * 100 > fastest * 102 { COST_OF_SLOWING } else { 0 };
-            repair
+        let fastest = confirmed
+            .iter()
+            .map(|confirmed| confirmed.cycles)
+            .min()
+            .unwrap_or(0);
+        let charge = |Confirmed { mut scored, cycles }| {
+            if cycles * 100 > fastest * 102 {
+                scored.edit.cost += COST_OF_SLOWING;
+            }
+            scored
         };
         confirmed.into_iter().map(charge).collect()
     }
 
+    /// Whether a first scoring left nothing uncured.
+    fn cures_all(&self, scored: &Scored) -> bool {
+        scored.cured.len() == self.specimens.len() + self.more_failing.len()
+    }
+
+    /// The thorough tests. `None` if the edit breaks a program, or only fits those it was chosen by.
+    fn confirm(&self, trial: &mut Trial, edit: &Edit) -> Option<Confirmed> {
+        trial.budget = Budget::of_steps(10 * STEPS_PER_TASK);
+        let mut cycles = 0;
+        let mut slowed = Vec::new();
+        for &guard in &self.thorough_guards {
+            let taken = trial.run(edit, &self.programs.get(guard.index)?.1)?;
+            cycles += taken;
+            if taken > guard.attempt.cycles {
+                slowed.push(guard);
+            }
+        }
+        let scored = Scored {
+            slowed,
+            ..self.score(trial, edit, &self.final_failing)
+        };
+        let needs_new_programs = edit.change.is_invention() && scored.cured.len() == self.tried();
+        if needs_new_programs
+            && !self
+                .programs
+                .unseen(self.unseen_programs)
+                .all(|program| trial.passes(edit, &program))
+        {
+            return None;
+        }
+        Some(Confirmed { scored, cycles })
+    }
+
+    /// Another edit of the same definition that cures as much, and keeps most of the speed that
+    /// `repair` gives up. The repair may be undoing a feature that only needs completing.
+    pub(super) fn faster_than(&self, repair: &Scored, specimen: usize) -> Option<Edit> {
+        const FEWEST_SLOWED: usize = 5;
+        if repair.slowed.len() < FEWEST_SLOWED {
+            return None;
+        }
+        let with_program =
+            |tried: Tried| Some((self.programs.get(tried.index)?.1, tried.attempt.cycles));
+        let slowed: Vec<(Prepared, u64)> = spread(&repair.slowed, FIRST_GUARDS)
+            .into_iter()
+            .filter_map(with_program)
+            .collect();
+        let mut trial = self.trial();
+        trial.budget = Budget::of_steps(STEPS_PER_TASK / 2);
+        let history = trial.history(self.specimens[specimen]);
+        let curable: Vec<&Prepared> = self
+            .specimens
+            .iter()
+            .copied()
+            .chain(&self.final_failing)
+            .collect();
+        let edits = self
+            .edits
+            .iter()
+            .find(|edits| edits[0].site.signal == repair.edit.site.signal)?;
+        let is_promising = |edit: &&Edit| {
+            if !trial.passes(edit, self.specimens[specimen]) {
+                return false;
+            }
+            let unslowed = slowed.iter().filter(|(program, before)| {
+                trial.run(edit, program).is_some_and(|now| now <= *before)
+            });
+            unslowed.count() * 2 > slowed.len()
+                && repair
+                    .cured
+                    .iter()
+                    .all(|&at| trial.passes(edit, curable[at]))
+        };
+        let candidates = edits
+            .iter()
+            .filter(|edit| disturbs(self.design, edit, &history))
+            .take(MOST_TRIED);
+        let mut confirming = self.trial();
+        let mut promising = candidates.filter(is_promising).take(MOST_KEPT);
+        promising
+            .find(|edit| self.confirm(&mut confirming, edit).is_some())
+            .cloned()
+    }
+
     /// Adds a half-finished instruction to several sets at once: to the fewest that cure the
     /// specimen, up to three, and then to any other that cures more.
-    fn enrol(&self, trial: &mut Trial, specimen: usize, icode: u64) -> Option<Scored> {
+    fn add_to_sets(&self, specimen: usize, icode: u64) -> Option<Scored> {
         const MOST_SETS: usize = 36;
         const MOST_STARTS: usize = 8;
         let change = Change::AddMember(Atom::Constant(ValueKind::Icode, icode));
@@ -138,101 +269,177 @@ impl<'a> Search<'a> {
         sets.truncate(MOST_SETS);
         // A trial needs the definitions in the order in which they feed each other.
         sets.sort_by_key(|edit| edit.site.signal);
-        let together = |chosen: &[usize]| {
-            let copies = chosen[1..].iter().map(|&at| sets[at].site).collect();
-            Edit { copies, cost: chosen.iter().map(|&at| sets[at].cost).sum(), ..*sets[chosen[0]] }
+        let together = |chosen: &[usize]| Edit {
+            copies: chosen[1..].iter().map(|&at| sets[at].site).collect(),
+            cost: chosen.iter().map(|&at| sets[at].cost).sum(),
+            ..*sets[chosen[0]]
         };
-        let (mut choices, mut curing) = (vec![Vec::new()], Vec::new());
-        while curing.is_empty() && choices.first().is_some_and(|choice: &Vec<usize>| choice.len() < 3) {
-            let longer = |choice: Vec<usize>| {
-                (choice.last().map_or(0, |last| last + 1)..sets.len())
-                    .map(move |at| [&choice[..], &[at]].concat())
-            };
-            choices = choices.into_iter().flat_map(longer).collect();
+
+        let mut trial = self.trial();
+        trial.budget = Budget::of_steps(4 * STEPS_PER_TASK);
+        let mut choices = vec![Vec::new()];
+        let mut curing = Vec::new();
+        for _ in 0..3 {
+            choices = one_longer(&choices, sets.len());
             let cures = |choice: &&Vec<usize>| {
                 let edit = together(choice);
-                [self.specimens[specimen]]
-                    .into_iter()
-                    .chain(&self.quick_guards)
-                    .all(|program| trial.passes(&edit, program))
+                trial.passes(&edit, self.specimens[specimen]) && self.is_harmless(&mut trial, &edit)
             };
-            curing = choices.iter().filter(cures).take(MOST_STARTS).cloned().collect();
+            curing = choices
+                .iter()
+                .filter(cures)
+                .take(MOST_STARTS)
+                .cloned()
+                .collect();
+            if !curing.is_empty() {
+                break;
+            }
         }
-        let scored = curing
-            .into_iter()
-            .map(|choice| (self.score(trial, &together(&choice), &self.more_failing), choice));
+        let scored = curing.into_iter().map(|choice| {
+            (
+                self.score(&mut trial, &together(&choice), &self.more_failing),
+                choice,
+            )
+        });
         let (mut best, mut chosen) = scored.min_by_key(|(scored, _)| scored.rank())?;
         for at in 0..sets.len() {
             let mut wider = [&chosen[..], &[at]].concat();
             wider.sort_unstable();
-            let scored = self.score(trial, &together(&wider), &self.more_failing);
-            if scored.cured.len() > best.cured.len()
-                && self.quick_guards.iter().all(|guard| trial.passes(&scored.edit, guard))
-            {
-                (best, chosen) = (scored, wider);
+            let scored = self.score(&mut trial, &together(&wider), &self.more_failing);
+            if scored.cured.len() > best.cured.len() && self.is_harmless(&mut trial, &scored.edit) {
+                best = scored;
+                chosen = wider;
             }
         }
-        Some(best).filter(|_| chosen.len() > 1)
+        (chosen.len() > 1).then_some(best)
+    }
+
+    fn is_harmless(&self, trial: &mut Trial, edit: &Edit) -> bool {
+        self.quick_guards
+            .iter()
+            .all(|guard| trial.passes(edit, guard))
     }
 
     /// The best of one definition's edits that cure the specimen, best first.
-    fn sift(&self, trial: &mut Trial, edits: &[Edit], specimen: usize, history: &History) -> Vec<Scored> {
-        // A program that has sunk one edit is likely to sink the next.
-        let mut guards: Vec<&Prepared> = self.quick_guards.iter().collect();
-        let mut is_harmless = |trial: &mut Trial, edit: &Edit, most: usize| {
-            let broken = guards.iter().take(most).position(|guard| !trial.passes(edit, guard));
-            broken.inspect(|&at| guards[..=at].rotate_right(1)).is_none()
-        };
-        let (mut kept, mut scored, total) =
-            (Vec::<Scored>::new(), 0, self.specimens.len() + self.more_failing.len());
-        for edit in edits.iter().filter(|edit| disturbs(self.design, edit, history)).take(MOST_TRIED) {
-            if !trial.passes(edit, self.specimens[specimen]) || !is_harmless(trial, edit, 12) {
-                continue;
-            }
-            let candidate = self.score(trial, edit, &self.more_failing);
-            let is_contender = kept.get(MOST_KEPT - 1).is_none_or(|last| candidate.rank() < last.rank());
-            if is_contender && is_harmless(trial, edit, QUICK_GUARDS) {
-                kept.insert(kept.partition_point(|better| better.rank() <= candidate.rank()), candidate);
-                kept.truncate(MOST_KEPT);
-            }
-            scored += 1;
-            if scored == MOST_SCORED || kept.get(MOST_KEPT - 1).is_some_and(|last| last.cured.len() == total)
+    fn sift(
+        &self,
+        trial: &mut Trial,
+        edits: &[Edit],
+        specimen: usize,
+        history: &History,
+    ) -> Vec<Scored> {
+        let mut guards = Guards(self.quick_guards.iter().collect());
+        let mut kept: Vec<Scored> = Vec::new();
+        let mut scored = 0;
+        for edit in edits
+            .iter()
+            .filter(|edit| disturbs(self.design, edit, history))
+            .take(MOST_TRIED)
+        {
+            let worst_kept = kept.get(MOST_KEPT - 1);
+            if scored == MOST_SCORED
+                || trial.budget.is_overspent()
+                || worst_kept.is_some_and(|worst| self.cures_all(worst))
             {
                 break;
             }
-        }
-        // A lost arm may have served several instructions, where the edits so far name one.
-        let arm = kept
-            .iter()
-            .find(|scored| matches!(scored.edit.change, Change::AddArm(_, Test::Among(_, _, None), _)));
-        if let Some(mut best) = arm.filter(|_| kept[0].cured.len() < total).cloned() {
-            for value in 0..16 {
-                let Change::AddArm(at, Test::Among(subject, values, _), atom) = best.edit.change else {
-                    break;
-                };
-                let edit = Edit {
-                    change: Change::AddArm(at, Test::Among(subject, values | 1 << value, None), atom),
-                    ..best.edit.clone()
-                };
-                let wider = self.score(trial, &edit, &self.more_failing);
-                if wider.cured.len() > best.cured.len() && is_harmless(trial, &edit, QUICK_GUARDS) {
-                    best = wider;
-                }
+            if !trial.passes(edit, self.specimens[specimen])
+                || !guards.allow(trial, edit, FIRST_GUARDS)
+            {
+                continue;
             }
-            kept.insert(kept.partition_point(|better| better.rank() <= best.rank()), best);
+            scored += 1;
+            let candidate = self.score(trial, edit, &self.more_failing);
+            let is_contender = worst_kept.is_none_or(|worst| candidate.rank() < worst.rank());
+            if is_contender && guards.allow(trial, edit, QUICK_GUARDS) {
+                insert_by_rank(&mut kept, candidate);
+                kept.truncate(MOST_KEPT);
+            }
+        }
+        let is_arm_for_one = |scored: &&Scored| {
+            matches!(
+                scored.edit.change,
+                Change::AddArm(_, Test::Among(_, _, None), _)
+            )
+        };
+        if let Some(arm) = kept.iter().find(is_arm_for_one).cloned()
+            && !self.cures_all(&kept[0])
+        {
+            trial.budget = Budget::of_steps(STEPS_PER_TASK);
+            let widest = self.widen(trial, arm);
+            insert_by_rank(&mut kept, widest);
         }
         kept
     }
 
-    fn score(&self, trial: &mut Trial, edit: &Edit, more: &[Prepared]) -> Scored {
-        let failing = self.specimens.iter().copied().chain(more);
-        let cured = failing.enumerate().filter(|(_, program)| trial.passes(edit, program));
-        Scored { edit: edit.clone(), cured: cured.map(|(at, _)| at).collect() }
+    /// A lost arm may have served several instructions, where a new one names one.
+    fn widen(&self, trial: &mut Trial, mut best: Scored) -> Scored {
+        for value in 0..16 {
+            let Change::AddArm(at, Test::Among(subject, values, _), atom) = best.edit.change else {
+                break;
+            };
+            let change = Change::AddArm(at, Test::Among(subject, values | 1 << value, None), atom);
+            let wider = self.score(
+                trial,
+                &Edit {
+                    change,
+                    ..best.edit.clone()
+                },
+                &self.more_failing,
+            );
+            if wider.cured.len() > best.cured.len() && self.is_harmless(trial, &wider.edit) {
+                best = wider;
+            }
+        }
+        best
     }
 
-    /// `None` if the edit breaks one of them.
-    fn cycles_on_guards(&self, trial: &mut Trial, edit: &Edit) -> Option<u64> {
-        let guards = self.thorough_guards.iter().filter_map(|&index| self.programs.get(index));
-        guards.map(|(_, program)| trial.run(edit, &program)).sum()
+    fn score(&self, trial: &mut Trial, edit: &Edit, more: &[Prepared]) -> Scored {
+        let failing = self.specimens.iter().copied().chain(more);
+        let cured = failing
+            .enumerate()
+            .filter(|(_, program)| trial.passes(edit, program));
+        Scored {
+            edit: edit.clone(),
+            cured: cured.map(|(at, _)| at).collect(),
+            slowed: Vec::new(),
+        }
     }
+}
+
+/// Passing programs. One that has sunk an edit is likely to sink the next, so it moves to the front.
+struct Guards<'a>(Vec<&'a Prepared>);
+
+impl Guards<'_> {
+    /// Whether the edit breaks none of the first `count`.
+    fn allow(&mut self, trial: &mut Trial, edit: &Edit, count: usize) -> bool {
+        let Some(broken) = self
+            .0
+            .iter()
+            .take(count)
+            .position(|guard| !trial.passes(edit, guard))
+        else {
+            return true;
+        };
+        self.0[..=broken].rotate_right(1);
+        false
+    }
+}
+
+fn insert_by_rank(kept: &mut Vec<Scored>, new: Scored) {
+    kept.insert(
+        kept.partition_point(|better| better.rank() <= new.rank()),
+        new,
+    );
+}
+
+/// Each way to add a larger index below `count` to one of the ascending `choices`.
+fn one_longer(choices: &[Vec<usize>], count: usize) -> Vec<Vec<usize>> {
+    let mut longer = Vec::new();
+    for choice in choices {
+        for next in choice.last().map_or(0, |last| last + 1)..count {
+            longer.push([&choice[..], &[next]].concat());
+        }
+    }
+    longer
 }

@@ -9,72 +9,109 @@ use crate::engine::EngineKind;
 use crate::hcl::{ExprId, ExprKind};
 use crate::netlist::{BlockKind, Builder, Netlist, NodeId, Op};
 use crate::verify::case::Prepared;
-use crate::verify::harness::{Harness, patience};
+use crate::verify::harness::{Harness, Pace};
+use crate::verify::{Agreement, Budget};
 
-/// A design's netlist in which any definition can be overridden.
-pub struct Switchboard {
+/// A design's netlist in which some definitions can be overridden.
+pub struct OverridableNetlist {
     netlist: Netlist,
     /// Everything that an edited definition can read.
     leaves: Vec<NodeId>,
-    /// For each definition, the input that cuts its wire. The next input is then its value.
+    /// For each of the definitions, the input that cuts its wire. The next input is then its value.
     switches: FxHashMap<SignalId, usize>,
 }
 
-impl Switchboard {
-    pub fn new(design: &Design) -> Self {
-        let mut b = Builder::extending(design.netlist.clone(), "override", BlockKind::Probe);
+impl OverridableNetlist {
+    pub fn new(design: &Design, definitions: &[SignalId]) -> Self {
+        let mut builder = Builder::extending(design.netlist.clone(), "override", BlockKind::Probe);
         let mut switches = FxHashMap::default();
-        for signal in design.signal_ids().filter(|&signal| design.body(signal).is_some()) {
-            let wire = design.signals[signal].node;
+        for &signal in definitions {
+            let wire = design.node(signal);
             if let Op::Wire(driver) = design.netlist.nodes[wire].op {
-                switches.insert(signal, b.netlist().inputs.len());
-                let (is_cut, value) = (b.input(1), b.input(b.width(wire)));
-                let driver = b.mux(is_cut, value, driver);
-                b.connect(wire, driver);
+                switches.insert(signal, builder.netlist().inputs.len());
+                let is_cut = builder.input(1);
+                let value = builder.input(builder.width(wire));
+                let driver = builder.mux(is_cut, value, driver);
+                builder.connect(wire, driver);
             }
         }
-        let opaque = (0..design.module.exprs.len()).map(ExprId::new).filter(|&expr| {
+        let is_opaque = |&expr: &ExprId| {
             matches!(
                 design.module.kind(expr),
                 ExprKind::Name(_) | ExprKind::Index { .. } | ExprKind::Bits { .. }
             )
-        });
-        let leaves = design
-            .signals
-            .iter()
-            .map(|signal| signal.node)
-            .chain(opaque.filter_map(|expr| design.expr_node(expr)));
-        let leaves = leaves.filter(|&node| design.netlist.constant(node).is_none()).collect();
-        Self { netlist: b.finish().expect("an input makes no loop"), leaves, switches }
+        };
+        let opaque = (0..design.module.exprs.len())
+            .map(ExprId::new)
+            .filter(is_opaque);
+        let mut leaves: Vec<NodeId> = design.signals.iter().map(|signal| signal.node).collect();
+        leaves.extend(opaque.filter_map(|expr| design.expr_node(expr)));
+        leaves.retain(|&node| design.netlist.constant(node).is_none());
+        Self {
+            netlist: builder.finish().expect("an input makes no loop"),
+            leaves,
+            switches,
+        }
     }
 }
 
 pub struct Trial<'a> {
     design: &'a Design,
-    board: &'a Switchboard,
+    overridable: &'a OverridableNetlist,
     harness: Harness<'a>,
+    pace: Pace,
+    /// Once it is overspent, every program fails.
+    pub budget: Budget,
 }
 
 /// The values that edits can read, by node, in each cycle of a run of the unedited design.
 pub type History = Vec<Vec<u64>>;
 
 impl<'a> Trial<'a> {
-    pub fn new(design: &'a Design, board: &'a Switchboard) -> Self {
+    pub fn new(design: &'a Design, overridable: &'a OverridableNetlist, pace: Pace) -> Self {
+        let harness = Harness::watching(
+            design,
+            &overridable.netlist,
+            EngineKind::Interp,
+            &overridable.leaves,
+        );
         Self {
             design,
-            board,
-            harness: Harness::new(design, &board.netlist, EngineKind::Interp, &board.leaves),
+            overridable,
+            harness,
+            pace,
+            budget: Budget::unlimited(),
         }
     }
 
+    /// The cycles of a wait look alike to the hardware, so only the first of them is kept.
     pub fn history(&mut self, program: &Prepared) -> History {
-        const MOST_CYCLES: usize = 60;
+        const MOST_KEPT: usize = 60;
+        let design = self.design;
+        let hardware: Vec<NodeId> = design
+            .signal_ids()
+            .filter(|&signal| design.is_hardware(signal))
+            .map(|signal| design.node(signal))
+            .collect();
         self.harness.load(program);
+        let engine = &mut self.harness.engine;
         let mut history = History::new();
-        while history.is_empty() || history.len() < MOST_CYCLES && self.harness.engine.advance(1) == 1 {
-            let mut values = vec![0; self.design.netlist.nodes.len()];
-            self.board.leaves.iter().for_each(|&node| values[node.index()] = self.harness.engine.value(node));
-            history.push(values);
+        for _ in 0..self.pace.cycles_for(program) {
+            let is_unchanged = |last: &Vec<u64>| {
+                hardware
+                    .iter()
+                    .all(|&node| last[node.index()] == engine.value(node))
+            };
+            if !history.last().is_some_and(is_unchanged) {
+                let mut values = vec![0; design.netlist.nodes.len()];
+                for &node in &self.overridable.leaves {
+                    values[node.index()] = engine.value(node);
+                }
+                history.push(values);
+            }
+            if history.len() == MOST_KEPT || engine.advance(1) == 0 {
+                break;
+            }
         }
         history
     }
@@ -85,38 +122,61 @@ impl<'a> Trial<'a> {
 
     /// The cycles that the edited design takes, if it gets the program right.
     pub fn run(&mut self, edit: &Edit, program: &Prepared) -> Option<u64> {
-        let design = self.design;
+        if self.budget.is_overspent() {
+            return None;
+        }
         self.harness.load(program);
+        let limit = self
+            .budget
+            .allow(self.design, self.pace.cycles_for(program));
+        let mut cycles = 1;
+        loop {
+            self.apply(edit);
+            if cycles > limit || self.harness.engine.advance(1) == 0 {
+                break;
+            }
+            cycles += 1;
+        }
+        self.budget.spend(self.design, cycles);
+        (self.harness.agreement(program) == Agreement::Agrees).then_some(cycles)
+    }
+
+    /// Gives each edited definition its value for this cycle.
+    fn apply(&mut self, edit: &Edit) {
+        let design = self.design;
         let engine = &mut self.harness.engine;
-        for cycles in 1..=patience(program) + 1 {
-            for site in edit.sites() {
-                let wire = design.signals[site.signal].node;
-                let wanted =
-                    Evaluator { design, edit, value: |node| engine.value(node) }.definition(site.signal);
-                // A wire is joined again first, so that in most cycles the logic settles only once.
-                for _ in 0..2 {
-                    if wanted != engine.value(wire) {
-                        let switch = self.board.switches[&site.signal];
-                        engine.edit(&mut |state| {
-                            state.inputs[switch] ^= 1;
-                            state.inputs[switch + 1] = wanted;
-                        });
-                    }
+        for site in edit.sites() {
+            let wire = design.node(site.signal);
+            let wanted = Evaluator {
+                design,
+                edit,
+                value: |node| engine.value(node),
+            }
+            .definition(site.signal);
+            // A wire is joined again first, so that in most cycles the logic settles only once.
+            for _ in 0..2 {
+                if wanted != engine.value(wire) {
+                    let switch = self.overridable.switches[&site.signal];
+                    engine.edit(&mut |state| {
+                        state.inputs[switch] ^= 1;
+                        state.inputs[switch + 1] = wanted;
+                    });
                 }
             }
-            if engine.advance(1) == 0 {
-                return self.harness.agrees(program).then_some(cycles);
-            }
         }
-        None
     }
 }
 
 /// Whether the edit changes a signal in any cycle of a history. If not, the run is the same.
 pub fn disturbs(design: &Design, edit: &Edit, history: &History) -> bool {
     history.iter().any(|values| {
-        let evaluator = Evaluator { design, edit, value: |node: NodeId| values[node.index()] };
-        edit.sites()
-            .any(|site| evaluator.definition(site.signal) != values[design.signals[site.signal].node.index()])
+        let evaluator = Evaluator {
+            design,
+            edit,
+            value: |node: NodeId| values[node.index()],
+        };
+        edit.sites().any(|site| {
+            evaluator.definition(site.signal) != values[design.node(site.signal).index()]
+        })
     })
 }

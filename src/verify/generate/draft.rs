@@ -20,10 +20,18 @@ pub fn pointer(n: u64) -> u64 {
 }
 
 pub fn background(word: WordSize) -> Vec<(u64, Value)> {
-    let (size, words) = (word.bytes() as u64, (DATA.end - DATA.start) / word.bytes() as u64);
+    let (size, words) = (
+        word.bytes() as u64,
+        (DATA.end - DATA.start) / word.bytes() as u64,
+    );
     // 37 has no factor in common with the count, so no two words are alike.
     (0..words)
-        .map(|n| (DATA.start + n * size, Value::Number(DATA.start + (n * 37 + 11) % words * size)))
+        .map(|n| {
+            (
+                DATA.start + n * size,
+                Value::Number(DATA.start + (n * 37 + 11) % words * size),
+            )
+        })
         .collect()
 }
 
@@ -32,7 +40,11 @@ pub enum Step {
     /// An instruction after which the next step runs, wherever it sends control.
     Do(Item),
     /// A conditional jump. The remaining steps go at its target or behind it, and filler at the other.
-    Branch { condition: u8, backward: bool, rest_at_target: bool },
+    Branch {
+        condition: u8,
+        backward: bool,
+        rest_at_target: bool,
+    },
 }
 
 impl Repertoire<'_> {
@@ -42,14 +54,27 @@ impl Repertoire<'_> {
         let has_b = instruction.has(Operand::RegB) || instruction.has(Operand::Address);
         Item::Instruction {
             which,
-            ra: if instruction.has(Operand::RegA) { ra } else { NO_REGISTER },
+            ra: if instruction.has(Operand::RegA) {
+                ra
+            } else {
+                NO_REGISTER
+            },
             rb: if has_b { rb } else { NO_REGISTER },
-            value: if instruction.has_value() { value } else { Value::Number(0) },
+            value: if instruction.has_value() {
+                value
+            } else {
+                Value::Number(0)
+            },
         }
     }
 
     pub(super) fn make(&self, behaviour: Behaviour, ifun: u8, ra: u8, rb: u8, number: u64) -> Item {
-        self.item(self.base(behaviour, ifun), ra, rb, Value::Number(number & self.isa.word.mask()))
+        self.item(
+            self.base(behaviour, ifun),
+            ra,
+            rb,
+            Value::Number(number & self.isa.word.mask()),
+        )
     }
 
     pub(in crate::verify) fn plain(&self, behaviour: Behaviour) -> Item {
@@ -66,10 +91,15 @@ impl Repertoire<'_> {
 
     /// Whether the address of the next instruction may come from a register or from memory.
     pub(super) fn jumps_indirectly(&self, item: Item) -> bool {
-        let Item::Instruction { which, .. } = item else { return false };
+        let Item::Instruction { which, .. } = item else {
+            return false;
+        };
         let instruction = &self.isa.instructions[usize::from(which)];
         instruction.behaviour == Behaviour::Return
-            || instruction.effect.as_ref().is_some_and(|effect| effect.sets_pc())
+            || instruction
+                .effect
+                .as_ref()
+                .is_some_and(|effect| effect.sets_pc())
     }
 
     pub(super) fn has_target(&self, item: Item) -> bool {
@@ -90,14 +120,21 @@ impl Repertoire<'_> {
     pub(super) fn prologue(&self, code: &[Item]) -> Vec<Item> {
         let mut used = [false; 16];
         for item in code {
-            let &Item::Instruction { which, ra, rb, .. } = item else { continue };
+            let &Item::Instruction { which, ra, rb, .. } = item else {
+                continue;
+            };
             let behaviour = self.isa.instructions[usize::from(which)].behaviour;
             let implied: &[u8] = match behaviour {
-                Behaviour::Call | Behaviour::Return | Behaviour::Push | Behaviour::Pop => &[STACK_POINTER],
+                Behaviour::Call | Behaviour::Return | Behaviour::Push | Behaviour::Pop => {
+                    &[STACK_POINTER]
+                }
                 Behaviour::Described => &[STACK_POINTER, FRAME_POINTER],
                 _ => &[],
             };
-            implied.iter().chain([&ra, &rb]).for_each(|&register| used[usize::from(register)] = true);
+            implied
+                .iter()
+                .chain([&ra, &rb])
+                .for_each(|&register| used[usize::from(register)] = true);
         }
         (0..NO_REGISTER)
             .filter(|&id| used[usize::from(id)])
@@ -108,8 +145,16 @@ impl Repertoire<'_> {
 
 pub fn follow(repertoire: &Repertoire, steps: &[Step]) -> Option<(Case, Prepared)> {
     const START: Label = 0;
-    let items: Vec<Item> =
-        steps.iter().filter_map(|step| if let Step::Do(item) = step { Some(*item) } else { None }).collect();
+    let items: Vec<Item> = steps
+        .iter()
+        .filter_map(|step| {
+            if let Step::Do(item) = step {
+                Some(*item)
+            } else {
+                None
+            }
+        })
+        .collect();
     let mut first = vec![Item::Label(START)];
     first.extend(repertoire.prologue(&items));
     // The steps should meet only the hazards that they make themselves.
@@ -118,12 +163,30 @@ pub fn follow(repertoire: &Repertoire, steps: &[Step]) -> Option<(Case, Prepared
     let (mut blocks, mut current) = (vec![first], 0);
     for (label, &step) in (1..).zip(steps) {
         let (item, backward, rest_at_target) = match step {
-            Step::Branch { condition, backward, rest_at_target } => {
-                (repertoire.go(Behaviour::Jump, condition, label), backward, rest_at_target)
-            }
-            Step::Do(Item::Instruction { which, ra, rb, value: Value::Label(_) }) => {
-                (Item::Instruction { which, ra, rb, value: Value::Label(label) }, false, true)
-            }
+            Step::Branch {
+                condition,
+                backward,
+                rest_at_target,
+            } => (
+                repertoire.go(Behaviour::Jump, condition, label),
+                backward,
+                rest_at_target,
+            ),
+            Step::Do(Item::Instruction {
+                which,
+                ra,
+                rb,
+                value: Value::Label(_),
+            }) => (
+                Item::Instruction {
+                    which,
+                    ra,
+                    rb,
+                    value: Value::Label(label),
+                },
+                false,
+                true,
+            ),
             Step::Do(item) if repertoire.jumps_indirectly(item) => (item, false, true),
             Step::Do(item) => {
                 blocks[current].push(item);
@@ -135,7 +198,11 @@ pub fn follow(repertoire: &Repertoire, steps: &[Step]) -> Option<(Case, Prepared
         blocks.insert(target, vec![Item::Label(label)]);
         let behind = current + usize::from(backward);
         let other;
-        (current, other) = if rest_at_target { (target, behind) } else { (behind, target) };
+        (current, other) = if rest_at_target {
+            (target, behind)
+        } else {
+            (behind, target)
+        };
         blocks[other].extend(repertoire.filler(label.into()));
     }
     blocks[current].push(repertoire.plain(Behaviour::Halt));
@@ -143,7 +210,10 @@ pub fn follow(repertoire: &Repertoire, steps: &[Step]) -> Option<(Case, Prepared
     if code[0] != Item::Label(START) {
         code.insert(0, repertoire.go(Behaviour::Jump, 0, START));
     }
-    let mut case = Case { code, data: background(repertoire.isa.word) };
+    let mut case = Case {
+        code,
+        data: background(repertoire.isa.word),
+    };
     for _ in 0..=steps.len() {
         match case.prepare(repertoire.isa) {
             Ok(prepared) => return Some((case, prepared)),
@@ -157,16 +227,23 @@ pub fn follow(repertoire: &Repertoire, steps: &[Step]) -> Option<(Case, Prepared
 /// Makes the indirect jump at `item`, which went to address `to`, go to the next label instead.
 /// Few values in the program are `to`, so it is quick to find the one that the jump used.
 pub fn redirect(repertoire: &Repertoire, case: &mut Case, item: usize, to: u64) -> Option<()> {
-    let label = case.code[item..]
-        .iter()
-        .find_map(|item| if let Item::Label(label) = item { Some(*label) } else { None })?;
+    let label = case.code[item..].iter().find_map(|item| {
+        if let Item::Label(label) = item {
+            Some(*label)
+        } else {
+            None
+        }
+    })?;
     let candidates: Vec<usize> = (0..)
         .zip(case.values_mut())
         .filter(|(_, value)| **value == Value::Number(to))
         .map(|(at, _)| at)
         .collect();
     let mut replace = |at: usize, value: Value| {
-        case.values_mut().skip(at).take(1).for_each(|old| *old = value);
+        case.values_mut()
+            .skip(at)
+            .take(1)
+            .for_each(|old| *old = value);
         !matches!(case.prepare(repertoire.isa), Err(Unfair::Astray { to: again, .. }) if again == to)
     };
     candidates

@@ -5,6 +5,6 @@ mod draft;
 mod programs;
 mod random;
 
-pub use programs::Programs;
+pub use programs::{Programs, RANDOM_TOPIC};
 #[cfg(test)]
 pub use random::program as random_program;

@@ -3,6 +3,8 @@ use super::{draft, random};
 use crate::verify::case::{Case, Prepared};
 use crate::verify::repertoire::Repertoire;
 
+pub const RANDOM_TOPIC: &str = "random";
+
 /// A numbered set of programs. Each is made when it is asked for, and is the same every time.
 pub struct Programs<'a> {
     pub repertoire: &'a Repertoire<'a>,
@@ -16,7 +18,24 @@ impl<'a> Programs<'a> {
         let mut recipes = directed::recipes(repertoire);
         // Then any stretch of them is a fair sample of all.
         fastrand::Rng::with_seed(0).shuffle(&mut recipes);
-        Self { repertoire, recipes, seed, random }
+        Self {
+            repertoire,
+            recipes,
+            seed,
+            random,
+        }
+    }
+
+    /// As many programs, from the same seed, for other instructions.
+    pub fn like_these<'b>(&self, repertoire: &'b Repertoire) -> Programs<'b> {
+        Programs::new(repertoire, self.seed, self.random)
+    }
+
+    /// Random programs that are not among these.
+    pub fn unseen(&self, count: usize) -> impl Iterator<Item = Prepared> {
+        let indices = self.random..self.random + count;
+        indices
+            .filter_map(|index| Some(random::program(self.repertoire, self.seed, index as u64)?.1))
     }
 
     /// The directed programs come first.
@@ -26,14 +45,20 @@ impl<'a> Programs<'a> {
 
     /// What the program is a test of.
     pub fn topic(&self, index: usize) -> &'static str {
-        self.recipes.get(index).map_or("random", |recipe| recipe.topic)
+        self.recipes
+            .get(index)
+            .map_or(RANDOM_TOPIC, |recipe| recipe.topic)
     }
 
     /// `None` for the few that cannot be made fair.
     pub fn get(&self, index: usize) -> Option<(Case, Prepared)> {
         match self.recipes.get(index) {
             Some(recipe) => draft::follow(self.repertoire, &recipe.steps),
-            None => random::program(self.repertoire, self.seed, (index - self.recipes.len()) as u64),
+            None => random::program(
+                self.repertoire,
+                self.seed,
+                (index - self.recipes.len()) as u64,
+            ),
         }
     }
 }

@@ -18,9 +18,14 @@ pub fn program(repertoire: &Repertoire, seed: u64, index: u64) -> Option<(Case, 
     let mut rng = Rng::with_seed(Rng::with_seed(seed).u64(..).wrapping_add(index)).fork();
     let count = repertoire.isa.word.registers().len() as u8;
     let mut registers = vec![STACK_POINTER];
-    registers.extend((0..rng.usize(1..4)).map(|_| rng.u8(..count)).filter(|id| ![COUNTER, ONE].contains(id)));
     registers.extend(
-        [0].into_iter().chain((!repertoire.extras.is_empty() && rng.bool()).then_some(FRAME_POINTER)),
+        (0..rng.usize(1..4))
+            .map(|_| rng.u8(..count))
+            .filter(|id| ![COUNTER, ONE].contains(id)),
+    );
+    registers.extend(
+        [0].into_iter()
+            .chain((!repertoire.extras.is_empty() && rng.bool()).then_some(FRAME_POINTER)),
     );
     let mut writer = Writer {
         r: repertoire,
@@ -33,19 +38,29 @@ pub fn program(repertoire: &Repertoire, seed: u64, index: u64) -> Option<(Case, 
     };
     let length = writer.rng.usize(4..24);
     writer.block(length, 2);
-    let Writer { mut code, functions, mut rng, .. } = writer;
+    let Writer {
+        mut code,
+        functions,
+        mut rng,
+        ..
+    } = writer;
     code.push(repertoire.plain(Halt));
     code.extend(functions);
     code.splice(..0, repertoire.prologue(&code));
 
     // An instruction that spoils the program, or most often one that cuts it short, is taken out.
-    let mut case = Case { code, data: background(repertoire.isa.word) };
+    let mut case = Case {
+        code,
+        data: background(repertoire.isa.word),
+    };
     for _ in 0..12 {
         let spoiler = match case.rehearse(repertoire.isa) {
             Ok((prepared, _)) if prepared.fault == Fault::Halt || rng.u8(..4) == 0 => {
                 return Some((case, prepared));
             }
-            Err(Unfair::Astray { item, to }) if redirect(repertoire, &mut case, item, to).is_some() => {
+            Err(Unfair::Astray { item, to })
+                if redirect(repertoire, &mut case, item, to).is_some() =>
+            {
                 continue;
             }
             Ok((_, item)) | Err(Unfair::Astray { item, .. } | Unfair::TouchesCode { item }) => item,
@@ -98,33 +113,46 @@ impl Writer<'_> {
 
     fn function(&mut self, length: usize, depth: u8) {
         let (entry, back) = (self.label(), self.label());
-        self.code.extend([self.r.go(Call, 0, entry), Item::Label(back)]);
+        self.code
+            .extend([self.r.go(Call, 0, entry), Item::Label(back)]);
         let caller = std::mem::replace(&mut self.code, vec![Item::Label(entry)]);
         self.block(length, depth - 1);
         self.code.push(self.r.plain(Return));
-        self.functions.extend(std::mem::replace(&mut self.code, caller));
+        self.functions
+            .extend(std::mem::replace(&mut self.code, caller));
     }
 
     fn counted_loop(&mut self, length: usize, depth: u8) {
         let top = self.label();
-        self.code.extend([self.r.set(ONE, 1), self.r.set(COUNTER, self.rng.u64(2..6)), Item::Label(top)]);
+        self.code.extend([
+            self.r.set(ONE, 1),
+            self.r.set(COUNTER, self.rng.u64(2..6)),
+            Item::Label(top),
+        ]);
         self.in_loop = true;
         self.block(length, depth - 1);
         self.in_loop = false;
-        self.code.extend([self.r.make(Operate, 1, ONE, COUNTER, 0), self.r.go(Jump, NOT_EQUAL, top)]);
+        self.code.extend([
+            self.r.make(Operate, 1, ONE, COUNTER, 0),
+            self.r.go(Jump, NOT_EQUAL, top),
+        ]);
     }
 
     /// Something that ends the run, mostly on a path that is not taken.
     fn fault(&mut self) {
-        let (label, condition, (ra, rb)) =
-            (self.label(), self.rng.u8(..7), (self.register(), self.register()));
+        let (label, condition, (ra, rb)) = (
+            self.label(),
+            self.rng.u8(..7),
+            (self.register(), self.register()),
+        );
         let item = match (self.rng.u8(..4), self.rng.choice(&self.r.invalid)) {
             (0, Some(&byte)) => Item::Byte(byte),
             (1, _) => self.r.make(Load, 0, ra, rb, 0x4000),
             (2, _) => self.r.make(Store, 0, ra, rb, 0x4000),
             _ => self.r.plain(Halt),
         };
-        self.code.extend([self.r.go(Jump, condition, label), item, Item::Label(label)]);
+        self.code
+            .extend([self.r.go(Jump, condition, label), item, Item::Label(label)]);
     }
 
     fn instruction(&mut self) {
@@ -134,16 +162,20 @@ impl Writer<'_> {
             (0, _) => self.r.plain(Nop),
             (1..4, _) => self.r.make(Move, self.rng.u8(..7), ra, rb, 0),
             (4 | 5, _) => self.r.set(rb, pointer(self.rng.u64(..22))),
-            (6, _) => {
-                self.r.set(rb, [0, 1, u64::MAX, word.mask() >> 1, self.rng.u64(..)][self.rng.usize(..5)])
-            }
+            (6, _) => self.r.set(
+                rb,
+                [0, 1, u64::MAX, word.mask() >> 1, self.rng.u64(..)][self.rng.usize(..5)],
+            ),
             (7 | 8, _) => self.r.make(Store, 0, ra, rb, offset),
             (9..12, _) => self.r.make(Load, 0, ra, rb, offset),
             (12 | 13, _) => self.r.make(Push, 0, ra, rb, 0),
             (14, _) => self.r.make(Pop, 0, ra, rb, 0),
             (15, _) if self.rng.bool() => self.r.plain(Return),
             (15, _) => self.r.make(Pop, 0, ra, rb, 0),
-            (16 | 17, Some(&which)) => self.r.item(which, ra, rb, Value::Number(offset & word.mask())),
+            (16 | 17, Some(&which)) => {
+                self.r
+                    .item(which, ra, rb, Value::Number(offset & word.mask()))
+            }
             _ => self.r.make(Operate, self.rng.u8(..4), ra, rb, 0),
         };
         if !self.r.jumps_indirectly(item) {
@@ -156,6 +188,7 @@ impl Writer<'_> {
             }
             _ => item,
         };
-        self.code.extend([item, self.r.make(Operate, 0, ra, rb, 0), Item::Label(label)]);
+        self.code
+            .extend([item, self.r.make(Operate, 0, ra, rb, 0), Item::Label(label)]);
     }
 }

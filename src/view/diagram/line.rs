@@ -3,10 +3,8 @@
 use indexmap::IndexSet;
 use serde::Serialize;
 
-use crate::datapath::Datapath;
 use crate::isa::Status;
-use crate::report::Places;
-use crate::trace::{Cause, Event, Hazard, Row, STAGE_LETTERS};
+use crate::trace::{Cause, Event, Hazard, Places, Row};
 
 #[derive(PartialEq, Eq, Hash, Serialize)]
 pub struct Line {
@@ -24,7 +22,9 @@ pub const CANCELLED: &str = "x";
 
 impl Line {
     pub fn new(places: Places, row: &Row) -> Self {
-        let mut cells: Vec<String> = (0..row.stages.len()).map(|index| cell(places, row, index)).collect();
+        let mut cells: Vec<String> = (0..row.stages.len())
+            .map(|index| cell(places, row, index))
+            .collect();
         let cancelled_by = row.events.iter().find_map(|&(_, event)| match event {
             Event::Cancelled(hazard) => Some(hazard),
             _ => None,
@@ -41,8 +41,14 @@ impl Line {
             }
         }
         Self {
-            address: row.address.map(|address| format!("{address:#05x}")).unwrap_or_default(),
-            text: row.address.map_or_else(|| "bubble".to_owned(), |address| places.instruction(address)),
+            address: row
+                .address
+                .map(|address| format!("{address:#05x}"))
+                .unwrap_or_default(),
+            text: row.address.map_or_else(
+                || "bubble".to_owned(),
+                |address| places.instruction(address),
+            ),
             cells,
             notes: Vec::from_iter(notes).join("; "),
         }
@@ -51,19 +57,25 @@ impl Line {
 
 /// What a row shows in its cycle number `index`.
 fn cell(places: Places, row: &Row, index: usize) -> String {
-    if places.design.datapath != Datapath::Pipe {
+    let Some(stage) = places.design.ports.stages().get(row.stages[index]) else {
         return WHOLE_INSTRUCTION.to_owned();
-    }
-    let letter = STAGE_LETTERS[row.stages[index]];
+    };
+    let letter = stage.letter;
     if row.address.is_none() {
         return letter.to_ascii_lowercase().to_string();
     }
     let is_stalled = if index == 0 {
-        row.events.iter().any(|&(cycle, event)| cycle == row.start && matches!(event, Event::Stalled(_)))
+        row.events
+            .iter()
+            .any(|&(cycle, event)| cycle == row.start && matches!(event, Event::Stalled(_)))
     } else {
         row.stages[index - 1] == row.stages[index]
     };
-    if is_stalled { format!("{letter}*") } else { letter.to_string() }
+    if is_stalled {
+        format!("{letter}*")
+    } else {
+        letter.to_string()
+    }
 }
 
 fn note(places: Places, event: Event) -> String {
@@ -79,7 +91,9 @@ fn note(places: Places, event: Event) -> String {
                 design.signals[source].name
             )
         }
-        Event::Duplicated => "a copy: the register before stalled, and this one took no bubble".to_owned(),
+        Event::Duplicated => {
+            "a copy: the register before stalled, and this one took no bubble".to_owned()
+        }
         Event::Ends(Status::HLT) => "halts".to_owned(),
         Event::Ends(status) => format!("ends the run with status {status}"),
         Event::Abandoned => "never completes".to_owned(),
@@ -93,7 +107,14 @@ fn reason(places: Places, hazard: Hazard) -> String {
         }
         Hazard::Known(cause, _) => cause.name().to_owned(),
         Hazard::Exception(address) => format!("the run ends at {address:#05x}"),
-        Hazard::Conflict(stage) => format!("{0}_stall and {0}_bubble together", STAGE_LETTERS[stage]),
+        Hazard::Conflict(stage) => {
+            let stage = places.design.ports.stages()[stage];
+            format!(
+                "{} and {} together",
+                places.design.name(stage.stall),
+                places.design.name(stage.bubble)
+            )
+        }
         Hazard::Signal(signal) => format!("{} is set", places.design.signals[signal].name),
     }
 }

@@ -5,8 +5,7 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::line::{CANCELLED, Line};
-use crate::report::Places;
-use crate::trace::{Event, Row, Timeline};
+use crate::trace::{Event, Places, Row, Timeline};
 use crate::view::markup::Escaped;
 
 const CHARACTER: usize = 8;
@@ -26,8 +25,16 @@ struct Columns {
 
 impl Columns {
     fn new(timeline: &Timeline, lines: &[Line]) -> Self {
-        let longest_address = lines.iter().map(|line| line.address.width()).max().unwrap_or(0);
-        let longest_text = lines.iter().map(|line| line.text.width()).max().unwrap_or(0);
+        let longest_address = lines
+            .iter()
+            .map(|line| line.address.width())
+            .max()
+            .unwrap_or(0);
+        let longest_text = lines
+            .iter()
+            .map(|line| line.text.width())
+            .max()
+            .unwrap_or(0);
         let longest_number = timeline.cycles.end().to_string().len();
         let text_left = MARGIN + (longest_address + 2) * CHARACTER;
         Self {
@@ -56,7 +63,11 @@ fn top(row: usize) -> usize {
 }
 
 pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Result<()> {
-    let lines: Vec<Line> = timeline.rows.iter().map(|row| Line::new(places, row)).collect();
+    let lines: Vec<Line> = timeline
+        .rows
+        .iter()
+        .map(|row| Line::new(places, row))
+        .collect();
     let columns = Columns::new(timeline, &lines);
     let legend = super::text::legend(places);
     let mut right = legend.width() * CHARACTER;
@@ -66,7 +77,13 @@ pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Re
 
     write_opening(out, places, right + MARGIN, top(lines.len() + 1) + MARGIN)?;
     for cycle in timeline.cycles.clone() {
-        label(out, (columns.middle(cycle), MARGIN), "middle", "#555", &cycle.to_string())?;
+        label(
+            out,
+            (columns.middle(cycle), MARGIN),
+            "middle",
+            "#555",
+            &cycle.to_string(),
+        )?;
     }
     for (index, (row, line)) in timeline.rows.iter().zip(&lines).enumerate() {
         write_row(out, &columns, top(index), row, line)?;
@@ -74,21 +91,44 @@ pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Re
     for index in 0..timeline.rows.len() {
         write_arrows(out, places, &columns, &timeline.rows, index)?;
     }
-    label(out, (MARGIN, top(lines.len()) + 6), "start", "#555", &legend)?;
+    label(
+        out,
+        (MARGIN, top(lines.len()) + 6),
+        "start",
+        "#555",
+        &legend,
+    )?;
     writeln!(out, "</svg>")
 }
 
-fn write_opening(out: &mut dyn Write, places: Places, width: usize, height: usize) -> io::Result<()> {
+fn write_opening(
+    out: &mut dyn Write,
+    places: Places,
+    width: usize,
+    height: usize,
+) -> io::Result<()> {
     let size = format!(r#"width="{width}" height="{height}""#);
-    write!(out, r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}""#)?;
-    writeln!(out, r#" font-family="{FONTS}" font-size="13" xml:space="preserve">"#)?;
+    write!(
+        out,
+        r#"<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {width} {height}""#
+    )?;
+    writeln!(
+        out,
+        r#" font-family="{FONTS}" font-size="13" xml:space="preserve">"#
+    )?;
     let program = Escaped(places.program.source.file_name());
     let design = Escaped(places.design.source.file_name());
     writeln!(out, "<title>{program} on {design}</title>")?;
     writeln!(out, r#"<rect {size} fill="white"/>"#)
 }
 
-fn write_row(out: &mut dyn Write, columns: &Columns, y: usize, row: &Row, line: &Line) -> io::Result<()> {
+fn write_row(
+    out: &mut dyn Write,
+    columns: &Columns,
+    y: usize,
+    row: &Row,
+    line: &Line,
+) -> io::Result<()> {
     let is_bubble = row.address.is_none();
     let ink = if is_bubble { "#666" } else { "black" };
     label(out, (MARGIN, y), "start", "#555", &line.address)?;
@@ -102,10 +142,20 @@ fn write_row(out: &mut dyn Write, columns: &Columns, y: usize, row: &Row, line: 
         };
         let x = columns.left(cycle);
         let width = columns.cycle_width;
-        writeln!(out, r#"<rect x="{x}" y="{y}" width="{width}" height="{}" {look}/>"#, ROW - 4)?;
+        writeln!(
+            out,
+            r#"<rect x="{x}" y="{y}" width="{width}" height="{}" {look}/>"#,
+            ROW - 4
+        )?;
         label(out, (columns.middle(cycle), y), "middle", ink, cell)?;
     }
-    label(out, (columns.notes_left(row, line), y), "start", "#444", &line.notes)
+    label(
+        out,
+        (columns.notes_left(row, line), y),
+        "start",
+        "#444",
+        &line.notes,
+    )
 }
 
 /// An arrow for each value that is forwarded to `rows[taker]`.
@@ -117,25 +167,49 @@ fn write_arrows(
     taker: usize,
 ) -> io::Result<()> {
     for (index, &(cycle, event)) in rows[taker].events.iter().rev().enumerate() {
-        let Event::Forwarded { source, .. } = event else { continue };
-        let stage = places.design.signals[source].stage as usize;
-        let Some(giver) = rows[..taker].iter().rposition(|row| row.stage_in(cycle) == Some(stage)) else {
+        let Event::Forwarded { source, .. } = event else {
+            continue;
+        };
+        let design = places.design;
+        let Some(stage) = design.ports.index_of(design.signals[source].stage) else {
+            continue;
+        };
+        let Some(giver) = rows[..taker]
+            .iter()
+            .rposition(|row| row.stage_in(cycle) == Some(stage))
+        else {
             continue;
         };
         // Two arrows into one cell take a side each.
-        let inset = if index % 2 == 0 { columns.cycle_width - 6 } else { 6 };
+        let inset = if index % 2 == 0 {
+            columns.cycle_width - 6
+        } else {
+            6
+        };
         let x = columns.left(cycle) + inset;
         let from = top(giver) + ROW / 2;
         let to = top(taker) + ROW / 2 - 6;
-        writeln!(out, r#"<circle cx="{x}" cy="{from}" r="3" fill="{FORWARDING}"/>"#)?;
+        writeln!(
+            out,
+            r#"<circle cx="{x}" cy="{from}" r="3" fill="{FORWARDING}"/>"#
+        )?;
         write!(out, r#"<path d="M{x} {from}V{to}h-2l2 5l2 -5h-2""#)?;
-        writeln!(out, r#" fill="{FORWARDING}" stroke="{FORWARDING}" stroke-width="1.8"/>"#)?;
+        writeln!(
+            out,
+            r#" fill="{FORWARDING}" stroke="{FORWARDING}" stroke-width="1.8"/>"#
+        )?;
     }
     Ok(())
 }
 
 /// `y` is the top of the row.
-fn label(out: &mut dyn Write, (x, y): (usize, usize), anchor: &str, ink: &str, text: &str) -> io::Result<()> {
+fn label(
+    out: &mut dyn Write,
+    (x, y): (usize, usize),
+    anchor: &str,
+    ink: &str,
+    text: &str,
+) -> io::Result<()> {
     if text.is_empty() {
         return Ok(());
     }

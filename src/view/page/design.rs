@@ -3,11 +3,11 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::datapath::{Datapath, Design, SignalId};
+use crate::datapath::{Design, SignalId};
 use crate::hcl::{ExprId, ExprKind};
 use crate::netlist::Op;
 use crate::source::Span;
-use crate::trace::STAGE_LETTERS;
+
 use crate::view::schematic::{Link, Schematic, Shape, Source};
 
 /// The values inside definitions are recorded for the smallest, up to this many in all.
@@ -62,25 +62,46 @@ fn signal_of(design: &Design, expr: ExprId) -> Option<SignalId> {
 }
 
 fn reads_a_table(design: &Design, expr: ExprId) -> bool {
-    design.expr_node(expr).is_some_and(|node| matches!(design.netlist.nodes[node].op, Op::Read { .. }))
+    design
+        .expr_node(expr)
+        .is_some_and(|node| matches!(design.netlist.nodes[node].op, Op::Read { .. }))
 }
 
 /// The outputs of the gates and comparators in the definitions, in order.
 pub fn inner_values(design: &Design) -> Vec<ExprId> {
     let module = &design.module;
     let is_gate = |&expr: &ExprId| {
-        !matches!(module.kind(expr), ExprKind::Name(_) | ExprKind::Group(_)) && !is_constant(design, expr)
+        !matches!(module.kind(expr), ExprKind::Name(_) | ExprKind::Group(_))
+            && !is_constant(design, expr)
     };
-    let gates = |body: ExprId| module.walk(module.bare(body)).skip(1).filter(is_gate).collect();
-    let mut by_definition: Vec<Vec<ExprId>> =
-        module.definitions.iter().map(|definition| gates(definition.body)).collect();
+    let gates = |body: ExprId| {
+        module
+            .walk(module.bare(body))
+            .skip(1)
+            .filter(is_gate)
+            .collect()
+    };
+    let mut by_definition: Vec<Vec<ExprId>> = module
+        .definitions
+        .iter()
+        .map(|definition| gates(definition.body))
+        .collect();
     by_definition.sort_by_key(Vec::len);
-    let mut inner: Vec<ExprId> = by_definition.into_iter().flatten().take(MOST_INNER_VALUES).collect();
+    let mut inner: Vec<ExprId> = by_definition
+        .into_iter()
+        .flatten()
+        .take(MOST_INNER_VALUES)
+        .collect();
     inner.sort();
     inner
 }
 
-fn describe_expr<'a>(design: &'a Design, offsets: &Offsets, inner: &[ExprId], id: ExprId) -> Expr<'a> {
+fn describe_expr<'a>(
+    design: &'a Design,
+    offsets: &Offsets,
+    inner: &[ExprId],
+    id: ExprId,
+) -> Expr<'a> {
     let module = &design.module;
     let op = match module.kind(id) {
         _ if is_constant(design, id) => "constant",
@@ -97,13 +118,27 @@ fn describe_expr<'a>(design: &'a Design, offsets: &Offsets, inner: &[ExprId], id
     Expr {
         op,
         span: offsets.of(module.span(id)),
-        parts: module.kind(id).parts().into_iter().map(|part| module.bare(part).index()).collect(),
-        signal: if op == "name" { signal_of(design, id).map(SignalId::index) } else { None },
+        parts: module
+            .kind(id)
+            .parts()
+            .into_iter()
+            .map(|part| module.bare(part).index())
+            .collect(),
+        signal: if op == "name" {
+            signal_of(design, id).map(SignalId::index)
+        } else {
+            None
+        },
         inner: inner.binary_search(&id).ok(),
     }
 }
 
-fn describe_signal(design: &Design, schematic: &Schematic, offsets: &Offsets, id: SignalId) -> Value {
+fn describe_signal(
+    design: &Design,
+    schematic: &Schematic,
+    offsets: &Offsets,
+    id: SignalId,
+) -> Value {
     let signal = &design.signals[id];
     json!({
         "name": signal.name,
@@ -131,18 +166,30 @@ fn describe_link(design: &Design, schematic: &Schematic, link: &Link) -> Value {
     })
 }
 
-fn stage_letters(design: &Design) -> &[char] {
-    match design.datapath {
-        Datapath::Pipe => &STAGE_LETTERS,
-        Datapath::Seq | Datapath::SeqPlus => &[],
-    }
+fn stage_letters(design: &Design) -> Vec<char> {
+    design
+        .ports
+        .stages()
+        .iter()
+        .map(|stage| stage.letter)
+        .collect()
 }
 
-pub fn describe(design: &Design, schematic: &Schematic, offsets: &Offsets, inner: &[ExprId]) -> Value {
-    let signals = design.signal_ids().map(|id| describe_signal(design, schematic, offsets, id));
+pub fn describe(
+    design: &Design,
+    schematic: &Schematic,
+    offsets: &Offsets,
+    inner: &[ExprId],
+) -> Value {
+    let signals = design
+        .signal_ids()
+        .map(|id| describe_signal(design, schematic, offsets, id));
     let expr_ids = (0..design.module.exprs.len()).map(ExprId::new);
     let exprs = expr_ids.map(|id| describe_expr(design, offsets, inner, id));
-    let links = schematic.links.iter().map(|link| describe_link(design, schematic, link));
+    let links = schematic
+        .links
+        .iter()
+        .map(|link| describe_link(design, schematic, link));
     let banks = design.banks.iter().map(|bank| {
         json!({
             "stall": bank.stall.map(SignalId::index),
@@ -156,7 +203,7 @@ pub fn describe(design: &Design, schematic: &Schematic, offsets: &Offsets, inner
         "exprs": Vec::from_iter(exprs),
         "links": Vec::from_iter(links),
         "banks": Vec::from_iter(banks),
-        "flags": design.hardware("cc").index(),
-        "status": design.hardware("Stat").index(),
+        "flags": design.ports.flags.value.index(),
+        "status": design.ports.status.index(),
     })
 }

@@ -1,15 +1,15 @@
 //! Fills in `page.html`.
 
 use std::io::{self, Write};
-use std::ops::RangeInclusive;
 
 use serde_json::{Value, json};
 
 use super::design::{self, Offsets};
 use super::{history, scripts, timing};
-use crate::report::{self, Places};
-use crate::trace::Outcome;
-use crate::verify::Check;
+use crate::datapath::{Design, ValueKind};
+use crate::netlist::NodeId;
+use crate::timing::CriticalPath;
+use crate::trace::{History, Lead, Places};
 use crate::view::markup::Escaped;
 use crate::view::schematic::Schematic;
 
@@ -18,15 +18,43 @@ pub const OPENING: &str = "<!doctype html>\n<!-- Written by hclsim view. -->\n";
 
 pub struct Page<'a> {
     pub places: Places<'a>,
-    pub outcome: &'a Outcome,
-    pub check: &'a Check,
-    /// Within the run.
-    pub cycles: RangeInclusive<u64>,
+    /// Of the nodes of [`Page::nodes_shown`].
+    pub history: History,
+    /// Absent if the design is too large to make into gates.
+    pub critical_path: Option<CriticalPath>,
+    /// The length of the whole run.
+    pub cycles: u64,
+    /// How the run ended, and how its check did, in words.
+    pub ending: String,
+    pub verdict: &'static str,
+    pub wrong_step: Option<WrongStepNotice>,
+}
+
+pub struct WrongStepNotice {
+    pub cycle: u64,
+    pub text: String,
+    /// Where to look first.
+    pub lead: Option<Lead>,
 }
 
 impl Page<'_> {
+    /// Each signal, and then the values inside definitions.
+    pub fn nodes_shown(design: &Design) -> Vec<(NodeId, ValueKind)> {
+        let of_signals = design
+            .signals
+            .iter()
+            .map(|signal| (signal.node, signal.kind));
+        let inner = design::inner_values(design)
+            .into_iter()
+            .filter_map(|expr| design.expr_node(expr));
+        of_signals
+            .chain(inner.map(|node| (node, ValueKind::Word)))
+            .collect()
+    }
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Places { design, program, .. } = self.places;
+        let Places {
+            design, program, ..
+        } = self.places;
         let schematic = Schematic::new(design);
         out.write_all(OPENING.as_bytes())?;
         // The template is split before anything is put in it, so no user's text is taken for a slot.
@@ -47,23 +75,28 @@ impl Page<'_> {
     }
 
     fn data(&self, schematic: &Schematic) -> Value {
-        let Places { design, program, .. } = self.places;
+        let Places {
+            design, program, ..
+        } = self.places;
         let offsets = Offsets::new(design.source.text());
         let inner = design::inner_values(design);
         let listing = program.lines.iter().map(|line| {
-            let address =
-                if line.bytes.is_empty() { String::new() } else { format!("{:#05x}", line.address) };
+            let address = if line.bytes.is_empty() {
+                String::new()
+            } else {
+                format!("{:#05x}", line.address)
+            };
             (address, program.source.slice(line.text).trim_end())
         });
         json!({
             "design": design::describe(design, schematic, &offsets, &inner),
-            "history": history::record(self.places, &self.cycles, schematic, &offsets, &inner),
-            "timing": timing::describe(design, schematic),
+            "history": history::describe(self.places, &self.history, schematic, &offsets),
+            "timing": self.critical_path.as_ref().and_then(|path| timing::describe(design, path, schematic)),
             "listing": Vec::from_iter(listing),
-            "cycles": self.outcome.cycles,
-            "ending": self.without_folders(&report::run::ending(self.places, self.outcome)),
-            "verdict": report::check::verdict(self.check.passed),
-            "wrong": self.wrong_step(),
+            "cycles": self.cycles,
+            "ending": self.without_folders(&self.ending),
+            "verdict": self.verdict,
+            "wrong": self.wrong_step.as_ref().map(|notice| self.describe_wrong_step(notice)),
         })
     }
 
@@ -73,19 +106,12 @@ impl Page<'_> {
         text.replace(source.name(), source.file_name())
     }
 
-    fn wrong_step(&self) -> Option<Value> {
-        let (wrong, evidence) = self.check.wrong.as_ref()?;
-        let mut text =
-            report::check::sentence(self.places.design, &self.places.describe(wrong.pc), wrong, evidence);
-        if let Some(excuse) = &wrong.excuse {
-            text = format!("{text} {}", report::check::excuse_text(self.places, excuse));
-        }
-        let lead = evidence.stale.as_ref().map(|stale| &stale.lead).or(evidence.leads.first());
-        Some(json!({
-            "cycle": wrong.cycle,
-            "text": self.without_folders(&text),
-            "lead": lead.map(|lead| (lead.cycle, lead.signal.index())),
-        }))
+    fn describe_wrong_step(&self, notice: &WrongStepNotice) -> Value {
+        json!({
+            "cycle": notice.cycle,
+            "text": self.without_folders(&notice.text),
+            "lead": notice.lead.as_ref().map(|lead| (lead.cycle, lead.signal.index())),
+        })
     }
 }
 

@@ -1,91 +1,69 @@
 //! What the page knows of the run. `script/types.js` has the same shapes.
 
-use std::ops::RangeInclusive;
-
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde_json::{Value, json};
 
 use super::design::Offsets;
 use super::packing::{pack, pack_bits};
 use crate::datapath::{Design, SignalId, ValueKind};
-use crate::hcl::ExprId;
-use crate::netlist::{MemoryId, NodeId};
-use crate::report::Places;
-use crate::trace::{Basis, Decision, Decisions, Reader, Recording, Timeline, Tracker, stores};
+use crate::netlist::MemoryId;
+use crate::trace::{Decision, Decisions, History, Places, Reader, Reason};
 use crate::view::diagram::Line;
 use crate::view::schematic::{Schematic, Source};
 
 /// Each value is written out once, and is known by its place.
 struct Texts<'a> {
     design: &'a Design,
-    known: FxHashMap<(ValueKind, u64), u32>,
     texts: IndexSet<String, FxBuildHasher>,
 }
 
 impl Texts<'_> {
     fn of(&mut self, kind: ValueKind, value: u64) -> u32 {
-        *self
-            .known
-            .entry((kind, value))
-            .or_insert_with(|| self.texts.insert_full(self.design.show(kind, value)).0 as u32)
+        self.texts.insert_full(self.design.show(kind, value)).0 as u32
     }
-}
-
-/// What running the page's cycles again shows.
-struct Replay {
-    /// For each signal and then each inner value, its text in each cycle.
-    values: Vec<Vec<u32>>,
-    decisions: Decisions,
-    timeline: Timeline,
-}
-
-fn replay(places: Places, cycles: &RangeInclusive<u64>, inner: &[ExprId], texts: &mut Texts) -> Replay {
-    let design = places.design;
-    let of_signals = design.signals.iter().map(|signal| (signal.node, signal.kind));
-    let of_inner = inner.iter().filter_map(|&expr| Some((design.expr_node(expr)?, ValueKind::Word)));
-    let nodes: Vec<(NodeId, ValueKind)> = of_signals.chain(of_inner).collect();
-    let mut tracker = Tracker::default();
-    let mut decisions = Decisions::default();
-    let mut values = vec![Vec::new(); nodes.len()];
-    Recording::replay(design, places.image, cycles, |run, recording| {
-        tracker.follow(run, recording);
-        decisions.follow(design, recording);
-        for (column, &(node, kind)) in values.iter_mut().zip(&nodes) {
-            column.push(texts.of(kind, recording.last().value(node)));
-        }
-    });
-    Replay { values, decisions, timeline: tracker.finish(cycles) }
 }
 
 /// The columns are each signal's value, each inner value, each signal's decision, and the links in use.
-pub fn record(
+pub fn describe(
     places: Places,
-    cycles: &RangeInclusive<u64>,
+    history: &History,
     schematic: &Schematic,
     offsets: &Offsets,
-    inner: &[ExprId],
 ) -> Value {
     let design = places.design;
-    let first = *cycles.start();
-    let mut texts = Texts { design, known: FxHashMap::default(), texts: IndexSet::default() };
-    let Replay { values, decisions, timeline } = replay(places, cycles, inner, &mut texts);
+    let decisions = &history.decisions;
+    let first = *history.cycles.start();
+    let mut texts = Texts {
+        design,
+        texts: IndexSet::default(),
+    };
+    let text_of_value: Vec<u32> = history
+        .distinct_values
+        .iter()
+        .map(|&(kind, value)| texts.of(kind, value))
+        .collect();
 
-    let mut columns: Vec<u32> = values.into_iter().flatten().collect();
+    let mut columns: Vec<u32> = history
+        .values
+        .iter()
+        .flatten()
+        .map(|&value| text_of_value[value as usize])
+        .collect();
     for signal in design.signal_ids() {
         columns.extend(decisions.by_cycle.iter().map(|cycle| cycle[signal.index()]));
     }
-    let (in_use, patterns) = links_in_use(design, schematic, &decisions);
+    let (in_use, patterns) = links_in_use(design, schematic, decisions);
     columns.extend(in_use);
 
     // A loop repeats its lines, so each is written once.
-    let mut lines: IndexSet<(Line, Vec<usize>)> = IndexSet::new();
+    let mut lines: IndexSet<(Line, &[usize])> = IndexSet::new();
     let mut rows = Vec::new();
-    for row in timeline.rows {
-        let (line, _) = lines.insert_full((Line::new(places, &row), row.stages));
+    for row in &history.timeline.rows {
+        let (line, _) = lines.insert_full((Line::new(places, row), &row.stages));
         rows.push((row.start - first, line));
     }
-    let stored = describe_stores(places, cycles, &mut texts);
+    let stored = describe_stores(design, history, &mut texts);
     json!({
         "first": first,
         "length": decisions.by_cycle.len(),
@@ -122,7 +100,10 @@ fn links_in_use(
         }
         // A table is in use when a signal that reads it is.
         if !from_tables.is_empty() {
-            let used: FxHashSet<Reader> = uses.iter().map(|&(signal, _)| Reader::Signal(signal)).collect();
+            let used: FxHashSet<Reader> = uses
+                .iter()
+                .map(|&(signal, _)| Reader::Signal(signal))
+                .collect();
             for &(index, link) in &from_tables {
                 bits[index] = link.readers.iter().any(|reader| used.contains(reader));
             }
@@ -133,54 +114,65 @@ fn links_in_use(
     (column, patterns)
 }
 
-fn basis_name(basis: Basis) -> &'static str {
-    match basis {
-        Basis::Arm(_) => "arm",
-        Basis::NoArm => "no arm",
-        Basis::Expression(_) => "expression",
-        Basis::Unit => "unit",
-        Basis::Written(_) => "written",
-        Basis::Loaded(_) => "loaded",
-        Basis::Bubbled(_) => "bubbled",
-        Basis::SinceReset => "reset",
-        Basis::SinceLongAgo => "held",
+fn reason_name(reason: Reason) -> &'static str {
+    match reason {
+        Reason::Arm(_) => "arm",
+        Reason::NoArm => "no arm",
+        Reason::Expression(_) => "expression",
+        Reason::Unit => "unit",
+        Reason::Written { .. } => "written",
+        Reason::Loaded { .. } => "loaded",
+        Reason::Bubbled { .. } => "bubbled",
+        Reason::SinceReset => "reset",
+        Reason::SinceBeforeRecording => "held",
     }
 }
 
 /// An array, because a page has very many.
 fn describe_decision(decision: &Decision, offsets: &Offsets) -> Value {
-    let span = match decision.basis {
-        Basis::Arm(span) | Basis::Expression(span) => Some(offsets.of(span)),
+    let span = match decision.reason {
+        Reason::Arm(span) | Reason::Expression(span) => Some(offsets.of(span)),
         _ => None,
     };
-    let ago = match decision.basis {
-        Basis::Written(ago) | Basis::Loaded(ago) | Basis::Bubbled(ago) => ago,
+    let ago = match decision.reason {
+        Reason::Written { ago } | Reason::Loaded { ago } | Reason::Bubbled { ago } => ago,
         _ => 0,
     };
-    let causes = decision.causes.iter().map(|&(ago, signal)| (ago, signal.index()));
-    let indices = |signals: &[SignalId]| Vec::from_iter(signals.iter().map(|signal| signal.index()));
-    let passed_over =
-        decision.passed_over.iter().map(|(span, signals)| (offsets.of(*span), indices(signals)));
-    json!([basis_name(decision.basis), span, ago, Vec::from_iter(causes), Vec::from_iter(passed_over)])
+    let causes = decision
+        .causes
+        .iter()
+        .map(|&(ago, signal)| (ago, signal.index()));
+    let indices =
+        |signals: &[SignalId]| Vec::from_iter(signals.iter().map(|signal| signal.index()));
+    let passed_over = decision
+        .passed_over
+        .iter()
+        .map(|(span, signals)| (offsets.of(*span), indices(signals)));
+    json!([
+        reason_name(decision.reason),
+        span,
+        ago,
+        Vec::from_iter(causes),
+        Vec::from_iter(passed_over)
+    ])
 }
 
 /// The register file comes first.
-fn describe_stores(
-    Places { design, image, .. }: Places,
-    cycles: &RangeInclusive<u64>,
-    texts: &mut Texts,
-) -> Vec<Value> {
-    let mut all_places = Vec::from_iter(stores(design, image, cycles));
-    all_places.sort_by_key(|&((memory, _), _)| memory != design.terminals.register_file);
+fn describe_stores(design: &Design, history: &History, texts: &mut Texts) -> Vec<Value> {
+    let mut all_places = Vec::from_iter(&history.stores);
+    all_places.sort_by_key(|&(&(memory, _), _)| memory != design.ports.register_file.id);
     let mut by_memory: IndexMap<MemoryId, Vec<Value>> = IndexMap::new();
-    for ((memory, address), holdings) in all_places {
+    for (&(memory, address), holdings) in all_places {
         let mut described = Vec::new();
         for holding in holdings {
-            let since = holding.since - cycles.start();
+            let since = holding.since - history.cycles.start();
             let text = texts.of(ValueKind::Word, holding.value);
             described.push(json!([since, text, holding.writer.map(SignalId::index)]));
         }
-        by_memory.entry(memory).or_default().push(json!([place_name(design, memory, address), described]));
+        by_memory
+            .entry(memory)
+            .or_default()
+            .push(json!([place_name(design, memory, address), described]));
     }
     by_memory
         .into_iter()
@@ -190,8 +182,8 @@ fn describe_stores(
 
 fn place_name(design: &Design, memory: MemoryId, address: u64) -> String {
     match design.word.register_name(address) {
-        Some(name) if memory == design.terminals.register_file => name.to_owned(),
-        _ if memory == design.terminals.memory => format!("{address:#05x}"),
+        Some(name) if memory == design.ports.register_file.id => name.to_owned(),
+        _ if memory == design.ports.memory.id => format!("{address:#05x}"),
         _ => format!("[{address}]"),
     }
 }

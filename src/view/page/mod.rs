@@ -7,4 +7,4 @@ mod packing;
 mod scripts;
 mod timing;
 
-pub use document::{OPENING, Page};
+pub use document::{OPENING, Page, WrongStepNotice};

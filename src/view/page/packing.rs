@@ -18,9 +18,15 @@ pub fn pack(numbers: &[u32]) -> String {
     while at < numbers.len() {
         let mut longest_copy = None;
         for context in CONTEXTS {
-            let Some(run) = numbers.get(at..at + context) else { continue };
+            let Some(run) = numbers.get(at..at + context) else {
+                continue;
+            };
             if let Some(from) = seen.insert(run, at) {
-                let length = numbers[from..].iter().zip(&numbers[at..]).take_while(|(a, b)| a == b).count();
+                let length = numbers[from..]
+                    .iter()
+                    .zip(&numbers[at..])
+                    .take_while(|(a, b)| a == b)
+                    .count();
                 longest_copy = longest_copy.max(Some((length, at - from)));
             }
         }
@@ -51,7 +57,11 @@ fn push_token(text: &mut String, mut token: usize) {
 pub fn pack_bits(bits: &[bool]) -> String {
     let mut text = String::new();
     for six in bits.chunks(6) {
-        let digit: usize = six.iter().enumerate().map(|(place, &bit)| usize::from(bit) << place).sum();
+        let digit: usize = six
+            .iter()
+            .enumerate()
+            .map(|(place, &bit)| usize::from(bit) << place)
+            .sum();
         text.push(DIGITS[digit].into());
     }
     text

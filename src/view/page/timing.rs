@@ -3,13 +3,11 @@
 use serde_json::{Value, json};
 
 use crate::datapath::{Design, Driver, SignalId};
-use crate::timing::{PathEnd, critical_path};
+use crate::timing::{CriticalPath, PathEnd};
 use crate::trace::Reader;
 use crate::view::schematic::Schematic;
 
-/// `None` if the design is too large to make into gates.
-pub fn describe(design: &Design, schematic: &Schematic) -> Option<Value> {
-    let path = critical_path(design).ok()?;
+pub fn describe(design: &Design, path: &CriticalPath, schematic: &Schematic) -> Option<Value> {
     let (end, final_readers) = describe_end(design, path.end)?;
     let last = path.steps.last()?.signal;
 
@@ -22,7 +20,11 @@ pub fn describe(design: &Design, schematic: &Schematic) -> Option<Value> {
     }
     let carriers = schematic.carriers();
     let links: Vec<_> = uses.iter().filter_map(|used| carriers.get(used)).collect();
-    let steps: Vec<_> = path.steps.iter().map(|step| (step.signal.index(), step.arrival)).collect();
+    let steps: Vec<_> = path
+        .steps
+        .iter()
+        .map(|step| (step.signal.index(), step.arrival))
+        .collect();
     Some(json!({
         "steps": steps,
         "links": links,
@@ -36,7 +38,9 @@ pub fn describe(design: &Design, schematic: &Schematic) -> Option<Value> {
 fn describe_end(design: &Design, end: PathEnd) -> Option<(String, Vec<Reader>)> {
     match end {
         PathEnd::Register(output) => {
-            let Driver::Register { bank, .. } = design.signals[output].driver else { return None };
+            let Driver::Register { bank, .. } = design.signals[output].driver else {
+                return None;
+            };
             let text = format!("register {}", design.banks[bank].name);
             Some((text, vec![Reader::Signal(output), Reader::Bank(bank)]))
         }

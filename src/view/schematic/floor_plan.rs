@@ -4,7 +4,6 @@
 
 use crate::datapath::Stage::{self, Decode, Execute, Fetch, Memory, PcUpdate, WriteBack};
 use crate::datapath::{Bank, Datapath, Design, SignalId};
-use crate::trace::STAGE_LETTERS;
 
 /// One row of the floor plan.
 pub struct Row {
@@ -69,7 +68,10 @@ fn named_rows(datapath: Datapath) -> Vec<NamedRow> {
 pub fn rows(design: &Design) -> Vec<Row> {
     let mut rows = Vec::new();
     for (stage, names) in named_rows(design.datapath) {
-        let signals = names.iter().map(|&(name, x)| (design.hardware(name), x)).collect();
+        let signals = names
+            .iter()
+            .map(|&(name, x)| (design.hardware(name), x))
+            .collect();
         rows.push(Row { stage, signals });
     }
     rows
@@ -77,20 +79,25 @@ pub fn rows(design: &Design) -> Vec<Row> {
 
 /// Every signal that has a place, from the bottom row up.
 pub fn signals(design: &Design) -> Vec<SignalId> {
-    rows(design).into_iter().flat_map(|row| row.signals).map(|(signal, _)| signal).collect()
+    rows(design)
+        .into_iter()
+        .flat_map(|row| row.signals)
+        .map(|(signal, _)| signal)
+        .collect()
 }
 
 /// The book's names for [`signals`].
 pub fn names(design: &Design) -> Vec<&'static str> {
-    named_rows(design.datapath).into_iter().flat_map(|(_, row)| row).map(|&(name, _)| name).collect()
+    named_rows(design.datapath)
+        .into_iter()
+        .flat_map(|(_, row)| row)
+        .map(|&(name, _)| name)
+        .collect()
 }
 
 /// The registers between the stages, first stage first. They are also the design's first banks.
 pub fn pipeline_registers(design: &Design) -> &[Bank] {
-    match design.datapath {
-        Datapath::Pipe => &design.banks[..STAGE_LETTERS.len()],
-        Datapath::Seq | Datapath::SeqPlus => &[],
-    }
+    &design.banks[..design.ports.stages().len()]
 }
 
 pub fn is_pipeline(design: &Design) -> bool {
@@ -99,12 +106,16 @@ pub fn is_pipeline(design: &Design) -> bool {
 
 /// Each pipeline register's stall and then its bubble.
 pub fn pipeline_controls(design: &Design) -> Vec<SignalId> {
-    pipeline_registers(design).iter().flat_map(|bank| [bank.stall, bank.bubble]).flatten().collect()
+    pipeline_registers(design)
+        .iter()
+        .flat_map(|bank| [bank.stall, bank.bubble])
+        .flatten()
+        .collect()
 }
 
 /// The processor's status, which has a box even if it only renames another signal.
 pub fn status(design: &Design) -> SignalId {
-    design.hardware("Stat")
+    design.ports.status
 }
 
 /// Whether this is a multiplexer that is drawn wide, with the name of the input that it chooses.

@@ -14,7 +14,12 @@ pub struct Rect {
 
 impl Rect {
     pub fn at((x, y): Point) -> Self {
-        Self { left: x, top: y, right: x, bottom: y }
+        Self {
+            left: x,
+            top: y,
+            right: x,
+            bottom: y,
+        }
     }
 
     pub fn width(self) -> i32 {
@@ -36,7 +41,12 @@ impl Rect {
     }
 
     pub fn grown(self, by: i32) -> Self {
-        Self { left: self.left - by, top: self.top - by, right: self.right + by, bottom: self.bottom + by }
+        Self {
+            left: self.left - by,
+            top: self.top - by,
+            right: self.right + by,
+            bottom: self.bottom + by,
+        }
     }
 
     pub fn contains(self, (x, y): Point) -> bool {

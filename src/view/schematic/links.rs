@@ -15,7 +15,12 @@ use crate::trace::Reader;
 pub const MOST_LINKS: usize = 512;
 
 pub fn gather(design: &Design, homes: &[SignalId], parts: &Parts) -> Vec<Link> {
-    let mut finder = LinkFinder { design, homes, parts, links: IndexMap::new() };
+    let mut finder = LinkFinder {
+        design,
+        homes,
+        parts,
+        links: IndexMap::new(),
+    };
     for (index, part) in parts.by_block.values().enumerate() {
         finder.add_inputs(index, part);
         if let Shape::Bar(bank) | Shape::Register(bank) = part.shape {
@@ -64,26 +69,46 @@ impl LinkFinder<'_> {
     }
 
     fn join(&mut self, source: Source, to: End, reader: Reader) {
-        let Some(&from) = self.parts.starts.get(&source) else { return };
+        let Some(&from) = self.parts.starts.get(&source) else {
+            return;
+        };
         let is_inside_a_unit = from.part == to.part && to.cell.is_none();
         if is_inside_a_unit {
             return;
         }
-        let link = Link { source, from, to, readers: Vec::new(), is_hidden: false, points: Vec::new() };
-        self.links.entry((source, to)).or_insert(link).readers.push(reader);
+        let link = Link {
+            source,
+            from,
+            to,
+            readers: Vec::new(),
+            is_hidden: false,
+            points: Vec::new(),
+        };
+        self.links
+            .entry((source, to))
+            .or_insert(link)
+            .readers
+            .push(reader);
     }
 
     fn add_inputs(&mut self, part_index: usize, part: &Part) {
         let has_separate_cells = part.cells.len() > 1 || part.is_bar();
         for (cell_index, cell) in part.cells.iter().enumerate() {
-            let is_field = matches!(self.design.signals[cell.signal].driver, Driver::Register { .. });
+            let is_field = matches!(
+                self.design.signals[cell.signal].driver,
+                Driver::Register { .. }
+            );
             let inputs = signals::inputs(self.design, self.homes, cell.signal);
-            let mut sources: Vec<Source> = inputs.into_iter().map(|input| self.source(input)).collect();
+            let mut sources: Vec<Source> =
+                inputs.into_iter().map(|input| self.source(input)).collect();
             sources.extend(tables_read(self.design, cell.signal));
             for source in sources {
                 let feeds_itself = source == Source::Signal(cell.signal);
                 let ends_at_cell = is_field && (has_separate_cells || feeds_itself);
-                let to = End { part: part_index, cell: if ends_at_cell { Some(cell_index) } else { None } };
+                let to = End {
+                    part: part_index,
+                    cell: if ends_at_cell { Some(cell_index) } else { None },
+                };
                 self.join(source, to, Reader::Signal(cell.signal));
             }
         }
@@ -92,16 +117,25 @@ impl LinkFinder<'_> {
     fn add_controls(&mut self, part: usize, bank_index: usize) {
         let bank = &self.design.banks[bank_index];
         for control in [bank.stall, bank.bubble, bank.enable].into_iter().flatten() {
-            self.join(self.source(control), End { part, cell: None }, Reader::Bank(bank_index));
+            self.join(
+                self.source(control),
+                End { part, cell: None },
+                Reader::Bank(bank_index),
+            );
         }
     }
 
     fn add_write_ports(&mut self) {
         let design = self.design;
         for (index, memory) in design.netlist.memories.iter().enumerate() {
-            let Some(part) = self.parts.by_block.get_index_of(&memory.block) else { continue };
+            let Some(part) = self.parts.by_block.get_index_of(&memory.block) else {
+                continue;
+            };
             let reader = Reader::Memory(MemoryId::new(index));
-            let nodes = memory.writes.iter().flat_map(|port| [port.enable, port.address, port.data]);
+            let nodes = memory
+                .writes
+                .iter()
+                .flat_map(|port| [port.enable, port.address, port.data]);
             for signal in nodes.flat_map(|node| design.signals_behind(node)) {
                 self.join(self.source(signal), End { part, cell: None }, reader);
             }
@@ -110,9 +144,15 @@ impl LinkFinder<'_> {
 }
 
 fn tables_read(design: &Design, signal: SignalId) -> Vec<Source> {
-    let Some(body) = design.body(signal) else { return Vec::new() };
+    let Some(body) = design.body(signal) else {
+        return Vec::new();
+    };
     let mut tables = Vec::new();
-    for node in design.module.walk(body).filter_map(|expr| design.expr_node(expr)) {
+    for node in design
+        .module
+        .walk(body)
+        .filter_map(|expr| design.expr_node(expr))
+    {
         if let Op::Read { memory, .. } = design.netlist.nodes[node].op {
             tables.push(Source::Table(memory));
         }
@@ -127,7 +167,9 @@ pub fn hide_far_selects(design: &Design, homes: &[SignalId], parts: &[Part], lin
     }
     let mut data_inputs_by_part = FxHashMap::default();
     for link in links {
-        let Source::Signal(source) = link.source else { continue };
+        let Source::Signal(source) = link.source else {
+            continue;
+        };
         let from = &parts[link.from.part];
         let to = &parts[link.to.part];
         link.is_hidden = match (from.shape, to.shape) {
@@ -153,7 +195,10 @@ fn data_inputs(design: &Design, homes: &[SignalId], signal: SignalId) -> FxHashS
         _ => return inputs,
     };
     while let Some(expr) = pending.pop() {
-        if let Some(input) = design.expr_node(expr).and_then(|node| design.signal_at(node)) {
+        if let Some(input) = design
+            .expr_node(expr)
+            .and_then(|node| design.signal_at(node))
+        {
             inputs.insert(homes[input.index()]);
         }
         match design.module.kind(expr) {

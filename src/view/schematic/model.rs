@@ -91,7 +91,12 @@ impl Schematic {
         stages::assign(design, &mut parts, &links);
         links::hide_far_selects(design, &homes, &parts, &mut links);
         place::arrange(design, &mut parts, &links);
-        Self { parts, links, junctions: Vec::new(), homes }
+        Self {
+            parts,
+            links,
+            junctions: Vec::new(),
+            homes,
+        }
     }
 
     /// The link that carries each use of a signal, under any of its names.
@@ -102,7 +107,9 @@ impl Schematic {
         }
         let mut carriers = FxHashMap::default();
         for (index, link) in self.links.iter().enumerate() {
-            let Source::Signal(source) = link.source else { continue };
+            let Source::Signal(source) = link.source else {
+                continue;
+            };
             for &name in &names[source.index()] {
                 for &reader in &link.readers {
                     carriers.insert((name, reader), index);
@@ -114,8 +121,15 @@ impl Schematic {
 
     pub(super) fn bounds(&self) -> Rect {
         let of_parts = self.parts.iter().map(|part| part.rect);
-        let of_wires = self.links.iter().flat_map(|link| &link.points).map(|&point| Rect::at(point));
-        of_parts.chain(of_wires).reduce(Rect::union).unwrap_or_default()
+        let of_wires = self
+            .links
+            .iter()
+            .flat_map(|link| &link.points)
+            .map(|&point| Rect::at(point));
+        of_parts
+            .chain(of_wires)
+            .reduce(Rect::union)
+            .unwrap_or_default()
     }
 }
 
@@ -126,7 +140,13 @@ impl Part {
 
     /// A part with no cells and no place yet.
     pub fn new(shape: Shape, title: String, stage: Stage) -> Self {
-        Self { shape, title, stage, cells: Vec::new(), rect: Rect::default() }
+        Self {
+            shape,
+            title,
+            stage,
+            cells: Vec::new(),
+            rect: Rect::default(),
+        }
     }
 
     pub fn is_bar(&self) -> bool {

@@ -38,20 +38,47 @@ impl Parts {
         };
         let entry = self.by_block.entry(block);
         let index = entry.index();
-        let part = entry.or_insert_with(|| Part::new(shape, design.block_name(id).to_owned(), signal.stage));
-        self.starts.insert(Source::Signal(id), End { part: index, cell: Some(part.cells.len()) });
-        part.cells.push(Cell { signal: id, label: label.to_owned(), left: 0, right: 0 });
+        let part = entry
+            .or_insert_with(|| Part::new(shape, design.block_name(id).to_owned(), signal.stage));
+        self.starts.insert(
+            Source::Signal(id),
+            End {
+                part: index,
+                cell: Some(part.cells.len()),
+            },
+        );
+        part.cells.push(Cell {
+            signal: id,
+            label: label.to_owned(),
+            left: 0,
+            right: 0,
+        });
     }
 
     fn add_tables(&mut self, design: &Design) {
-        for (index, memory) in design.netlist.memories.iter().enumerate().take(MOST_OWN_SIGNALS) {
+        for (index, memory) in design
+            .netlist
+            .memories
+            .iter()
+            .enumerate()
+            .take(MOST_OWN_SIGNALS)
+        {
             if self.by_block.contains_key(&memory.block) {
                 continue;
             }
             let id = MemoryId::new(index);
             let title = format!("{}[{}]", memory.name, memory.size);
-            self.starts.insert(Source::Table(id), End { part: self.by_block.len(), cell: None });
-            self.by_block.insert(memory.block, Part::new(Shape::Table(id), title, Stage::Control));
+            self.starts.insert(
+                Source::Table(id),
+                End {
+                    part: self.by_block.len(),
+                    cell: None,
+                },
+            );
+            self.by_block.insert(
+                memory.block,
+                Part::new(Shape::Table(id), title, Stage::Control),
+            );
         }
     }
 }

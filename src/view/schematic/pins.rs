@@ -30,7 +30,15 @@ pub fn outlets(part: &Part, cell: Option<usize>) -> Vec<Pin> {
     };
     let top = part.rect.top;
     let bottom = top + part.height().min(Part::CELL_HEIGHT);
-    pins(Rect { left, top, right, bottom }, &sides)
+    pins(
+        Rect {
+            left,
+            top,
+            right,
+            bottom,
+        },
+        &sides,
+    )
 }
 
 pub fn inlets(part: &Part, cell: Option<usize>) -> Vec<Pin> {
@@ -45,7 +53,14 @@ pub fn inlets(part: &Part, cell: Option<usize>) -> Vec<Pin> {
         Shape::Logic | Shape::Table(_) => &[(UP, 30), (DOWN, 0), (LEFT, 7), (RIGHT, 7)],
         Shape::Unit | Shape::Register(_) | Shape::Caption => &[(DOWN, 0), (LEFT, 3), (RIGHT, 3)],
     };
-    let mut pins = pins(Rect { left, right, ..part.rect }, sides);
+    let mut pins = pins(
+        Rect {
+            left,
+            right,
+            ..part.rect
+        },
+        sides,
+    );
     // A wide part takes a wire wherever it comes, with a step between arrowheads.
     if right - left >= 18 && cell.is_none() {
         for pin in pins.iter_mut().filter(|pin| pin.outward == DOWN) {
@@ -58,19 +73,35 @@ pub fn inlets(part: &Part, cell: Option<usize>) -> Vec<Pin> {
 
 /// The pins of some sides, each side given by its way out and its cost. Those near the middle of a
 /// side are cheapest.
-fn pins(Rect { left, top, right, bottom }: Rect, sides: &[(Point, u32)]) -> Vec<Pin> {
+fn pins(
+    Rect {
+        left,
+        top,
+        right,
+        bottom,
+    }: Rect,
+    sides: &[(Point, u32)],
+) -> Vec<Pin> {
     let off_centre = |at: i32, from: i32, to: i32| (2 * at - from - to).unsigned_abs() / 2;
     let mut pins = Vec::new();
     for &(outward, cost) in sides {
         if outward == UP || outward == DOWN {
             let y = if outward == UP { top } else { bottom };
             for x in left + 1..right {
-                pins.push(Pin { at: (x, y), outward, cost: cost + off_centre(x, left, right) });
+                pins.push(Pin {
+                    at: (x, y),
+                    outward,
+                    cost: cost + off_centre(x, left, right),
+                });
             }
         } else {
             let x = if outward == LEFT { left } else { right };
             for y in top + 1..bottom {
-                pins.push(Pin { at: (x, y), outward, cost: cost + off_centre(y, top, bottom) });
+                pins.push(Pin {
+                    at: (x, y),
+                    outward,
+                    cost: cost + off_centre(y, top, bottom),
+                });
             }
         }
     }

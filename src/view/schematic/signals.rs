@@ -26,7 +26,9 @@ pub fn homes(design: &Design) -> Vec<SignalId> {
     let mut homes: Vec<SignalId> = design.signal_ids().collect();
     for home in &mut homes {
         for _ in 0..MOST_RENAMINGS {
-            let Some(original) = originals[home.index()] else { break };
+            let Some(original) = originals[home.index()] else {
+                break;
+            };
             *home = original;
         }
     }
@@ -52,15 +54,22 @@ pub fn inputs(design: &Design, homes: &[SignalId], signal: SignalId) -> Vec<Sign
         Driver::Register { bank, field } => vec![design.banks[bank].fields[field].input],
         _ => design.inputs_of(signal),
     };
-    inputs.into_iter().map(|input| homes[input.index()]).collect()
+    inputs
+        .into_iter()
+        .map(|input| homes[input.index()])
+        .collect()
 }
 
 /// The book's signals, the file's own, and any other of the hardware's that one of those reads.
 pub fn drawn(design: &Design, homes: &[SignalId]) -> IndexSet<SignalId> {
-    let planned = floor_plan::signals(design).into_iter().chain(floor_plan::pipeline_controls(design));
+    let planned = floor_plan::signals(design)
+        .into_iter()
+        .chain(floor_plan::pipeline_controls(design));
     let mut drawn: IndexSet<SignalId> = planned.map(|signal| homes[signal.index()]).collect();
     let most = drawn.len() + MOST_OWN_SIGNALS;
-    let mut defined = design.signal_ids().filter(|&signal| design.body(signal).is_some());
+    let mut defined = design
+        .signal_ids()
+        .filter(|&signal| design.body(signal).is_some());
     let mut next_to_follow = 0;
     while drawn.len() < most {
         if let Some(&signal) = drawn.get_index(next_to_follow) {

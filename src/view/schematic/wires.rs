@@ -36,7 +36,10 @@ fn grid(schematic: &Schematic, margin: i32) -> Grid {
 }
 
 /// The links for which `key` answers, shortest first, in groups with the same answer.
-fn grouped<Key: Hash + Eq>(schematic: &Schematic, key: fn(&Link) -> Option<Key>) -> Vec<Vec<usize>> {
+fn grouped<Key: Hash + Eq>(
+    schematic: &Schematic,
+    key: fn(&Link) -> Option<Key>,
+) -> Vec<Vec<usize>> {
     let length = |link: &Link| {
         let from = &schematic.parts[link.from.part];
         let to = &schematic.parts[link.to.part];
@@ -65,8 +68,17 @@ fn net(Schematic { parts, links, .. }: &Schematic, members: &[usize]) -> Net {
 }
 
 fn route_shown(schematic: &mut Schematic) -> u64 {
-    let groups = grouped(schematic, |link| if link.is_hidden { None } else { Some(link.source) });
-    let nets: Vec<Net> = groups.iter().map(|members| net(schematic, members)).collect();
+    let groups = grouped(schematic, |link| {
+        if link.is_hidden {
+            None
+        } else {
+            Some(link.source)
+        }
+    });
+    let nets: Vec<Net> = groups
+        .iter()
+        .map(|members| net(schematic, members))
+        .collect();
     let margin = 10 + schematic.links.len() as i32 / 16;
     let mut router = Router::new(grid(schematic, margin), SHOWN_BUDGET);
     for (members, tree) in groups.into_iter().zip(router.negotiate(&nets)) {
@@ -84,15 +96,24 @@ fn route_hidden(schematic: &mut Schematic) -> u64 {
     for bar in schematic.parts.iter().filter(|part| part.is_bar()) {
         for (x, y) in bar.rect.points() {
             let is_on_head = x < bar.rect.left + Part::HEAD_WIDTH;
-            let is_on_field = bar.cells.iter().any(|cell| (cell.left..cell.right - 1).contains(&x));
+            let is_on_field = bar
+                .cells
+                .iter()
+                .any(|cell| (cell.left..cell.right - 1).contains(&x));
             if !is_on_head && !is_on_field {
                 grid.set_toll((x, y), Axis::Vertical, Some(ACROSS_A_BAR));
             }
         }
     }
     let mut router = Router::new(grid, HIDDEN_BUDGET);
-    for members in grouped(schematic, |link| if link.is_hidden { Some(link.to) } else { None }) {
-        let nets: Vec<Net> = members.iter().map(|&index| net(schematic, &[index])).collect();
+    for members in grouped(
+        schematic,
+        |link| if link.is_hidden { Some(link.to) } else { None },
+    ) {
+        let nets: Vec<Net> = members
+            .iter()
+            .map(|&index| net(schematic, &[index]))
+            .collect();
         let paths = router.route_overlay(&nets).into_iter().flatten();
         for (index, path) in members.into_iter().zip(paths) {
             schematic.links[index].points = path;

@@ -1,7 +1,7 @@
 //! The steps of each stage in the book's notation, read off the wires by the book's names.
 
 use crate::datapath::{Datapath, Design, Stage};
-use crate::isa::{Flags, icode};
+use crate::isa::{Behaviour, Flags};
 use crate::trace::{Frame, chosen_input, forwarded};
 
 pub struct Wires<'a> {
@@ -14,7 +14,21 @@ pub struct Wires<'a> {
 impl Wires<'_> {
     /// Takes SEQ's name for a signal. PIPE's has `prefix` before it.
     fn value(&self, prefix: &str, name: &str) -> u64 {
-        self.frame.wire(self.design, &format!("{}{name}", self.design.datapath.pick("", prefix)))
+        let prefix = if self.design.datapath == Datapath::Pipe {
+            prefix
+        } else {
+            ""
+        };
+        self.frame.signal(
+            self.design,
+            self.design.hardware(&format!("{prefix}{name}")),
+        )
+    }
+
+    fn is_one_of(&self, icode: u64, behaviours: &[Behaviour]) -> bool {
+        behaviours
+            .iter()
+            .any(|&behaviour| self.design.isa.icode(behaviour) == icode)
     }
 
     fn word(&self, prefix: &str, name: &str) -> String {
@@ -22,7 +36,7 @@ impl Wires<'_> {
     }
 
     fn is_set(&self, name: &str) -> bool {
-        self.frame.wire(self.design, name) != 0
+        self.value("", name) != 0
     }
 
     fn register(&self, prefix: &str, name: &str) -> Option<&'static str> {
@@ -30,17 +44,29 @@ impl Wires<'_> {
     }
 
     fn clocked(&self, step: String) -> String {
-        if self.is_last { step + "  (not written: the run ends)" } else { step }
+        if self.is_last {
+            step + "  (not written: the run ends)"
+        } else {
+            step
+        }
     }
 
     pub fn steps(&self, stage: Stage) -> Vec<String> {
         match stage {
             Stage::Fetch => self.fetch(),
-            Stage::Decode => ["A", "B"].into_iter().filter_map(|port| self.operand(port)).collect(),
+            Stage::Decode => ["A", "B"]
+                .into_iter()
+                .filter_map(|port| self.operand(port))
+                .collect(),
             Stage::Execute => self.execute(),
             Stage::Memory => self.access_memory(),
-            Stage::WriteBack => ["E", "M"].into_iter().filter_map(|port| self.write_back(port)).collect(),
-            Stage::PcUpdate if self.design.datapath == Datapath::SeqPlus => vec![self.choice("PC", "pc")],
+            Stage::WriteBack => ["E", "M"]
+                .into_iter()
+                .filter_map(|port| self.write_back(port))
+                .collect(),
+            Stage::PcUpdate if self.design.datapath == Datapath::SeqPlus => {
+                vec![self.choice("PC", "pc")]
+            }
             Stage::PcUpdate => vec![self.clocked(self.choice("PC", "new_pc"))],
             Stage::Control => Vec::new(),
         }
@@ -50,7 +76,11 @@ impl Wires<'_> {
     fn choice(&self, target: &str, name: &str) -> String {
         let source = chosen_input(self.design, self.frame, self.design.hardware(name));
         let source = source.map(|source| format!("{} = ", self.design.signals[source].name));
-        format!("{target} ← {}{:#x}", source.unwrap_or_default(), self.frame.wire(self.design, name))
+        format!(
+            "{target} ← {}{:#x}",
+            source.unwrap_or_default(),
+            self.value("", name)
+        )
     }
 
     fn fetch(&self) -> Vec<String> {
@@ -61,9 +91,13 @@ impl Wires<'_> {
         let read_code = self.value("", "imem_icode");
         let read_function = self.value("", "imem_ifun");
 
-        let mut steps = vec![format!("icode:ifun ← M1[{pc:#x}] = {read_code:x}:{read_function:x}")];
+        let mut steps = vec![format!(
+            "icode:ifun ← M1[{pc:#x}] = {read_code:x}:{read_function:x}"
+        )];
         if code != read_code || function != read_function {
-            steps.push(format!("icode:ifun ← {code:x}:{function:x}  (changed by the design)"));
+            steps.push(format!(
+                "icode:ifun ← {code:x}:{function:x}  (changed by the design)"
+            ));
         }
         if self.is_set("imem_error") {
             steps.push("imem_error ← 1".to_owned());
@@ -78,11 +112,15 @@ impl Wires<'_> {
             address = address.wrapping_add(1) & word.mask();
         }
         if self.is_set("need_valC") {
-            let constant = match code {
-                icode::JUMP | icode::CALL => format!("{:#x}", self.value("f_", "valC")),
-                _ => self.word("f_", "valC"),
+            let constant = if self.is_one_of(code, &[Behaviour::Jump, Behaviour::Call]) {
+                format!("{:#x}", self.value("f_", "valC"))
+            } else {
+                self.word("f_", "valC")
             };
-            steps.push(format!("valC ← M{}[{address:#x}] = {constant}", word.bytes()));
+            steps.push(format!(
+                "valC ← M{}[{address:#x}] = {constant}",
+                word.bytes()
+            ));
         }
         let next = self.value("f_", "valP");
         let length = next.wrapping_sub(pc) & word.mask();
@@ -105,8 +143,16 @@ impl Wires<'_> {
             }
             if let Some(source) = forwarded(design, self.frame, operand) {
                 // An address with no base register uses its operand all the same.
-                let is_base = port == "B" && matches!(self.value("D_", "icode"), icode::STORE | icode::LOAD);
-                let register = if is_base { register.unwrap_or("RNONE") } else { register? };
+                let is_base = port == "B"
+                    && self.is_one_of(
+                        self.value("D_", "icode"),
+                        &[Behaviour::Store, Behaviour::Load],
+                    );
+                let register = if is_base {
+                    register.unwrap_or("RNONE")
+                } else {
+                    register?
+                };
                 return Some(format!(
                     "{name} ← {} = {value}  (forwarded for {register})",
                     design.signals[source].name
@@ -123,11 +169,15 @@ impl Wires<'_> {
             && let Some(source) = forwarded(design, self.frame, design.hardware("e_valA"))
         {
             let source = &design.signals[source].name;
-            steps.push(format!("valA ← {source} = {}  (forwarded)", self.word("e_", "valA")));
+            steps.push(format!(
+                "valA ← {source} = {}  (forwarded)",
+                self.word("e_", "valA")
+            ));
         }
         // Every instruction puts something through the ALU; the book shows it for those that ask.
-        let is_given =
-            |name| self.is_set(name) || chosen_input(design, self.frame, design.hardware(name)).is_some();
+        let is_given = |name| {
+            self.is_set(name) || chosen_input(design, self.frame, design.hardware(name)).is_some()
+        };
         if is_given("aluA") || is_given("aluB") {
             steps.push(self.arithmetic());
         }
@@ -139,33 +189,55 @@ impl Wires<'_> {
             steps.push(self.clocked(format!("ZF ← {zero}, SF ← {sign}, OF ← {overflow}")));
         }
         let code = self.value("E_", "icode");
-        let function = self.value("E_", "ifun");
-        if code == icode::JUMP || (code == icode::MOVE && function != 0) {
+        let function =
+            in_book_numbering(&design.isa.functions.conditions, self.value("E_", "ifun"));
+        if self.is_one_of(code, &[Behaviour::Jump])
+            || (self.is_one_of(code, &[Behaviour::Move]) && function != Some(0))
+        {
             let flags = Flags(self.value("", "cc") as u8);
             let condition = condition_name(function);
-            steps.push(format!("Cnd ← Cond({flags}, {condition}) = {}", self.value("e_", "Cnd")));
+            steps.push(format!(
+                "Cnd ← Cond({flags}, {condition}) = {}",
+                self.value("e_", "Cnd")
+            ));
         }
         steps
     }
 
     fn arithmetic(&self) -> String {
-        let operator = match self.value("", "alufun") {
-            0 => "+",
-            1 => "-",
-            2 => "&",
-            3 => "^",
-            _ => "?",
-        };
+        let operator =
+            match in_book_numbering(&self.design.isa.functions.alu, self.value("", "alufun")) {
+                Some(0) => "+",
+                Some(1) => "-",
+                Some(2) => "&",
+                Some(3) => "^",
+                _ => self.added_function().unwrap_or("?"),
+            };
         let left = self.word("", "aluB");
         let mut right = self.word("", "aluA");
         if right.starts_with('-') {
             right = format!("({right})");
         }
-        format!("valE ← {left} {operator} {right} = {}", self.word("e_", "valE"))
+        format!(
+            "valE ← {left} {operator} {right} = {}",
+            self.word("e_", "valE")
+        )
+    }
+
+    fn added_function(&self) -> Option<&str> {
+        let added = &self.design.isa.functions.added;
+        let function = added
+            .iter()
+            .find(|function| u64::from(function.code) == self.value("", "alufun"))?;
+        Some(&function.constant)
     }
 
     fn access_memory(&self) -> Vec<String> {
-        let place = format!("M{}[{:#x}]", self.design.word.bytes(), self.value("", "mem_addr"));
+        let place = format!(
+            "M{}[{:#x}]",
+            self.design.word.bytes(),
+            self.value("", "mem_addr")
+        );
         let mut steps = Vec::new();
         if self.is_set("mem_read") {
             steps.push(format!("valM ← {place} = {}", self.word("m_", "valM")));
@@ -186,15 +258,20 @@ impl Wires<'_> {
     }
 }
 
-fn condition_name(function: u64) -> &'static str {
+/// `codes` are the course's, in the book's order.
+fn in_book_numbering(codes: &[u8], function: u64) -> Option<usize> {
+    codes.iter().position(|&code| u64::from(code) == function)
+}
+
+fn condition_name(function: Option<usize>) -> &'static str {
     match function {
-        0 => "always",
-        1 => "le",
-        2 => "l",
-        3 => "e",
-        4 => "ne",
-        5 => "ge",
-        6 => "g",
+        Some(0) => "always",
+        Some(1) => "le",
+        Some(2) => "l",
+        Some(3) => "e",
+        Some(4) => "ne",
+        Some(5) => "ge",
+        Some(6) => "g",
         _ => "never",
     }
 }

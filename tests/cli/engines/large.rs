@@ -18,7 +18,8 @@ const SUM: &str = "0x6";
 fn a_design_with_thousands_of_tables_runs_on_the_jit() {
     let mut design = edited("pipe-std", &[]);
     for table in 0..3000 {
-        design += &format!("table t{table}[2] : 1 = 0;\nbool t{table}_write = E_valA == {table};\n");
+        design +=
+            &format!("table t{table}[2] : 1 = 0;\nbool t{table}_write = E_valA == {table};\n");
         design += &format!("word t{table}_addr = E_valB;\nbool t{table}_data = e_Cnd;\n");
     }
     let sandbox = Sandbox::new();
@@ -45,7 +46,12 @@ fn works_in_a_small_stack(logic: &str) {
     }
     assert_eq!(run("timing deep.hcl --json").json(0)["flip_flops"], 67);
     for flags in ["", "--signal deep", "--signal deep --gates"] {
-        assert!(run(&format!("graph deep.hcl {flags}")).exits(0).contains("label=\"deep"), "{flags}");
+        assert!(
+            run(&format!("graph deep.hcl {flags}"))
+                .exits(0)
+                .contains("label=\"deep"),
+            "{flags}"
+        );
     }
     for flags in ["", "--gates"] {
         run(&format!("verilog deep.hcl -o v {flags}")).exits(0);
@@ -56,7 +62,9 @@ fn works_in_a_small_stack(logic: &str) {
 #[cfg(unix)]
 #[test]
 fn a_case_of_ten_thousand_arms_needs_little_stack() {
-    let arms: String = (1000..11_000).map(|value| format!("valA[0..14] == {value} : 0;\n")).collect();
+    let arms: String = (1000..11_000)
+        .map(|value| format!("valA[0..14] == {value} : 0;\n"))
+        .collect();
     works_in_a_small_stack(&format!("word deep = [\n{arms}1 : valA;\n];"));
 }
 

@@ -14,7 +14,10 @@ fn bundled_designs() -> Vec<(String, &'static str)> {
         paths.map(|path| path.file_stem().unwrap().to_str().unwrap().to_owned())
     };
     let narrow = stems("hcl/y86-32").map(|stem| (format!("y86-32/{stem}"), "sum32.ys"));
-    stems("hcl").map(|stem| (stem, "sum.ys")).chain(narrow).collect()
+    stems("hcl")
+        .map(|stem| (stem, "sum.ys"))
+        .chain(narrow)
+        .collect()
 }
 
 fn sandbox() -> Sandbox {

@@ -9,7 +9,12 @@ fn shell(sandbox: &Sandbox, command: &str) -> Ran {
 #[track_caller]
 fn quietly(sandbox: &Sandbox, command: &str) -> String {
     let ran = shell(sandbox, command);
-    assert_eq!((ran.code, ran.err.as_str()), (0, ""), "{command}\n{}", ran.out);
+    assert_eq!(
+        (ran.code, ran.err.as_str()),
+        (0, ""),
+        "{command}\n{}",
+        ran.out
+    );
     ran.out
 }
 
@@ -22,8 +27,15 @@ fn icarus_agrees(sandbox: &Sandbox, run: &str, form: &str) {
         .skip_while(|line| !line.starts_with("Status"))
         .filter(|line| !line.starts_with("CPI"));
     let cycles = &sandbox.run(&format!("{run} --json")).json(0)["cycles"];
-    let expected = format!("{}\nCycles: {cycles}\n", lines.collect::<Vec<_>>().join("\n"));
-    assert_eq!(quietly(sandbox, "iverilog -g2005 -o sim *.v && vvp -n sim"), expected, "{run} {form}");
+    let expected = format!(
+        "{}\nCycles: {cycles}\n",
+        lines.collect::<Vec<_>>().join("\n")
+    );
+    assert_eq!(
+        quietly(sandbox, "iverilog -g2005 -o sim *.v && vvp -n sim"),
+        expected,
+        "{run} {form}"
+    );
 }
 
 #[test]
@@ -31,7 +43,13 @@ fn the_verilog_has_the_users_names_and_a_module_for_each_unit() {
     let sandbox = sandbox();
     sandbox.write(
         "p.hcl",
-        edited("pipe-std", &[("bool F_stall =", "bool wire = load_use;\nbool F_stall = wire ||")]),
+        edited(
+            "pipe-std",
+            &[(
+                "bool F_stall =",
+                "bool wire = load_use;\nbool F_stall = wire ||",
+            )],
+        ),
     );
     sandbox.run("verilog p.hcl -o v").exits(0);
     let top = sandbox.read("v/processor.v");
@@ -47,15 +65,35 @@ fn the_verilog_has_the_users_names_and_a_module_for_each_unit() {
 fn an_export_replaces_an_earlier_one_and_nothing_else() {
     let sandbox = sandbox();
     sandbox.run("verilog pipe-std sum.ys -o v").exits(0);
-    let again = sandbox.write("v/circuit.v", "// Mine\n").run("verilog seq-std -o v");
-    assert!(again.code == 0 && again.err.contains("testbench.v is left from an earlier export"));
-    assert!(sandbox.path("v/testbench.v").exists() && sandbox.read("v/processor.v").contains("new_pc"));
+    let again = sandbox
+        .write("v/circuit.v", "// Mine\n")
+        .run("verilog seq-std -o v");
+    assert!(
+        again.code == 0
+            && again
+                .err
+                .contains("testbench.v is left from an earlier export")
+    );
+    assert!(
+        sandbox.path("v/testbench.v").exists() && sandbox.read("v/processor.v").contains("new_pc")
+    );
 
-    let error = sandbox.write("v/testbench.v", "// Mine\n").run("verilog pipe-std sum.ys -o v").refusal();
+    let error = sandbox
+        .write("v/testbench.v", "// Mine\n")
+        .run("verilog pipe-std sum.ys -o v")
+        .refusal();
     assert!(error.contains("testbench.v was not written by hclsim"));
-    assert_eq!([sandbox.read("v/circuit.v"), sandbox.read("v/testbench.v")], ["// Mine\n"; 2]);
+    assert_eq!(
+        [sandbox.read("v/circuit.v"), sandbox.read("v/testbench.v")],
+        ["// Mine\n"; 2]
+    );
     assert!(sandbox.read("v/processor.v").contains("new_pc"));
-    assert!(sandbox.run("verilog pipe-std -o sum.ys").refusal().contains("not a folder"));
+    assert!(
+        sandbox
+            .run("verilog pipe-std -o sum.ys")
+            .refusal()
+            .contains("not a folder")
+    );
 }
 
 #[test]
@@ -63,9 +101,16 @@ fn an_export_replaces_an_earlier_one_and_nothing_else() {
 fn every_bundled_design_gives_our_result_on_icarus_and_passes_verilators_lint() {
     let sandbox = sandbox();
     for (design, example) in bundled_designs() {
-        let edition = if example == "sum.ys" { "y86-64" } else { "y86-32" };
+        let edition = if example == "sum.ys" {
+            "y86-64"
+        } else {
+            "y86-32"
+        };
         for name in ["overflow", "bad-stack", "self-modify", "bad-jump"] {
-            sandbox.write("p.ys", project_text(&format!("tests/classic/{edition}/{name}.ys")));
+            sandbox.write(
+                "p.ys",
+                project_text(&format!("tests/classic/{edition}/{name}.ys")),
+            );
             icarus_agrees(&sandbox, &format!("{design} p.ys"), "");
         }
         icarus_agrees(&sandbox, &format!("{design} {example}"), "");
@@ -80,10 +125,20 @@ fn late_reads_and_odd_memory_sizes_carry_over() {
     let sandbox = sandbox();
     sandbox.write(
         "late.hcl",
-        edited("pipe-std", &[("1 : F_predPC;", "d_srcA == 3 && e_valE == 7 : 0;\n    1 : F_predPC;")]),
+        edited(
+            "pipe-std",
+            &[(
+                "1 : F_predPC;",
+                "d_srcA == 3 && e_valE == 7 : 0;\n    1 : F_predPC;",
+            )],
+        ),
     );
     for form in ["", "--gates --adder ripple"] {
-        icarus_agrees(&sandbox, "late.hcl fib.ys --classic-order --mem-size 1029", form);
+        icarus_agrees(
+            &sandbox,
+            "late.hcl fib.ys --classic-order --mem-size 1029",
+            form,
+        );
         assert!(sandbox.read("v/processor.v").contains("late_e_valE"));
         quietly(&sandbox, "verilator --lint-only *.v");
     }
@@ -94,10 +149,19 @@ fn late_reads_and_odd_memory_sizes_carry_over() {
 fn the_test_bench_takes_a_limit_and_dumps_waves() {
     let sandbox = sandbox();
     sandbox.run("verilog pipe-std sum.ys -o v").exits(0);
-    let out = quietly(&sandbox, "iverilog -o sim *.v && vvp -n sim +limit=20 +vcd=run.vcd");
-    assert!(out.contains("Status = AOK\n") && out.ends_with("Cycles: 20\n"), "{out}");
+    let out = quietly(
+        &sandbox,
+        "iverilog -o sim *.v && vvp -n sim +limit=20 +vcd=run.vcd",
+    );
+    assert!(
+        out.contains("Status = AOK\n") && out.ends_with("Cycles: 20\n"),
+        "{out}"
+    );
     let ours = sandbox.run("pipe-std sum.ys -l 20 --json").json(0);
-    assert_eq!(out.matches('%').count(), ours["registers"].as_object().unwrap().len());
+    assert_eq!(
+        out.matches('%').count(),
+        ours["registers"].as_object().unwrap().len()
+    );
     assert!(sandbox.read("v/run.vcd").contains(" d_valA [63:0] "));
 }
 
@@ -108,14 +172,23 @@ fn every_operator_of_hcl_means_the_same_in_verilog() {
     let sandbox = sandbox();
     sandbox.write("o.hcl", include_str!("operators.hcl"));
     for (bits, form) in [(64, ""), (32, ""), (32, "--gates")] {
-        let table = sandbox.run(&format!("eval o.hcl --bits {bits} --cycles {CYCLES}")).exits(0);
-        let rows: Vec<Vec<&str>> =
-            table.lines().map(|line| line.split_whitespace().skip(1).collect()).collect();
-        sandbox.run(&format!("verilog o.hcl --bits {bits} {form} -o v")).exits(0);
+        let table = sandbox
+            .run(&format!("eval o.hcl --bits {bits} --cycles {CYCLES}"))
+            .exits(0);
+        let rows: Vec<Vec<&str>> = table
+            .lines()
+            .map(|line| line.split_whitespace().skip(1).collect())
+            .collect();
+        sandbox
+            .run(&format!("verilog o.hcl --bits {bits} {form} -o v"))
+            .exits(0);
         quietly(&sandbox, "verilator --lint-only circuit.v units.v");
 
         let show = |name: &&str| {
-            format!("word = it.\\{} ; $write(\"%0d \", word);\n", name.replace("this", "this_2"))
+            format!(
+                "word = it.\\{} ; $write(\"%0d \", word);\n",
+                name.replace("this", "this_2")
+            )
         };
         let shown: String = rows[0].iter().map(show).collect();
         let bench = format!(
@@ -124,8 +197,14 @@ fn every_operator_of_hcl_means_the_same_in_verilog() {
              initial repeat ({CYCLES}) begin #1 clock = 1; #1 clock = 0; reset = 0; #1\n{shown}$display; end\n\
              endmodule\n"
         );
-        let out = quietly(sandbox.write("v/bench.v", bench), "iverilog -o sim *.v && vvp -n sim");
-        let theirs: Vec<Vec<&str>> = out.lines().map(|line| line.split_whitespace().collect()).collect();
+        let out = quietly(
+            sandbox.write("v/bench.v", bench),
+            "iverilog -o sim *.v && vvp -n sim",
+        );
+        let theirs: Vec<Vec<&str>> = out
+            .lines()
+            .map(|line| line.split_whitespace().collect())
+            .collect();
         assert_eq!(theirs, rows[1..], "{bits} {form}: {:?}", rows[0]);
     }
 }
@@ -134,13 +213,22 @@ fn every_operator_of_hcl_means_the_same_in_verilog() {
 #[ignore = "needs Icarus Verilog and Verilator"]
 fn multiplication_and_division_in_c_mean_the_same_in_verilog() {
     let sandbox = sandbox();
-    let mixed = "'vala * valb ^ vala / valb ^ vala % valb << 1 ^ (unsigned char) vala >> (valb & 7)'";
-    for (folder, edition, word, form) in [("", "y86-64", "word", ""), ("y86-32/", "y86-32", "int", "--gates")]
-    {
+    let mixed =
+        "'vala * valb ^ vala / valb ^ vala % valb << 1 ^ (unsigned char) vala >> (valb & 7)'";
+    for (folder, edition, word, form) in [
+        ("", "y86-64", "word", ""),
+        ("y86-32/", "y86-32", "int", "--gates"),
+    ] {
         let case = format!("{word} aluA = [");
         let edit = format!("{word}sig mixed {mixed}\n{case}\n    icode == 6 : mixed;");
-        sandbox.write("c.hcl", edited(&format!("{folder}seq-std"), &[(&case, &edit)]));
-        sandbox.write("p.ys", project_text(&format!("tests/classic/{edition}/overflow.ys")));
+        sandbox.write(
+            "c.hcl",
+            edited(&format!("{folder}seq-std"), &[(&case, &edit)]),
+        );
+        sandbox.write(
+            "p.ys",
+            project_text(&format!("tests/classic/{edition}/overflow.ys")),
+        );
         icarus_agrees(&sandbox, "c.hcl p.ys", form);
     }
     sandbox.run("verilog c.hcl -o v").exits(0);
@@ -151,7 +239,10 @@ fn multiplication_and_division_in_c_mean_the_same_in_verilog() {
 #[ignore = "needs Yosys"]
 fn yosys_synthesizes_pipe_with_no_latch_and_no_loop() {
     let sandbox = sandbox();
-    sandbox.write("p.ys", "halt\n").run("verilog pipe-2bit p.ys --mem-size 32 -o v").exits(0);
+    sandbox
+        .write("p.ys", "halt\n")
+        .run("verilog pipe-2bit p.ys --mem-size 32 -o v")
+        .exits(0);
     let script = "synth -flatten -noabc -top processor; check -assert; select -assert-none t:*LATCH* t:$_SR*; \
                   select -assert-min 700 t:*DFF*";
     quietly(&sandbox, &format!("yosys -q -p '{script}' *.v"));

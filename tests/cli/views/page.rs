@@ -6,22 +6,52 @@ const HCLSIM: &str = env!("CARGO_BIN_EXE_hclsim");
 fn the_page_replaces_only_its_own_kind_unasked() {
     let sandbox = Sandbox::with_examples(&["sum.ys"]);
     for _ in 0..2 {
-        assert_eq!(sandbox.run("view seq-std sum.ys").exits(0), "Wrote run.html\n");
+        assert_eq!(
+            sandbox.run("view seq-std sum.ys").exits(0),
+            "Wrote run.html\n"
+        );
     }
-    assert!(sandbox.read("run.html").contains("<title>sum.ys on seq-std</title>"));
+    assert!(
+        sandbox
+            .read("run.html")
+            .contains("<title>sum.ys on seq-std</title>")
+    );
     sandbox.write("run.html", "mine");
-    assert!(sandbox.run("view seq-std sum.ys").refusal().contains("hclsim did not write"));
-    assert!(sandbox.run("view seq-std sum.ys -o sum.ys").refusal().contains("never overwrites"));
+    assert!(
+        sandbox
+            .run("view seq-std sum.ys")
+            .refusal()
+            .contains("hclsim did not write")
+    );
+    assert!(
+        sandbox
+            .run("view seq-std sum.ys -o sum.ys")
+            .refusal()
+            .contains("never overwrites")
+    );
     assert_eq!(sandbox.read("run.html"), "mine");
 }
 
 #[test]
 fn a_wrong_design_gets_its_page_and_fails_only_with_the_check() {
     let sandbox = Sandbox::new();
-    sandbox.write("mine.hcl", edited("seq-std", &[("icode == IOPQ : ifun;", "")]));
+    sandbox.write(
+        "mine.hcl",
+        edited("seq-std", &[("icode == IOPQ : ifun;", "")]),
+    );
     sandbox.write("p.ys", "irmovq $1, %rax\nxorq %rax, %rax\nhalt");
-    assert!(sandbox.run("view mine.hcl p.ys -o -").exits(0).contains(r#""wrong":{"cycle":1,"#));
-    assert!(sandbox.run("view mine.hcl p.ys -t").exits(1).ends_with("ISA Check Fails\n"));
+    assert!(
+        sandbox
+            .run("view mine.hcl p.ys -o -")
+            .exits(0)
+            .contains(r#""wrong":{"cycle":1,"#)
+    );
+    assert!(
+        sandbox
+            .run("view mine.hcl p.ys -t")
+            .exits(1)
+            .ends_with("ISA Check Fails\n")
+    );
 }
 
 #[test]
@@ -34,16 +64,33 @@ fn g_opens_the_page_or_says_where_it_is() {
     let with_browser = |name: &str| {
         let ran = sandbox.execute(
             "env",
-            &["-i", "PATH=/nowhere", &format!("BROWSER={name}"), HCLSIM, "seq-std", "sum.ys", "-g"],
+            &[
+                "-i",
+                "PATH=/nowhere",
+                &format!("BROWSER={name}"),
+                HCLSIM,
+                "seq-std",
+                "sum.ys",
+                "-g",
+            ],
             "",
         );
-        assert!(ran.code == 0 && ran.out.contains("Halted by `halt`"), "{ran:?}");
+        assert!(
+            ran.code == 0 && ran.out.contains("Halted by `halt`"),
+            "{ran:?}"
+        );
         ran.err
     };
     let complaint = with_browser("./absent");
-    let page =
-        complaint.strip_prefix("No browser could be opened. The page is ").expect(&complaint).trim_end();
-    assert!(std::fs::read_to_string(page).unwrap().contains("id=\"datapath\""));
+    let page = complaint
+        .strip_prefix("No browser could be opened. The page is ")
+        .expect(&complaint)
+        .trim_end();
+    assert!(
+        std::fs::read_to_string(page)
+            .unwrap()
+            .contains("id=\"datapath\"")
+    );
     assert_eq!(with_browser("./browser"), format!("Opened {page}\n"));
     assert_eq!(sandbox.read("opened").trim_end(), page);
 }
@@ -51,19 +98,38 @@ fn g_opens_the_page_or_says_where_it_is() {
 #[test]
 #[cfg(unix)]
 fn deep_and_long_designs_are_shown_on_a_small_stack() {
-    let mut text = edited("pipe-std", &[("word e_valA = E_valA;", "word e_valA = name20000;")]);
-    text += &format!("word deep = {}E_valA{};\n", "[ e_Cnd : ".repeat(256), "; ]".repeat(256));
+    let mut text = edited(
+        "pipe-std",
+        &[("word e_valA = E_valA;", "word e_valA = name20000;")],
+    );
+    text += &format!(
+        "word deep = {}E_valA{};\n",
+        "[ e_Cnd : ".repeat(256),
+        "; ]".repeat(256)
+    );
     text += &format!("word constant = {}2;\n", "-".repeat(256));
-    let arms: String = (0..10_000).map(|value| format!("E_valC == {value} : E_valA;\n")).collect();
+    let arms: String = (0..10_000)
+        .map(|value| format!("E_valC == {value} : E_valA;\n"))
+        .collect();
     text += &format!("word name0 = [ {arms} 1 : E_valA; ];\n");
     for number in 0..20_000 {
         text += &format!("word name{} = name{number};\n", number + 1);
     }
     let sandbox = Sandbox::new();
     sandbox.write("mine.hcl", text).write("p.ys", "halt");
-    for (command, expected) in [("view", "Wrote run.html"), ("diagram", "halts"), ("stages", "valP")] {
+    for (command, expected) in [
+        ("view", "Wrote run.html"),
+        ("diagram", "halts"),
+        ("stages", "valP"),
+    ] {
         let script = format!("ulimit -s 1024 && exec \"$0\" {command} mine.hcl p.ys");
-        assert!(sandbox.execute("sh", &["-c", &script, HCLSIM], "").exits(0).contains(expected), "{command}");
+        assert!(
+            sandbox
+                .execute("sh", &["-c", &script, HCLSIM], "")
+                .exits(0)
+                .contains(expected),
+            "{command}"
+        );
     }
 }
 
@@ -71,6 +137,10 @@ fn deep_and_long_designs_are_shown_on_a_small_stack() {
 #[ignore = "needs Chromium, Node.js and `npm ci`"]
 fn the_page_works_in_chromium() {
     let sandbox = Sandbox::with_examples(&["sum.ys", "sum32.ys"]);
-    let ran = sandbox.execute("node", &[&project("tests/cli/views/browser/page.test.js"), HCLSIM], "");
+    let ran = sandbox.execute(
+        "node",
+        &[&project("tests/cli/views/browser/page.test.js"), HCLSIM],
+        "",
+    );
     assert!(ran.exits(0).contains("# fail 0"));
 }

@@ -31,7 +31,13 @@ fn mistakes_are_refused_before_anything_is_written() {
         ("--vcd a.vcd --from 48", "it has cycles 0 to 47"),
         ("--vcd a.vcd --wavedrom a.vcd --watch f_pc", "the same file"),
     ] {
-        assert!(sandbox.run(&format!("pipe-std sum.ys {flags}")).refusal().contains(complaint), "{flags}");
+        assert!(
+            sandbox
+                .run(&format!("pipe-std sum.ys {flags}"))
+                .refusal()
+                .contains(complaint),
+            "{flags}"
+        );
     }
     assert!(!sandbox.path("a.vcd").exists());
 }
@@ -46,12 +52,16 @@ fn dumped(dump: &str, path: &[&str]) -> Vec<u64> {
     let mut values = Vec::new();
     for command in parser {
         match command.unwrap() {
-            Command::ChangeScalar(code, Value::V0) if code == clock => values.push(current[&wanted]),
+            Command::ChangeScalar(code, Value::V0) if code == clock => {
+                values.push(current[&wanted])
+            }
             Command::ChangeScalar(code, bit) => {
                 current.insert(code, u64::from(bit == Value::V1));
             }
             Command::ChangeVector(code, bits) => {
-                let value = bits.iter().fold(0, |value, bit| 2 * value + u64::from(bit == Value::V1));
+                let value = bits
+                    .iter()
+                    .fold(0, |value, bit| 2 * value + u64::from(bit == Value::V1));
                 current.insert(code, value);
             }
             _ => {}
@@ -63,11 +73,24 @@ fn dumped(dump: &str, path: &[&str]) -> Vec<u64> {
 #[test]
 fn a_dump_has_every_cycle_and_the_designs_own_signals_by_stage() {
     let dump = sandbox().run("pipe-std sum.ys --vcd -").exits(0);
-    assert_eq!(dumped(&dump, &["processor", "cycle"]), Vec::from_iter(0..48));
-    assert_eq!(dumped(&dump, &["processor", "fetch", "f_pc"])[..5], [0, 0xa, 0x14, 0x1e, 0x28]);
-    assert_eq!(dumped(&dump, &["processor", "control", "load_use"]).iter().sum::<u64>(), 5);
+    assert_eq!(
+        dumped(&dump, &["processor", "cycle"]),
+        Vec::from_iter(0..48)
+    );
+    assert_eq!(
+        dumped(&dump, &["processor", "fetch", "f_pc"])[..5],
+        [0, 0xa, 0x14, 0x1e, 0x28]
+    );
+    assert_eq!(
+        dumped(&dump, &["processor", "control", "load_use"])
+            .iter()
+            .sum::<u64>(),
+        5
+    );
 
-    let dump = sandbox().run("pipe-retstack sum.ys --vcd - --from 3 --to 5").exits(0);
+    let dump = sandbox()
+        .run("pipe-retstack sum.ys --vcd - --from 3 --to 5")
+        .exits(0);
     assert_eq!(dumped(&dump, &["processor", "decode", "D_top"]), [0, 1, 1]);
 }
 
@@ -75,20 +98,31 @@ fn a_dump_has_every_cycle_and_the_designs_own_signals_by_stage() {
 #[ignore = "needs GTKWave"]
 fn gtkwave_converts_a_dump_without_loss() {
     let sandbox = sandbox();
-    for (design, stage, signal) in [("seq-std", "execute", "valE"), ("pipe-2bit", "memory", "m_valM")] {
-        sandbox.run(&format!("{design} sum.ys --vcd run.vcd")).exits(0);
-        sandbox.execute("vcd2fst", &["run.vcd", "run.fst"], "").exits(0);
+    for (design, stage, signal) in [
+        ("seq-std", "execute", "valE"),
+        ("pipe-2bit", "memory", "m_valM"),
+    ] {
+        sandbox
+            .run(&format!("{design} sum.ys --vcd run.vcd"))
+            .exits(0);
+        sandbox
+            .execute("vcd2fst", &["run.vcd", "run.fst"], "")
+            .exits(0);
         let back = sandbox.execute("fst2vcd", &["run.fst"], "").exits(0);
         let path = ["processor", stage, signal];
-        assert_eq!(dumped(&back, &path), dumped(&sandbox.read("run.vcd"), &path));
+        assert_eq!(
+            dumped(&back, &path),
+            dumped(&sandbox.read("run.vcd"), &path)
+        );
         assert!(dumped(&back, &path).contains(&92) || dumped(&back, &path).contains(&189));
     }
 }
 
 #[test]
 fn wavedrom_has_the_watched_signals() {
-    let waves =
-        sandbox().run("pipe-std sum.ys --watch D_icode,load_use --wavedrom - --from 8 --to 11").json(0);
+    let waves = sandbox()
+        .run("pipe-std sum.ys --watch D_icode,load_use --wavedrom - --from 8 --to 11")
+        .json(0);
     let lanes = json!([
         { "name": "clock", "wave": "P..." },
         { "name": "D_icode", "wave": "==..", "data": ["IMRMOVQ", "IOPQ"] },

@@ -16,7 +16,10 @@ done:
 ";
 
 fn stages(design: &str, flags: &str) -> String {
-    Sandbox::new().write("p.ys", PROGRAM).run(&format!("stages {design} p.ys {flags}")).exits(0)
+    Sandbox::new()
+        .write("p.ys", PROGRAM)
+        .run(&format!("stages {design} p.ys {flags}"))
+        .exits(0)
 }
 
 #[test]

@@ -10,7 +10,8 @@ use super::syntax::{DotGraph, LOGIC, NAME, UNIT, escaped, field, wire};
 use crate::datapath::{Bank, Circuit, Driver, Hardware, SignalId, Stage};
 use crate::netlist::{BlockId, BlockKind, Op};
 
-const FAR_NAMES: &str = r##"shape=plaintext, fontsize=10, fontcolor="#2255aa", margin=0.02, height=0.1"##;
+const FAR_NAMES: &str =
+    r##"shape=plaintext, fontsize=10, fontcolor="#2255aa", margin=0.02, height=0.1"##;
 const CLUSTER: &str = r##"labeljust=l, labelloc=b, style=filled, color="#f3f3ee""##;
 const MOST_LINES_OF_NAMES: usize = 5;
 
@@ -44,7 +45,13 @@ pub fn design(hardware: Hardware) -> String {
     for &connection in &connections.all {
         let Connection { signal, sink } = connection;
         if diagram.is_far(connection) {
-            diagram.far_signals.entry(sink.block).or_default().entry(sink).or_default().push(signal);
+            diagram
+                .far_signals
+                .entry(sink.block)
+                .or_default()
+                .entry(sink)
+                .or_default()
+                .push(signal);
         } else if shown.contains(&sink.block) {
             wired.push(connection);
         }
@@ -68,7 +75,12 @@ fn input_id(signal: SignalId) -> String {
 
 /// Those that have a signal or a memory.
 fn shown_blocks(circuit: &Circuit) -> BTreeSet<BlockId> {
-    let mut shown: BTreeSet<BlockId> = circuit.netlist.memories.iter().map(|memory| memory.block).collect();
+    let mut shown: BTreeSet<BlockId> = circuit
+        .netlist
+        .memories
+        .iter()
+        .map(|memory| memory.block)
+        .collect();
     for signal in circuit.signal_ids() {
         if circuit.signals[signal].driver != Driver::Input {
             shown.insert(block_of(circuit, signal));
@@ -94,7 +106,9 @@ impl BlockDiagram<'_> {
     }
 
     fn width_of(&self, signal: SignalId) -> u32 {
-        self.circuit.netlist.width(self.circuit.signals[signal].node)
+        self.circuit
+            .netlist
+            .width(self.circuit.signals[signal].node)
     }
 
     /// Where a wire to the sink ends.
@@ -119,7 +133,10 @@ impl BlockDiagram<'_> {
     fn draw_stages(&mut self, shown: &BTreeSet<BlockId>) {
         let mut by_stage: BTreeMap<Stage, Vec<BlockId>> = BTreeMap::new();
         for &block in shown {
-            by_stage.entry(self.stages[block.index()]).or_default().push(block);
+            by_stage
+                .entry(self.stages[block.index()])
+                .or_default()
+                .push(block);
         }
         let mut stage_below: Option<String> = None;
         for (stage, blocks) in by_stage {
@@ -130,7 +147,11 @@ impl BlockDiagram<'_> {
             {
                 let gap = format!("gap{}", stage as u8);
                 self.graph.node(&gap, "", "shape=point, style=invis");
-                self.graph.edge(&format!("{below} -> {gap}"), &members, "style=invis, weight=0");
+                self.graph.edge(
+                    &format!("{below} -> {gap}"),
+                    &members,
+                    "style=invis, weight=0",
+                );
             }
             stage_below = Some(members);
         }
@@ -141,7 +162,9 @@ impl BlockDiagram<'_> {
         if self.has_stages {
             let number = stage as u8;
             let name = stage.name();
-            self.graph.line(&format!("subgraph cluster_{number} {{ graph [label=\"{name}\", {CLUSTER}];"));
+            self.graph.line(&format!(
+                "subgraph cluster_{number} {{ graph [label=\"{name}\", {CLUSTER}];"
+            ));
         }
         let mut members = Vec::new();
         for &block in blocks {
@@ -162,37 +185,67 @@ impl BlockDiagram<'_> {
             return self.draw_bank(bank);
         }
         let block = &self.circuit.netlist.blocks[id];
-        let look = if block.kind == BlockKind::Logic { LOGIC } else { UNIT };
+        let look = if block.kind == BlockKind::Logic {
+            LOGIC
+        } else {
+            UNIT
+        };
         self.graph.node(&block_id(id), &block.name, look);
     }
 
     fn draw_bank(&mut self, bank: &Bank) {
         let mut label = format!("<control> {}", field(&bank.name));
         for (position, bank_field) in self.connections.live_fields(bank) {
-            label += &format!("|<f{position}> {}", field(&self.circuit.signals[bank_field.output].name));
+            label += &format!(
+                "|<f{position}> {}",
+                field(&self.circuit.signals[bank_field.output].name)
+            );
         }
         let id = block_id(bank.block);
-        self.graph.line(&format!("{id} [label=\"{label}\", shape=record, style=filled, fillcolor=white];"));
+        self.graph.line(&format!(
+            "{id} [label=\"{label}\", shape=record, style=filled, fillcolor=white];"
+        ));
     }
 
     fn far_name(&self, id: SignalId) -> String {
         let signal = &self.circuit.signals[id];
         match signal.driver {
-            Driver::Unit => escaped(&format!("{} ({})", signal.name, self.circuit.block_name(id))),
+            Driver::Unit => escaped(&format!(
+                "{} ({})",
+                signal.name,
+                self.circuit.block_name(id)
+            )),
             _ => escaped(&signal.name),
         }
     }
 
     /// Returns the id of the node that lists them.
     fn draw_far_names(&mut self, signals: &[SignalId], sink: Sink) -> String {
-        let names: Vec<String> = signals.iter().map(|&signal| self.far_name(signal)).collect();
+        let names: Vec<String> = signals
+            .iter()
+            .map(|&signal| self.far_name(signal))
+            .collect();
         let names_in_a_line = names.len().div_ceil(MOST_LINES_OF_NAMES);
-        let lines: Vec<String> = names.chunks(names_in_a_line).map(|line| line.join(", ")).collect();
+        let lines: Vec<String> = names
+            .chunks(names_in_a_line)
+            .map(|line| line.join(", "))
+            .collect();
         let port = self.port(sink);
         let id = port.replace(':', "_") + "_far";
-        self.graph.line(&format!("{id} [label=\"{}\", {FAR_NAMES}];", lines.join("\\n")));
-        let widest = signals.iter().map(|&signal| self.width_of(signal)).max().unwrap_or(1);
-        self.graph.edge(&id, &port, &format!(r##"{}, color="#2255aa", weight=4"##, wire(widest)));
+        self.graph.line(&format!(
+            "{id} [label=\"{}\", {FAR_NAMES}];",
+            lines.join("\\n")
+        ));
+        let widest = signals
+            .iter()
+            .map(|&signal| self.width_of(signal))
+            .max()
+            .unwrap_or(1);
+        self.graph.edge(
+            &id,
+            &port,
+            &format!(r##"{}, color="#2255aa", weight=4"##, wire(widest)),
+        );
         id
     }
 
@@ -221,7 +274,8 @@ impl BlockDiagram<'_> {
                 && netlist.blocks[node.origin.block].kind == BlockKind::Logic
             {
                 let table = block_id(netlist.memories[memory].block);
-                self.graph.edge(&table, &block_id(node.origin.block), wire(node.width));
+                self.graph
+                    .edge(&table, &block_id(node.origin.block), wire(node.width));
             }
         }
     }

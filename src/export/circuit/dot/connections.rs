@@ -26,7 +26,9 @@ pub struct Connections<'a> {
 }
 
 pub fn block_of(circuit: &Circuit, signal: SignalId) -> BlockId {
-    circuit.netlist.nodes[circuit.signals[signal].node].origin.block
+    circuit.netlist.nodes[circuit.signals[signal].node]
+        .origin
+        .block
 }
 
 impl<'a> Connections<'a> {
@@ -34,9 +36,16 @@ impl<'a> Connections<'a> {
         let circuit = hardware.circuit;
         let netlist = &circuit.netlist;
         let mut roots = hardware.outputs();
-        let definitions = circuit.signals.iter().filter(|signal| matches!(signal.driver, Driver::Logic(_)));
+        let definitions = circuit
+            .signals
+            .iter()
+            .filter(|signal| matches!(signal.driver, Driver::Logic(_)));
         roots.extend(definitions.map(|signal| signal.node));
-        let mut connections = Self { circuit, is_live: netlist.live(&roots), all: BTreeSet::new() };
+        let mut connections = Self {
+            circuit,
+            is_live: netlist.live(&roots),
+            all: BTreeSet::new(),
+        };
 
         for node in &netlist.nodes {
             let block = node.origin.block;
@@ -47,8 +56,18 @@ impl<'a> Connections<'a> {
             }
         }
         for memory in &netlist.memories {
-            for node in memory.writes.iter().flat_map(|port| [port.enable, port.address, port.data]) {
-                connections.add(node, Sink { block: memory.block, field: None });
+            for node in memory
+                .writes
+                .iter()
+                .flat_map(|port| [port.enable, port.address, port.data])
+            {
+                connections.add(
+                    node,
+                    Sink {
+                        block: memory.block,
+                        field: None,
+                    },
+                );
             }
         }
         for bank in &circuit.banks {
@@ -59,23 +78,43 @@ impl<'a> Connections<'a> {
 
     /// With their positions among all of the bank's fields.
     pub fn live_fields(&self, bank: &Bank) -> Vec<(usize, BankField)> {
-        let is_live = |field: &BankField| self.is_live[self.circuit.signals[field.output].node.index()];
-        bank.fields.iter().copied().enumerate().filter(|(_, field)| is_live(field)).collect()
+        let is_live =
+            |field: &BankField| self.is_live[self.circuit.signals[field.output].node.index()];
+        bank.fields
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|(_, field)| is_live(field))
+            .collect()
     }
 
     fn add_bank(&mut self, bank: &Bank) {
         let signals = &self.circuit.signals;
         for (position, field) in self.live_fields(bank) {
-            self.add(signals[field.input].node, Sink { block: bank.block, field: Some(position) });
+            self.add(
+                signals[field.input].node,
+                Sink {
+                    block: bank.block,
+                    field: Some(position),
+                },
+            );
         }
         for control in [bank.stall, bank.bubble, bank.enable].into_iter().flatten() {
-            self.add(signals[control].node, Sink { block: bank.block, field: None });
+            self.add(
+                signals[control].node,
+                Sink {
+                    block: bank.block,
+                    field: None,
+                },
+            );
         }
     }
 
     /// Does nothing unless the node is a signal that comes into the sink from outside.
     fn add(&mut self, node: NodeId, sink: Sink) {
-        let Some(mut signal) = self.circuit.signal_at(node) else { return };
+        let Some(mut signal) = self.circuit.signal_at(node) else {
+            return;
+        };
         while let Driver::Passed(source) = self.circuit.signals[signal].driver {
             signal = source;
         }

@@ -18,15 +18,31 @@ const INTO_FLIP_FLOP: &str = r##"constraint=false, color="#3366aa""##;
 pub fn all_gates(hardware: Hardware, network: &Network) -> String {
     let circuit = hardware.circuit;
     let netlist = &circuit.netlist;
-    let title = format!("{}: {}", circuit.source.file_name(), counted(network.gate_count(), "gate"));
-    let inputs: Vec<SignalId> = netlist.inputs.iter().filter_map(|&node| circuit.signal_at(node)).collect();
+    let title = format!(
+        "{}: {}",
+        circuit.source.file_name(),
+        counted(network.gate_count(), "gate")
+    );
+    let inputs: Vec<SignalId> = netlist
+        .inputs
+        .iter()
+        .filter_map(|&node| circuit.signal_at(node))
+        .collect();
     let graph = DotGraph::new(&title, SETTINGS);
-    let mut diagram = GateDiagram { circuit, netlist, inputs: &inputs, network, graph };
+    let mut diagram = GateDiagram {
+        circuit,
+        netlist,
+        inputs: &inputs,
+        network,
+        graph,
+    };
     diagram.draw_network();
     for node in hardware.outputs() {
         let name = match circuit.signal_at(node).map(|id| &circuit.signals[id]) {
             // These have been drawn, with their names.
-            Some(signal) if matches!(signal.driver, Driver::Input | Driver::Register { .. }) => continue,
+            Some(signal) if matches!(signal.driver, Driver::Input | Driver::Register { .. }) => {
+                continue;
+            }
             Some(signal) => &signal.name,
             None => "stop",
         };
@@ -36,23 +52,39 @@ pub fn all_gates(hardware: Hardware, network: &Network) -> String {
 }
 
 pub fn signal_gates(circuit: &Circuit, gates: &SignalGates) -> String {
-    let SignalGates { excerpt, network, .. } = gates;
-    let mut title =
-        format!("{}: {}", title(circuit, excerpt.signal), counted(gates.whole_gate_count, "gate"));
+    let SignalGates {
+        excerpt, network, ..
+    } = gates;
+    let mut title = format!(
+        "{}: {}",
+        title(circuit, excerpt.signal),
+        counted(gates.whole_gate_count, "gate")
+    );
     if let Some(bit) = gates.bit {
         title += &format!(", of which bit {bit} needs these {}", network.gate_count());
     }
     let graph = DotGraph::new(&title, SETTINGS);
-    let mut diagram =
-        GateDiagram { circuit, netlist: &excerpt.netlist, inputs: &excerpt.inputs, network, graph };
+    let mut diagram = GateDiagram {
+        circuit,
+        netlist: &excerpt.netlist,
+        inputs: &excerpt.inputs,
+        network,
+        graph,
+    };
     diagram.draw_network();
     let name = &circuit.signals[excerpt.signal].name;
-    diagram.draw_output(excerpt.output, |bit| bit_name(name, gates.whole_width, gates.bit.unwrap_or(bit)));
+    diagram.draw_output(excerpt.output, |bit| {
+        bit_name(name, gates.whole_width, gates.bit.unwrap_or(bit))
+    });
     diagram.graph.finish()
 }
 
 fn bit_name(name: &str, width: u32, bit: u32) -> String {
-    if width == 1 { name.to_owned() } else { format!("{name}[{bit}]") }
+    if width == 1 {
+        name.to_owned()
+    } else {
+        format!("{name}[{bit}]")
+    }
 }
 
 fn net_id(net: Net) -> String {
@@ -74,7 +106,9 @@ impl GateDiagram<'_> {
     fn draw_network(&mut self) {
         let network = self.network;
         for net in network.nets() {
-            let Some((label, look)) = self.label_and_look(network.gates[net]) else { continue };
+            let Some((label, look)) = self.label_and_look(network.gates[net]) else {
+                continue;
+            };
             let id = net_id(net);
             self.graph.node(&id, &label, look);
             for operand in network.operands(net) {
@@ -86,7 +120,11 @@ impl GateDiagram<'_> {
         }
         for (index, write) in network.writes.iter().enumerate() {
             let id = format!("write{index}");
-            self.graph.node(&id, &format!("write {}", self.netlist.memories[write.memory].name), UNIT);
+            self.graph.node(
+                &id,
+                &format!("write {}", self.netlist.memories[write.memory].name),
+                UNIT,
+            );
             for net in write.nets() {
                 self.connect(net, &id, "");
             }
@@ -99,11 +137,17 @@ impl GateDiagram<'_> {
             Gate::Const(_) => return None,
             Gate::Input { index, bit } => {
                 let signal = &self.circuit.signals[self.inputs[index as usize]];
-                (bit_name(&signal.name, self.circuit.netlist.width(signal.node), bit), NAME)
+                (
+                    bit_name(&signal.name, self.circuit.netlist.width(signal.node), bit),
+                    NAME,
+                )
             }
             Gate::FlipFlop { register, bit } => {
                 let register = &self.netlist.registers[register];
-                (bit_name(&register.name, self.netlist.width(register.output), bit), REGISTER)
+                (
+                    bit_name(&register.name, self.netlist.width(register.output), bit),
+                    REGISTER,
+                )
             }
             Gate::Read(port) => {
                 let read = &self.network.reads[port as usize];

@@ -9,7 +9,11 @@ use crate::timing::Excerpt;
 const LABEL_LENGTH: usize = 60;
 
 pub(super) fn title(circuit: &Circuit, signal: SignalId) -> String {
-    let mut title = format!("{} in {}", circuit.signals[signal].name, circuit.source.file_name());
+    let mut title = format!(
+        "{} in {}",
+        circuit.signals[signal].name,
+        circuit.source.file_name()
+    );
     if let Some(span) = circuit.statement(signal) {
         title += &format!(", line {}", circuit.source.line_of(span));
     }
@@ -27,7 +31,9 @@ pub fn signal(circuit: &Circuit, excerpt: &Excerpt) -> String {
         seen: vec![false; netlist.nodes.len()],
         pending: Vec::new(),
     };
-    diagram.graph.node("out", &circuit.signals[excerpt.signal].name, NAME);
+    diagram
+        .graph
+        .node("out", &circuit.signals[excerpt.signal].name, NAME);
     diagram.connect(excerpt.output, "out", "");
     while let Some(node) = diagram.pending.pop() {
         diagram.draw_node(node);
@@ -102,7 +108,12 @@ impl LogicDiagram<'_> {
             Op::Input(index) => self.draw_box(node, &self.input_name(index), NAME, &[]),
             Op::Register(register) => self.draw_register(node, register),
             Op::Read { memory, address } => {
-                self.draw_box(node, &netlist.memories[memory].name, UNIT, &[(address, "address")]);
+                self.draw_box(
+                    node,
+                    &netlist.memories[memory].name,
+                    UNIT,
+                    &[(address, "address")],
+                );
             }
             Op::Not(operand) => self.draw_box(node, "NOT", LOGIC, &[(operand, "")]),
             Op::Slice { of, from } => {
@@ -119,7 +130,11 @@ impl LogicDiagram<'_> {
 
     fn draw_register(&mut self, node: NodeId, register: RegisterId) {
         let register = &self.netlist.registers[register];
-        let mut pins = vec![(register.input, ""), (register.hold, "hold"), (register.clear, "clear")];
+        let mut pins = vec![
+            (register.input, ""),
+            (register.hold, "hold"),
+            (register.clear, "clear"),
+        ];
         pins.retain(|&(pin, _)| self.netlist.constant(pin).is_none());
         self.draw_box(node, "register", REGISTER, &pins);
     }
@@ -127,14 +142,25 @@ impl LogicDiagram<'_> {
     /// A constant operand is written into the box.
     fn draw_operator(&mut self, node: NodeId, op: BinaryOp, left: NodeId, right: NodeId) {
         let symbol = symbol(op);
-        let terms: Vec<(NodeId, &str)> = self.chains.terms(node).into_iter().map(|term| (term, "")).collect();
+        let terms: Vec<(NodeId, &str)> = self
+            .chains
+            .terms(node)
+            .into_iter()
+            .map(|term| (term, ""))
+            .collect();
         if terms.len() > 2 {
             return self.draw_box(node, symbol, LOGIC, &terms);
         }
         match (self.constant(left), self.constant(right)) {
-            (Some(left), Some(right)) => self.draw_box(node, &format!("{left} {symbol} {right}"), NAME, &[]),
-            (Some(left), None) => self.draw_box(node, &format!("{left} {symbol}"), LOGIC, &[(right, "")]),
-            (None, Some(right)) => self.draw_box(node, &format!("{symbol} {right}"), LOGIC, &[(left, "")]),
+            (Some(left), Some(right)) => {
+                self.draw_box(node, &format!("{left} {symbol} {right}"), NAME, &[])
+            }
+            (Some(left), None) => {
+                self.draw_box(node, &format!("{left} {symbol}"), LOGIC, &[(right, "")])
+            }
+            (None, Some(right)) => {
+                self.draw_box(node, &format!("{symbol} {right}"), LOGIC, &[(left, "")])
+            }
             (None, None) if op.is_commutative() => self.draw_box(node, symbol, LOGIC, &terms),
             (None, None) => self.draw_box(node, symbol, LOGIC, &[(left, "left"), (right, "right")]),
         }
@@ -158,20 +184,27 @@ impl LogicDiagram<'_> {
         let id = node_id(node);
         let mut label = "MUX".to_owned();
         for (row, (keyword, pin)) in pins.into_iter().enumerate() {
-            let text = self.constant(pin).or_else(|| self.source_text(pin)).unwrap_or_default();
+            let text = self
+                .constant(pin)
+                .or_else(|| self.source_text(pin))
+                .unwrap_or_default();
             label += &format!("|<p{row}> {keyword} {}\\l", field(&text));
             if self.netlist.constant(pin).is_none() {
                 self.connect(pin, &format!("{id}:p{row}:w"), "");
             }
         }
         let look = LOGIC.replace("box", "record");
-        self.graph.line(&format!("{id} [label=\"{label}\", {look}];"));
+        self.graph
+            .line(&format!("{id} [label=\"{label}\", {look}];"));
     }
 
     /// A constant, by its name if the file has one there.
     fn constant(&self, node: NodeId) -> Option<String> {
         let value = self.netlist.constant(node)?;
-        let written = self.netlist.nodes[node].origin.span.map(|span| self.circuit.source.slice(span));
+        let written = self.netlist.nodes[node]
+            .origin
+            .span
+            .map(|span| self.circuit.source.slice(span));
         Some(match written {
             Some(name) if self.circuit.constants.contains_key(name) => name.to_owned(),
             _ => self.circuit.word.show(value),
@@ -179,7 +212,9 @@ impl LogicDiagram<'_> {
     }
 
     fn input_name(&self, index: u32) -> String {
-        self.circuit.signals[self.inputs[index as usize]].name.clone()
+        self.circuit.signals[self.inputs[index as usize]]
+            .name
+            .clone()
     }
 
     /// What the file wrote for a node.

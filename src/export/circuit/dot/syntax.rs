@@ -7,7 +7,10 @@ pub const NAME: &str = "shape=plaintext, height=0.25";
 
 /// Text that stays text between quotes.
 pub fn escaped(text: &str) -> String {
-    text.replace(char::is_control, "?").replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+    text.replace(char::is_control, "?")
+        .replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;")
 }
 
 /// The same, as one field of a record.

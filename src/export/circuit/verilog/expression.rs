@@ -31,7 +31,10 @@ struct VerilogExpr {
 
 impl VerilogExpr {
     fn atom(text: String) -> Self {
-        Self { text, precedence: Precedence::Atom }
+        Self {
+            text,
+            precedence: Precedence::Atom,
+        }
     }
 
     fn constant(value: u64, width: u32) -> Self {
@@ -39,19 +42,32 @@ impl VerilogExpr {
     }
 
     fn prefix(sign: char, operand: &str) -> Self {
-        Self { text: format!("{sign}{operand}"), precedence: Precedence::Prefix }
+        Self {
+            text: format!("{sign}{operand}"),
+            precedence: Precedence::Prefix,
+        }
     }
 
     fn infix(left: &str, sign: &str, right: &str, precedence: Precedence) -> Self {
-        Self { text: format!("{left} {sign} {right}"), precedence }
+        Self {
+            text: format!("{left} {sign} {right}"),
+            precedence,
+        }
     }
 
     fn choice(condition: &str, high: &str, low: &str) -> Self {
-        Self { text: format!("{condition} ? {high} : {low}"), precedence: Precedence::Choice }
+        Self {
+            text: format!("{condition} ? {high} : {low}"),
+            precedence: Precedence::Choice,
+        }
     }
 
     fn zero_extended(self, from: u32, to: u32) -> Self {
-        if from == to { self } else { Self::atom(format!("{{{}, {}}}", literal(0, to - from), self.text)) }
+        if from == to {
+            self
+        } else {
+            Self::atom(format!("{{{}, {}}}", literal(0, to - from), self.text))
+        }
     }
 }
 
@@ -66,7 +82,9 @@ impl ExpressionWriter<'_> {
     pub fn wire_width(&self, node: NodeId) -> u32 {
         let Node { op, width, .. } = self.netlist.nodes[node];
         if needs_wide_wire(op) {
-            op.operands().map(|operand| self.netlist.width(operand)).fold(width, u32::max)
+            op.operands()
+                .map(|operand| self.netlist.width(operand))
+                .fold(width, u32::max)
         } else {
             width
         }
@@ -75,7 +93,11 @@ impl ExpressionWriter<'_> {
     /// A node's value, cut or zero-extended to `width`, in brackets if it binds less than `least`.
     pub fn operand(&self, node: NodeId, width: u32, least: Precedence) -> String {
         let VerilogExpr { text, precedence } = self.value(node, width);
-        if precedence < least { format!("({text})") } else { text }
+        if precedence < least {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 
     /// What drives a node's wire, from the `=` on, with a line for each arm of a case.
@@ -91,14 +113,21 @@ impl ExpressionWriter<'_> {
                     Some(_) => high,
                     None => {
                         let condition = self.operand(select, 1, Precedence::Or);
-                        lines.push(format!("{condition} ? {} :", self.operand(high, width, Precedence::Or)));
+                        lines.push(format!(
+                            "{condition} ? {} :",
+                            self.operand(high, width, Precedence::Or)
+                        ));
                         low
                     }
                 },
                 _ => break,
             };
         }
-        let last = if rest == node { self.operation(node, width) } else { self.value(rest, width) };
+        let last = if rest == node {
+            self.operation(node, width)
+        } else {
+            self.value(rest, width)
+        };
         let separator = if lines.is_empty() { " " } else { "\n        " };
         lines.push(last.text);
         format!("={separator}{}", lines.join(separator))
@@ -106,7 +135,11 @@ impl ExpressionWriter<'_> {
 
     /// Whether doing a node's operation at `width` gives its value at that width.
     fn fits(&self, node: NodeId, width: u32) -> bool {
-        let Node { op, width: own_width, .. } = self.netlist.nodes[node];
+        let Node {
+            op,
+            width: own_width,
+            ..
+        } = self.netlist.nodes[node];
         let is_logical = own_width == 1 && matches!(op, Op::Binary(..));
         let is_uncut = op.natural_width(|operand| self.netlist.width(operand)) <= own_width;
         width <= own_width || (is_uncut && !is_logical)
@@ -119,7 +152,8 @@ impl ExpressionWriter<'_> {
             self.operation(node, width)
         } else {
             let own_width = self.netlist.width(node);
-            self.operation(node, own_width).zero_extended(own_width, width)
+            self.operation(node, own_width)
+                .zero_extended(own_width, width)
         }
     }
 
@@ -128,9 +162,13 @@ impl ExpressionWriter<'_> {
         let count = self.netlist.width(of).saturating_sub(from).min(width);
         match self.wires.name(of) {
             Some(name) if count > 0 => {
-                VerilogExpr::atom(bits_of(name, self.wire_width(of), from, count)).zero_extended(count, width)
+                VerilogExpr::atom(bits_of(name, self.wire_width(of), from, count))
+                    .zero_extended(count, width)
             }
-            _ => VerilogExpr::constant(self.netlist.constant(of).unwrap_or(0).unbounded_shr(from), width),
+            _ => VerilogExpr::constant(
+                self.netlist.constant(of).unwrap_or(0).unbounded_shr(from),
+                width,
+            ),
         }
     }
 
@@ -158,7 +196,8 @@ impl ExpressionWriter<'_> {
     }
 
     fn inverse(&self, node: NodeId, width: u32) -> VerilogExpr {
-        if let Op::Binary(op @ (BinaryOp::Eq | BinaryOp::Lt), left, right) = self.netlist.nodes[node].op
+        if let Op::Binary(op @ (BinaryOp::Eq | BinaryOp::Lt), left, right) =
+            self.netlist.nodes[node].op
             && width == 1
             && !self.wires.has_wire(node)
         {
@@ -168,11 +207,17 @@ impl ExpressionWriter<'_> {
         VerilogExpr::prefix(sign, &self.operand(node, width, Precedence::Atom))
     }
 
-    fn comparison(&self, op: BinaryOp, left: NodeId, right: NodeId, is_negated: bool) -> VerilogExpr {
+    fn comparison(
+        &self,
+        op: BinaryOp,
+        left: NodeId,
+        right: NodeId,
+        is_negated: bool,
+    ) -> VerilogExpr {
         let width = self.netlist.width(left).max(self.netlist.width(right));
         // Linters warn of a comparison that can only come out one way.
-        let is_never_less =
-            self.netlist.constant(right) == Some(0) || self.netlist.constant(left) == Some(mask(width));
+        let is_never_less = self.netlist.constant(right) == Some(0)
+            || self.netlist.constant(left) == Some(mask(width));
         let sign = match op {
             BinaryOp::Eq if is_negated => "!=",
             BinaryOp::Eq => "==",
@@ -188,13 +233,19 @@ impl ExpressionWriter<'_> {
     fn binary(&self, op: BinaryOp, left: NodeId, right: NodeId, width: u32) -> VerilogExpr {
         let infix = |sign: &str, precedence: Precedence| {
             // Only a chain of `&&` or `||` goes without brackets.
-            let least = if precedence <= Precedence::And { precedence } else { Precedence::Prefix };
+            let least = if precedence <= Precedence::And {
+                precedence
+            } else {
+                Precedence::Prefix
+            };
             let left = self.operand(left, width, least);
             let right = self.operand(right, width, least);
             VerilogExpr::infix(&left, sign, &right, precedence)
         };
         match op {
-            BinaryOp::Eq | BinaryOp::Lt => self.comparison(op, left, right, false).zero_extended(1, width),
+            BinaryOp::Eq | BinaryOp::Lt => self
+                .comparison(op, left, right, false)
+                .zero_extended(1, width),
             BinaryOp::And if width == 1 => infix("&&", Precedence::And),
             BinaryOp::Or if width == 1 => infix("||", Precedence::Or),
             BinaryOp::And => infix("&", Precedence::Bitwise),
@@ -219,7 +270,9 @@ impl ExpressionWriter<'_> {
         let zero = literal(0, width);
         let is_by_zero = format!("{divisor} == {zero}");
         match op {
-            BinaryOp::Div => VerilogExpr::choice(&is_by_zero, &zero, &format!("{dividend} / {divisor}")),
+            BinaryOp::Div => {
+                VerilogExpr::choice(&is_by_zero, &zero, &format!("{dividend} / {divisor}"))
+            }
             _ => VerilogExpr::choice(&is_by_zero, &dividend, &format!("{dividend} % {divisor}")),
         }
     }

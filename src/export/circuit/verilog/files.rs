@@ -10,7 +10,13 @@ use crate::gates::Network;
 pub const MARK: &str = "// Written by hclsim";
 pub(super) const IMAGE_FILE: &str = "memory.memh";
 /// Every file that an export can have. Those left from an earlier one would spoil `*.v`.
-pub const FILE_NAMES: [&str; 5] = ["processor.v", "circuit.v", "units.v", "testbench.v", IMAGE_FILE];
+pub const FILE_NAMES: [&str; 5] = [
+    "processor.v",
+    "circuit.v",
+    "units.v",
+    "testbench.v",
+    IMAGE_FILE,
+];
 
 pub struct VerilogFile {
     pub name: &'static str,
@@ -36,12 +42,16 @@ impl VerilogExport<'_> {
     pub fn files(&self) -> Vec<VerilogFile> {
         let mut top = TopModule::new(self.hardware);
         let program = self.hardware.design.zip(self.image);
-        let loaded_memory = program.map(|(design, _)| design.terminals.memory);
+        let loaded_memory = program.map(|(design, _)| design.ports.memory.id);
         let modules = match self.gates {
             Some(network) => structural::modules(&mut top, network, loaded_memory),
             None => words::modules(&mut top, loaded_memory),
         };
-        let top_file = if self.hardware.design.is_some() { "processor.v" } else { "circuit.v" };
+        let top_file = if self.hardware.design.is_some() {
+            "processor.v"
+        } else {
+            "circuit.v"
+        };
         let mut files = vec![self.file(top_file, &format!("\n{}", modules.top))];
         if !modules.units.is_empty() {
             files.push(self.file("units.v", &format!("\n{}", modules.units.join("\n"))));
@@ -56,7 +66,15 @@ impl VerilogExport<'_> {
     }
 
     fn file(&self, name: &'static str, text: &str) -> VerilogFile {
-        let source = self.hardware.circuit.source.file_name().replace(char::is_control, "?");
-        VerilogFile { name, text: format!("{MARK} from {source}.\n{text}").into_bytes() }
+        let source = self
+            .hardware
+            .circuit
+            .source
+            .file_name()
+            .replace(char::is_control, "?");
+        VerilogFile {
+            name,
+            text: format!("{MARK} from {source}.\n{text}").into_bytes(),
+        }
     }
 }

@@ -5,8 +5,7 @@ use super::syntax::{Submodule, SubmodulePort, bits_of, literal, range, wrapped};
 use super::top::TopModule;
 use crate::netlist::{Layout, Memory, MemoryId, bits_needed};
 
-const COMMENT: &str =
-    "// An access that is not wholly inside reads 0 and writes nothing. The last write port wins.\n";
+const COMMENT: &str = "// An access that is not wholly inside reads 0 and writes nothing. The last write port wins.\n";
 
 /// One access, with the top module's expressions for its wires.
 pub struct MemoryPort {
@@ -25,7 +24,12 @@ pub fn address_width(memory: &Memory, width: u32) -> u32 {
 }
 
 /// A memory that `is_loaded` starts as the image file has it.
-pub fn submodule(top: &TopModule, id: MemoryId, ports: &[MemoryPort], is_loaded: bool) -> Submodule {
+pub fn submodule(
+    top: &TopModule,
+    id: MemoryId,
+    ports: &[MemoryPort],
+    is_loaded: bool,
+) -> Submodule {
     let memory = &top.hardware.circuit.netlist.memories[id];
     let mut pins = vec![SubmodulePort::input("clock", 1, &top.fixed.clock)];
     let mut body = declare_cells(memory, is_loaded);
@@ -35,16 +39,40 @@ pub fn submodule(top: &TopModule, id: MemoryId, ports: &[MemoryPort], is_loaded:
     for port in ports {
         if let Some(enable) = &port.enable {
             write_count += 1;
-            let access = Access { memory, port, prefix: format!("write{write_count}") };
+            let access = Access {
+                memory,
+                port,
+                prefix: format!("write{write_count}"),
+            };
             pins.push(SubmodulePort::input(&access.pin("enable"), 1, enable));
-            pins.push(SubmodulePort::input(&access.pin("address"), port.address_width, &port.address));
-            pins.push(SubmodulePort::input(&access.pin("data"), port.width, &port.data));
+            pins.push(SubmodulePort::input(
+                &access.pin("address"),
+                port.address_width,
+                &port.address,
+            ));
+            pins.push(SubmodulePort::input(
+                &access.pin("data"),
+                port.width,
+                &port.data,
+            ));
             stores += &access.store();
         } else {
             read_count += 1;
-            let access = Access { memory, port, prefix: format!("read{read_count}") };
-            pins.push(SubmodulePort::input(&access.pin("address"), port.address_width, &port.address));
-            pins.push(SubmodulePort::output(&access.pin("data"), port.width, &port.data));
+            let access = Access {
+                memory,
+                port,
+                prefix: format!("read{read_count}"),
+            };
+            pins.push(SubmodulePort::input(
+                &access.pin("address"),
+                port.address_width,
+                &port.address,
+            ));
+            pins.push(SubmodulePort::output(
+                &access.pin("data"),
+                port.width,
+                &port.data,
+            ));
             body += &access.load();
         }
     }
@@ -65,7 +93,11 @@ fn cell_width(memory: &Memory) -> u32 {
 
 fn declare_cells(memory: &Memory, is_loaded: bool) -> String {
     let size = memory.size;
-    let declaration = format!("    reg {}cells [0:{}];\n", range(cell_width(memory)), size - 1);
+    let declaration = format!(
+        "    reg {}cells [0:{}];\n",
+        range(cell_width(memory)),
+        size - 1
+    );
     if is_loaded {
         return format!("{declaration}    initial $readmemh(\"{IMAGE_FILE}\", cells);\n\n");
     }
@@ -91,19 +123,29 @@ impl Access<'_> {
     }
 
     fn is_inside(&self) -> String {
-        let limit = literal(self.memory.address_limit(self.port.width), self.port.address_width);
+        let limit = literal(
+            self.memory.address_limit(self.port.width),
+            self.port.address_width,
+        );
         format!("{} < {limit}", self.pin("address"))
     }
 
     /// The cells that it covers, lowest first.
     fn cells(&self) -> Vec<String> {
         let index_width = bits_needed(self.memory.size - 1);
-        let index = bits_of(&self.pin("address"), self.port.address_width, 0, index_width);
+        let index = bits_of(
+            &self.pin("address"),
+            self.port.address_width,
+            0,
+            index_width,
+        );
         let cell = |offset: u32| match offset {
             0 => format!("cells[{index}]"),
             _ => format!("cells[{index} + {}]", literal(offset.into(), index_width)),
         };
-        (0..self.port.width / cell_width(self.memory)).map(cell).collect()
+        (0..self.port.width / cell_width(self.memory))
+            .map(cell)
+            .collect()
     }
 
     fn load(&self) -> String {
@@ -115,14 +157,29 @@ impl Access<'_> {
         }
         let data = self.pin("data");
         let zero = literal(0, self.port.width);
-        wrapped(&format!("    assign {data} = {} ?\n        {value} : {zero};", self.is_inside()), ", ")
+        wrapped(
+            &format!(
+                "    assign {data} = {} ?\n        {value} : {zero};",
+                self.is_inside()
+            ),
+            ", ",
+        )
     }
 
     fn store(&self) -> String {
         let cell_width = cell_width(self.memory);
-        let mut text = format!("        if ({} && {}) begin\n", self.pin("enable"), self.is_inside());
+        let mut text = format!(
+            "        if ({} && {}) begin\n",
+            self.pin("enable"),
+            self.is_inside()
+        );
         for (offset, cell) in (0..).zip(self.cells()) {
-            let part = bits_of(&self.pin("data"), self.port.width, offset * cell_width, cell_width);
+            let part = bits_of(
+                &self.pin("data"),
+                self.port.width,
+                offset * cell_width,
+                cell_width,
+            );
             text += &format!("            {cell} <= {part};\n");
         }
         text + "        end\n"

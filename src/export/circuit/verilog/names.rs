@@ -35,8 +35,14 @@ pub struct Identifiers {
 
 impl Identifiers {
     pub fn new() -> Self {
-        let taken = UNESCAPABLE.iter().map(|&name| (name.to_owned(), 1)).collect();
-        Self { keywords: KEYWORDS.split(' ').collect(), taken }
+        let taken = UNESCAPABLE
+            .iter()
+            .map(|&name| (name.to_owned(), 1))
+            .collect();
+        Self {
+            keywords: KEYWORDS.split(' ').collect(),
+            taken,
+        }
     }
 
     /// `wanted` if it is free, else with a number after it.
@@ -44,7 +50,11 @@ impl Identifiers {
         let stem = wanted.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
         let mut name = stem.clone();
         while self.taken.contains_key(&name) {
-            let number = self.taken.entry(stem.clone()).and_modify(|number| *number += 1).or_default();
+            let number = self
+                .taken
+                .entry(stem.clone())
+                .and_modify(|number| *number += 1)
+                .or_default();
             name = format!("{stem}_{number}");
         }
         self.taken.insert(name.clone(), 1);
@@ -61,7 +71,19 @@ mod tests {
     #[test]
     fn names_are_escaped_and_kept_apart() {
         let mut names = Identifiers::new();
-        let claimed = ["a_2", "a", "a", "wire", "wire", "data memory", "this"].map(|name| names.claim(name));
-        assert_eq!(claimed, ["a_2", "a", "a_3", "\\wire ", "wire_2", "data_memory", "this_2"]);
+        let claimed =
+            ["a_2", "a", "a", "wire", "wire", "data memory", "this"].map(|name| names.claim(name));
+        assert_eq!(
+            claimed,
+            [
+                "a_2",
+                "a",
+                "a_3",
+                "\\wire ",
+                "wire_2",
+                "data_memory",
+                "this_2"
+            ]
+        );
     }
 }

@@ -11,8 +11,13 @@ use crate::netlist::{Memory, MemoryId, NodeId, mask};
 /// Some parsers nest once for each name in a declaration.
 const NAMES_IN_A_DECLARATION: usize = 12;
 
-const FLIP_FLOP_PORTS: [&str; 5] =
-    ["input wire clock", "input wire reset", "input wire enable", "input wire d", "output reg q"];
+const FLIP_FLOP_PORTS: [&str; 5] = [
+    "input wire clock",
+    "input wire reset",
+    "input wire enable",
+    "input wire d",
+    "output reg q",
+];
 const FLIP_FLOP_BODY: &str = "    parameter [0:0] INITIAL = 1'b0;
 
     always @(posedge clock)
@@ -33,7 +38,11 @@ pub fn modules(top: &mut TopModule, network: &Network, loaded: Option<MemoryId>)
     if !network.flip_flops.is_empty() {
         let name = top.identifiers.claim("flip_flop");
         body += &nets.flip_flops(top, &name);
-        units.push(module(&name, &FLIP_FLOP_PORTS.map(str::to_owned), FLIP_FLOP_BODY));
+        units.push(module(
+            &name,
+            &FLIP_FLOP_PORTS.map(str::to_owned),
+            FLIP_FLOP_BODY,
+        ));
     }
     for (index, ports) in nets.memory_ports(top).iter().enumerate() {
         let id = MemoryId::new(index);
@@ -42,7 +51,10 @@ pub fn modules(top: &mut TopModule, network: &Network, loaded: Option<MemoryId>)
         units.push(submodule.definition);
     }
     body += &nets.signals(top);
-    Modules { top: top.write(|_| false, &wrapped(&nets.declarations, ", "), &body), units }
+    Modules {
+        top: top.write(|_| false, &wrapped(&nets.declarations, ", "), &body),
+        units,
+    }
 }
 
 impl<'a> NamedNets<'a> {
@@ -61,15 +73,22 @@ impl<'a> NamedNets<'a> {
                 }
                 Gate::Read(port) => {
                     let name = top.identifiers.claim(&format!("read{}", port + 1));
-                    declarations +=
-                        &format!("    wire {}{name};\n", range(network.reads[port as usize].width));
+                    declarations += &format!(
+                        "    wire {}{name};\n",
+                        range(network.reads[port as usize].width)
+                    );
                     name
                 }
                 Gate::Data { read, bit } => {
                     let Gate::Read(port) = network.gates[read] else {
                         unreachable!("data comes from a read")
                     };
-                    bits_of(&names[read.index()], network.reads[port as usize].width, bit, 1)
+                    bits_of(
+                        &names[read.index()],
+                        network.reads[port as usize].width,
+                        bit,
+                        1,
+                    )
                 }
                 _ => {
                     let name = top.identifiers.claim(&format!("n{}", net.index()));
@@ -82,7 +101,11 @@ impl<'a> NamedNets<'a> {
         for row in single_wires.chunks(NAMES_IN_A_DECLARATION) {
             declarations += &format!("    wire {};\n", row.join(", "));
         }
-        Self { network, names, declarations }
+        Self {
+            network,
+            names,
+            declarations,
+        }
     }
 
     fn name(&self, net: Net) -> &str {
@@ -100,7 +123,11 @@ impl<'a> NamedNets<'a> {
         for &net in bits.iter().rev() {
             parts.push(self.name(net).to_owned());
         }
-        if parts.len() == 1 { parts.concat() } else { format!("{{{}}}", parts.join(", ")) }
+        if parts.len() == 1 {
+            parts.concat()
+        } else {
+            format!("{{{}}}", parts.join(", "))
+        }
     }
 
     /// By memory, its reads and then its writes.
@@ -114,7 +141,11 @@ impl<'a> NamedNets<'a> {
             }
         }
         for write in &self.network.writes {
-            ports[write.memory.index()].push(self.write_port(&memories[write.memory], write, &top.running));
+            ports[write.memory.index()].push(self.write_port(
+                &memories[write.memory],
+                write,
+                &top.running,
+            ));
         }
         ports
     }
@@ -124,7 +155,10 @@ impl<'a> NamedNets<'a> {
         let address_width = memory::address_width(memory, own_width);
         let mut address = self.word(&read.address, own_width);
         if read.offset != 0 {
-            address = format!("{address} + {}", literal(read.offset & mask(own_width), own_width));
+            address = format!(
+                "{address} + {}",
+                literal(read.offset & mask(own_width), own_width)
+            );
         }
         if address_width > own_width {
             address = format!("{{{}, {address}}}", literal(0, address_width - own_width));
@@ -161,10 +195,17 @@ impl<'a> NamedNets<'a> {
                 Gate::Xor(..) => "xor",
                 _ => continue,
             };
-            let inputs: Vec<&str> = self.network.operands(net).map(|operand| self.name(operand)).collect();
+            let inputs: Vec<&str> = self
+                .network
+                .operands(net)
+                .map(|operand| self.name(operand))
+                .collect();
             let block = netlist.nodes[self.network.owners[net.index()]].origin.block;
-            by_block[block.index()] +=
-                &format!("    {primitive} ({}, {});\n", self.name(net), inputs.join(", "));
+            by_block[block.index()] += &format!(
+                "    {primitive} ({}, {});\n",
+                self.name(net),
+                inputs.join(", ")
+            );
         }
         let mut text = String::new();
         for (block, gates) in netlist.blocks.iter().zip(by_block) {
@@ -180,7 +221,9 @@ impl<'a> NamedNets<'a> {
         let mut text = "\n    // Clock, reset, enable, input and output\n".to_owned();
         for flip_flop in &self.network.flip_flops {
             let register = &top.hardware.circuit.netlist.registers[flip_flop.register];
-            let name = top.identifiers.claim(&format!("{}_bit{}", register.name, flip_flop.bit));
+            let name = top
+                .identifiers
+                .claim(&format!("{}_bit{}", register.name, flip_flop.bit));
             let initial = literal(register.initial >> flip_flop.bit & 1, 1);
             let input = self.name(flip_flop.next);
             let output = self.name(flip_flop.output);
@@ -194,10 +237,19 @@ impl<'a> NamedNets<'a> {
         let circuit = top.hardware.circuit;
         let mut text = "\n    // The signals, by name\n".to_owned();
         let mut assign = |node: NodeId, name: &str, is_port: bool| {
-            let Some(bits) = self.network.word(node) else { return };
+            let Some(bits) = self.network.word(node) else {
+                return;
+            };
             let width = circuit.netlist.width(node);
-            let keyword = if is_port { "assign ".to_owned() } else { format!("wire {}", range(width)) };
-            text += &wrapped(&format!("    {keyword}{name} = {};", self.word(&bits, width)), ", ");
+            let keyword = if is_port {
+                "assign ".to_owned()
+            } else {
+                format!("wire {}", range(width))
+            };
+            text += &wrapped(
+                &format!("    {keyword}{name} = {};", self.word(&bits, width)),
+                ", ",
+            );
         };
         for id in circuit.signal_ids() {
             if circuit.signals[id].driver != Driver::Input {
@@ -205,7 +257,7 @@ impl<'a> NamedNets<'a> {
             }
         }
         if let Some(design) = top.hardware.design {
-            assign(design.terminals.stop, &top.fixed.stop, true);
+            assign(design.ports.stop, &top.fixed.stop, true);
         }
         text
     }

@@ -2,7 +2,11 @@
 
 /// What goes between `wire` and a name.
 pub fn range(width: u32) -> String {
-    if width == 1 { String::new() } else { format!("[{}:0] ", width - 1) }
+    if width == 1 {
+        String::new()
+    } else {
+        format!("[{}:0] ", width - 1)
+    }
 }
 
 pub fn literal(value: u64, width: u32) -> String {
@@ -24,11 +28,19 @@ pub fn bits_of(name: &str, width: u32, from: u32, count: u32) -> String {
 
 /// One item to a line, with commas between.
 fn list(items: &[String], indent: &str) -> String {
-    items.iter().map(|item| format!("{indent}{item}")).collect::<Vec<_>>().join(",\n")
+    items
+        .iter()
+        .map(|item| format!("{indent}{item}"))
+        .collect::<Vec<_>>()
+        .join(",\n")
 }
 
 pub fn module(name: &str, ports: &[String], body: &str) -> String {
-    format!("module {name} (\n{}\n);\n{}\nendmodule\n", list(ports, "    "), body.trim_end())
+    format!(
+        "module {name} (\n{}\n);\n{}\nendmodule\n",
+        list(ports, "    "),
+        body.trim_end()
+    )
 }
 
 /// A port of a submodule, and the top module's expression that it is connected to.
@@ -66,7 +78,10 @@ impl Submodule {
         let connections: Vec<String> = ports.iter().map(|port| port.connection.clone()).collect();
         Self {
             definition: module(name, &declarations, body),
-            instance: format!("    {name} {name} (\n{}\n    );\n", list(&connections, "        ")),
+            instance: format!(
+                "    {name} {name} (\n{}\n    );\n",
+                list(&connections, "        ")
+            ),
         }
     }
 }

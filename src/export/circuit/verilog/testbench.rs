@@ -14,11 +14,13 @@ fn status_cases() -> String {
 }
 
 fn changed_registers(top: &TopModule, design: &Design) -> String {
-    let register_file = &top.memories[design.terminals.register_file.index()];
+    let register_file = &top.memories[design.ports.register_file.id.index()];
     let mut text = String::new();
     for (id, name) in design.word.registers().iter().enumerate() {
         let value = format!("cpu.{register_file}.cells[{id}]");
-        text += &format!("        if ({value} !== 0) $display(\"%{name}:\\t0x%h\\t0x%h\", ZERO, {value});\n");
+        text += &format!(
+            "        if ({value} !== 0) $display(\"%{name}:\\t0x%h\\t0x%h\", ZERO, {value});\n"
+        );
     }
     text
 }
@@ -29,9 +31,9 @@ pub fn write(top: &TopModule, design: &Design, limit: u64) -> String {
     let last_byte = bytes - 1;
     let size = design.memory_size;
     let last_address = size - 1;
-    let status_port = top.signal(design.status_output());
-    let flags = top.signal(design.flags_output());
-    let memory = &top.memories[design.terminals.memory.index()];
+    let status_port = top.signal(design.ports.status);
+    let flags = top.signal(design.ports.flags.value);
+    let memory = &top.memories[design.ports.memory.id.index()];
     let statuses = status_cases();
     let registers = changed_registers(top, design);
     let aok = Status::AOK.0;

@@ -62,10 +62,21 @@ impl<'a> TopModule<'a> {
             signals = claim_signal_names(&mut identifiers, circuit);
             fixed = FixedNames::claim(&mut identifiers, "circuit");
         }
-        let memories =
-            circuit.netlist.memories.iter().map(|memory| identifiers.claim(&memory.name)).collect();
+        let memories = circuit
+            .netlist
+            .memories
+            .iter()
+            .map(|memory| identifiers.claim(&memory.name))
+            .collect();
         let running = identifiers.claim("running");
-        Self { hardware, identifiers, fixed, running, memories, signals }
+        Self {
+            hardware,
+            identifiers,
+            fixed,
+            running,
+            memories,
+            signals,
+        }
     }
 
     pub fn signal(&self, id: SignalId) -> &str {
@@ -73,12 +84,16 @@ impl<'a> TopModule<'a> {
     }
 
     pub fn is_port(&self, id: SignalId) -> bool {
-        self.hardware.design.is_none_or(|design| design.status_output() == id)
+        self.hardware
+            .design
+            .is_none_or(|design| design.ports.status == id)
     }
 
     /// The module around `declarations` and `body`. A signal is a `reg` if `is_reg` says so.
     pub fn write(&self, is_reg: impl Fn(Driver) -> bool, declarations: &str, body: &str) -> String {
-        let FixedNames { clock, reset, stop, .. } = &self.fixed;
+        let FixedNames {
+            clock, reset, stop, ..
+        } = &self.fixed;
         let netlist = &self.hardware.circuit.netlist;
         let is_processor = self.hardware.design.is_some();
         let mut ports = Vec::new();
@@ -86,22 +101,37 @@ impl<'a> TopModule<'a> {
         if !netlist.registers.is_empty() || !netlist.memories.is_empty() {
             ports.push(format!("input wire {clock}"));
             ports.push(format!("input wire {reset}"));
-            let unless_stopped = if is_processor { format!(" && !{stop}") } else { String::new() };
+            let unless_stopped = if is_processor {
+                format!(" && !{stop}")
+            } else {
+                String::new()
+            };
             control = format!("    wire {} = !{reset}{unless_stopped};\n", self.running);
         }
         if is_processor {
             ports.push(format!("output wire {stop}"));
         }
         ports.extend(self.signal_ports(is_reg));
-        let text = module(&self.fixed.module, &ports, &format!("{control}{declarations}{body}"));
+        let text = module(
+            &self.fixed.module,
+            &ports,
+            &format!("{control}{declarations}{body}"),
+        );
         // Verilator warns of a port that is named like a word of C++, and then renames it.
-        if is_processor { text } else { format!("/* verilator lint_off SYMRSVDWORD */\n{text}") }
+        if is_processor {
+            text
+        } else {
+            format!("/* verilator lint_off SYMRSVDWORD */\n{text}")
+        }
     }
 
     /// Inputs first.
     fn signal_ports(&self, is_reg: impl Fn(Driver) -> bool) -> Vec<String> {
         let circuit = self.hardware.circuit;
-        let mut ids: Vec<SignalId> = circuit.signal_ids().filter(|&id| self.is_port(id)).collect();
+        let mut ids: Vec<SignalId> = circuit
+            .signal_ids()
+            .filter(|&id| self.is_port(id))
+            .collect();
         ids.sort_by_key(|&id| circuit.signals[id].driver != Driver::Input);
         let mut ports = Vec::new();
         for id in ids {
@@ -111,7 +141,11 @@ impl<'a> TopModule<'a> {
                 driver if is_reg(driver) => "output reg",
                 _ => "output wire",
             };
-            ports.push(format!("{kind} {}{}", range(circuit.netlist.width(signal.node)), self.signal(id)));
+            ports.push(format!(
+                "{kind} {}{}",
+                range(circuit.netlist.width(signal.node)),
+                self.signal(id)
+            ));
         }
         ports
     }

@@ -20,7 +20,10 @@ pub fn node_ids(netlist: &Netlist) -> impl Iterator<Item = NodeId> + use<> {
 
 /// Whether the low bits of the result depend on high bits of an operand.
 pub fn needs_wide_wire(op: Op) -> bool {
-    matches!(op, Op::Binary(BinaryOp::Div | BinaryOp::Rem | BinaryOp::Shr, ..))
+    matches!(
+        op,
+        Op::Binary(BinaryOp::Div | BinaryOp::Rem | BinaryOp::Shr, ..)
+    )
 }
 
 /// Whether a node's value comes from elsewhere than an expression.
@@ -35,7 +38,8 @@ pub fn units_of_nodes(netlist: &Netlist) -> Vec<Option<BlockId>> {
     let mut is_module = vec![false; netlist.blocks.len()];
     for node in &netlist.nodes {
         let block = node.origin.block;
-        if netlist.blocks[block].kind == BlockKind::Unit && matches!(node.op, Op::Binary(..) | Op::Mux { .. })
+        if netlist.blocks[block].kind == BlockKind::Unit
+            && matches!(node.op, Op::Binary(..) | Op::Mux { .. })
         {
             is_module[block.index()] = true;
         }
@@ -44,7 +48,11 @@ pub fn units_of_nodes(netlist: &Netlist) -> Vec<Option<BlockId>> {
     for node in &netlist.nodes {
         let block = node.origin.block;
         let stays_on_top = matches!(node.op, Op::Read { .. } | Op::Input(_));
-        units.push(if is_module[block.index()] && !stays_on_top { Some(block) } else { None });
+        units.push(if is_module[block.index()] && !stays_on_top {
+            Some(block)
+        } else {
+            None
+        });
     }
     units
 }
@@ -62,7 +70,9 @@ impl NamedConstants {
         let mut identifiers: IndexMap<&str, String> = IndexMap::new();
         for node in node_ids(&circuit.netlist) {
             if let Some(written) = written_name(circuit, node) {
-                let identifier = identifiers.entry(written).or_insert_with(|| top.identifiers.claim(written));
+                let identifier = identifiers
+                    .entry(written)
+                    .or_insert_with(|| top.identifiers.claim(written));
                 names.insert(node, identifier.clone());
             }
         }
@@ -70,18 +80,30 @@ impl NamedConstants {
         for (written, constant) in &circuit.constants {
             if let Some(identifier) = identifiers.get(written.as_str()) {
                 let value = literal(constant.value as u64, CONSTANT_WIDTH);
-                declarations += &format!("    localparam {}{identifier} = {value};\n", range(CONSTANT_WIDTH));
+                declarations += &format!(
+                    "    localparam {}{identifier} = {value};\n",
+                    range(CONSTANT_WIDTH)
+                );
             }
         }
-        Self { names, declarations }
+        Self {
+            names,
+            declarations,
+        }
     }
 }
 
 fn written_name(circuit: &Circuit, node: NodeId) -> Option<&str> {
     let value = circuit.netlist.constant(node)?;
-    let text = circuit.source.slice(circuit.netlist.nodes[node].origin.span?);
+    let text = circuit
+        .source
+        .slice(circuit.netlist.nodes[node].origin.span?);
     let constant = circuit.constants.get(text)?;
-    if value <= mask(CONSTANT_WIDTH) && constant.value as u64 == value { Some(text) } else { None }
+    if value <= mask(CONSTANT_WIDTH) && constant.value as u64 == value {
+        Some(text)
+    } else {
+        None
+    }
 }
 
 /// How a node is read.
@@ -102,13 +124,18 @@ fn usages(netlist: &Netlist, units: &[Option<BlockId>]) -> Vec<Usage> {
     };
     for (node, &unit) in netlist.nodes.iter().zip(units) {
         // Only a name can be sliced, and a division is written with each operand twice.
-        let needs_names = matches!(node.op, Op::Slice { .. } | Op::Binary(BinaryOp::Div | BinaryOp::Rem, ..));
+        let needs_names = matches!(
+            node.op,
+            Op::Slice { .. } | Op::Binary(BinaryOp::Div | BinaryOp::Rem, ..)
+        );
         for operand in node.op.operands() {
             add(operand, unit, if needs_names { 2 } else { 1 });
         }
     }
-    let register_pins =
-        netlist.registers.iter().map(|register| [register.input, register.hold, register.clear]);
+    let register_pins = netlist
+        .registers
+        .iter()
+        .map(|register| [register.input, register.hold, register.clear]);
     let ports = netlist.memories.iter().flat_map(|memory| &memory.writes);
     let port_pins = ports.map(|port| [port.enable, port.address, port.data]);
     for node in register_pins.chain(port_pins).flatten() {
@@ -129,17 +156,24 @@ impl WireNames {
     pub fn new(top: &mut TopModule, units: &[Option<BlockId>]) -> Self {
         let circuit = top.hardware.circuit;
         let netlist = &circuit.netlist;
-        let mut wires = Self { names: vec![None; units.len()], is_in_top: vec![false; units.len()] };
+        let mut wires = Self {
+            names: vec![None; units.len()],
+            is_in_top: vec![false; units.len()],
+        };
         for id in circuit.signal_ids() {
             wires.add(circuit.signals[id].node, top.signal(id).to_owned(), true);
         }
         if let Some(design) = top.hardware.design {
-            wires.add(design.terminals.stop, top.fixed.stop.clone(), true);
+            wires.add(design.ports.stop, top.fixed.stop.clone(), true);
         }
         let usages = usages(netlist, units);
         for node in wires.nodes_to_name(netlist, &usages) {
             let name = top.identifiers.claim(&made_up_name(netlist, node));
-            wires.add(node, name, usages[node.index()].crosses_modules || units[node.index()].is_none());
+            wires.add(
+                node,
+                name,
+                usages[node.index()].crosses_modules || units[node.index()].is_none(),
+            );
         }
         wires
     }
@@ -172,7 +206,11 @@ impl WireNames {
             }
             let usage = usages[node.index()];
             let is_shared = usage.count > 1 || usage.crosses_modules;
-            let depth = 1 + op.operands().map(|operand| depths[operand.index()]).max().unwrap_or(0);
+            let depth = 1 + op
+                .operands()
+                .map(|operand| depths[operand.index()])
+                .max()
+                .unwrap_or(0);
             if is_source(op) || is_shared || depth > MOST_DEPTH || needs_wide_wire(op) {
                 nodes.push(node);
             } else {

@@ -43,15 +43,32 @@ pub fn modules(top: &mut TopModule, loaded: Option<MemoryId>) -> Modules {
     let units = units_of_nodes(netlist);
     let mut unit_names = Vec::new();
     for &unit in units.iter().flatten().collect::<BTreeSet<_>>() {
-        unit_names.push((unit, top.identifiers.claim(&netlist.blocks[unit].name.to_lowercase())));
+        unit_names.push((
+            unit,
+            top.identifiers
+                .claim(&netlist.blocks[unit].name.to_lowercase()),
+        ));
     }
     let constants = NamedConstants::new(top);
     let wires = &WireNames::new(top, &units);
-    let expressions = ExpressionWriter { netlist, wires, constants: &constants.names };
-    let writer = WordLevelWriter { top, circuit, netlist, wires, expressions, units };
+    let expressions = ExpressionWriter {
+        netlist,
+        wires,
+        constants: &constants.names,
+    };
+    let writer = WordLevelWriter {
+        top,
+        circuit,
+        netlist,
+        wires,
+        expressions,
+        units,
+    };
 
-    let mut submodules: Vec<Submodule> =
-        unit_names.iter().map(|(unit, name)| writer.unit(*unit, name)).collect();
+    let mut submodules: Vec<Submodule> = unit_names
+        .iter()
+        .map(|(unit, name)| writer.unit(*unit, name))
+        .collect();
     for (index, ports) in writer.memory_ports().iter().enumerate() {
         let id = MemoryId::new(index);
         submodules.push(memory::submodule(top, id, ports, loaded == Some(id)));
@@ -67,42 +84,71 @@ pub fn modules(top: &mut TopModule, loaded: Option<MemoryId>) -> Modules {
     let is_reg = |driver| matches!(driver, Driver::Register { .. });
     Modules {
         top: top.write(is_reg, &declarations, &body),
-        units: submodules.into_iter().map(|submodule| submodule.definition).collect(),
+        units: submodules
+            .into_iter()
+            .map(|submodule| submodule.definition)
+            .collect(),
     }
 }
 
 impl WordLevelWriter<'_> {
     fn wire(&self, node: NodeId) -> &str {
-        self.wires.name(node).expect("only nodes with wires are declared or assigned")
+        self.wires
+            .name(node)
+            .expect("only nodes with wires are declared or assigned")
     }
 
     /// `keyword` is `wire` or `reg`.
     fn declare(&self, keyword: &str, node: NodeId) -> String {
-        format!("    {keyword} {}{};\n", range(self.expressions.wire_width(node)), self.wire(node))
+        format!(
+            "    {keyword} {}{};\n",
+            range(self.expressions.wire_width(node)),
+            self.wire(node)
+        )
     }
 
     fn assign(&self, node: NodeId) -> String {
-        wrapped(&format!("    assign {} {};", self.wire(node), self.expressions.assignment(node)), " || ")
+        wrapped(
+            &format!(
+                "    assign {} {};",
+                self.wire(node),
+                self.expressions.assignment(node)
+            ),
+            " || ",
+        )
     }
 
     fn is_port(&self, node: NodeId) -> bool {
-        if self.top.hardware.design.is_some_and(|design| design.terminals.stop == node) {
+        if self
+            .top
+            .hardware
+            .design
+            .is_some_and(|design| design.ports.stop == node)
+        {
             return true;
         }
-        let Some(signal) = self.circuit.signal_at(node) else { return false };
+        let Some(signal) = self.circuit.signal_at(node) else {
+            return false;
+        };
         self.top.is_port(signal) && self.circuit.signals[signal].node == node
     }
 
     fn declarations(&self) -> String {
         let mut registers = String::new();
         let mut wires = String::new();
-        for node in node_ids(self.netlist).filter(|&node| self.wires.is_in_top(node) && !self.is_port(node)) {
+        for node in
+            node_ids(self.netlist).filter(|&node| self.wires.is_in_top(node) && !self.is_port(node))
+        {
             match self.netlist.nodes[node].op {
                 Op::Register(_) => registers += &self.declare("reg", node),
                 _ => wires += &self.declare("wire", node),
             }
         }
-        [registers, wires].iter().filter(|part| !part.is_empty()).map(|part| format!("\n{part}")).collect()
+        [registers, wires]
+            .iter()
+            .filter(|part| !part.is_empty())
+            .map(|part| format!("\n{part}"))
+            .collect()
     }
 
     /// The top module's logic: the file's in the file's order, then the datapath's plain wiring.
@@ -115,12 +161,16 @@ impl WordLevelWriter<'_> {
                 by_block[node.origin.block.index()] += &self.assign(id);
             }
         }
-        let mut statements: Vec<_> =
-            circuit.signal_ids().filter_map(|signal| Some((circuit.statement(signal)?, signal))).collect();
+        let mut statements: Vec<_> = circuit
+            .signal_ids()
+            .filter_map(|signal| Some((circuit.statement(signal)?, signal)))
+            .collect();
         statements.sort();
         let mut text = String::new();
         for (span, signal) in statements {
-            let block = self.netlist.nodes[circuit.signals[signal].node].origin.block;
+            let block = self.netlist.nodes[circuit.signals[signal].node]
+                .origin
+                .block;
             let logic = std::mem::take(&mut by_block[block.index()]);
             if !logic.is_empty() {
                 text += &format!("\n    // Line {}\n{logic}", circuit.source.line_of(span));
@@ -141,7 +191,9 @@ impl WordLevelWriter<'_> {
         let mut assignments = String::new();
         for node in node_ids(self.netlist).filter(|&node| is_own(node)) {
             let operands = self.netlist.nodes[node].op.operands();
-            inputs.extend(operands.filter(|&operand| self.wires.has_wire(operand) && !is_own(operand)));
+            inputs.extend(
+                operands.filter(|&operand| self.wires.has_wire(operand) && !is_own(operand)),
+            );
             if !self.wires.has_wire(node) {
                 continue;
             }
@@ -181,7 +233,10 @@ impl WordLevelWriter<'_> {
         let running = &self.top.running;
         match self.netlist.constant(condition) {
             Some(1) => running.clone(),
-            _ => format!("{running} && {}", self.expressions.operand(condition, 1, Precedence::And)),
+            _ => format!(
+                "{running} && {}",
+                self.expressions.operand(condition, 1, Precedence::And)
+            ),
         }
     }
 
@@ -191,24 +246,41 @@ impl WordLevelWriter<'_> {
         let mut ports: Vec<Vec<MemoryPort>> = netlist.memories.iter().map(|_| Vec::new()).collect();
         for node in node_ids(netlist) {
             if let Op::Read { memory, address } = netlist.nodes[node].op {
-                ports[memory.index()].push(self.memory_port(memory, address, node, netlist.width(node)));
+                ports[memory.index()].push(self.memory_port(
+                    memory,
+                    address,
+                    node,
+                    netlist.width(node),
+                ));
             }
         }
         for (index, memory) in netlist.memories.iter().enumerate() {
             for write in &memory.writes {
-                let port = self.memory_port(MemoryId::new(index), write.address, write.data, write.width);
-                ports[index].push(MemoryPort { enable: Some(self.while_running(write.enable)), ..port });
+                let port =
+                    self.memory_port(MemoryId::new(index), write.address, write.data, write.width);
+                ports[index].push(MemoryPort {
+                    enable: Some(self.while_running(write.enable)),
+                    ..port
+                });
             }
         }
         ports
     }
 
-    fn memory_port(&self, memory: MemoryId, address: NodeId, data: NodeId, width: u32) -> MemoryPort {
+    fn memory_port(
+        &self,
+        memory: MemoryId,
+        address: NodeId,
+        data: NodeId,
+        width: u32,
+    ) -> MemoryPort {
         let address_width =
             memory::address_width(&self.netlist.memories[memory], self.netlist.width(address));
         MemoryPort {
             enable: None,
-            address: self.expressions.operand(address, address_width, Precedence::Choice),
+            address: self
+                .expressions
+                .operand(address, address_width, Precedence::Choice),
             address_width,
             data: self.expressions.operand(data, width, Precedence::Choice),
             width,
@@ -225,7 +297,10 @@ impl WordLevelWriter<'_> {
         let loads = match self.netlist.nodes[register.hold].op {
             Op::Const(0) => running.clone(),
             Op::Not(enable) if self.wires.has_wire(enable) => self.while_running(enable),
-            _ => format!("{running} && !{}", self.expressions.operand(register.hold, 1, Precedence::Atom)),
+            _ => format!(
+                "{running} && !{}",
+                self.expressions.operand(register.hold, 1, Precedence::Atom)
+            ),
         };
         ClockConditions { clears, loads }
     }
@@ -237,16 +312,27 @@ impl WordLevelWriter<'_> {
             let register = &self.netlist.registers[field.register];
             let name = self.top.signal(field.output);
             let width = self.netlist.width(register.output);
-            let input = self.expressions.operand(register.input, width, Precedence::Choice);
+            let input = self
+                .expressions
+                .operand(register.input, width, Precedence::Choice);
             let statements = groups.entry(self.clock_conditions(register)).or_default();
-            statements.clearing += &format!("            {name} <= {};\n", literal(register.initial, width));
+            statements.clearing += &format!(
+                "            {name} <= {};\n",
+                literal(register.initial, width)
+            );
             statements.loading += &format!("            {name} <= {input};\n");
         }
         let mut text = format!("\n    // Register {}\n", bank.name);
         for (conditions, statements) in groups {
             text += &format!("    always @(posedge {})\n", self.top.fixed.clock);
-            text += &format!("        if ({}) begin\n{}", conditions.clears, statements.clearing);
-            text += &format!("        end else if ({}) begin\n{}", conditions.loads, statements.loading);
+            text += &format!(
+                "        if ({}) begin\n{}",
+                conditions.clears, statements.clearing
+            );
+            text += &format!(
+                "        end else if ({}) begin\n{}",
+                conditions.loads, statements.loading
+            );
             text += "        end\n";
         }
         text

@@ -33,8 +33,16 @@ struct Pull {
 
 impl Pull {
     fn cost(&self, row: usize, centre: i32) -> i32 {
-        let Neighbour { row: other_row, is_input, .. } = self.neighbour;
-        let runs_down = if is_input { other_row >= row } else { other_row <= row };
+        let Neighbour {
+            row: other_row,
+            is_input,
+            ..
+        } = self.neighbour;
+        let runs_down = if is_input {
+            other_row >= row
+        } else {
+            other_row <= row
+        };
         (self.x - centre).abs() / 2
             + PER_ROW_CROSSED * other_row.abs_diff(row) as i32
             + PER_WIRE_RUNNING_DOWN * i32::from(runs_down)
@@ -53,14 +61,20 @@ impl Placer<'_> {
     /// The part with the most placed neighbours goes first, since most is known of where it belongs.
     pub(super) fn place_the_rest(&mut self) {
         loop {
-            let unplaced = (0..self.parts.len()).rev().filter(|&part| self.row_of[part].is_none());
-            let Some(part) = unplaced.max_by_key(|&part| self.neighbours(part).len()) else { break };
+            let unplaced = (0..self.parts.len())
+                .rev()
+                .filter(|&part| self.row_of[part].is_none());
+            let Some(part) = unplaced.max_by_key(|&part| self.neighbours(part).len()) else {
+                break;
+            };
             self.place(part);
         }
     }
 
     fn neighbours(&self, part: usize) -> Vec<Neighbour> {
-        let links = self.adjacency.incoming[part].iter().chain(&self.adjacency.outgoing[part]);
+        let links = self.adjacency.incoming[part]
+            .iter()
+            .chain(&self.adjacency.outgoing[part]);
         let mut neighbours = Vec::new();
         for link in links.filter(|link| !link.is_hidden) {
             let is_input = link.to.part == part;
@@ -80,7 +94,11 @@ impl Placer<'_> {
             let comes_round = floor_plan::is_pipeline(self.design)
                 && other.stage != self.parts[part].stage
                 && (neighbour.is_input || !other.is_bar());
-            let x = if comes_round { right_edge } else { other.middle(neighbour.end.cell) };
+            let x = if comes_round {
+                right_edge
+            } else {
+                other.middle(neighbour.end.cell)
+            };
             pulls.push(Pull { neighbour, x });
         }
         pulls
@@ -88,7 +106,10 @@ impl Placer<'_> {
 
     fn right_edge(&self) -> i32 {
         let placed = self.rows.iter().flat_map(|row| &row.parts);
-        placed.map(|&part| self.parts[part].rect.right).max().unwrap_or(0)
+        placed
+            .map(|&part| self.parts[part].rect.right)
+            .max()
+            .unwrap_or(0)
     }
 
     /// Where wires could pass straight up through a row.
@@ -109,12 +130,27 @@ impl Placer<'_> {
     fn place(&mut self, part: usize) {
         lay_out_cells(self.design, &mut self.parts[part], &FxHashMap::default());
         // Wires that outnumber the pins could never be kept apart.
-        let inputs = self.adjacency.incoming[part].iter().filter(|link| !link.is_hidden).count();
+        let inputs = self.adjacency.incoming[part]
+            .iter()
+            .filter(|link| !link.is_hidden)
+            .count();
         widen(&mut self.parts[part], inputs as i32);
 
-        let has_rows = self.rows.iter().any(|row| row.stage == self.parts[part].stage);
-        let stage = if has_rows { self.parts[part].stage } else { Stage::Fetch };
-        let new_row = self.rows.iter().rposition(|row| row.stage == stage).unwrap_or(0) + 1;
+        let has_rows = self
+            .rows
+            .iter()
+            .any(|row| row.stage == self.parts[part].stage);
+        let stage = if has_rows {
+            self.parts[part].stage
+        } else {
+            Stage::Fetch
+        };
+        let new_row = self
+            .rows
+            .iter()
+            .rposition(|row| row.stage == stage)
+            .unwrap_or(0)
+            + 1;
         let place = self.best_place(part, stage, new_row);
         if place.row == new_row {
             self.insert_row(new_row, stage);
@@ -128,9 +164,14 @@ impl Placer<'_> {
         let width = self.parts[part].rect.width();
         let right_edge = self.right_edge();
         let pulls = self.pulls(part, right_edge);
-        let old_rows = (0..new_row).filter(|&row| self.rows[row].stage == stage && !self.has_bar(row));
+        let old_rows =
+            (0..new_row).filter(|&row| self.rows[row].stage == stage && !self.has_bar(row));
 
-        let mut best = Place { cost: i32::MAX, row: new_row, left: 0 };
+        let mut best = Place {
+            cost: i32::MAX,
+            row: new_row,
+            left: 0,
+        };
         for row in old_rows.chain([new_row]) {
             let is_new = row == new_row;
             let lanes = self.lanes(if is_new { row - 1 } else { row });
@@ -139,8 +180,14 @@ impl Placer<'_> {
                 if !is_new && !self.has_room(row, left, right) {
                     continue;
                 }
-                let for_wires: i32 = pulls.iter().map(|pull| pull.cost(row, left + width / 2)).sum();
-                let lanes_blocked = lanes.iter().filter(|x| (left - 1..=right + 1).contains(x)).count();
+                let for_wires: i32 = pulls
+                    .iter()
+                    .map(|pull| pull.cost(row, left + width / 2))
+                    .sum();
+                let lanes_blocked = lanes
+                    .iter()
+                    .filter(|x| (left - 1..=right + 1).contains(x))
+                    .count();
                 let cost = for_wires
                     + PER_LANE_BLOCKED * lanes_blocked as i32
                     + PER_STEP_PAST_THE_EDGE * (right - right_edge).max(0)
@@ -152,6 +199,7 @@ impl Placer<'_> {
     }
 
     fn has_room(&self, row: usize, left: i32, right: i32) -> bool {
-        self.parts_in(row).all(|other| other.rect.right + GAP <= left || right + GAP <= other.rect.left)
+        self.parts_in(row)
+            .all(|other| other.rect.right + GAP <= left || right + GAP <= other.rect.left)
     }
 }

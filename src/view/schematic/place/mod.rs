@@ -55,7 +55,13 @@ impl Placer<'_> {
     }
 
     fn insert_row(&mut self, index: usize, stage: Stage) {
-        self.rows.insert(index, Row { stage, parts: Vec::new() });
+        self.rows.insert(
+            index,
+            Row {
+                stage,
+                parts: Vec::new(),
+            },
+        );
         for row in self.row_of.iter_mut().flatten() {
             if *row >= index {
                 *row += 1;
@@ -79,7 +85,11 @@ impl Placer<'_> {
 
     /// Gives the parts their tops and bottoms.
     fn stack_rows(&mut self) {
-        let links_per_step = if floor_plan::is_pipeline(self.design) { 16 } else { 10 };
+        let links_per_step = if floor_plan::is_pipeline(self.design) {
+            16
+        } else {
+            10
+        };
         let channel = CHANNEL.max(self.links.len() as i32 / links_per_step);
         let mut top = 0;
         for row in (0..self.rows.len()).rev() {

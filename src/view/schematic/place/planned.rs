@@ -20,7 +20,11 @@ impl Placer<'_> {
             let centres: FxHashMap<SignalId, i32> = planned.signals.into_iter().collect();
             let mut members = Vec::new();
             for (index, part) in self.parts.iter_mut().enumerate() {
-                if part.cells.iter().any(|cell| centres.contains_key(&cell.signal)) {
+                if part
+                    .cells
+                    .iter()
+                    .any(|cell| centres.contains_key(&cell.signal))
+                {
                     lay_out_cells(self.design, part, &centres);
                     members.push(index);
                 }
@@ -46,7 +50,11 @@ impl Placer<'_> {
         let mut columns: FxHashMap<String, (i32, i32)> = FxHashMap::default();
         let mut bar_right = BAR_RIGHT;
         for bar in self.parts.iter_mut().filter(|part| part.is_bar()) {
-            for cell in bar.cells.iter_mut().filter(|cell| !planned.contains(&cell.signal)) {
+            for cell in bar
+                .cells
+                .iter_mut()
+                .filter(|cell| !planned.contains(&cell.signal))
+            {
                 if !columns.contains_key(&cell.label) {
                     let width = cell.right - cell.left;
                     columns.insert(cell.label.clone(), (bar_right, bar_right + width));
@@ -92,8 +100,9 @@ impl Placer<'_> {
     /// Each register's stall and bubble stand at its left, and what they read stands between them.
     /// A condition that finds no room there becomes ordinary logic.
     pub(super) fn place_controls(&mut self) {
-        let mut column: Vec<usize> =
-            (0..self.parts.len()).filter(|&index| self.parts[index].shape == Shape::Control).collect();
+        let mut column: Vec<usize> = (0..self.parts.len())
+            .filter(|&index| self.parts[index].shape == Shape::Control)
+            .collect();
         column.sort_by_key(|&index| {
             let is_condition = self.control_number(index).is_none();
             (is_condition, self.adjacency.outgoing[index].len())
@@ -119,16 +128,32 @@ impl Placer<'_> {
     }
 
     fn row_of_bar(&self, bank: usize) -> Option<usize> {
-        let bar = self.parts.iter().position(|part| part.shape == Shape::Bar(bank))?;
+        let bar = self
+            .parts
+            .iter()
+            .position(|part| part.shape == Shape::Bar(bank))?;
         self.row_of[bar]
     }
 
     /// Of the rows with nothing in the control column, the nearest to what reads a part.
     fn free_row_near_readers(&self, part: usize) -> Option<usize> {
         let readers = &self.adjacency.outgoing[part];
-        let reader_rows: Vec<usize> = readers.iter().filter_map(|link| self.row_of[link.to.part]).collect();
-        let is_free = |row: usize| self.parts_in(row).all(|other| other.rect.left > CONTROL_RIGHT);
-        let distance = |row: usize| reader_rows.iter().map(|other| other.abs_diff(row).pow(2)).sum::<usize>();
-        (0..self.rows.len()).filter(|&row| is_free(row)).min_by_key(|&row| distance(row))
+        let reader_rows: Vec<usize> = readers
+            .iter()
+            .filter_map(|link| self.row_of[link.to.part])
+            .collect();
+        let is_free = |row: usize| {
+            self.parts_in(row)
+                .all(|other| other.rect.left > CONTROL_RIGHT)
+        };
+        let distance = |row: usize| {
+            reader_rows
+                .iter()
+                .map(|other| other.abs_diff(row).pow(2))
+                .sum::<usize>()
+        };
+        (0..self.rows.len())
+            .filter(|&row| is_free(row))
+            .min_by_key(|&row| distance(row))
     }
 }

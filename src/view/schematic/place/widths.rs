@@ -37,8 +37,14 @@ pub fn cell_width(design: &Design, shape: Shape, cell: &Cell) -> i32 {
 /// Puts the cells that have a centre there and the others to their right, and the part round them.
 pub fn lay_out_cells(design: &Design, part: &mut Part, centres: &FxHashMap<SignalId, i32>) {
     let shape = part.shape;
-    let planned_right = |cell: &Cell| Some(centres.get(&cell.signal)? + cell_width(design, shape, cell) / 2);
-    let mut right = part.cells.iter().filter_map(planned_right).max().unwrap_or(0);
+    let planned_right =
+        |cell: &Cell| Some(centres.get(&cell.signal)? + cell_width(design, shape, cell) / 2);
+    let mut right = part
+        .cells
+        .iter()
+        .filter_map(planned_right)
+        .max()
+        .unwrap_or(0);
     for cell in &mut part.cells {
         let width = cell_width(design, shape, cell);
         cell.left = match centres.get(&cell.signal) {
@@ -48,7 +54,11 @@ pub fn lay_out_cells(design: &Design, part: &mut Part, centres: &FxHashMap<Signa
         cell.right = cell.left + width;
         right = right.max(cell.right);
     }
-    let for_title = if shape == Shape::Logic { 0 } else { text_width(&part.title) };
+    let for_title = if shape == Shape::Logic {
+        0
+    } else {
+        text_width(&part.title)
+    };
     part.rect.left = part.cells.iter().map(|cell| cell.left).min().unwrap_or(0);
     part.rect.right = right;
     widen(part, for_title);

@@ -14,7 +14,11 @@ pub enum Axis {
 impl Axis {
     /// The axis of a step between two neighbouring points.
     pub fn between(from: Point, to: Point) -> Self {
-        if from.0 == to.0 { Self::Vertical } else { Self::Horizontal }
+        if from.0 == to.0 {
+            Self::Vertical
+        } else {
+            Self::Horizontal
+        }
     }
 
     /// The points before and after one, along this axis.
@@ -36,7 +40,11 @@ impl Track {
     }
 
     pub fn axis(self) -> Axis {
-        if self.0.is_multiple_of(2) { Axis::Horizontal } else { Axis::Vertical }
+        if self.0.is_multiple_of(2) {
+            Axis::Horizontal
+        } else {
+            Axis::Vertical
+        }
     }
 
     /// The other track through the same point.
@@ -63,11 +71,23 @@ pub struct Grid {
 impl Grid {
     pub fn new(area: Rect, parts: &[Rect]) -> Self {
         let points = (area.width() + 1) as usize * (area.height() + 1) as usize;
-        let free = TrackState { toll: Some(0), users: 0, history: 0 };
-        let mut grid = Self { area, tracks: vec![free; 2 * points] };
+        let free = TrackState {
+            toll: Some(0),
+            users: 0,
+            history: 0,
+        };
+        let mut grid = Self {
+            area,
+            tracks: vec![free; 2 * points],
+        };
         // Wires that prefer the same few lines leave the others free to be taken out.
         for y in area.top..=area.bottom {
-            let next_top = parts.iter().map(|part| part.top).filter(|&top| top > y).min().unwrap_or(y);
+            let next_top = parts
+                .iter()
+                .map(|part| part.top)
+                .filter(|&top| top > y)
+                .min()
+                .unwrap_or(y);
             let toll = (next_top - y).clamp(2, 14) as u32 / 2;
             for x in area.left..=area.right {
                 grid.set_toll((x, y), Axis::Horizontal, Some(toll));
@@ -76,7 +96,11 @@ impl Grid {
         for part in parts {
             for (x, y) in part.grown(1).points() {
                 let is_beside = (part.top..=part.bottom).contains(&y);
-                let along = if is_beside { Axis::Vertical } else { Axis::Horizontal };
+                let along = if is_beside {
+                    Axis::Vertical
+                } else {
+                    Axis::Horizontal
+                };
                 grid.set_toll((x, y), along, Some(ALONG_A_PART));
             }
         }
@@ -108,7 +132,10 @@ impl Grid {
     pub fn point(&self, track: Track) -> Point {
         let index = (track.0 / 2) as i32;
         let columns = self.area.width() + 1;
-        (self.area.left + index % columns, self.area.top + index / columns)
+        (
+            self.area.left + index % columns,
+            self.area.top + index / columns,
+        )
     }
 
     /// The tracks that a tree runs on, each once.
@@ -116,7 +143,11 @@ impl Grid {
         let mut tracks = Vec::new();
         for &[from, to] in tree.iter().flat_map(|path| path.array_windows()) {
             let axis = Axis::between(from, to);
-            tracks.extend([from, to].into_iter().filter_map(|point| self.track(point, axis)));
+            tracks.extend(
+                [from, to]
+                    .into_iter()
+                    .filter_map(|point| self.track(point, axis)),
+            );
         }
         tracks.sort_unstable();
         tracks.dedup();

@@ -47,7 +47,11 @@ pub struct Router {
 
 impl Router {
     pub fn new(grid: Grid, budget: u64) -> Self {
-        Self { search: Search::new(&grid), grid, budget }
+        Self {
+            search: Search::new(&grid),
+            grid,
+            budget,
+        }
     }
 
     /// How many times its searches have reached a track.
@@ -66,12 +70,24 @@ impl Router {
 
     fn weights(&self, sharing: u32) -> Weights {
         if self.is_exact() {
-            Weights { sharing, most_users: u32::MAX, estimate_per_step: STEP }
+            Weights {
+                sharing,
+                most_users: u32::MAX,
+                estimate_per_step: STEP,
+            }
         } else if self.is_exhausted() {
-            Weights { sharing: 5 * STEP, most_users: 1, estimate_per_step: 20 * STEP }
+            Weights {
+                sharing: 5 * STEP,
+                most_users: 1,
+                estimate_per_step: 20 * STEP,
+            }
         } else {
             // Few rounds are left, so nets keep apart from the first.
-            Weights { sharing: sharing.max(10 * STEP), most_users: 1, estimate_per_step: 3 * STEP }
+            Weights {
+                sharing: sharing.max(10 * STEP),
+                most_users: 1,
+                estimate_per_step: 3 * STEP,
+            }
         }
     }
 
@@ -115,7 +131,10 @@ impl Router {
     }
 
     fn shares_a_track(&self, tree: &Tree) -> bool {
-        self.grid.tracks_of(tree).into_iter().any(|track| self.grid.users(track) > 1)
+        self.grid
+            .tracks_of(tree)
+            .into_iter()
+            .any(|track| self.grid.users(track) > 1)
     }
 
     /// Replaces a net's tree, unless the new one would share a track and the old one does not.

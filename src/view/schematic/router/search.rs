@@ -85,11 +85,17 @@ impl Search {
 
     pub fn run(&mut self, query: &Query) -> Option<Found> {
         self.clear();
-        let goal = query.sink.iter().map(|pin| Rect::at(pin.at)).reduce(Rect::union)?.grown(1);
+        let goal = query
+            .sink
+            .iter()
+            .map(|pin| Rect::at(pin.at))
+            .reduce(Rect::union)?
+            .grown(1);
         let starts = query.starts();
         let exits = query.exits();
         for (&track, start) in &starts {
-            let estimate = query.weights.estimate_per_step * goal.distance_from(query.grid.point(track));
+            let estimate =
+                query.weights.estimate_per_step * goal.distance_from(query.grid.point(track));
             self.reach(track, track, start.cost, estimate);
         }
         let (cost, last) = self.explore(query, goal, &exits)?;
@@ -117,16 +123,34 @@ impl Search {
             Some(_) => {}
             None => self.visited.push(track),
         }
-        *visit = Some(Visit { cost, previous, is_expanded: false });
-        self.queue.push(Reverse(Candidate { estimated_total: cost.saturating_add(estimate), cost, track }));
+        *visit = Some(Visit {
+            cost,
+            previous,
+            is_expanded: false,
+        });
+        self.queue.push(Reverse(Candidate {
+            estimated_total: cost.saturating_add(estimate),
+            cost,
+            track,
+        }));
         self.work += 1;
     }
 
     /// The cost of the best way out, and its last track.
-    fn explore(&mut self, query: &Query, goal: Rect, exits: &FxHashMap<Track, Exit>) -> Option<(u32, Track)> {
+    fn explore(
+        &mut self,
+        query: &Query,
+        goal: Rect,
+        exits: &FxHashMap<Track, Exit>,
+    ) -> Option<(u32, Track)> {
         let cheapest_exit = exits.values().map(|exit| exit.cost).min()?;
         let mut best: Option<(u32, Track)> = None;
-        while let Some(Reverse(Candidate { estimated_total, cost, track })) = self.queue.pop() {
+        while let Some(Reverse(Candidate {
+            estimated_total,
+            cost,
+            track,
+        })) = self.queue.pop()
+        {
             let best_total = best.map_or(u32::MAX, |(total, _)| total);
             if best_total <= estimated_total.saturating_add(cheapest_exit) {
                 break;
@@ -192,7 +216,8 @@ impl<'a> Query<'a> {
     fn approach(&self, pin: &Pin) -> Option<(Track, u32)> {
         let outside = (pin.at.0 + pin.outward.0, pin.at.1 + pin.outward.1);
         let axis = Axis::between(pin.at, outside);
-        let price = pin.cost * STEP + self.weights.sharing * self.users(self.grid.track(pin.at, axis)?);
+        let price =
+            pin.cost * STEP + self.weights.sharing * self.users(self.grid.track(pin.at, axis)?);
         Some((self.grid.track(outside, axis)?, price))
     }
 
@@ -216,7 +241,13 @@ impl<'a> Query<'a> {
             for (index, &[before, point, after]) in path.array_windows().enumerate() {
                 for neighbour in [before, after] {
                     if let Some(track) = self.grid.track(point, Axis::between(point, neighbour)) {
-                        starts.insert(track, Start { cost: 0, lead_in: &path[..=index] });
+                        starts.insert(
+                            track,
+                            Start {
+                                cost: 0,
+                                lead_in: &path[..=index],
+                            },
+                        );
                     }
                 }
             }
@@ -229,7 +260,13 @@ impl<'a> Query<'a> {
                 && let Some(for_track) = self.price(track)
             {
                 let lead_in = std::slice::from_ref(&pin.at);
-                starts.insert(track, Start { cost: for_pin + for_track, lead_in });
+                starts.insert(
+                    track,
+                    Start {
+                        cost: for_pin + for_track,
+                        lead_in,
+                    },
+                );
             }
         }
         starts
@@ -239,8 +276,10 @@ impl<'a> Query<'a> {
     fn exits(&self) -> FxHashMap<Track, Exit> {
         let mut exits = FxHashMap::default();
         for pin in self.sink {
-            let is_taken =
-                self.tree.iter().any(|path| path.first() == Some(&pin.at) || path.last() == Some(&pin.at));
+            let is_taken = self
+                .tree
+                .iter()
+                .any(|path| path.first() == Some(&pin.at) || path.last() == Some(&pin.at));
             if !is_taken && let Some((track, cost)) = self.approach(pin) {
                 exits.insert(track, Exit { cost, pin: pin.at });
             }

@@ -34,14 +34,23 @@ impl From<Rect> for Pixels {
 impl Schematic {
     pub fn svg(&self, design: &Design) -> String {
         let mut out = String::new();
-        self.write(&mut out, design).expect("a string takes any text");
+        self.write(&mut out, design)
+            .expect("a string takes any text");
         out
     }
 
     fn write(&self, out: &mut String, design: &Design) -> fmt::Result {
         let bounds = self.bounds().grown(2);
-        let Pixels { x, y, width, height } = bounds.into();
-        write!(out, r#"<svg id="datapath" viewBox="{x} {y} {width} {height}""#)?;
+        let Pixels {
+            x,
+            y,
+            width,
+            height,
+        } = bounds.into();
+        write!(
+            out,
+            r#"<svg id="datapath" viewBox="{x} {y} {width} {height}""#
+        )?;
         writeln!(out, r#" role="group" aria-label="The datapath">"#)?;
         self.write_bands(out, bounds)?;
         self.write_wires(out, design, false)?;
@@ -56,18 +65,40 @@ impl Schematic {
     /// Shades every second stage.
     fn write_bands(&self, out: &mut String, bounds: Rect) -> fmt::Result {
         let mut bands = Vec::new();
-        for caption in self.parts.iter().filter(|part| part.shape == Shape::Caption) {
-            let members =
-                self.parts.iter().filter(|part| part.stage == caption.stage && part.shape != Shape::Control);
-            bands.push(members.map(|part| part.rect).fold(caption.rect, Rect::union));
+        for caption in self
+            .parts
+            .iter()
+            .filter(|part| part.shape == Shape::Caption)
+        {
+            let members = self
+                .parts
+                .iter()
+                .filter(|part| part.stage == caption.stage && part.shape != Shape::Control);
+            bands.push(
+                members
+                    .map(|part| part.rect)
+                    .fold(caption.rect, Rect::union),
+            );
         }
         bands.sort_by_key(|band| band.top);
         let mut top = bounds.top;
         for (index, band) in bands.iter().enumerate() {
             let is_last = index + 1 == bands.len();
-            let bottom = if is_last { bounds.bottom } else { band.bottom + 2 };
+            let bottom = if is_last {
+                bounds.bottom
+            } else {
+                band.bottom + 2
+            };
             if index % 2 == 1 {
-                write_rect(out, "band", Rect { top, bottom, ..bounds })?;
+                write_rect(
+                    out,
+                    "band",
+                    Rect {
+                        top,
+                        bottom,
+                        ..bounds
+                    },
+                )?;
             }
             top = bottom;
         }
@@ -88,7 +119,15 @@ impl Schematic {
 }
 
 fn write_rect(out: &mut String, class: &str, rect: Rect) -> fmt::Result {
-    let Pixels { x, y, width, height } = rect.into();
+    let Pixels {
+        x,
+        y,
+        width,
+        height,
+    } = rect.into();
     let radius = if class == "rounded" { r#" rx="7""# } else { "" };
-    write!(out, r#"<rect class="{class}" x="{x}" y="{y}" width="{width}" height="{height}"{radius}/>"#)
+    write!(
+        out,
+        r#"<rect class="{class}" x="{x}" y="{y}" width="{width}" height="{height}"{radius}/>"#
+    )
 }

@@ -34,16 +34,28 @@ pub fn write(out: &mut String, design: &Design, index: usize, part: &Part) -> fm
 }
 
 fn write_body(out: &mut String, design: &Design, part: &Part) -> fmt::Result {
-    let Pixels { x, y, width, height } = part.rect.into();
+    let Pixels {
+        x,
+        y,
+        width,
+        height,
+    } = part.rect.into();
     let middle = x + width / 2;
     match part.shape {
         // A definition is all cell.
         Shape::Logic | Shape::Control => Ok(()),
         Shape::Caption if floor_plan::is_pipeline(design) => {
             write_text(out, TITLE, (x, y + 11), &part.title)?;
-            let stage = part.stage as usize;
+            let Some(stage) = design.ports.index_of(part.stage) else {
+                return Ok(());
+            };
             let room = room_in(width) + 1;
-            write_text(out, &format!(r#"data-stage="{stage}" data-room="{room}""#), (x, y + 26), "")
+            write_text(
+                out,
+                &format!(r#"data-stage="{stage}" data-room="{room}""#),
+                (x, y + 26),
+                "",
+            )
         }
         Shape::Caption => write_text(out, TITLE, (x, y + 19), &part.title),
         Shape::Bar(bank) => {
@@ -72,11 +84,24 @@ fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fm
     let is_logic = matches!(signal.driver, Driver::Logic(_));
     let top = part.rect.top;
     let bottom = top + part.height().min(Part::CELL_HEIGHT);
-    let rect = Rect { left: cell.left, top, right: cell.right, bottom };
+    let rect = Rect {
+        left: cell.left,
+        top,
+        right: cell.right,
+        bottom,
+    };
     let Pixels { x, y, width, .. } = rect.into();
 
-    write!(out, r#"<g class="cell" data-signal="{}""#, cell.signal.index())?;
-    write!(out, r#" tabindex="0" role="button" aria-label="{}">"#, Escaped(&signal.name))?;
+    write!(
+        out,
+        r#"<g class="cell" data-signal="{}""#,
+        cell.signal.index()
+    )?;
+    write!(
+        out,
+        r#" tabindex="0" role="button" aria-label="{}">"#,
+        Escaped(&signal.name)
+    )?;
     write_rect(out, if is_logic { "rounded" } else { "plain" }, rect)?;
     let value = format!(r#"class="value" data-room="{}""#, room_in(width - 2));
     if part.shape == Shape::Control {
@@ -84,7 +109,11 @@ fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fm
         write_text(out, &value, (x + width - 9, y + 13), "")?;
     } else {
         let names_its_choice = is_logic && floor_plan::is_wide(&cell.label);
-        let name = if names_its_choice { r#"class="name chooses""# } else { r#"class="name""# };
+        let name = if names_its_choice {
+            r#"class="name chooses""#
+        } else {
+            r#"class="name""#
+        };
         write_text(out, name, (x + width / 2, y + 12), &cell.label)?;
         write_text(out, &value, (x + width / 2, y + 25), "")?;
     }
@@ -92,5 +121,9 @@ fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fm
 }
 
 fn write_text(out: &mut String, attributes: &str, (x, y): Point, text: &str) -> fmt::Result {
-    write!(out, r#"<text {attributes} x="{x}" y="{y}">{}</text>"#, Escaped(text))
+    write!(
+        out,
+        r#"<text {attributes} x="{x}" y="{y}">{}</text>"#,
+        Escaped(text)
+    )
 }

@@ -11,7 +11,12 @@ use crate::view::schematic::model::{Link, Schematic, Source};
 /// The length of an arrowhead, in pixels.
 const HEAD: i32 = 5;
 
-pub fn write(out: &mut String, design: &Design, schematic: &Schematic, index: usize) -> fmt::Result {
+pub fn write(
+    out: &mut String,
+    design: &Design,
+    schematic: &Schematic,
+    index: usize,
+) -> fmt::Result {
     let link = &schematic.links[index];
     let bits = bits_in_use(design, link.source);
     let weight = match bits {
@@ -21,11 +26,22 @@ pub fn write(out: &mut String, design: &Design, schematic: &Schematic, index: us
     };
     let radius = if bits > 8 { 3 } else { 2 };
     let (line, head) = outline(link, radius);
-    write!(out, r#"<g class="wire {weight}" data-link="{index}"><path class="reach" d="{line}"/>"#)?;
-    write!(out, r#"<path class="line" d="{line}"/><path class="head" d="{head}"/>"#)?;
+    write!(
+        out,
+        r#"<g class="wire {weight}" data-link="{index}"><path class="reach" d="{line}"/>"#
+    )?;
+    write!(
+        out,
+        r#"<path class="line" d="{line}"/><path class="head" d="{head}"/>"#
+    )?;
     for &((x, y), owner) in &schematic.junctions {
         if owner == index {
-            write!(out, r#"<circle cx="{}" cy="{}" r="{radius}"/>"#, x * STEP, y * STEP)?;
+            write!(
+                out,
+                r#"<circle cx="{}" cy="{}" r="{radius}"/>"#,
+                x * STEP,
+                y * STEP
+            )?;
         }
     }
     writeln!(out, "</g>")
@@ -35,7 +51,10 @@ pub fn write(out: &mut String, design: &Design, schematic: &Schematic, index: us
 fn bits_in_use(design: &Design, source: Source) -> u32 {
     let netlist = &design.netlist;
     match source {
-        Source::Table(table) => netlist.memories[table].writes.first().map_or(8, |port| port.width),
+        Source::Table(table) => netlist.memories[table]
+            .writes
+            .first()
+            .map_or(8, |port| port.width),
         Source::Signal(signal) => {
             let node = netlist.nodes[design.signals[signal].node];
             match node.op {
@@ -55,8 +74,11 @@ fn direction(from: Point, to: Point) -> Point {
 /// The paths of a link's line and of its arrowhead, which is twice `spread` wide.
 fn outline(link: &Link, spread: i32) -> (String, String) {
     let offset = if link.is_hidden { STEP / 2 } else { 0 };
-    let mut points: Vec<Point> =
-        link.points.iter().map(|&(x, y)| (x * STEP + offset, y * STEP + offset)).collect();
+    let mut points: Vec<Point> = link
+        .points
+        .iter()
+        .map(|&(x, y)| (x * STEP + offset, y * STEP + offset))
+        .collect();
     let last = points.len() - 1;
     let leaving = direction(points[0], points[1]);
     let arriving = direction(points[last - 1], points[last]);
@@ -74,7 +96,10 @@ fn outline(link: &Link, spread: i32) -> (String, String) {
     let other_barb = (base_x - spread * dy, base_y - spread * dx);
     // The line ends just inside the head, which keeps the tip sharp.
     points[last] = (base_x + dx, base_y + dy);
-    (path_through(&points), path_through(&[tip, one_barb, other_barb]) + "Z")
+    (
+        path_through(&points),
+        path_through(&[tip, one_barb, other_barb]) + "Z",
+    )
 }
 
 fn path_through(points: &[Point]) -> String {

@@ -20,7 +20,11 @@ pub struct Table {
 
 impl Table {
     pub fn new(indent: usize, aligns: &[Align]) -> Self {
-        Self { indent, aligns: aligns.to_vec(), rows: Vec::new() }
+        Self {
+            indent,
+            aligns: aligns.to_vec(),
+            rows: Vec::new(),
+        }
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = impl Into<String>>) {
@@ -36,15 +40,19 @@ impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut widths = vec![0; self.rows.iter().map(Vec::len).max().unwrap_or(0)];
         for row in &self.rows {
-            row.iter().zip(&mut widths).for_each(|(cell, width)| *width = cell.width().max(*width));
+            row.iter()
+                .zip(&mut widths)
+                .for_each(|(cell, width)| *width = cell.width().max(*width));
         }
         for row in &self.rows {
-            let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
-                match self.aligns.get(column) {
+            let cells = row
+                .iter()
+                .zip(&widths)
+                .enumerate()
+                .map(|(column, (cell, &width))| match self.aligns.get(column) {
                     Some(Align::Right) => " ".repeat(width - cell.width()) + cell,
                     _ => padded(cell, width),
-                }
-            });
+                });
             writeln!(
                 f,
                 "{:indent$}{}",

@@ -1,13 +1,13 @@
-//! The bench on which a datapath is wired up: a netlist builder that also keeps names.
+//! Wires up a datapath: a netlist builder that also keeps names.
 //!
 //! A datapath is described in the order in which the classic simulators compute it. The circuit
 //! does not depend on that order, but it tells which reads they would see late.
 
 use indexmap::IndexMap;
 
-use super::{Bank, BankField, Driver, Signal, SignalId, Stage, ValueKind};
-use crate::isa::WordSize;
-use crate::netlist::{BlockId, BlockKind, Builder, MemoryId, NodeId, Op};
+use super::{Bank, BankField, Driver, Role, Signal, SignalId, Stage, Unit, ValueKind};
+use crate::isa::{Behaviour, Functions, InstructionSet, WordSize};
+use crate::netlist::{BlockId, BlockKind, Builder, NodeId, Op};
 
 /// A way to read a signal.
 #[derive(Clone, Copy, Debug)]
@@ -20,23 +20,19 @@ pub struct Tap {
 }
 
 /// A wire that the HCL must drive.
-pub struct Port {
+pub struct Demand {
     pub signal: SignalId,
     pub purpose: &'static str,
 }
 
-/// The parts of a processor that a run looks at.
-#[derive(Clone, Copy, Debug)]
-pub struct Terminals {
-    pub memory: MemoryId,
-    pub register_file: MemoryId,
-    /// Set in the cycle that ends a run.
-    pub stop: NodeId,
-}
-
-pub struct Board {
-    pub b: Builder,
+pub struct CircuitBuilder {
+    pub builder: Builder,
     pub word: WordSize,
+    /// The codes that the hardware itself knows, in the course's numbering.
+    pub nop: u64,
+    pub jump: u64,
+    pub functions: Functions,
+    pub units: IndexMap<BlockId, Unit>,
     /// Given to each new signal.
     pub stage: Stage,
     pub signals: Vec<Signal>,
@@ -45,21 +41,25 @@ pub struct Board {
     /// The signals that the classic simulators keep in variables, by the book's name and by C's.
     pub taps: IndexMap<String, Tap>,
     pub c_names: IndexMap<String, Tap>,
-    pub ports: Vec<Port>,
+    pub demands: Vec<Demand>,
     pub banks: Vec<Bank>,
 }
 
-impl Board {
-    pub fn new(word: WordSize) -> Self {
+impl CircuitBuilder {
+    pub fn new(isa: &InstructionSet) -> Self {
         Self {
-            b: Builder::new(),
-            word,
+            builder: Builder::new(),
+            word: isa.word,
+            nop: isa.icode(Behaviour::Nop),
+            jump: isa.icode(Behaviour::Jump),
+            functions: isa.functions.clone(),
+            units: IndexMap::new(),
             stage: Stage::Control,
             signals: Vec::new(),
             hardware: IndexMap::new(),
             taps: IndexMap::new(),
             c_names: IndexMap::new(),
-            ports: Vec::new(),
+            demands: Vec::new(),
             banks: Vec::new(),
         }
     }
@@ -77,40 +77,68 @@ impl Board {
         self.signals[signal].node
     }
 
-    /// The node of a hardware signal that has been described already.
-    pub fn wire(&self, name: &str) -> NodeId {
-        self.node(self.hardware[name])
+    /// A hardware signal that has been described already.
+    pub fn signal(&self, name: &str) -> SignalId {
+        self.hardware[name]
     }
 
-    pub fn add_signal(&mut self, name: &str, node: NodeId, kind: ValueKind, driver: Driver) -> SignalId {
-        self.signals.push(Signal { name: name.to_owned(), node, stage: self.stage, kind, driver });
+    pub fn wire(&self, name: &str) -> NodeId {
+        self.node(self.signal(name))
+    }
+
+    pub fn add_signal(
+        &mut self,
+        name: &str,
+        node: NodeId,
+        kind: ValueKind,
+        driver: Driver,
+    ) -> SignalId {
+        let role = Role::of_name(name);
+        self.signals.push(Signal {
+            name: name.to_owned(),
+            node,
+            stage: self.stage,
+            kind,
+            driver,
+            role,
+        });
         SignalId::new(self.signals.len() - 1)
     }
 
-    pub fn add_hardware(&mut self, name: &str, node: NodeId, kind: ValueKind, driver: Driver) -> SignalId {
+    pub fn add_hardware(
+        &mut self,
+        name: &str,
+        node: NodeId,
+        kind: ValueKind,
+        driver: Driver,
+    ) -> SignalId {
         let signal = self.add_signal(name, node, kind, driver);
         self.hardware.insert(name.to_owned(), signal);
         signal
     }
 
     /// Asks the HCL for a definition. Its driver is filled in when the HCL is plugged in.
-    pub fn port(&mut self, name: &str, kind: ValueKind, purpose: &'static str) -> NodeId {
-        let node = self.b.open_wire(self.width_of(kind));
+    pub fn demand(&mut self, name: &str, kind: ValueKind, purpose: &'static str) -> NodeId {
+        let node = self.builder.open_wire(self.width_of(kind));
         let signal = self.add_hardware(name, node, kind, Driver::Unit);
-        self.ports.push(Port { signal, purpose });
+        self.demands.push(Demand { signal, purpose });
         node
     }
 
     /// Names an output of the unit being built.
     pub fn output(&mut self, name: &str, kind: ValueKind, value: NodeId) -> NodeId {
-        let node = self.b.wire(value, self.width_of(kind));
+        let node = self.builder.wire(value, self.width_of(kind));
         self.add_hardware(name, node, kind, Driver::Unit);
         node
     }
 
     /// Says that from here on, the classic simulators have signal `name` in the variable `c_name`.
     pub fn publish(&mut self, name: &str, c_name: &str, initial: u64) {
-        let tap = Tap { signal: self.hardware[name], ready: self.ports.len(), initial };
+        let tap = Tap {
+            signal: self.hardware[name],
+            ready: self.demands.len(),
+            initial,
+        };
         self.taps.entry(name.to_owned()).or_insert(tap);
         self.c_names.insert(c_name.to_owned(), tap);
     }
@@ -120,37 +148,71 @@ impl Board {
         names.iter().for_each(|name| self.publish(name, name, 0));
     }
 
-    pub fn unit(&mut self, name: &str) -> BlockId {
-        self.b.begin(name, BlockKind::Unit)
+    pub fn unit(&mut self, unit: Unit) -> BlockId {
+        let block = self.builder.begin(unit.name(), BlockKind::Unit);
+        self.units.insert(block, unit);
+        block
     }
 
     /// Starts a bank of registers, and returns its index.
     pub fn bank(&mut self, name: &str) -> usize {
-        let block = self.b.begin(name, BlockKind::Register);
+        let block = self.builder.begin(name, BlockKind::Register);
         let name = name.to_owned();
-        self.banks.push(Bank { name, block, fields: Vec::new(), stall: None, bubble: None, enable: None });
+        self.banks.push(Bank {
+            name,
+            block,
+            fields: Vec::new(),
+            stall: None,
+            bubble: None,
+            enable: None,
+        });
         self.banks.len() - 1
     }
 
-    /// Adds a field that keeps its value until [`Board::feed`] gives it an input.
-    pub fn field(&mut self, bank: usize, name: &str, kind: ValueKind, width: u32, initial: u64) -> SignalId {
-        self.b.resume(self.banks[bank].block);
-        let (register, node) = self.b.register(name, width, initial);
+    /// Adds a field that keeps its value until [`CircuitBuilder::feed`] gives it an input.
+    pub fn field(
+        &mut self,
+        bank: usize,
+        name: &str,
+        kind: ValueKind,
+        width: u32,
+        initial: u64,
+    ) -> SignalId {
+        self.builder.resume(self.banks[bank].block);
+        let (register, node) = self.builder.register(name, width, initial);
         let output = self.add_signal(
             name,
             node,
             kind,
-            Driver::Register { bank, field: self.banks[bank].fields.len() },
+            Driver::Register {
+                bank,
+                field: self.banks[bank].fields.len(),
+            },
         );
-        self.banks[bank].fields.push(BankField { register, input: output, output });
+        self.banks[bank].fields.push(BankField {
+            register,
+            input: output,
+            output,
+        });
         output
     }
 
     /// Adds a field of the hardware, which the classic simulators have from the start of a cycle.
-    pub fn state(&mut self, bank: usize, name: &str, c_name: &str, kind: ValueKind, initial: u64) -> NodeId {
+    pub fn state(
+        &mut self,
+        bank: usize,
+        name: &str,
+        c_name: &str,
+        kind: ValueKind,
+        initial: u64,
+    ) -> NodeId {
         let signal = self.field(bank, name, kind, self.width_of(kind), initial);
         self.hardware.insert(name.to_owned(), signal);
-        let tap = Tap { signal, ready: 0, initial };
+        let tap = Tap {
+            signal,
+            ready: 0,
+            initial,
+        };
         self.taps.insert(name.to_owned(), tap);
         self.c_names.insert(c_name.to_owned(), tap);
         self.node(signal)
@@ -159,7 +221,8 @@ impl Board {
     pub fn feed(&mut self, output: SignalId, input: SignalId) {
         if let Driver::Register { bank, field } = self.signals[output].driver {
             self.banks[bank].fields[field].input = input;
-            self.b.drive(self.banks[bank].fields[field].register, self.node(input));
+            self.builder
+                .drive(self.banks[bank].fields[field].register, self.node(input));
         }
     }
 
@@ -170,18 +233,18 @@ impl Board {
     /// Makes a field obey its bank's stall and bubble signals.
     pub fn control(&mut self, bank: usize, field: BankField) {
         if let Some(stall) = self.banks[bank].stall {
-            self.b.hold_when(field.register, self.node(stall));
+            self.builder.hold_when(field.register, self.node(stall));
         }
         if let Some(bubble) = self.banks[bank].bubble {
-            self.b.clear_when(field.register, self.node(bubble));
+            self.builder.clear_when(field.register, self.node(bubble));
         }
     }
 
     /// A new signal that copies `from`, as the input of a field of `bank`.
     pub fn pass(&mut self, name: &str, from: SignalId, bank: usize) -> SignalId {
-        self.b.resume(self.banks[bank].block);
+        self.builder.resume(self.banks[bank].block);
         let Signal { node, kind, .. } = self.signals[from];
-        let copy = self.b.node(Op::Wire(node), self.b.width(node));
+        let copy = self.builder.node(Op::Wire(node), self.builder.width(node));
         self.add_hardware(name, copy, kind, Driver::Passed(from))
     }
 }

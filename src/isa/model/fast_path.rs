@@ -1,4 +1,4 @@
-//! The model's fast lane, so that checking a long run keeps up with running it. It takes only the
+//! The model's fast path, so that checking a long run keeps up with running it. It takes only the
 //! book's instructions, on registers that exist, and leaves anything that would fault to `step`.
 
 use super::Model;
@@ -33,13 +33,20 @@ const LONGEST: usize = 10;
 
 impl QuickTable {
     pub fn new(isa: &InstructionSet) -> Self {
-        Self(Box::new(std::array::from_fn(|byte| quick(isa, byte as u8).unwrap_or(Quick::Slow))))
+        Self(Box::new(std::array::from_fn(|byte| {
+            quick(isa, byte as u8).unwrap_or(Quick::Slow)
+        })))
     }
 }
 
 fn quick(isa: &InstructionSet, byte: u8) -> Option<Quick> {
+    if isa.has_undefined_function(byte) {
+        return None;
+    }
     let (decoded, word) = (isa.decode(&[byte; LONGEST])?, isa.word.bytes() as u64);
-    let condition = (0..8).map(|flags| u8::from(Flags(flags).hold(decoded.ifun)) << flags).sum();
+    let condition = (0..8)
+        .map(|flags| u8::from(Flags(flags).hold(decoded.function)) << flags)
+        .sum();
     let (quick, length) = match decoded.behaviour {
         Behaviour::Halt | Behaviour::Described => return None,
         Behaviour::Nop => (Quick::Nop, 1),
@@ -47,9 +54,11 @@ fn quick(isa: &InstructionSet, byte: u8) -> Option<Quick> {
         Behaviour::MoveImmediate => (Quick::MoveImmediate, 2 + word),
         Behaviour::Store => (Quick::Store, 2 + word),
         Behaviour::Load => (Quick::Load, 2 + word),
-        Behaviour::Operate => {
-            (*[Quick::Add, Quick::Subtract, Quick::And, Quick::Xor].get(usize::from(decoded.ifun))?, 2)
-        }
+        Behaviour::Operate => (
+            *[Quick::Add, Quick::Subtract, Quick::And, Quick::Xor]
+                .get(usize::from(decoded.function))?,
+            2,
+        ),
         Behaviour::AddImmediate => (Quick::AddImmediate, 2 + word),
         Behaviour::Jump => (Quick::Jump { condition }, 1 + word),
         Behaviour::Call => (Quick::Call, 1 + word),
@@ -62,43 +71,50 @@ fn quick(isa: &InstructionSet, byte: u8) -> Option<Quick> {
 
 impl Model<'_> {
     /// Runs until `steps` reaches `limit`, or sooner if the next instruction needs [`Model::step`].
-    pub fn sprint(&mut self, limit: u64) {
+    pub fn run_fast_path(&mut self, limit: u64) {
         /// A run that ends before this would spend longer on the table than it saved.
         const WARM_UP: u64 = 200;
         if self.steps >= WARM_UP {
             match self.isa.word {
-                WordSize::Bits32 => self.sprint_on::<4, 8>(limit),
-                WordSize::Bits64 => self.sprint_on::<8, 15>(limit),
+                WordSize::Bits32 => self.run_fast_path_on::<4, 8>(limit),
+                WordSize::Bits64 => self.run_fast_path_on::<8, 15>(limit),
             }
         }
     }
 
-    fn sprint_on<const WORD: usize, const REGISTERS: usize>(&mut self, limit: u64) {
-        let table = &*self.quick.get_or_insert_with(|| QuickTable::new(self.isa)).0;
+    fn run_fast_path_on<const WORD: usize, const REGISTERS: usize>(&mut self, limit: u64) {
+        let table = &*self
+            .quick
+            .get_or_insert_with(|| QuickTable::new(self.isa))
+            .0;
         let machine = &mut self.machine;
         let (registers, memory) = (machine.registers, &mut machine.memory[..]);
-        let mut lane =
-            Lane::<WORD, REGISTERS> { registers, memory, flags: machine.flags, stored: self.stored };
+        let mut fast = FastMachine::<WORD, REGISTERS> {
+            registers,
+            memory,
+            flags: machine.flags,
+            stored: self.stored,
+        };
         let (mut pc, mut steps) = (self.pc, self.steps);
         while steps < limit
-            && let Some(next) = lane.execute(table, pc)
+            && let Some(next) = fast.execute(table, pc)
         {
             (pc, steps) = (next, steps + 1);
         }
-        (machine.registers, machine.flags, self.stored) = (lane.registers, lane.flags, lane.stored);
+        (machine.registers, machine.flags, self.stored) = (fast.registers, fast.flags, fast.stored);
         (self.pc, self.steps) = (pc, steps);
     }
 }
 
 /// A machine with words of `WORD` bytes.
-struct Lane<'a, const WORD: usize, const REGISTERS: usize> {
+struct FastMachine<'a, const WORD: usize, const REGISTERS: usize> {
     registers: [u64; 16],
     memory: &'a mut [u8],
     flags: Flags,
     stored: Option<u64>,
 }
 
-impl<const WORD: usize, const REGISTERS: usize> Lane<'_, WORD, REGISTERS> {
+impl<const WORD: usize, const REGISTERS: usize> FastMachine<'_, WORD, REGISTERS> {
     const UNUSED_BITS: usize = 64 - 8 * WORD;
     const MASK: u64 = u64::MAX >> Self::UNUSED_BITS;
 
@@ -107,8 +123,15 @@ impl<const WORD: usize, const REGISTERS: usize> Lane<'_, WORD, REGISTERS> {
     #[inline(always)]
     fn execute(&mut self, table: &[Quick; 256], pc: u64) -> Option<u64> {
         const SP: usize = STACK_POINTER as usize;
-        let bytes: &[u8; LONGEST] = self.memory.get(usize::try_from(pc).ok()?..)?.first_chunk()?;
-        let (ra, rb, word) = (usize::from(bytes[1] >> 4), usize::from(bytes[1] & 15), WORD as u64);
+        let bytes: &[u8; LONGEST] = self
+            .memory
+            .get(usize::try_from(pc).ok()?..)?
+            .first_chunk()?;
+        let (ra, rb, word) = (
+            usize::from(bytes[1] >> 4),
+            usize::from(bytes[1] & 15),
+            WORD as u64,
+        );
         let real = |register: usize| (register < REGISTERS).then_some(register);
         let length = match table[usize::from(bytes[0])] {
             Quick::Slow => return None,
@@ -123,12 +146,14 @@ impl<const WORD: usize, const REGISTERS: usize> Lane<'_, WORD, REGISTERS> {
                 2 + word
             }
             Quick::Store => {
-                let address = self.registers[rb].wrapping_add(Self::word(&bytes[2..])?) & Self::MASK;
+                let address =
+                    self.registers[rb].wrapping_add(Self::word(&bytes[2..])?) & Self::MASK;
                 self.store(address, self.registers[real(ra)?])?;
                 2 + word
             }
             Quick::Load => {
-                let address = self.registers[rb].wrapping_add(Self::word(&bytes[2..])?) & Self::MASK;
+                let address =
+                    self.registers[rb].wrapping_add(Self::word(&bytes[2..])?) & Self::MASK;
                 self.registers[real(ra)?] = self.load(address)?;
                 2 + word
             }
@@ -144,7 +169,8 @@ impl<const WORD: usize, const REGISTERS: usize> Lane<'_, WORD, REGISTERS> {
             Quick::Jump { .. } => 1 + word,
             Quick::Call => {
                 let target = Self::word(&bytes[1..])?;
-                self.registers[SP] = self.store(self.registers[SP].checked_sub(word)?, pc + 1 + word)?;
+                self.registers[SP] =
+                    self.store(self.registers[SP].checked_sub(word)?, pc + 1 + word)?;
                 return Some(target);
             }
             Quick::Return => {
@@ -174,7 +200,12 @@ impl<const WORD: usize, const REGISTERS: usize> Lane<'_, WORD, REGISTERS> {
 
     /// Returns the length of an instruction that has two registers.
     #[inline(always)]
-    fn operate(&mut self, a: u64, register: usize, function: impl Fn(i64, i64) -> (i64, bool)) -> u64 {
+    fn operate(
+        &mut self,
+        a: u64,
+        register: usize,
+        function: impl Fn(i64, i64) -> (i64, bool),
+    ) -> u64 {
         let [b, a] = [self.registers[register], a].map(|value| (value << Self::UNUSED_BITS) as i64);
         let (result, overflow) = function(b, a);
         self.flags = Flags::new(result == 0, result < 0, overflow);
@@ -197,7 +228,10 @@ impl<const WORD: usize, const REGISTERS: usize> Lane<'_, WORD, REGISTERS> {
     /// Returns the address.
     #[inline(always)]
     fn store(&mut self, address: u64, value: u64) -> Option<u64> {
-        let cell = self.memory.get_mut(usize::try_from(address).ok()?..)?.first_chunk_mut::<WORD>()?;
+        let cell = self
+            .memory
+            .get_mut(usize::try_from(address).ok()?..)?
+            .first_chunk_mut::<WORD>()?;
         cell.copy_from_slice(&value.to_le_bytes()[..WORD]);
         self.stored = Some(address);
         self.stored
@@ -213,8 +247,8 @@ mod tests {
 
     /// Memory is filled with plausible first bytes, small numbers and noise.
     #[test]
-    fn a_sprint_does_what_single_steps_do() {
-        let (rng, mut sprinted) = (&mut Rng::with_seed(86), 0);
+    fn the_fast_path_does_what_single_steps_do() {
+        let (rng, mut fast_steps) = (&mut Rng::with_seed(86), 0);
         for design in ["pipe-jm", "y86-32/pipe-full"].map(bundled) {
             for _ in 0..30_000 {
                 let byte = |rng: &mut Rng| {
@@ -224,14 +258,18 @@ mod tests {
                 for register in &mut quick.machine.registers[..design.word.registers().len()] {
                     *register = crate::netlist::arbitrary::value(rng) & design.word.mask();
                 }
-                (quick.pc, quick.steps, quick.machine.flags) = (rng.u64(..205), 1000, Flags(rng.u8(..8)));
+                (quick.pc, quick.steps, quick.machine.flags) =
+                    (rng.u64(..205), 1000, Flags(rng.u8(..8)));
                 let mut slow = quick.clone();
-                quick.sprint(1005);
+                quick.run_fast_path(1005);
                 (slow.steps..quick.steps).for_each(|_| slow.step().unwrap());
-                assert_eq!((quick.pc, quick.stored, &quick.machine), (slow.pc, slow.stored, &slow.machine));
-                sprinted += quick.steps - 1000;
+                assert_eq!(
+                    (quick.pc, quick.stored, &quick.machine),
+                    (slow.pc, slow.stored, &slow.machine)
+                );
+                fast_steps += quick.steps - 1000;
             }
         }
-        assert!(sprinted > 5000, "{sprinted}");
+        assert!(fast_steps > 5000, "{fast_steps}");
     }
 }

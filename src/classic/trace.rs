@@ -2,13 +2,24 @@
 
 use std::io::{self, Write};
 
-use super::classic::status_name;
+use super::state::status_name;
 use crate::datapath::{Datapath, Design};
-use crate::isa::{Flags, NO_REGISTER, Status, icode};
+use crate::isa::{Behaviour, Flags, NO_REGISTER, Status};
 use crate::trace::Run;
 
+/// The value of a hardware signal, by the book's name.
+fn wire(run: &Run, name: &str) -> u64 {
+    run.signal(run.design.hardware(name))
+}
+
 /// Each pipeline register's letter, and its name in a complaint.
-const REGISTERS: [(&str, &str); 5] = [("F", "PC"), ("D", "ID"), ("E", "EX"), ("M", "MEM"), ("W", "WB")];
+const REGISTERS: [(&str, &str); 5] = [
+    ("F", "PC"),
+    ("D", "ID"),
+    ("E", "EX"),
+    ("M", "MEM"),
+    ("W", "WB"),
+];
 
 pub(super) struct Tracer<'a> {
     design: &'a Design,
@@ -20,7 +31,11 @@ pub(super) struct Tracer<'a> {
 
 impl<'a> Tracer<'a> {
     pub fn new(design: &'a Design) -> Self {
-        Self { design, status: Status::AOK.0, conflicts: Vec::new() }
+        Self {
+            design,
+            status: Status::AOK.0,
+            conflicts: Vec::new(),
+        }
     }
 
     /// The last cycle has no clock edge, so its writes are not shown.
@@ -32,18 +47,22 @@ impl<'a> Tracer<'a> {
             out,
             "\nCycle {}. CC={}, Stat={}",
             run.cycle(),
-            Flags(run.wire("cc") as u8),
+            Flags(wire(run, "cc") as u8),
             status_name(self.status)
         )?;
-        self.status = run.wire("Stat");
+        self.status = wire(run, "Stat");
         self.registers(out, run)?;
         self.stages(out, run)?;
         self.conflicts(out, run)?;
-        if is_last { Ok(()) } else { self.writes(out, run) }
+        if is_last {
+            Ok(())
+        } else {
+            self.writes(out, run)
+        }
     }
 
     fn mnemonic(&self, run: &Run, icode: &str, ifun: &str) -> &str {
-        let code = (run.wire(icode) & 15) << 4 | run.wire(ifun) & 15;
+        let code = (wire(run, icode) & 15) << 4 | wire(run, ifun) & 15;
         match self.design.isa.by_code(code as u8) {
             Some(instruction) => &instruction.mnemonic,
             None if code == (self.design.isa.second_pop() & 15) << 4 => "pop2",
@@ -52,33 +71,49 @@ impl<'a> Tracer<'a> {
     }
 
     fn register(&self, run: &Run, name: &str) -> &'static str {
-        self.design.word.register_name(run.wire(name)).unwrap_or("----")
+        self.design
+            .word
+            .register_name(wire(run, name))
+            .unwrap_or("----")
     }
 
     fn sequential(&self, out: &mut dyn Write, run: &Run, is_last: bool) -> io::Result<()> {
-        let (word, size, pc) = (self.design.word, self.design.memory_size as u64, run.wire("pc"));
-        let (registers, constant) = (run.wire("need_regids"), run.wire("need_valC"));
-        for (offset, bytes, is_read) in
-            [(0, 1, 1), (1, 1, registers), (1 + registers, word.bytes() as u64, constant)]
-        {
+        let (word, size, pc) = (
+            self.design.word,
+            self.design.memory_size as u64,
+            wire(run, "pc"),
+        );
+        let (registers, constant) = (wire(run, "need_regids"), wire(run, "need_valC"));
+        for (offset, bytes, is_read) in [
+            (0, 1, 1),
+            (1, 1, registers),
+            (1 + registers, word.bytes() as u64, constant),
+        ] {
             let address = pc.wrapping_add(offset) & word.mask();
             if is_read != 0 && address > size - bytes {
                 writeln!(out, "Couldn't fetch at address {address:#x}")?;
             }
         }
-        let (mnemonic, ra, rb) =
-            (self.mnemonic(run, "icode", "ifun"), self.register(run, "rA"), self.register(run, "rB"));
+        let (mnemonic, ra, rb) = (
+            self.mnemonic(run, "icode", "ifun"),
+            self.register(run, "rA"),
+            self.register(run, "rB"),
+        );
         writeln!(
             out,
             "IF: Fetched {mnemonic} at {pc:#x}.  ra={ra}, rb={rb}, valC = {:#x}",
-            run.wire("valC")
+            wire(run, "valC")
         )?;
-        let address = run.wire("mem_addr");
-        if run.wire("mem_read") != 0 && run.wire("dmem_error") != 0 {
+        let address = wire(run, "mem_addr");
+        if wire(run, "mem_read") != 0 && wire(run, "dmem_error") != 0 {
             writeln!(out, "Couldn't read at address {address:#x}")?;
         }
-        if run.wire("mem_write") != 0 && !is_last {
-            writeln!(out, "Wrote {:#x} to address {address:#x}", run.wire("mem_data"))?;
+        if wire(run, "mem_write") != 0 && !is_last {
+            writeln!(
+                out,
+                "Wrote {:#x} to address {address:#x}",
+                wire(run, "mem_data")
+            )?;
         }
         Ok(())
     }
@@ -90,20 +125,25 @@ impl<'a> Tracer<'a> {
             ("M", "Cnd valE valA\ndstE dstM"),
             ("W", "valE valM dstE dstM"),
         ];
-        writeln!(out, "F: predPC = {:#x}", run.wire("F_predPC"))?;
+        writeln!(out, "F: predPC = {:#x}", wire(run, "F_predPC"))?;
         for (letter, layout) in LAYOUTS {
             let name = |field: &str| format!("{letter}_{field}");
             let field = |field: &str| match field {
-                "Cnd" => format!("Cnd = {}", run.wire(&name(field))),
-                _ if field.starts_with("val") => format!("{field} = {:#x}", run.wire(&name(field))),
+                "Cnd" => format!("Cnd = {}", wire(run, &name(field))),
+                _ if field.starts_with("val") => {
+                    format!("{field} = {:#x}", wire(run, &name(field)))
+                }
                 _ => format!("{field} = {}", self.register(run, &name(field))),
             };
             let lines: Vec<String> = layout
                 .lines()
                 .map(|line| line.split(' ').map(field).collect::<Vec<_>>().join(", "))
                 .collect();
-            let status =
-                if self.conflicts.contains(&letter) { Status::BUB.0 } else { run.wire(&name("stat")) };
+            let status = if self.conflicts.contains(&letter) {
+                Status::BUB.0
+            } else {
+                wire(run, &name("stat"))
+            };
             let mnemonic = self.mnemonic(run, &name("icode"), &name("ifun"));
             writeln!(
                 out,
@@ -116,66 +156,97 @@ impl<'a> Tracer<'a> {
     }
 
     fn stages(&self, out: &mut dyn Write, run: &Run) -> io::Result<()> {
-        let is_set = |name: &str| run.wire(name) != 0;
+        let is_set = |name: &str| wire(run, name) != 0;
         if !is_set("imem_error") {
-            let (read, fetched) =
-                (self.mnemonic(run, "imem_icode", "imem_ifun"), self.mnemonic(run, "f_icode", "f_ifun"));
+            let (read, fetched) = (
+                self.mnemonic(run, "imem_icode", "imem_ifun"),
+                self.mnemonic(run, "f_icode", "f_ifun"),
+            );
             writeln!(
                 out,
                 "\tFetch: f_pc = {:#x}, imem_instr = {read}, f_instr = {fetched}",
-                run.wire("f_pc")
+                wire(run, "f_pc")
             )?;
         }
         if !is_set("instr_valid") {
             writeln!(
                 out,
                 "\tFetch: Instruction code {:#x} invalid",
-                run.wire("imem_icode") << 4 | run.wire("imem_ifun")
+                wire(run, "imem_icode") << 4 | wire(run, "imem_ifun")
             )?;
         }
-        let address = run.wire("mem_addr");
+        let address = wire(run, "mem_addr");
         if is_set("mem_read") && !is_set("dmem_error") {
-            writeln!(out, "\tMemory: Read {:#x} from {address:#x}", run.wire("m_valM"))?;
+            writeln!(
+                out,
+                "\tMemory: Read {:#x} from {address:#x}",
+                wire(run, "m_valM")
+            )?;
         }
         if is_set("mem_write") && is_set("dmem_error") {
             writeln!(out, "\tMemory: Invalid address {address:#x}")?;
         }
-        if run.wire("E_icode") == icode::JUMP {
-            let (mnemonic, flags) = (self.mnemonic(run, "E_icode", "E_ifun"), Flags(run.wire("cc") as u8));
+        if wire(run, "E_icode") == self.design.isa.icode(Behaviour::Jump) {
+            let (mnemonic, flags) = (
+                self.mnemonic(run, "E_icode", "E_ifun"),
+                Flags(wire(run, "cc") as u8),
+            );
             writeln!(
                 out,
                 "\tExecute: instr = {mnemonic}, cc = {flags}, branch {}taken",
                 if is_set("e_Cnd") { "" } else { "not " }
             )?;
         }
-        let operator = "+-&^".chars().nth(run.wire("alufun") as usize).unwrap_or('?');
+        let function = wire(run, "alufun");
+        let mut operators = self
+            .design
+            .isa
+            .functions
+            .alu
+            .into_iter()
+            .zip("+-&^".chars());
+        let operator = operators
+            .find(|&(code, _)| u64::from(code) == function)
+            .map_or('?', |(_, sign)| sign);
         writeln!(
             out,
             "\tExecute: ALU: {operator} {:#x} {:#x} --> {:#x}",
-            run.wire("aluA"),
-            run.wire("aluB"),
-            run.wire("e_valE")
+            wire(run, "aluA"),
+            wire(run, "aluB"),
+            wire(run, "e_valE")
         )?;
         if is_set("set_cc") {
-            writeln!(out, "\tExecute: New cc = {}", Flags(run.wire("new_cc") as u8))?;
+            writeln!(
+                out,
+                "\tExecute: New cc = {}",
+                Flags(wire(run, "new_cc") as u8)
+            )?;
         }
         Ok(())
     }
 
     fn writes(&self, out: &mut dyn Write, run: &Run) -> io::Result<()> {
         for (register, value) in [("w_dstE", "w_valE"), ("w_dstM", "w_valM")] {
-            if run.wire(register) != u64::from(NO_REGISTER) {
+            if wire(run, register) != u64::from(NO_REGISTER) {
                 writeln!(
                     out,
                     "\tWriteback: Wrote {:#x} to register {}",
-                    run.wire(value),
+                    wire(run, value),
                     self.register(run, register)
                 )?;
             }
         }
-        match (run.wire("mem_write"), run.wire("dmem_error"), run.wire("mem_addr")) {
+        match (
+            wire(run, "mem_write"),
+            wire(run, "dmem_error"),
+            wire(run, "mem_addr"),
+        ) {
             (0, ..) => {}
-            (_, 0, address) => writeln!(out, "\tWrote {:#x} to address {address:#x}", run.wire("mem_data"))?,
+            (_, 0, address) => writeln!(
+                out,
+                "\tWrote {:#x} to address {address:#x}",
+                wire(run, "mem_data")
+            )?,
             (.., address) => writeln!(out, "\tCouldn't write to address {address:#x}")?,
         }
         Ok(())
@@ -184,7 +255,9 @@ impl<'a> Tracer<'a> {
     fn conflicts(&mut self, out: &mut dyn Write, run: &Run) -> io::Result<()> {
         self.conflicts.clear();
         for (letter, name) in REGISTERS {
-            if run.wire(&format!("{letter}_stall")) != 0 && run.wire(&format!("{letter}_bubble")) != 0 {
+            if wire(run, &format!("{letter}_stall")) != 0
+                && wire(run, &format!("{letter}_bubble")) != 0
+            {
                 self.conflicts.push(letter);
                 writeln!(out, "{name}: Conflicting control signals for pipe register")?;
             }

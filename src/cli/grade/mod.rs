@@ -1,0 +1,220 @@
+//! `hclsim grade`
+
+mod submissions;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::prelude::*;
+
+use self::submissions::{Class, Submission};
+use super::course::{Course, SETTINGS_FILE, header_near, settings_near};
+use super::failure::{Exit, Failure, show, tell};
+use super::files;
+use super::inputs::{DesignFlags, LoneProgram, add_bundled_extension, bundled_design};
+use super::simulate::DEFAULT_LIMIT;
+use super::test::PlanFlags;
+use crate::datapath::Options;
+use crate::isa::WordSize;
+use crate::report::check::grade::{self as report, Row};
+use crate::report::json;
+use crate::source::{Source, listed};
+use crate::verify::{self, Marking, Refusal, TeachersProgram, Ungraded};
+
+const BILLION: u64 = 1_000_000_000;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// HCL files, and folders to search for them
+    #[arg(required = true, value_name = "FILES_OR_FOLDERS")]
+    submissions: Vec<PathBuf>,
+    /// Also count each design's cycles on this whole program; may be repeated
+    #[arg(long, value_name = "FILE")]
+    program: Vec<PathBuf>,
+    /// The most cycles that such a program may take
+    #[arg(short = 'l', value_name = "N", default_value_t = DEFAULT_LIMIT, value_parser = clap::value_parser!(u64).range(1..))]
+    limit: u64,
+    /// The most work for one design, in billions of nodes times cycles; pipe-std takes under 1
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u64).range(1..))]
+    budget: u64,
+    /// Print the rows as CSV
+    #[arg(long)]
+    csv: bool,
+    /// Print the rows as JSON
+    #[arg(long, conflicts_with = "csv")]
+    json: bool,
+    #[command(flatten)]
+    plan: PlanFlags,
+    #[command(flatten)]
+    flags: DesignFlags,
+}
+
+/// What comes from the teacher, and so is the same for every submission.
+struct Grader {
+    options: Options,
+    marking: Marking,
+    settings: Option<PathBuf>,
+}
+
+impl Arguments {
+    pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        let class = Class::find(&self.submissions)?;
+        if !class.passed_over.is_empty() {
+            let names = listed(
+                class.passed_over.iter().map(|path| files::shown(path)),
+                "and",
+            );
+            tell(&format!("note: not taken for submissions: {names}\n"));
+        }
+        let grader = self.grader(&class)?;
+        let rows = grader.grade_all(&class.submissions);
+        if let Some(warning) = report::mixed_datapaths(&rows) {
+            tell(&format!("warning: {warning}\n"));
+        }
+        let programs = &grader.marking.programs;
+        let names: Vec<String> = programs
+            .iter()
+            .map(|program| program.source.name().to_owned())
+            .collect();
+        if self.json {
+            json::write(out, &report::to_json(&names, &rows))?;
+        } else if self.csv {
+            report::write_csv(out, &names, &rows)?;
+        } else {
+            report::write_table(out, &names, &rows)?;
+        }
+        Ok(Exit::of_check(rows.iter().all(Row::passed)))
+    }
+
+    /// Refuses a mistake in the teacher's own files, which would otherwise show as every student's.
+    fn grader(&self, class: &Class) -> Result<Grader, Failure> {
+        let nearest =
+            settings_near(Path::new(".")).or_else(|| settings_near(class.folder.as_deref()?));
+        let settings = self.flags.isa.settings.clone().or(nearest);
+        let mut course = self.flags.isa.course(settings.clone())?;
+        self.flags.complete(&mut course);
+        course.options.catalogue.distrusts_header = true;
+        let plan = self.plan.plan(&course);
+        refuse_unknown_requirements(&course.options, &plan.extras.required)?;
+        let programs = self
+            .program
+            .iter()
+            .map(|path| self.vetted(path, &course))
+            .collect::<Result<_, _>>()?;
+        let marking = Marking {
+            plan,
+            programs,
+            limit: self.limit,
+            budget: self.budget.saturating_mul(BILLION),
+        };
+        Ok(Grader {
+            options: course.options,
+            marking,
+            settings,
+        })
+    }
+
+    fn vetted(&self, path: &Path, course: &Course) -> Result<TeachersProgram, Failure> {
+        let mut options = course.options.clone();
+        options.catalogue.header = header_near(files::folder_of(path))?;
+        let LoneProgram {
+            program,
+            isa,
+            options,
+        } = LoneProgram::quietly(path, options)?;
+        let program = TeachersProgram::vet(program, &isa, options.memory_size, self.limit)?;
+        show(&program.source, &program.warnings);
+        Ok(program)
+    }
+}
+
+fn refuse_unknown_requirements(options: &Options, required: &[String]) -> Result<(), Failure> {
+    let words = options
+        .word
+        .map_or(vec![WordSize::Bits64, WordSize::Bits32], |word| vec![word]);
+    let (sets, mut rejections): (Vec<_>, Vec<_>) = words
+        .into_iter()
+        .map(|word| options.catalogue.instruction_set(word))
+        .partition(Result::is_ok);
+    if sets.is_empty() {
+        rejections.remove(0)?;
+    }
+    match required.iter().find(|name| {
+        sets.iter()
+            .flatten()
+            .all(|isa| isa.by_mnemonic(name).is_none())
+    }) {
+        None => Ok(()),
+        Some(name) => Err(Failure::usage(
+            format!("there is no instruction `{name}` to require"),
+            "a course's own instruction needs `--isa` too",
+        )),
+    }
+}
+
+impl Grader {
+    fn grade_all(&self, submissions: &[Submission]) -> Vec<Row> {
+        let style = ProgressStyle::with_template("grading {bar:40} {pos}/{len}")
+            .expect("the template is well formed");
+        let progress = ProgressBar::new(submissions.len() as u64).with_style(style);
+        let mut rows = Vec::new();
+        // A few at a time, since a thread that waits for others would start ever more designs.
+        for few in submissions.chunks(rayon::current_num_threads().min(8) * 2) {
+            rows.par_extend(few.par_iter().map(|submission| self.row(submission)));
+            progress.inc(few.len() as u64);
+        }
+        progress.finish_and_clear();
+        rows
+    }
+
+    fn row(&self, submission: &Submission) -> Row {
+        let path = match submission {
+            Submission::Design(path) => path,
+            Submission::Unusable { path, reason } => {
+                return Row::ungraded(files::shown(path), reason.clone());
+            }
+        };
+        let name = files::shown(path);
+        let mut row = match self.read(path) {
+            Err(failure) => Row::ungraded(name, failure.to_string()),
+            Ok((source, options)) => match verify::grade(&source, &options, &self.marking) {
+                Ok(grade) => Row::graded(name, grade),
+                Err(over @ Ungraded::Refused(Refusal::OverBudget)) => {
+                    let budget = self.marking.budget / BILLION;
+                    Row::ungraded(name, format!("{over}; `--budget` is {budget}"))
+                }
+                Err(ungraded) => Row::ungraded(name, ungraded.to_string()),
+            },
+        };
+        if let Some(own) = self.ignored_settings(path) {
+            row.notes.push(format!(
+                "{} is ignored: only the teacher's {SETTINGS_FILE} counts.",
+                files::shown(&own)
+            ));
+        }
+        row
+    }
+
+    /// Of the files round a submission, only its header is read, and only for its numbering.
+    fn read(&self, path: &Path) -> Result<(Arc<Source>, Options), Failure> {
+        let mut options = self.options.clone();
+        if let Some(bundled) = bundled_design(path) {
+            add_bundled_extension(&mut options, bundled)?;
+            return Ok((bundled.source(), options));
+        }
+        options.catalogue.header = header_near(files::folder_of(path))?;
+        Ok((Arc::new(files::read(path)?), options))
+    }
+
+    /// The settings file that `hclsim test` would use for this design, if it is not the teacher's.
+    fn ignored_settings(&self, design: &Path) -> Option<PathBuf> {
+        let own = settings_near(files::folder_of(design))?;
+        let is_teachers = self
+            .settings
+            .as_ref()
+            .is_some_and(|teachers| same_file::is_same_file(teachers, &own).unwrap_or(false));
+        (!is_teachers).then_some(own)
+    }
+}

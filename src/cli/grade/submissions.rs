@@ -1,0 +1,281 @@
+//! Finds the designs in a class's folders, and the students who have handed in none.
+
+use std::path::{Path, PathBuf};
+
+use crate::cli::course::SETTINGS_FILE;
+use crate::cli::failure::Failure;
+use crate::cli::files;
+use crate::cli::inputs::{bundled_design, no_such_design};
+use crate::source::listed;
+
+/// For each entry of a folder that is named: a link in it could lead to the whole disk.
+const MOST_ENTRIES: usize = 100_000;
+const MOST_DEPTH: usize = 24;
+const MOST_NAMED: usize = 3;
+const ARCHIVES: [&str; 10] = [
+    "zip", "tar", "gz", "tgz", "bz2", "xz", "zst", "7z", "rar", "jar",
+];
+/// These are parts of the handout or of an archive, and no student's.
+const NOT_STUDENTS: [&str; 7] = [
+    "sim", "seq", "pipe", "misc", "ptest", "y86-code", "__MACOSX",
+];
+
+pub enum Submission {
+    Design(PathBuf),
+    Unusable { path: PathBuf, reason: String },
+}
+
+#[derive(Default)]
+pub struct Class {
+    pub submissions: Vec<Submission>,
+    /// Loose files that could be somebody's, though nothing shows that they are.
+    pub passed_over: Vec<PathBuf>,
+    /// The folder that the submissions are in, if it is surely not one of them.
+    pub folder: Option<PathBuf>,
+}
+
+/// A file or a folder, as it was found.
+struct Entry {
+    path: PathBuf,
+    kind: Kind,
+}
+
+enum Kind {
+    Design,
+    /// A file that may hold a design, but not as it is; with what it is.
+    Disguised(&'static str),
+    OtherFile,
+    Folder(Vec<Entry>),
+    Unsearched(String),
+}
+
+impl Class {
+    pub fn find(arguments: &[PathBuf]) -> Result<Self, Failure> {
+        let mut class = Self::default();
+        for path in arguments {
+            if path.is_file() || bundled_design(path).is_some() && !path.is_dir() {
+                class.submissions.push(Submission::Design(path.clone()));
+                continue;
+            }
+            if path.symlink_metadata().is_err() {
+                return Err(no_such_design(path));
+            }
+            let root = Search::default().entry(path.clone());
+            let is_alone = arguments.len() == 1;
+            if is_alone && root.holds_a_class() {
+                class.folder = Some(path.clone());
+            }
+            class.add_named(&root, is_alone)?;
+        }
+        if arguments.len() > 1 {
+            class.folder = common_folder(arguments);
+        }
+        Ok(class)
+    }
+
+    fn add_named(&mut self, root: &Entry, is_alone: bool) -> Result<(), Failure> {
+        let before = self.submissions.len();
+        // One of several folders, with no design in it, is one student's.
+        if is_alone || root.has_design() {
+            self.add_children(root, true);
+        }
+        if self.submissions.len() > before {
+            return Ok(());
+        }
+        if is_alone {
+            return Err(Failure::usage(
+                "these folders have no .hcl file",
+                "name the folder that holds the submissions",
+            ));
+        }
+        self.submissions.push(root.unusable());
+        Ok(())
+    }
+
+    /// If they `are_students`, each child that has no design gets a row all the same.
+    fn add_children(&mut self, folder: &Entry, are_students: bool) {
+        for child in folder.children() {
+            match child.kind {
+                Kind::Design => self
+                    .submissions
+                    .push(Submission::Design(child.path.clone())),
+                Kind::Unsearched(_) => self.submissions.push(child.unusable()),
+                Kind::Folder(_) if child.has_design() => {
+                    self.add_children(child, child.is_section())
+                }
+                _ if !are_students
+                    || child.is_named(&NOT_STUDENTS)
+                    || child.is_named(&[SETTINGS_FILE]) => {}
+                Kind::OtherFile => self.passed_over.push(child.path.clone()),
+                Kind::Folder(_) | Kind::Disguised(_) => self.submissions.push(child.unusable()),
+            }
+        }
+    }
+}
+
+/// The folder above several submissions. Files of one folder may all be one student's.
+fn common_folder(arguments: &[PathBuf]) -> Option<PathBuf> {
+    let own_folder = |path: &PathBuf| {
+        std::path::absolute(if path.is_dir() {
+            path
+        } else {
+            files::folder_of(path)
+        })
+        .ok()
+    };
+    let folders: Vec<PathBuf> = arguments.iter().filter_map(own_folder).collect();
+    let holds_all = |above: &&Path| folders.iter().all(|folder| folder.starts_with(above));
+    let common = folders.first()?.ancestors().find(holds_all)?;
+    let is_students = |folder: &PathBuf| {
+        let first = folder
+            .strip_prefix(common)
+            .ok()
+            .and_then(|below| below.iter().next());
+        first.is_some_and(|name| NOT_STUDENTS.iter().all(|other| name != *other))
+    };
+    folders.iter().any(is_students).then(|| common.to_owned())
+}
+
+impl Entry {
+    fn children(&self) -> &[Entry] {
+        match &self.kind {
+            Kind::Folder(children) => children,
+            _ => &[],
+        }
+    }
+
+    fn is_named(&self, names: &[&str]) -> bool {
+        self.path
+            .file_name()
+            .is_some_and(|own| names.iter().any(|name| own.eq_ignore_ascii_case(name)))
+    }
+
+    fn has_design(&self) -> bool {
+        matches!(self.kind, Kind::Design) || self.children().iter().any(Entry::has_design)
+    }
+
+    /// Whether a folder has students' folders in it, as opposed to the parts of one's handout.
+    fn is_section(&self) -> bool {
+        let is_students = |child: &&Entry| {
+            matches!(child.kind, Kind::Folder(_))
+                && child.has_design()
+                && !child.is_named(&NOT_STUDENTS)
+        };
+        !self.is_named(&NOT_STUDENTS) && self.children().iter().any(|child| is_students(&child))
+    }
+
+    /// As [`Entry::is_section`], or with several designs that are not named as the handout's are.
+    fn holds_a_class(&self) -> bool {
+        let is_students = |child: &&Entry| {
+            let name = child.path.file_name().unwrap_or_default().to_string_lossy();
+            matches!(child.kind, Kind::Design)
+                && !name.starts_with("seq")
+                && !name.starts_with("pipe")
+        };
+        self.is_section() || self.children().iter().filter(is_students).count() > 1
+    }
+
+    /// What in it may hold a design, or could not be searched.
+    fn near_misses(&self, top: &Path, found: &mut Vec<String>) {
+        let name = files::shown(self.path.strip_prefix(top).unwrap_or(&self.path));
+        match &self.kind {
+            Kind::Disguised(what) => found.push(format!("{name} {what}")),
+            Kind::Unsearched(why) => found.push(format!("{name} {why}")),
+            _ => {}
+        }
+        for child in self.children() {
+            child.near_misses(top, found);
+        }
+    }
+
+    fn unusable(&self) -> Submission {
+        let is_folder = matches!(self.kind, Kind::Folder(_));
+        let mut misses = Vec::new();
+        self.near_misses(
+            if is_folder {
+                &self.path
+            } else {
+                files::folder_of(&self.path)
+            },
+            &mut misses,
+        );
+        let misses = listed(misses.iter().take(MOST_NAMED), "and");
+        let reason = match (is_folder, misses.is_empty()) {
+            (_, true) => "there is no .hcl file in this folder".to_owned(),
+            (true, false) => format!("there is no .hcl file in this folder; {misses}"),
+            (false, false) => misses,
+        };
+        Submission::Unusable {
+            path: self.path.clone(),
+            reason,
+        }
+    }
+}
+
+#[derive(Default)]
+struct Search {
+    /// The real paths of the folders that it is inside.
+    within: Vec<PathBuf>,
+    entries_seen: usize,
+}
+
+impl Search {
+    fn entry(&mut self, path: PathBuf) -> Entry {
+        let name = path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let kind = if path.is_dir() {
+            self.folder(&path)
+                .map_or_else(Kind::Unsearched, Kind::Folder)
+        } else if !path.exists() {
+            Kind::Disguised("is a link to nothing")
+        } else if !path.is_file() {
+            Kind::Disguised("is not an ordinary file")
+        } else if files::has_extension(&path, &["hcl"]) {
+            Kind::Design
+        } else if files::has_extension(&path, &ARCHIVES) {
+            Kind::Disguised("is an archive, to be unpacked")
+        } else if name.contains("hcl") && name != SETTINGS_FILE {
+            Kind::Disguised("would count if its name ended in .hcl")
+        } else {
+            Kind::OtherFile
+        };
+        Entry { path, kind }
+    }
+
+    /// Skips hidden files.
+    fn folder(&mut self, path: &Path) -> Result<Vec<Entry>, String> {
+        let unreadable = |error: std::io::Error| format!("cannot be read: {}", error.kind());
+        let real = path.canonicalize().map_err(unreadable)?;
+        if self.within.iter().any(|folder| folder.starts_with(&real)) {
+            return Err("is a link to a folder above it".to_owned());
+        }
+        if self.within.len() > MOST_DEPTH {
+            return Err(format!("is more than {MOST_DEPTH} folders deep"));
+        }
+        let visible = std::fs::read_dir(path).map_err(unreadable)?.flatten();
+        let mut paths: Vec<PathBuf> = visible
+            .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
+            .map(|entry| entry.path())
+            .collect();
+        paths.sort();
+
+        self.within.push(real);
+        let is_top = self.within.len() == 1;
+        let mut entries = Vec::new();
+        for path in paths {
+            self.entries_seen = if is_top { 0 } else { self.entries_seen + 1 };
+            if self.entries_seen > MOST_ENTRIES {
+                break;
+            }
+            entries.push(self.entry(path));
+        }
+        self.within.pop();
+        if !is_top && self.entries_seen > MOST_ENTRIES {
+            return Err(format!("has more than {MOST_ENTRIES} files"));
+        }
+        Ok(entries)
+    }
+}

@@ -1,0 +1,115 @@
+//! Reads `hclsim.toml`, in which a course says once what it would otherwise give as flags.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use toml::Spanned;
+
+use super::Datapath;
+use crate::isa::{MAX_MEMORY, MIN_MEMORY, WordSize};
+use crate::source::{Diagnostic, Rejection, Source, read_versioned, span_of_value};
+
+const FORMAT: i64 = 1;
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Bundled names, or paths from the file's own folder.
+    pub isa: Vec<String>,
+    pub constants: Vec<(String, i64)>,
+    pub word: Option<WordSize>,
+    pub datapath: Option<Datapath>,
+    pub memory_size: Option<usize>,
+    pub require: Vec<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Mistake {
+    #[error("`bits` is 32 or 64")]
+    Bits,
+    #[error("`datapath` is \"seq\", \"seq+\" or \"pipe\"")]
+    Datapath,
+    #[error("`mem-size` is from {MIN_MEMORY} to {MAX_MEMORY} bytes")]
+    MemorySize,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct File {
+    #[serde(rename = "format")]
+    _format: IgnoredAny,
+    isa: Option<Names>,
+    #[serde(default)]
+    constants: IndexMap<String, i64>,
+    bits: Option<Spanned<i64>>,
+    datapath: Option<Spanned<String>>,
+    mem_size: Option<Spanned<i64>>,
+    require: Option<Names>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a string, or a list of strings")]
+enum Names {
+    One(String),
+    Several(Vec<String>),
+}
+
+fn as_list(names: Option<Names>) -> Vec<String> {
+    match names {
+        None => Vec::new(),
+        Some(Names::One(name)) => vec![name],
+        Some(Names::Several(names)) => names,
+    }
+}
+
+/// The meaning of a value that may be absent, but not meaningless.
+fn interpret<T, U>(
+    value: Option<Spanned<T>>,
+    meaning: impl Fn(&T) -> Option<U>,
+    mistake: Mistake,
+    errors: &mut Vec<Diagnostic>,
+) -> Option<U> {
+    let value = value?;
+    let found = meaning(value.get_ref());
+    if found.is_none() {
+        errors.push(Diagnostic::error(mistake, span_of_value(&value)));
+    }
+    found
+}
+
+impl Settings {
+    pub fn read(source: Source) -> Result<Self, Rejection> {
+        let source = Arc::new(source);
+        let file: File = read_versioned(&source, "settings file", FORMAT)?;
+        let mut errors = Vec::new();
+        let as_size = |&size: &i64| {
+            usize::try_from(size)
+                .ok()
+                .filter(|size| (MIN_MEMORY..=MAX_MEMORY).contains(size))
+        };
+        let settings = Self {
+            isa: as_list(file.isa),
+            constants: file.constants.into_iter().collect(),
+            word: interpret(
+                file.bits,
+                |&bits| WordSize::of_bits(bits),
+                Mistake::Bits,
+                &mut errors,
+            ),
+            datapath: interpret(
+                file.datapath,
+                |name| Datapath::named(name),
+                Mistake::Datapath,
+                &mut errors,
+            ),
+            memory_size: interpret(file.mem_size, as_size, Mistake::MemorySize, &mut errors),
+            require: as_list(file.require),
+        };
+        if errors.is_empty() {
+            Ok(settings)
+        } else {
+            Err(Rejection::new(&source, errors))
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Lists the definitions that an optional instruction has yet to be added to.
+
+use rustc_hash::FxHashSet;
+
+use super::{Grounds, Suspect};
+use crate::datapath::{Design, SignalId, ValueKind};
+use crate::hcl::ExprKind;
+use crate::isa::{Family, Instruction, Needs};
+
+pub struct Omissions {
+    pub mnemonic: String,
+    /// What the design calls its code.
+    pub constant: String,
+    /// Whether the design takes it for an instruction at all.
+    pub is_accepted: bool,
+    /// The definitions that such an instruction needs and that do not mention it, fetch's first.
+    pub silent: Vec<SignalId>,
+}
+
+impl Omissions {
+    pub(super) fn of(design: &Design, instruction: &Instruction, is_accepted: bool) -> Self {
+        let icode = u64::from(instruction.icode());
+        // A definition that names no instruction may well be right for all.
+        let is_silent = |&signal: &SignalId| {
+            let mentioned = icodes_mentioned(design, signal);
+            !mentioned.is_empty() && !mentioned.contains(&icode)
+        };
+        let mut silent: Vec<SignalId> = needed_definitions(design, instruction)
+            .into_iter()
+            .filter(is_silent)
+            .collect();
+        if !is_accepted {
+            silent.insert(0, design.ports.fetch.is_valid);
+        }
+        let constant = design
+            .constant_name(ValueKind::Icode, icode)
+            .map_or_else(|| icode.to_string(), str::to_owned);
+        Self {
+            mnemonic: instruction.mnemonic.clone(),
+            constant,
+            is_accepted,
+            silent,
+        }
+    }
+
+    pub(super) fn suspects(&self, design: &Design) -> Vec<Suspect> {
+        let suspect = |&signal: &SignalId| {
+            Some(Suspect {
+                signal,
+                span: design.statement(signal)?,
+                grounds: Grounds::Silent,
+            })
+        };
+        self.silent.iter().filter_map(suspect).collect()
+    }
+}
+
+fn needed_definitions(design: &Design, instruction: &Instruction) -> Vec<SignalId> {
+    let ports = &design.ports;
+    let file = &ports.register_file;
+    let needs = Needs::of(instruction);
+    let mut wanted = vec![
+        (instruction.has_registers(), ports.fetch.has_registers),
+        (instruction.has_value(), ports.fetch.has_constant),
+        (needs.reads_a, file.source_a),
+        (needs.reads_b, file.source_b),
+        (needs.writes_result, file.result_target),
+        (needs.writes_loaded, file.load_target),
+        (needs.uses_alu(), ports.alu.a),
+        (needs.uses_alu() && needs.reads_b, ports.alu.b),
+        (needs.other_function, ports.alu.function),
+        (needs.sets_flags, ports.flags.write),
+        (needs.loads || needs.stores, ports.memory.address),
+        (needs.stores, ports.memory.data),
+        (needs.loads, ports.memory.read),
+        (needs.stores, ports.memory.write),
+        (needs.jumps, ports.fetch.chooser),
+    ];
+    if let Some(pipeline) = &ports.pipeline {
+        let decode = &pipeline.stages[pipeline.decode];
+        wanted.extend([
+            (needs.writes_loaded || needs.jumps, pipeline.stages[0].stall),
+            (needs.writes_loaded, decode.stall),
+            (needs.jumps, decode.bubble),
+            (
+                needs.writes_loaded,
+                pipeline.stages[pipeline.execute].bubble,
+            ),
+        ]);
+    }
+    wanted
+        .into_iter()
+        .filter(|&(is_needed, _)| is_needed)
+        .map(|(_, signal)| signal)
+        .collect()
+}
+
+/// The instruction codes that a definition names, itself or in the file's helper definitions.
+fn icodes_mentioned(design: &Design, signal: SignalId) -> FxHashSet<u64> {
+    let mut icodes = FxHashSet::default();
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![signal];
+    while let Some(signal) = pending.pop() {
+        for expr in design
+            .body(signal)
+            .into_iter()
+            .flat_map(|body| design.module.walk(body))
+        {
+            let ExprKind::Name(name) = design.module.kind(expr) else {
+                continue;
+            };
+            let read = design
+                .expr_node(expr)
+                .and_then(|node| design.signal_at(node));
+            let constant = design
+                .constants
+                .get(name)
+                .or_else(|| design.isa.constants.get(name));
+            match (read, constant) {
+                (Some(read), _) if !design.is_hardware(read) && seen.insert(read) => {
+                    pending.push(read)
+                }
+                (None, Some(constant))
+                    if matches!(constant.family, Family::Icode | Family::Other) =>
+                {
+                    icodes.insert(constant.value as u64);
+                }
+                _ => {}
+            }
+        }
+    }
+    icodes
+}

@@ -1,0 +1,221 @@
+//! `grade` on awkward classes.
+
+use serde_json::{Value, json};
+
+use crate::support::{Sandbox, edited, project_text};
+
+fn column(rows: &Value, field: &str) -> Vec<Value> {
+    rows.as_array()
+        .unwrap()
+        .iter()
+        .map(|row| row[field].clone())
+        .collect()
+}
+
+fn row<'a>(rows: &'a Value, design: &str) -> &'a Value {
+    rows.as_array()
+        .unwrap()
+        .iter()
+        .find(|row| row["design"] == design)
+        .unwrap_or_else(|| panic!("{design}: {rows:#}"))
+}
+
+#[cfg(unix)]
+#[test]
+fn every_awkward_submission_gets_a_row() {
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
+    use std::os::unix::fs::symlink;
+
+    let good = edited("pipe-std", &[]);
+    let deep = format!(
+        "wordsig x 'mem_addr{}'\nword y = x;\n{good}",
+        "+1".repeat(998)
+    );
+    let table = |n| {
+        format!(
+            "table t{n}[2] : 1 = 0;\nbool t{n}_write = 1;\nword t{n}_addr = 0;\nword t{n}_data = M_icode;\n"
+        )
+    };
+    let tables = good.clone() + &(0..3000).map(table).collect::<String>();
+    let sandbox = Sandbox::with_examples(&["sum.ys"]);
+    sandbox
+        .write("class/ann/sim/pipe/pipe-full.hcl", &good)
+        .write("class/ann/sim/y86-code/prog.ys", "halt")
+        .write("class/bob/notes.pdf", "sorry")
+        .write("class/cy/pipe-full.hcl.txt", &good)
+        .write("class/di/lab.tar.gz", [0x1f, 0x8b])
+        .write("class/ed.zip", "PK")
+        .write("class/deep/pipe.hcl", deep)
+        .write("class/seq-by-mistake/pipe.hcl", edited("seq-std", &[]))
+        .write(
+            "class/slow/pipe.hcl",
+            crate::verdicts::slow_loads(9000, &[]),
+        )
+        .write("class/tables/pipe.hcl", tables)
+        .write("class/roster.csv", "ann")
+        .write("elsewhere/pipe.hcl", &good);
+    std::fs::create_dir(sandbox.path("class/empty")).unwrap();
+    symlink("../elsewhere", sandbox.path("class/flo")).unwrap();
+    symlink("nowhere", sandbox.path("class/gone")).unwrap();
+    symlink("..", sandbox.path("class/bob/up")).unwrap();
+    // Not every file system takes such names.
+    let legacy_names = [b"\xd5\xc5.hcl", b"\xc0\xee.hcl"].iter().all(|name| {
+        std::fs::write(sandbox.path("class").join(OsStr::from_bytes(*name)), "word").is_ok()
+    });
+
+    let ran = sandbox.run("grade class --program sum.ys --count 0 --budget 2 --json");
+    assert!(
+        ran.err.contains("roster.csv") && ran.err.contains("1 SEQ design"),
+        "{}",
+        ran.err
+    );
+    let rows = ran.json(1);
+    let expected = [
+        ("ann/sim/pipe/pipe-full.hcl", "pass", ""),
+        ("bob", "error", "no .hcl file"),
+        ("cy", "error", "pipe-full.hcl.txt would count"),
+        ("deep/pipe.hcl", "pass", ""),
+        ("di", "error", "lab.tar.gz is an archive"),
+        ("ed.zip", "error", "is an archive"),
+        ("empty", "error", "no .hcl file"),
+        ("flo/pipe.hcl", "pass", ""),
+        ("gone", "error", "link to nothing"),
+        ("seq-by-mistake/pipe.hcl", "pass", ""),
+        ("slow/pipe.hcl", "error", "budget"),
+        ("tables/pipe.hcl", "error", "budget"),
+    ];
+    for (name, verdict, cause) in expected {
+        let row = row(&rows, &format!("class/{name}"));
+        assert!(
+            row["verdict"] == verdict && row["cause"].as_str().unwrap_or_default().contains(cause),
+            "{row}"
+        );
+    }
+    assert_eq!(
+        row(&rows, "class/seq-by-mistake/pipe.hcl")["datapath"],
+        "seq"
+    );
+    assert_eq!(
+        row(&rows, "class/flo/pipe.hcl")["programs"][0]["cycles"],
+        48
+    );
+    if legacy_names {
+        assert_eq!(
+            column(&rows, "design")[expected.len()..],
+            [r"class/\xc0\xee.hcl", r"class/\xd5\xc5.hcl"]
+        );
+    }
+}
+
+#[test]
+fn students_are_found_in_sections_and_among_several_arguments() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("class/monday/ann/a.hcl", "word")
+        .write("class/monday/bob/notes.txt", "none");
+    let expected = [
+        sandbox_path("class/monday/ann/a.hcl"),
+        sandbox_path("class/monday/bob"),
+    ];
+    assert_eq!(
+        column(&sandbox.run("grade class --json").json(1), "design"),
+        expected
+    );
+    let rows = sandbox
+        .run(&format!(
+            "grade {} {} --json",
+            sandbox_path("class/monday/ann"),
+            expected[1]
+        ))
+        .json(1);
+    assert_eq!(column(&rows, "design"), expected);
+}
+
+fn sandbox_path(path: &str) -> String {
+    path.replace('/', std::path::MAIN_SEPARATOR_STR)
+}
+
+#[test]
+fn a_mistake_of_the_teachers_is_refused_before_any_row() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write(
+            "ncopy.ys",
+            "ncopy: xorq %rax, %rax\nandq %rdx, %rdx\njle Done\nDone: ret\n",
+        )
+        .write("stray.ys", "irmovq end, %rsp\nret\nend: .quad 0x400\n")
+        .write("typo.ys", "irmovq $1, %rax\nadq %rax, %rax\nhalt\n");
+    let cases = [
+        ("--program ncopy.ys", "needs a driver"),
+        ("--program stray.ys", "never reaches a `halt`"),
+        ("--program typo.ys", "there is no instruction `adq`"),
+        ("--require iadq", "no instruction `iadq`"),
+    ];
+    for (flags, message) in cases {
+        let refusal = sandbox.run(&format!("grade pipe-std {flags}")).refusal();
+        assert!(refusal.contains(message), "{refusal}");
+    }
+}
+
+#[test]
+fn the_datapath_is_shown_and_can_be_insisted_on() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pipe-full.hcl", edited("seq-std", &[]));
+    let csv = sandbox.run("grade pipe-full.hcl --count 0 --csv").exits(0);
+    assert_eq!(
+        csv,
+        "design,verdict,extras,suspect,cause,datapath,notes\npipe-full.hcl,pass,,,,seq,\n"
+    );
+    let rows = sandbox
+        .run("grade pipe-full.hcl --datapath pipe --json")
+        .json(1);
+    assert!(
+        rows[0]["cause"]
+            .as_str()
+            .unwrap()
+            .contains("this is a SEQ design"),
+        "{rows}"
+    );
+}
+
+#[test]
+fn a_submission_gives_its_numbering_and_nothing_else() {
+    let sandbox = Sandbox::with_examples(&["sum.ys"]);
+    let lax = "format = 1\nrequire = []\n";
+    sandbox
+        .write("class/hclsim.toml", "format = 1\nrequire = \"iaddq\"\n")
+        .write("class/ann/pipe/a.hcl", edited("pipe-full", &[]))
+        .write(
+            "class/ann/misc/isa.h",
+            crate::courses::INSERTED.replace("I_POP2", "I_IADDQ, I_POP2"),
+        )
+        .write("class/bob/b.hcl", edited("pipe-std", &[]))
+        .write("class/bob/hclsim.toml", lax)
+        .write(
+            "class/cy/c.hcl",
+            "quote '#define I_IADDQ 1'\n".to_owned() + &project_text("hcl/pipe-std.hcl"),
+        );
+    sandbox.run("asm sum.ys").exits(0);
+
+    let rows = sandbox
+        .run("grade class --count 0 --program sum.ys --program sum.yo --json")
+        .json(1);
+    assert_eq!(column(&rows, "verdict"), ["pass", "fail", "error"]);
+    let results: Vec<Value> = column(&rows[0]["programs"], "result");
+    assert_eq!(
+        json!([results, rows[0]["programs"][0]["cycles"]]),
+        json!([["ok", "unsuitable"], 48])
+    );
+    assert!(
+        rows[1]["notes"][0].as_str().unwrap().contains("is ignored"),
+        "{rows}"
+    );
+    for alone in ["class/bob", "class/bob/b.hcl"] {
+        sandbox.write(
+            "class/bob/hclsim.toml",
+            "format = 1\nrequire = \"nothing\"\n",
+        );
+        sandbox.run(&format!("grade {alone} --count 0")).exits(0);
+    }
+}
