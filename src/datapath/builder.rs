@@ -19,7 +19,18 @@ pub struct Tap {
     pub initial: u64,
 }
 
-/// A wire that the HCL must drive.
+impl Tap {
+    /// For a signal that is never read late.
+    pub fn always_ready(signal: SignalId, initial: u64) -> Self {
+        Self {
+            signal,
+            ready: 0,
+            initial,
+        }
+    }
+}
+
+/// A definition that the hardware asks the HCL for.
 pub struct Demand {
     pub signal: SignalId,
     pub purpose: &'static str,
@@ -145,7 +156,9 @@ impl CircuitBuilder {
 
     /// Publishes signals whose C variables have the same names and start as 0.
     pub fn publish_all(&mut self, names: &[&str]) {
-        names.iter().for_each(|name| self.publish(name, name, 0));
+        for name in names {
+            self.publish(name, name, 0);
+        }
     }
 
     pub fn unit(&mut self, unit: Unit) -> BlockId {
@@ -180,15 +193,8 @@ impl CircuitBuilder {
     ) -> SignalId {
         self.builder.resume(self.banks[bank].block);
         let (register, node) = self.builder.register(name, width, initial);
-        let output = self.add_signal(
-            name,
-            node,
-            kind,
-            Driver::Register {
-                bank,
-                field: self.banks[bank].fields.len(),
-            },
-        );
+        let field = self.banks[bank].fields.len();
+        let output = self.add_signal(name, node, kind, Driver::Register { bank, field });
         self.banks[bank].fields.push(BankField {
             register,
             input: output,
@@ -208,11 +214,7 @@ impl CircuitBuilder {
     ) -> NodeId {
         let signal = self.field(bank, name, kind, self.width_of(kind), initial);
         self.hardware.insert(name.to_owned(), signal);
-        let tap = Tap {
-            signal,
-            ready: 0,
-            initial,
-        };
+        let tap = Tap::always_ready(signal, initial);
         self.taps.insert(name.to_owned(), tap);
         self.c_names.insert(c_name.to_owned(), tap);
         self.node(signal)
@@ -220,9 +222,10 @@ impl CircuitBuilder {
 
     pub fn feed(&mut self, output: SignalId, input: SignalId) {
         if let Driver::Register { bank, field } = self.signals[output].driver {
-            self.banks[bank].fields[field].input = input;
-            self.builder
-                .drive(self.banks[bank].fields[field].register, self.node(input));
+            let input_node = self.node(input);
+            let field = &mut self.banks[bank].fields[field];
+            field.input = input;
+            self.builder.drive(field.register, input_node);
         }
     }
 

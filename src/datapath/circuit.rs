@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bank, Datapath, Driver, Logic, Ports, Signal, SignalId, Unit, ValueKind};
 use crate::engine::State;
@@ -90,21 +90,23 @@ impl Circuit {
 
     /// The name of the unit, register or definition that a signal comes out of.
     pub fn block_name(&self, signal: SignalId) -> &str {
-        &self.netlist.blocks[self.netlist.nodes[self.signals[signal].node].origin.block].name
+        let block = self.netlist.nodes[self.node(signal)].origin.block;
+        &self.netlist.blocks[block].name
     }
 
     /// The nearest signals that `signal` is computed from within a cycle.
     pub fn inputs_of(&self, signal: SignalId) -> Vec<SignalId> {
-        let mut pending: Vec<NodeId> = self.netlist.nodes[self.signals[signal].node]
-            .op
-            .operands()
-            .collect();
-        let (mut seen, mut inputs) = (rustc_hash::FxHashSet::default(), Vec::new());
+        let operands = |node: NodeId| self.netlist.nodes[node].op.operands();
+        let mut pending: Vec<NodeId> = operands(self.node(signal)).collect();
+        let mut seen = FxHashSet::default();
+        let mut inputs = Vec::new();
         while let Some(node) = pending.pop() {
+            if !seen.insert(node) {
+                continue;
+            }
             match self.signal_at(node) {
-                _ if !seen.insert(node) => {}
                 Some(input) => inputs.push(input),
-                None => pending.extend(self.netlist.nodes[node].op.operands()),
+                None => pending.extend(operands(node)),
             }
         }
         inputs.sort();
@@ -173,10 +175,8 @@ impl Design {
 
     pub fn registers(&self, state: &State) -> [u64; 16] {
         let mut registers = [0; 16];
-        for (register, value) in registers
-            .iter_mut()
-            .zip(state.memory(self.ports.register_file.id).words())
-        {
+        let words = state.memory(self.ports.register_file.id).words();
+        for (register, value) in registers.iter_mut().zip(words) {
             *register = value;
         }
         registers
@@ -184,10 +184,8 @@ impl Design {
 
     /// The programmer's view of a state, taken from an engine that watches the flags.
     pub fn machine(&self, state: &State) -> Machine {
-        let mut machine = Machine::new(
-            self.word,
-            state.memory(self.ports.memory.id).bytes().to_vec(),
-        );
+        let memory = state.memory(self.ports.memory.id).bytes().to_vec();
+        let mut machine = Machine::new(self.word, memory);
         machine.registers = self.registers(state);
         if let Op::Register(flags) = self.netlist.nodes[self.node(self.ports.flags.value)].op {
             machine.flags = Flags(state.registers[flags.index()] as u8);

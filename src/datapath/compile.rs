@@ -2,21 +2,16 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
-
 use super::builder::CircuitBuilder;
-use super::elaborate::{Elaborated, MOST_NODES, elaborate};
 use super::mistake::Mistake;
-use super::names::{Binding, Context, hcl_constants};
-use super::wiring::LoopExplainer;
-use super::{Circuit, Datapath, Design, Logic, SignalId, Symbol, detect};
+use super::names::Context;
+use super::plug_in::{Failure, plug_in};
+use super::{Circuit, Datapath, Design, Symbol, detect};
 use crate::cexpr;
-use crate::hcl::{self, DeclarationId, Module, Scope};
+use crate::hcl::{self, Module};
 use crate::isa::{
-    Catalogue, Constant, DEFAULT_MEMORY, InstructionSet, WordSize, enumerations, looks_like_program,
+    Catalogue, DEFAULT_MEMORY, InstructionSet, WordSize, enumerations, looks_like_program,
 };
-use crate::netlist::NodeId;
 use crate::source::{Diagnostic, Rejection, Source, has_errors};
 
 /// A file with fewer of a processor's definitions is a stand-alone circuit, which may well be a
@@ -63,13 +58,12 @@ impl Compiled {
 impl Design {
     /// Compiles a file that must be a processor.
     pub fn compile(source: &Arc<Source>, options: &Options) -> Result<Self, Rejection> {
-        match (Compiler {
+        let compiler = Compiler {
             source,
             options,
             processor_definitions: 1,
-        })
-        .compile(None)?
-        {
+        };
+        match compiler.compile(None)? {
             Compiled::Processor(design) => Ok(*design),
             Compiled::StandAlone(_) => {
                 let error = Diagnostic::about_file(Mistake::NotProcessor)
@@ -92,25 +86,22 @@ impl Design {
         if memory_size == self.memory_size {
             return Ok(None);
         }
-        Self::compile(
-            &self.source,
-            &Options {
-                memory_size,
-                ..options.clone()
-            },
-        )
-        .map(Some)
+        let options = Options {
+            memory_size,
+            ..options.clone()
+        };
+        Self::compile(&self.source, &options).map(Some)
     }
 }
 
 /// Compiles a processor or a stand-alone circuit, whichever the file is.
 pub fn compile(source: &Arc<Source>, options: &Options) -> Result<Compiled, Rejection> {
-    Compiler {
+    let compiler = Compiler {
         source,
         options,
         processor_definitions: PROCESSOR_DEFINITIONS,
-    }
-    .compile(None)
+    };
+    compiler.compile(None)
 }
 
 /// As [`compile`], with the names that the file can use, which are known even if it has errors.
@@ -124,7 +115,8 @@ pub fn analyze(
         options,
         processor_definitions: PROCESSOR_DEFINITIONS,
     };
-    (compiler.compile(Some(&mut symbols)), symbols)
+    let compiled = compiler.compile(Some(&mut symbols));
+    (compiled, symbols)
 }
 
 #[derive(Clone, Copy)]
@@ -152,25 +144,9 @@ impl Compiler<'_> {
             .or_else(|| detect::datapath(source, &module, self.processor_definitions));
         let isa = instruction_set(source, &module, options)?;
         diagnostics.extend(isa.caveat_warnings());
-        let (circuit, ports) =
-            match datapath.map(|datapath| datapath.build(&isa, options.memory_size)) {
-                Some((circuit, ports)) => (circuit, Some(ports)),
-                None => (CircuitBuilder::new(&isa), None),
-            };
-        let mut context = Context {
-            source,
-            module: &module,
-            scope: Scope::new(source, &module, &mut diagnostics),
-            isa: &isa,
-            datapath,
-            circuit,
-            constants: hcl_constants(&isa),
-            own: IndexMap::new(),
-            declared: IndexMap::new(),
-            c_texts: IndexMap::new(),
-            bindings: vec![None; module.exprs.len()],
-            diagnostics,
-        };
+        let mut circuit = CircuitBuilder::new(&isa);
+        let ports = datapath.map(|datapath| datapath.build(&mut circuit, options.memory_size));
+        let mut context = Context::new(source, &module, &isa, datapath, circuit, diagnostics);
         let links = plug_in(&mut context, options.classic_order);
         if let Some(symbols) = symbols {
             *symbols = context.symbols();
@@ -197,19 +173,17 @@ impl Compiler<'_> {
             expr_nodes: links.expr_nodes,
             warnings,
         };
-        Ok(match datapath.zip(ports) {
-            Some((datapath, ports)) => {
-                let memory_size = options.memory_size;
-                Compiled::Processor(Box::new(Design {
-                    circuit,
-                    datapath,
-                    isa,
-                    memory_size,
-                    ports,
-                }))
-            }
-            None => Compiled::StandAlone(Box::new(circuit)),
-        })
+        let (Some(datapath), Some(ports)) = (datapath, ports) else {
+            return Ok(Compiled::StandAlone(Box::new(circuit)));
+        };
+        let design = Design {
+            circuit,
+            datapath,
+            isa,
+            memory_size: options.memory_size,
+            ports,
+        };
+        Ok(Compiled::Processor(Box::new(design)))
     }
 
     fn refuse(self, mut diagnostics: Vec<Diagnostic>) -> Rejection {
@@ -220,18 +194,14 @@ impl Compiler<'_> {
     /// Tries other options, so as to say if those are the cause.
     fn explain(self, failure: Failure) -> Rejection {
         match failure {
-            Failure::Errors(errors) => {
-                self.refuse(self.wrong_override().map_or(errors, |error| vec![error]))
-            }
+            Failure::Errors(errors) => match self.wrong_override() {
+                Some(error) => self.refuse(vec![error]),
+                None => self.refuse(errors),
+            },
             Failure::Loops(mut errors) => {
-                let options = &Options {
-                    classic_order: true,
-                    ..self.options.clone()
-                };
-                if !self.options.classic_order
-                    && (Compiler { options, ..self }).compile(None).is_ok()
-                {
-                    let cure = "the classic simulators break this loop by reading last cycle's value; `--classic-order` does the same";
+                if self.classic_order_would_help() {
+                    let cure = "the classic simulators break this loop by reading \
+                                last cycle's value; `--classic-order` does the same";
                     for error in &mut errors {
                         error.notes.push(cure.to_owned());
                     }
@@ -239,6 +209,21 @@ impl Compiler<'_> {
                 self.refuse(errors)
             }
         }
+    }
+
+    fn compile_with(self, options: &Options) -> Result<Compiled, Rejection> {
+        Compiler { options, ..self }.compile(None)
+    }
+
+    fn classic_order_would_help(self) -> bool {
+        if self.options.classic_order {
+            return false;
+        }
+        let options = Options {
+            classic_order: true,
+            ..self.options.clone()
+        };
+        self.compile_with(&options).is_ok()
     }
 
     /// One error in place of many, if the file is sound when it is left to detection.
@@ -249,12 +234,12 @@ impl Compiler<'_> {
             (None, Some(_)) => "`--bits`",
             (Some(_), Some(_)) => "`--datapath` and `--bits`",
         };
-        let options = &Options {
+        let options = Options {
             datapath: None,
             word: None,
             ..self.options.clone()
         };
-        let Ok(Compiled::Processor(design)) = Compiler { options, ..self }.compile(None) else {
+        let Ok(Compiled::Processor(design)) = self.compile_with(&options) else {
             return None;
         };
         let error = Diagnostic::about_file(Mistake::WrongOverride(design.datapath, design.word));
@@ -295,144 +280,23 @@ fn instruction_set(
     let word = options.word.unwrap_or_else(|| detect::word_size(module));
     let mut catalogue = options.catalogue.clone();
     let mut quoted = Vec::new();
-    for text in module
-        .quotes
-        .iter()
-        .map(|&quote| source.slice(quote).trim())
-    {
+    for &quote in &module.quotes {
+        let text = source.slice(quote).trim();
         quoted.extend(enumerations(text));
-        if let Some((name, value)) = text
-            .strip_prefix("#define")
-            .and_then(|rest| rest.trim().split_once([' ', '\t']))
-        {
-            let value = cexpr::parse(source, source.span_of(value), word.bits()).ok();
-            quoted.extend(
-                value.and_then(|value| Some((name.to_owned(), value.evaluate(64, |_| None)?))),
-            );
+        if let Some(constant) = defined_constant(source, text, word) {
+            quoted.push(constant);
         }
     }
+    // The later of two values wins, and the command line's must.
     catalogue.defines.splice(..0, quoted);
     catalogue.instruction_set(word)
 }
 
-enum Failure {
-    Errors(Vec<Diagnostic>),
-    Loops(Vec<Diagnostic>),
-}
-
-/// How a file's names and expressions correspond to its netlist.
-struct Links {
-    names: IndexMap<String, SignalId>,
-    constants: IndexMap<String, Constant>,
-    signal_at: FxHashMap<NodeId, SignalId>,
-    expr_nodes: Vec<Option<NodeId>>,
-}
-
-fn plug_in(context: &mut Context, classic_order: bool) -> Result<Links, Failure> {
-    let module = context.module;
-    if context.datapath.is_none() {
-        declare_inputs(context);
-    }
-    let own = context.declare_own_state();
-    module
-        .definitions
-        .iter()
-        .for_each(|definition| context.resolve(definition.body));
-    let signals = context.name_logic();
-    let own_inputs = context.connect_own_state(&own, &signals.definitions);
-    let mut found = Vec::from_iter(
-        context
-            .datapath
-            .and_then(|datapath| context.missing_definitions(datapath)),
-    );
-    context.with_names(|names| {
-        hcl::check_types(names, &mut found);
-        hcl::lint(names, &mut found);
-    });
-    context.diagnostics.extend(found);
-    if has_errors(&context.diagnostics) {
-        return Err(Failure::Errors(std::mem::take(&mut context.diagnostics)));
-    }
-    context.warn_of_undefined_functions();
-    // The classic simulators cannot run a file with state of its own, so their order is no concern.
-    context.follow_reads(
-        &signals,
-        &own_inputs,
-        !classic_order && context.own.is_empty(),
-    );
-
-    let Some(Elaborated { expr_nodes, copies }) = elaborate(context, &signals, classic_order)
-    else {
-        return Err(Failure::Errors(vec![Diagnostic::about_file(
-            Mistake::TooManyNodes(MOST_NODES),
-        )]));
-    };
-    let own_nodes = context
-        .circuit
-        .signals
-        .iter()
-        .enumerate()
-        .map(|(id, signal)| (signal.node, SignalId::new(id)));
-    let signal_at: FxHashMap<_, _> = own_nodes.chain(copies).collect();
-    if let Err(loops) = context.circuit.builder.sort() {
-        let explainer = LoopExplainer {
-            context,
-            signal_at: &signal_at,
-            expr_nodes: &expr_nodes,
-        };
-        return Err(Failure::Loops(
-            loops.iter().map(|found| explainer.explain(found)).collect(),
-        ));
-    }
-
-    let mut names: IndexMap<String, SignalId> = context.circuit.hardware.clone();
-    names.extend(
-        context
-            .circuit
-            .signals
-            .iter()
-            .enumerate()
-            .map(|(id, signal)| (signal.name.clone(), SignalId::new(id))),
-    );
-    let mut constants = IndexMap::new();
-    for (&id, binding) in &context.declared {
-        let name = module.declarations[id].name.text.clone();
-        match binding {
-            Some(Binding::Signal(tap)) => _ = names.insert(name, tap.signal),
-            Some(Binding::Constant(constant)) => _ = constants.insert(name, *constant),
-            _ => _ = names.insert(name, signals.get(Logic::Declaration(id))),
-        }
-    }
-    for (name, &constant) in &context.constants {
-        constants.entry(name.clone()).or_insert(constant);
-    }
-    Ok(Links {
-        names,
-        constants,
-        signal_at,
-        expr_nodes,
-    })
-}
-
-/// In the order of their declarations, which is the order of a truth table's columns.
-fn declare_inputs(context: &mut Context) {
-    let module = context.module;
-    let used: rustc_hash::FxHashSet<&str> = (module.exprs.iter())
-        .filter_map(|expr| {
-            if let hcl::ExprKind::Name(name) = &expr.kind {
-                Some(name.as_str())
-            } else {
-                None
-            }
-        })
-        .collect();
-    for (index, declaration) in module.declarations.iter().enumerate() {
-        let (id, name) = (DeclarationId::new(index), declaration.name.text.as_str());
-        if used.contains(name)
-            && context.scope.definition(name).is_none()
-            && context.scope.declaration(name) == Some(id)
-        {
-            context.declaration(id);
-        }
-    }
+/// The name and value in `#define NAME VALUE`. `text` is a slice of `source`.
+fn defined_constant(source: &Source, text: &str, word: WordSize) -> Option<(String, i64)> {
+    let definition = text.strip_prefix("#define")?.trim();
+    let (name, value) = definition.split_once([' ', '\t'])?;
+    let expr = cexpr::parse(source, source.span_of(value), word.bits()).ok()?;
+    let value = expr.evaluate(64, |_| None)?;
+    Some((name.to_owned(), value))
 }

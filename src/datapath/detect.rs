@@ -6,57 +6,50 @@ use crate::hcl::Module;
 use crate::isa::WordSize;
 use crate::source::{Diagnostic, Source};
 
-const PIPE_ONLY: &str = "f_pc f_icode f_ifun f_stat f_predPC d_srcA d_srcB d_dstE d_dstM d_valA d_valB e_valA e_dstE \
-                         m_stat w_dstE w_valE w_dstM w_valM F_stall D_stall D_bubble E_bubble M_bubble W_stall";
+const PIPE_ONLY: &str = "f_pc f_icode f_ifun f_stat f_predPC d_srcA d_srcB d_dstE d_dstM \
+                         d_valA d_valB e_valA e_dstE m_stat w_dstE w_valE w_dstM w_valM \
+                         F_stall D_stall D_bubble E_bubble M_bubble W_stall";
 const SEQ_ONLY: &str = "icode ifun srcA srcB dstE dstM mem_data new_pc";
 const SHARED: &str =
     "instr_valid need_regids need_valC aluA aluB alufun set_cc mem_addr mem_read mem_write Stat";
 
-fn defined(module: &Module, names: &str) -> usize {
-    names
-        .split_whitespace()
-        .filter(|name| {
-            module
-                .definitions
-                .iter()
-                .any(|found| found.name.text == *name)
-        })
-        .count()
+fn defines(module: &Module, name: &str) -> bool {
+    module
+        .definitions
+        .iter()
+        .any(|definition| definition.name.text == name)
 }
 
-/// How many of the definitions that processors ask for the file has.
-pub fn processor_definitions(module: &Module) -> usize {
-    [PIPE_ONLY, SEQ_ONLY, SHARED]
-        .iter()
-        .map(|names| defined(module, names))
-        .sum()
+fn count_defined(module: &Module, names: &str) -> usize {
+    names
+        .split_whitespace()
+        .filter(|name| defines(module, name))
+        .count()
 }
 
 /// `None` means a stand-alone circuit: one with fewer than `enough` of a processor's definitions.
 pub fn datapath(source: &Source, module: &Module, enough: usize) -> Option<Datapath> {
+    // The handouts' designs tell which simulator they are for in the C that they quote.
     let quotes = |text: &str| {
-        module
-            .quotes
-            .iter()
-            .any(|&quote| source.slice(quote).replace(' ', "").contains(text))
+        let has_text = |&quote| source.slice(quote).replace(' ', "").contains(text);
+        module.quotes.iter().any(has_text)
     };
-    let (says_pipe, says_plus) = (quotes("pipeline.h"), quotes("plusmode=1"));
-    if processor_definitions(module) < enough && !says_pipe && !quotes("plusmode") {
+    let says_pipe = quotes("pipeline.h");
+    let says_processor = says_pipe || quotes("plusmode");
+    let of_pipe = count_defined(module, PIPE_ONLY);
+    let of_seq = count_defined(module, SEQ_ONLY);
+    let of_both = count_defined(module, SHARED);
+    if of_pipe + of_seq + of_both < enough && !says_processor {
         return None;
     }
-    let (pipe, seq) = (defined(module, PIPE_ONLY), defined(module, SEQ_ONLY));
-    if pipe > seq || (pipe == seq && says_pipe) {
+    if of_pipe > of_seq || (of_pipe == of_seq && says_pipe) {
         return Some(Datapath::Pipe);
     }
-    let plus = match (defined(module, "pc"), defined(module, "new_pc")) {
-        (0, 1) => false,
-        (1, 0) => true,
-        _ => says_plus,
-    };
-    Some(if plus {
-        Datapath::SeqPlus
-    } else {
-        Datapath::Seq
+    Some(match (defines(module, "pc"), defines(module, "new_pc")) {
+        (false, true) => Datapath::Seq,
+        (true, false) => Datapath::SeqPlus,
+        _ if quotes("plusmode=1") => Datapath::SeqPlus,
+        _ => Datapath::Seq,
     })
 }
 
@@ -79,19 +72,19 @@ pub fn first_edition(module: &Module) -> Option<Diagnostic> {
         "new_E_srcA",
         "new_E_valA",
     ];
-    if defined(module, "Stat") > 0 {
+    if defines(module, "Stat") {
         return None;
     }
-    let mut names = module
+    let declared = module
         .declarations
         .iter()
-        .map(|found| &found.name)
-        .chain(module.definitions.iter().map(|found| &found.name));
+        .map(|declaration| &declaration.name);
+    let defined = module.definitions.iter().map(|definition| &definition.name);
+    let mut names = declared.chain(defined);
     let telltale = names.find(|name| TELLTALES.contains(&name.text.as_str()))?;
-    Some(
-        Diagnostic::error(Mistake::FirstEdition, telltale.span)
-            .label("a first-edition name")
-            .note("that edition has no `Stat` and no conditional moves, and encodes instructions differently")
-            .help("carry your changes over to a second-edition design: `hclsim new y86-32/pipe-std`"),
-    )
+    let note = "that edition has no `Stat` and no conditional moves, \
+                and encodes instructions differently";
+    let help = "carry your changes over to a second-edition design: `hclsim new y86-32/pipe-std`";
+    let error = Diagnostic::error(Mistake::FirstEdition, telltale.span);
+    Some(error.label("a first-edition name").note(note).help(help))
 }

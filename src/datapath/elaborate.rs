@@ -1,16 +1,18 @@
 //! Turns checked HCL into netlist nodes.
 
+use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
 use super::builder::Tap;
+use super::logic_signals::LogicSignals;
 use super::names::{Binding, Context};
 use super::operators::{infix, prefix};
-use super::{Driver, Logic, SignalId, Stage, ValueKind, c_text};
+use super::{Logic, SignalId, c_logic};
 use crate::cexpr::IntType;
-use crate::hcl::{ExprId, ExprKind, Type};
-use crate::netlist::{BlockId, BlockKind, Layout, NodeId};
+use crate::hcl::{Arm, DeclarationId, ExprId, ExprKind};
+use crate::netlist::{BlockId, BlockKind, Builder, Layout, MemoryId, NodeId};
 
 pub const MOST_NODES: usize = 4_000_000;
 
@@ -18,79 +20,6 @@ pub const MOST_NODES: usize = 4_000_000;
 /// Outside classic order there is only [`LAST`], when every wire is ready.
 type Moment = usize;
 const LAST: Moment = usize::MAX;
-
-/// The signal of each piece of logic.
-pub struct LogicSignals {
-    pub definitions: Vec<SignalId>,
-    declarations: FxHashMap<Logic, SignalId>,
-}
-
-impl LogicSignals {
-    pub fn get(&self, logic: Logic) -> SignalId {
-        match logic {
-            Logic::Definition(id) => self.definitions[id.index()],
-            Logic::Declaration(_) => self.declarations[&logic],
-        }
-    }
-}
-
-impl Context<'_> {
-    /// Gives each definition its port, or else an open wire of its own.
-    pub(super) fn name_logic(&mut self) -> LogicSignals {
-        let module = self.module;
-        let definitions = module.definition_ids().map(|id| {
-            let (logic, definition) = (Logic::Definition(id), &module.definitions[id]);
-            let name = &definition.name.text;
-            let is_control = name.len() > 2
-                && matches!(&name[1..], "_stall" | "_bubble")
-                && name.starts_with(char::is_uppercase);
-            let controls_bank =
-                is_control && self.circuit.banks.iter().any(|bank| bank.name == name[..1]);
-            match self.is_demanded(name) {
-                true => {
-                    let signal = self.circuit.hardware[name];
-                    self.circuit.signals[signal].driver = Driver::Logic(logic);
-                    signal
-                }
-                false => self.open_signal(
-                    logic,
-                    if controls_bank {
-                        Type::Bool
-                    } else {
-                        definition.ty
-                    },
-                ),
-            }
-        });
-        let definitions = definitions.collect();
-        let ids: Vec<_> = self.c_texts.keys().copied().collect();
-        let declarations = ids.into_iter().map(|id| {
-            (
-                Logic::Declaration(id),
-                self.open_signal(Logic::Declaration(id), module.declarations[id].ty),
-            )
-        });
-        LogicSignals {
-            definitions,
-            declarations: declarations.collect(),
-        }
-    }
-
-    fn open_signal(&mut self, logic: Logic, ty: Type) -> SignalId {
-        let (name, kind) = (
-            self.name_of(logic).text.clone(),
-            if ty == Type::Bool {
-                ValueKind::Bool
-            } else {
-                ValueKind::Word
-            },
-        );
-        let node = self.circuit.builder.open_wire(self.circuit.width_of(kind));
-        self.circuit.stage = Stage::Control;
-        self.circuit
-            .add_signal(&name, node, kind, Driver::Logic(logic))
-    }
-}
 
 pub struct Elaborated {
     pub expr_nodes: Vec<Option<NodeId>>,
@@ -105,6 +34,7 @@ pub fn elaborate(
     classic_order: bool,
 ) -> Option<Elaborated> {
     let module = context.module;
+    let demanded = context.demanded_logic();
     let mut elaborator = Elaborator {
         context,
         signals,
@@ -112,26 +42,32 @@ pub fn elaborate(
         instances: FxHashMap::default(),
         blocks: FxHashMap::default(),
         late: FxHashMap::default(),
-        pending: Vec::new(),
+        pending: VecDeque::new(),
         done: Elaborated {
             expr_nodes: vec![None; module.exprs.len()],
             copies: Vec::new(),
         },
     };
-    for moment in 0..elaborator.context.circuit.demands.len() {
-        let circuit = &elaborator.context.circuit;
-        if let Driver::Logic(logic) = circuit.signals[circuit.demands[moment].signal].driver {
-            elaborator.instance(logic, if classic_order { moment } else { LAST });
-        }
+    for (place, logic) in demanded.into_iter().enumerate() {
+        let moment = if classic_order { place } else { LAST };
+        elaborator.instance(logic, moment);
     }
-    elaborator.finish_pending()?;
+    elaborator.build_pending()?;
+    // What is left feeds only the file's own state, or nothing.
     for logic in module.definition_ids().map(Logic::Definition) {
         if !elaborator.blocks.contains_key(&logic) {
             elaborator.instance(logic, LAST);
         }
     }
-    elaborator.finish_pending()?;
+    elaborator.build_pending()?;
     Some(elaborator.done)
+}
+
+/// A piece of logic as it is computed at one moment, and the wire that it drives.
+struct Instance {
+    logic: Logic,
+    moment: Moment,
+    wire: NodeId,
 }
 
 struct Elaborator<'c, 'a> {
@@ -144,231 +80,255 @@ struct Elaborator<'c, 'a> {
     blocks: FxHashMap<Logic, BlockId>,
     /// For a signal, the register that holds its value of last cycle.
     late: FxHashMap<SignalId, NodeId>,
-    pending: Vec<(Logic, Moment, NodeId)>,
+    /// Instances wait here to be built, so that a long chain of definitions needs no stack.
+    pending: VecDeque<Instance>,
     done: Elaborated,
 }
 
 impl Elaborator<'_, '_> {
-    /// The first instance of a piece of logic drives its signal.
-    fn instance(&mut self, logic: Logic, moment: Moment) -> NodeId {
-        *self.instances.entry((logic, moment)).or_insert_with(|| {
-            let (signal, circuit) = (self.signals.get(logic), &mut self.context.circuit);
-            let mut wire = circuit.node(signal);
-            if let Entry::Vacant(first) = self.blocks.entry(logic) {
-                let origin = circuit.builder.origin;
-                first.insert(
-                    circuit
-                        .builder
-                        .begin(&circuit.signals[signal].name, BlockKind::Logic),
-                );
-                circuit.builder.origin = origin;
-            } else {
-                wire = circuit.builder.open_wire(circuit.builder.width(wire));
-                self.done.copies.push((wire, signal));
-            }
-            self.pending.push((logic, moment, wire));
-            wire
-        })
+    fn builder(&mut self) -> &mut Builder {
+        &mut self.context.circuit.builder
     }
 
-    fn finish_pending(&mut self) -> Option<()> {
-        let mut next = 0;
-        while let Some(&(logic, moment, wire)) = self.pending.get(next) {
-            next += 1;
-            self.context.circuit.builder.resume(self.blocks[&logic]);
-            let span = Some(self.context.name_of(logic).span);
-            let mut value = match logic {
-                Logic::Definition(id) => {
-                    self.lower(self.context.module.definitions[id].body, moment)
-                }
-                Logic::Declaration(id) => {
-                    self.context.circuit.builder.origin.span = span;
-                    let text = self.context.c_texts[&id].clone();
-                    let nodes: Vec<NodeId> = text
-                        .reads
-                        .iter()
-                        .map(|&(_, binding)| self.read(binding, moment))
-                        .collect();
-                    c_text::lower(&mut self.context.circuit, &text, &nodes)
-                }
-            };
-            let b = &mut self.context.circuit.builder;
-            b.origin.span = span;
-            if b.width(wire) == 1 {
-                value = b.nonzero(value);
+    /// The wire of an instance, which is built later. The first instance drives the logic's signal.
+    fn instance(&mut self, logic: Logic, moment: Moment) -> NodeId {
+        if let Some(&wire) = self.instances.get(&(logic, moment)) {
+            return wire;
+        }
+        let id = self.signals.get(logic);
+        let signal = &self.context.circuit.signals[id];
+        let builder = &mut self.context.circuit.builder;
+        let wire = match self.blocks.entry(logic) {
+            Entry::Vacant(first) => {
+                let reader = builder.origin;
+                first.insert(builder.begin(&signal.name, BlockKind::Logic));
+                builder.origin = reader;
+                signal.node
             }
-            b.connect(wire, value);
-            if b.netlist().nodes.len() > MOST_NODES {
+            Entry::Occupied(_) => {
+                let copy = builder.open_wire(builder.width(signal.node));
+                self.done.copies.push((copy, id));
+                copy
+            }
+        };
+        self.instances.insert((logic, moment), wire);
+        self.pending.push_back(Instance {
+            logic,
+            moment,
+            wire,
+        });
+        wire
+    }
+
+    /// `None` if the netlist grows too large.
+    fn build_pending(&mut self) -> Option<()> {
+        while let Some(instance) = self.pending.pop_front() {
+            self.build(instance);
+            if self.builder().netlist().nodes.len() > MOST_NODES {
                 return None;
             }
         }
-        self.pending.clear();
         Some(())
     }
 
+    fn build(
+        &mut self,
+        Instance {
+            logic,
+            moment,
+            wire,
+        }: Instance,
+    ) {
+        let block = self.blocks[&logic];
+        let name_span = self.context.name_of(logic).span;
+        let builder = self.builder();
+        builder.resume(block);
+        builder.origin.span = Some(name_span);
+        let mut value = match logic {
+            Logic::Definition(id) => self.lower(self.context.module.definitions[id].body, moment),
+            Logic::Declaration(id) => self.lower_c_text(id, moment),
+        };
+        let builder = self.builder();
+        if builder.width(wire) == 1 {
+            value = builder.nonzero(value);
+        }
+        builder.connect(wire, value);
+    }
+
+    fn lower_c_text(&mut self, id: DeclarationId, moment: Moment) -> NodeId {
+        let text = self.context.c_texts[&id].clone();
+        let read_nodes: Vec<NodeId> = text
+            .reads
+            .iter()
+            .map(|read| self.read(read.binding, moment))
+            .collect();
+        c_logic::lower(&mut self.context.circuit, &text, &read_nodes)
+    }
+
     fn read(&mut self, binding: Binding, moment: Moment) -> NodeId {
-        let circuit = &mut self.context.circuit;
         match binding {
-            Binding::Constant(constant) => circuit
-                .builder
-                .constant(constant.value as u64 & circuit.word.mask()),
+            Binding::Constant(constant) => {
+                let value = constant.value as u64 & self.context.circuit.word.mask();
+                self.builder().constant(value)
+            }
             Binding::Signal(tap) if self.classic_order && moment < tap.ready => {
                 self.last_cycle(tap)
             }
-            Binding::Signal(tap) => circuit.node(tap.signal),
+            Binding::Signal(tap) => self.context.circuit.node(tap.signal),
             Binding::Logic(logic) => self.instance(logic, moment),
             Binding::Table(_) => unreachable!("the type check refuses a table as a value"),
         }
     }
 
     fn last_cycle(&mut self, tap: Tap) -> NodeId {
-        *self.late.entry(tap.signal).or_insert_with(|| {
-            let circuit = &mut self.context.circuit;
-            let (origin, signal) = (circuit.builder.origin, circuit.signals[tap.signal].clone());
-            let name = format!("late_{}", signal.name);
-            circuit.stage = signal.stage;
-            let bank = circuit.bank(&name);
-            let output = circuit.field(
-                bank,
-                &name,
-                signal.kind,
-                circuit.builder.width(signal.node),
-                tap.initial,
-            );
-            circuit.feed(output, tap.signal);
-            circuit.builder.origin = origin;
-            circuit.node(output)
-        })
-    }
+        if let Some(&node) = self.late.get(&tap.signal) {
+            return node;
+        }
+        let circuit = &mut self.context.circuit;
+        let reader = circuit.builder.origin;
+        let signal = circuit.signals[tap.signal].clone();
+        let name = format!("late_{}", signal.name);
+        let width = circuit.builder.width(signal.node);
+        circuit.stage = signal.stage;
+        let bank = circuit.bank(&name);
+        let output = circuit.field(bank, &name, signal.kind, width, tap.initial);
+        circuit.feed(output, tap.signal);
+        circuit.builder.origin = reader;
 
-    fn condition(&mut self, expr: ExprId, moment: Moment) -> NodeId {
-        let node = self.lower(expr, moment);
-        self.context.circuit.builder.nonzero(node)
+        let node = circuit.node(output);
+        self.late.insert(tap.signal, node);
+        node
     }
 
     fn lower(&mut self, expr: ExprId, moment: Moment) -> NodeId {
-        let outer = self
-            .context
-            .circuit
-            .builder
-            .origin
-            .span
-            .replace(self.context.module.span(expr));
+        let span = self.context.module.span(expr);
+        let outer_span = self.builder().origin.span.replace(span);
         let node = self.lower_kind(expr, moment);
-        self.context.circuit.builder.origin.span = outer;
+        self.builder().origin.span = outer_span;
         self.done.expr_nodes[expr.index()].get_or_insert(node);
         node
     }
 
     fn lower_kind(&mut self, expr: ExprId, moment: Moment) -> NodeId {
-        let (module, bits) = (self.context.module, self.context.circuit.word.bits());
-        let position = |this: &Self, expr| {
-            this.context
-                .with_names(|names| names.constant(expr))
-                .unwrap_or(0) as u32
-        };
-        match module.kind(expr) {
-            ExprKind::Number(value) => self.context.circuit.builder.constant(*value),
-            ExprKind::Name(_) => self.read(
-                self.context.binding(expr).expect("names are resolved"),
-                moment,
-            ),
-            ExprKind::Group(inner) => self.lower(*inner, moment),
+        let bits = self.context.circuit.word.bits();
+        match *self.context.module.kind(expr) {
+            ExprKind::Number(value) => self.builder().constant(value),
+            ExprKind::Name(_) => {
+                let binding = self.context.binding(expr).expect("names are resolved");
+                self.read(binding, moment)
+            }
+            ExprKind::Group(inner) => self.lower(inner, moment),
             ExprKind::Prefix(op, inner) => {
-                let operand = self.lower(*inner, moment);
-                prefix(&mut self.context.circuit.builder, *op, operand, bits)
+                let operand = self.lower(inner, moment);
+                prefix(self.builder(), op, operand, bits)
             }
             ExprKind::Infix {
                 op, left, right, ..
             } => {
-                let (left, right) = (self.lower(*left, moment), self.lower(*right, moment));
-                infix(
-                    &mut self.context.circuit.builder,
-                    *op,
-                    left,
-                    right,
-                    IntType::signed(bits),
-                )
+                let left = self.lower(left, moment);
+                let right = self.lower(right, moment);
+                infix(self.builder(), op, left, right, IntType::signed(bits))
             }
-            kind @ (ExprKind::All(terms) | ExprKind::Any(terms)) => {
-                let terms: Vec<NodeId> = terms
-                    .iter()
-                    .map(|&term| self.condition(term, moment))
-                    .collect();
-                let b = &mut self.context.circuit.builder;
-                let join = |a, c| {
-                    if matches!(kind, ExprKind::All(_)) {
-                        b.and(a, c)
-                    } else {
-                        b.or(a, c)
-                    }
-                };
-                terms
-                    .into_iter()
-                    .reduce(join)
-                    .expect("the grammar gives two or more terms")
+            ExprKind::All(ref terms) => {
+                let conditions = self.conditions(terms, moment);
+                self.join(&conditions, Builder::and)
             }
-            ExprKind::In { subject, members } => {
-                let subject = self.lower(*subject, moment);
-                let members: Vec<NodeId> = members
-                    .iter()
-                    .map(|&member| self.lower(member, moment))
-                    .collect();
-                let b = &mut self.context.circuit.builder;
-                let tests: Vec<NodeId> = members
-                    .into_iter()
-                    .map(|member| b.eq(subject, member))
-                    .collect();
-                tests
-                    .into_iter()
-                    .reduce(|a, c| b.or(a, c))
-                    .expect("the grammar has no empty set")
+            ExprKind::Any(ref terms) => {
+                let conditions = self.conditions(terms, moment);
+                self.join(&conditions, Builder::or)
             }
-            ExprKind::Case(arms) => {
-                let lowered: Vec<_> = arms
-                    .iter()
-                    .map(|arm| {
-                        (
-                            self.condition(arm.condition, moment),
-                            self.lower(arm.value, moment),
-                        )
-                    })
-                    .collect();
-                let b = &mut self.context.circuit.builder;
-                let none = b.constant(0);
-                arms.iter()
-                    .zip(lowered)
-                    .rev()
-                    .fold(none, |rest, (&arm, (select, value))| {
-                        b.origin.span = Some(module.arm_span(arm));
-                        b.mux(select, value, rest)
-                    })
-            }
-            &ExprKind::Index { of, index } => match self.context.binding(of) {
-                Some(Binding::Table(table)) => {
-                    let address = self.lower(index, moment);
-                    let b = &mut self.context.circuit.builder;
-                    let Layout::Words { width, .. } = b.netlist().memories[table].layout else {
-                        unreachable!("a table holds words");
-                    };
-                    b.read(table, address, width)
-                }
+            ExprKind::In {
+                subject,
+                ref members,
+            } => self.membership(subject, members, moment),
+            ExprKind::Case(ref arms) => self.case(arms, moment),
+            ExprKind::Index { of, index } => match self.context.binding(of) {
+                Some(Binding::Table(table)) => self.table_entry(table, index, moment),
                 _ => {
-                    let (value, from) = (self.lower(of, moment), position(self, index));
-                    self.context.circuit.builder.slice(value, from, 1)
+                    let value = self.lower(of, moment);
+                    let bit = self.bit_position(index);
+                    self.builder().slice(value, bit, 1)
                 }
             },
-            &ExprKind::Bits { of, from, to } => {
-                let (value, from, to) = (
-                    self.lower(of, moment),
-                    position(self, from),
-                    position(self, to),
-                );
-                self.context.circuit.builder.slice(value, from, to - from)
+            ExprKind::Bits { of, from, to } => {
+                let value = self.lower(of, moment);
+                let from = self.bit_position(from);
+                let to = self.bit_position(to);
+                self.builder().slice(value, from, to - from)
             }
             ExprKind::StraySet(_) | ExprKind::Damaged => {
                 unreachable!("a file with errors is not elaborated")
             }
         }
+    }
+
+    fn condition(&mut self, expr: ExprId, moment: Moment) -> NodeId {
+        let node = self.lower(expr, moment);
+        self.builder().nonzero(node)
+    }
+
+    fn conditions(&mut self, terms: &[ExprId], moment: Moment) -> Vec<NodeId> {
+        let mut conditions = Vec::new();
+        for &term in terms {
+            conditions.push(self.condition(term, moment));
+        }
+        conditions
+    }
+
+    /// The grammar has no empty list of terms or members.
+    fn join(
+        &mut self,
+        nodes: &[NodeId],
+        gate: fn(&mut Builder, NodeId, NodeId) -> NodeId,
+    ) -> NodeId {
+        let mut joined = nodes[0];
+        for &node in &nodes[1..] {
+            joined = gate(self.builder(), joined, node);
+        }
+        joined
+    }
+
+    fn membership(&mut self, subject: ExprId, members: &[ExprId], moment: Moment) -> NodeId {
+        let subject = self.lower(subject, moment);
+        let mut values = Vec::new();
+        for &member in members {
+            values.push(self.lower(member, moment));
+        }
+        let tests: Vec<NodeId> = values
+            .into_iter()
+            .map(|value| self.builder().eq(subject, value))
+            .collect();
+        self.join(&tests, Builder::or)
+    }
+
+    fn case(&mut self, arms: &[Arm], moment: Moment) -> NodeId {
+        let mut lowered = Vec::new();
+        for arm in arms {
+            let select = self.condition(arm.condition, moment);
+            let value = self.lower(arm.value, moment);
+            lowered.push((select, value));
+        }
+        let module = self.context.module;
+        let builder = self.builder();
+        let mut later_arms = builder.constant(0);
+        for (&arm, (select, value)) in arms.iter().zip(lowered).rev() {
+            builder.origin.span = Some(module.arm_span(arm));
+            later_arms = builder.mux(select, value, later_arms);
+        }
+        later_arms
+    }
+
+    fn table_entry(&mut self, table: MemoryId, index: ExprId, moment: Moment) -> NodeId {
+        let address = self.lower(index, moment);
+        let builder = self.builder();
+        let Layout::Words { width, .. } = builder.netlist().memories[table].layout else {
+            unreachable!("a table holds words");
+        };
+        builder.read(table, address, width)
+    }
+
+    /// The type check has made sure that it is a constant.
+    fn bit_position(&self, expr: ExprId) -> u32 {
+        self.context.constant_value(expr).unwrap_or(0) as u32
     }
 }

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::builder::CircuitBuilder;
-use super::{Ports, pipe, seq};
-use crate::isa::InstructionSet;
+use super::seq::{self, PcUpdate};
+use super::{Ports, pipe};
 
 /// The hardware that a design is the control logic of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,14 +36,13 @@ impl Datapath {
             .find(|datapath| datapath.name().eq_ignore_ascii_case(name))
     }
 
-    pub(super) fn build(self, isa: &InstructionSet, memory_size: usize) -> (CircuitBuilder, Ports) {
-        let mut circuit = CircuitBuilder::new(isa);
-        let ports = match self {
-            Self::Seq => seq::build(&mut circuit, memory_size, false),
-            Self::SeqPlus => seq::build(&mut circuit, memory_size, true),
-            Self::Pipe => pipe::build(&mut circuit, memory_size),
-        };
-        (circuit, ports)
+    /// Adds this datapath's hardware to an empty circuit.
+    pub(super) fn build(self, circuit: &mut CircuitBuilder, memory_size: usize) -> Ports {
+        match self {
+            Self::Seq => seq::build(circuit, memory_size, PcUpdate::Last),
+            Self::SeqPlus => seq::build(circuit, memory_size, PcUpdate::First),
+            Self::Pipe => pipe::build(circuit, memory_size),
+        }
     }
 }
 

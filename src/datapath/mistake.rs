@@ -52,7 +52,8 @@ pub(super) enum Mistake {
     #[error("this definition hides the hardware's `{0}`; it does not drive it")]
     Hides(String),
     #[error(
-        "the classic simulators compute `{reader}` before `{wire}`, so they read last cycle's value here"
+        "the classic simulators compute `{reader}` before `{wire}`, \
+         so they read last cycle's value here"
     )]
     LateRead { reader: String, wire: String },
     #[error("a register's name is a small letter and a capital, such as `fD`")]

@@ -1,27 +1,37 @@
 //! Builds SEQ, SEQ+ and PIPE from hand-coded units, and plugs a file's HCL into them.
 
 mod advice;
+mod alu;
 mod builder;
 mod bundled;
+mod c_logic;
 mod c_text;
 mod circuit;
 mod compile;
+mod demands;
 mod detect;
 mod elaborate;
 mod hardware;
 mod kind;
+mod logic_signals;
+mod loops;
+mod memory;
 mod mistake;
 mod names;
 mod operators;
 mod own_state;
 mod pipe;
+mod pipe_register;
+mod plug_in;
 mod ports;
+mod purpose;
+mod reach;
+mod register_file;
 mod seq;
 mod settings;
 mod signal;
 mod symbols;
 mod units;
-mod wiring;
 
 pub use bundled::{BUNDLED, Bundled};
 pub use circuit::{Circuit, Design};

@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 
 use super::builder::{CircuitBuilder, Tap};
 use super::c_text::CText;
-use super::{Datapath, Driver, Logic, ValueKind};
-use crate::hcl::{DeclarationId, ExprId, ExprKind, Module, NameInfo, Scope, Type};
-use crate::isa::{Constant, Family, InstructionSet};
+use super::{Datapath, Driver, Logic, SignalId, ValueKind};
+use crate::hcl::{DeclarationId, ExprId, ExprKind, Module, Name, NameInfo, Names, Scope, Type};
+use crate::isa::{Constant, InstructionSet};
 use crate::netlist::{BlockKind, Layout, MemoryId, sign_extend};
 use crate::source::{Diagnostic, Source, Span};
 
@@ -16,6 +16,13 @@ pub enum Binding {
     Signal(Tap),
     Logic(Logic),
     Table(MemoryId),
+}
+
+/// A place where a piece of logic names something.
+#[derive(Clone, Copy)]
+pub struct Read {
+    pub span: Span,
+    pub binding: Binding,
 }
 
 /// The name by which the book's HCL knows a C constant.
@@ -58,7 +65,32 @@ pub struct Context<'a> {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    pub fn new(
+        source: &'a Source,
+        module: &'a Module,
+        isa: &'a InstructionSet,
+        datapath: Option<Datapath>,
+        circuit: CircuitBuilder,
+        mut diagnostics: Vec<Diagnostic>,
+    ) -> Self {
+        Self {
+            source,
+            module,
+            scope: Scope::new(source, module, &mut diagnostics),
+            isa,
+            datapath,
+            circuit,
+            constants: hcl_constants(isa),
+            own: IndexMap::new(),
+            declared: IndexMap::new(),
+            c_texts: IndexMap::new(),
+            bindings: vec![None; module.exprs.len()],
+            diagnostics,
+        }
+    }
+
+    /// Binds every name in an expression.
     pub fn resolve(&mut self, root: ExprId) {
         let module = self.module;
         for expr in module.walk(root) {
@@ -68,132 +100,152 @@ impl Context<'_> {
         }
     }
 
+    /// The first meaning that the name has: as the file's own state, a declaration, a signal that
+    /// the classic simulators keep, a definition, any other signal, or a constant.
     fn look_up(&mut self, name: &str, span: Span) -> Option<(Binding, Type)> {
         if let Some(&(binding, _)) = self.own.get(name) {
-            let netlist = self.circuit.builder.netlist();
-            let one_bit = match binding {
-                Binding::Signal(tap) => netlist.width(self.circuit.node(tap.signal)) == 1,
-                Binding::Table(id) => {
-                    matches!(netlist.memories[id].layout, Layout::Words { width: 1, .. })
-                }
-                _ => false,
-            };
-            return Some((binding, if one_bit { Type::Either } else { Type::Word }));
+            return Some((binding, self.type_of_own_state(binding)));
         }
         let definition = self.scope.definition(name);
         // With no simulator behind it, a declaration only says that the name exists.
-        if let Some(id) = self
-            .scope
-            .declaration(name)
-            .filter(|_| self.datapath.is_some() || definition.is_none())
+        if let Some(id) = self.scope.declaration(name)
+            && (self.datapath.is_some() || definition.is_none())
         {
-            return Some((self.declaration(id)?, self.module.declarations[id].ty));
+            let binding = self.bind_declaration(id)?;
+            return Some((binding, self.module.declarations[id].ty));
         }
-        let tap = self
-            .circuit
-            .taps
-            .get(name)
-            .copied()
-            .filter(|_| definition.is_none() || self.is_demanded(name));
-        match (tap, definition) {
-            (Some(tap), _) => {
-                let is_bool = self.circuit.signals[tap.signal].kind == ValueKind::Bool;
-                Some((
-                    Binding::Signal(tap),
-                    if is_bool { Type::Bool } else { Type::Word },
-                ))
-            }
-            (_, Some(id)) => Some((
-                Binding::Logic(Logic::Definition(id)),
-                self.module.definitions[id].ty,
-            )),
+        // A definition that the hardware does not ask for hides the signal of its name.
+        if let Some(&tap) = self.circuit.taps.get(name)
+            && (definition.is_none() || self.is_demanded(name))
+        {
+            let is_bool = self.circuit.signals[tap.signal].kind == ValueKind::Bool;
+            let ty = if is_bool { Type::Bool } else { Type::Word };
+            return Some((Binding::Signal(tap), ty));
+        }
+        if let Some(id) = definition {
+            let binding = Binding::Logic(Logic::Definition(id));
+            return Some((binding, self.module.definitions[id].ty));
+        }
+        if self.is_demanded(name) {
             // Its absence is reported with the other missing definitions.
-            _ if self.is_demanded(name) => None,
-            _ => {
-                if let Some(&signal) = self.circuit.hardware.get(name) {
-                    return Some((
-                        Binding::Signal(Tap {
-                            signal,
-                            ready: 0,
-                            initial: 0,
-                        }),
-                        Type::Word,
-                    ));
-                }
-                let constant = self
-                    .constants
-                    .get(name)
-                    .or_else(|| self.isa.constants.get(name))
-                    .copied();
-                if constant.is_none() {
-                    self.report_unknown_name(name, span);
-                }
-                Some((Binding::Constant(constant?), Type::Word))
-            }
+            return None;
         }
+        if let Some(&signal) = self.circuit.hardware.get(name) {
+            return Some((Binding::Signal(Tap::always_ready(signal, 0)), Type::Word));
+        }
+        let by_hcl_name = self.constants.get(name);
+        if let Some(&constant) = by_hcl_name.or_else(|| self.isa.constants.get(name)) {
+            return Some((Binding::Constant(constant), Type::Word));
+        }
+        self.report_unknown_name(name, span);
+        None
+    }
+
+    fn type_of_own_state(&self, binding: Binding) -> Type {
+        let netlist = self.circuit.builder.netlist();
+        let is_one_bit = match binding {
+            Binding::Signal(tap) => netlist.width(self.circuit.node(tap.signal)) == 1,
+            Binding::Table(id) => {
+                matches!(netlist.memories[id].layout, Layout::Words { width: 1, .. })
+            }
+            Binding::Constant(_) | Binding::Logic(_) => false,
+        };
+        if is_one_bit { Type::Either } else { Type::Word }
     }
 
     pub fn is_demanded(&self, name: &str) -> bool {
+        let Some(&signal) = self.circuit.hardware.get(name) else {
+            return false;
+        };
         self.circuit
-            .hardware
-            .get(name)
-            .is_some_and(|&id| self.circuit.demands.iter().any(|port| port.signal == id))
+            .demands
+            .iter()
+            .any(|demand| demand.signal == signal)
     }
 
-    pub fn declaration(&mut self, id: DeclarationId) -> Option<Binding> {
+    /// The definitions that meet the hardware's demands, in the classic order.
+    pub fn demanded_logic(&self) -> Vec<Logic> {
+        let mut demanded = Vec::new();
+        for demand in &self.circuit.demands {
+            if let Driver::Logic(logic) = self.circuit.signals[demand.signal].driver {
+                demanded.push(logic);
+            }
+        }
+        demanded
+    }
+
+    pub fn defined_names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.module
+            .definitions
+            .iter()
+            .map(|definition| definition.name.text.as_str())
+    }
+
+    /// Only the first use of a declaration reads its text, and reports what is wrong with it.
+    pub fn bind_declaration(&mut self, id: DeclarationId) -> Option<Binding> {
         if let Some(&known) = self.declared.get(&id) {
             return known;
         }
         let text = self.module.declarations[id].text;
-        let binding = match self.datapath {
-            Some(_) => text.and_then(|text| self.bind_c_text(id, text)),
-            None => text
-                .and_then(|text| self.c_constant(text))
-                .or_else(|| Some(self.input(id))),
+        let binding = if self.datapath.is_some() {
+            text.and_then(|text| self.bind_c_text(id, text))
+        } else if let Some(constant) = text.and_then(|text| self.simple_c_text(text)) {
+            Some(constant)
+        } else {
+            let input = self.add_input(id);
+            Some(Binding::Signal(Tap::always_ready(input, 0)))
         };
         self.declared.insert(id, binding);
         binding
     }
 
-    fn input(&mut self, id: DeclarationId) -> Binding {
+    fn add_input(&mut self, id: DeclarationId) -> SignalId {
         let declaration = &self.module.declarations[id];
-        let kind = if declaration.ty == Type::Bool {
-            ValueKind::Bool
-        } else {
-            ValueKind::Word
-        };
-        self.circuit
-            .builder
-            .begin(&declaration.name.text, BlockKind::Unit);
+        let name = &declaration.name.text;
+        let kind = ValueKind::of_type(declaration.ty);
+        self.circuit.builder.begin(name, BlockKind::Unit);
         let node = self.circuit.builder.input(self.circuit.width_of(kind));
-        let signal = self
-            .circuit
-            .add_signal(&declaration.name.text, node, kind, Driver::Input);
-        Binding::Signal(Tap {
-            signal,
-            ready: 0,
-            initial: 0,
-        })
+        self.circuit.add_signal(name, node, kind, Driver::Input)
     }
 
     pub fn binding(&self, expr: ExprId) -> Option<Binding> {
         self.bindings[expr.index()].map(|(binding, _)| binding)
     }
 
-    pub fn info(&self, expr: ExprId) -> Option<NameInfo> {
+    /// The kind of a signal's or a constant's value.
+    pub fn kind_of(&self, binding: Binding) -> Option<ValueKind> {
+        match binding {
+            Binding::Constant(constant) => Some(ValueKind::of_family(constant.family)),
+            Binding::Signal(tap) => Some(self.circuit.signals[tap.signal].kind),
+            Binding::Logic(_) | Binding::Table(_) => None,
+        }
+    }
+
+    /// Runs one of `hcl`'s passes, with what is known here of each name.
+    pub fn with_names<T>(&self, pass: impl FnOnce(&Names) -> T) -> T {
+        pass(&Names {
+            source: self.source,
+            module: self.module,
+            word_bits: self.circuit.word.bits(),
+            info: &|expr| self.info(expr),
+        })
+    }
+
+    pub fn constant_value(&self, expr: ExprId) -> Option<i64> {
+        self.with_names(|names| names.constant(expr))
+    }
+
+    fn info(&self, expr: ExprId) -> Option<NameInfo> {
         let (binding, ty) = self.bindings[expr.index()]?;
-        let (constant, kind) = match binding {
-            Binding::Constant(Constant { value, family }) => (
-                Some(sign_extend(value as u64, self.circuit.word.bits())),
-                ValueKind::of_family(family),
-            ),
-            Binding::Signal(tap) => (None, self.circuit.signals[tap.signal].kind),
-            Binding::Logic(_) | Binding::Table(_) => (None, ValueKind::of_family(Family::Other)),
+        let bits = self.circuit.word.bits();
+        let constant = match binding {
+            Binding::Constant(constant) => Some(sign_extend(constant.value as u64, bits)),
+            _ => None,
         };
-        let family = match kind {
-            ValueKind::Icode => Some("an instruction code"),
-            ValueKind::Register => Some("a register id"),
-            ValueKind::Status => Some("a status code"),
+        let family = match self.kind_of(binding) {
+            Some(ValueKind::Icode) => Some("an instruction code"),
+            Some(ValueKind::Register) => Some("a register id"),
+            Some(ValueKind::Status) => Some("a status code"),
             _ => None,
         };
         Some(NameInfo {
@@ -205,19 +257,22 @@ impl Context<'_> {
     }
 
     /// Everything that a piece of logic names, and where.
-    pub fn reads(&self, logic: Logic) -> Vec<(Span, Binding)> {
-        match logic {
-            Logic::Declaration(id) => self.c_texts[&id].reads.clone(),
-            Logic::Definition(id) => {
-                let exprs = self.module.walk(self.module.definitions[id].body);
-                exprs
-                    .filter_map(|expr| Some((self.module.span(expr), self.binding(expr)?)))
-                    .collect()
+    pub fn reads(&self, logic: Logic) -> Vec<Read> {
+        let body = match logic {
+            Logic::Declaration(id) => return self.c_texts[&id].reads.clone(),
+            Logic::Definition(id) => self.module.definitions[id].body,
+        };
+        let mut reads = Vec::new();
+        for expr in self.module.walk(body) {
+            if let Some(binding) = self.binding(expr) {
+                let span = self.module.span(expr);
+                reads.push(Read { span, binding });
             }
         }
+        reads
     }
 
-    pub fn name_of(&self, logic: Logic) -> &crate::hcl::Name {
+    pub fn name_of(&self, logic: Logic) -> &'a Name {
         match logic {
             Logic::Definition(id) => &self.module.definitions[id].name,
             Logic::Declaration(id) => &self.module.declarations[id].name,

@@ -1,6 +1,6 @@
 //! The hardware of each operator, which is the same in HCL, in C text and in an ALU function.
 
-use super::units::AluInputs;
+use super::alu::AluInputs;
 use crate::cexpr::{Expr, Infix, IntType, Kind, Prefix};
 use crate::isa::AluOperand;
 use crate::netlist::{BinaryOp, Builder, NodeId, Op, mask};
@@ -62,6 +62,7 @@ pub fn formula(
     result: Option<NodeId>,
     bits: u32,
 ) -> NodeId {
+    let word = IntType::signed(bits);
     let mut nodes: Vec<NodeId> = Vec::new();
     for part in &formula.nodes {
         let node = match part.kind {
@@ -70,16 +71,11 @@ pub fn formula(
                 (Some(AluOperand::A), _) => inputs.a,
                 (Some(AluOperand::B), _) => inputs.b,
                 (Some(AluOperand::Result), Some(result)) => result,
-                _ => builder.constant((bits / 8).into()),
+                (Some(AluOperand::WordBytes), _) => builder.constant((bits / 8).into()),
+                _ => unreachable!("other names are refused when the file is read"),
             },
             Kind::Prefix(op, operand) => prefix(builder, op, nodes[operand], bits),
-            Kind::Infix(op, left, right) => infix(
-                builder,
-                op,
-                nodes[left],
-                nodes[right],
-                IntType::signed(bits),
-            ),
+            Kind::Infix(op, left, right) => infix(builder, op, nodes[left], nodes[right], word),
             Kind::Choice {
                 condition,
                 then,

@@ -1,50 +1,35 @@
 //! SEQ, and SEQ+, which computes the PC at the start of a cycle instead of at its end.
 
 use super::ValueKind::{Address, AluFunction, Bool, Icode, Ifun, Register, Status, Word};
+use super::alu::{ConditionCodes, alu, alu_ports, flag_ports};
 use super::builder::CircuitBuilder;
+use super::memory::{Memory, increment_pc};
 use super::ports::{FetchPorts, JumpPorts, RegisterFilePorts, WritePorts};
-use super::units::{ConditionCodes, Memory, RegisterFile, alu, alu_ports, flag_ports, purpose};
-use super::{Ports, Stage, Unit, ValueKind};
+use super::register_file::RegisterFile;
+use super::{Ports, Stage, Unit, purpose};
 use crate::isa::{self, NO_REGISTER};
+use crate::netlist::NodeId;
 
 const NONE: u64 = NO_REGISTER as u64;
 
-/// What SEQ+ keeps of the previous instruction: name, C name, kind and input.
-const PREVIOUS: [(&str, &str, ValueKind, &str); 6] = [
-    ("pIcode", "prev_icode", Icode, "icode"),
-    ("pIfun", "prev_ifun", Ifun, "ifun"),
-    ("pCnd", "prev_bcond", Bool, "bcond"),
-    ("pValM", "prev_valm", Word, "valM"),
-    ("pValC", "prev_valc", Word, "valC"),
-    ("pValP", "prev_valp", Address, "valP"),
-];
+/// When in a cycle the PC is computed.
+#[derive(Clone, Copy, PartialEq)]
+pub enum PcUpdate {
+    /// As in SEQ+.
+    First,
+    /// As in SEQ.
+    Last,
+}
 
-pub fn build(circuit: &mut CircuitBuilder, memory_size: usize, plus: bool) -> Ports {
-    let (memory, registers) = (
-        Memory::new(circuit, memory_size),
-        RegisterFile::new(circuit),
-    );
+pub fn build(circuit: &mut CircuitBuilder, memory_size: usize, pc_update: PcUpdate) -> Ports {
+    let memory = Memory::new(circuit, memory_size);
+    let registers = RegisterFile::new(circuit);
     circuit.stage = Stage::Execute;
     let flags = ConditionCodes::new(circuit);
 
-    if plus {
-        circuit.stage = Stage::PcUpdate;
-        let bank = circuit.bank("previous");
-        for (name, c_name, kind, _) in PREVIOUS {
-            circuit.state(
-                bank,
-                name,
-                c_name,
-                kind,
-                if kind == Icode { circuit.nop } else { 0 },
-            );
-        }
-        circuit.demand("pc", Address, purpose::PC);
-        circuit.publish_all(&["pc"]);
-    } else {
-        circuit.stage = Stage::Fetch;
-        let bank = circuit.bank("PC");
-        circuit.state(bank, "pc", "pc", Address, 0);
+    match pc_update {
+        PcUpdate::First => compute_pc_from_previous(circuit),
+        PcUpdate::Last => add_pc_register(circuit),
     }
     fetch(circuit, &memory);
     decode(circuit, &registers, &flags);
@@ -52,20 +37,60 @@ pub fn build(circuit: &mut CircuitBuilder, memory_size: usize, plus: bool) -> Po
     access_memory(circuit, &memory);
     registers.write(circuit, "dstE", "valE");
     registers.write(circuit, "dstM", "valM");
-    if plus {
-        PREVIOUS
-            .iter()
-            .for_each(|&(name, _, _, input)| circuit.feed_by_name(name, input));
-    } else {
-        circuit.stage = Stage::PcUpdate;
-        circuit.demand("new_pc", Address, "the address of the next instruction");
-        circuit.feed_by_name("pc", "new_pc");
+    match pc_update {
+        PcUpdate::First => load_previous(circuit),
+        PcUpdate::Last => load_pc_register(circuit),
     }
 
     circuit.unit(Unit::RunControl);
     let running = circuit.builder.is(circuit.wire("Stat"), isa::Status::AOK.0);
     let stop = circuit.builder.not(running);
+    ports(circuit, &memory, &registers, stop, pc_update)
+}
 
+fn add_pc_register(circuit: &mut CircuitBuilder) {
+    circuit.stage = Stage::Fetch;
+    let bank = circuit.bank("PC");
+    circuit.state(bank, "pc", "pc", Address, 0);
+}
+
+fn load_pc_register(circuit: &mut CircuitBuilder) {
+    circuit.stage = Stage::PcUpdate;
+    circuit.demand("new_pc", Address, "the address of the next instruction");
+    circuit.feed_by_name("pc", "new_pc");
+}
+
+/// SEQ+ has no PC register. It keeps enough of the previous instruction to work the PC out.
+fn compute_pc_from_previous(circuit: &mut CircuitBuilder) {
+    circuit.stage = Stage::PcUpdate;
+    let bank = circuit.bank("previous");
+    circuit.state(bank, "pIcode", "prev_icode", Icode, circuit.nop);
+    circuit.state(bank, "pIfun", "prev_ifun", Ifun, 0);
+    circuit.state(bank, "pCnd", "prev_bcond", Bool, 0);
+    circuit.state(bank, "pValM", "prev_valm", Word, 0);
+    circuit.state(bank, "pValC", "prev_valc", Word, 0);
+    circuit.state(bank, "pValP", "prev_valp", Address, 0);
+    circuit.demand("pc", Address, purpose::PC);
+    circuit.publish_all(&["pc"]);
+}
+
+fn load_previous(circuit: &mut CircuitBuilder) {
+    circuit.feed_by_name("pIcode", "icode");
+    circuit.feed_by_name("pIfun", "ifun");
+    circuit.feed_by_name("pCnd", "bcond");
+    circuit.feed_by_name("pValM", "valM");
+    circuit.feed_by_name("pValC", "valC");
+    circuit.feed_by_name("pValP", "valP");
+}
+
+fn ports(
+    circuit: &CircuitBuilder,
+    memory: &Memory,
+    registers: &RegisterFile,
+    stop: NodeId,
+    pc_update: PcUpdate,
+) -> Ports {
+    let plus = pc_update == PcUpdate::First;
     let signal = |name| circuit.signal(name);
     Ports {
         status: signal("Stat"),
@@ -121,32 +146,28 @@ fn fetch(circuit: &mut CircuitBuilder, memory: &Memory) {
     circuit.publish_all(&["ifun"]);
     circuit.demand("instr_valid", Bool, purpose::VALID);
     circuit.publish_all(&["instr_valid"]);
-    let need_registers = circuit.demand("need_regids", Bool, purpose::REGIDS);
-    memory.fetch_registers(circuit, pc, need_registers, ["rA", "rB"]);
+    circuit.demand("need_regids", Bool, purpose::REGIDS);
+    memory.fetch_registers(circuit, pc, "rA", "rB");
     circuit.publish("rA", "ra", NONE);
     circuit.publish("rB", "rb", NONE);
-    let need_constant = circuit.demand("need_valC", Bool, purpose::VALC);
-    memory.fetch_constant(
-        circuit,
-        pc,
-        [need_registers, need_constant],
-        ["valC", "valP"],
-    );
+    circuit.demand("need_valC", Bool, purpose::VALC);
+    memory.fetch_constant(circuit, pc, "valC");
+    increment_pc(circuit, pc, "valP");
     circuit.publish("valC", "valc", 0);
     circuit.publish("valP", "valp", 0);
 }
 
 fn decode(circuit: &mut CircuitBuilder, registers: &RegisterFile, flags: &ConditionCodes) {
     circuit.stage = Stage::Decode;
-    for (source, purpose, value, c_value) in [
-        ("srcA", purpose::SRC_A, "valA", "vala"),
-        ("srcB", purpose::SRC_B, "valB", "valb"),
-    ] {
-        circuit.demand(source, Register, purpose);
-        circuit.publish(source, source, NONE);
-        registers.read(circuit, source, value);
-        circuit.publish(value, c_value, 0);
-    }
+    circuit.demand("srcA", Register, purpose::SRC_A);
+    circuit.publish("srcA", "srcA", NONE);
+    registers.read(circuit, "srcA", "valA");
+    circuit.publish("valA", "vala", 0);
+    circuit.demand("srcB", Register, purpose::SRC_B);
+    circuit.publish("srcB", "srcB", NONE);
+    registers.read(circuit, "srcB", "valB");
+    circuit.publish("valB", "valb", 0);
+
     // A conditional move needs its condition to choose a destination.
     circuit.stage = Stage::Execute;
     let holds = flags.test(circuit, "ifun", "Cnd");
@@ -156,13 +177,10 @@ fn decode(circuit: &mut CircuitBuilder, registers: &RegisterFile, flags: &Condit
     circuit.output("bcond", Bool, taken);
 
     circuit.stage = Stage::Decode;
-    for (name, purpose, c_name) in [
-        ("dstE", purpose::DST_E, "destE"),
-        ("dstM", purpose::DST_M, "destM"),
-    ] {
-        circuit.demand(name, Register, purpose);
-        circuit.publish(name, c_name, NONE);
-    }
+    circuit.demand("dstE", Register, purpose::DST_E);
+    circuit.publish("dstE", "destE", NONE);
+    circuit.demand("dstM", Register, purpose::DST_M);
+    circuit.publish("dstM", "destM", NONE);
 }
 
 fn execute(circuit: &mut CircuitBuilder, flags: &ConditionCodes) {

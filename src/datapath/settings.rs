@@ -83,6 +83,8 @@ impl Settings {
         let source = Arc::new(source);
         let file: File = read_versioned(&source, "settings file", FORMAT)?;
         let mut errors = Vec::new();
+        let as_word = |&bits: &i64| WordSize::of_bits(bits);
+        let as_datapath = |name: &String| Datapath::named(name);
         let as_size = |&size: &i64| {
             usize::try_from(size)
                 .ok()
@@ -91,18 +93,8 @@ impl Settings {
         let settings = Self {
             isa: as_list(file.isa),
             constants: file.constants.into_iter().collect(),
-            word: interpret(
-                file.bits,
-                |&bits| WordSize::of_bits(bits),
-                Mistake::Bits,
-                &mut errors,
-            ),
-            datapath: interpret(
-                file.datapath,
-                |name| Datapath::named(name),
-                Mistake::Datapath,
-                &mut errors,
-            ),
+            word: interpret(file.bits, as_word, Mistake::Bits, &mut errors),
+            datapath: interpret(file.datapath, as_datapath, Mistake::Datapath, &mut errors),
             memory_size: interpret(file.mem_size, as_size, Mistake::MemorySize, &mut errors),
             require: as_list(file.require),
         };

@@ -1,6 +1,6 @@
 //! The named wires of a circuit, and what is known about each.
 
-use crate::hcl::{DeclarationId, DefinitionId};
+use crate::hcl::{DeclarationId, DefinitionId, Type};
 use crate::ids::typed_id;
 use crate::isa::Family;
 use crate::netlist::{BlockId, NodeId, RegisterId};
@@ -127,6 +127,14 @@ pub enum ValueKind {
 }
 
 impl ValueKind {
+    pub(super) fn of_type(ty: Type) -> Self {
+        if ty == Type::Bool {
+            Self::Bool
+        } else {
+            Self::Word
+        }
+    }
+
     pub fn of_family(family: Family) -> Self {
         match family {
             Family::Icode => Self::Icode,

@@ -2,7 +2,7 @@
 
 use super::names::{Binding, Context};
 use super::{SignalId, ValueKind};
-use crate::hcl::Type;
+use crate::hcl::{Name, Type};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -46,33 +46,22 @@ impl Context<'_> {
         };
         let is_bool = |signal: SignalId| self.circuit.signals[signal].kind == ValueKind::Bool;
         for definition in &self.module.definitions {
-            let name = &definition.name;
-            add(
-                &name.text,
-                SymbolKind::Definition,
-                definition.ty == Type::Bool,
-                Some(name.span),
-            );
+            let Name { text, span } = &definition.name;
+            let is_bool = definition.ty == Type::Bool;
+            add(text, SymbolKind::Definition, is_bool, Some(*span));
         }
         for (name, &(binding, span)) in &self.own {
-            match binding {
-                Binding::Signal(tap) => add(
-                    name,
-                    SymbolKind::RegisterField,
-                    is_bool(tap.signal),
-                    Some(span),
-                ),
-                _ => add(name, SymbolKind::Table, false, Some(span)),
+            if let Binding::Signal(tap) = binding {
+                let is_bool = is_bool(tap.signal);
+                add(name, SymbolKind::RegisterField, is_bool, Some(span));
+            } else {
+                add(name, SymbolKind::Table, false, Some(span));
             }
         }
         for declaration in &self.module.declarations {
-            let name = &declaration.name;
-            add(
-                &name.text,
-                SymbolKind::Declaration,
-                declaration.ty == Type::Bool,
-                Some(name.span),
-            );
+            let Name { text, span } = &declaration.name;
+            let is_bool = declaration.ty == Type::Bool;
+            add(text, SymbolKind::Declaration, is_bool, Some(*span));
         }
         for (name, &signal) in &self.circuit.hardware {
             add(name, SymbolKind::Hardware, is_bool(signal), None);
