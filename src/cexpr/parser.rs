@@ -1,3 +1,5 @@
+//! Reads an expression by recursive descent, to a depth that a small stack can hold.
+
 use logos::Logos;
 
 use super::{Expr, Infix, IntType, Kind, Node, Prefix};
@@ -15,7 +17,8 @@ enum Mistake {
     #[error("`{0}` is not an integer of at most 64 bits")]
     BadNumber(String),
     #[error(
-        "this expression is too large: the limits are {MOST_TOKENS} tokens and {MOST_NESTING} levels"
+        "this expression is too large: \
+         the limits are {MOST_TOKENS} tokens and {MOST_NESTING} levels"
     )]
     TooLarge,
 }
@@ -43,44 +46,43 @@ struct Token<'a> {
 
 /// Reads the text at `span` as one expression. `word_t` has `word_bits` bits.
 pub fn parse(source: &Source, span: Span, word_bits: u32) -> Result<Expr, Box<Diagnostic>> {
-    let mut tokens = Vec::new();
-    let mut lexer = Class::lexer(source.slice(span));
-    while let Some(class) = lexer.next() {
-        let text = lexer.slice();
-        let at = source.span_of(text);
-        match class {
-            Ok(Class::SideEffect) | Err(()) => {
-                return fail(Mistake::Unsupported(text.to_owned()), at);
-            }
-            Ok(_) if tokens.len() == MOST_TOKENS => return fail(Mistake::TooLarge, at),
-            Ok(class) => tokens.push(Token {
-                class,
-                text,
-                span: at,
-            }),
-        }
-    }
-    tokens.push(Token {
-        class: Class::End,
-        text: "",
-        span: span.after(),
-    });
     let mut parser = Parser {
-        tokens,
+        tokens: tokens(source, span)?,
         at: 0,
         nesting: 0,
         word_bits,
         nodes: Vec::new(),
     };
     parser.choice()?;
-    match parser.peek() {
-        Token {
-            class: Class::End, ..
-        } => Ok(Expr {
-            nodes: parser.nodes,
-        }),
-        extra => fail(Mistake::Expected("an operator"), extra.span),
+    let next = parser.peek();
+    if next.class != Class::End {
+        return fail(Mistake::Expected("an operator"), next.span);
     }
+    Ok(Expr {
+        nodes: parser.nodes,
+    })
+}
+
+fn tokens(source: &Source, whole: Span) -> Parsed<Vec<Token<'_>>> {
+    let mut tokens = Vec::new();
+    let mut lexer = Class::lexer(source.slice(whole));
+    while let Some(class) = lexer.next() {
+        let text = lexer.slice();
+        let span = source.span_of(text);
+        match class {
+            Ok(Class::SideEffect) | Err(()) => {
+                return fail(Mistake::Unsupported(text.to_owned()), span);
+            }
+            Ok(_) if tokens.len() == MOST_TOKENS => return fail(Mistake::TooLarge, span),
+            Ok(class) => tokens.push(Token { class, text, span }),
+        }
+    }
+    tokens.push(Token {
+        class: Class::End,
+        text: "",
+        span: whole.after(),
+    });
+    Ok(tokens)
 }
 
 type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -105,7 +107,9 @@ impl<'a> Parser<'a> {
 
     fn eat(&mut self, text: &str) -> bool {
         let found = self.peek().text == text;
-        self.at += usize::from(found);
+        if found {
+            self.at += 1;
+        }
         found
     }
 
@@ -154,21 +158,19 @@ impl<'a> Parser<'a> {
         let then = self.nested(Self::choice)?;
         self.expect("`:`")?;
         let otherwise = self.nested(Self::choice)?;
-        Ok(self.add(
-            self.nodes[condition].span,
-            Kind::Choice {
-                condition,
-                then,
-                otherwise,
-            },
-        ))
+        let kind = Kind::Choice {
+            condition,
+            then,
+            otherwise,
+        };
+        Ok(self.add(self.nodes[condition].span, kind))
     }
 
     /// Takes the operators whose precedence is above `above`.
     fn infix(&mut self, above: u8) -> Parsed<usize> {
         let mut left = self.prefix()?;
-        while let Some(op) =
-            Infix::written_as(self.peek().text).filter(|op| op.precedence() > above)
+        while let Some(op) = Infix::written_as(self.peek().text)
+            && op.precedence() > above
         {
             self.at += 1;
             let right = self.infix(op.precedence())?;
@@ -251,63 +253,45 @@ impl<'a> Parser<'a> {
                 "short" | "int16_t" => ty.bits = 16,
                 "long" | "int64_t" => ty.bits = 64,
                 "word_t" => ty.bits = self.word_bits,
-                "byte_t" | "cc_t" | "uint8_t" => {
-                    ty = IntType {
-                        bits: 8,
-                        signed: false,
-                    }
-                }
-                "uint16_t" => {
-                    ty = IntType {
-                        bits: 16,
-                        signed: false,
-                    }
-                }
-                "uint64_t" | "size_t" => {
-                    ty = IntType {
-                        bits: 64,
-                        signed: false,
-                    }
-                }
-                "uword_t" => {
-                    ty = IntType {
-                        bits: self.word_bits,
-                        signed: false,
-                    }
-                }
-                _ => return (self.at > start).then_some(ty),
+                "byte_t" | "cc_t" | "uint8_t" => ty = IntType::unsigned(8),
+                "uint16_t" => ty = IntType::unsigned(16),
+                "uint64_t" | "size_t" => ty = IntType::unsigned(64),
+                "uword_t" => ty = IntType::unsigned(self.word_bits),
+                _ if self.at == start => return None,
+                _ => return Some(ty),
             }
             self.at += 1;
         }
     }
 }
 
+/// A literal has the first type that can hold it, of those that its form allows.
 fn number(text: &str) -> Option<Kind> {
     let text = text.to_ascii_lowercase();
     let digits = text.trim_end_matches(['u', 'l']);
     let suffix = &text[digits.len()..];
-    let (digits, radix) = match (digits.strip_prefix("0x"), digits.strip_prefix("0b")) {
-        (Some(hex), _) => (hex, 16),
-        (_, Some(binary)) => (binary, 2),
-        _ => (digits, if digits.starts_with('0') { 8 } else { 10 }),
-    };
-    let value = u64::from_str_radix(digits, radix).ok()?;
-    let unsigned = suffix.contains('u');
-    let most_in_32 = if unsigned || radix != 10 {
-        u32::MAX
+    let is_decimal = !digits.starts_with('0');
+    let value = if is_decimal {
+        digits.parse().ok()?
+    } else if let Some(hex) = digits.strip_prefix("0x") {
+        u64::from_str_radix(hex, 16).ok()?
+    } else if let Some(binary) = digits.strip_prefix("0b") {
+        u64::from_str_radix(binary, 2).ok()?
     } else {
-        i32::MAX as u32
+        u64::from_str_radix(digits, 8).ok()?
     };
-    let bits = if suffix.contains('l') || value > most_in_32.into() {
-        64
+    let says_unsigned = suffix.contains('u');
+    let fits_32_bits = if is_decimal && !says_unsigned {
+        i32::try_from(value).is_ok()
     } else {
+        u32::try_from(value).is_ok()
+    };
+    let bits = if fits_32_bits && !suffix.contains('l') {
         32
+    } else {
+        64
     };
-    Some(Kind::Number(
-        value,
-        IntType {
-            bits,
-            signed: !unsigned && value >> (bits - 1) == 0,
-        },
-    ))
+    let needs_top_bit = value >> (bits - 1) != 0;
+    let signed = !says_unsigned && !needs_top_bit;
+    Some(Kind::Number(value, IntType { bits, signed }))
 }

@@ -45,6 +45,13 @@ impl IntType {
         Self { bits, signed: true }
     }
 
+    pub const fn unsigned(bits: u32) -> Self {
+        Self {
+            bits,
+            signed: false,
+        }
+    }
+
     /// The type in which C does arithmetic on this one.
     pub fn promoted(self) -> Self {
         if self.bits < 32 { Self::INT } else { self }

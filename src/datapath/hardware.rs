@@ -32,7 +32,8 @@ impl<'a> From<&'a Compiled> for Hardware<'a> {
 }
 
 impl Hardware<'_> {
-    /// What can be seen from outside, besides the memories. Logic that affects none of it is not built.
+    /// What can be seen from outside, besides the memories. Logic that affects none of it is not
+    /// built.
     pub fn outputs(self) -> Vec<NodeId> {
         let signals = &self.circuit.signals;
         match self.design {

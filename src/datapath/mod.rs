@@ -31,6 +31,8 @@ mod seq;
 mod settings;
 mod signal;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod units;
 
 pub use bundled::{BUNDLED, Bundled};

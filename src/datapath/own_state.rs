@@ -129,8 +129,10 @@ impl<'a> Context<'a> {
 
     /// A field that the hardware has in another stage holds the same kind of value.
     fn kind_of_field(&self, field: &str, width: u32) -> ValueKind {
+        let is_namesake =
+            |name: &str| name.get(1..).and_then(|rest| rest.strip_prefix('_')) == Some(field);
         let mut hardware = self.circuit.hardware.iter();
-        match hardware.find(|(name, _)| name.get(2..) == Some(field)) {
+        match hardware.find(|(name, _)| is_namesake(name)) {
             Some((_, &namesake)) => self.circuit.signals[namesake].kind,
             None if width == 1 => ValueKind::Bool,
             None => ValueKind::Word,

@@ -2,13 +2,19 @@
 
 use indexmap::IndexMap;
 
-use super::advice::{self, Mistake};
-use super::statement::{Class, Token, split_labels, tokens};
-use super::{Instruction, InstructionSet, Line, MAX_MEMORY, NO_REGISTER, Operand};
+use super::mistake::Mistake;
+use super::operands::{Number, Operands, Parsed, is_value};
+use super::statement::{Class, Statement, Token};
+use super::{Instruction, InstructionSet, Line, MAX_MEMORY, NO_REGISTER, Operand, advice};
 use crate::source::{Diagnostic, Source, nearest};
 
-pub(super) const DATA: [(&str, usize); 4] =
+/// Each with the bytes that it takes.
+pub(super) const DATA_DIRECTIVES: [(&str, usize); 4] =
     [(".byte", 1), (".word", 2), (".long", 4), (".quad", 8)];
+
+/// Looking for a near label is slow, so it is done for so many errors, among so many labels.
+const MOST_ADVISED: usize = 100;
+const MOST_CANDIDATES: usize = 5000;
 
 pub(super) fn assemble(
     source: &Source,
@@ -19,8 +25,8 @@ pub(super) fn assemble(
     for span in source.lines() {
         assembler.line(source.slice(span));
     }
-    for constant in std::mem::take(&mut assembler.constants) {
-        assembler.fill_in(constant);
+    for fixup in std::mem::take(&mut assembler.fixups) {
+        assembler.fill_in(fixup);
     }
     assembler.lines
 }
@@ -34,30 +40,33 @@ pub(super) fn reassemble(
 ) -> Vec<Option<Vec<u8>>> {
     let mut ignored = Vec::new();
     let mut assembler = Assembler::new(source, isa, &mut ignored);
-    let tokenised: Vec<Vec<Token>> = lines
+    let statements: Vec<Statement> = lines
         .iter()
-        .map(|line| tokens(source.slice(line.text)))
+        .map(|line| Statement::read(source.slice(line.text)))
         .collect();
-    for (line, all) in lines.iter().zip(&tokenised) {
-        let (labels, code) = split_labels(all);
+    for (line, statement) in lines.iter().zip(&statements) {
         // On such a line, the address shown is not the label's.
-        let moves = code
-            .first()
-            .is_some_and(|first| [".pos", ".align"].contains(&first.text));
+        let moves = matches!(statement.mnemonic(), Some(".pos" | ".align"));
         if line.shows_address && !moves {
-            for label in labels {
+            for label in &statement.labels {
                 assembler.labels.entry(label).or_insert(line.address);
             }
         }
     }
-    tokenised
+    statements
         .iter()
-        .map(|all| assembler.bytes_alone(split_labels(all).1))
+        .map(|statement| assembler.bytes_alone(statement))
         .collect()
 }
 
+fn data_size(name: &str) -> Option<usize> {
+    let mut directives = DATA_DIRECTIVES.into_iter();
+    let (_, size) = directives.find(|(directive, _)| directive.eq_ignore_ascii_case(name))?;
+    Some(size)
+}
+
 /// A number or label that fills the last `size` bytes of a line, once all labels are known.
-struct Constant<'a> {
+struct Fixup<'a> {
     line: usize,
     size: usize,
     token: Token<'a>,
@@ -70,86 +79,7 @@ struct Assembler<'a> {
     address: u64,
     labels: IndexMap<&'a str, u64>,
     lines: Vec<Line>,
-    constants: Vec<Constant<'a>>,
-}
-
-type Parsed<T> = Result<T, Box<Diagnostic>>;
-
-/// The tokens of a line that have not been taken yet.
-struct Operands<'t, 'a> {
-    source: &'a Source,
-    rest: &'t [Token<'a>],
-    /// The end of the line's code, where a missing operand is reported.
-    end: &'a str,
-}
-
-impl<'a> Operands<'_, 'a> {
-    fn take_if(&mut self, wanted: impl Fn(&Token) -> bool) -> Option<Token<'a>> {
-        self.rest.first().filter(|token| wanted(token))?;
-        self.rest.split_off_first().copied()
-    }
-
-    fn take(
-        &mut self,
-        expected: &'static str,
-        wanted: impl Fn(&Token) -> bool,
-    ) -> Parsed<Token<'a>> {
-        self.take_if(wanted).ok_or_else(|| {
-            let at = self.rest.first().map_or(self.end, |token| token.text);
-            let found = if at.is_empty() {
-                "the end of the line".to_owned()
-            } else {
-                format!("`{at}`")
-            };
-            Diagnostic::error(
-                Mistake::Expected { expected, found },
-                self.source.span_of(at),
-            )
-            .into()
-        })
-    }
-
-    fn punctuation(&mut self, quoted: &'static str) -> Parsed<()> {
-        self.take(quoted, |token| token.text == quoted.trim_matches('`'))
-            .map(drop)
-    }
-
-    fn value(&mut self) -> Parsed<Token<'a>> {
-        self.take("a number or a label", is_value)
-    }
-
-    fn register(&mut self, isa: &InstructionSet) -> Parsed<u8> {
-        let token = self.take("a register", |token| token.class == Class::Register)?;
-        isa.word
-            .register_id(token.text)
-            .ok_or_else(|| advice::unknown_register(self.source, isa, token.text).into())
-    }
-}
-
-fn is_value(token: &Token) -> bool {
-    matches!(token.class, Class::Name | Class::Number)
-}
-
-/// A number's 64 bits, saturated as `yas` does, and whether it needed no more.
-fn number(text: &str) -> (u64, bool) {
-    let (negative, digits) = text
-        .strip_prefix('-')
-        .map_or((false, text), |digits| (true, digits));
-    let (parsed, limit) = match digits
-        .get(2..)
-        .filter(|_| digits[1..].starts_with(['x', 'X']))
-    {
-        Some(hex) => (
-            u64::from_str_radix(hex, 16).ok(),
-            if negative { 1 << 63 } else { u64::MAX },
-        ),
-        None => (digits.parse().ok(), i64::MAX as u64 + u64::from(negative)),
-    };
-    let size = parsed.unwrap_or(u64::MAX).min(limit);
-    (
-        if negative { size.wrapping_neg() } else { size },
-        parsed == Some(size),
-    )
+    fixups: Vec<Fixup<'a>>,
 }
 
 impl<'a> Assembler<'a> {
@@ -165,156 +95,159 @@ impl<'a> Assembler<'a> {
             address: 0,
             labels: IndexMap::new(),
             lines: Vec::new(),
-            constants: Vec::new(),
+            fixups: Vec::new(),
         }
     }
 
     /// The bytes of one instruction or datum whose labels are all known.
-    fn bytes_alone(&mut self, code: &[Token<'a>]) -> Option<Vec<u8>> {
-        let name = code.first()?.text;
-        let is_data = DATA
-            .iter()
-            .any(|(directive, _)| directive.eq_ignore_ascii_case(name));
-        if !is_data && self.isa.by_mnemonic(name).is_none()
-            || code.iter().any(|token| token.class == Class::Stray)
-        {
+    fn bytes_alone(&mut self, statement: &Statement<'a>) -> Option<Vec<u8>> {
+        let name = statement.mnemonic()?;
+        let makes_bytes = data_size(name).is_some() || self.isa.by_mnemonic(name).is_some();
+        if !makes_bytes || statement.stray().is_some() {
             return None;
         }
-        let mut bytes = Vec::new();
-        self.statement(code, &mut bytes).ok()?;
-        if let Some(Constant { size, token, .. }) = self.constants.pop() {
-            let value = match token.class {
-                Class::Number => number(token.text).0,
-                _ => *self.labels.get(token.text)?,
-            };
-            put_last(&mut bytes, size, value);
+        let mut bytes = self.encode(&statement.code).ok()?;
+        if let Some(fixup) = self.fixups.pop() {
+            let value = self.value_of(fixup.token)?;
+            put_last(&mut bytes, fixup.size, value.bits);
         }
         Some(bytes)
     }
+
     fn line(&mut self, text: &'a str) {
-        let all = tokens(text);
-        let (labels, code) = split_labels(&all);
-        for &label in &labels {
-            self.define(label, code.first());
+        let statement = Statement::read(text);
+        for &label in &statement.labels {
+            self.define(label, statement.mnemonic());
         }
         let mut bytes = Vec::new();
-        if let Some(stray) = code.iter().find(|token| token.class == Class::Stray) {
-            self.diagnostics
-                .push(advice::stray(self.source, stray.text));
-            // The line may have been meant to define a label, whose uses should not be errors too.
-            self.labels.entry(code[0].text).or_insert(self.address);
-        } else if let Err(error) = self.statement(code, &mut bytes) {
-            self.diagnostics.push(*error);
+        if let Some(stray) = statement.stray() {
+            self.diagnostics.push(advice::stray(self.source, stray));
+            self.assume_label(statement.code[0].text);
+        } else {
+            match self.encode(&statement.code) {
+                Ok(encoded) => bytes = encoded,
+                Err(error) => self.diagnostics.push(*error),
+            }
         }
-        let (address, shows_address) = (self.address, !all.is_empty());
+        let address = self.address;
         self.address += bytes.len() as u64;
         self.lines.push(Line {
             text: self.source.span_of(text),
             address,
-            shows_address,
+            shows_address: !statement.is_empty(),
             bytes,
         });
     }
 
-    fn define(&mut self, label: &'a str, next: Option<&Token>) {
+    fn define(&mut self, label: &'a str, mnemonic: Option<&str>) {
         let span = self.source.span_of(label);
         if let Some((&first, _)) = self.labels.get_key_value(label) {
-            let warning = Diagnostic::warning(Mistake::RepeatedLabel(label.to_owned()), span);
-            let warning = warning.related(self.source.span_of(first), "every use means this one");
-            return self
-                .diagnostics
-                .push(warning.help("give one of them another name"));
+            let warning = Diagnostic::warning(Mistake::RepeatedLabel(label.to_owned()), span)
+                .related(self.source.span_of(first), "every use means this one")
+                .help("give one of them another name");
+            self.diagnostics.push(warning);
+            return;
         }
-        if next.is_some_and(|token| token.text == ".pos") {
-            let warning = Diagnostic::warning(
-                Mistake::LabelBeforePos(label.to_owned(), self.address),
-                span,
-            );
-            self.diagnostics
-                .push(warning.help("put the label on a line of its own, after the `.pos`"));
+        if mnemonic == Some(".pos") {
+            let mistake = Mistake::LabelBeforePos(label.to_owned(), self.address);
+            let warning = Diagnostic::warning(mistake, span)
+                .help("put the label on a line of its own, after the `.pos`");
+            self.diagnostics.push(warning);
         }
         self.labels.insert(label, self.address);
     }
 
-    fn statement(&mut self, code: &[Token<'a>], bytes: &mut Vec<u8>) -> Parsed<()> {
-        let (Some((first, rest)), Some(last)) = (code.split_first(), code.last()) else {
-            return Ok(());
+    /// A wrong line may have been meant to define a label, whose uses should not be errors too.
+    fn assume_label(&mut self, text: &'a str) {
+        self.labels.entry(text).or_insert(self.address);
+    }
+
+    /// The bytes of an instruction or directive, with zeros where a fixup will go.
+    fn encode(&mut self, code: &[Token<'a>]) -> Parsed<Vec<u8>> {
+        let [first, rest @ ..] = code else {
+            return Ok(Vec::new());
         };
+        let last = rest.last().unwrap_or(first);
         let mut operands = Operands {
             source: self.source,
             rest,
             end: &last.text[last.text.len()..],
         };
         let name = first.text.to_ascii_lowercase();
-        let mut constant = None;
+        let mut bytes = Vec::new();
         if let Some(instruction) = self.isa.by_mnemonic(&name) {
-            let token = self.instruction(instruction, &mut operands, bytes);
-            let token = token
+            bytes = self
+                .instruction(instruction, &mut operands)
                 .map_err(|error| advice::wrong_operands(self.isa, instruction, rest, *error))?;
-            constant = token.map(|token| (token, self.isa.word.bytes()));
-        } else if let Some(&(_, size)) = DATA.iter().find(|data| data.0 == name) {
-            constant = Some((operands.value()?, size));
-            bytes.resize(size, 0);
-        } else if name == ".pos" || name == ".align" {
-            self.position(
-                name == ".align",
-                operands.take("a number", |token| token.class == Class::Number)?,
-            )?;
+        } else if let Some(size) = data_size(&name) {
+            self.add_fixup(operands.value()?, size);
+            bytes = vec![0; size];
+        } else if name == ".pos" {
+            self.set_position(operands.number()?)?;
+        } else if name == ".align" {
+            self.align(operands.number()?)?;
         } else {
-            if rest.is_empty() || self.isa.by_mnemonic(rest[0].text).is_some() {
-                self.labels.entry(first.text).or_insert(self.address);
+            if advice::could_follow_label(self.isa, rest) {
+                self.assume_label(first.text);
             }
-            return Err(advice::unknown_mnemonic(self.source, self.isa, *first, rest).into());
+            return Err(advice::unknown_statement(self.source, self.isa, *first, rest).into());
         }
-        self.constants
-            .extend(constant.map(|(token, size)| Constant {
-                line: self.lines.len(),
-                size,
-                token,
-            }));
-        if let Some(extra) = operands.rest.first() {
-            let span = self
-                .source
-                .span_of(extra.text)
-                .to(self.source.span_of(last.text));
-            let help = match extra.text {
-                "," if name.starts_with('.') => {
-                    "a directive takes one value, so give each its own line"
-                }
-                _ => "delete it, put `#` before it, or give it a line of its own",
-            };
-            self.diagnostics
-                .push(Diagnostic::warning(Mistake::Trailing, span).help(help));
+        self.warn_of_trailing(&name, operands.rest);
+        Ok(bytes)
+    }
+
+    fn add_fixup(&mut self, token: Token<'a>, size: usize) {
+        let line = self.lines.len();
+        self.fixups.push(Fixup { line, size, token });
+    }
+
+    fn warn_of_trailing(&mut self, name: &str, trailing: &[Token]) {
+        let (Some(first), Some(last)) = (trailing.first(), trailing.last()) else {
+            return;
+        };
+        let help = if name.starts_with('.') && first.text == "," {
+            "a directive takes one value, so give each its own line"
+        } else {
+            "delete it, put `#` before it, or give it a line of its own"
+        };
+        let start = self.source.span_of(first.text);
+        let span = start.to(self.source.span_of(last.text));
+        let warning = Diagnostic::warning(Mistake::Trailing, span);
+        self.diagnostics.push(warning.help(help));
+    }
+
+    fn set_position(&mut self, token: Token) -> Parsed<()> {
+        let address = Number::read(token.text).bits;
+        if address > MAX_MEMORY as u64 {
+            return Err(self.error_at(Mistake::Position, token).into());
         }
+        self.address = address;
         Ok(())
     }
 
-    fn position(&mut self, aligns: bool, token: Token) -> Parsed<()> {
-        let (value, _) = number(token.text);
-        let address = if aligns {
-            self.address.checked_next_multiple_of(value)
-        } else {
-            Some(value)
-        };
-        let mistake = if aligns {
-            Mistake::Alignment
-        } else {
-            Mistake::Position
-        };
-        let address = address.filter(|&address| address.max(value) <= MAX_MEMORY as u64);
-        self.address =
-            address.ok_or_else(|| Diagnostic::error(mistake, self.source.span_of(token.text)))?;
-        Ok(())
+    fn align(&mut self, token: Token) -> Parsed<()> {
+        let alignment = Number::read(token.text).bits;
+        match self.address.checked_next_multiple_of(alignment) {
+            Some(address) if address.max(alignment) <= MAX_MEMORY as u64 => {
+                self.address = address;
+                Ok(())
+            }
+            _ => Err(self.error_at(Mistake::Alignment, token).into()),
+        }
     }
 
-    /// Encodes it with a constant of zero, and returns the token of the real one.
+    fn error_at(&self, mistake: Mistake, token: Token) -> Diagnostic {
+        Diagnostic::error(mistake, self.source.span_of(token.text))
+    }
+
     fn instruction(
-        &self,
+        &mut self,
         instruction: &Instruction,
         operands: &mut Operands<'_, 'a>,
-        bytes: &mut Vec<u8>,
-    ) -> Parsed<Option<Token<'a>>> {
-        let (mut ra, mut rb, mut value) = (NO_REGISTER, NO_REGISTER, None);
+    ) -> Parsed<Vec<u8>> {
+        let mut ra = NO_REGISTER;
+        let mut rb = NO_REGISTER;
+        let mut value = None;
         for (index, operand) in instruction.operands.iter().enumerate() {
             if index > 0 {
                 operands.punctuation("`,`")?;
@@ -324,10 +257,9 @@ impl<'a> Assembler<'a> {
                 Operand::RegB => rb = operands.register(self.isa)?,
                 Operand::Value | Operand::Dest => value = Some(operands.value()?),
                 Operand::Address => {
+                    // The displacement or the register may be left out, but not both.
                     value = operands.take_if(is_value);
-                    if value.is_none()
-                        || operands.rest.first().is_some_and(|token| token.text == "(")
-                    {
+                    if value.is_none() || operands.next_is("(") {
                         operands.take("an address", |token| token.text == "(")?;
                         rb = operands.register(self.isa)?;
                         operands.punctuation("`)`")?;
@@ -335,50 +267,64 @@ impl<'a> Assembler<'a> {
                 }
             }
         }
-        instruction.encode(self.isa.word, ra, rb, 0, bytes);
-        Ok(value)
+        if let Some(token) = value {
+            self.add_fixup(token, self.isa.word.bytes());
+        }
+        let mut bytes = Vec::new();
+        instruction.encode(self.isa.word, ra, rb, 0, &mut bytes);
+        Ok(bytes)
     }
 
-    fn fill_in(&mut self, Constant { line, size, token }: Constant) {
-        let span = self.source.span_of(token.text);
-        let (value, exact) = match (token.class, self.labels.get(token.text)) {
-            (Class::Number, _) => number(token.text),
-            (_, Some(&address)) => (address, true),
-            (_, None) => {
-                let error = Diagnostic::error(Mistake::UnknownLabel(token.text.to_owned()), span);
-                let error = error.help(format!(
-                    "define it with `{}:` at the start of a line",
-                    token.text
-                ));
-                let candidates =
-                    self.labels
-                        .keys()
-                        .copied()
-                        .take(if self.diagnostics.len() < 100 {
-                            5000
-                        } else {
-                            0
-                        });
-                return self
-                    .diagnostics
-                    .push(error.suggest(nearest(token.text, candidates)));
-            }
-        };
-        let bits = 8 * size as u32;
-        let fits = value.unbounded_shr(bits) == 0
-            || (token.text.starts_with('-') && (value as i64) >> (bits - 1) == -1);
-        if !(exact && fits) {
-            let kept = value & u64::MAX >> (64 - bits);
-            let warning =
-                Diagnostic::warning(Mistake::DoesNotFit(token.text.to_owned(), bits), span);
-            let help = match size {
-                8 => "decimal numbers are signed; write one that needs all 64 bits in hex",
-                _ => "use a smaller value, or a wider directive",
-            };
-            self.diagnostics
-                .push(warning.label(format!("assembled as {kept:#x}")).help(help));
+    /// `None` for a label that is not defined.
+    fn value_of(&self, token: Token) -> Option<Number> {
+        if token.class == Class::Number {
+            return Some(Number::read(token.text));
         }
-        put_last(&mut self.lines[line].bytes, size, value);
+        let address = *self.labels.get(token.text)?;
+        Some(Number {
+            bits: address,
+            is_exact: true,
+        })
+    }
+
+    fn fill_in(&mut self, Fixup { line, size, token }: Fixup) {
+        let Some(value) = self.value_of(token) else {
+            self.report_unknown_label(token);
+            return;
+        };
+        let width = 8 * size as u32;
+        let fits_unsigned = value.bits.unbounded_shr(width) == 0;
+        let fits_negative = token.text.starts_with('-') && (value.bits as i64) >> (width - 1) == -1;
+        let fits = value.is_exact && (fits_unsigned || fits_negative);
+        if !fits {
+            self.warn_of_lost_bits(token, value.bits, width);
+        }
+        put_last(&mut self.lines[line].bytes, size, value.bits);
+    }
+
+    fn report_unknown_label(&mut self, token: Token) {
+        let label = token.text;
+        let mut error = self
+            .error_at(Mistake::UnknownLabel(label.to_owned()), token)
+            .help(format!("define it with `{label}:` at the start of a line"));
+        if self.diagnostics.len() < MOST_ADVISED {
+            let candidates = self.labels.keys().copied().take(MOST_CANDIDATES);
+            error = error.suggest(nearest(label, candidates));
+        }
+        self.diagnostics.push(error);
+    }
+
+    fn warn_of_lost_bits(&mut self, token: Token, value: u64, width: u32) {
+        let kept = value & (u64::MAX >> (64 - width));
+        let help = match width {
+            64 => "decimal numbers are signed; write one that needs all 64 bits in hex",
+            _ => "use a smaller value, or a wider directive",
+        };
+        let mistake = Mistake::DoesNotFit(token.text.to_owned(), width);
+        let warning = Diagnostic::warning(mistake, self.source.span_of(token.text))
+            .label(format!("assembled as {kept:#x}"))
+            .help(help);
+        self.diagnostics.push(warning);
     }
 }
 

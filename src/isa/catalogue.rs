@@ -7,10 +7,9 @@ use indexmap::IndexMap;
 use super::bundled::{self, BUNDLED_EXTENSIONS};
 use super::extension::{AluEntry, Extension};
 use super::numbering::{CONDITIONS, Numbering};
-use super::table::book_instructions;
 use super::{
-    Behaviour, Constant, Family, Functions, Header, Instruction, InstructionSet, NO_REGISTER,
-    Operand, Provenance, Status, WordSize, alu,
+    Behaviour, Constant, Family, Functions, Header, Instruction, InstructionSet, Operand,
+    Provenance, WordSize, alu, book,
 };
 use crate::source::{Diagnostic, Rejection, Source, Span};
 
@@ -42,11 +41,8 @@ pub struct Catalogue {
 impl Catalogue {
     /// Adds an instruction-set file, unless it has been added already.
     pub fn add(&mut self, source: Source) -> Result<(), Rejection> {
-        if self
-            .extensions
-            .iter()
-            .all(|earlier| earlier.source.text() != source.text())
-        {
+        let has_same_text = |earlier: &Extension| earlier.source.text() == source.text();
+        if !self.extensions.iter().any(has_same_text) {
             self.extensions.push(Extension::read(source)?);
         }
         Ok(())
@@ -69,7 +65,9 @@ impl Catalogue {
         for extension in &self.extensions {
             draft.add_extension(extension)?;
         }
-        if let Some(header) = numbering.header.filter(|_| !self.distrusts_header) {
+        if let Some(header) = numbering.header
+            && !self.distrusts_header
+        {
             draft.guess_from_names(header);
         }
         Ok(draft.finish())
@@ -89,10 +87,10 @@ struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     fn of_book(word: WordSize, numbering: &'a Numbering) -> Result<Self, Clash> {
-        let mut book = book_instructions(word);
+        let mut of_book = book::instructions(word);
         if word == WordSize::Bits32 {
             let leave = bundled::meanings("leave", word).remove(0).instruction;
-            book.push(Instruction {
+            of_book.push(Instruction {
                 provenance: Provenance::Exercise,
                 ..leave
             });
@@ -107,10 +105,10 @@ impl<'a> Draft<'a> {
             numbering,
             instructions: Vec::new(),
             functions,
-            values: book_constants(word, &book),
+            values: book::constants(word, &of_book),
             displaced: IndexMap::new(),
         };
-        for mut instruction in book {
+        for mut instruction in of_book {
             let meaning = usize::from(instruction.ifun());
             let ifun = match instruction.behaviour {
                 Behaviour::Operate => draft.functions.alu[meaning],
@@ -193,22 +191,22 @@ impl<'a> Draft<'a> {
             if header.value(&constant).is_none() || self.values.contains_key(&constant) {
                 continue;
             }
-            if let Some(usual) = bundled::meanings(bundled.name, self.word)
+            let Some(usual) = bundled::meanings(bundled.name, self.word)
                 .into_iter()
                 .next()
-            {
-                // The book itself says what `leave` does.
-                let provenance = if bundled.name == "leave" {
-                    Provenance::Exercise
-                } else {
-                    Provenance::Assumed
-                };
-                // It is only a guess, so it gives way in a clash.
-                _ = self.add(Instruction {
-                    provenance,
-                    ..usual.instruction
-                });
-            }
+            else {
+                continue;
+            };
+            // The book itself says what `leave` does.
+            let provenance = match bundled.name {
+                "leave" => Provenance::Exercise,
+                _ => Provenance::Assumed,
+            };
+            // It is only a guess, so it gives way in a clash.
+            let _clash = self.add(Instruction {
+                provenance,
+                ..usual.instruction
+            });
         }
     }
 
@@ -258,20 +256,13 @@ impl<'a> Draft<'a> {
     fn finish(mut self) -> InstructionSet {
         let second_pop = self.second_pop();
         self.values.insert("I_POP2".to_owned(), second_pop);
-        let last_function = self
-            .functions
-            .alu_constants()
-            .map(|(_, code)| code)
-            .max()
-            .unwrap_or(0);
-        self.values
-            .insert("A_NONE".to_owned(), i64::from(last_function) + 1);
-        for (name, value) in self
-            .numbering
-            .constants()
-            .filter(|&(name, _)| name != "I_POP2")
-        {
-            self.values.insert(name.to_owned(), value);
+        let codes = self.functions.alu_constants().map(|(_, code)| code);
+        let after_last_function = i64::from(codes.max().unwrap_or(0)) + 1;
+        self.values.insert("A_NONE".to_owned(), after_last_function);
+        for (name, value) in self.numbering.constants() {
+            if name != "I_POP2" {
+                self.values.insert(name.to_owned(), value);
+            }
         }
         let constant = |(name, value): (String, i64)| {
             let family = Family::of(&name);
@@ -283,24 +274,4 @@ impl<'a> Draft<'a> {
         isa.caveats = self.numbering.caveats.clone();
         isa
     }
-}
-
-fn book_constants(word: WordSize, instructions: &[Instruction]) -> IndexMap<String, i64> {
-    let mut values: IndexMap<String, i64> = instructions
-        .iter()
-        .map(|known| (known.constant.clone(), i64::from(known.icode())))
-        .collect();
-    let mut count = |prefix: &str, names: &[&str]| {
-        let named =
-            |name: &&str| format!("{prefix}{}", name.trim_start_matches('%').to_uppercase());
-        values.extend(names.iter().map(named).zip(0..));
-    };
-    count("REG_", word.registers());
-    count("", &alu::BOOK_CONSTANTS);
-    count("", &["A_NONE"]);
-    count("", &["F_NONE"]);
-    count("", &CONDITIONS);
-    count("STAT_", &Status::NAMES);
-    values.insert("REG_NONE".to_owned(), NO_REGISTER.into());
-    values
 }

@@ -1,6 +1,7 @@
 //! Finds the lines of a listing whose bytes are not what their text assembles to.
 
-use super::statement::{self, Class};
+use super::listing::{ASSEMBLE_AGAIN, Columns, hex_digits};
+use super::statement::{Class, Statement, Token};
 use super::{Behaviour, Instruction, InstructionSet, Line, NO_REGISTER, WordSize, assembler};
 use crate::source::{Diagnostic, Source, Span, counted};
 
@@ -34,73 +35,74 @@ struct Contradiction<'a> {
 }
 
 pub(super) fn check(source: &Source, isa: &InstructionSet, lines: &[Line]) -> Vec<Diagnostic> {
+    let all = contradictions(source, isa, lines);
+    if isa.word == WordSize::Bits32
+        && let Some(swapped) = all.iter().find(|found| found.swaps_nop_and_halt())
+    {
+        let error = Diagnostic::error(Mistake::FirstEdition, swapped.code);
+        return vec![first_edition(error)];
+    }
+    let shown = all.iter().take(MOST_SHOWN);
+    let mut warnings: Vec<Diagnostic> = shown.map(|found| found.warning(isa)).collect();
+    if all.len() > MOST_SHOWN {
+        let more = counted((all.len() - MOST_SHOWN) as u64, "more line");
+        let last = &mut warnings[MOST_SHOWN - 1];
+        last.notes.push(format!("so it is with {more} below"));
+    }
+    warnings
+}
+
+fn contradictions<'a>(
+    source: &Source,
+    isa: &'a InstructionSet,
+    lines: &'a [Line],
+) -> Vec<Contradiction<'a>> {
     let assembled = assembler::reassemble(source, isa, lines);
     let mut found = Vec::new();
-    for ((line, assembled), whole) in lines.iter().zip(assembled).zip(source.lines()) {
-        let text = source.slice(line.text);
-        let written = statement::mnemonic(text).and_then(|mnemonic| isa.by_mnemonic(mnemonic));
-        let contradicts = match (&assembled, written) {
-            _ if !line.shows_address => false,
-            (Some(bytes), _) => *bytes != line.bytes,
-            (None, Some(written)) => {
-                written.length(isa.word) != line.bytes.len() || written.code != line.bytes[0]
-            }
-            (None, None) => runs_as_another(isa, text, &line.bytes),
+    for ((line, assembled), whole_line) in lines.iter().zip(assembled).zip(source.lines()) {
+        if !line.shows_address {
+            continue;
+        }
+        let statement = Statement::read(source.slice(line.text));
+        let written = statement.mnemonic().and_then(|name| isa.by_mnemonic(name));
+        let contradicts = if let Some(bytes) = &assembled {
+            *bytes != line.bytes
+        } else if let Some(written) = written {
+            written.length(isa.word) != line.bytes.len() || written.code != line.bytes[0]
+        } else {
+            // The text is an instruction that we lack, and would run as one that we have.
+            let runs_as = line.bytes.first().and_then(|&byte| isa.by_code(byte));
+            runs_as.is_some() && looks_like_instruction(&statement)
         };
         if contradicts {
-            let left = source.slice(whole).split('|').next().unwrap_or_default();
+            let code = source.span_of(Columns::of(source.slice(whole_line)).code);
             found.push(Contradiction {
                 line,
-                code: source.span_of(left.trim()),
+                code,
                 written,
                 assembled,
             });
         }
     }
-    if let Some(swapped) = found.iter().find(|found| found.swaps_nop_and_halt())
-        && isa.word == WordSize::Bits32
-    {
-        return vec![first_edition(Diagnostic::error(
-            Mistake::FirstEdition,
-            swapped.code,
-        ))];
-    }
-    let mut warnings: Vec<Diagnostic> = found
-        .iter()
-        .take(MOST_SHOWN)
-        .map(|found| found.warning(isa))
-        .collect();
-    if let Some(last) = warnings.last_mut().filter(|_| found.len() > MOST_SHOWN) {
-        last.notes.push(format!(
-            "so it is with {} below",
-            counted((found.len() - MOST_SHOWN) as u64, "more line")
-        ));
-    }
-    warnings
+    found
 }
 
-/// Whether the text is an instruction that we lack, and its bytes are those of one that we have.
-fn runs_as_another(isa: &InstructionSet, text: &str, bytes: &[u8]) -> bool {
-    let tokens = statement::tokens(text);
-    let code = statement::split_labels(&tokens).1;
-    let is_instruction = code
-        .first()
-        .is_some_and(|first| first.class == Class::Name && !first.text.starts_with('.'))
-        && code.iter().any(|token| token.class == Class::Register)
-        && code
-            .windows(2)
-            .skip(1)
-            .all(|pair| pair[0].class != Class::Name || pair[1].class != Class::Name);
-    is_instruction
-        && bytes
-            .first()
-            .is_some_and(|&byte| isa.by_code(byte).is_some())
+fn looks_like_instruction(statement: &Statement) -> bool {
+    let [first, operands @ ..] = &statement.code[..] else {
+        return false;
+    };
+    let is_name = |token: &Token| token.class == Class::Name;
+    let has_register = operands.iter().any(|token| token.class == Class::Register);
+    // Two names in a row are prose.
+    let is_prose = operands.windows(2).any(|pair| pair.iter().all(is_name));
+    is_name(first) && !statement.is_directive() && has_register && !is_prose
 }
 
 fn first_edition(diagnostic: Diagnostic) -> Diagnostic {
-    diagnostic
-        .note("in the first edition `00` is nop, `10` is halt and 8 is no register; later, `00` is halt and no register is F")
-        .help("give hclsim the `.ys` file, which it assembles with the later codes")
+    let note = "in the first edition `00` is nop, `10` is halt and 8 is no register; \
+                later, `00` is halt and no register is F";
+    let help = "give hclsim the `.ys` file, which it assembles with the later codes";
+    diagnostic.note(note).help(help)
 }
 
 impl Contradiction<'_> {
@@ -113,9 +115,10 @@ impl Contradiction<'_> {
     }
 
     fn has_first_edition_registers(&self) -> bool {
-        let (Some([_, ours, ..]), [_, theirs, ..]) =
-            (self.assembled.as_deref(), &self.line.bytes[..])
-        else {
+        let Some([_, ours, ..]) = self.assembled.as_deref() else {
+            return false;
+        };
+        let [_, theirs, ..] = self.line.bytes[..] else {
             return false;
         };
         let is_old_none = |shift: u8| {
@@ -124,45 +127,51 @@ impl Contradiction<'_> {
         self.written.is_some_and(Instruction::has_registers) && (is_old_none(0) || is_old_none(4))
     }
 
-    fn warning(&self, isa: &InstructionSet) -> Diagnostic {
+    fn has_other_icode(&self) -> bool {
+        match (self.written, self.line.bytes.first()) {
+            (Some(written), Some(first)) => first >> 4 != written.icode(),
+            _ => false,
+        }
+    }
+
+    fn mistake(&self, isa: &InstructionSet) -> Mistake {
         let bytes = &self.line.bytes;
-        let has_other_code = self.written.is_some_and(|written| {
-            bytes
-                .first()
-                .is_some_and(|&byte| byte >> 4 != written.icode())
-        });
-        let mistake = match (self.written, &self.assembled) {
-            (Some(written), _) if written.length(isa.word) != bytes.len() => Mistake::Length {
+        match self.written {
+            Some(written) if written.length(isa.word) != bytes.len() => Mistake::Length {
                 mnemonic: written.mnemonic.clone(),
                 wanted: written.length(isa.word),
                 found: bytes.len(),
             },
-            (None, Some(_)) => Mistake::DataDiffers,
+            None if self.assembled.is_some() => Mistake::DataDiffers,
             _ => {
+                // The bytes may start an instruction that is longer than they are.
                 let mut padded = bytes.clone();
                 padded.extend([0; 10]);
                 Mistake::Differs(isa.disassemble(&padded, 0))
             }
-        };
-        let mut warning = Diagnostic::warning(mistake, self.code);
-        if let Some(assembled) = self
-            .assembled
-            .as_ref()
-            .filter(|assembled| assembled.len() == bytes.len())
+        }
+    }
+
+    fn warning(&self, isa: &InstructionSet) -> Diagnostic {
+        let mut warning = Diagnostic::warning(self.mistake(isa), self.code);
+        if let Some(assembled) = &self.assembled
+            && assembled.len() == self.line.bytes.len()
         {
-            let digits: String = assembled.iter().map(|byte| format!("{byte:02x}")).collect();
-            warning = warning.note(format!(
-                "the text gives {digits}, but it is the bytes that run"
-            ));
+            let digits = hex_digits(assembled);
+            let note = format!("the text gives {digits}, but it is the bytes that run");
+            warning = warning.note(note);
         }
         if self.swaps_nop_and_halt() || self.has_first_edition_registers() {
             first_edition(warning)
-        } else if has_other_code {
-            warning.help("if your course numbers its instructions otherwise, keep the design beside its `../misc/isa.h`, or use `-D`")
+        } else if self.has_other_icode() {
+            warning.help(
+                "if your course numbers its instructions otherwise, \
+                 keep the design beside its `../misc/isa.h`, or use `-D`",
+            )
         } else if self.written.is_none() && self.assembled.is_none() {
             warning.help("describe your course's instruction in a file for `--isa`")
         } else {
-            warning.help(super::listing::ASSEMBLE_AGAIN)
+            warning.help(ASSEMBLE_AGAIN)
         }
     }
 }

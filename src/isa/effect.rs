@@ -101,13 +101,13 @@ impl Effect {
     pub(super) fn read(
         source: &Source,
         text: &str,
-        of: &Instruction,
+        instruction: &Instruction,
         errors: &mut Vec<Diagnostic>,
     ) -> Self {
         let before = errors.len();
         let mut reader = Reader {
             source,
-            instruction: of,
+            instruction,
             temporaries: Vec::new(),
             stores: false,
         };
@@ -116,16 +116,18 @@ impl Effect {
             .map(str::trim)
             .filter(|step| !step.is_empty())
             .collect();
-        let steps = written
-            .iter()
-            .filter_map(|step| reader.step(step).map_err(|error| errors.push(*error)).ok());
-        let steps = steps.collect();
+        let mut steps = Vec::new();
+        for text in &written {
+            match reader.step(text) {
+                Ok(step) => steps.push(step),
+                Err(error) => errors.push(*error),
+            }
+        }
         // `pc = ...` would otherwise do nothing, and say nothing.
-        for temporary in reader
-            .temporaries
-            .iter()
-            .filter(|temporary| !temporary.is_read)
-        {
+        for temporary in &reader.temporaries {
+            if temporary.is_read {
+                continue;
+            }
             let error = Diagnostic::error(Mistake::Unread(temporary.name.clone()), temporary.span);
             errors.push(error.suggest(nearest(&temporary.name, ["PC", "CC"])));
         }
@@ -169,62 +171,83 @@ fn register_id(name: &str) -> Option<u8> {
         .find_map(|word| word.register_id(&format!("%{name}")))
 }
 
+const STEP_HELP: &str =
+    "write steps like `R[rB] = R[rB] + V`, `M[R[rsp]] = valP` or `PC = Cnd ? Dest : valP`";
+
+fn given_named(name: &str) -> Option<Given> {
+    let (_, given) = GIVENS.into_iter().find(|&(known, _)| known == name)?;
+    Some(given)
+}
+
+/// The two sides of the first `=` that is not part of a comparison.
+fn split_assignment(text: &str) -> Option<(&str, &str)> {
+    for (at, _) in text.match_indices('=') {
+        let left = &text[..at];
+        let right = &text[at + 1..];
+        if !left.ends_with(['=', '!', '<', '>']) && !right.starts_with('=') {
+            return Some((left, right));
+        }
+    }
+    None
+}
+
 impl Reader<'_> {
     fn step(&mut self, text: &str) -> Read<Assignment> {
-        let is_assignment = |&(at, _): &(usize, &str)| {
-            !text[..at].ends_with(['=', '!', '<', '>']) && !text[at + 1..].starts_with('=')
+        let Some((left, right)) = split_assignment(text) else {
+            return fail(Mistake::NotAssignment, self.source.span_of(text), STEP_HELP);
         };
-        let help =
-            "write steps like `R[rB] = R[rB] + V`, `M[R[rsp]] = valP` or `PC = Cnd ? Dest : valP`";
-        let Some((at, _)) = text.match_indices('=').find(is_assignment) else {
-            return fail(Mistake::NotAssignment, self.source.span_of(text), help);
-        };
-        let parse = |part| {
-            cexpr::parse(self.source, self.source.span_of(part), 64)
-                .map_err(|error| Box::new(error.help(help)))
-        };
-        let left = parse(&text[..at])?;
-        let value = self.formula(&parse(&text[at + 1..])?.nodes)?;
-        let target = left.root();
-        let subscript = &left.nodes[..left.nodes.len() - 1];
-        let target = match &target.kind {
-            Kind::Index(name, _) if name == "R" => Target::Register(self.formula(subscript)?),
-            Kind::Index(name, _) if name == "M" && self.stores => {
-                return fail(
-                    Mistake::SecondStore,
-                    target.span,
-                    "the data memory has one port",
-                );
-            }
-            Kind::Index(name, _) if name == "M" => {
-                self.stores = true;
-                Target::Memory(self.formula(subscript)?)
-            }
-            Kind::Name(name) if name == "PC" => Target::Pc,
-            Kind::Name(name) if name == "CC" => Target::Flags,
-            Kind::Name(name)
-                if GIVENS.iter().all(|given| given.0 != name) && register_id(name).is_none() =>
-            {
-                if self.temporaries.iter().all(|known| known.name != *name) {
-                    self.temporaries.push(Temporary {
-                        name: name.clone(),
-                        span: target.span,
-                        is_read: false,
-                    });
-                }
-                match self
-                    .temporaries
-                    .iter()
-                    .take(MOST_TEMPORARIES)
-                    .position(|known| known.name == *name)
-                {
-                    Some(index) => Target::Temporary(index),
-                    None => return fail(Mistake::TooManyTemporaries, target.span, "use one again"),
-                }
-            }
-            _ => return fail(Mistake::NotTarget, target.span, help),
-        };
+        let left = self.parse(left)?;
+        let right = self.parse(right)?;
+        // The value comes first, since it cannot read a temporary that this step introduces.
+        let value = self.formula(&right.nodes)?;
+        let target = self.target(&left)?;
         Ok(Assignment { target, value })
+    }
+
+    fn parse(&self, text: &str) -> Read<cexpr::Expr> {
+        let parsed = cexpr::parse(self.source, self.source.span_of(text), 64);
+        parsed.map_err(|error| error.help(STEP_HELP).into())
+    }
+
+    fn target(&mut self, expr: &cexpr::Expr) -> Read<Target> {
+        let root = expr.root();
+        let subscript = &expr.nodes[..expr.nodes.len() - 1];
+        match &root.kind {
+            Kind::Index(name, _) if name == "R" => Ok(Target::Register(self.formula(subscript)?)),
+            Kind::Index(name, _) if name == "M" => {
+                if self.stores {
+                    let help = "the data memory has one port";
+                    return fail(Mistake::SecondStore, root.span, help);
+                }
+                self.stores = true;
+                Ok(Target::Memory(self.formula(subscript)?))
+            }
+            Kind::Name(name) if name == "PC" => Ok(Target::Pc),
+            Kind::Name(name) if name == "CC" => Ok(Target::Flags),
+            Kind::Name(name) if given_named(name).is_none() && register_id(name).is_none() => {
+                self.temporary_target(name, root.span)
+            }
+            _ => fail(Mistake::NotTarget, root.span, STEP_HELP),
+        }
+    }
+
+    fn temporary_named(&self, name: &str) -> Option<usize> {
+        self.temporaries.iter().position(|known| known.name == name)
+    }
+
+    fn temporary_target(&mut self, name: &str, span: Span) -> Read<Target> {
+        let index = self.temporary_named(name).unwrap_or(self.temporaries.len());
+        if index == self.temporaries.len() {
+            self.temporaries.push(Temporary {
+                name: name.to_owned(),
+                span,
+                is_read: false,
+            });
+        }
+        if index >= MOST_TEMPORARIES {
+            return fail(Mistake::TooManyTemporaries, span, "use one again");
+        }
+        Ok(Target::Temporary(index))
     }
 
     fn formula(&mut self, nodes: &[cexpr::Node]) -> Read<Formula> {
@@ -260,38 +283,36 @@ impl Reader<'_> {
     }
 
     fn name(&mut self, name: &str, span: Span) -> Read<Term> {
-        if let Some(&(_, given)) = GIVENS.iter().find(|given| given.0 == name) {
-            let present = match given {
-                Given::RegA => self.instruction.has(Operand::RegA),
-                Given::RegB => {
-                    self.instruction.has(Operand::RegB) || self.instruction.has(Operand::Address)
-                }
-                Given::Value => self.instruction.has_value(),
-                _ => true,
-            };
-            return match present {
-                true => Ok(Term::Given(given)),
-                false => fail(
-                    Mistake::NoOperand(name.to_owned()),
-                    span,
-                    "add it to `operands`",
-                ),
-            };
+        if let Some(given) = given_named(name) {
+            if !self.instruction_has(given) {
+                let mistake = Mistake::NoOperand(name.to_owned());
+                return fail(mistake, span, "add it to `operands`");
+            }
+            return Ok(Term::Given(given));
         }
-        let temporary = self.temporaries.iter().position(|known| known.name == name);
-        let temporary = temporary
-            .inspect(|&at| self.temporaries[at].is_read = true)
-            .map(Term::Temporary);
-        temporary
-            .or_else(|| register_id(name).map(|id| Term::Number(id.into())))
-            .ok_or_else(|| {
-                let names = GIVENS.map(|given| given.0);
-                let error = Diagnostic::error(Mistake::Unknown(name.to_owned()), span);
-                let help = format!(
-                    "an effect can use {}, register names, and names assigned earlier",
-                    names.join(", ")
-                );
-                error.help(help).suggest(nearest(name, names)).into()
-            })
+        if let Some(index) = self.temporary_named(name) {
+            self.temporaries[index].is_read = true;
+            return Ok(Term::Temporary(index));
+        }
+        if let Some(id) = register_id(name) {
+            return Ok(Term::Number(id.into()));
+        }
+        let givens = GIVENS.map(|(name, _)| name);
+        let help = format!(
+            "an effect can use {}, register names, and names assigned earlier",
+            givens.join(", ")
+        );
+        let error = Diagnostic::error(Mistake::Unknown(name.to_owned()), span);
+        Err(error.help(help).suggest(nearest(name, givens)).into())
+    }
+
+    fn instruction_has(&self, given: Given) -> bool {
+        let instruction = self.instruction;
+        match given {
+            Given::RegA => instruction.has(Operand::RegA),
+            Given::RegB => instruction.has(Operand::RegB) || instruction.has(Operand::Address),
+            Given::Value => instruction.has_value(),
+            _ => true,
+        }
     }
 }

@@ -175,25 +175,23 @@ impl<'a> Reader<'a> {
         }
         let word = section.bits.as_ref().and_then(|bits| self.word_size(bits));
         let errors_before = self.errors.len();
+        let operands = match &section.operands {
+            Some(text) => self.operands(self.raw(text)),
+            None => Vec::new(),
+        };
         let mut instruction = Instruction {
             mnemonic,
             code: code as u8,
             constant,
-            operands: section
-                .operands
-                .as_ref()
-                .map_or_else(Vec::new, |text| self.operands(self.raw(text))),
+            operands,
             behaviour: Behaviour::Described,
             effect: None,
             provenance: Provenance::Course,
         };
+        // With wrong operands, the effect would only seem wrong too.
         if self.errors.len() == errors_before {
-            let effect = Effect::read(
-                self.source,
-                self.raw(&section.effect),
-                &instruction,
-                &mut self.errors,
-            );
+            let text = self.raw(&section.effect);
+            let effect = Effect::read(self.source, text, &instruction, &mut self.errors);
             instruction.effect = Some(Arc::new(effect));
         }
         Entry {
@@ -273,8 +271,12 @@ impl<'a> Reader<'a> {
         excluded: Option<AluOperand>,
     ) -> Option<crate::cexpr::Expr> {
         let span = self.source.span_of(self.raw(text));
-        alu::read_formula(self.source, span, excluded)
-            .map_err(|error| self.errors.push(*error))
-            .ok()
+        match alu::read_formula(self.source, span, excluded) {
+            Ok(formula) => Some(formula),
+            Err(error) => {
+                self.errors.push(*error);
+                None
+            }
+        }
     }
 }

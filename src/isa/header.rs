@@ -59,28 +59,29 @@ pub fn enumerations(header: &str) -> Vec<(String, i64)> {
             continue;
         }
         let mut next = 0i64;
-        for member in rest.split('}').next().unwrap_or_default().split(',') {
-            let (name, value) = match member.split_once('=') {
-                None => (member.trim(), Some(next)),
-                Some((name, text)) => {
-                    let expr = cexpr::parse(&source, source.span_of(text), 64).ok();
-                    (
-                        name.trim(),
-                        expr.and_then(|expr| expr.evaluate(64, |name| known.get(name).copied())),
-                    )
-                }
-            };
-            let Some(value) =
-                value.filter(|_| !name.is_empty() && name.chars().all(is_name_character))
-            else {
+        let members = rest.split('}').next().unwrap_or_default();
+        for member in members.split(',') {
+            let name = member.split('=').next().unwrap_or_default().trim();
+            if name.is_empty() || !name.chars().all(is_name_character) {
                 break;
+            }
+            let value = match member.split_once('=') {
+                Some((_, text)) => evaluate(&source, text, &known),
+                None => Some(next),
             };
+            let Some(value) = value else { break };
             known.insert(name, value);
             constants.push((name.to_owned(), value));
             next = value.wrapping_add(1);
         }
     }
     constants
+}
+
+/// `text` is a slice of `source`.
+fn evaluate(source: &Source, text: &str, known: &FxHashMap<&str, i64>) -> Option<i64> {
+    let expr = cexpr::parse(source, source.span_of(text), 64).ok()?;
+    expr.evaluate(64, |name| known.get(name).copied())
 }
 
 fn is_name_character(c: char) -> bool {
@@ -93,22 +94,31 @@ fn without_comments(mut text: &str) -> String {
     while let Some(at) = text.find(['/', '#']) {
         code += &text[..at];
         let rest = &text[at..];
-        let (kept, after) = match rest.as_bytes() {
-            [b'/', b'*', ..] => (" ", rest[2..].split_once("*/").map(|parts| parts.1)),
-            [b'/', b'/', ..] | [b'#', ..] => ("\n", rest.split_once('\n').map(|parts| parts.1)),
-            _ => ("/", Some(&rest[1..])),
-        };
-        code += kept;
-        text = after.unwrap_or_default();
+        if let Some(comment) = rest.strip_prefix("/*") {
+            code.push(' ');
+            text = after("*/", comment);
+        } else if rest.starts_with("//") || rest.starts_with('#') {
+            code.push('\n');
+            text = after("\n", rest);
+        } else {
+            code.push('/');
+            text = &rest[1..];
+        }
     }
     code + text
+}
+
+/// Nothing, if `end` never comes.
+fn after<'a>(end: &str, text: &'a str) -> &'a str {
+    text.split_once(end).map_or("", |(_, rest)| rest)
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn members_count_on_from_the_last_value() {
-        let header = "/* enum { NO } */ typedef enum { A, B = 0xE, // x, y\n C, D = B + 4, } t;\nenum e {E};";
+        let header = "/* enum { NO } */ typedef enum { A, B = 0xE, // x, y\n \
+                      C, D = B + 4, } t;\nenum e {E};";
         let found = super::enumerations(header);
         let found: Vec<_> = found
             .iter()

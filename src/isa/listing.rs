@@ -1,8 +1,7 @@
 //! Reads and writes `.yo` listings.
 
-use std::fmt::Write;
-
-use super::{Line, MAX_MEMORY, WordSize, statement};
+use super::statement::{strip_hex_prefix, without_comment};
+use super::{Line, MAX_MEMORY, WordSize};
 use crate::source::{Diagnostic, Source};
 
 #[derive(Debug, thiserror::Error)]
@@ -25,21 +24,22 @@ pub(super) const ASSEMBLE_AGAIN: &str =
     "assemble the `.ys` file again, or give hclsim the `.ys` file itself";
 
 pub fn listing_line(word: WordSize, line: &Line, source: &Source) -> String {
-    let (indent, wide) = (word.pick("  ", ""), line.address > 0xfff);
-    let mut left = match (line.shows_address, wide) {
-        (false, _) => String::new(),
-        (true, false) => format!("{indent}{:#05x}: ", line.address),
-        (true, true) => format!("{indent}{:#06x}:", line.address),
+    let indent = word.pick("  ", "");
+    let has_long_address = line.address > 0xfff;
+    let address = if !line.shows_address {
+        String::new()
+    } else if has_long_address {
+        format!("{indent}{:#06x}:", line.address)
+    } else {
+        format!("{indent}{:#05x}: ", line.address)
     };
-    for byte in &line.bytes {
-        _ = write!(left, "{byte:02x}");
-    }
-    let columns = word.pick(21, 27) + usize::from(wide);
-    format!("{left:columns$} | {}", source.slice(line.text))
+    let code = address + &hex_digits(&line.bytes);
+    let width = word.pick(21, 27) + usize::from(has_long_address);
+    format!("{code:width$} | {}", source.slice(line.text))
 }
 
-fn strip_hex_prefix(text: &str) -> Option<&str> {
-    text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
+pub(super) fn hex_digits(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub(super) fn is_listing(source: &Source) -> bool {
@@ -52,113 +52,128 @@ pub(super) fn is_listing(source: &Source) -> bool {
     lines.clone().any(is_code) || lines.all(|line| line.starts_with('|'))
 }
 
-/// The part before the bar, trimmed, and the assembly text after it.
-fn halves(line: &str) -> (&str, &str) {
-    let (left, right) = line.split_once('|').unwrap_or((line, &line[line.len()..]));
-    (left.trim(), right.strip_prefix(' ').unwrap_or(right))
+/// A line of a listing, cut at its bar.
+pub(super) struct Columns<'a> {
+    /// The address and the bytes, trimmed.
+    pub code: &'a str,
+    /// The assembly text.
+    pub text: &'a str,
+    has_bar: bool,
 }
 
-fn digits_of(left: &str) -> Option<&str> {
-    strip_hex_prefix(left)?
-        .split_once(':')?
-        .1
-        .split_whitespace()
-        .next()
+/// What a line puts in memory.
+struct Code {
+    address: u64,
+    bytes: Vec<u8>,
 }
 
-pub(super) fn edition(source: &Source) -> Option<(WordSize, &str)> {
-    let code = source
-        .text()
-        .lines()
-        .map(halves)
-        .filter_map(|(left, text)| Some((text, digits_of(left)?)));
-    statement::edition(code.map(|(text, digits)| (text, Some(digits))))
+/// A mistake, and the text that has it.
+type Damage<'a> = (Mistake, &'a str);
+
+impl<'a> Columns<'a> {
+    pub fn of(line: &'a str) -> Self {
+        let end = &line[line.len()..];
+        let (left, right) = line.split_once('|').unwrap_or((line, end));
+        Self {
+            code: left.trim(),
+            text: right.strip_prefix(' ').unwrap_or(right),
+            has_bar: line.contains('|'),
+        }
+    }
+
+    /// The word after the address, unchecked.
+    pub fn digits(&self) -> Option<&'a str> {
+        let (_address, rest) = strip_hex_prefix(self.code)?.split_once(':')?;
+        rest.split_whitespace().next()
+    }
+
+    fn read_code(&self) -> Result<Option<Code>, Damage<'a>> {
+        if self.code.starts_with("<<<<<<<") {
+            return Err((Mistake::MergeConflict, self.code));
+        }
+        let Some(after_prefix) = strip_hex_prefix(self.code) else {
+            if self.resembles_code() {
+                return Err((Mistake::Address, self.code));
+            }
+            return Ok(None);
+        };
+        let Some((address_digits, rest)) = after_prefix.split_once(':') else {
+            return Err((Mistake::Address, self.code));
+        };
+        if !is_hex(address_digits.trim_end()) {
+            return Err((Mistake::Address, self.code));
+        }
+        let bytes = read_bytes(rest)?;
+        match u64::from_str_radix(address_digits.trim_end(), 16) {
+            Ok(address) if address <= MAX_MEMORY as u64 => Ok(Some(Code { address, bytes })),
+            _ => Err((Mistake::FarAddress, address_digits)),
+        }
+    }
+
+    /// Whether a line with no `0x` was meant to be code, which must not be skipped in silence.
+    fn resembles_code(&self) -> bool {
+        let is_comment = self.code.starts_with(['#', '/']);
+        let mut words = self.code.rsplit([':', '：', ' ', '\t']);
+        let last_word = words.next().unwrap_or_default();
+        let ends_in_bytes = is_hex(last_word) && last_word.len() >= 2;
+        let starts_like_address = self.code.split_once(':').is_some_and(|(address, _)| {
+            let digits = address.trim_start_matches(['O', 'o', 'x', 'X']);
+            is_hex(digits) && address.contains(char::is_numeric)
+        });
+        !is_comment && ends_in_bytes && (self.has_bar || starts_like_address)
+    }
 }
 
-/// The 32-bit assembler puts its bar further left. This is only a hint: people edit listings.
-pub(super) fn layout_edition(source: &Source) -> Option<WordSize> {
-    (source.text().lines().find_map(|line| line.find('|'))? == 22).then_some(WordSize::Bits32)
+fn is_hex(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// `text` is what lies between a line's address and its bar.
+fn read_bytes(text: &str) -> Result<Vec<u8>, Damage<'_>> {
+    let mut words = without_comment(text).split_whitespace();
+    let digits = words.next().unwrap_or_default();
+    let mut values = Vec::new();
+    for (at, digit) in digits.char_indices() {
+        let Some(value) = digit.to_digit(16) else {
+            return Err((Mistake::NotHex(digit), &digits[at..at + digit.len_utf8()]));
+        };
+        values.push(value as u8);
+    }
+    if let Some(more) = words.next()
+        && is_hex(more)
+    {
+        return Err((Mistake::Gap, more));
+    }
+    let (pairs, left_over) = values.as_chunks();
+    if !left_over.is_empty() {
+        return Err((Mistake::OddDigits, digits));
+    }
+    Ok(pairs.iter().map(|[high, low]| high << 4 | low).collect())
 }
 
 pub(super) fn read(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<Line> {
-    let read_line = |span| {
-        let whole = source.slice(span);
-        let (left, text) = halves(whole);
+    let mut lines = Vec::new();
+    for span in source.lines() {
+        let columns = Columns::of(source.slice(span));
         let mut line = Line {
-            text: source.span_of(text),
+            text: source.span_of(columns.text),
             address: 0,
             shows_address: false,
             bytes: Vec::new(),
         };
-        match code(left, whole.contains('|')) {
+        match columns.read_code() {
             Ok(None) => {}
-            Ok(Some((address, bytes))) => {
-                line = Line {
-                    address,
-                    shows_address: true,
-                    bytes,
-                    ..line
-                }
+            Ok(Some(code)) => {
+                line.address = code.address;
+                line.shows_address = true;
+                line.bytes = code.bytes;
             }
-            Err((mistake, at)) => diagnostics
-                .push(Diagnostic::error(mistake, source.span_of(at)).help(ASSEMBLE_AGAIN)),
+            Err((mistake, text)) => {
+                let error = Diagnostic::error(mistake, source.span_of(text));
+                diagnostics.push(error.help(ASSEMBLE_AGAIN));
+            }
         }
-        line
-    };
-    source.lines().map(read_line).collect()
-}
-
-type Code = Option<(u64, Vec<u8>)>;
-
-/// The address and bytes of a line, from the part before its bar.
-fn code(left: &str, has_bar: bool) -> Result<Code, (Mistake, &str)> {
-    let is_hex = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_hexdigit());
-    if left.starts_with("<<<<<<<") {
-        return Err((Mistake::MergeConflict, left));
+        lines.push(line);
     }
-    let Some(rest) = strip_hex_prefix(left) else {
-        let is_comment = left.starts_with(['#', '/']);
-        let last = left
-            .rsplit([':', '：', ' ', '\t'])
-            .next()
-            .unwrap_or_default();
-        let ends_in_bytes = is_hex(last) && last.len() >= 2;
-        let starts_like_address = left.split_once(':').is_some_and(|(address, _)| {
-            is_hex(address.trim_start_matches(['O', 'o', 'x', 'X']))
-                && address.contains(char::is_numeric)
-        });
-        let damaged = !is_comment && ends_in_bytes && (has_bar || starts_like_address);
-        return if damaged {
-            Err((Mistake::Address, left))
-        } else {
-            Ok(None)
-        };
-    };
-    let Some((address, rest)) = rest
-        .split_once(':')
-        .filter(|(address, _)| is_hex(address.trim_end()))
-    else {
-        return Err((Mistake::Address, left));
-    };
-    let mut words = statement::without_comment(rest).split_whitespace();
-    let digits = words.next().unwrap_or_default();
-    if let Some((at, c)) = digits.char_indices().find(|(_, c)| !c.is_ascii_hexdigit()) {
-        return Err((Mistake::NotHex(c), &digits[at..at + c.len_utf8()]));
-    }
-    if let Some(more) = words.next().filter(|more| is_hex(more)) {
-        return Err((Mistake::Gap, more));
-    }
-    if digits.len() % 2 == 1 {
-        return Err((Mistake::OddDigits, digits));
-    }
-    let start = u64::from_str_radix(address.trim_end(), 16)
-        .ok()
-        .filter(|&start| start <= MAX_MEMORY as u64);
-    let bytes = (0..digits.len())
-        .step_by(2)
-        .filter_map(|at| u8::from_str_radix(&digits[at..at + 2], 16).ok());
-    Ok(Some((
-        start.ok_or((Mistake::FarAddress, address))?,
-        bytes.collect(),
-    )))
+    lines
 }

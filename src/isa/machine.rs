@@ -23,6 +23,7 @@ impl WordSize {
             _ => None,
         }
     }
+
     pub const fn bytes(self) -> usize {
         match self {
             Self::Bits32 => 4,
@@ -158,6 +159,7 @@ impl Flags {
     pub fn hold(self, condition: u8) -> bool {
         let less = self.sign() != self.overflow();
         let equal = self.zero();
+        // A table, since the host would often mispredict a branch on the condition.
         let by_code = [
             true,
             less || equal,
@@ -167,21 +169,16 @@ impl Flags {
             !less,
             !less && !equal,
         ];
-        by_code
-            .get(usize::from(condition))
-            .is_some_and(|&holds| holds)
+        by_code.get(usize::from(condition)) == Some(&true)
     }
 }
 
 impl fmt::Display for Flags {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(
-            f,
-            "Z={} S={} O={}",
-            self.0 >> 2 & 1,
-            self.0 >> 1 & 1,
-            self.0 & 1
-        )
+        let zero = u8::from(self.zero());
+        let sign = u8::from(self.sign());
+        let overflow = u8::from(self.overflow());
+        write!(f, "Z={zero} S={sign} O={overflow}")
     }
 }
 
@@ -214,29 +211,31 @@ impl Machine {
 
     /// By register name.
     pub fn register_differences(&self, other: &Machine) -> Vec<Difference<&'static str>> {
-        let pairs = self
-            .word
-            .registers()
-            .iter()
-            .zip(self.registers)
-            .zip(other.registers);
-        let all = pairs.map(|((&place, left), right)| Difference { place, left, right });
-        all.filter(|found| found.left != found.right).collect()
+        let mut differences = Vec::new();
+        for (id, &place) in self.word.registers().iter().enumerate() {
+            let left = self.registers[id];
+            let right = other.registers[id];
+            if left != right {
+                differences.push(Difference { place, left, right });
+            }
+        }
+        differences
     }
 
     /// By the address of each aligned word.
     pub fn memory_differences(&self, other: &Machine) -> Vec<Difference<u64>> {
-        let (word, size) = (self.word, self.word.bytes());
-        let pairs = (0..)
-            .step_by(size)
-            .zip(self.memory.chunks(size).zip(other.memory.chunks(size)));
-        let differing = pairs.filter(|(_, (left, right))| left != right);
-        differing
-            .map(|(place, (a, b))| Difference {
-                place,
-                left: word.read(a),
-                right: word.read(b),
-            })
-            .collect()
+        let size = self.word.bytes();
+        let pairs = self.memory.chunks(size).zip(other.memory.chunks(size));
+        let mut differences = Vec::new();
+        for (index, (left, right)) in pairs.enumerate() {
+            if left != right {
+                differences.push(Difference {
+                    place: (index * size) as u64,
+                    left: self.word.read(left),
+                    right: self.word.read(right),
+                });
+            }
+        }
+        differences
     }
 }

@@ -4,18 +4,24 @@
 mod advice;
 pub mod alu;
 mod assembler;
+mod book;
 mod bundled;
 mod catalogue;
 mod constant;
 mod contradiction;
+mod edition;
 pub mod effect;
 mod extension;
+mod functions;
 mod header;
+mod instruction;
 mod listing;
 mod machine;
+mod mistake;
 mod model;
 mod needs;
 mod numbering;
+mod operands;
 mod program;
 mod rehearsal;
 mod statement;
@@ -27,8 +33,9 @@ pub use bundled::BUNDLED_EXTENSIONS;
 pub use bundled::{BundledExtension, meanings};
 pub use catalogue::Catalogue;
 pub use constant::{Constant, Family};
-
+pub use functions::Functions;
 pub use header::{Header, enumerations};
+pub use instruction::{Behaviour, Instruction, Operand, Provenance};
 pub use machine::{
     DEFAULT_MEMORY, Difference, FRAME_POINTER, Flags, MAX_MEMORY, MIN_MEMORY, Machine, NO_REGISTER,
     STACK_POINTER, Status, WordSize,
@@ -37,4 +44,4 @@ pub use model::{Fault, Model};
 pub use needs::Needs;
 pub use program::{Line, Program, looks_like_program};
 pub use rehearsal::{doubts_about_run, return_to_start};
-pub use table::{Behaviour, Decoded, Functions, Instruction, InstructionSet, Operand, Provenance};
+pub use table::{Decoded, InstructionSet};

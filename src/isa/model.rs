@@ -3,7 +3,7 @@
 mod described;
 mod fast_path;
 
-use self::fast_path::QuickTable;
+use self::fast_path::ActionTable;
 use super::{Behaviour, Decoded, Flags, InstructionSet, Machine, STACK_POINTER, Status, alu};
 
 /// Why an instruction did not complete. It has then had no effect.
@@ -41,7 +41,8 @@ pub struct Model<'a> {
     pub steps: u64,
     /// The address of the latest store, until the caller takes it.
     pub stored: Option<u64>,
-    quick: Option<QuickTable>,
+    /// Made when the fast path first runs.
+    actions: Option<ActionTable>,
 }
 
 impl<'a> Model<'a> {
@@ -52,7 +53,7 @@ impl<'a> Model<'a> {
             pc: 0,
             steps: 0,
             stored: None,
-            quick: None,
+            actions: None,
         }
     }
 
@@ -105,14 +106,10 @@ impl<'a> Model<'a> {
         match behaviour {
             Behaviour::Halt => return Err(Fault::Halt),
             Behaviour::Nop => {}
-            Behaviour::Move => self.set(
-                rb,
-                if self.machine.flags.hold(function) {
-                    a
-                } else {
-                    b
-                },
-            ),
+            Behaviour::Move => {
+                let holds = self.machine.flags.hold(function);
+                self.set(rb, if holds { a } else { b });
+            }
             Behaviour::MoveImmediate => self.set(rb, value),
             Behaviour::Store => self.store(b.wrapping_add(value) & mask, a)?,
             Behaviour::Load => self.set(ra, self.load(b.wrapping_add(value) & mask)?),
@@ -149,21 +146,21 @@ impl<'a> Model<'a> {
 
     fn word_at(&self, address: u64) -> Option<std::ops::Range<usize>> {
         let start = usize::try_from(address).ok()?;
-        Some(
-            start
-                ..start
-                    .checked_add(self.isa.word.bytes())
-                    .filter(|&end| end <= self.machine.memory.len())?,
-        )
+        let end = start.checked_add(self.isa.word.bytes())?;
+        if end > self.machine.memory.len() {
+            return None;
+        }
+        Some(start..end)
     }
 
     #[inline]
     fn load(&self, address: u64) -> Result<u64, Fault> {
-        let bytes = &self.machine.memory[self.word_at(address).ok_or(Fault::Load(address))?];
-        Ok(bytes.first_chunk().map_or_else(
-            || self.isa.word.read(bytes),
-            |&long| u64::from_le_bytes(long),
-        ))
+        let range = self.word_at(address).ok_or(Fault::Load(address))?;
+        let bytes = &self.machine.memory[range];
+        Ok(match bytes.first_chunk() {
+            Some(&long) => u64::from_le_bytes(long),
+            None => self.isa.word.read(bytes),
+        })
     }
 
     #[inline]
@@ -178,15 +175,14 @@ impl<'a> Model<'a> {
     }
 
     fn push(&mut self, value: u64) -> Result<(), Fault> {
-        let address = self
-            .get(STACK_POINTER)
-            .wrapping_sub(self.isa.word.bytes() as u64)
-            & self.isa.word.mask();
-        self.store(address, value).map_err(|_| Fault::Stack {
-            address,
-            pointer: address,
-        })?;
-        self.set(STACK_POINTER, address);
+        let word = self.isa.word;
+        let pointer = self.get(STACK_POINTER).wrapping_sub(word.bytes() as u64) & word.mask();
+        let fault = Fault::Stack {
+            address: pointer,
+            pointer,
+        };
+        self.store(pointer, value).map_err(|_| fault)?;
+        self.set(STACK_POINTER, pointer);
         Ok(())
     }
 

@@ -52,7 +52,7 @@ impl Needs {
                 Target::Temporary(_) => {}
             }
         }
-        // As for a pop: port B feeds the ALU, and port A gives the address to load from.
+        // As for a pop: operand B feeds the ALU, and operand A gives the address to load from.
         needs.reads_b |= reads_fixed_register;
         needs.reads_a |= reads_fixed_register && needs.loads && needs.writes_result;
         needs

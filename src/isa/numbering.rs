@@ -29,7 +29,8 @@ impl<'a> Numbering<'a> {
         match &catalogue.header {
             Some(header) if header.word() == Some(word.other()) => {}
             Some(header) if header.is_first_edition() => numbering.caveats.push(format!(
-                "{} is for the book's first edition, so it is ignored, and the later editions' codes are used",
+                "{} is for the book's first edition, so it is ignored, \
+                 and the later editions' codes are used",
                 header.name
             )),
             Some(header) => numbering.follow(header, word),
@@ -125,7 +126,7 @@ impl<'a> Numbering<'a> {
         if instruction.provenance == Provenance::Base {
             return None;
         }
-        let Instruction { constant, .. } = instruction;
+        let constant = &instruction.constant;
         let origin = self.origin();
         match self.value(constant) {
             Some(0..16) => None,
@@ -136,7 +137,8 @@ impl<'a> Numbering<'a> {
                 let icode = instruction.icode();
                 let owner = self.owner(icode.into())?;
                 Some(format!(
-                    "in {origin}, there is no `{constant}`, and its usual code, {icode}, is `{owner}`"
+                    "in {origin}, there is no `{constant}`, \
+                     and its usual code, {icode}, is `{owner}`"
                 ))
             }
         }

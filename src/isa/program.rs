@@ -1,8 +1,10 @@
+//! A program: its lines, their addresses and their bytes.
+
 use std::sync::Arc;
 
-use super::{
-    Catalogue, InstructionSet, MAX_MEMORY, WordSize, assembler, contradiction, listing, statement,
-};
+use super::edition::{self, Evidence};
+use super::statement::{Statement, without_comment};
+use super::{Catalogue, InstructionSet, MAX_MEMORY, WordSize, assembler, contradiction, listing};
 use crate::source::{Diagnostic, Rejection, Source, Span, has_errors};
 
 #[derive(Debug, thiserror::Error)]
@@ -40,35 +42,44 @@ pub struct Line {
     pub bytes: Vec<u8>,
 }
 
+impl Line {
+    /// One past the address of its last byte.
+    fn end(&self) -> u64 {
+        self.address + self.bytes.len() as u64
+    }
+}
+
 /// Whether the text is assembly or a listing, as opposed to something else entirely.
 pub fn looks_like_program(source: &Source) -> bool {
-    listing::is_listing(source)
-        || statement::edition(source.text().lines().take(500).map(|line| (line, None))).is_some()
+    let first_lines = source.text().lines().take(500);
+    listing::is_listing(source) || edition::of_assembly(first_lines).is_some()
+}
+
+fn wrong_edition(source: &Source, evidence: Evidence, wanted: WordSize) -> Diagnostic {
+    let found = evidence.word;
+    let design = found.pick("y86-32/pipe-std", "pipe-std");
+    let note = "the book's 2nd edition has `addl %eax` and `int` in HCL; \
+                the 3rd has `addq %rax` and `word`";
+    let span = source.span_of(evidence.text);
+    Diagnostic::error(Mistake::Edition { found, wanted }, span)
+        .label(format!("{found} code"))
+        .note(note)
+        .help(format!("run it on a {found} design, such as `{design}`"))
 }
 
 impl Program {
-    /// The edition that a program's text shows, with a place that shows it.
-    fn edition(source: &Source) -> Option<(WordSize, Span)> {
-        let found = match listing::is_listing(source) {
-            true => listing::edition(source),
-            false => statement::edition(source.text().lines().map(|line| (line, None))),
-        };
-        found.map(|(word, text)| (word, source.span_of(text)))
-    }
-
     /// Reads a program of the given word size, or else of whichever it shows.
     pub fn read_any(
         source: Source,
         catalogue: &Catalogue,
         word: Option<WordSize>,
     ) -> Result<(Self, InstructionSet), Rejection> {
-        let shown = word.or_else(|| Self::edition(&source).map(|(word, _)| word));
-        let hinted = || {
-            catalogue
-                .header_word()
-                .or_else(|| listing::layout_edition(&source))
-        };
-        let isa = catalogue.instruction_set(shown.or_else(hinted).unwrap_or(WordSize::Bits64))?;
+        let word = word
+            .or_else(|| edition::of_program(&source).map(|evidence| evidence.word))
+            .or_else(|| catalogue.header_word())
+            .or_else(|| edition::of_layout(&source))
+            .unwrap_or(WordSize::Bits64);
+        let isa = catalogue.instruction_set(word)?;
         let mut program = Self::read(source, &isa)?;
         program.warnings.splice(..0, isa.caveat_warnings());
         Ok((program, isa))
@@ -76,13 +87,10 @@ impl Program {
 
     pub fn read(source: Source, isa: &InstructionSet) -> Result<Self, Rejection> {
         let source = Arc::new(source);
-        if let Some((found, span)) = Self::edition(&source).filter(|(found, _)| *found != isa.word)
+        if let Some(evidence) = edition::of_program(&source)
+            && evidence.word != isa.word
         {
-            let design = found.pick("y86-32/pipe-std", "pipe-std");
-            let error = Diagnostic::error(Mistake::Edition { found, wanted: isa.word }, span)
-                .label(format!("{found} code"))
-                .note("the book's 2nd edition has `addl %eax` and `int` in HCL; the 3rd has `addq %rax` and `word`")
-                .help(format!("run it on a {found} design, such as `{design}`"));
+            let error = wrong_edition(&source, evidence, isa.word);
             return Err(Rejection::new(&source, vec![error]));
         }
         let is_listing = listing::is_listing(&source);
@@ -116,30 +124,32 @@ impl Program {
     }
 
     fn code_span(&self, index: usize) -> Span {
-        self.source
-            .span_of(self.source.slice(self.source.line_span(index + 1)).trim())
+        let whole_line = self.source.slice(self.source.line_span(index + 1));
+        self.source.span_of(whole_line.trim())
     }
 
     /// One warning for each run of overlapping lines.
     fn warn_of_overlaps(&mut self) {
-        let mut latest: Option<u64> = None;
-        for pair in self.by_address.windows(2) {
-            let (low, high) = (&self.lines[pair[0]], &self.lines[pair[1]]);
-            let end = low.address + low.bytes.len() as u64;
-            if end > high.address
-                && latest
-                    .replace(end)
-                    .is_none_or(|before| high.address > before + 16)
-            {
-                let (earlier, later) = (pair[0].min(pair[1]), pair[0].max(pair[1]));
-                let warning = Diagnostic::warning(
-                    Mistake::Overlap(high.address),
-                    self.code_span(later),
-                )
-                .related(self.code_span(earlier), "these are lost")
-                .help("a `.pos` goes back too far, or the code before it has outgrown its room");
-                self.warnings.push(warning);
+        /// Overlaps with no more bytes than this between them are one run.
+        const RUN_GAP: u64 = 16;
+        let mut run_end: Option<u64> = None;
+        for &[lower, higher] in self.by_address.array_windows() {
+            let end = self.lines[lower].end();
+            let address = self.lines[higher].address;
+            if end <= address {
+                continue;
             }
+            let continues_run = run_end.is_some_and(|run_end| address <= run_end + RUN_GAP);
+            run_end = Some(end);
+            if continues_run {
+                continue;
+            }
+            let earlier = self.code_span(lower.min(higher));
+            let later = self.code_span(lower.max(higher));
+            let warning = Diagnostic::warning(Mistake::Overlap(address), later)
+                .related(earlier, "these are lost")
+                .help("a `.pos` goes back too far, or the code before it has outgrown its room");
+            self.warnings.push(warning);
         }
     }
 
@@ -151,27 +161,19 @@ impl Program {
     pub fn image(&self, size: usize) -> Result<Vec<u8>, Rejection> {
         let refuse = |error| Err(Rejection::new(&self.source, vec![error]));
         if self.by_address.is_empty() {
-            return refuse(
-                Diagnostic::about_file(Mistake::NoCode).note("it has no instruction and no data"),
-            );
+            let error = Diagnostic::about_file(Mistake::NoCode);
+            return refuse(error.note("it has no instruction and no data"));
         }
         let mut memory = vec![0; size];
-        for (index, line) in self
-            .lines
-            .iter()
-            .enumerate()
-            .filter(|(_, line)| !line.bytes.is_empty())
-        {
-            let start = line.address as usize;
-            let Some(place) = memory.get_mut(start..start + line.bytes.len()) else {
-                let error = Diagnostic::error(
-                    Mistake::OutsideMemory(line.address, size),
-                    self.code_span(index),
-                );
+        for (index, line) in self.lines.iter().enumerate() {
+            if line.bytes.is_empty() {
+                continue;
+            }
+            let Some(place) = memory.get_mut(line.address as usize..line.end() as usize) else {
+                let mistake = Mistake::OutsideMemory(line.address, size);
                 let needed = self.end().next_power_of_two().min(MAX_MEMORY);
-                return refuse(error.help(format!(
-                    "move it lower, or ask for more with `--mem-size {needed}`"
-                )));
+                let help = format!("move it lower, or ask for more with `--mem-size {needed}`");
+                return refuse(Diagnostic::error(mistake, self.code_span(index)).help(help));
             };
             place.copy_from_slice(&line.bytes);
         }
@@ -180,11 +182,8 @@ impl Program {
 
     /// One past the highest address that has a byte.
     pub fn end(&self) -> usize {
-        let ends = self
-            .by_address
-            .iter()
-            .map(|&at| self.lines[at].address as usize + self.lines[at].bytes.len());
-        ends.max().unwrap_or(0)
+        let ends = self.by_address.iter().map(|&at| self.lines[at].end());
+        ends.max().unwrap_or(0) as usize
     }
 
     /// The number of the line whose bytes start at `address`.
@@ -193,24 +192,25 @@ impl Program {
             .by_address
             .partition_point(|&at| self.lines[at].address <= address);
         let at = *self.by_address[..after].last()?;
-        (self.lines[at].address == address).then_some(at + 1)
+        if self.lines[at].address == address {
+            Some(at + 1)
+        } else {
+            None
+        }
     }
 
     /// Whether an instruction's last byte is just before `address`.
     pub fn has_code_ending_at(&self, address: u64) -> bool {
-        let ends_there = |line: &&Line| line.address + line.bytes.len() as u64 == address;
-        self.lines
-            .iter()
-            .filter(ends_there)
-            .any(|line| !line.bytes.is_empty() && self.has_instruction_at(line.address))
+        self.lines.iter().any(|line| {
+            line.end() == address && !line.bytes.is_empty() && self.has_instruction_at(line.address)
+        })
     }
 
     /// Whether a line that is not data starts at `address`.
     pub fn has_instruction_at(&self, address: u64) -> bool {
-        self.line_at(address).is_some()
-            && !self
-                .text_at(address)
-                .is_some_and(|text| text.starts_with('.'))
+        let text = self.text_at(address);
+        let is_data = text.is_some_and(|text| text.starts_with('.'));
+        self.line_at(address).is_some() && !is_data
     }
 
     /// The text of the line whose bytes start at `address`.
@@ -221,8 +221,8 @@ impl Program {
     /// The first byte of each line that is not a word of data.
     pub(super) fn first_bytes(&self) -> impl Iterator<Item = u8> {
         let is_word = |line: &&Line| {
-            statement::mnemonic(self.source.slice(line.text))
-                .is_some_and(|name| [".quad", ".long"].contains(&name))
+            let statement = Statement::read(self.source.slice(line.text));
+            matches!(statement.mnemonic(), Some(".quad" | ".long"))
         };
         self.lines
             .iter()
@@ -232,12 +232,14 @@ impl Program {
 
     /// The instruction at `address` as its author wrote it, without label or comment.
     pub fn text_at(&self, address: u64) -> Option<String> {
-        let text = statement::without_comment(
-            self.source
-                .slice(self.lines[self.line_at(address)? - 1].text),
-        );
-        let words: Vec<&str> = text.rsplit(':').next()?.split_whitespace().collect();
-        (!words.is_empty()).then(|| words.join(" "))
+        let line = &self.lines[self.line_at(address)? - 1];
+        let text = without_comment(self.source.slice(line.text));
+        let after_labels = text.rsplit(':').next()?;
+        let words: Vec<&str> = after_labels.split_whitespace().collect();
+        if words.is_empty() {
+            return None;
+        }
+        Some(words.join(" "))
     }
 
     /// The listing that `yas` would write.

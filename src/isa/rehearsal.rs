@@ -10,7 +10,11 @@ const CHEAP_STEPS: u64 = 20_000;
 
 #[derive(Debug, thiserror::Error)]
 enum Doubt {
-    #[error("the run meets the byte {byte:#04x} at address {pc:#x}, and nothing defines its function code, {}", byte & 15)]
+    #[error(
+        "the run meets the byte {byte:#04x} at address {pc:#x}, \
+         and nothing defines its function code, {}",
+        byte & 15
+    )]
     UndefinedFunction { byte: u8, pc: u64 },
     #[error("what `{mnemonic}` does is a guess, from the name `{constant}` in `isa.h`")]
     Guessed { mnemonic: String, constant: String },
@@ -81,25 +85,22 @@ fn guess(isa: &InstructionSet, instruction: &Instruction) -> Diagnostic {
     let Instruction {
         mnemonic, constant, ..
     } = instruction;
-    let known = meanings(mnemonic, isa.word);
-    let choices = known
-        .iter()
-        .map(|meaning| format!("`--isa {}`", meaning.name));
+    let mut choices = Vec::new();
+    for meaning in meanings(mnemonic, isa.word) {
+        choices.push(format!("`--isa {}`", meaning.name));
+    }
+    choices.push("a file of your own".to_owned());
     let effect = instruction
         .effect
         .as_ref()
         .map_or("", |effect| &effect.text);
-    Diagnostic::about_file(Doubt::Guessed {
+    let doubt = Doubt::Guessed {
         mnemonic: mnemonic.clone(),
         constant: constant.clone(),
-    })
-    .note(format!(
-        "the ISA model takes it to be `{effect}`, and courses differ"
-    ))
-    .help(format!(
-        "say what it does with {}",
-        listed(choices.chain(["a file of your own".to_owned()]), "or")
-    ))
+    };
+    let note = format!("the ISA model takes it to be `{effect}`, and courses differ");
+    let help = format!("say what it does with {}", listed(choices, "or"));
+    Diagnostic::about_file(doubt).note(note).help(help)
 }
 
 /// The address of a `ret` that no `call` led to, and that starts the program again.

@@ -2,8 +2,6 @@
 
 use logos::Logos;
 
-use super::WordSize;
-
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t$]+")]
 pub(super) enum Class {
@@ -31,106 +29,80 @@ pub(super) fn without_comment(line: &str) -> &str {
     &line[..starts.min().unwrap_or(line.len())]
 }
 
-pub(super) fn tokens(line: &str) -> Vec<Token<'_>> {
-    let code = without_comment(line);
-    let token = |(class, range): (Result<Class, ()>, _)| Token {
-        class: class.unwrap_or(Class::Stray),
-        text: &code[range],
-    };
-    let mut tokens: Vec<Token> = Class::lexer(code).spanned().map(token).collect();
-    // `yas` needs no space in `.pos0x100`.
-    let first = tokens.len() - split_labels(&tokens).1.len();
-    if let Some(Token { text, .. }) = tokens
-        .get(first)
-        .filter(|token| token.text.starts_with('.'))
-        && let Some((directive, number)) = text
-            .find(|c: char| c.is_ascii_digit())
-            .map(|at| text.split_at(at))
-        && let [
-            number @ Token {
-                class: Class::Number,
-                ..
-            },
-        ] = self::tokens(number)[..]
-    {
-        tokens.splice(
-            first..=first,
-            [
-                Token {
-                    class: Class::Name,
-                    text: directive,
-                },
-                number,
-            ],
-        );
+pub(super) fn strip_hex_prefix(text: &str) -> Option<&str> {
+    text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
+}
+
+/// A line of assembly, less its comment.
+pub(super) struct Statement<'a> {
+    pub labels: Vec<&'a str>,
+    /// The tokens after the labels: an instruction or directive, and its operands.
+    pub code: Vec<Token<'a>>,
+}
+
+impl<'a> Statement<'a> {
+    pub fn read(line: &'a str) -> Self {
+        let tokens = tokens(without_comment(line));
+        let mut labels = Vec::new();
+        let mut rest = &tokens[..];
+        while let [name, colon, after @ ..] = rest
+            && name.class == Class::Name
+            && colon.text == ":"
+        {
+            labels.push(name.text);
+            rest = after;
+        }
+        let mut code = rest.to_vec();
+        if let Some(parts) = code.first().and_then(split_directive) {
+            code.splice(..1, parts);
+        }
+        Self { labels, code }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.labels.is_empty() && self.code.is_empty()
+    }
+
+    /// Or the directive, or whatever else comes first after the labels.
+    pub fn mnemonic(&self) -> Option<&'a str> {
+        self.code.first().map(|token| token.text)
+    }
+
+    pub fn is_directive(&self) -> bool {
+        self.mnemonic().is_some_and(|name| name.starts_with('.'))
+    }
+
+    /// The first text that is no token of assembly.
+    pub fn stray(&self) -> Option<&'a str> {
+        let stray = self.code.iter().find(|token| token.class == Class::Stray)?;
+        Some(stray.text)
+    }
+}
+
+fn tokens(text: &str) -> Vec<Token<'_>> {
+    let mut tokens = Vec::new();
+    for (class, range) in Class::lexer(text).spanned() {
+        tokens.push(Token {
+            class: class.unwrap_or(Class::Stray),
+            text: &text[range],
+        });
     }
     tokens
 }
 
-/// The labels at the start of a line, and the tokens after them.
-pub(super) fn split_labels<'t, 'a>(mut tokens: &'t [Token<'a>]) -> (Vec<&'a str>, &'t [Token<'a>]) {
-    let mut labels = Vec::new();
-    while let [
-        Token {
-            class: Class::Name,
-            text,
-        },
-        Token { text: ":", .. },
-        rest @ ..,
-    ] = tokens
-    {
-        labels.push(*text);
-        tokens = rest;
+/// `yas` needs no space in `.pos0x100`, which the lexer takes for one name.
+fn split_directive<'a>(token: &Token<'a>) -> Option<[Token<'a>; 2]> {
+    if !token.text.starts_with('.') {
+        return None;
     }
-    (labels, tokens)
-}
-
-pub(super) fn mnemonic(line: &str) -> Option<&str> {
-    split_labels(&tokens(line))
-        .1
-        .first()
-        .map(|token| token.text)
-}
-
-/// The edition that most lines show, and the first text that shows it. A listing's lines come with
-/// their hex digits, whose length tells too.
-pub(super) fn edition<'a>(
-    lines: impl Iterator<Item = (&'a str, Option<&'a str>)>,
-) -> Option<(WordSize, &'a str)> {
-    const STEMS: [&str; 11] = [
-        "rrmov", "irmov", "rmmov", "mrmov", "add", "sub", "and", "xor", "push", "pop", "iadd",
-    ];
-    let editions = [WordSize::Bits32, WordSize::Bits64];
-    let (mut votes, mut first) = ([0usize; 2], [None; 2]);
-    for (line, digits) in lines {
-        let all = tokens(line);
-        let code = split_labels(&all).1;
-        for (index, word) in editions.into_iter().enumerate() {
-            let by_mnemonic = code.first().map(|token| token.text).filter(|mnemonic| {
-                mnemonic
-                    .to_ascii_lowercase()
-                    .strip_suffix(word.suffix())
-                    .is_some_and(|stem| STEMS.contains(&stem))
-            });
-            let by_register = code
-                .iter()
-                .map(|token| token.text)
-                .find(|text| word.register_id(text).is_some());
-            let is_data = code
-                .first()
-                .is_some_and(|token| token.text.starts_with('.'));
-            let by_length = digits.filter(|digits| match digits.as_bytes() {
-                _ if is_data => false,
-                [b'3'..=b'5', ..] => digits.len() == 2 * (2 + word.bytes()),
-                [b'7' | b'8', ..] => digits.len() == 2 * (1 + word.bytes()),
-                _ => false,
-            });
-            for shown in [by_mnemonic, by_register, by_length].into_iter().flatten() {
-                votes[index] += 1;
-                first[index].get_or_insert(shown);
-            }
-        }
+    let first_digit = token.text.find(|c: char| c.is_ascii_digit())?;
+    let (name, digits) = token.text.split_at(first_digit);
+    let directive = Token {
+        class: Class::Name,
+        text: name,
+    };
+    match tokens(digits)[..] {
+        [number] if number.class == Class::Number => Some([directive, number]),
+        _ => None,
     }
-    let winner = usize::from(votes[1] >= votes[0]);
-    (votes[0] != votes[1]).then_some((editions[winner], first[winner]?))
 }

@@ -22,7 +22,7 @@ impl Model<'_> {
     #[inline(never)]
     pub(super) fn execute_described(&mut self, decoded: Decoded) -> Result<u64, Fault> {
         let effect = self.isa.instructions[decoded.instruction].effect.as_deref();
-        let mut steps = effect.into_iter().flat_map(|effect| &effect.steps);
+        let steps = effect.map_or(&[][..], |effect| &effect.steps);
         let registers = self.machine.registers;
         let flags = self.machine.flags;
         let stored = self.stored;
@@ -32,7 +32,7 @@ impl Model<'_> {
             next_pc: self.pc + decoded.length,
             overwritten: None,
         };
-        let Err(fault) = steps.try_for_each(|step| self.assign(step, &mut progress)) else {
+        let Err(fault) = self.assign_all(steps, &mut progress) else {
             return Ok(progress.next_pc);
         };
 
@@ -51,6 +51,13 @@ impl Model<'_> {
         })
     }
 
+    fn assign_all(&mut self, steps: &[Assignment], progress: &mut Progress) -> Result<(), Fault> {
+        for step in steps {
+            self.assign(step, progress)?;
+        }
+        Ok(())
+    }
+
     fn assign(&mut self, step: &Assignment, progress: &mut Progress) -> Result<(), Fault> {
         let terms = self.evaluate(&step.value, progress);
         let value = self.unsigned(terms[terms.len() - 1])?;
@@ -63,17 +70,17 @@ impl Model<'_> {
             }
             Target::Pc => progress.next_pc = value,
             Target::Flags => {
-                match step.value.last() {
-                    Some(&Term::Infix(op @ (Infix::Add | Infix::Sub), left, right)) => {
-                        let function = if op == Infix::Add { alu::ADD } else { alu::SUB };
-                        self.alu(
-                            function,
-                            self.unsigned(terms[right])?,
-                            self.unsigned(terms[left])?,
-                        )
-                    }
-                    _ => self.alu(alu::ADD, value, 0),
-                };
+                if let Some(&Term::Infix(op @ (Infix::Add | Infix::Sub), left, right)) =
+                    step.value.last()
+                {
+                    let function = if op == Infix::Add { alu::ADD } else { alu::SUB };
+                    let a = self.unsigned(terms[right])?;
+                    let b = self.unsigned(terms[left])?;
+                    self.alu(function, a, b);
+                } else {
+                    // Adding zero sets the flags from the value, and cannot overflow.
+                    self.alu(alu::ADD, value, 0);
+                }
             }
             Target::Temporary(index) => progress.temporaries[*index] = self.isa.word.signed(value),
         }

@@ -2,11 +2,12 @@
 //! book's instructions, on registers that exist, and leaves anything that would fault to `step`.
 
 use super::Model;
-use crate::isa::{Behaviour, Flags, InstructionSet, STACK_POINTER, WordSize};
+use crate::isa::{Behaviour, Flags, InstructionSet, STACK_POINTER, WordSize, alu};
 
-/// What a first byte stands for. A condition has a bit for each value of the flags that it holds for.
+/// What a first byte stands for. A condition has a bit for each value of the flags, which is set
+/// if it holds for that value.
 #[derive(Clone, Copy)]
-enum Quick {
+enum Action {
     Slow,
     Nop,
     Move { condition: u8 },
@@ -26,47 +27,68 @@ enum Quick {
 }
 
 #[derive(Clone)]
-pub struct QuickTable(Box<[Quick; 256]>);
+pub struct ActionTable {
+    by_first_byte: Box<[Action; 256]>,
+}
 
 /// The longest of the book's instructions.
 const LONGEST: usize = 10;
+const SP: usize = STACK_POINTER as usize;
 
-impl QuickTable {
+impl ActionTable {
     pub fn new(isa: &InstructionSet) -> Self {
-        Self(Box::new(std::array::from_fn(|byte| {
-            quick(isa, byte as u8).unwrap_or(Quick::Slow)
-        })))
+        let actions =
+            std::array::from_fn(|byte| action_of(isa, byte as u8).unwrap_or(Action::Slow));
+        Self {
+            by_first_byte: Box::new(actions),
+        }
     }
 }
 
-fn quick(isa: &InstructionSet, byte: u8) -> Option<Quick> {
+fn action_of(isa: &InstructionSet, byte: u8) -> Option<Action> {
     if isa.has_undefined_function(byte) {
         return None;
     }
-    let (decoded, word) = (isa.decode(&[byte; LONGEST])?, isa.word.bytes() as u64);
-    let condition = (0..8)
-        .map(|flags| u8::from(Flags(flags).hold(decoded.function)) << flags)
-        .sum();
-    let (quick, length) = match decoded.behaviour {
+    let decoded = isa.decode(&[byte; LONGEST])?;
+    let mut condition = 0;
+    for flags in 0..8 {
+        if Flags(flags).hold(decoded.function) {
+            condition |= 1 << flags;
+        }
+    }
+    let action = match decoded.behaviour {
         Behaviour::Halt | Behaviour::Described => return None,
-        Behaviour::Nop => (Quick::Nop, 1),
-        Behaviour::Move => (Quick::Move { condition }, 2),
-        Behaviour::MoveImmediate => (Quick::MoveImmediate, 2 + word),
-        Behaviour::Store => (Quick::Store, 2 + word),
-        Behaviour::Load => (Quick::Load, 2 + word),
-        Behaviour::Operate => (
-            *[Quick::Add, Quick::Subtract, Quick::And, Quick::Xor]
-                .get(usize::from(decoded.function))?,
-            2,
-        ),
-        Behaviour::AddImmediate => (Quick::AddImmediate, 2 + word),
-        Behaviour::Jump => (Quick::Jump { condition }, 1 + word),
-        Behaviour::Call => (Quick::Call, 1 + word),
-        Behaviour::Return => (Quick::Return, 1),
-        Behaviour::Push => (Quick::Push, 2),
-        Behaviour::Pop => (Quick::Pop, 2),
+        Behaviour::Nop => Action::Nop,
+        Behaviour::Move => Action::Move { condition },
+        Behaviour::MoveImmediate => Action::MoveImmediate,
+        Behaviour::Store => Action::Store,
+        Behaviour::Load => Action::Load,
+        Behaviour::Operate => match decoded.function {
+            alu::ADD => Action::Add,
+            alu::SUB => Action::Subtract,
+            alu::AND => Action::And,
+            alu::XOR => Action::Xor,
+            _ => return None,
+        },
+        Behaviour::AddImmediate => Action::AddImmediate,
+        Behaviour::Jump => Action::Jump { condition },
+        Behaviour::Call => Action::Call,
+        Behaviour::Return => Action::Return,
+        Behaviour::Push => Action::Push,
+        Behaviour::Pop => Action::Pop,
     };
-    (decoded.length == length).then_some(quick)
+    // The fast path has the book's lengths built in.
+    let word = isa.word.bytes() as u64;
+    let assumed_length = match action {
+        Action::Nop | Action::Return => 1,
+        Action::Jump { .. } | Action::Call => 1 + word,
+        Action::MoveImmediate | Action::Store | Action::Load | Action::AddImmediate => 2 + word,
+        _ => 2,
+    };
+    if decoded.length != assumed_length {
+        return None;
+    }
+    Some(action)
 }
 
 impl Model<'_> {
@@ -83,26 +105,30 @@ impl Model<'_> {
     }
 
     fn run_fast_path_on<const WORD: usize, const REGISTERS: usize>(&mut self, limit: u64) {
-        let table = &*self
-            .quick
-            .get_or_insert_with(|| QuickTable::new(self.isa))
-            .0;
-        let machine = &mut self.machine;
-        let (registers, memory) = (machine.registers, &mut machine.memory[..]);
+        let actions = self
+            .actions
+            .get_or_insert_with(|| ActionTable::new(self.isa));
+        let table = &*actions.by_first_byte;
+        // The loop works on copies, which the host can keep in its own registers.
         let mut fast = FastMachine::<WORD, REGISTERS> {
-            registers,
-            memory,
-            flags: machine.flags,
+            registers: self.machine.registers,
+            memory: &mut self.machine.memory,
+            flags: self.machine.flags,
             stored: self.stored,
         };
-        let (mut pc, mut steps) = (self.pc, self.steps);
+        let mut pc = self.pc;
+        let mut steps = self.steps;
         while steps < limit
             && let Some(next) = fast.execute(table, pc)
         {
-            (pc, steps) = (next, steps + 1);
+            pc = next;
+            steps += 1;
         }
-        (machine.registers, machine.flags, self.stored) = (fast.registers, fast.flags, fast.stored);
-        (self.pc, self.steps) = (pc, steps);
+        self.machine.registers = fast.registers;
+        self.machine.flags = fast.flags;
+        self.stored = fast.stored;
+        self.pc = pc;
+        self.steps = steps;
     }
 }
 
@@ -121,70 +147,67 @@ impl<const WORD: usize, const REGISTERS: usize> FastMachine<'_, WORD, REGISTERS>
     /// Returns the next PC, or else has had no effect. Each length is a constant, so that the host
     /// need not wait for one instruction to be decoded before it fetches the next.
     #[inline(always)]
-    fn execute(&mut self, table: &[Quick; 256], pc: u64) -> Option<u64> {
-        const SP: usize = STACK_POINTER as usize;
+    fn execute(&mut self, table: &[Action; 256], pc: u64) -> Option<u64> {
         let bytes: &[u8; LONGEST] = self
             .memory
             .get(usize::try_from(pc).ok()?..)?
             .first_chunk()?;
-        let (ra, rb, word) = (
-            usize::from(bytes[1] >> 4),
-            usize::from(bytes[1] & 15),
-            WORD as u64,
-        );
-        let real = |register: usize| (register < REGISTERS).then_some(register);
+        let ra = usize::from(bytes[1] >> 4);
+        let rb = usize::from(bytes[1] & 15);
+        let word = WORD as u64;
+        let real = |id: usize| if id < REGISTERS { Some(id) } else { None };
         let length = match table[usize::from(bytes[0])] {
-            Quick::Slow => return None,
-            Quick::Nop => 1,
-            Quick::Move { condition } => {
-                let (a, b) = (self.registers[real(ra)?], self.registers[real(rb)?]);
+            Action::Slow => return None,
+            Action::Nop => 1,
+            Action::Move { condition } => {
+                let a = self.registers[real(ra)?];
+                let b = self.registers[real(rb)?];
                 self.registers[rb] = if self.holds(condition) { a } else { b };
                 2
             }
-            Quick::MoveImmediate => {
+            Action::MoveImmediate => {
                 self.registers[real(rb)?] = Self::word(&bytes[2..])?;
                 2 + word
             }
-            Quick::Store => {
+            Action::Store => {
                 let address =
                     self.registers[rb].wrapping_add(Self::word(&bytes[2..])?) & Self::MASK;
                 self.store(address, self.registers[real(ra)?])?;
                 2 + word
             }
-            Quick::Load => {
+            Action::Load => {
                 let address =
                     self.registers[rb].wrapping_add(Self::word(&bytes[2..])?) & Self::MASK;
                 self.registers[real(ra)?] = self.load(address)?;
                 2 + word
             }
-            Quick::Add => self.operate(self.registers[ra], real(rb)?, i64::overflowing_add),
-            Quick::Subtract => self.operate(self.registers[ra], real(rb)?, i64::overflowing_sub),
-            Quick::And => self.operate(self.registers[ra], real(rb)?, |b, a| (b & a, false)),
-            Quick::Xor => self.operate(self.registers[ra], real(rb)?, |b, a| (b ^ a, false)),
-            Quick::AddImmediate => {
+            Action::Add => self.operate(self.registers[ra], real(rb)?, i64::overflowing_add),
+            Action::Subtract => self.operate(self.registers[ra], real(rb)?, i64::overflowing_sub),
+            Action::And => self.operate(self.registers[ra], real(rb)?, |b, a| (b & a, false)),
+            Action::Xor => self.operate(self.registers[ra], real(rb)?, |b, a| (b ^ a, false)),
+            Action::AddImmediate => {
                 let value = Self::word(&bytes[2..])?;
                 self.operate(value, real(rb)?, i64::overflowing_add) + word
             }
-            Quick::Jump { condition } if self.holds(condition) => return Self::word(&bytes[1..]),
-            Quick::Jump { .. } => 1 + word,
-            Quick::Call => {
+            Action::Jump { condition } if self.holds(condition) => return Self::word(&bytes[1..]),
+            Action::Jump { .. } => 1 + word,
+            Action::Call => {
                 let target = Self::word(&bytes[1..])?;
-                self.registers[SP] =
-                    self.store(self.registers[SP].checked_sub(word)?, pc + 1 + word)?;
+                self.push(pc + 1 + word)?;
                 return Some(target);
             }
-            Quick::Return => {
+            Action::Return => {
                 let target = self.load(self.registers[SP])?;
                 self.registers[SP] += word;
                 return Some(target);
             }
-            Quick::Push => {
-                let value = self.registers[real(ra)?];
-                self.registers[SP] = self.store(self.registers[SP].checked_sub(word)?, value)?;
+            Action::Push => {
+                self.push(self.registers[real(ra)?])?;
                 2
             }
-            Quick::Pop => {
-                let (register, value) = (real(ra)?, self.load(self.registers[SP])?);
+            Action::Pop => {
+                let register = real(ra)?;
+                let value = self.load(self.registers[SP])?;
                 self.registers[SP] += word;
                 self.registers[register] = value;
                 2
@@ -206,7 +229,9 @@ impl<const WORD: usize, const REGISTERS: usize> FastMachine<'_, WORD, REGISTERS>
         register: usize,
         function: impl Fn(i64, i64) -> (i64, bool),
     ) -> u64 {
-        let [b, a] = [self.registers[register], a].map(|value| (value << Self::UNUSED_BITS) as i64);
+        // With the sign in the top bit, the host's overflow is the machine's.
+        let b = (self.registers[register] << Self::UNUSED_BITS) as i64;
+        let a = (a << Self::UNUSED_BITS) as i64;
         let (result, overflow) = function(b, a);
         self.flags = Flags::new(result == 0, result < 0, overflow);
         self.registers[register] = result as u64 >> Self::UNUSED_BITS;
@@ -225,16 +250,21 @@ impl<const WORD: usize, const REGISTERS: usize> FastMachine<'_, WORD, REGISTERS>
         Self::word(self.memory.get(usize::try_from(address).ok()?..)?)
     }
 
-    /// Returns the address.
     #[inline(always)]
-    fn store(&mut self, address: u64, value: u64) -> Option<u64> {
-        let cell = self
-            .memory
-            .get_mut(usize::try_from(address).ok()?..)?
-            .first_chunk_mut::<WORD>()?;
+    fn store(&mut self, address: u64, value: u64) -> Option<()> {
+        let start = usize::try_from(address).ok()?;
+        let cell = self.memory.get_mut(start..)?.first_chunk_mut::<WORD>()?;
         cell.copy_from_slice(&value.to_le_bytes()[..WORD]);
         self.stored = Some(address);
-        self.stored
+        Some(())
+    }
+
+    #[inline(always)]
+    fn push(&mut self, value: u64) -> Option<()> {
+        let address = self.registers[SP].checked_sub(WORD as u64)?;
+        self.store(address, value)?;
+        self.registers[SP] = address;
+        Some(())
     }
 }
 
@@ -245,29 +275,46 @@ mod tests {
     use super::*;
     use crate::testing::bundled;
 
-    /// Memory is filled with plausible first bytes, small numbers and noise.
+    const FIRST_STEP: u64 = 1000;
+
+    /// A small number, a plausible first byte, or noise.
+    fn random_byte(rng: &mut Rng) -> u8 {
+        match rng.u8(..5) {
+            0 | 1 => 0,
+            2 => rng.u8(1..14) << 4,
+            3 => rng.u8(..0xe0) & 0xf7,
+            _ => rng.u8(..),
+        }
+    }
+
+    fn random_model<'a>(isa: &'a InstructionSet, rng: &mut Rng) -> Model<'a> {
+        let memory = (0..200).map(|_| random_byte(rng)).collect();
+        let mut model = Model::new(isa, memory);
+        for register in &mut model.machine.registers[..isa.word.registers().len()] {
+            *register = crate::netlist::arbitrary::value(rng) & isa.word.mask();
+        }
+        model.pc = rng.u64(..205);
+        model.steps = FIRST_STEP;
+        model.machine.flags = Flags(rng.u8(..8));
+        model
+    }
+
     #[test]
     fn the_fast_path_does_what_single_steps_do() {
-        let (rng, mut fast_steps) = (&mut Rng::with_seed(86), 0);
+        let mut rng = Rng::with_seed(86);
+        let mut fast_steps = 0;
         for design in ["pipe-jm", "y86-32/pipe-full"].map(bundled) {
             for _ in 0..30_000 {
-                let byte = |rng: &mut Rng| {
-                    [0, 0, rng.u8(1..14) << 4, rng.u8(..0xe0) & 0xf7, rng.u8(..)][rng.usize(..5)]
-                };
-                let mut quick = Model::new(&design.isa, (0..200).map(|_| byte(rng)).collect());
-                for register in &mut quick.machine.registers[..design.word.registers().len()] {
-                    *register = crate::netlist::arbitrary::value(rng) & design.word.mask();
+                let mut fast = random_model(&design.isa, &mut rng);
+                let mut slow = fast.clone();
+                fast.run_fast_path(FIRST_STEP + 5);
+                while slow.steps < fast.steps {
+                    slow.step().unwrap();
                 }
-                (quick.pc, quick.steps, quick.machine.flags) =
-                    (rng.u64(..205), 1000, Flags(rng.u8(..8)));
-                let mut slow = quick.clone();
-                quick.run_fast_path(1005);
-                (slow.steps..quick.steps).for_each(|_| slow.step().unwrap());
-                assert_eq!(
-                    (quick.pc, quick.stored, &quick.machine),
-                    (slow.pc, slow.stored, &slow.machine)
-                );
-                fast_steps += quick.steps - 1000;
+                assert_eq!(fast.pc, slow.pc);
+                assert_eq!(fast.stored, slow.stored);
+                assert_eq!(fast.machine, slow.machine);
+                fast_steps += fast.steps - FIRST_STEP;
             }
         }
         assert!(fast_steps > 5000, "{fast_steps}");
