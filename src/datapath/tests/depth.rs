@@ -95,13 +95,9 @@ fn seq_with_extension(section: &str) -> Design {
 #[test]
 fn the_largest_effects() {
     check_on_small_stack(c_cases("one"), |Case { text, value }| {
-        let design = seq_with_extension(&format!(
-            "[[instruction]]
-             mnemonic = 'large'
-             code = 0xE0
-             constant = 'I_LARGE'
-             effect = 'one = R[rax]; R[rbx] = {text}'"
-        ));
+        let header = "[[instruction]]\nmnemonic = 'large'\ncode = 0xE0\nconstant = 'I_LARGE'";
+        let effect = format!("one = R[rax]; R[rbx] = {text}");
+        let design = seq_with_extension(&format!("{header}\neffect = '{effect}'"));
         assert_eq!(result_in_model(&design, "large"), value);
     });
 }

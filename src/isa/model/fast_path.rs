@@ -241,7 +241,7 @@ impl<const WORD: usize, const REGISTERS: usize> FastMachine<'_, WORD, REGISTERS>
     #[inline(always)]
     fn word(bytes: &[u8]) -> Option<u64> {
         let mut long = [0; 8];
-        long[..WORD].copy_from_slice(bytes.first_chunk::<WORD>()?);
+        *long.first_chunk_mut::<WORD>()? = *bytes.first_chunk()?;
         Some(u64::from_le_bytes(long))
     }
 
@@ -254,7 +254,7 @@ impl<const WORD: usize, const REGISTERS: usize> FastMachine<'_, WORD, REGISTERS>
     fn store(&mut self, address: u64, value: u64) -> Option<()> {
         let start = usize::try_from(address).ok()?;
         let cell = self.memory.get_mut(start..)?.first_chunk_mut::<WORD>()?;
-        cell.copy_from_slice(&value.to_le_bytes()[..WORD]);
+        *cell = *value.to_le_bytes().first_chunk()?;
         self.stored = Some(address);
         Some(())
     }
