@@ -1,11 +1,12 @@
 //! A generated test program, in a form that is easy to build and to cut down.
 
-use std::fmt::Write;
-
 use crate::isa::{
     Behaviour, DEFAULT_MEMORY, Decoded, Fault, InstructionSet, Machine, Model, Operand,
     STACK_POINTER, Status,
 };
+
+/// A case that runs for longer than this is taken never to end.
+const MOST_STEPS: u64 = 600;
 
 pub type Label = u16;
 
@@ -27,6 +28,26 @@ pub enum Item {
     Label(Label),
     /// An invalid instruction.
     Byte(u8),
+}
+
+impl Item {
+    pub fn label(self) -> Option<Label> {
+        match self {
+            Self::Label(label) => Some(label),
+            _ => None,
+        }
+    }
+
+    /// In bytes.
+    fn length(self, isa: &InstructionSet) -> usize {
+        match self {
+            Self::Instruction { which, .. } => {
+                isa.instructions[usize::from(which)].length(isa.word)
+            }
+            Self::Label(_) => 0,
+            Self::Byte(_) => 1,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -66,25 +87,28 @@ fn loads_below(model: &Model, decoded: Decoded, end: u64) -> bool {
     let register = |id: u8| model.machine.registers[usize::from(id)];
     match decoded.behaviour {
         Behaviour::Load => {
-            register(decoded.rb).wrapping_add(decoded.value) & model.machine.word.mask() < end
+            let address = register(decoded.rb).wrapping_add(decoded.value);
+            address & model.machine.word.mask() < end
         }
         Behaviour::Pop | Behaviour::Return => register(STACK_POINTER) < end,
-        // It could load from anywhere, so see whether those bytes matter.
-        Behaviour::Described => {
-            let result = |filling: u8| {
-                let mut trial = model.clone();
-                trial.machine.memory[..end as usize].fill(filling);
-                (
-                    trial.execute(decoded),
-                    trial.pc,
-                    trial.machine.registers,
-                    trial.machine.flags,
-                )
-            };
-            result(0x11) != result(0xee)
-        }
+        Behaviour::Described => depends_on_bytes_below(model, decoded, end),
         _ => false,
     }
+}
+
+/// A described instruction could load from anywhere, so it is tried on two fillings of those bytes.
+fn depends_on_bytes_below(model: &Model, decoded: Decoded, end: u64) -> bool {
+    let filled_with = |byte: u8| {
+        let mut copy = model.clone();
+        copy.machine.memory[..end as usize].fill(byte);
+        copy
+    };
+    let mut first = filled_with(0x11);
+    let mut second = filled_with(0xee);
+    first.execute(decoded) != second.execute(decoded)
+        || first.pc != second.pc
+        || first.machine.registers != second.machine.registers
+        || first.machine.flags != second.machine.flags
 }
 
 impl Case {
@@ -92,7 +116,7 @@ impl Case {
     pub fn instruction_count(&self) -> usize {
         self.code
             .iter()
-            .filter(|item| !matches!(item, Item::Label(_)))
+            .filter(|item| item.label().is_none())
             .count()
     }
 
@@ -106,33 +130,26 @@ impl Case {
 
     /// The address of each item, and then of the end of the code.
     fn addresses(&self, isa: &InstructionSet) -> Vec<u64> {
+        let mut addresses = Vec::with_capacity(self.code.len() + 1);
         let mut next = 0;
-        let mut place = |item: &Item| {
-            let length = match item {
-                Item::Instruction { which, .. } => {
-                    isa.instructions[usize::from(*which)].length(isa.word)
-                }
-                Item::Label(_) => 0,
-                Item::Byte(_) => 1,
-            };
-            next += length as u64;
-            next - length as u64
-        };
-        self.code
-            .iter()
-            .chain([&Item::Label(0)])
-            .map(&mut place)
-            .collect()
+        for item in &self.code {
+            addresses.push(next);
+            next += item.length(isa) as u64;
+        }
+        addresses.push(next);
+        addresses
     }
 
     fn image(&self, isa: &InstructionSet, addresses: &[u64]) -> Vec<u8> {
         let resolve = |value: Value| match value {
             Value::Number(number) => number,
-            Value::Label(label) => self
-                .code
-                .iter()
-                .position(|&item| item == Item::Label(label))
-                .map_or(0, |at| addresses[at]),
+            Value::Label(label) => {
+                let position = self
+                    .code
+                    .iter()
+                    .position(|&item| item == Item::Label(label));
+                position.map_or(0, |at| addresses[at])
+            }
         };
         let mut image = Vec::with_capacity(DEFAULT_MEMORY);
         for &item in &self.code {
@@ -143,13 +160,8 @@ impl Case {
                     rb,
                     value,
                 } => {
-                    isa.instructions[usize::from(which)].encode(
-                        isa.word,
-                        ra,
-                        rb,
-                        resolve(value),
-                        &mut image,
-                    );
+                    let instruction = &isa.instructions[usize::from(which)];
+                    instruction.encode(isa.word, ra, rb, resolve(value), &mut image);
                 }
                 Item::Byte(byte) => image.push(byte),
                 Item::Label(_) => {}
@@ -157,9 +169,9 @@ impl Case {
         }
         image.resize(DEFAULT_MEMORY, 0);
         for &(address, value) in &self.data {
-            // The words come in order, so a 32-bit word's zero upper half is overwritten by the next.
-            image[address as usize..][..8]
-                .copy_from_slice(&(resolve(value) & isa.word.mask()).to_le_bytes());
+            let bytes = (resolve(value) & isa.word.mask()).to_le_bytes();
+            // The words come in order, so the next overwrites a 32-bit word's zero upper half.
+            image[address as usize..][..bytes.len()].copy_from_slice(&bytes);
         }
         image
     }
@@ -171,46 +183,53 @@ impl Case {
 
     /// As [`Case::prepare`], with the index of the last item that was executed.
     pub fn rehearse(&self, isa: &InstructionSet) -> Result<(Prepared, usize), Unfair> {
-        const MOST_STEPS: u64 = 600;
         let addresses = self.addresses(isa);
-        let end = addresses[self.code.len()];
-        if self.data.first().is_some_and(|&(first, _)| first < end) {
+        let code_end = addresses[self.code.len()];
+        let overlaps_data = self
+            .data
+            .first()
+            .is_some_and(|&(first, _)| first < code_end);
+        if overlaps_data {
             return Err(Unfair::Unbounded);
         }
+
         let image = self.image(isa, &addresses);
-        let (mut model, mut item) = (Model::new(isa, image.clone()), 0);
+        let mut model = Model::new(isa, image.clone());
+        let mut item = 0;
         while model.steps < MOST_STEPS {
+            // A fetch from outside memory is a fault, and fair to test.
             if model.pc < DEFAULT_MEMORY as u64 {
                 let at = addresses.partition_point(|&address| address <= model.pc) - 1;
-                if addresses[at] != model.pc || at == self.code.len() {
+                let starts_instruction = addresses[at] == model.pc && at < self.code.len();
+                if !starts_instruction {
                     return Err(Unfair::Astray { item, to: model.pc });
                 }
                 item = at;
             }
-            if model
-                .fetch()
-                .is_ok_and(|decoded| loads_below(&model, decoded, end))
+            if let Ok(decoded) = model.fetch()
+                && loads_below(&model, decoded, code_end)
             {
                 return Err(Unfair::TouchesCode { item });
             }
             if let Err(fault) = model.step() {
-                return Ok((
-                    Prepared {
-                        image,
-                        fault,
-                        steps: model.steps,
-                        expected: model.machine,
-                    },
-                    item,
-                ));
+                let prepared = Prepared {
+                    image,
+                    fault,
+                    steps: model.steps,
+                    expected: model.machine,
+                };
+                return Ok((prepared, item));
             }
-            if model.stored.take().is_some_and(|address| address < end) {
+            if let Some(address) = model.stored.take()
+                && address < code_end
+            {
                 return Err(Unfair::TouchesCode { item });
             }
         }
         Err(Unfair::Unbounded)
     }
 
+    /// The constants of the instructions, and then the words of data.
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut Value> {
         let in_code = self.code.iter_mut().filter_map(|item| match item {
             Item::Instruction { value, .. } => Some(value),
@@ -219,68 +238,96 @@ impl Case {
         in_code.chain(self.data.iter_mut().map(|(_, value)| value))
     }
 
+    /// A copy of [`Case::values_mut`].
+    pub fn values(&self) -> Vec<Value> {
+        self.clone().values_mut().map(|value| *value).collect()
+    }
+
+    /// `at` is an index into [`Case::values`].
+    pub fn set_value(&mut self, at: usize, new: Value) {
+        if let Some(value) = self.values_mut().nth(at) {
+            *value = new;
+        }
+    }
+
+    /// The labels that some value refers to, in the order of the code.
+    pub fn used_labels(&self) -> Vec<Label> {
+        let values = self.values();
+        let labels = self.code.iter().filter_map(|item| item.label());
+        labels
+            .filter(|&label| values.contains(&Value::Label(label)))
+            .collect()
+    }
+
     /// Assembly text that gives the same bytes.
     pub fn text(&self, isa: &InstructionSet) -> String {
-        let used: Vec<Value> = self.clone().values_mut().map(|value| *value).collect();
-        let labels: Vec<Label> = (self.code.iter())
-            .filter_map(|&item| {
-                if let Item::Label(label) = item {
-                    Some(label)
-                } else {
-                    None
-                }
-            })
-            .filter(|&label| used.contains(&Value::Label(label)))
-            .collect();
-        let name = |label: Label| {
-            labels
-                .iter()
-                .position(|&known| known == label)
-                .map(|at| format!("L{}", at + 1))
-        };
-        let shown = |value: Value, is_place: bool| match value {
-            Value::Number(number) if is_place => format!("{number:#x}"),
-            Value::Number(number) => isa.word.show(number & isa.word.mask()),
-            Value::Label(label) => name(label).unwrap_or_else(|| "0".to_owned()),
+        let printer = Printer {
+            isa,
+            labels: self.used_labels(),
         };
         let mut text = String::new();
         for &item in &self.code {
-            _ = match item {
-                Item::Label(label) => name(label).map_or(Ok(()), |name| writeln!(text, "{name}:")),
-                Item::Byte(byte) => writeln!(text, "    .byte {byte:#04x}  # not an instruction"),
-                Item::Instruction {
-                    which,
-                    ra,
-                    rb,
-                    value,
-                } => {
-                    let instruction = &isa.instructions[usize::from(which)];
-                    writeln!(
-                        text,
-                        "    {}",
-                        instruction.format(
-                            isa.word,
-                            ra,
-                            rb,
-                            &shown(value, instruction.has(Operand::Dest))
-                        )
-                    )
-                }
-            };
+            text += &printer.item(item);
         }
-        let mut next = None;
+
+        let directive = isa.word.pick(".long", ".quad");
+        let mut next_address = None;
         for &(address, value) in &self.data {
-            if next != Some(address) {
-                _ = writeln!(text, "    .pos {address:#x}");
+            if next_address != Some(address) {
+                text += &format!("    .pos {address:#x}\n");
             }
-            _ = writeln!(
-                text,
-                "    {} {}",
-                isa.word.pick(".long", ".quad"),
-                shown(value, false)
-            );
-            next = Some(address + isa.word.bytes() as u64);
+            text += &format!("    {directive} {}\n", printer.value(value));
+            next_address = Some(address + isa.word.bytes() as u64);
         }
         text
+    }
+}
+
+/// Writes the parts of a case as assembly.
+struct Printer<'a> {
+    isa: &'a InstructionSet,
+    /// These are named `L1`, `L2` and so on. Other labels are left out.
+    labels: Vec<Label>,
+}
+
+impl Printer<'_> {
+    fn label(&self, label: Label) -> Option<String> {
+        let at = self.labels.iter().position(|&known| known == label)?;
+        Some(format!("L{}", at + 1))
+    }
+
+    fn value(&self, value: Value) -> String {
+        let word = self.isa.word;
+        match value {
+            Value::Number(number) => word.show(number & word.mask()),
+            Value::Label(label) => self.label(label).unwrap_or_else(|| "0".to_owned()),
+        }
+    }
+
+    /// A whole line, or nothing.
+    fn item(&self, item: Item) -> String {
+        match item {
+            Item::Label(label) => match self.label(label) {
+                Some(name) => format!("{name}:\n"),
+                None => String::new(),
+            },
+            Item::Byte(byte) => format!("    .byte {byte:#04x}  # not an instruction\n"),
+            Item::Instruction {
+                which,
+                ra,
+                rb,
+                value,
+            } => {
+                let instruction = &self.isa.instructions[usize::from(which)];
+                let constant = match value {
+                    Value::Number(target) if instruction.has(Operand::Dest) => {
+                        format!("{target:#x}")
+                    }
+                    _ => self.value(value),
+                };
+                let text = instruction.format(self.isa.word, ra, rb, &constant);
+                format!("    {text}\n")
+            }
+        }
     }
 }

@@ -1,11 +1,18 @@
 //! Cuts a failing program down until no small change leaves it failing.
 
+use std::ops::Range;
+
 use super::case::{Case, Item, Value};
 use super::findings::STEPS_PER_TASK;
 use super::harness::{Harness, Pace};
 use super::repertoire::Repertoire;
 use super::{Agreement, Budget};
 use crate::isa::{Behaviour, Fault, NO_REGISTER};
+
+/// How many neighbouring items to try dropping at once, longest first.
+const RUN_LENGTHS: [usize; 7] = [16, 8, 5, 4, 3, 2, 1];
+/// What stands in for a computed value. It is also an address that is safe to load and store at.
+const PLAIN_VALUE: u64 = 0x400;
 
 /// `failure` is how the case fails. One that differs is never traded for one that is merely late.
 pub fn shrink(
@@ -49,7 +56,7 @@ struct Shrinker<'a, 'h> {
     budget: Budget,
     case: Case,
     failure: Agreement,
-    /// Then it stays so: a fault would be a second thing to understand.
+    /// A program that halts must go on halting: a fault would be a second thing to understand.
     halts: bool,
 }
 
@@ -71,8 +78,8 @@ impl Shrinker<'_, '_> {
             .harness
             .run(&program, self.pace, &self.budget)
             .agreement;
-        let fails =
-            !self.budget.is_overspent() && [Agreement::Differs, self.failure].contains(&agreement);
+        let is_as_bad = agreement == Agreement::Differs || agreement == self.failure;
+        let fails = is_as_bad && !self.budget.is_overspent();
         if fails {
             self.case = changed;
             self.failure = agreement;
@@ -80,32 +87,48 @@ impl Shrinker<'_, '_> {
         fails
     }
 
-    /// Tries long runs first. Labels stay, so that no jump loses its target.
+    /// Keeps the first of `choices` with which the program still fails.
+    fn attempt_each<T>(
+        &mut self,
+        choices: impl IntoIterator<Item = T>,
+        change: impl Fn(&mut Case, T),
+    ) {
+        for choice in choices {
+            if self.attempt(|case| change(case, choice)) {
+                return;
+            }
+        }
+    }
+
     fn drop_code(&mut self) {
-        for length in [16, 8, 5, 4, 3, 2, 1] {
+        for length in RUN_LENGTHS {
+            // The runs overlap, because what can go may start anywhere.
+            let stride = length.div_ceil(4);
             let mut start = 0;
             while start < self.case.code.len() {
-                let range = start..(start + length).min(self.case.code.len());
-                let is_instruction = |item: &mut Item| !matches!(item, Item::Label(_));
-                if !self.attempt(|case| case.code.extract_if(range, is_instruction).for_each(drop))
-                {
-                    start += length.div_ceil(4);
+                let end = (start + length).min(self.case.code.len());
+                if !self.attempt(|case| drop_instructions(case, start..end)) {
+                    start += stride;
                 }
             }
         }
-        let used: Vec<Value> = self.case.values_mut().map(|value| *value).collect();
-        self.case.code.retain(
-            |item| !matches!(item, Item::Label(label) if !used.contains(&Value::Label(*label))),
-        );
+        let used = self.case.used_labels();
+        self.case
+            .code
+            .retain(|item| item.label().is_none_or(|label| used.contains(&label)));
     }
 
+    /// Tries all of it, then each half, each quarter, and so on.
     fn drop_data(&mut self) {
         let mut length = self.case.data.len();
         while length > 0 {
             let mut start = 0;
             while start < self.case.data.len() {
-                let range = start..(start + length).min(self.case.data.len());
-                if !self.attempt(|case| case.data.drain(range).for_each(drop)) {
+                let end = (start + length).min(self.case.data.len());
+                let dropped = self.attempt(|case| {
+                    case.data.drain(start..end);
+                });
+                if !dropped {
                     start += length;
                 }
             }
@@ -115,85 +138,87 @@ impl Shrinker<'_, '_> {
 
     /// Drops an instruction that sets a base register, and adds its value to the offsets instead.
     fn fold_constants(&mut self) {
-        let (isa, set) = (
-            self.repertoire.isa,
-            self.repertoire.base(Behaviour::MoveImmediate, 0),
-        );
+        let repertoire = self.repertoire;
+        let irmov = repertoire.base(Behaviour::MoveImmediate, 0);
         for at in (0..self.case.code.len()).rev() {
-            let Item::Instruction {
-                which,
-                rb: base,
-                value: Value::Number(start),
-                ..
+            if let Item::Instruction {
+                which, rb, value, ..
             } = self.case.code[at]
-            else {
-                continue;
-            };
-            _ = which == set
-                && self.attempt(|case| {
+                && which == irmov
+                && let Value::Number(amount) = value
+            {
+                self.attempt(|case| {
                     case.code.remove(at);
-                    for item in &mut case.code[at..] {
-                        if let Item::Instruction {
-                            which,
-                            rb,
-                            value: Value::Number(offset),
-                            ..
-                        } = item
-                            && *rb == base
-                            && *which != set
-                            && isa.instructions[usize::from(*which)].has_value()
-                        {
-                            *offset = offset.wrapping_add(start) & isa.word.mask();
-                        }
-                    }
+                    add_to_offsets(repertoire, &mut case.code[at..], rb, amount);
                 });
+            }
         }
     }
 
-    /// An instruction that only takes up time reads better as a nop, and one that only ends the
-    /// program as a halt. One that only makes a value can become an `irmov`, which needs no inputs.
     fn simplify_instructions(&mut self) {
-        let [halt, nop] =
-            [Behaviour::Halt, Behaviour::Nop].map(|behaviour| self.repertoire.plain(behaviour));
-        let set = self.repertoire.base(Behaviour::MoveImmediate, 0);
         for at in 0..self.case.code.len() {
-            let item = self.case.code[at];
-            let Item::Instruction { which, ra, rb, .. } = item else {
-                continue;
-            };
-            let setters = [rb, ra]
-                .into_iter()
-                .filter(|&register| register != NO_REGISTER && which != set);
-            let setters = setters.map(|rb| Item::Instruction {
-                which: set,
-                ra: NO_REGISTER,
-                rb,
-                value: Value::Number(0x400),
-            });
-            let mut simpler = [halt, nop]
-                .into_iter()
-                .chain(setters)
-                .take_while(|&simpler| simpler != item);
-            simpler.any(|simpler| self.attempt(|case| case.code[at] = simpler));
+            let simpler = simpler_instructions(self.repertoire, self.case.code[at]);
+            self.attempt_each(simpler, |case, item| case.code[at] = item);
         }
     }
 
     fn simplify_numbers(&mut self) {
-        for at in 0..self.case.values_mut().count() {
-            let Some(&mut Value::Number(old)) = self.case.values_mut().nth(at) else {
+        for (at, value) in self.case.values().into_iter().enumerate() {
+            let Value::Number(old) = value else {
                 continue;
             };
-            let mut smaller = [0, at as u64 + 1, 0x100, 0x200]
-                .into_iter()
-                .filter(|&number| number < old);
-            smaller.any(|number| {
-                self.attempt(|case| {
-                    case.values_mut()
-                        .skip(at)
-                        .take(1)
-                        .for_each(|value| *value = Value::Number(number))
-                })
+            // Zero, a small number that differs from the others, and two addresses above the code.
+            let plain = [0, at as u64 + 1, 0x100, 0x200];
+            let smaller = plain.into_iter().filter(|&number| number < old);
+            self.attempt_each(smaller, |case, number| {
+                case.set_value(at, Value::Number(number))
             });
         }
     }
+}
+
+/// Labels stay, so that no jump loses its target.
+fn drop_instructions(case: &mut Case, range: Range<usize>) {
+    let mut labels = case.code[range.clone()].to_vec();
+    labels.retain(|item| item.label().is_some());
+    case.code.splice(range, labels);
+}
+
+/// Adds `amount` to the constant of each instruction that reads `base` as its second register.
+fn add_to_offsets(repertoire: &Repertoire, code: &mut [Item], base: u8, amount: u64) {
+    let irmov = repertoire.base(Behaviour::MoveImmediate, 0);
+    for item in code {
+        if let Item::Instruction {
+            which, rb, value, ..
+        } = item
+            && let Value::Number(offset) = value
+            && *rb == base
+            && *which != irmov
+            && repertoire.instruction(*which).has_value()
+        {
+            *offset = offset.wrapping_add(amount) & repertoire.isa.word.mask();
+        }
+    }
+}
+
+/// What would read better in place of `item`, best first: a halt if it only ends the program, a nop
+/// if it only takes up time, or an `irmov`, which needs no inputs, if it only makes a value.
+fn simpler_instructions(repertoire: &Repertoire, item: Item) -> Vec<Item> {
+    let Item::Instruction { which, ra, rb, .. } = item else {
+        return Vec::new();
+    };
+    let irmov = repertoire.base(Behaviour::MoveImmediate, 0);
+    let mut choices = vec![
+        repertoire.plain(Behaviour::Halt),
+        repertoire.plain(Behaviour::Nop),
+    ];
+    for register in [rb, ra] {
+        if register != NO_REGISTER && which != irmov {
+            choices.push(repertoire.set(register, PLAIN_VALUE));
+        }
+    }
+    choices
+        .into_iter()
+        .take_while(|&choice| choice != item)
+        .collect()
 }

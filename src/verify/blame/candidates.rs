@@ -1,15 +1,24 @@
-//! Lists the small edits that could be made to a definition. The costs make undoing a slip of the
-//! pen cheapest, then restoring an arm, then inventing a term.
+//! Lists the small edits that could be made to a definition.
 
+use super::costs;
 use super::edit::{Atom, Change, Edit, Site, Test};
 use super::ingredients::Ingredients;
 use super::vocabulary::Vocabulary;
 use crate::cexpr::{Infix, Prefix};
 use crate::datapath::{Design, SignalId, ValueKind};
-use crate::hcl::{ExprId, ExprKind};
+use crate::hcl::{Arm, ExprId, ExprKind};
 
-const COST_OF_COPYING: u32 = 4;
 const MOST_EDITS: usize = 30_000;
+
+const COMPARISONS: [Infix; 6] = [
+    Infix::Eq,
+    Infix::Ne,
+    Infix::Lt,
+    Infix::Le,
+    Infix::Gt,
+    Infix::Ge,
+];
+const ARITHMETIC: [Infix; 4] = [Infix::Add, Infix::Sub, Infix::BitAnd, Infix::BitOr];
 
 /// The cheapest first.
 pub fn edits(vocabulary: &Vocabulary, signal: SignalId) -> Vec<Edit> {
@@ -20,10 +29,11 @@ pub fn edits(vocabulary: &Vocabulary, signal: SignalId) -> Vec<Edit> {
     let mut lister = Lister {
         design,
         signal,
+        body: design.module.bare(body),
         ingredients: Ingredients::new(vocabulary, signal, body),
         edits: Vec::new(),
     };
-    lister.value(body, design.signals[signal].kind, true);
+    lister.value(body, design.signals[signal].kind);
 
     let mut edits = lister.edits;
     let mut in_every_copy = Vec::new();
@@ -31,7 +41,7 @@ pub fn edits(vocabulary: &Vocabulary, signal: SignalId) -> Vec<Edit> {
         for copies in vocabulary.copies.get(&edit.site.expr).into_iter().flatten() {
             in_every_copy.push(Edit {
                 copies: copies.clone(),
-                cost: edit.cost + COST_OF_COPYING,
+                cost: edit.cost + costs::IN_EVERY_COPY,
                 ..*edit
             });
         }
@@ -50,6 +60,8 @@ fn is_worth_copying(change: Change) -> bool {
 struct Lister<'a> {
     design: &'a Design,
     signal: SignalId,
+    /// The whole definition, without any parentheses round it.
+    body: ExprId,
     ingredients: Ingredients<'a>,
     edits: Vec<Edit>,
 }
@@ -73,213 +85,227 @@ impl Lister<'_> {
         let ExprKind::Name(name) = design.module.kind(design.module.bare(expr)) else {
             return None;
         };
-        let signal = design
-            .signal_at(design.expr_node(expr)?)
-            .map(|id| design.signals[id].kind);
-        signal.or_else(|| {
-            design
-                .constants
-                .get(name)
-                .map(|constant| ValueKind::of_family(constant.family))
-        })
+        if let Some(signal) = design.signal_at(design.expr_node(expr)?) {
+            return Some(design.signals[signal].kind);
+        }
+        let constant = design.constants.get(name)?;
+        Some(ValueKind::of_family(constant.family))
     }
 
     fn is_constant(&self, expr: ExprId) -> bool {
-        self.design
-            .expr_node(expr)
-            .is_some_and(|node| self.design.netlist.constant(node).is_some())
+        let node = self.design.expr_node(expr);
+        node.is_some_and(|node| self.design.netlist.constant(node).is_some())
     }
 
     /// Lists the edits to `expr`, which stands where a value of `kind` is wanted, and to its parts.
-    fn value(&mut self, expr: ExprId, kind: ValueKind, is_body: bool) {
+    fn value(&mut self, expr: ExprId, kind: ValueKind) {
         let module = &self.design.module;
         let expr = module.bare(expr);
-        if kind == ValueKind::Bool {
-            self.condition(expr, is_body);
+        if kind == ValueKind::Bool && !self.is_fixed_condition(expr) {
+            self.condition(expr);
         }
         match module.kind(expr) {
-            ExprKind::Case(arms) => {
-                self.new_arms(expr, kind, arms.len() + 1);
-                for (at, arm) in arms.iter().enumerate() {
-                    self.add(expr, Change::Drop(at), 14);
-                    (at + 1..arms.len())
-                        .for_each(|other| self.add(expr, Change::SwapArms(at, other), 8));
-                    for to in (0..arms.len()).filter(|to| to.abs_diff(at) > 1) {
-                        self.add(expr, Change::MoveArm { from: at, to }, 11);
-                    }
-                    self.value(arm.condition, ValueKind::Bool, false);
-                    self.value(arm.value, kind, false);
-                }
+            ExprKind::Case(arms) => self.case(expr, kind, arms),
+            ExprKind::All(terms) => self.terms(expr, terms),
+            ExprKind::Any(terms) => {
+                self.parentheses(expr, terms);
+                self.terms(expr, terms);
             }
-            kind @ (ExprKind::All(terms) | ExprKind::Any(terms)) => {
-                let ends = [0, terms.len() - 1]
-                    .into_iter()
-                    .filter(|_| matches!(kind, ExprKind::Any(_)));
-                for at in ends.filter(|&at| matches!(module.kind(terms[at]), ExprKind::All(_))) {
-                    self.add(expr, Change::Regroup(at), 8);
-                }
-                for (at, &term) in terms.iter().enumerate() {
-                    self.add(expr, Change::Drop(at), 14);
-                    if at + 1 < terms.len() {
-                        self.add(expr, Change::Rejoin(at), 9);
-                    }
-                    self.value(term, ValueKind::Bool, false);
-                }
-            }
-            ExprKind::In { subject, members } => {
-                self.compared(expr, *subject, members);
-                (0..members.len())
-                    .filter(|_| members.len() > 1)
-                    .for_each(|at| self.add(expr, Change::Drop(at), 9));
-            }
-            &ExprKind::Infix {
-                op, left, right, ..
-            } if op.is_comparison() => {
-                for other in [
-                    Infix::Eq,
-                    Infix::Ne,
-                    Infix::Lt,
-                    Infix::Le,
-                    Infix::Gt,
-                    Infix::Ge,
-                ]
-                .into_iter()
-                .filter(|&other| other != op)
-                {
-                    let is_order = |op| !matches!(op, Infix::Eq | Infix::Ne);
-                    self.add(
-                        expr,
-                        Change::Operator(other),
-                        if is_order(other) == is_order(op) {
-                            8
-                        } else {
-                            24
-                        },
-                    );
-                }
-                self.compared(expr, left, &[right]);
-            }
+            ExprKind::In { subject, members } => self.set(expr, *subject, members),
             &ExprKind::Infix {
                 op, left, right, ..
             } => {
-                let others = [Infix::Add, Infix::Sub, Infix::BitAnd, Infix::BitOr]
-                    .into_iter()
-                    .filter(|&other| other != op);
-                others.for_each(|other| self.add(expr, Change::Operator(other), 10));
-                [left, right]
-                    .into_iter()
-                    .for_each(|part| self.value(part, ValueKind::Word, false));
-            }
-            ExprKind::Prefix(Prefix::Not, inner) => self.value(*inner, ValueKind::Bool, false),
-            _ => {
-                // The default arm's condition is the one thing that nobody gets wrong.
-                if kind != ValueKind::Bool || is_body || !self.is_constant(expr) {
-                    self.replace(expr, kind);
-                }
-                if is_body && kind != ValueKind::Bool {
-                    self.new_arms(expr, kind, 1);
+                if op.is_comparison() {
+                    self.comparison(expr, op, left, right);
+                } else {
+                    self.arithmetic(expr, op, left, right);
                 }
             }
+            ExprKind::Prefix(Prefix::Not, inner) => self.value(*inner, ValueKind::Bool),
+            _ => self.leaf(expr, kind),
         }
     }
 
-    fn replace(&mut self, expr: ExprId, kind: ValueKind) {
-        let (was_constant, old) = (
-            self.is_constant(expr),
-            self.design
-                .expr_node(expr)
-                .and_then(|node| self.design.signal_at(node)),
-        );
-        for (atom, cost) in self.ingredients.atoms(kind) {
-            let distance = match (atom, old) {
-                (Atom::Signal(new), Some(old)) => {
-                    let name = |id: SignalId| &self.design.signals[id].name;
-                    strsim::hamming(name(new), name(old))
-                        .map_or(3, |differing| differing.clamp(1, 3) as u32 - 1)
-                }
-                (Atom::Constant(..), _) if was_constant => 0,
-                _ => 5,
-            };
-            self.add(expr, Change::Replace(atom), 8 + cost + distance);
-        }
+    /// Whether a condition is like the default arm's `1`, which nobody gets wrong.
+    fn is_fixed_condition(&self, expr: ExprId) -> bool {
+        expr != self.body && self.is_constant(expr)
     }
 
-    fn compared(&mut self, test: ExprId, subject: ExprId, members: &[ExprId]) {
-        let kind = [subject]
-            .iter()
-            .chain(members)
-            .find_map(|&part| self.kind_of(part))
-            .unwrap_or(ValueKind::Word);
-        let is_set = matches!(self.design.module.kind(test), ExprKind::In { .. });
-        if is_set
-            || matches!(
-                self.design.module.kind(test),
-                ExprKind::Infix { op: Infix::Eq, .. }
-            )
-        {
-            let of_constants = self.is_constant(members[0]);
-            for (atom, cost) in self
-                .ingredients
-                .atoms(kind)
-                .into_iter()
-                .filter(|(atom, _)| matches!(atom, Atom::Constant(..)) == of_constants)
-            {
-                self.add(
-                    test,
-                    Change::AddMember(atom),
-                    cost + if is_set { 7 } else { 13 },
-                );
-            }
-        }
-        [subject]
-            .iter()
-            .chain(members)
-            .for_each(|&part| self.value(part, kind, false));
-    }
+    /// The edits that suit any condition, whatever its form.
+    fn condition(&mut self, expr: ExprId) {
+        let cost = match self.design.module.kind(expr) {
+            ExprKind::Prefix(..) => costs::REMOVE_NEGATION,
+            _ => costs::ADD_NEGATION,
+        };
+        self.add(expr, Change::Negate, cost);
 
-    fn condition(&mut self, expr: ExprId, is_body: bool) {
-        let kind = self.design.module.kind(expr);
-        if self.is_constant(expr) && !is_body {
-            return;
-        }
-        self.add(
-            expr,
-            Change::Negate,
-            if matches!(kind, ExprKind::Prefix(..)) {
-                10
-            } else {
-                11
-            },
-        );
-        for (test, cost) in [self.ingredients.tests(), self.ingredients.borrowed_tests()].concat() {
+        let mut tests = self.ingredients.tests();
+        tests.extend(self.ingredients.borrowed_tests());
+        for (test, test_cost) in tests {
             for op in [Infix::And, Infix::Or] {
-                self.add(expr, Change::AddTerm(op, test), 18 + cost);
+                self.add(expr, Change::AddTerm(op, test), costs::ADD_TERM + test_cost);
             }
         }
     }
 
-    fn new_arms(&mut self, expr: ExprId, kind: ValueKind, places: usize) {
+    fn case(&mut self, expr: ExprId, kind: ValueKind, arms: &[Arm]) {
+        self.new_arms(expr, kind, arms.len());
+        for (at, arm) in arms.iter().enumerate() {
+            self.add(expr, Change::Drop(at), costs::DROP_ARM);
+            for later in at + 1..arms.len() {
+                self.add(expr, Change::SwapArms(at, later), costs::SWAP_ARMS);
+            }
+            for to in 0..arms.len() {
+                // A move by one place is a swap.
+                if to.abs_diff(at) > 1 {
+                    self.add(expr, Change::MoveArm { from: at, to }, costs::MOVE_ARM);
+                }
+            }
+            self.value(arm.condition, ValueKind::Bool);
+            self.value(arm.value, kind);
+        }
+    }
+
+    /// `arm_count` is 0 for an expression that is not a case.
+    fn new_arms(&mut self, expr: ExprId, kind: ValueKind, arm_count: usize) {
         if self.edits.len() > MOST_EDITS {
             return;
         }
-        let (atoms, tests) = (self.ingredients.atoms(kind), self.ingredients.tests());
-        // Among arms that each test one code, order does not matter.
-        let matters =
-            |test: &Test, at: usize| matches!(test, Test::Equal(..)) || at == 0 || at + 2 == places;
-        for (&(atom, value_cost), at) in atoms
-            .iter()
-            .flat_map(|atom| (0..places).map(move |at| (atom, at)))
-        {
-            if at + 1 == places && places > 1 {
-                self.add(expr, Change::AddArm(at, Test::Always, atom), 9 + value_cost);
-            }
-            for &(test, test_cost) in tests.iter().filter(|(test, _)| matters(test, at)) {
-                self.add(
-                    expr,
-                    Change::AddArm(at, test, atom),
-                    13 + value_cost + test_cost + u32::from(places == 1) * 3,
-                );
+        let is_case = arm_count > 0;
+        let arm_cost = if is_case {
+            costs::ADD_ARM
+        } else {
+            costs::ADD_FIRST_ARM
+        };
+        let tests = self.ingredients.tests();
+        for (atom, atom_cost) in self.ingredients.atoms(kind) {
+            for at in 0..=arm_count {
+                if is_case && at == arm_count {
+                    let default = Change::AddArm(at, Test::Always, atom);
+                    self.add(expr, default, costs::ADD_DEFAULT_ARM + atom_cost);
+                }
+                // Among arms that each test one code, order does not matter. So only a comparison
+                // of registers is tried everywhere, and the rest before the first arm and the last.
+                let is_at_an_end = at == 0 || at + 1 == arm_count;
+                for &(test, test_cost) in &tests {
+                    if is_at_an_end || matches!(test, Test::Equal(..)) {
+                        let cost = arm_cost + atom_cost + test_cost;
+                        self.add(expr, Change::AddArm(at, test, atom), cost);
+                    }
+                }
             }
         }
     }
+
+    /// An `||` that starts or ends with an `&&` may have lost its parentheses.
+    fn parentheses(&mut self, expr: ExprId, terms: &[ExprId]) {
+        for at in [0, terms.len() - 1] {
+            if matches!(self.design.module.kind(terms[at]), ExprKind::All(_)) {
+                self.add(expr, Change::Regroup(at), costs::REGROUP);
+            }
+        }
+    }
+
+    /// The terms of an `&&` or an `||`.
+    fn terms(&mut self, expr: ExprId, terms: &[ExprId]) {
+        for (at, &term) in terms.iter().enumerate() {
+            self.add(expr, Change::Drop(at), costs::DROP_TERM);
+            if at + 1 < terms.len() {
+                self.add(expr, Change::Rejoin(at), costs::REJOIN);
+            }
+            self.value(term, ValueKind::Bool);
+        }
+    }
+
+    fn set(&mut self, expr: ExprId, subject: ExprId, members: &[ExprId]) {
+        let operands = [&[subject], members].concat();
+        let kind = self.shared_kind(&operands);
+        self.new_members(expr, kind, members[0], costs::ADD_MEMBER);
+        for operand in operands {
+            self.value(operand, kind);
+        }
+        if members.len() > 1 {
+            for at in 0..members.len() {
+                self.add(expr, Change::Drop(at), costs::DROP_MEMBER);
+            }
+        }
+    }
+
+    fn comparison(&mut self, expr: ExprId, op: Infix, left: ExprId, right: ExprId) {
+        let is_equality = |op| matches!(op, Infix::Eq | Infix::Ne);
+        for other in COMPARISONS.into_iter().filter(|&other| other != op) {
+            let cost = if is_equality(other) == is_equality(op) {
+                costs::SIMILAR_COMPARISON
+            } else {
+                costs::UNLIKE_COMPARISON
+            };
+            self.add(expr, Change::Operator(other), cost);
+        }
+        let kind = self.shared_kind(&[left, right]);
+        if op == Infix::Eq {
+            self.new_members(expr, kind, right, costs::ADD_SECOND_MEMBER);
+        }
+        self.value(left, kind);
+        self.value(right, kind);
+    }
+
+    /// The kind of some values that are compared with each other.
+    fn shared_kind(&self, operands: &[ExprId]) -> ValueKind {
+        let known = operands.iter().find_map(|&operand| self.kind_of(operand));
+        known.unwrap_or(ValueKind::Word)
+    }
+
+    /// A set of constants gets only constants, and a set of signals only signals.
+    fn new_members(&mut self, expr: ExprId, kind: ValueKind, first_member: ExprId, cost: u32) {
+        let has_constants = self.is_constant(first_member);
+        for (atom, atom_cost) in self.ingredients.atoms(kind) {
+            if matches!(atom, Atom::Constant(..)) == has_constants {
+                self.add(expr, Change::AddMember(atom), cost + atom_cost);
+            }
+        }
+    }
+
+    fn arithmetic(&mut self, expr: ExprId, op: Infix, left: ExprId, right: ExprId) {
+        for other in ARITHMETIC.into_iter().filter(|&other| other != op) {
+            self.add(expr, Change::Operator(other), costs::OTHER_ARITHMETIC);
+        }
+        self.value(left, ValueKind::Word);
+        self.value(right, ValueKind::Word);
+    }
+
+    /// A name, a number, or anything else whose parts are left alone.
+    fn leaf(&mut self, expr: ExprId, kind: ValueKind) {
+        if kind == ValueKind::Bool && self.is_fixed_condition(expr) {
+            return;
+        }
+        for (atom, atom_cost) in self.ingredients.atoms(kind) {
+            let cost = costs::REPLACE + atom_cost + self.distance(expr, atom);
+            self.add(expr, Change::Replace(atom), cost);
+        }
+        if expr == self.body && kind != ValueKind::Bool {
+            self.new_arms(expr, kind, 0);
+        }
+    }
+
+    /// The cost of having written `old` while meaning `new`.
+    fn distance(&self, old: ExprId, new: Atom) -> u32 {
+        let design = self.design;
+        let old_signal = design
+            .expr_node(old)
+            .and_then(|node| design.signal_at(node));
+        match (old_signal, new) {
+            (Some(old), Atom::Signal(new)) => name_distance(design.name(old), design.name(new)),
+            (_, Atom::Constant(..)) if self.is_constant(old) => 0,
+            _ => costs::OTHER_SORT_OF_VALUE,
+        }
+    }
+}
+
+/// Names such as `M_valE` and `W_valE` are easily taken for each other.
+fn name_distance(old: &str, new: &str) -> u32 {
+    let Ok(differing) = strsim::hamming(old, new) else {
+        return costs::NAME_OF_OTHER_LENGTH;
+    };
+    let after_the_first = differing.saturating_sub(1) as u32;
+    (after_the_first * costs::PER_LETTER).min(costs::MOST_FOR_LETTERS)
 }

@@ -2,11 +2,16 @@
 
 use indexmap::IndexSet;
 
+use super::costs;
 use super::edit::{Atom, Test};
 use super::vocabulary::{MOST_SIGNALS, Vocabulary, names_in};
 use crate::datapath::{Design, Driver, Role, Signal, SignalId, Stage, ValueKind};
 use crate::hcl::ExprId;
 use crate::isa::{Behaviour, FRAME_POINTER, NO_REGISTER, STACK_POINTER, Status};
+use crate::netlist::{Netlist, NodeId};
+
+/// An `icode` has four bits.
+const ICODE_COUNT: u64 = 16;
 
 /// Addresses are words like any other, and the ALU's function is an `ifun`.
 fn general(kind: ValueKind) -> ValueKind {
@@ -17,11 +22,22 @@ fn general(kind: ValueKind) -> ValueKind {
     }
 }
 
+/// For each node, whether it is `source` or is computed from it in the same cycle.
+fn dependents(netlist: &Netlist, source: NodeId) -> Vec<bool> {
+    let mut depends = vec![false; netlist.nodes.len()];
+    for &node in &netlist.order {
+        let mut operands = netlist.nodes[node].op.operands();
+        depends[node.index()] = node == source || operands.any(|operand| depends[operand.index()]);
+    }
+    depends
+}
+
 pub struct Ingredients<'a> {
     vocabulary: &'a Vocabulary<'a>,
     design: &'a Design,
     /// The signal being defined.
     own: &'a Signal,
+    /// The signals that its definition names.
     mentioned: IndexSet<SignalId>,
     /// The signals and the conditions written elsewhere that it can read without making a loop.
     usable: Vec<SignalId>,
@@ -30,111 +46,105 @@ pub struct Ingredients<'a> {
 
 impl<'a> Ingredients<'a> {
     pub fn new(vocabulary: &'a Vocabulary, signal: SignalId, body: ExprId) -> Self {
-        let (design, own) = (vocabulary.design, &vocabulary.design.signals[signal]);
-        let mut depends = vec![false; design.netlist.nodes.len()];
-        for &node in &design.netlist.order {
-            let mut operands = design.netlist.nodes[node].op.operands();
-            depends[node.index()] =
-                node == own.node || operands.any(|operand| depends[operand.index()]);
-        }
+        let design = vocabulary.design;
+        let own = &design.signals[signal];
+        let depends = dependents(&design.netlist, own.node);
+        let makes_no_loop = |node: NodeId| !depends[node.index()];
+
         let is_usable = |id: &SignalId| {
-            let is_idle_copy = matches!(design.signals[*id].driver, Driver::Passed(_))
-                && !vocabulary.named.contains(id);
-            !depends[design.signals[*id].node.index()] && !is_idle_copy
+            let other = &design.signals[*id];
+            let is_copy = matches!(other.driver, Driver::Passed(_));
+            let is_idle_copy = is_copy && !vocabulary.named.contains(id);
+            makes_no_loop(other.node) && !is_idle_copy
         };
+        let usable = design.signal_ids().filter(is_usable).take(MOST_SIGNALS);
+
         let inside: IndexSet<ExprId> = design.module.walk(body).collect();
         let is_borrowable = |expr: &ExprId| {
-            !inside.contains(expr)
-                && design
-                    .expr_node(*expr)
-                    .is_some_and(|node| !depends[node.index()])
+            !inside.contains(expr) && design.expr_node(*expr).is_some_and(makes_no_loop)
         };
+        let conditions = vocabulary.conditions.iter().copied().filter(is_borrowable);
+
         Self {
             vocabulary,
             design,
             own,
             mentioned: names_in(design, body).collect(),
-            usable: design
-                .signal_ids()
-                .filter(is_usable)
-                .take(MOST_SIGNALS)
-                .collect(),
-            conditions: vocabulary
-                .conditions
-                .iter()
-                .copied()
-                .filter(is_borrowable)
-                .collect(),
+            usable: usable.collect(),
+            conditions: conditions.collect(),
         }
     }
 
     fn signals(&self, kind: ValueKind) -> impl Iterator<Item = SignalId> {
-        self.usable
-            .iter()
-            .copied()
-            .filter(move |&id| general(self.design.signals[id].kind) == general(kind))
+        let has_kind = move |&id: &SignalId| general(self.design.signals[id].kind) == general(kind);
+        self.usable.iter().copied().filter(has_kind)
+    }
+
+    fn signals_with_role(&self, kind: ValueKind, role: Role) -> impl Iterator<Item = SignalId> {
+        self.signals(kind)
+            .filter(move |&id| self.design.signals[id].role == role)
     }
 
     fn constants(&self, kind: ValueKind) -> Vec<u64> {
-        let (word, bytes) = (self.design.word, self.design.word.bytes() as u64);
+        let design = self.design;
         match general(kind) {
             ValueKind::Bool => vec![0, 1],
-            ValueKind::Word => vec![0, bytes, bytes.wrapping_neg() & word.mask()],
+            ValueKind::Word => {
+                let stack_step = design.word.bytes() as u64;
+                let negated = stack_step.wrapping_neg() & design.word.mask();
+                vec![0, stack_step, negated]
+            }
             ValueKind::Register => vec![
                 NO_REGISTER.into(),
                 STACK_POINTER.into(),
                 FRAME_POINTER.into(),
             ],
-            ValueKind::Icode => (0..16)
-                .filter(|&value| self.design.constant_name(kind, value).is_some())
+            ValueKind::Icode => (0..ICODE_COUNT)
+                .filter(|&value| design.constant_name(kind, value).is_some())
                 .collect(),
-            ValueKind::Status => (0..5).collect(),
-            ValueKind::Ifun => self
-                .design
-                .isa
-                .functions
-                .alu_constants()
-                .map(|(_, code)| code.into())
-                .collect(),
+            ValueKind::Status => (Status::BUB.0..=Status::INS.0).collect(),
+            ValueKind::Ifun => {
+                let functions = design.isa.functions.alu_constants();
+                functions.map(|(_, code)| code.into()).collect()
+            }
             _ => Vec::new(),
         }
     }
 
+    /// Whether a signal is of this stage or is already mentioned. Control logic is near everything.
     fn is_near(&self, id: SignalId) -> bool {
-        [self.design.signals[id].stage, Stage::Control].contains(&self.own.stage)
+        self.own.stage == self.design.signals[id].stage
+            || self.own.stage == Stage::Control
             || self.mentioned.contains(&id)
     }
 
-    /// The cost of bringing a signal into this definition. Hardware that the design has no use
-    /// for is the likeliest thing to have been dropped, and another stage's the least likely.
-    fn strangeness(&self, id: SignalId) -> u32 {
+    /// The cost of bringing a signal into this definition.
+    fn signal_cost(&self, id: SignalId) -> u32 {
         let is_defined = self.design.body(id).is_some();
-        let is_stranded = !self.vocabulary.named.contains(&id) && !is_defined;
-        let is_bookkeeping = self.design.signals[id].role == Role::Bookkeeping && !is_defined;
-        let charges = [
-            (!self.is_near(id), 2),
-            (!is_stranded, 2),
-            (is_defined, 1),
-            (is_bookkeeping, 4),
-        ];
-        charges
-            .into_iter()
-            .filter(|&(applies, _)| applies)
-            .map(|(_, cost)| cost)
-            .sum()
+        let mut cost = 0;
+        if !self.is_near(id) {
+            cost += costs::FAR_SIGNAL;
+        }
+        if is_defined || self.vocabulary.named.contains(&id) {
+            cost += costs::SIGNAL_IN_USE;
+        }
+        if is_defined {
+            cost += costs::DEFINED_SIGNAL;
+        } else if self.design.signals[id].role == Role::Bookkeeping {
+            cost += costs::BOOKKEEPING_SIGNAL;
+        }
+        cost
     }
 
     pub fn atoms(&self, kind: ValueKind) -> Vec<(Atom, u32)> {
-        let constants = self
-            .constants(kind)
-            .into_iter()
-            .map(|value| (Atom::Constant(kind, value), 2));
-        constants
-            .chain(
-                self.signals(kind)
-                    .map(|id| (Atom::Signal(id), self.strangeness(id))),
-            )
-            .collect()
+        let mut atoms = Vec::new();
+        for value in self.constants(kind) {
+            atoms.push((Atom::Constant(kind, value), costs::CONSTANT));
+        }
+        for signal in self.signals(kind) {
+            atoms.push((Atom::Signal(signal), self.signal_cost(signal)));
+        }
+        atoms
     }
 
     /// Conditions for a new arm or term.
@@ -144,51 +154,60 @@ impl<'a> Ingredients<'a> {
 
     /// Conditions that the design has elsewhere, and their opposites.
     pub fn borrowed_tests(&self) -> Vec<(Test, u32)> {
-        let both_ways = |&expr: &ExprId| {
-            [
-                (Test::Written(expr, true), 1),
-                (Test::Written(expr, false), 2),
-            ]
-        };
-        self.conditions.iter().flat_map(both_ways).collect()
+        let mut tests = Vec::new();
+        for &expr in &self.conditions {
+            tests.push((Test::Written(expr, true), costs::BORROWED_TEST));
+            tests.push((Test::Written(expr, false), costs::NEGATED_BORROWED_TEST));
+        }
+        tests
     }
 
-    /// As in `E_icode == IJXX && !e_Cnd`.
+    /// As in `E_icode == IJXX`, or `W_stat == SHLT`.
     fn code_tests(&self) -> Vec<(Test, u32)> {
-        let signals = &self.design.signals;
         // The fetch address and the booleans are where one stage looks at another.
         let chooses_address = self.own.stage == Stage::Fetch && self.own.kind == ValueKind::Address;
-        let looks_afar = chooses_address || self.own.kind == ValueKind::Bool;
+        let reads_other_stages = chooses_address || self.own.kind == ValueKind::Bool;
         let subjects = self
             .signals(ValueKind::Icode)
             .chain(self.signals(ValueKind::Status));
-        let mut tests = Vec::new();
-        for subject in subjects.filter(|&subject| looks_afar || self.is_near(subject)) {
-            let (kind, cost) = (
-                signals[subject].kind,
-                if self.is_near(subject) { 0 } else { 2 },
-            );
-            // A test for a bubble would cure short programs by changing how the pipeline fills.
-            let values = self
-                .constants(kind)
-                .into_iter()
-                .filter(|&value| kind == ValueKind::Icode || value > Status::AOK.0);
-            tests.extend(values.map(|value| (Test::Among(subject, 1 << value, None), cost)));
 
-            let is_its_outcome = |&id: &SignalId| {
-                let goes_with_it = signals[id].stage == signals[subject].stage
-                    || self.design.ports.pipeline.is_none();
-                kind == ValueKind::Icode && signals[id].role == Role::Condition && goes_with_it
-            };
-            for outcome in self.signals(ValueKind::Bool).filter(is_its_outcome) {
-                for behaviour in [Behaviour::Move, Behaviour::Jump] {
-                    let icode = self.design.isa.icode(behaviour);
-                    for holds in [true, false] {
-                        tests.push((
-                            Test::Among(subject, 1 << icode, Some((outcome, holds))),
-                            cost + 1,
-                        ));
-                    }
+        let mut tests = Vec::new();
+        for subject in subjects {
+            let is_near = self.is_near(subject);
+            if !is_near && !reads_other_stages {
+                continue;
+            }
+            let cost = if is_near { 0 } else { costs::FAR_SIGNAL };
+            let kind = self.design.signals[subject].kind;
+            for value in self.constants(kind) {
+                // A test for a bubble would cure short programs by changing how the pipeline fills.
+                if kind == ValueKind::Icode || value > Status::AOK.0 {
+                    tests.push((Test::Among(subject, 1 << value, None), cost));
+                }
+            }
+            if kind == ValueKind::Icode {
+                for test in self.outcome_tests(subject) {
+                    tests.push((test, cost + costs::OUTCOME_TEST));
+                }
+            }
+        }
+        tests
+    }
+
+    /// As in `E_icode == IJXX && !e_Cnd`, where `subject` is `E_icode`.
+    fn outcome_tests(&self, subject: SignalId) -> Vec<Test> {
+        let design = self.design;
+        let mut tests = Vec::new();
+        for outcome in self.signals_with_role(ValueKind::Bool, Role::Condition) {
+            // In a pipeline, another stage has another instruction.
+            let is_same_stage = design.signals[outcome].stage == design.signals[subject].stage;
+            if design.ports.pipeline.is_some() && !is_same_stage {
+                continue;
+            }
+            for behaviour in [Behaviour::Move, Behaviour::Jump] {
+                let icode = design.isa.icode(behaviour);
+                for holds in [true, false] {
+                    tests.push(Test::Among(subject, 1 << icode, Some((outcome, holds))));
                 }
             }
         }
@@ -197,19 +216,19 @@ impl<'a> Ingredients<'a> {
 
     /// As in `d_srcA == M_dstE`.
     fn register_tests(&self) -> Vec<(Test, u32)> {
-        let with_role = |role: Role| {
-            self.signals(ValueKind::Register)
-                .filter(move |&id| self.design.signals[id].role == role)
-        };
+        let registers = |role| self.signals_with_role(ValueKind::Register, role);
         let mut tests = Vec::new();
-        for source in with_role(Role::Source).filter(|&source| self.is_near(source)) {
-            let cost = |destination| {
-                u32::from(!self.mentioned.contains(&source)) + self.strangeness(destination) / 2
+        for source in registers(Role::Source).filter(|&source| self.is_near(source)) {
+            let source_cost = if self.mentioned.contains(&source) {
+                0
+            } else {
+                costs::UNMENTIONED_SOURCE
             };
-            tests.extend(
-                with_role(Role::Destination)
-                    .map(|destination| (Test::Equal(source, destination), cost(destination))),
-            );
+            for destination in registers(Role::Destination) {
+                // Half price, since looking at later stages is what forwarding is for.
+                let cost = source_cost + self.signal_cost(destination) / 2;
+                tests.push((Test::Equal(source, destination), cost));
+            }
         }
         tests
     }
@@ -217,13 +236,15 @@ impl<'a> Ingredients<'a> {
     /// As in `!instr_valid`.
     fn flag_tests(&self) -> Vec<(Test, u32)> {
         let takes_any = matches!(self.own.kind, ValueKind::Bool | ValueKind::Status);
-        let is_likely =
-            |&id: &SignalId| takes_any || self.is_near(id) || self.design.body(id).is_none();
-        let both_ways =
-            |flag| [true, false].map(|holds| (Test::Is(flag, holds), self.strangeness(flag)));
-        self.signals(ValueKind::Bool)
-            .filter(is_likely)
-            .flat_map(both_ways)
-            .collect()
+        let mut tests = Vec::new();
+        for flag in self.signals(ValueKind::Bool) {
+            let is_hardware = self.design.body(flag).is_none();
+            if takes_any || is_hardware || self.is_near(flag) {
+                let cost = self.signal_cost(flag);
+                tests.push((Test::Is(flag, true), cost));
+                tests.push((Test::Is(flag, false), cost));
+            }
+        }
+        tests
     }
 }

@@ -3,6 +3,7 @@
 //! It knows no correct design: an edit is good if it cures failing programs and breaks no others.
 
 mod candidates;
+mod costs;
 mod edit;
 mod ingredients;
 mod ranking;

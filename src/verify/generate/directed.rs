@@ -1,378 +1,323 @@
 //! The directed tests: each known kind of hazard, in all its combinations.
 
-use super::draft::{FAILS, HOLDS, Step, pointer};
-use crate::isa::Behaviour::{self, *};
-use crate::isa::{DEFAULT_MEMORY, FRAME_POINTER, STACK_POINTER};
-use crate::verify::case::{Item, Value};
+use super::composer::Direction::{Backward, Forward};
+use super::composer::{
+    Composer, SPARE_POINTER, Steps, branch, branches, combinations, each, in_turn,
+};
+use super::draft::{OUTSIDE, SAFE_GAP, Step, pointer};
+use super::items::{condition, function};
+use crate::isa::Behaviour::{Call, Halt, Jump, Load, Move, Nop, Operate, Pop, Push, Store};
+use crate::isa::{DEFAULT_MEMORY, FRAME_POINTER, NO_REGISTER, STACK_POINTER};
+use crate::verify::case::Item;
 use crate::verify::repertoire::Repertoire;
 
-const A: u8 = 0;
-const B: u8 = 3;
-const C: u8 = 1;
-const SP: u8 = STACK_POINTER;
-const OUTSIDE: u64 = 0x4000;
+// The registers that most tests use, by their names in Y86-64.
+const RAX: u8 = 0;
+const RCX: u8 = 1;
+const RBX: u8 = 3;
+const RSP: u8 = STACK_POINTER;
+const RBP: u8 = FRAME_POINTER;
+
+const MINUS_ONE: u64 = u64::MAX;
 
 pub struct Recipe {
     pub topic: &'static str,
     pub steps: Vec<Step>,
 }
 
-type Steps = Vec<Step>;
-
 pub fn recipes(repertoire: &Repertoire) -> Vec<Recipe> {
-    let composer = Composer { r: repertoire };
-    let topics: [(&str, Vec<Steps>); 6] = [
-        ("instructions and registers", composer.singles()),
+    let composer = Composer { repertoire };
+    let topics = [
+        ("instructions and registers", composer.single_instructions()),
         ("conditions", composer.conditions()),
-        ("data hazards", composer.pairs()),
-        ("forwarding priority", composer.priorities()),
-        ("control hazards", composer.controls()),
+        ("data hazards", composer.data_hazards()),
+        ("forwarding priority", composer.forwarding_priority()),
+        ("control hazards", composer.control_hazards()),
         ("exceptions", composer.exceptions()),
     ];
-    topics
-        .into_iter()
-        .flat_map(|(topic, all)| all.into_iter().map(move |steps| Recipe { topic, steps }))
-        .collect()
-}
-
-/// Every way to take one from each group, in order.
-fn combinations(groups: &[&[Steps]]) -> Vec<Steps> {
-    groups.iter().fold(vec![Vec::new()], |heads, group| {
-        heads
-            .iter()
-            .flat_map(|head| group.iter().map(move |tail| [&head[..], tail].concat()))
-            .collect()
-    })
-}
-
-fn each(items: impl IntoIterator<Item = Item>) -> Vec<Steps> {
-    let mut all: Vec<Steps> = Vec::new();
-    for steps in items.into_iter().map(|item| vec![Step::Do(item)]) {
-        if !all.contains(&steps) {
-            all.push(steps);
+    let mut recipes = Vec::new();
+    for (topic, sequences) in topics {
+        for steps in sequences {
+            recipes.push(Recipe { topic, steps });
         }
     }
-    all
-}
-
-struct Composer<'a> {
-    r: &'a Repertoire<'a>,
+    recipes
 }
 
 impl Composer<'_> {
-    fn word(&self) -> u64 {
-        self.r.isa.word.bytes() as u64
-    }
-
-    /// From none to `most` nops.
-    fn gaps(&self, most: usize) -> Vec<Steps> {
-        (0..=most)
-            .map(|count| vec![Step::Do(self.r.plain(Nop)); count])
-            .collect()
-    }
-
-    fn one(&self, behaviour: Behaviour, ra: u8, rb: u8) -> Item {
-        self.r.make(behaviour, 0, ra, rb, 2 * self.word())
-    }
-
-    fn call(&self) -> Item {
-        self.r.go(Call, 0, 0)
-    }
-
-    fn extras(&self, ra: u8, rb: u8, number: u64) -> Vec<Item> {
-        let extra = |&which: &u8| {
-            let item = self.r.item(
-                which,
-                ra,
-                rb,
-                Value::Number(number & self.r.isa.word.mask()),
-            );
-            if self.r.has_target(item) {
-                self.r.item(which, ra, rb, Value::Label(0))
-            } else {
-                item
-            }
-        };
-        self.r.extras.iter().map(extra).collect()
-    }
-
-    /// Every instruction that names registers, on these two.
-    fn on(&self, ra: u8, rb: u8) -> Vec<Item> {
-        let moves = [0, FAILS].map(|condition| self.r.make(Move, condition, ra, rb, 0));
-        let others = [Store, Load, Operate, Push, Pop].map(|behaviour| self.one(behaviour, ra, rb));
-        [
-            &moves[..],
-            &others,
-            &[self.r.set(rb, pointer(17))],
-            &self.extras(ra, rb, 2 * self.word()),
-        ]
-        .concat()
-    }
-
-    fn on_any(&self, pairs: &[(u8, u8)]) -> Vec<Steps> {
-        let named = pairs.iter().flat_map(|&(ra, rb)| self.on(ra, rb));
-        each(named.chain([self.call(), self.r.plain(Return)]))
-    }
-
-    /// Conditional jumps that are taken and not, with what follows on the right path and the wrong.
-    fn branches(&self, directions: &[bool]) -> Vec<Steps> {
-        let mut all = Vec::new();
-        for (&backward, condition) in directions
-            .iter()
-            .flat_map(|backward| [(backward, HOLDS), (backward, FAILS)])
-        {
-            all.extend([true, false].map(|rest_at_target| {
-                vec![Step::Branch {
-                    condition,
-                    backward,
-                    rest_at_target,
-                }]
-            }));
+    fn single_instructions(&self) -> Vec<Steps> {
+        let repertoire = self.repertoire;
+        let register_count = repertoire.isa.word.registers().len() as u8;
+        let mut pairs = Vec::new();
+        for register in 0..register_count {
+            pairs.push((register, register));
+            pairs.push((register, (register + 1) % register_count));
         }
-        all
+
+        let mut others = Vec::new();
+        let unaligned = 3;
+        let negative = self.word_bytes().wrapping_neg();
+        for offset in [0, unaligned, negative] {
+            others.push(repertoire.make(Store, 0, RAX, RBX, offset));
+            others.push(repertoire.make(Load, 0, RAX, RBX, offset));
+        }
+        others.push(repertoire.plain(Nop));
+        others.push(self.jump());
+        // No two of its bytes are alike.
+        others.push(repertoire.set(RAX, 0x8877_6655_4433_2211));
+
+        let only_halt = vec![Steps::new()];
+        [only_halt, self.all_on(&pairs), each(others)].concat()
     }
 
-    fn singles(&self) -> Vec<Steps> {
-        let count = self.r.isa.word.registers().len() as u8;
-        let pairs: Vec<(u8, u8)> = (0..count)
-            .flat_map(|id| [(id, id), (id, (id + 1) % count)])
-            .collect();
-        let offsets = [0, 3, self.word().wrapping_neg()].into_iter();
-        let offsets = offsets.flat_map(|offset| {
-            [Store, Load].map(|behaviour| self.r.make(behaviour, 0, A, B, offset))
-        });
-        let plain = [
-            self.r.plain(Nop),
-            self.r.go(Jump, 0, 0),
-            self.r.set(A, 0x8877_6655_4433_2211),
-        ];
-        [
-            vec![Vec::new()],
-            self.on_any(&pairs),
-            each(offsets.chain(plain)),
-        ]
-        .concat()
+    /// Runs `item` with `a` in `%rax` and `b` in `%rbx`.
+    fn compute(&self, a: u64, b: u64, item: Item) -> Steps {
+        let set_a = self.repertoire.set(RAX, a);
+        let set_b = self.repertoire.set(RBX, b);
+        in_turn(&[set_a, set_b, item])
+    }
+
+    fn most_positive(&self) -> u64 {
+        self.repertoire.isa.word.mask() >> 1
+    }
+
+    fn most_negative(&self) -> u64 {
+        self.most_positive() + 1
     }
 
     fn conditions(&self) -> Vec<Steps> {
-        let (most, minus_one) = (self.r.isa.word.mask() >> 1, u64::MAX);
-        let compute = |a: u64, b: u64, item: Item| {
-            [self.r.set(A, a), self.r.set(B, b), item]
-                .map(Step::Do)
-                .to_vec()
-        };
-        let edges = [0, 1, 6, minus_one, most, most + 1];
-        let mut all = Vec::new();
-        for (a, b) in edges.into_iter().flat_map(|a| edges.map(|b| (a, b))) {
-            let operations = (0..4)
-                .map(|function| self.r.make(Operate, function, A, B, 0))
-                .chain(self.extras(A, B, a));
-            all.extend(operations.map(|item| compute(a, b, item)));
-        }
-        // Zero, positive and negative results, each with and without overflow.
-        let sums = [
-            (0, 0),
-            (1, 1),
-            (minus_one, 0),
-            (most + 1, most + 1),
-            (most + 1, minus_one),
-            (most, 1),
+        let setters = self.flag_setters();
+        let readers = self.flag_readers();
+        let set_then_read = combinations(&[&setters, &self.gaps(1), &readers]);
+
+        // No other instruction may disturb the flags on their way to a reader.
+        let negative = [self.compute(MINUS_ONE, 0, self.one(Operate, RAX, RBX))];
+        let between = self.all_on(&[(RCX, RSP)]);
+        let undisturbed = combinations(&[&negative, &between, &branches(&[Forward])]);
+
+        [self.operations_on_edge_values(), set_then_read, undisturbed].concat()
+    }
+
+    fn operations_on_edge_values(&self) -> Vec<Steps> {
+        let edges = [
+            0,
+            1,
+            6,
+            MINUS_ONE,
+            self.most_positive(),
+            self.most_negative(),
         ];
-        let mut flags: Vec<Steps> = sums
-            .map(|(a, b)| compute(a, b, self.one(Operate, A, B)))
-            .into();
-        flags.extend(sums.into_iter().flat_map(|(a, b)| {
-            self.extras(A, B, a)
-                .into_iter()
-                .map(move |item| compute(a, b, item))
-        }));
-        flags.push(Vec::new());
-        let mut users = each((0..7).map(|condition| self.r.make(Move, condition, C, SP, 0)));
-        for condition in 0..7 {
-            users.extend([false, true].map(|backward| {
-                vec![Step::Branch {
-                    condition,
-                    backward,
-                    rest_at_target: true,
-                }]
-            }));
-        }
-        all.extend(combinations(&[&flags, &self.gaps(1), &users]));
-        // No other instruction may disturb the flags on their way to a user.
-        let less = [compute(minus_one, 0, self.one(Operate, A, B))];
-        all.extend(combinations(&[
-            &less,
-            &self.on_any(&[(C, SP)]),
-            &self.branches(&[false]),
-        ]));
-        all
-    }
-
-    /// Each instruction followed by each, at each distance, sharing a register through every operand.
-    fn pairs(&self) -> Vec<Steps> {
-        let first = [(A, B), (B, A), (A, A), (SP, B), (B, SP), (SP, SP)];
-        let second = [(A, C), (C, A), (A, A), (SP, C), (C, SP)];
-        let mut all = combinations(&[&self.on_any(&first), &self.gaps(3), &self.on_any(&second)]);
-        let implicit = each(
-            self.extras(A, B, 0)
-                .into_iter()
-                .filter(|&item| is_described(self.r, item)),
-        );
-        let framed = self.on_any(&[(FRAME_POINTER, C), (C, FRAME_POINTER)]);
-        all.extend(combinations(&[&framed, &self.gaps(3), &implicit]));
-        all.extend(combinations(&[&implicit, &self.gaps(3), &framed]));
-        all
-    }
-
-    /// Two writers of one register, at every pair of distances from a reader.
-    fn priorities(&self) -> Vec<Steps> {
         let mut all = Vec::new();
-        for register in [A, SP] {
-            let writers = |n: u64| {
-                let moves =
-                    [0, FAILS].map(|condition| self.r.make(Move, condition, C, register, 0));
-                let load = self.r.make(Load, 0, register, B, n * self.word());
-                each(moves.into_iter().chain([
-                    self.r.set(register, pointer(16 + n)),
-                    load,
-                    self.one(Pop, register, 0),
-                ]))
-            };
-            let readers = each([
-                self.one(Move, register, C),
-                self.one(Operate, C, register),
-                self.one(Store, register, B),
-            ]);
-            for (before, after) in [(0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (2, 0)] {
-                let gap = |count: usize| self.gaps(count).split_off(count);
-                all.extend(combinations(&[
-                    &writers(1),
-                    &gap(before),
-                    &writers(2),
-                    &gap(after),
-                    &readers,
-                ]));
+        for a in edges {
+            for b in edges {
+                for ifun in 0..function::COUNT {
+                    let operation = self.repertoire.make(Operate, ifun, RAX, RBX, 0);
+                    all.push(self.compute(a, b, operation));
+                }
+                for extra in self.extras(RAX, RBX, a) {
+                    all.push(self.compute(a, b, extra));
+                }
             }
         }
         all
     }
 
-    fn controls(&self) -> Vec<Steps> {
-        let items = [
-            self.r.plain(Nop),
-            self.one(Load, A, B),
-            self.one(Load, SP, B),
-            self.one(Pop, A, 0),
-            self.one(Operate, A, C),
-            self.one(Store, C, A),
-            self.one(Push, A, 0),
-            self.call(),
-            self.r.plain(Return),
-            self.r.go(Jump, 0, 0),
+    fn flag_setters(&self) -> Vec<Steps> {
+        // Zero, positive and negative results: first without overflow, then with it.
+        let sums = [
+            (0, 0),
+            (1, 1),
+            (MINUS_ONE, 0),
+            (self.most_negative(), self.most_negative()),
+            (self.most_negative(), MINUS_ONE),
+            (self.most_positive(), 1),
         ];
-        let plain = each(
-            items.into_iter().chain(
-                self.extras(C, A, 0)
-                    .into_iter()
-                    .filter(|&item| is_described(self.r, item)),
-            ),
-        );
-        let all = [plain.clone(), self.branches(&[false])].concat();
-        let backward = self.branches(&[true]);
+        let mut all = Vec::new();
+        for (a, b) in sums {
+            all.push(self.compute(a, b, self.one(Operate, RAX, RBX)));
+        }
+        for (a, b) in sums {
+            for extra in self.extras(RAX, RBX, a) {
+                all.push(self.compute(a, b, extra));
+            }
+        }
+        // This one leaves the flags as they are at reset.
+        all.push(Steps::new());
+        all
+    }
+
+    /// A move and two jumps for each condition.
+    fn flag_readers(&self) -> Vec<Steps> {
+        let move_if = |ifun| self.repertoire.make(Move, ifun, RCX, RSP, 0);
+        let mut all = each((0..condition::COUNT).map(move_if));
+        let rest_at_target = true;
+        for ifun in 0..condition::COUNT {
+            all.push(branch(ifun, Forward, rest_at_target));
+            all.push(branch(ifun, Backward, rest_at_target));
+        }
+        all
+    }
+
+    /// Each instruction followed by each, at each distance, sharing a register through every
+    /// operand.
+    fn data_hazards(&self) -> Vec<Steps> {
+        let gaps = self.gaps(SAFE_GAP);
+        let first = self.all_on(&[
+            (RAX, RBX),
+            (RBX, RAX),
+            (RAX, RAX),
+            (RSP, RBX),
+            (RBX, RSP),
+            (RSP, RSP),
+        ]);
+        let second = self.all_on(&[(RAX, RCX), (RCX, RAX), (RAX, RAX), (RSP, RCX), (RCX, RSP)]);
+        // An instruction such as `leave` uses the frame pointer without naming it.
+        let described = each(self.described(RAX, RBX));
+        let on_frame_pointer = self.all_on(&[(RBP, RCX), (RCX, RBP)]);
         [
-            combinations(&[&all, &all, &all]),
-            combinations(&[&all, &backward]),
-            combinations(&[&backward, &all, &plain]),
-            combinations(&[&self.branches(&[false, true]), &self.on_any(&[(A, B)])]),
+            combinations(&[&first, &gaps, &second]),
+            combinations(&[&on_frame_pointer, &gaps, &described]),
+            combinations(&[&described, &gaps, &on_frame_pointer]),
+        ]
+        .concat()
+    }
+
+    /// Two writers of one register, at every pair of distances from a reader.
+    fn forwarding_priority(&self) -> Vec<Steps> {
+        let mut all = Vec::new();
+        for register in [RAX, RSP] {
+            let older = self.writers(register, 1);
+            let newer = self.writers(register, 2);
+            let readers = each([
+                self.one(Move, register, RCX),
+                self.one(Operate, RCX, register),
+                self.one(Store, register, RBX),
+            ]);
+            for (between, after) in [(0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (2, 0)] {
+                let between = [self.nops(between)];
+                let after = [self.nops(after)];
+                all.extend(combinations(&[&older, &between, &newer, &after, &readers]));
+            }
+        }
+        all
+    }
+
+    /// Instructions that write `register`. The constant and the load differ with `variant`.
+    fn writers(&self, register: u8, variant: u64) -> Vec<Steps> {
+        let repertoire = self.repertoire;
+        let offset = variant * self.word_bytes();
+        let mut items = self.moves(RCX, register);
+        items.push(repertoire.set(register, pointer(SPARE_POINTER + variant)));
+        items.push(repertoire.make(Load, 0, register, RBX, offset));
+        items.push(self.one(Pop, register, NO_REGISTER));
+        each(items)
+    }
+
+    /// Each three of load, use, call, return and jump.
+    fn control_hazards(&self) -> Vec<Steps> {
+        let mut items = vec![
+            self.repertoire.plain(Nop),
+            self.one(Load, RAX, RBX),
+            self.one(Load, RSP, RBX),
+            self.one(Pop, RAX, NO_REGISTER),
+            self.one(Operate, RAX, RCX),
+            self.one(Store, RCX, RAX),
+            self.one(Push, RAX, NO_REGISTER),
+            self.call(),
+            self.ret(),
+            self.jump(),
+        ];
+        items.extend(self.described(RCX, RAX));
+        let unconditional = each(items);
+        let any = [unconditional.clone(), branches(&[Forward])].concat();
+        let backward = branches(&[Backward]);
+        let either_way = branches(&[Forward, Backward]);
+        [
+            combinations(&[&any, &any, &any]),
+            combinations(&[&any, &backward]),
+            combinations(&[&backward, &any, &unconditional]),
+            combinations(&[&either_way, &self.all_on(&[(RAX, RBX)])]),
         ]
         .concat()
     }
 
     /// Instructions that end the run, each after whatever it needs.
     fn faults(&self) -> Vec<Steps> {
-        let far = |behaviour| self.r.make(behaviour, 0, A, B, OUTSIDE);
-        let direct = [
-            self.r.plain(Halt),
-            far(Load),
-            far(Store),
-            far(Jump),
-            far(Call),
-        ];
-        let invalid = self.r.invalid.last().map(|&byte| Item::Byte(byte));
-        let mut faults = each(direct.into_iter().chain(invalid));
-        let mut users = vec![
-            self.one(Push, A, 0),
-            self.one(Pop, A, 0),
-            self.call(),
-            self.r.plain(Return),
-        ];
-        faults.extend(
-            users
-                .drain(..)
-                .map(|item| vec![Step::Do(self.r.set(SP, OUTSIDE)), Step::Do(item)]),
-        );
-        for item in self
-            .extras(FRAME_POINTER, FRAME_POINTER, 0)
-            .into_iter()
-            .filter(|&item| is_described(self.r, item))
-        {
-            faults.push(vec![
-                Step::Do(self.r.set(FRAME_POINTER, OUTSIDE)),
-                Step::Do(item),
-            ]);
+        let repertoire = self.repertoire;
+        let mut direct = vec![repertoire.plain(Halt)];
+        for behaviour in [Load, Store, Jump, Call] {
+            direct.push(repertoire.make(behaviour, 0, RAX, RBX, OUTSIDE));
+        }
+        if let Some(&byte) = repertoire.invalid.last() {
+            direct.push(Item::Byte(byte));
+        }
+
+        let mut faults = each(direct);
+        let push = self.one(Push, RAX, NO_REGISTER);
+        let pop = self.one(Pop, RAX, NO_REGISTER);
+        for item in [push, pop, self.call(), self.ret()] {
+            faults.push(in_turn(&[repertoire.set(RSP, OUTSIDE), item]));
+        }
+        for item in self.described(RBP, RBP) {
+            faults.push(in_turn(&[repertoire.set(RBP, OUTSIDE), item]));
         }
         faults
     }
 
     fn exceptions(&self) -> Vec<Steps> {
-        let (faults, last_word) = (self.faults(), DEFAULT_MEMORY as u64 - self.word());
-        let effects = [
-            self.one(Operate, C, C),
-            self.one(Store, C, C),
-            self.r.set(C, 1),
-            self.one(Load, C, C),
-        ];
-        let effects = each(effects.into_iter().chain(self.extras(C, C, 8)));
+        let repertoire = self.repertoire;
+        let faults = self.faults();
+
+        // What must not happen behind a fault. Flags and memory change before write back, so those
+        // two are the easiest to let through.
+        let early = [self.one(Operate, RCX, RCX), self.one(Store, RCX, RCX)];
+        let late = [repertoire.set(RCX, 1), self.one(Load, RCX, RCX)];
+        let early_effects = each(early);
+        let effects = each(
+            [early, late]
+                .concat()
+                .into_iter()
+                .chain(self.extras(RCX, RCX, 8)),
+        );
+
         let before = each([
-            self.one(Load, A, B),
-            self.one(Load, B, B),
-            self.one(Store, C, C),
-            self.r.plain(Return),
+            self.one(Load, RAX, RBX),
+            self.one(Load, RBX, RBX),
+            self.one(Store, RCX, RCX),
+            self.ret(),
             self.call(),
         ]);
-        let edges = [last_word, last_word + 1, u64::MAX]
-            .into_iter()
-            .flat_map(|address| {
-                [Load, Store].map(|behaviour| {
-                    [self.r.set(B, address), self.r.make(behaviour, 0, A, B, 0)]
-                        .map(Step::Do)
-                        .to_vec()
-                })
-            });
-        let branches = self.branches(&[false, true]);
+        let jumps = branches(&[Forward, Backward]);
+        let short_gaps = self.gaps(1);
+        let return_to_outside = in_turn(&[
+            repertoire.set(RAX, OUTSIDE),
+            self.one(Push, RAX, NO_REGISTER),
+            self.ret(),
+        ]);
         [
-            combinations(&[&faults, &self.gaps(3), &effects]),
-            combinations(&[&faults, &self.gaps(1), &faults]),
-            combinations(&[&faults, &branches, &effects[..2]]),
-            combinations(&[&before, &self.gaps(1), &faults, &effects[..2]]),
-            combinations(&[&branches, &self.gaps(1), &faults, &effects[..2]]),
-            each(self.r.invalid.iter().map(|&byte| Item::Byte(byte))),
-            vec![
-                [
-                    self.r.set(A, OUTSIDE),
-                    self.one(Push, A, 0),
-                    self.r.plain(Return),
-                ]
-                .map(Step::Do)
-                .to_vec(),
-            ],
-            edges.collect(),
+            combinations(&[&faults, &self.gaps(SAFE_GAP), &effects]),
+            combinations(&[&faults, &short_gaps, &faults]),
+            combinations(&[&faults, &jumps, &early_effects]),
+            combinations(&[&before, &short_gaps, &faults, &early_effects]),
+            combinations(&[&jumps, &short_gaps, &faults, &early_effects]),
+            each(repertoire.invalid.iter().copied().map(Item::Byte)),
+            vec![return_to_outside],
+            self.accesses_at_the_edge(),
         ]
         .concat()
     }
-}
 
-/// A described instruction may use any register or memory, so it joins more combinations.
-fn is_described(repertoire: &Repertoire, item: Item) -> bool {
-    matches!(item, Item::Instruction { which, .. } if repertoire.isa.instructions[usize::from(which)].behaviour == Described)
+    /// The last word of memory, a word that sticks out of it, and one that wraps round.
+    fn accesses_at_the_edge(&self) -> Vec<Steps> {
+        let last_word = DEFAULT_MEMORY as u64 - self.word_bytes();
+        let mut all = Vec::new();
+        for address in [last_word, last_word + 1, MINUS_ONE] {
+            for behaviour in [Load, Store] {
+                let set_base = self.repertoire.set(RBX, address);
+                let access = self.repertoire.make(behaviour, 0, RAX, RBX, 0);
+                all.push(in_turn(&[set_base, access]));
+            }
+        }
+        all
+    }
 }

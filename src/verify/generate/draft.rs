@@ -3,43 +3,60 @@
 //! Every register and every word of data starts as a different valid address. So almost any
 //! instructions can follow each other, and one that gets a stale operand gives another result.
 
-use crate::isa::{Behaviour, FRAME_POINTER, NO_REGISTER, Operand, STACK_POINTER, WordSize};
+use std::ops::Range;
+
+use super::items::{condition, function};
+use crate::isa::{Behaviour, FRAME_POINTER, NO_REGISTER, STACK_POINTER, WordSize};
 use crate::verify::case::{Case, Item, Label, Prepared, Unfair, Value};
 use crate::verify::repertoire::Repertoire;
 
-/// Nothing but the filler uses it, so a filler that runs when it should not leaves a mark.
+/// Only the filler uses this register, so a filler that runs when it should not leaves a mark.
 const WITNESS: u8 = 7;
-const DATA: std::ops::Range<u64> = 0x400..0xa00;
-/// Conditions with a known outcome while the flags are the first ones, or those of a positive result.
-pub const HOLDS: u8 = 5;
-pub const FAILS: u8 = 2;
+const DATA: Range<u64> = 0x400..0xa00;
+/// An address beyond the end of memory.
+pub const OUTSIDE: u64 = 0x4000;
+/// How many different addresses [`pointer`] gives.
+pub const POINTER_COUNT: u64 = 22;
 
-/// The `n`th of some addresses that are well apart, and whose sums are still inside memory.
-pub fn pointer(n: u64) -> u64 {
-    DATA.start + 0x48 + n % 22 * 0x38
+/// A condition that holds for the first flags, and for those of a positive result.
+pub const HOLDS: u8 = condition::GREATER_OR_EQUAL;
+/// A condition that fails for both.
+pub const FAILS: u8 = condition::LESS;
+
+/// Where the prologue is. The labels of the steps count from 1.
+const START: Label = 0;
+/// Enough nops for an instruction to write back before the next one is decoded.
+pub const SAFE_GAP: usize = 3;
+
+/// One of some addresses that are well apart, and whose sums are still inside memory.
+pub fn pointer(index: u64) -> u64 {
+    // It leaves room below for pushes and negative offsets.
+    const FIRST: u64 = DATA.start + 0x48;
+    const SPACING: u64 = 0x38;
+    FIRST + (index % POINTER_COUNT) * SPACING
 }
 
+/// The data that every program starts with: each word holds the address of another.
 pub fn background(word: WordSize) -> Vec<(u64, Value)> {
-    let (size, words) = (
-        word.bytes() as u64,
-        (DATA.end - DATA.start) / word.bytes() as u64,
-    );
-    // 37 has no factor in common with the count, so no two words are alike.
-    (0..words)
-        .map(|n| {
-            (
-                DATA.start + n * size,
-                Value::Number(DATA.start + (n * 37 + 11) % words * size),
-            )
-        })
-        .collect()
+    // The stride has no factor in common with the count, so no two words are alike.
+    const STRIDE: u64 = 37;
+    const SHIFT: u64 = 11;
+    let size = word.bytes() as u64;
+    let count = (DATA.end - DATA.start) / size;
+    let address = |index: u64| DATA.start + index * size;
+    let entry = |index: u64| {
+        let other = (index * STRIDE + SHIFT) % count;
+        (address(index), Value::Number(address(other)))
+    };
+    (0..count).map(entry).collect()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Step {
     /// An instruction after which the next step runs, wherever it sends control.
     Do(Item),
-    /// A conditional jump. The remaining steps go at its target or behind it, and filler at the other.
+    /// A conditional jump. The remaining steps go at its target or behind it, and filler goes at
+    /// the other place.
     Branch {
         condition: u8,
         backward: bool,
@@ -47,173 +64,57 @@ pub enum Step {
     },
 }
 
+/// Instructions that change a register, the flags and memory, and then stop. Each label's filler
+/// leaves other values.
+fn filler(repertoire: &Repertoire, label: Label) -> [Item; 4] {
+    const ABOVE_DATA: u64 = 0xe00;
+    let mark = 0x100 + u64::from(label) * 8;
+    [
+        repertoire.set(WITNESS, mark),
+        repertoire.make(Behaviour::Operate, function::ADD, WITNESS, WITNESS, 0),
+        repertoire.make(Behaviour::Store, 0, WITNESS, WITNESS, ABOVE_DATA),
+        repertoire.plain(Behaviour::Halt),
+    ]
+}
+
 impl Repertoire<'_> {
-    /// The instruction at `which`, with the fields that it does not have left blank.
-    pub(super) fn item(&self, which: u8, ra: u8, rb: u8, value: Value) -> Item {
-        let instruction = &self.isa.instructions[usize::from(which)];
-        let has_b = instruction.has(Operand::RegB) || instruction.has(Operand::Address);
-        Item::Instruction {
-            which,
-            ra: if instruction.has(Operand::RegA) {
-                ra
-            } else {
-                NO_REGISTER
-            },
-            rb: if has_b { rb } else { NO_REGISTER },
-            value: if instruction.has_value() {
-                value
-            } else {
-                Value::Number(0)
-            },
-        }
-    }
-
-    pub(super) fn make(&self, behaviour: Behaviour, ifun: u8, ra: u8, rb: u8, number: u64) -> Item {
-        self.item(
-            self.base(behaviour, ifun),
-            ra,
-            rb,
-            Value::Number(number & self.isa.word.mask()),
-        )
-    }
-
-    pub(in crate::verify) fn plain(&self, behaviour: Behaviour) -> Item {
-        self.make(behaviour, 0, 0, 0, 0)
-    }
-
-    pub(super) fn set(&self, register: u8, number: u64) -> Item {
-        self.make(Behaviour::MoveImmediate, 0, 0, register, number)
-    }
-
-    pub(super) fn go(&self, behaviour: Behaviour, ifun: u8, label: Label) -> Item {
-        self.item(self.base(behaviour, ifun), 0, 0, Value::Label(label))
-    }
-
-    /// Whether the address of the next instruction may come from a register or from memory.
-    pub(super) fn jumps_indirectly(&self, item: Item) -> bool {
-        let Item::Instruction { which, .. } = item else {
-            return false;
-        };
-        let instruction = &self.isa.instructions[usize::from(which)];
-        instruction.behaviour == Behaviour::Return
-            || instruction
-                .effect
-                .as_ref()
-                .is_some_and(|effect| effect.sets_pc())
-    }
-
-    pub(super) fn has_target(&self, item: Item) -> bool {
-        matches!(item, Item::Instruction { which, .. } if self.isa.instructions[usize::from(which)].has(Operand::Dest))
-    }
-
-    /// Instructions that change a register, the flags and memory, and then stop.
-    fn filler(&self, mark: u64) -> [Item; 4] {
-        [
-            self.set(WITNESS, 0x100 + mark * 8),
-            self.make(Behaviour::Operate, 0, WITNESS, WITNESS, 0),
-            self.make(Behaviour::Store, 0, WITNESS, WITNESS, 0xe00),
-            self.plain(Behaviour::Halt),
-        ]
-    }
-
     /// Sets each register that `code` may read.
     pub(super) fn prologue(&self, code: &[Item]) -> Vec<Item> {
-        let mut used = [false; 16];
-        for item in code {
-            let &Item::Instruction { which, ra, rb, .. } = item else {
+        let mut is_used = [false; NO_REGISTER as usize + 1];
+        for &item in code {
+            let Item::Instruction { which, ra, rb, .. } = item else {
                 continue;
             };
-            let behaviour = self.isa.instructions[usize::from(which)].behaviour;
-            let implied: &[u8] = match behaviour {
+            let implied: &[u8] = match self.instruction(which).behaviour {
                 Behaviour::Call | Behaviour::Return | Behaviour::Push | Behaviour::Pop => {
                     &[STACK_POINTER]
                 }
                 Behaviour::Described => &[STACK_POINTER, FRAME_POINTER],
                 _ => &[],
             };
-            implied
-                .iter()
-                .chain([&ra, &rb])
-                .for_each(|&register| used[usize::from(register)] = true);
+            for &register in [ra, rb].iter().chain(implied) {
+                is_used[usize::from(register)] = true;
+            }
         }
         (0..NO_REGISTER)
-            .filter(|&id| used[usize::from(id)])
-            .map(|id| self.set(id, pointer(id.into())))
+            .filter(|&register| is_used[usize::from(register)])
+            .map(|register| self.set(register, pointer(register.into())))
             .collect()
     }
 }
 
+/// The program that runs these steps, if a fair one can be made.
 pub fn follow(repertoire: &Repertoire, steps: &[Step]) -> Option<(Case, Prepared)> {
-    const START: Label = 0;
-    let items: Vec<Item> = steps
-        .iter()
-        .filter_map(|step| {
-            if let Step::Do(item) = step {
-                Some(*item)
-            } else {
-                None
-            }
-        })
-        .collect();
-    let mut first = vec![Item::Label(START)];
-    first.extend(repertoire.prologue(&items));
-    // The steps should meet only the hazards that they make themselves.
-    first.extend([repertoire.plain(Behaviour::Nop); 3]);
-
-    let (mut blocks, mut current) = (vec![first], 0);
-    for (label, &step) in (1..).zip(steps) {
-        let (item, backward, rest_at_target) = match step {
-            Step::Branch {
-                condition,
-                backward,
-                rest_at_target,
-            } => (
-                repertoire.go(Behaviour::Jump, condition, label),
-                backward,
-                rest_at_target,
-            ),
-            Step::Do(Item::Instruction {
-                which,
-                ra,
-                rb,
-                value: Value::Label(_),
-            }) => (
-                Item::Instruction {
-                    which,
-                    ra,
-                    rb,
-                    value: Value::Label(label),
-                },
-                false,
-                true,
-            ),
-            Step::Do(item) if repertoire.jumps_indirectly(item) => (item, false, true),
-            Step::Do(item) => {
-                blocks[current].push(item);
-                continue;
-            }
-        };
-        blocks[current].push(item);
-        let target = current + usize::from(!backward);
-        blocks.insert(target, vec![Item::Label(label)]);
-        let behind = current + usize::from(backward);
-        let other;
-        (current, other) = if rest_at_target {
-            (target, behind)
-        } else {
-            (behind, target)
-        };
-        blocks[other].extend(repertoire.filler(label.into()));
-    }
-    blocks[current].push(repertoire.plain(Behaviour::Halt));
-    let mut code = blocks.concat();
-    if code[0] != Item::Label(START) {
-        code.insert(0, repertoire.go(Behaviour::Jump, 0, START));
+    let mut layout = Layout::new(repertoire, steps);
+    for (label, &step) in (START + 1..).zip(steps) {
+        layout.add(step, label);
     }
     let mut case = Case {
-        code,
+        code: layout.finish(),
         data: background(repertoire.isa.word),
     };
+
+    // Each step may be an indirect jump, which needs a round to be given its target.
     for _ in 0..=steps.len() {
         match case.prepare(repertoire.isa) {
             Ok(prepared) => return Some((case, prepared)),
@@ -224,31 +125,131 @@ pub fn follow(repertoire: &Repertoire, steps: &[Step]) -> Option<(Case, Prepared
     None
 }
 
+/// Places steps in blocks of straight code.
+struct Layout<'a> {
+    repertoire: &'a Repertoire<'a>,
+    /// In the order of their addresses. Each starts with a label.
+    blocks: Vec<Vec<Item>>,
+    /// The block that takes the next step.
+    current: usize,
+}
+
+impl<'a> Layout<'a> {
+    /// Starts with the prologue that `steps` need.
+    fn new(repertoire: &'a Repertoire, steps: &[Step]) -> Self {
+        let mut items = Vec::new();
+        for &step in steps {
+            if let Step::Do(item) = step {
+                items.push(item);
+            }
+        }
+        let mut first = vec![Item::Label(START)];
+        first.extend(repertoire.prologue(&items));
+        // The steps should meet only the hazards that they make themselves.
+        first.extend([repertoire.plain(Behaviour::Nop); SAFE_GAP]);
+        Self {
+            repertoire,
+            blocks: vec![first],
+            current: 0,
+        }
+    }
+
+    fn push(&mut self, item: Item) {
+        self.blocks[self.current].push(item);
+    }
+
+    /// If the step sends control somewhere, that place gets `label`.
+    fn add(&mut self, step: Step, label: Label) {
+        match step {
+            Step::Branch {
+                condition,
+                backward,
+                rest_at_target,
+            } => {
+                self.push(self.repertoire.jump(condition, label));
+                let fork = self.fork(label, backward);
+                if rest_at_target {
+                    self.continue_in(fork.target, fork.behind, label);
+                } else {
+                    self.continue_in(fork.behind, fork.target, label);
+                }
+            }
+            Step::Do(item) => {
+                let names_label = matches!(
+                    item,
+                    Item::Instruction {
+                        value: Value::Label(_),
+                        ..
+                    }
+                );
+                if names_label {
+                    self.push(self.repertoire.aimed_at(item, label));
+                } else {
+                    self.push(item);
+                }
+                if names_label || self.repertoire.jumps_indirectly(item) {
+                    let fork = self.fork(label, false);
+                    self.continue_in(fork.target, fork.behind, label);
+                }
+            }
+        }
+    }
+
+    /// Adds a block for the target of the jump just placed, before or after the jump's own block.
+    fn fork(&mut self, label: Label, backward: bool) -> Fork {
+        let earlier = self.current;
+        let later = self.current + 1;
+        let fork = if backward {
+            Fork {
+                target: earlier,
+                behind: later,
+            }
+        } else {
+            Fork {
+                target: later,
+                behind: earlier,
+            }
+        };
+        self.blocks.insert(fork.target, vec![Item::Label(label)]);
+        fork
+    }
+
+    /// Sends the remaining steps to the block `rest`, and ends the block `other` with filler.
+    fn continue_in(&mut self, rest: usize, other: usize, label: Label) {
+        self.current = rest;
+        self.blocks[other].extend(filler(self.repertoire, label));
+    }
+
+    fn finish(mut self) -> Vec<Item> {
+        self.push(self.repertoire.plain(Behaviour::Halt));
+        let mut code = self.blocks.concat();
+        // The target of a backward jump may have come before the prologue.
+        if code[0] != Item::Label(START) {
+            code.insert(0, self.repertoire.jump(condition::ALWAYS, START));
+        }
+        code
+    }
+}
+
+/// The two blocks that may run after a jump.
+struct Fork {
+    target: usize,
+    behind: usize,
+}
+
 /// Makes the indirect jump at `item`, which went to address `to`, go to the next label instead.
 /// Few values in the program are `to`, so it is quick to find the one that the jump used.
 pub fn redirect(repertoire: &Repertoire, case: &mut Case, item: usize, to: u64) -> Option<()> {
-    let label = case.code[item..].iter().find_map(|item| {
-        if let Item::Label(label) = item {
-            Some(*label)
-        } else {
-            None
+    let label = case.code[item..].iter().find_map(|item| item.label())?;
+    for (at, value) in case.values().into_iter().enumerate().rev() {
+        if value != Value::Number(to) {
+            continue;
         }
-    })?;
-    let candidates: Vec<usize> = (0..)
-        .zip(case.values_mut())
-        .filter(|(_, value)| **value == Value::Number(to))
-        .map(|(at, _)| at)
-        .collect();
-    let mut replace = |at: usize, value: Value| {
-        case.values_mut()
-            .skip(at)
-            .take(1)
-            .for_each(|old| *old = value);
-        !matches!(case.prepare(repertoire.isa), Err(Unfair::Astray { to: again, .. }) if again == to)
-    };
-    candidates
-        .into_iter()
-        .rev()
-        .find(|&at| replace(at, Value::Label(label)) || replace(at, Value::Number(to)))
-        .map(drop)
+        case.set_value(at, Value::Label(label));
+        match case.prepare(repertoire.isa) {
+            Err(Unfair::Astray { to: again, .. }) if again == to => case.set_value(at, value),
+            _ => return Some(()),
+        }
+    }
+    None
 }

@@ -1,7 +1,9 @@
 //! Makes test programs: directed ones for every known kind of hazard, then random ones.
 
+mod composer;
 mod directed;
 mod draft;
+mod items;
 mod programs;
 mod random;
 

@@ -1,9 +1,12 @@
 //! Random programs that are dense in hazards: few registers, and much control flow.
+//!
+//! A seed stands for its programs only while the random numbers are drawn in the same order.
 
 use fastrand::Rng;
 
-use super::draft::{background, pointer, redirect};
-use crate::isa::Behaviour::*;
+use super::draft::{OUTSIDE, POINTER_COUNT, background, pointer, redirect};
+use super::items::{condition, function};
+use crate::isa::Behaviour::{Halt, Load, Move, Nop, Operate, Pop, Push, Return, Store};
 use crate::isa::{FRAME_POINTER, Fault, STACK_POINTER};
 use crate::verify::case::{Case, Item, Label, Prepared, Unfair, Value};
 use crate::verify::repertoire::Repertoire;
@@ -11,78 +14,99 @@ use crate::verify::repertoire::Repertoire;
 /// Loops count in this register, and step it by the other; nothing else writes them.
 const COUNTER: u8 = 6;
 const ONE: u8 = 7;
-const NOT_EQUAL: u8 = 4;
+const RAX: u8 = 0;
+
+/// How deep jumps, calls and loops may nest.
+const MOST_DEPTH: u8 = 2;
+/// A program that is still unfair after this many repairs is given up.
+const MOST_REPAIRS: usize = 12;
 
 /// Program number `index` of those that `seed` gives.
 pub fn program(repertoire: &Repertoire, seed: u64, index: u64) -> Option<(Case, Prepared)> {
-    let mut rng = Rng::with_seed(Rng::with_seed(seed).u64(..).wrapping_add(index)).fork();
-    let count = repertoire.isa.word.registers().len() as u8;
-    let mut registers = vec![STACK_POINTER];
-    registers.extend(
-        (0..rng.usize(1..4))
-            .map(|_| rng.u8(..count))
-            .filter(|id| ![COUNTER, ONE].contains(id)),
-    );
-    registers.extend(
-        [0].into_iter()
-            .chain((!repertoire.extras.is_empty() && rng.bool()).then_some(FRAME_POINTER)),
-    );
-    let mut writer = Writer {
-        r: repertoire,
-        rng,
-        registers,
+    let first_seed = Rng::with_seed(seed).u64(..);
+    let mut rng = Rng::with_seed(first_seed.wrapping_add(index)).fork();
+    let writer = Writer {
+        repertoire,
+        registers: choose_registers(repertoire, &mut rng),
+        rng: &mut rng,
         code: Vec::new(),
         functions: Vec::new(),
         labels: 0,
         in_loop: false,
     };
-    let length = writer.rng.usize(4..24);
-    writer.block(length, 2);
-    let Writer {
-        mut code,
-        functions,
-        mut rng,
-        ..
-    } = writer;
-    code.push(repertoire.plain(Halt));
-    code.extend(functions);
-    code.splice(..0, repertoire.prologue(&code));
-
-    // An instruction that spoils the program, or most often one that cuts it short, is taken out.
-    let mut case = Case {
-        code,
+    let case = Case {
+        code: writer.program(),
         data: background(repertoire.isa.word),
     };
-    for _ in 0..12 {
-        let spoiler = match case.rehearse(repertoire.isa) {
-            Ok((prepared, _)) if prepared.fault == Fault::Halt || rng.u8(..4) == 0 => {
-                return Some((case, prepared));
+    repair(repertoire, case, &mut rng)
+}
+
+/// The few registers that a program works on.
+fn choose_registers(repertoire: &Repertoire, rng: &mut Rng) -> Vec<u8> {
+    let count = repertoire.isa.word.registers().len() as u8;
+    let mut registers = vec![STACK_POINTER];
+    for _ in 0..rng.usize(1..4) {
+        let register = rng.u8(..count);
+        if register != COUNTER && register != ONE {
+            registers.push(register);
+        }
+    }
+    registers.push(RAX);
+    // An optional instruction such as `leave` may use it.
+    if !repertoire.extras.is_empty() && rng.bool() {
+        registers.push(FRAME_POINTER);
+    }
+    registers
+}
+
+/// Takes out each instruction that makes the program unfair, and most that cut it short.
+fn repair(repertoire: &Repertoire, mut case: Case, rng: &mut Rng) -> Option<(Case, Prepared)> {
+    for _ in 0..MOST_REPAIRS {
+        let culprit = match case.rehearse(repertoire.isa) {
+            Ok((prepared, last)) => {
+                // One fault in four stays, so that exceptions are tested too.
+                if prepared.fault == Fault::Halt || rng.u8(..4) == 0 {
+                    return Some((case, prepared));
+                }
+                last
             }
-            Err(Unfair::Astray { item, to })
-                if redirect(repertoire, &mut case, item, to).is_some() =>
-            {
-                continue;
+            Err(Unfair::Astray { item, to }) => {
+                if redirect(repertoire, &mut case, item, to).is_some() {
+                    continue;
+                }
+                item
             }
-            Ok((_, item)) | Err(Unfair::Astray { item, .. } | Unfair::TouchesCode { item }) => item,
+            Err(Unfair::TouchesCode { item }) => item,
             Err(Unfair::Unbounded) => return None,
         };
-        let ends_code = spoiler + 1 == case.code.len();
-        case.code[spoiler] = repertoire.plain(if ends_code { Halt } else { Nop });
+        let ends_code = culprit + 1 == case.code.len();
+        case.code[culprit] = repertoire.plain(if ends_code { Halt } else { Nop });
     }
     None
 }
 
 struct Writer<'a> {
-    r: &'a Repertoire<'a>,
-    rng: Rng,
+    repertoire: &'a Repertoire<'a>,
+    rng: &'a mut Rng,
     registers: Vec<u8>,
+    /// The main program, or the function being written.
     code: Vec<Item>,
+    /// The finished functions, which go after the main program.
     functions: Vec<Item>,
+    /// How many have been given out.
     labels: Label,
     in_loop: bool,
 }
 
 impl Writer<'_> {
+    fn program(mut self) -> Vec<Item> {
+        let length = self.rng.usize(4..24);
+        self.block(length, MOST_DEPTH);
+        self.code.push(self.repertoire.plain(Halt));
+        self.code.append(&mut self.functions);
+        [self.repertoire.prologue(&self.code), self.code].concat()
+    }
+
     fn label(&mut self) -> Label {
         self.labels += 1;
         self.labels
@@ -92,103 +116,133 @@ impl Writer<'_> {
         self.registers[self.rng.usize(..self.registers.len())]
     }
 
+    fn condition(&mut self) -> u8 {
+        self.rng.u8(..condition::COUNT)
+    }
+
     /// `depth` is how much further blocks may nest.
     fn block(&mut self, length: usize, depth: u8) {
+        // The width of each range below is that choice's weight. Only the first nests nothing.
+        let total_weight = if depth == 0 { 24 } else { 32 };
         for _ in 0..length {
-            let inner = self.rng.usize(..4);
-            match self.rng.u8(..if depth == 0 { 24 } else { 32 }) {
+            let inner_length = self.rng.usize(..4);
+            match self.rng.u8(..total_weight) {
                 0..24 => self.instruction(),
-                24..28 => {
-                    let (label, condition) = (self.label(), self.rng.u8(..7));
-                    self.code.push(self.r.go(Jump, condition, label));
-                    self.block(inner, depth - 1);
-                    self.code.push(Item::Label(label));
-                }
-                28 | 29 => self.function(inner, depth),
-                30 if !self.in_loop => self.counted_loop(inner + 1, depth),
+                24..28 => self.skipped_block(inner_length, depth - 1),
+                28..30 => self.function(inner_length, depth - 1),
+                30 if !self.in_loop => self.counted_loop(inner_length + 1, depth - 1),
                 _ => self.fault(),
             }
         }
     }
 
+    /// A block with a conditional jump over it.
+    fn skipped_block(&mut self, length: usize, depth: u8) {
+        let end = self.label();
+        let condition = self.condition();
+        self.code.push(self.repertoire.jump(condition, end));
+        self.block(length, depth);
+        self.code.push(Item::Label(end));
+    }
+
+    /// A new function, and a call of it.
     fn function(&mut self, length: usize, depth: u8) {
-        let (entry, back) = (self.label(), self.label());
-        self.code
-            .extend([self.r.go(Call, 0, entry), Item::Label(back)]);
-        let caller = std::mem::replace(&mut self.code, vec![Item::Label(entry)]);
-        self.block(length, depth - 1);
-        self.code.push(self.r.plain(Return));
-        self.functions
-            .extend(std::mem::replace(&mut self.code, caller));
+        let entry = self.label();
+        let after_call = self.label();
+        self.code.push(self.repertoire.call(entry));
+        self.code.push(Item::Label(after_call));
+
+        let caller = std::mem::take(&mut self.code);
+        self.code.push(Item::Label(entry));
+        self.block(length, depth);
+        self.code.push(self.repertoire.plain(Return));
+        self.functions.append(&mut self.code);
+        self.code = caller;
     }
 
     fn counted_loop(&mut self, length: usize, depth: u8) {
+        let repertoire = self.repertoire;
         let top = self.label();
-        self.code.extend([
-            self.r.set(ONE, 1),
-            self.r.set(COUNTER, self.rng.u64(2..6)),
-            Item::Label(top),
-        ]);
+        let rounds = self.rng.u64(2..6);
+        self.code.push(repertoire.set(ONE, 1));
+        self.code.push(repertoire.set(COUNTER, rounds));
+        self.code.push(Item::Label(top));
+
         self.in_loop = true;
-        self.block(length, depth - 1);
+        self.block(length, depth);
         self.in_loop = false;
-        self.code.extend([
-            self.r.make(Operate, 1, ONE, COUNTER, 0),
-            self.r.go(Jump, NOT_EQUAL, top),
-        ]);
+
+        let count_down = repertoire.make(Operate, function::SUBTRACT, ONE, COUNTER, 0);
+        self.code.push(count_down);
+        self.code.push(repertoire.jump(condition::NOT_EQUAL, top));
     }
 
     /// Something that ends the run, mostly on a path that is not taken.
     fn fault(&mut self) {
-        let (label, condition, (ra, rb)) = (
-            self.label(),
-            self.rng.u8(..7),
-            (self.register(), self.register()),
-        );
-        let item = match (self.rng.u8(..4), self.rng.choice(&self.r.invalid)) {
-            (0, Some(&byte)) => Item::Byte(byte),
-            (1, _) => self.r.make(Load, 0, ra, rb, 0x4000),
-            (2, _) => self.r.make(Store, 0, ra, rb, 0x4000),
-            _ => self.r.plain(Halt),
+        let repertoire = self.repertoire;
+        let end = self.label();
+        let condition = self.condition();
+        let ra = self.register();
+        let rb = self.register();
+        let choice = self.rng.u8(..4);
+        let invalid = self.rng.choice(&repertoire.invalid);
+        let fault = match choice {
+            0 if let Some(&byte) = invalid => Item::Byte(byte),
+            1 => repertoire.make(Load, 0, ra, rb, OUTSIDE),
+            2 => repertoire.make(Store, 0, ra, rb, OUTSIDE),
+            _ => repertoire.plain(Halt),
         };
-        self.code
-            .extend([self.r.go(Jump, condition, label), item, Item::Label(label)]);
+        self.code.push(repertoire.jump(condition, end));
+        self.code.push(fault);
+        self.code.push(Item::Label(end));
     }
 
     fn instruction(&mut self) {
-        let (ra, rb, word) = (self.register(), self.register(), self.r.isa.word);
-        let offset = (self.rng.i64(-2..4) * word.bytes() as i64) as u64;
-        let item = match (self.rng.u8(..21), self.rng.choice(&self.r.extras)) {
-            (0, _) => self.r.plain(Nop),
-            (1..4, _) => self.r.make(Move, self.rng.u8(..7), ra, rb, 0),
-            (4 | 5, _) => self.r.set(rb, pointer(self.rng.u64(..22))),
-            (6, _) => self.r.set(
-                rb,
-                [0, 1, u64::MAX, word.mask() >> 1, self.rng.u64(..)][self.rng.usize(..5)],
-            ),
-            (7 | 8, _) => self.r.make(Store, 0, ra, rb, offset),
-            (9..12, _) => self.r.make(Load, 0, ra, rb, offset),
-            (12 | 13, _) => self.r.make(Push, 0, ra, rb, 0),
-            (14, _) => self.r.make(Pop, 0, ra, rb, 0),
-            (15, _) if self.rng.bool() => self.r.plain(Return),
-            (15, _) => self.r.make(Pop, 0, ra, rb, 0),
-            (16 | 17, Some(&which)) => {
-                self.r
-                    .item(which, ra, rb, Value::Number(offset & word.mask()))
-            }
-            _ => self.r.make(Operate, self.rng.u8(..4), ra, rb, 0),
-        };
-        if !self.r.jumps_indirectly(item) {
-            return self.code.push(item);
+        let repertoire = self.repertoire;
+        let ra = self.register();
+        let rb = self.register();
+        let item = self.instruction_on(ra, rb);
+        if !repertoire.jumps_indirectly(item) {
+            self.code.push(item);
+            return;
         }
-        let label = self.label();
-        let item = match item {
-            Item::Instruction { which, .. } if self.r.has_target(item) => {
-                self.r.item(which, ra, rb, Value::Label(label))
+        // It needs a label to be sent to, and something to skip that would show if it ran.
+        let target = self.label();
+        let skipped = repertoire.make(Operate, function::ADD, ra, rb, 0);
+        self.code.push(repertoire.aimed_at(item, target));
+        self.code.push(skipped);
+        self.code.push(Item::Label(target));
+    }
+
+    fn instruction_on(&mut self, ra: u8, rb: u8) -> Item {
+        let repertoire = self.repertoire;
+        let word = repertoire.isa.word;
+        let offset = (self.rng.i64(-2..4) * word.bytes() as i64) as u64;
+        // The width of each range below is that choice's weight.
+        let choice = self.rng.u8(..21);
+        let extra = self.rng.choice(&repertoire.extras);
+        match choice {
+            0 => repertoire.plain(Nop),
+            1..4 => repertoire.make(Move, self.condition(), ra, rb, 0),
+            4..6 => repertoire.set(rb, pointer(self.rng.u64(..POINTER_COUNT))),
+            6 => repertoire.set(rb, self.number()),
+            7..9 => repertoire.make(Store, 0, ra, rb, offset),
+            9..12 => repertoire.make(Load, 0, ra, rb, offset),
+            12..14 => repertoire.make(Push, 0, ra, rb, 0),
+            15 if self.rng.bool() => repertoire.plain(Return),
+            14..16 => repertoire.make(Pop, 0, ra, rb, 0),
+            16..18 if let Some(&which) = extra => {
+                repertoire.item(which, ra, rb, Value::Number(offset & word.mask()))
             }
-            _ => item,
-        };
-        self.code
-            .extend([item, self.r.make(Operate, 0, ra, rb, 0), Item::Label(label)]);
+            _ => repertoire.make(Operate, self.rng.u8(..function::COUNT), ra, rb, 0),
+        }
+    }
+
+    /// Most often one at which the flags change.
+    fn number(&mut self) -> u64 {
+        let most_positive = self.repertoire.isa.word.mask() >> 1;
+        let any = self.rng.u64(..);
+        let numbers = [0, 1, u64::MAX, most_positive, any];
+        numbers[self.rng.usize(..numbers.len())]
     }
 }
