@@ -1,9 +1,10 @@
 //! Takes any bytes through a reader and as far beyond as they get. Nothing may panic.
 //! This exists only for the tests below and the targets in `fuzz`.
 
+use std::io::{self, sink};
 use std::sync::{Arc, LazyLock};
 
-use crate::datapath::{Bundled, Compiled, Design, Options, compile};
+use crate::datapath::{Bundled, Circuit, Compiled, Design, Options, compile};
 use crate::engine::EngineKind;
 use crate::isa::{Catalogue, Model, Program, WordSize};
 use crate::source::{Rejection, Source};
@@ -11,105 +12,113 @@ use crate::trace::{Experiment, Places, Run, circuit_inputs};
 use crate::verify::check;
 use crate::{classic, report};
 
-fn rendered(rejection: Rejection) -> bool {
-    let text = rejection.file.render(&rejection.diagnostics, false);
-    assert!(text.starts_with("error"), "a refusal says why");
-    false
+/// Enough cycles to get somewhere, and few enough to try many inputs.
+const CYCLES: u64 = 60;
+
+/// What a reader made of its input. A refusal must be fit to show.
+fn accepted<T>(result: Result<T, Rejection>) -> Option<T> {
+    match result {
+        Ok(value) => Some(value),
+        Err(rejection) => {
+            let text = rejection.file.render(&rejection.diagnostics, false);
+            assert!(text.starts_with("error"), "a refusal says why");
+            None
+        }
+    }
 }
 
+/// Returns whether the program fits in memory and its reports were written.
 fn run(design: &Design, program: &Program) -> bool {
-    let Ok(image) = program.image(design.memory_size).map_err(rendered) else {
+    let Some(image) = accepted(program.image(design.memory_size)) else {
         return false;
     };
-    let (places, engine) = (
-        Places {
-            design,
-            program,
-            image: &image,
-        },
-        EngineKind::Interp,
-    );
-    let outcome = Run::start(design, &image, engine).finish(60);
-    let written = report::run::write(&mut std::io::sink(), places, &outcome)
-        .and_then(|()| {
-            report::check::write(
-                &mut std::io::sink(),
-                places,
-                &outcome,
-                &check(design, &image, engine, &outcome),
-                &Default::default(),
-            )
-        })
-        .and_then(|()| {
-            classic::simulate(
-                &mut std::io::sink(),
-                places,
-                &classic::Settings {
-                    verbosity: 2,
-                    limit: 8,
-                    check: true,
-                    engine,
-                },
-            )
-        });
-    written.is_ok()
+    let places = Places {
+        design,
+        program,
+        image: &image,
+    };
+    write_reports(places).is_ok()
 }
 
-/// Each of these returns whether the bytes were accepted.
+fn write_reports(places: Places) -> io::Result<()> {
+    let engine = EngineKind::Interp;
+    let outcome = Run::start(places.design, places.image, engine).finish(CYCLES);
+    report::run::write(&mut sink(), places, &outcome)?;
+
+    let check = check(places.design, places.image, engine, &outcome);
+    report::check::write(&mut sink(), places, &outcome, &check, &Default::default())?;
+
+    let settings = classic::Settings {
+        verbosity: 2,
+        limit: 8,
+        check: true,
+        engine,
+    };
+    classic::simulate(&mut sink(), places, &settings)?;
+    Ok(())
+}
+
+/// Returns whether the bytes were accepted, as do the other readers.
 pub fn design(bytes: &[u8]) -> bool {
     let Ok(source) = Source::decode("fuzz.hcl", bytes) else {
         return false;
     };
+    // The input itself picks the order, so that both are tried and a failure can be repeated.
     let options = Options {
         classic_order: bytes.len() % 2 == 1,
         ..Options::default()
     };
-    let Ok(compiled) = compile(&Arc::new(source), &options).map_err(rendered) else {
+    let Some(compiled) = accepted(compile(&Arc::new(source), &options)) else {
         return false;
     };
-    compiled
-        .circuit()
-        .source
-        .render(&compiled.circuit().warnings, false);
-    match compiled {
-        Compiled::StandAlone(circuit) => {
-            let zeros: Vec<_> = circuit_inputs(&circuit)
-                .map(|input| (circuit.name(input).to_owned(), 0))
-                .collect();
-            _ = Experiment::Cycles(2).perform(&circuit, &zeros);
-        }
-        Compiled::Processor(design) => {
-            let text = design.word.pick(
-                include_str!("../examples/sum32.ys"),
-                include_str!("../examples/sum.ys"),
-            );
-            _ = Program::read(Source::new("sum.ys", text), &design.isa)
-                .map(|program| run(&design, &program));
-        }
+    let circuit = compiled.circuit();
+    circuit.source.render(&circuit.warnings, false);
+    match &compiled {
+        Compiled::StandAlone(circuit) => run_on_zeros(circuit),
+        Compiled::Processor(design) => run_example(design),
     }
     true
 }
 
+fn run_on_zeros(circuit: &Circuit) {
+    let zeros: Vec<_> = circuit_inputs(circuit)
+        .map(|input| (circuit.name(input).to_owned(), 0))
+        .collect();
+    // A refusal is as good as a result.
+    Experiment::Cycles(2).perform(circuit, &zeros).ok();
+}
+
+fn run_example(design: &Design) {
+    let text = design.word.pick(
+        include_str!("../examples/sum32.ys"),
+        include_str!("../examples/sum.ys"),
+    );
+    if let Ok(program) = Program::read(Source::new("sum.ys", text), &design.isa) {
+        run(design, &program);
+    }
+}
+
+fn bundled_design(name: &str) -> Design {
+    let bundled = Bundled::named(name).expect("the design is bundled");
+    accepted(Design::compile(&bundled.source(), &Options::default())).expect("it compiles")
+}
+
 /// Assembly and listings are told apart by their content.
 pub fn program(bytes: &[u8]) -> bool {
-    static DESIGNS: LazyLock<Vec<Design>> = LazyLock::new(|| {
-        let bundled = ["y86-32/seq-std", "pipe-full"]
-            .into_iter()
-            .filter_map(Bundled::named);
-        bundled
-            .filter_map(|bundled| Design::compile(&bundled.source(), &Options::default()).ok())
-            .collect()
-    });
+    static FOR_32_BITS: LazyLock<Design> = LazyLock::new(|| bundled_design("y86-32/seq-std"));
+    static FOR_64_BITS: LazyLock<Design> = LazyLock::new(|| bundled_design("pipe-full"));
+
     let Ok(source) = Source::decode("fuzz.ys", bytes) else {
         return false;
     };
-    let Ok((program, _)) = Program::read_any(source, &Catalogue::default(), None).map_err(rendered)
-    else {
+    let read = Program::read_any(source, &Catalogue::default(), None);
+    let Some((program, _)) = accepted(read) else {
         return false;
     };
     program.source.render(&program.warnings, false);
     assert_eq!(program.listing().lines().count(), program.lines.len());
-    run(&DESIGNS[program.word.pick(0, 1)], &program)
+    let design = program.word.pick(&FOR_32_BITS, &FOR_64_BITS);
+    run(design, &program)
 }
 
 pub fn instruction_set(bytes: &[u8]) -> bool {
@@ -117,22 +126,17 @@ pub fn instruction_set(bytes: &[u8]) -> bool {
         return false;
     };
     let mut catalogue = Catalogue::default();
-    let Ok(isa) = catalogue
-        .add(source)
-        .and_then(|()| catalogue.instruction_set(WordSize::Bits64))
-        .map_err(rendered)
-    else {
+    if accepted(catalogue.add(source)).is_none() {
+        return false;
+    }
+    let Some(isa) = accepted(catalogue.instruction_set(WordSize::Bits64)) else {
         return false;
     };
     for instruction in &isa.instructions {
-        Model::new(
-            &isa,
-            [instruction.code, 0x01, 8]
-                .into_iter()
-                .chain([0; 61])
-                .collect(),
-        )
-        .run(3);
+        // The instruction, on registers 0 and 1 and the constant 8, in a small memory.
+        let mut memory = vec![instruction.code, 0x01, 8];
+        memory.resize(64, 0);
+        Model::new(&isa, memory).run(3);
     }
     true
 }
@@ -141,40 +145,45 @@ pub fn instruction_set(bytes: &[u8]) -> bool {
 mod tests {
     use fastrand::Rng;
 
+    /// What may be put into a file, with spaces between.
+    const SCRAPS: &str = "; : , ( ) [ ] { } = == && | ! ' \" # // /* - 0x 99999999999999999999 .. \
+                          in word register table ； ‘ é \r \n \0 \u{feff} <<<<<<< ======= % $ \
+                          .pos .align rA f_icode e_valE";
+    const LONGEST_COPY: usize = 40;
+
     /// A few of the accidents that befall files: bytes lost, moved, repeated, replaced or cut off.
     fn damaged(rng: &mut Rng, text: &str) -> Vec<u8> {
-        const SCRAPS: &str = "; : , ( ) [ ] { } = == && | ! ' \" # // /* - 0x 99999999999999999999 .. in word register table \
-                              ； ‘ é \r \n \0 \u{feff} <<<<<<< ======= % $ .pos .align rA f_icode e_valE";
-        let (mut bytes, scraps) = (
-            text.as_bytes().to_vec(),
-            SCRAPS.split(' ').collect::<Vec<_>>(),
-        );
+        let mut bytes = text.as_bytes().to_vec();
         for _ in 0..rng.usize(1..4) {
-            let start = rng.usize(..=bytes.len());
-            let range = start..(start + (1 << rng.usize(..7))).min(bytes.len());
-            let replacement = match rng.u8(..8) {
-                0 | 1 => Vec::new(),
-                2 => bytes[range.clone()].repeat(2),
-                3 => vec![rng.u8(..)],
-                4 => bytes[rng.usize(..=start)..start]
-                    .iter()
-                    .copied()
-                    .take(40)
-                    .collect(),
-                _ => [
-                    scraps[rng.usize(..scraps.len())].as_bytes(),
-                    &bytes[range.clone()],
-                ]
-                .concat(),
-            };
-            bytes.splice(range, replacement);
+            damage_one_place(rng, &mut bytes);
         }
-        bytes.truncate(if rng.u8(..10) == 0 {
-            rng.usize(..=bytes.len())
-        } else {
-            usize::MAX
-        });
+        let is_cut_off = rng.u8(..10) == 0;
+        if is_cut_off {
+            bytes.truncate(rng.usize(..=bytes.len()));
+        }
         bytes
+    }
+
+    fn damage_one_place(rng: &mut Rng, bytes: &mut Vec<u8>) {
+        let start = rng.usize(..=bytes.len());
+        let length = 1 << rng.usize(..7);
+        let end = (start + length).min(bytes.len());
+        let old = &bytes[start..end];
+        let new = match rng.u8(..8) {
+            0 | 1 => Vec::new(),
+            2 => old.repeat(2),
+            3 => vec![rng.u8(..)],
+            4 => {
+                let earlier = &bytes[rng.usize(..=start)..start];
+                earlier[..earlier.len().min(LONGEST_COPY)].to_vec()
+            }
+            _ => {
+                let scraps: Vec<&str> = SCRAPS.split(' ').collect();
+                let scrap = scraps[rng.usize(..scraps.len())];
+                [scrap.as_bytes(), old].concat()
+            }
+        };
+        bytes.splice(start..end, new);
     }
 
     /// The damage must be neither so light that all files pass nor so heavy that none does.
@@ -191,14 +200,15 @@ mod tests {
 
     #[test]
     fn damaged_designs_cause_no_panic() {
-        let declared = "quote '#include \"isa.h\"'\nwordsig IOPQ 'I_ALU'\nboolsig e_Cnd 'cond_holds(cc, id_ex_curr->ifun)'\n";
-        let code = |text: &str| {
-            text.lines()
-                .filter(|line| !line.starts_with('#'))
-                .collect::<Vec<_>>()
-                .join("\n")
-        };
-        let pipe = declared.to_owned() + &code(include_str!("../hcl/pipe-2bit.hcl"));
+        let declarations = "quote '#include \"isa.h\"'\n\
+                            wordsig IOPQ 'I_ALU'\n\
+                            boolsig e_Cnd 'cond_holds(cc, id_ex_curr->ifun)'\n";
+        // Damage to a comment would test nothing.
+        let code: Vec<&str> = include_str!("../hcl/pipe-2bit.hcl")
+            .lines()
+            .filter(|line| !line.starts_with('#'))
+            .collect();
+        let pipe = declarations.to_owned() + &code.join("\n");
         let samples = [
             &pipe,
             include_str!("../hcl/y86-32/seq+-std.hcl"),

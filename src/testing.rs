@@ -20,11 +20,9 @@ pub fn seeded(cases: u32) -> Config {
 
 pub fn options_for(bundled: &Bundled) -> Options {
     let mut options = Options::default();
-    let needed = bundled.extension.and_then(BundledExtension::named);
-    options
-        .catalogue
-        .extensions
-        .extend(needed.map(BundledExtension::extension));
+    if let Some(needed) = bundled.extension.and_then(BundledExtension::named) {
+        options.catalogue.extensions.push(needed.extension());
+    }
     options
 }
 
@@ -39,12 +37,11 @@ pub fn all_bundled() -> Vec<Design> {
 /// A bundled design with the first of each piece of text replaced.
 pub fn edited(name: &str, edits: &[(&str, &str)]) -> Design {
     let bundled = Bundled::named(name).unwrap();
-    let text = edits
-        .iter()
-        .fold(bundled.text.to_owned(), |text, (old, new)| {
-            assert!(text.contains(old), "{name} has no `{old}`");
-            text.replacen(old, new, 1)
-        });
+    let mut text = bundled.text.to_owned();
+    for (old, new) in edits {
+        assert!(text.contains(old), "{name} has no `{old}`");
+        text = text.replacen(old, new, 1);
+    }
     let source = Arc::new(Source::new(format!("{name}.hcl"), text));
     Design::compile(&source, &options_for(bundled))
         .unwrap_or_else(|rejection| panic!("{}", source.render(&rejection.diagnostics, false)))

@@ -6,11 +6,11 @@ use std::io::{self, Write};
 use serde_json::{Map, Value, json};
 
 use super::{check, run};
-use crate::datapath::Compiled;
+use crate::datapath::{Compiled, Design};
 use crate::isa::Machine;
 use crate::source::{Diagnostic, Rejection, Source};
-use crate::trace::{Lead, Losses, Outcome, Places};
-use crate::verify::{Agreement, Check};
+use crate::trace::{Lead, Outcome, Places};
+use crate::verify::{Agreement, Check, Evidence, WrongStep};
 
 pub fn write(out: &mut dyn Write, value: &Value) -> io::Result<()> {
     writeln!(out, "{value:#}")
@@ -21,25 +21,17 @@ pub fn hex(value: u64) -> String {
 }
 
 pub fn outcome(places: Places, outcome: &Outcome, check: Option<&Check>) -> Value {
-    let (start, end) = (
-        Machine::new(places.design.word, places.image.to_vec()),
-        &outcome.machine,
-    );
-    let registers = start
-        .register_differences(end)
-        .into_iter()
-        .map(|found| (found.place.to_owned(), hex(found.right).into()));
-    let memory = start
-        .memory_differences(end)
-        .into_iter()
-        .map(|found| (hex(found.place), hex(found.right).into()));
-    let Losses {
-        load_use,
-        mispredict,
-        ret,
-        other,
-        ..
-    } = outcome.losses.clone().unwrap_or_default();
+    let start = Machine::new(places.design.word, places.image.to_vec());
+    let end = &outcome.machine;
+    let mut registers = Map::new();
+    for change in start.register_differences(end) {
+        registers.insert(change.place.to_owned(), hex(change.right).into());
+    }
+    let mut memory = Map::new();
+    for change in start.memory_differences(end) {
+        memory.insert(hex(change.place), hex(change.right).into());
+    }
+    let losses = outcome.losses.clone().unwrap_or_default();
     let mut value = json!({
         "status": outcome.status.to_string(),
         "limit_reached": outcome.is_cut_short(),
@@ -49,10 +41,19 @@ pub fn outcome(places: Places, outcome: &Outcome, check: Option<&Check>) -> Valu
         "cycles": outcome.cycles,
         "instructions": outcome.instructions,
         "cpi": outcome.cycles_per_instruction(),
-        "lost_cycles": { "load_use": load_use, "mispredict": mispredict, "ret": ret, "other": other },
-        "flags": { "Z": u8::from(end.flags.zero()), "S": u8::from(end.flags.sign()), "O": u8::from(end.flags.overflow()) },
-        "registers": registers.collect::<Map<_, _>>(),
-        "memory": memory.collect::<Map<_, _>>(),
+        "lost_cycles": {
+            "load_use": losses.load_use,
+            "mispredict": losses.mispredict,
+            "ret": losses.ret,
+            "other": losses.other,
+        },
+        "flags": {
+            "Z": u8::from(end.flags.zero()),
+            "S": u8::from(end.flags.sign()),
+            "O": u8::from(end.flags.overflow()),
+        },
+        "registers": registers,
+        "memory": memory,
     });
     if let Some(check) = check {
         value["check"] = isa_check(places, check);
@@ -73,36 +74,66 @@ pub fn result(agreement: Agreement) -> &'static str {
 }
 
 fn isa_check(places: Places, check: &Check) -> Value {
+    let first_wrong_step = match &check.wrong {
+        Some((wrong, evidence)) => wrong_step(places, wrong, evidence),
+        None => Value::Null,
+    };
+    json!({
+        "verdict": verdict(check.passed),
+        "result": result(check.agreement()),
+        "first_wrong_step": first_wrong_step,
+    })
+}
+
+fn wrong_step(places: Places, wrong: &WrongStep, evidence: &Evidence) -> Value {
     let design = places.design;
-    let lead = |lead: &Lead| json!({ "signal": design.signals[lead.signal].name, "line": design.source.line_of(lead.span), "cycle": lead.cycle });
-    let wrong = check.wrong.as_ref().map(|(wrong, evidence)| {
-        json!({
-            "pc": hex(wrong.pc),
-            "line": places.program.line_at(wrong.pc),
-            "cycle": wrong.cycle,
-            "message": check::sentence(design, &format!("`{}`", wrong.instruction), wrong, evidence),
-            "program_cause": wrong.excuse.as_ref().map(|excuse| check::excuse_text(places, excuse)),
-            "hazard": evidence.hazard.as_ref().map(|hazard| check::hazard_text(design, hazard)),
-            "signals": evidence.leads.iter().map(lead).collect::<Vec<_>>(),
-        })
-    });
-    json!({ "verdict": verdict(check.passed), "result": result(check.agreement()), "first_wrong_step": wrong })
+    let instruction = format!("`{}`", wrong.instruction);
+    let excuse = wrong.excuse.as_ref();
+    let hazard = evidence.hazard.as_ref();
+    let signals: Vec<Value> = evidence
+        .leads
+        .iter()
+        .map(|found| lead(design, found))
+        .collect();
+    json!({
+        "pc": hex(wrong.pc),
+        "line": places.program.line_at(wrong.pc),
+        "cycle": wrong.cycle,
+        "message": check::sentence(design, &instruction, wrong, evidence),
+        "program_cause": excuse.map(|excuse| check::excuse_text(places, excuse)),
+        "hazard": hazard.map(|hazard| check::hazard_text(design, hazard)),
+        "signals": signals,
+    })
+}
+
+fn lead(design: &Design, lead: &Lead) -> Value {
+    json!({
+        "signal": design.name(lead.signal),
+        "line": design.source.line_of(lead.span),
+        "cycle": lead.cycle,
+    })
 }
 
 pub fn compilation(result: &Result<Compiled, Rejection>) -> Value {
-    let (source, found) = match result {
-        Ok(compiled) => (&compiled.circuit().source, &compiled.circuit().warnings),
-        Err(rejection) => (&rejection.file, &rejection.diagnostics),
+    let diagnostics = match result {
+        Ok(compiled) => diagnostics(&compiled.circuit().source, &compiled.circuit().warnings),
+        Err(rejection) => diagnostics(&rejection.file, &rejection.diagnostics),
     };
+    let datapath = match result {
+        Ok(Compiled::Processor(design)) => Some(design.datapath.name()),
+        _ => None,
+    };
+    let circuit = result.as_ref().ok().map(Compiled::circuit);
     json!({
         "ok": result.is_ok(),
-        "datapath": match result {
-            Ok(Compiled::Processor(design)) => Some(design.datapath.name()),
-            _ => None,
-        },
-        "bits": result.as_ref().ok().map(|compiled| compiled.circuit().word.bits()),
-        "diagnostics": found.iter().map(|found| diagnostic(source, found)).collect::<Vec<_>>(),
+        "datapath": datapath,
+        "bits": circuit.map(|circuit| circuit.word.bits()),
+        "diagnostics": diagnostics,
     })
+}
+
+fn diagnostics(source: &Source, all: &[Diagnostic]) -> Vec<Value> {
+    all.iter().map(|found| diagnostic(source, found)).collect()
 }
 
 fn diagnostic(source: &Source, found: &Diagnostic) -> Value {

@@ -9,6 +9,7 @@ use crate::datapath::{Design, SignalId};
 use crate::isa::Behaviour;
 use crate::netlist::{MemoryId, NodeId};
 
+/// How many of the arms above the one that fired are explained.
 const MOST_PASSED_OVER: usize = 12;
 
 /// What takes a signal's value.
@@ -32,20 +33,22 @@ pub struct Decisions {
 }
 
 impl Decisions {
+    /// Adds the last cycle of `recording`.
     pub fn follow(&mut self, design: &Design, recording: &Recording) {
-        let index_of = |signal| {
-            let decision = decide(
-                design,
-                recording,
-                recording.last(),
-                signal,
-                MOST_PASSED_OVER,
-            );
-            self.distinct.insert_full(decision).0 as u32
-        };
-        self.by_cycle
-            .push(design.signal_ids().map(index_of).collect());
-        self.effects.push(effects(design, recording.last()));
+        let frame = recording.last();
+        let mut indices = Vec::with_capacity(design.signals.len());
+        for signal in design.signal_ids() {
+            let decision = decide(design, recording, frame, signal, MOST_PASSED_OVER);
+            let (index, _) = self.distinct.insert_full(decision);
+            indices.push(index as u32);
+        }
+        self.by_cycle.push(indices);
+        self.effects.push(effects(design, frame));
+    }
+
+    fn decision(&self, at: usize, signal: SignalId) -> &Decision {
+        let index = self.by_cycle[at][signal.index()];
+        &self.distinct[index as usize]
     }
 
     /// Calls `visit` with the place in the replay of each cycle, last first, and with each use of a
@@ -57,21 +60,17 @@ impl Decisions {
             pending.extend([design.ports.status, design.ports.fetch.raw_icode]);
             if at + 1 == uses.len() {
                 // Any of these may matter after the last cycle.
-                pending.extend(
-                    design
-                        .banks
-                        .iter()
-                        .flat_map(|bank| &bank.fields)
-                        .map(|field| field.input),
-                );
+                for bank in &design.banks {
+                    pending.extend(bank.fields.iter().map(|field| field.input));
+                }
             }
             let mut is_used = vec![false; design.signals.len()];
             while let Some(signal) = pending.pop() {
-                if std::mem::replace(&mut is_used[signal.index()], true) {
+                if is_used[signal.index()] {
                     continue;
                 }
-                let decision = &self.distinct[self.by_cycle[at][signal.index()] as usize];
-                for &(ago, cause) in &decision.causes {
+                is_used[signal.index()] = true;
+                for &(ago, cause) in &self.decision(at, signal).causes {
                     if ago == 0 {
                         pending.push(cause);
                     }
@@ -88,51 +87,63 @@ impl Decisions {
 impl Design {
     /// The nearest signals that a node is, or is computed from.
     pub fn signals_behind(&self, node: NodeId) -> Vec<SignalId> {
-        match self.signal_at(node) {
-            Some(signal) => vec![signal],
-            None => self.netlist.nodes[node]
-                .op
-                .operands()
-                .flat_map(|operand| self.signals_behind(operand))
-                .collect(),
+        if let Some(signal) = self.signal_at(node) {
+            return vec![signal];
         }
+        let operands = self.netlist.nodes[node].op.operands();
+        operands
+            .flat_map(|operand| self.signals_behind(operand))
+            .collect()
     }
 }
 
+/// The values of one cycle that leave a mark whatever follows.
 fn effects(design: &Design, frame: &Frame) -> Vec<(SignalId, Reader)> {
-    let mut effects = Vec::new();
-    for (id, memory) in design.netlist.memories.iter().enumerate() {
-        for port in &memory.writes {
-            if frame.value(port.enable) != 0 && frame.value(port.address) < memory.size {
-                let signals =
-                    [port.enable, port.address, port.data].map(|node| design.signals_behind(node));
-                effects.extend(
-                    signals
-                        .concat()
-                        .into_iter()
-                        .map(|signal| (signal, Reader::Memory(MemoryId::new(id)))),
-                );
-            }
-        }
-    }
-    for (id, bank) in design.banks.iter().enumerate() {
-        let controls = [bank.stall, bank.bubble, bank.enable].into_iter();
-        let set = controls
-            .filter(|&control| frame.is_set(design, control))
-            .flatten();
-        effects.extend(set.map(|control| (control, Reader::Bank(id))));
-        if frame.is_set(design, bank.enable) {
-            effects.extend(
-                bank.fields
-                    .iter()
-                    .map(|field| (field.input, Reader::Signal(field.output))),
-            );
-        }
-    }
+    let mut effects = memory_effects(design, frame);
+    effects.extend(bank_effects(design, frame));
     // A jump's condition matters even when all it decides is that nothing changes course.
     let jump = design.ports.jump;
     if frame.signal(design, jump.icode) == design.isa.icode(Behaviour::Jump) {
         effects.push((jump.condition, Reader::Signal(jump.reader)));
+    }
+    effects
+}
+
+/// What feeds each write port that writes.
+fn memory_effects(design: &Design, frame: &Frame) -> Vec<(SignalId, Reader)> {
+    let mut effects = Vec::new();
+    for (index, memory) in design.netlist.memories.iter().enumerate() {
+        let reader = Reader::Memory(MemoryId::new(index));
+        for port in &memory.writes {
+            if frame.value(port.enable) == 0 || frame.value(port.address) >= memory.size {
+                continue;
+            }
+            for node in [port.enable, port.address, port.data] {
+                for signal in design.signals_behind(node) {
+                    effects.push((signal, reader));
+                }
+            }
+        }
+    }
+    effects
+}
+
+/// The controls that are set, and what an enabled bank loads.
+fn bank_effects(design: &Design, frame: &Frame) -> Vec<(SignalId, Reader)> {
+    let mut effects = Vec::new();
+    for (index, bank) in design.banks.iter().enumerate() {
+        for control in [bank.stall, bank.bubble, bank.enable] {
+            if let Some(control) = control
+                && frame.signal(design, control) != 0
+            {
+                effects.push((control, Reader::Bank(index)));
+            }
+        }
+        if frame.is_set(design, bank.enable) {
+            for field in &bank.fields {
+                effects.push((field.input, Reader::Signal(field.output)));
+            }
+        }
     }
     effects
 }

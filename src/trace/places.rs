@@ -1,3 +1,5 @@
+//! How reports name an address of the program.
+
 use crate::datapath::Design;
 use crate::isa::Program;
 

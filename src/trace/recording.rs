@@ -1,3 +1,5 @@
+//! Every value of some cycles of a run, kept so that they can be explained.
+
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
@@ -6,6 +8,11 @@ use crate::datapath::{Bank, Circuit, Design, SignalId};
 use crate::engine::EngineKind;
 use crate::hcl::ExprId;
 use crate::netlist::NodeId;
+
+/// A recording looks back at least this many cycles, enough to cross a pipeline.
+const LEAST_REACH: u64 = 8;
+/// It looks back no further than this unless it is asked to.
+const MOST_REACH: u64 = 256;
 
 /// The value of every node in one cycle, the probes' too.
 #[derive(Clone, Debug)]
@@ -71,12 +78,8 @@ impl Recording {
 
     /// Enough cycles up to `cycle` to follow a value back through the pipeline and its stalls.
     pub fn leading_to(design: &Design, image: &[u8], kind: EngineKind, cycle: u64) -> Self {
-        Self::capture(
-            design,
-            image,
-            kind,
-            cycle.saturating_sub(Self::reach(design))..=cycle,
-        )
+        let first = cycle.saturating_sub(Self::reach(design));
+        Self::capture(design, image, kind, first..=cycle)
     }
 
     /// As [`Recording::leading_to`] the last of `cycles`, and back to the first if there is room.
@@ -87,7 +90,7 @@ impl Recording {
         cycles: RangeInclusive<u64>,
     ) -> Self {
         let last = *cycles.end();
-        let wanted = last.saturating_sub(*cycles.start()) + 8;
+        let wanted = last.saturating_sub(*cycles.start()) + LEAST_REACH;
         let length = wanted.min(Self::room(design)).max(Self::reach(design));
         Self::capture(design, image, kind, last.saturating_sub(length)..=last)
     }
@@ -101,12 +104,8 @@ impl Recording {
         mut visit: impl FnMut(&Run, &Self),
     ) {
         let reach = Self::reach(design);
-        let mut run = Run::inspecting(
-            design,
-            image,
-            EngineKind::default(),
-            cycles.start().saturating_sub(reach),
-        );
+        let first = cycles.start().saturating_sub(reach);
+        let mut run = Run::inspecting(design, image, EngineKind::default(), first);
         let mut recording = Self {
             frames: VecDeque::new(),
         };
@@ -130,8 +129,9 @@ impl Recording {
         (MOST_VALUES / design.netlist.nodes.len()) as u64
     }
 
+    /// How many cycles to keep before the one being explained.
     fn reach(design: &Design) -> u64 {
-        Self::room(design).clamp(8, 256)
+        Self::room(design).clamp(LEAST_REACH, MOST_REACH)
     }
 
     pub fn last(&self) -> &Frame {
@@ -139,8 +139,8 @@ impl Recording {
     }
 
     pub fn frame(&self, cycle: u64) -> Option<&Frame> {
-        self.frames
-            .get(usize::try_from(cycle.checked_sub(self.frames[0].cycle)?).ok()?)
+        let offset = cycle.checked_sub(self.frames[0].cycle)?;
+        self.frames.get(usize::try_from(offset).ok()?)
     }
 
     /// The recorded cycles before `cycle`, latest first.

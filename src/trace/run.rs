@@ -1,3 +1,5 @@
+//! Runs a program on a design, and sums up how it came out.
+
 use super::probes::Probes;
 use super::{Clue, Ending, Losses};
 use crate::datapath::{Design, SignalId};
@@ -7,6 +9,10 @@ use crate::netlist::NodeId;
 
 /// A design that spends more cycles than this on one instruction makes no progress.
 pub const LONGEST_WAIT: u64 = 10_000;
+
+/// How far code may reach beyond the last nonzero byte. Zeros can be the rest of a constant, and
+/// then a `halt`.
+const TRAILING_CODE: usize = 16;
 
 /// A design running a program.
 pub struct Run<'a> {
@@ -42,7 +48,10 @@ impl Outcome {
     /// A pipeline's fill is left out, as in the book.
     pub fn cycles_per_instruction(&self) -> Option<f64> {
         let cycles = self.cycles.saturating_sub(self.fill_cycles);
-        (self.instructions > 0).then(|| cycles as f64 / self.instructions as f64)
+        if self.instructions == 0 {
+            return None;
+        }
+        Some(cycles as f64 / self.instructions as f64)
     }
 
     /// Whether the run was stopped before it had ended.
@@ -64,12 +73,8 @@ impl<'a> Run<'a> {
         kind: EngineKind,
         choose: impl FnOnce(&Probes) -> Vec<NodeId>,
     ) -> Self {
-        // The byte after the last nonzero one may be a halt.
-        let code_end = image
-            .iter()
-            .rposition(|&byte| byte != 0)
-            .map_or(0, |last| last + 1)
-            + 16;
+        let last_nonzero = image.iter().rposition(|&byte| byte != 0);
+        let code_end = last_nonzero.map_or(0, |last| last + 1) + TRAILING_CODE;
         let probes = Probes::new(design, code_end);
         let mut nodes = choose(&probes);
         let ports = &design.ports;
@@ -78,13 +83,11 @@ impl<'a> Run<'a> {
             Some(pipeline) => nodes.extend([pipeline.last_tag(), pipeline.completes]),
             None => nodes.push(design.node(ports.fetch.address)),
         }
-        let mut engine = kind.build(
-            &probes.netlist,
-            &Watch {
-                stop: design.ports.stop,
-                nodes: &nodes,
-            },
-        );
+        let watch = Watch {
+            stop: design.ports.stop,
+            nodes: &nodes,
+        };
+        let mut engine = kind.build(&probes.netlist, &watch);
         engine.edit(&mut |state| design.load(state, image));
         Self {
             design,
@@ -96,19 +99,16 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// A run that has the value of every node, brought to `cycle` or to its end by an engine of `kind`.
+    /// A run that has the value of every node. An engine of `kind` brings it to `cycle`, or to its
+    /// end if that comes first.
     pub fn inspecting(design: &'a Design, image: &'a [u8], kind: EngineKind, cycle: u64) -> Self {
-        let mut run = Self::watching(design, image, EngineKind::Interp, |probes| {
-            probes.netlist.order.clone()
-        });
+        let every_node = |probes: &Probes| probes.netlist.order.clone();
+        let mut run = Self::watching(design, image, EngineKind::Interp, every_node);
         if cycle > 0 {
+            // An engine may drop a register that nothing watched depends on.
             let registers = |probes: &Probes| {
-                probes
-                    .netlist
-                    .registers
-                    .iter()
-                    .map(|register| register.output)
-                    .collect()
+                let registers = &probes.netlist.registers;
+                registers.iter().map(|register| register.output).collect()
             };
             let mut ahead = Self::watching(design, image, kind, registers);
             run.cycle = ahead.advance(cycle);
@@ -161,8 +161,12 @@ impl<'a> Run<'a> {
         let Some(pipeline) = &self.probes.pipeline else {
             return (self.cycle + 1, None);
         };
-        let last = (self.value(pipeline.completes) == 0).then(|| self.value(pipeline.last_tag()));
-        let (instructions, losses) = pipeline.totals(self.engine.state(), self.cycle + 1, last);
+        let lost_tag = if self.value(pipeline.completes) == 0 {
+            Some(self.value(pipeline.last_tag()))
+        } else {
+            None
+        };
+        let (instructions, losses) = pipeline.totals(self.engine.state(), self.cycle + 1, lost_tag);
         (instructions, Some(losses))
     }
 
@@ -170,10 +174,7 @@ impl<'a> Run<'a> {
     pub fn finish(mut self, limit: u64) -> Outcome {
         self.advance(limit.saturating_sub(self.cycle + 1));
         let (instructions, losses) = self.totals();
-        let pc = match &self.probes.pipeline {
-            Some(pipeline) => pipeline.read_tag(self.value(pipeline.last_tag())).address,
-            None => Some(self.signal(self.design.ports.fetch.address)),
-        };
+        let pc = self.latest_address();
         let cycles = self.cycle + 1;
         let has_ended = self.has_ended();
         let status = if has_ended {
@@ -184,11 +185,17 @@ impl<'a> Run<'a> {
         // The last cycle's writes are lost only if that cycle ends the run.
         self.advance(1);
         let machine = self.machine();
-        let (ending, pc) = match status {
-            _ if !has_ended && self.is_stuck() => (Ending::Stuck, pc),
-            _ if !has_ended => (Ending::Limit, pc),
-            Status::HLT if pc.is_some() => (Ending::Halt, pc),
-            _ => Ending::investigate(self.design, self.image, self.kind, self.cycle),
+        let (ending, pc) = if !has_ended {
+            let ending = if self.is_stuck() {
+                Ending::Stuck
+            } else {
+                Ending::Limit
+            };
+            (ending, pc)
+        } else if status == Status::HLT && pc.is_some() {
+            (Ending::Halt, pc)
+        } else {
+            Ending::investigate(self.design, self.image, self.kind, self.cycle)
         };
         let fill_cycles = self.design.ports.fill_cycles();
         Outcome {
@@ -205,11 +212,25 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Looks ahead for any sign of progress.
+    /// The address of the instruction in the last stage, if there is one.
+    fn latest_address(&self) -> Option<u64> {
+        match &self.probes.pipeline {
+            Some(pipeline) => pipeline.read_tag(self.value(pipeline.last_tag())).address,
+            None => Some(self.signal(self.design.ports.fetch.address)),
+        }
+    }
+
+    /// Runs on, looking for any sign of progress.
     fn is_stuck(&mut self) -> bool {
-        let Some(completes) = self.probes.pipeline.as_ref().map(|probes| probes.completes) else {
+        let Some(pipeline) = &self.probes.pipeline else {
             return false;
         };
-        (0..LONGEST_WAIT).all(|_| self.value(completes) == 0 && self.advance(1) == 1)
+        let completes = pipeline.completes;
+        for _ in 0..LONGEST_WAIT {
+            if self.value(completes) != 0 || self.advance(1) == 0 {
+                return false;
+            }
+        }
+        true
     }
 }

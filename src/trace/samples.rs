@@ -1,3 +1,5 @@
+//! A few signals over many cycles, for tables and waveforms.
+
 use std::ops::RangeInclusive;
 
 use super::Run;
@@ -11,8 +13,8 @@ pub struct Samples<'a> {
     pub signals: &'a [SignalId],
     run: Run<'a>,
     nodes: Vec<NodeId>,
-    next: u64,
-    last: u64,
+    next_cycle: u64,
+    last_cycle: u64,
 }
 
 impl<'a> Samples<'a> {
@@ -23,18 +25,15 @@ impl<'a> Samples<'a> {
         signals: &'a [SignalId],
         cycles: &RangeInclusive<u64>,
     ) -> Self {
-        let nodes: Vec<NodeId> = signals
-            .iter()
-            .map(|&signal| design.signals[signal].node)
-            .collect();
+        let nodes: Vec<NodeId> = signals.iter().map(|&signal| design.node(signal)).collect();
         let run = Run::watching(design, image, kind, |_| nodes.clone());
         Self {
             design,
             signals,
             run,
             nodes,
-            next: *cycles.start(),
-            last: *cycles.end(),
+            next_cycle: *cycles.start(),
+            last_cycle: *cycles.end(),
         }
     }
 }
@@ -44,17 +43,16 @@ impl Iterator for Samples<'_> {
     type Item = (u64, Vec<u64>);
 
     fn next(&mut self) -> Option<Self::Item> {
-        let edges = self.next - self.run.cycle();
-        if self.next > self.last || self.run.advance(edges) < edges {
+        if self.next_cycle > self.last_cycle {
             return None;
         }
-        self.next += 1;
-        Some((
-            self.run.cycle(),
-            self.nodes
-                .iter()
-                .map(|&node| self.run.value(node))
-                .collect(),
-        ))
+        let edges = self.next_cycle - self.run.cycle();
+        let edges_given = self.run.advance(edges);
+        if edges_given < edges {
+            return None;
+        }
+        self.next_cycle += 1;
+        let values = self.nodes.iter().map(|&node| self.run.value(node));
+        Some((self.run.cycle(), values.collect()))
     }
 }

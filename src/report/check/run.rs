@@ -1,8 +1,10 @@
 //! The report of `-t`.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 
 use super::{excuse_text, hazard_text, sentence};
+use crate::datapath::Design;
 use crate::isa::{Machine, Status};
 use crate::report::leads;
 use crate::source::{Table, counted};
@@ -10,6 +12,8 @@ use crate::trace::{Outcome, Places};
 use crate::verify::{Agreement, Check, Evidence, WrongStep};
 
 const MOST_DIFFERENCES: usize = 12;
+/// How many characters of an arm to quote.
+const LONGEST_ARM: usize = 90;
 
 pub fn verdict(check: &Check) -> &'static str {
     match check.agreement() {
@@ -34,64 +38,49 @@ pub fn write(
     words: &CommandWords,
 ) -> io::Result<()> {
     writeln!(out)?;
-    if let Some((status, machine)) = check.expected.as_ref().filter(|_| !check.passed) {
+    if !check.passed
+        && let Some((status, machine)) = &check.expected
+    {
+        writeln!(out, "The final state differs from the ISA model's")?;
+        writeln!(out, "{}", differences(*status, machine, outcome))?;
+    }
+    if let Some((wrong, evidence)) = &check.wrong {
+        write_wrong_step(out, places, wrong, evidence, words)?;
+    } else if check.expected.is_none() {
+        let instructions = counted(outcome.instructions, "instruction");
         writeln!(
             out,
-            "The final state differs from the ISA model's\n{}",
-            differences(*status, machine, outcome)
+            "Only the {instructions} completed before the limit could be checked."
         )?;
-    }
-    match &check.wrong {
-        Some((wrong, evidence)) => write_wrong_step(out, places, wrong, evidence, words)?,
-        None if check.expected.is_none() => {
-            writeln!(
-                out,
-                "Only the {} completed before the limit could be checked.",
-                counted(outcome.instructions, "instruction")
-            )?;
-        }
-        None => {}
     }
     writeln!(out, "{}", verdict(check))
 }
 
 fn differences(status: Status, expected: &Machine, outcome: &Outcome) -> Table {
-    let (actual, word, mut table) = (&outcome.machine, expected.word, Table::new(2, &[]));
-    table.row(["", "expected", "actual"]);
+    let actual = &outcome.machine;
+    let word = expected.word;
+    let mut table = Table::new(2, &[]);
+    let mut row = |place: &str, expected: &dyn Display, actual: &dyn Display| {
+        table.row([place.to_owned(), expected.to_string(), actual.to_string()]);
+    };
+    row("", &"expected", &"actual");
     if status != outcome.status {
-        table.row([
-            "status".to_owned(),
-            status.to_string(),
-            outcome.status.to_string(),
-        ]);
+        row("status", &status, &outcome.status);
     }
     if expected.flags != actual.flags {
-        table.row([
-            "flags".to_owned(),
-            expected.flags.to_string(),
-            actual.flags.to_string(),
-        ]);
+        row("flags", &expected.flags, &actual.flags);
     }
     for found in expected.register_differences(actual) {
-        table.row([
-            found.place.to_owned(),
-            word.show(found.left),
-            word.show(found.right),
-        ]);
+        row(found.place, &word.show(found.left), &word.show(found.right));
     }
     let memory = expected.memory_differences(actual);
     for found in memory.iter().take(MOST_DIFFERENCES) {
-        table.row([
-            format!("{:#06x}", found.place),
-            word.show(found.left),
-            word.show(found.right),
-        ]);
+        let address = format!("{:#06x}", found.place);
+        row(&address, &word.show(found.left), &word.show(found.right));
     }
     if memory.len() > MOST_DIFFERENCES {
-        table.row([
-            "...".to_owned(),
-            counted((memory.len() - MOST_DIFFERENCES) as u64, "more word"),
-        ]);
+        let rest = counted((memory.len() - MOST_DIFFERENCES) as u64, "more word");
+        table.row(["...", &rest]);
     }
     table
 }
@@ -104,61 +93,67 @@ fn write_wrong_step(
     words: &CommandWords,
 ) -> io::Result<()> {
     let design = places.design;
+    let place = places.describe(wrong.pc);
+    let WrongStep { number, cycle, .. } = wrong;
     writeln!(
         out,
-        "First wrong step: {}, instruction {}, in cycle {}",
-        places.describe(wrong.pc),
-        wrong.number,
-        wrong.cycle
+        "First wrong step: {place}, instruction {number}, in cycle {cycle}"
     )?;
     writeln!(out, "  {}", sentence(design, "It", wrong, evidence))?;
+    // With a cause outside the design, its lines would only mislead.
     if let Some(excuse) = &wrong.excuse {
         return writeln!(out, "  {}\n", excuse_text(places, excuse));
     }
     if let Some(hazard) = &evidence.hazard {
         writeln!(out, "  {}", hazard_text(design, hazard))?;
     }
-    let mut pipeline = Table::new(2, &[]);
-    for (stage, address) in design.ports.stages().iter().zip(&evidence.pipeline) {
-        let held = address.map_or_else(
-            || ["bubble".to_owned(), String::new()],
-            |at| [places.instruction(at), places.line(at)],
-        );
-        pipeline.row([stage.letter.to_string()].into_iter().chain(held));
-    }
+    let pipeline = pipeline_table(places, evidence);
     if !pipeline.is_empty() {
-        write!(out, "\nThe pipeline in cycle {}\n{pipeline}", wrong.cycle)?;
+        write!(out, "\nThe pipeline in cycle {cycle}\n{pipeline}")?;
     }
     if let Some(first) = evidence.first_lead() {
-        write!(
-            out,
-            "\nThe HCL that produced this\n{}",
-            leads::table(design, &evidence.leads)
-        )?;
-        if let Some(missed) = &evidence.missed {
-            let (place, arm) = (
-                design.source.place(missed.span),
-                design.source.excerpt(missed.span, 90),
-            );
-            writeln!(
-                out,
-                "The arm `{arm}` at {place} had the right address, but its condition was false."
-            )?;
-        }
-        let CommandWords {
-            design: name,
-            program,
-        } = words;
-        let signal = design.name(first.signal);
-        writeln!(
-            out,
-            "\nNext: `hclsim test {name}` ranks the suspect lines, and"
-        )?;
-        writeln!(
-            out,
-            "`hclsim why {name} {program} {signal} --cycle {}` explains a value.",
-            first.cycle
-        )?;
+        write_leads(out, design, evidence)?;
+        write_next_commands(out, words, design.name(first.signal), first.cycle)?;
     }
     writeln!(out)
+}
+
+fn pipeline_table(places: Places, evidence: &Evidence) -> Table {
+    let stages = places.design.ports.stages();
+    let mut table = Table::new(2, &[]);
+    for (stage, &address) in stages.iter().zip(&evidence.pipeline) {
+        let letter = stage.letter.to_string();
+        match address {
+            Some(address) => table.row([letter, places.instruction(address), places.line(address)]),
+            None => table.row([&letter, "bubble", ""]),
+        }
+    }
+    table
+}
+
+fn write_leads(out: &mut dyn Write, design: &Design, evidence: &Evidence) -> io::Result<()> {
+    writeln!(out, "\nThe HCL that produced this")?;
+    write!(out, "{}", leads::table(design, &evidence.leads))?;
+    if let Some(missed) = &evidence.missed {
+        let place = design.source.place(missed.span);
+        let arm = design.source.excerpt(missed.span, LONGEST_ARM);
+        writeln!(
+            out,
+            "The arm `{arm}` at {place} had the right address, but its condition was false."
+        )?;
+    }
+    Ok(())
+}
+
+fn write_next_commands(
+    out: &mut dyn Write,
+    words: &CommandWords,
+    signal: &str,
+    cycle: u64,
+) -> io::Result<()> {
+    let CommandWords { design, program } = words;
+    let test = format!("hclsim test {design}");
+    let why = format!("hclsim why {design} {program} {signal} --cycle {cycle}");
+    writeln!(out, "\nNext: `{test}` ranks the suspect lines, and")?;
+    writeln!(out, "`{why}` explains a value.")
 }
