@@ -1,3 +1,5 @@
+//! `hclsim asm`
+
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -5,7 +7,6 @@ use super::failure::{Exit, Failure};
 use super::files::{self, Output};
 use super::inputs::{IsaFlags, LoneProgram};
 use crate::export::circuit::image;
-use crate::isa::Program;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -33,7 +34,8 @@ impl Format {
 pub struct Arguments {
     /// A .ys file (or .yo, for a memory image), or - for standard input
     program: PathBuf,
-    /// Where to write, or - for standard output [default: the program's name with the format's ending]
+    /// Where to write, or - for standard output
+    /// [default: the program's name with the format's ending]
     #[arg(short = 'o', value_name = "OUT")]
     output: Option<PathBuf>,
     /// What to write
@@ -52,31 +54,34 @@ impl Arguments {
             let message = format!("{} is already assembled", program.source.name());
             return Err(Failure::usage(message, "give `hclsim asm` the `.ys` file"));
         }
-        let path = self
-            .output
-            .unwrap_or_else(|| match files::is_standard_stream(&self.program) {
-                true => self.program.clone(),
-                false => self.program.with_extension(self.format.extension()),
-            });
         let output = Output {
-            path: &path,
+            path: &self.output_path(),
             inputs: &[&self.program],
         };
-        // A listing need not fit in memory.
-        let write = match self.format {
-            Format::Yo => {
-                return output
-                    .write_listing(out, &program.listing())
-                    .map(|()| Exit::Done);
+        match self.format {
+            // A listing needs no image, so it need not fit in memory.
+            Format::Yo => output.write_listing(out, &program.listing())?,
+            Format::Logisim => {
+                let memory = lone.image()?;
+                output.write(out, |file| image::logisim(file, program, &memory))?;
             }
-            Format::Logisim => image::logisim,
-            Format::LogisimRaw => image::logisim_raw,
+            Format::LogisimRaw => {
+                let memory = lone.image()?;
+                output.write(out, |file| image::logisim_raw(file, program, &memory))?;
+            }
             Format::Memh => {
-                |file: &mut dyn Write, _: &Program, memory: &[u8]| image::memh(file, memory)
+                let memory = lone.image()?;
+                output.write(out, |file| image::memh(file, &memory))?;
             }
-        };
-        let memory = lone.image()?;
-        output.write(out, |file| write(file, program, &memory))?;
+        }
         Ok(Exit::Done)
+    }
+
+    fn output_path(&self) -> PathBuf {
+        match &self.output {
+            Some(path) => path.clone(),
+            None if files::is_standard_stream(&self.program) => self.program.clone(),
+            None => self.program.with_extension(self.format.extension()),
+        }
     }
 }

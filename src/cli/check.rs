@@ -1,13 +1,18 @@
-use std::io::Write;
+//! `hclsim check`
+
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::failure::{Exit, Failure, show};
 use super::files;
 use super::inputs::DesignFlags;
-use crate::datapath::{Compiled, compile};
+use crate::datapath::{Circuit, Compiled, compile};
 use crate::report::json;
 use crate::source::{Diagnostic, Rejection, Source, counted, listed};
+
+/// How many undeclared names to list.
+const MOST_NAMES: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,28 +27,13 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let result = self
-            .flags
-            .source(&self.design)
-            .and_then(|(source, options)| Ok(compile(&source, &options)?));
         if self.json {
-            let result = result.map_err(|failure| match failure {
-                Failure::Rejected(rejection) => rejection,
-                other => Rejection::new(
-                    &Arc::new(Source::new(files::shown(&self.design), "")),
-                    vec![Diagnostic::about_file(other)],
-                ),
-            });
-            json::write(out, &json::compilation(&result))?;
-            return Ok(if result.is_ok() {
-                Exit::Done
-            } else {
-                Exit::Refused
-            });
+            return self.write_json(out);
         }
-        let compiled = result?;
+        let compiled = self.compile()?;
         let circuit = compiled.circuit();
         show(&circuit.source, &circuit.warnings);
+        let name = circuit.source.name();
         let what = match &compiled {
             Compiled::Processor(design) => format!("{}, {}", design.datapath, design.word),
             Compiled::StandAlone(_) => "a stand-alone circuit".to_owned(),
@@ -52,23 +42,45 @@ impl Arguments {
             0 => String::new(),
             count => format!(", with {}", counted(count as u64, "warning")),
         };
-        writeln!(
-            out,
-            "{} compiles ({what}){warnings}.",
-            circuit.source.name()
-        )?;
-        // A file with `quote` lines is a handout's, and may be graded with the classic tools.
-        let undeclared = circuit.module.undeclared_names();
-        if !circuit.module.quotes.is_empty() && !undeclared.is_empty() {
-            let names = listed(
-                undeclared.iter().take(8).map(|name| format!("`{name}`")),
-                "or",
-            );
-            writeln!(
-                out,
-                "It would not build with hcl2c, because it does not declare {names}."
-            )?;
-        }
+        writeln!(out, "{name} compiles ({what}){warnings}.")?;
+        write_undeclared_names(out, circuit)?;
         Ok(Exit::Done)
     }
+
+    fn compile(&self) -> Result<Compiled, Failure> {
+        let (source, options) = self.flags.source(&self.design)?;
+        Ok(compile(&source, &options)?)
+    }
+
+    fn write_json(&self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        let result = self.compile().map_err(|failure| self.as_rejection(failure));
+        json::write(out, &json::compilation(&result))?;
+        match result {
+            Ok(_) => Ok(Exit::Done),
+            Err(_) => Ok(Exit::Refused),
+        }
+    }
+
+    /// A reader of JSON gets every failure as a diagnostic, even a missing file.
+    fn as_rejection(&self, failure: Failure) -> Rejection {
+        if let Failure::Rejected(rejection) = failure {
+            return rejection;
+        }
+        let file = Arc::new(Source::new(files::shown(&self.design), ""));
+        Rejection::new(&file, vec![Diagnostic::about_file(failure)])
+    }
+}
+
+/// A file with `quote` lines is a handout's, and may be graded with the classic tools.
+fn write_undeclared_names(out: &mut dyn Write, circuit: &Circuit) -> io::Result<()> {
+    let undeclared = circuit.module.undeclared_names();
+    if circuit.module.quotes.is_empty() || undeclared.is_empty() {
+        return Ok(());
+    }
+    let quoted = undeclared.iter().map(|name| format!("`{name}`"));
+    let names = listed(quoted.take(MOST_NAMES), "or");
+    writeln!(
+        out,
+        "It would not build with hcl2c, because it does not declare {names}."
+    )
 }

@@ -1,6 +1,6 @@
 //! `hclsim DESIGN PROGRAM`
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::engine_flag::EngineFlag;
@@ -8,6 +8,7 @@ use super::failure::{Exit, Failure};
 use super::inputs::{DesignFlags, Loaded, number};
 use super::views::ViewFlags;
 use super::{files, progress};
+use crate::datapath::SignalId;
 use crate::engine::EngineKind;
 use crate::report::{self, json};
 use crate::trace::{Outcome, Run};
@@ -44,81 +45,91 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (name, engine) = (
-            self.design.as_deref().unwrap_or(Path::new("")),
-            self.engine.kind(),
-        );
-        let design = self.flags.design(name)?;
+        // clap insists on a design whenever there is no subcommand.
+        let design_path = self.design.as_deref().unwrap_or(Path::new(""));
+        let design = self.flags.design(design_path)?;
+        let program_path = self.program_path(design_path)?;
+        let loaded = Loaded::new(design, program_path)?;
+        let watched = self.views.check(&loaded, &[design_path, program_path])?;
+        match self.verbosity {
+            Some(verbosity) => self.run_classic(out, &loaded, &watched, verbosity),
+            None => self.run_and_report(out, &loaded, &watched),
+        }
+    }
+
+    fn program_path(&self, design_path: &Path) -> Result<&Path, Failure> {
+        if let Some(path) = &self.program {
+            return Ok(path);
+        }
         // Like the classic simulators, `-v` reads standard input when it is given no file.
-        let Some(program) = self
-            .program
-            .as_deref()
-            .or(self.verbosity.map(|_| Path::new("-")))
-        else {
-            let help = format!(
-                "name one, as in `hclsim {0} prog.yo`; `hclsim check {0}` only compiles",
-                files::shown(name)
-            );
-            return Err(Failure::usage("there is no program to run", help));
-        };
-        let loaded = Loaded::new(design, program)?;
-        let (design, image, places) = (&loaded.design, &loaded.image, loaded.places());
-        let watched = self.views.check(&loaded, &[name, program])?;
-        let mut nowhere = std::io::sink();
-        if let Some(verbosity) = self.verbosity {
-            let limit = self.limit.unwrap_or(classic::DEFAULT_LIMIT);
-            if !self.views.is_any() {
-                loaded.show_doubts(limit);
-            }
-            if self.views.is_any() {
-                self.views.show(
-                    out,
-                    (
-                        &loaded,
-                        engine,
-                        &run_to_limit(&loaded, engine, Some(limit))?,
-                    ),
-                    &watched,
-                )?;
-            }
-            let out = if self.views.takes_output() {
-                &mut nowhere
-            } else {
-                out
-            };
-            let settings = classic::Settings {
-                verbosity,
-                limit,
-                check: self.check,
-                engine,
-            };
-            return Ok(Exit::of_check(classic::simulate(out, places, &settings)?));
+        if self.verbosity.is_some() {
+            return Ok(Path::new("-"));
         }
-        let outcome = run_to_limit(&loaded, engine, self.limit)?;
+        let design = files::shown(design_path);
+        let help = format!(
+            "name one, as in `hclsim {design} prog.yo`; `hclsim check {design}` only compiles"
+        );
+        Err(Failure::usage("there is no program to run", help))
+    }
+
+    fn run_classic(
+        &self,
+        out: &mut dyn Write,
+        loaded: &Loaded,
+        watched: &[SignalId],
+        verbosity: u8,
+    ) -> Result<Exit, Failure> {
+        let engine = self.engine.kind();
+        let limit = self.limit.unwrap_or(classic::DEFAULT_LIMIT);
+        if self.views.is_any() {
+            // The views need a run of their own, which also shows the doubts.
+            let outcome = run_to_limit(loaded, engine, Some(limit))?;
+            self.views.show(out, (loaded, engine, &outcome), watched)?;
+        } else {
+            loaded.show_doubts(limit);
+        }
+        let settings = classic::Settings {
+            verbosity,
+            limit,
+            check: self.check,
+            engine,
+        };
+        let mut out = self.report_stream(out);
+        let passed = classic::simulate(&mut out, loaded.places(), &settings)?;
+        Ok(Exit::of_check(passed))
+    }
+
+    fn run_and_report(
+        &self,
+        out: &mut dyn Write,
+        loaded: &Loaded,
+        watched: &[SignalId],
+    ) -> Result<Exit, Failure> {
+        let engine = self.engine.kind();
+        let outcome = run_to_limit(loaded, engine, self.limit)?;
         if !outcome.interrupted {
-            self.views
-                .show(out, (&loaded, engine, &outcome), &watched)?;
+            self.views.show(out, (loaded, engine, &outcome), watched)?;
         }
-        let out = if self.views.takes_output() {
-            &mut nowhere
+        let check = if self.check {
+            Some(verify::check(
+                &loaded.design,
+                &loaded.image,
+                engine,
+                &outcome,
+            ))
         } else {
-            out
+            None
         };
-        let check = self
-            .check
-            .then(|| verify::check(design, image, engine, &outcome));
+
+        let mut out = self.report_stream(out);
+        let places = loaded.places();
         if self.json {
-            json::write(out, &json::outcome(places, &outcome, check.as_ref()))?;
+            json::write(&mut out, &json::outcome(places, &outcome, check.as_ref()))?;
         } else {
-            report::run::write(out, places, &outcome)?;
+            report::run::write(&mut out, places, &outcome)?;
             if let Some(check) = &check {
-                report::check::write(
-                    out,
-                    places,
-                    &outcome,
-                    check,
-                    &self.flags.command_words(&loaded),
-                )?;
+                let words = self.flags.command_words(loaded);
+                report::check::write(&mut out, places, &outcome, check, &words)?;
             }
         }
         if outcome.interrupted {
@@ -127,9 +138,30 @@ impl Arguments {
         }
         Ok(Exit::of_check(check.is_none_or(|check| check.passed)))
     }
+
+    /// The report is dropped if a view's file goes to standard output.
+    fn report_stream<'a>(&self, out: &'a mut dyn Write) -> Box<dyn Write + 'a> {
+        if self.views.takes_output() {
+            Box::new(io::sink())
+        } else {
+            Box::new(out)
+        }
+    }
 }
 
+/// Runs the program, and warns of the instructions of doubtful meaning that it executed.
 pub fn run_to_limit(
+    loaded: &Loaded,
+    engine: EngineKind,
+    limit: Option<u64>,
+) -> Result<Outcome, Failure> {
+    let outcome = run_quietly(loaded, engine, limit)?;
+    loaded.show_doubts(outcome.instructions);
+    Ok(outcome)
+}
+
+/// As [`run_to_limit`], with no warnings.
+pub fn run_quietly(
     loaded: &Loaded,
     engine: EngineKind,
     limit: Option<u64>,
@@ -141,13 +173,8 @@ pub fn run_to_limit(
             "give -l at least 1",
         ));
     }
-    let Loaded {
-        design,
-        program,
-        image,
-    } = loaded;
-    let mut outcome = progress::finish(Run::start(design, image, engine), limit);
-    outcome.look_for_clue(design, program, image);
-    loaded.show_doubts(outcome.instructions);
+    let run = Run::start(&loaded.design, &loaded.image, engine);
+    let mut outcome = progress::finish(run, limit);
+    outcome.look_for_clue(&loaded.design, &loaded.program, &loaded.image);
     Ok(outcome)
 }

@@ -1,7 +1,8 @@
 //! What a shim runs: a classic tool's flags, defaults and exit codes. Shims outlive the release
 //! that wrote them, so the flags before `--` are a promise too.
 //!
-//! It shows no warnings: the lab's scripts run it hundreds of times, on programs of their own making.
+//! It shows no warnings: the lab's scripts run it hundreds of times, on programs of their own
+//! making.
 
 use std::ffi::OsString;
 use std::io::Write;
@@ -63,10 +64,12 @@ struct Simulator {
     #[arg(short = 'g')]
     graphical: bool,
     /// Stop after N instructions
-    #[arg(short = 'l', value_name = "N", default_value_t = classic::DEFAULT_LIMIT, value_parser = number)]
+    #[arg(short = 'l', value_name = "N", default_value_t = classic::DEFAULT_LIMIT)]
+    #[arg(value_parser = number)]
     limit: u64,
     /// How much to print
-    #[arg(short = 'v', value_name = "0|1|2", default_value_t = 2, value_parser = clap::value_parser!(u8).range(..=2))]
+    #[arg(short = 'v', value_name = "0|1|2", default_value_t = 2)]
+    #[arg(value_parser = clap::value_parser!(u8).range(..=2))]
     verbosity: u8,
     #[arg(default_value = "-", value_name = "FILE.yo")]
     file: PathBuf,
@@ -97,76 +100,85 @@ fn with_equals(word: &OsString) -> OsString {
     }
 }
 
+/// What the number after `-V` asks for, if there is one.
+fn bank_count(factor: Option<&str>) -> Result<Option<u64>, Failure> {
+    match factor {
+        None => Ok(None),
+        Some(factor) if factor.parse() == Ok(BANKS) => Ok(Some(BANKS)),
+        Some(_) => Err(Failure::usage(
+            "yas has no such blocking factor",
+            "give -V or -V8",
+        )),
+    }
+}
+
 impl Arguments {
     /// The classic tools exit with 1 for input that they refuse, and otherwise with 0.
     pub fn run(mut self, out: &mut dyn Write) -> Result<Exit, Failure> {
         self.flags.classic_order = true;
         self.flags.isa.shim_folder = Some(self.folder.clone());
         let result = match self.tool {
-            Tool::Psim | Tool::Ssim => self.parsed().map(|asked| self.simulate(asked, out)),
-            Tool::Yas => self.parsed().map(|asked| self.assemble(asked, out)),
-            Tool::Yis => self.parsed().map(|asked| self.interpret(asked, out)),
+            Tool::Psim | Tool::Ssim => self.simulate(out),
+            Tool::Yas => self.assemble(out),
+            Tool::Yis => self.interpret(out),
         };
-        let is_refused = result
-            .is_some_and(|result| result.is_err_and(|failure| failure.report() == Exit::Refused));
+        let is_refused = match result {
+            Ok(()) => false,
+            Err(failure) => failure.report() == Exit::Refused,
+        };
         Ok(Exit::of_check(!is_refused))
     }
 
-    /// `None` after printing how the tool is used.
+    /// `None` after printing how the tool is used, which the classic tools count as success.
     fn parsed<T: Parser>(&self) -> Option<T> {
-        let words = [OsString::from(self.tool.name())]
-            .into_iter()
-            .chain(self.classic.iter().map(with_equals));
-        T::try_parse_from(words).map_err(|error| error.print()).ok()
+        let mut words = vec![OsString::from(self.tool.name())];
+        words.extend(self.classic.iter().map(with_equals));
+        match T::try_parse_from(words) {
+            Ok(asked) => Some(asked),
+            Err(usage) => {
+                // If this fails, there is nowhere left to say so.
+                usage.print().ok();
+                None
+            }
+        }
     }
 
-    fn simulate(&self, asked: Simulator, out: &mut dyn Write) -> Result<(), Failure> {
-        let loaded = Loaded::quietly(
-            self.flags
-                .quiet_design(self.design.as_deref().unwrap_or(Path::new("")))?,
-            &asked.file,
-        )?;
-        let Simulator {
-            check,
-            limit,
-            verbosity,
-            ..
-        } = asked;
+    fn simulate(&self, out: &mut dyn Write) -> Result<(), Failure> {
+        let Some(asked) = self.parsed::<Simulator>() else {
+            return Ok(());
+        };
+        // clap insists on a design for these tools.
+        let design_path = self.design.as_deref().unwrap_or(Path::new(""));
+        let design = self.flags.quiet_design(design_path)?;
+        let loaded = Loaded::quietly(design, &asked.file)?;
         if asked.graphical {
-            return views::open_page(&loaded, Some(limit), Default::default());
+            return views::open_page(&loaded, Some(asked.limit), Default::default());
         }
-        classic::simulate(
-            out,
-            loaded.places(),
-            &classic::Settings {
-                verbosity,
-                limit,
-                check,
-                engine: EngineKind::default(),
-            },
-        )?;
+        let settings = classic::Settings {
+            verbosity: asked.verbosity,
+            limit: asked.limit,
+            check: asked.check,
+            engine: EngineKind::default(),
+        };
+        classic::simulate(out, loaded.places(), &settings)?;
         Ok(())
     }
 
     fn program(&self, path: &Path) -> Result<LoneProgram, Failure> {
-        LoneProgram::quietly(path, self.flags.isa.course_at(&self.folder)?.options)
+        let course = self.flags.isa.course_at(&self.folder)?;
+        LoneProgram::quietly(path, course.options)
     }
 
-    fn assemble(&self, asked: Yas, out: &mut dyn Write) -> Result<(), Failure> {
+    fn assemble(&self, out: &mut dyn Write) -> Result<(), Failure> {
+        let Some(asked) = self.parsed::<Yas>() else {
+            return Ok(());
+        };
         let lone = self.program(&asked.file)?;
         lone.refuse_first_edition()?;
         let program = lone.program;
-        if let Some(banks) = asked.verilog {
-            if banks
-                .as_ref()
-                .is_some_and(|banks| banks.parse() != Ok(BANKS))
-            {
-                return Err(Failure::usage(
-                    "yas has no such blocking factor",
-                    "give -V or -V8",
-                ));
-            }
-            return Ok(image::assignments(out, &program, banks.map(|_| BANKS))?);
+        if let Some(factor) = asked.verilog {
+            let banks = bank_count(factor.as_deref())?;
+            return Ok(image::assignments(out, &program, banks)?);
         }
         let output = Output {
             path: &asked.file.with_extension("yo"),
@@ -175,7 +187,10 @@ impl Arguments {
         output.write_listing(out, &program.listing())
     }
 
-    fn interpret(&self, asked: Yis, out: &mut dyn Write) -> Result<(), Failure> {
+    fn interpret(&self, out: &mut dyn Write) -> Result<(), Failure> {
+        let Some(asked) = self.parsed::<Yis>() else {
+            return Ok(());
+        };
         let lone = self.program(&asked.file)?;
         Ok(classic::yis(out, &lone.isa, &lone.image()?, asked.steps)?)
     }

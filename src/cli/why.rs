@@ -1,5 +1,9 @@
+//! `hclsim why`
+
 use std::io::Write;
 use std::path::PathBuf;
+
+use clap::value_parser;
 
 use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure};
@@ -8,6 +12,11 @@ use crate::datapath::{Circuit, SignalId};
 use crate::report;
 use crate::source::nearest;
 use crate::trace::{Recording, explain};
+
+const LATEST_CYCLE: u64 = 1_000_000_000;
+const MOST_DEPTH: i64 = 200;
+/// How many signals to list for a name that is like none of them.
+const MOST_NAMES: usize = 200;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,10 +27,11 @@ pub struct Arguments {
     /// The signal to explain, such as d_valA
     signal: String,
     /// The cycle, counted from 0
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(..=1_000_000_000))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=LATEST_CYCLE))]
     cycle: u64,
     /// How many levels to show
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(..=200))]
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    #[arg(value_parser = value_parser!(u32).range(..=MOST_DEPTH))]
     depth: u32,
     #[command(flatten)]
     engine: EngineFlag,
@@ -30,48 +40,35 @@ pub struct Arguments {
 }
 
 pub fn find_signal(circuit: &Circuit, name: &str) -> Result<SignalId, Failure> {
-    circuit.signal_named(name).ok_or_else(|| {
-        let help = match nearest(name, circuit.signal_names()) {
-            Some(similar) => format!("did you mean `{similar}`?"),
-            None if name.starts_with('%') => {
-                "ask about the signal that reads it, such as `valA` or `d_valA`".to_owned()
-            }
-            None => {
-                format!(
-                    "its signals are {}",
-                    circuit
-                        .signal_names()
-                        .take(200)
-                        .collect::<Vec<_>>()
-                        .join(" ")
-                )
-            }
-        };
-        Failure::usage(
-            format!("{} has no signal `{name}`", circuit.source.name()),
-            help,
-        )
-    })
+    if let Some(signal) = circuit.signal_named(name) {
+        return Ok(signal);
+    }
+    let message = format!("{} has no signal `{name}`", circuit.source.name());
+    let help = if let Some(similar) = nearest(name, circuit.signal_names()) {
+        format!("did you mean `{similar}`?")
+    } else if name.starts_with('%') {
+        "ask about the signal that reads it, such as `valA` or `d_valA`".to_owned()
+    } else {
+        let names: Vec<_> = circuit.signal_names().take(MOST_NAMES).collect();
+        format!("its signals are {}", names.join(" "))
+    };
+    Err(Failure::usage(message, help))
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let loaded = self.flags.load(&self.design, &self.program)?;
-        let (design, signal) = (&loaded.design, find_signal(&loaded.design, &self.signal)?);
-        let recording =
-            Recording::leading_to(design, &loaded.image, self.engine.kind(), self.cycle);
+        let design = &loaded.design;
+        let signal = find_signal(design, &self.signal)?;
+        let engine = self.engine.kind();
+        let recording = Recording::leading_to(design, &loaded.image, engine, self.cycle);
         let Some(frame) = recording.frame(self.cycle) else {
+            let message = format!("the run ends before cycle {}", self.cycle);
             let help = format!("it has cycles 0 to {}", recording.last().cycle);
-            return Err(Failure::usage(
-                format!("the run ends before cycle {}", self.cycle),
-                help,
-            ));
+            return Err(Failure::usage(message, help));
         };
-        report::why::write(
-            out,
-            design,
-            &explain(design, &recording, frame, signal, self.depth),
-        )?;
+        let explanation = explain(design, &recording, frame, signal, self.depth);
+        report::why::write(out, design, &explanation)?;
         Ok(Exit::Done)
     }
 }

@@ -1,3 +1,5 @@
+//! `hclsim yis`
+
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -21,10 +23,8 @@ impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let lone = LoneProgram::new(&self.program, &self.flags)?;
         let image = lone.image()?;
-        show(
-            &lone.program.source,
-            &doubts_about_run(&lone.isa, &lone.program, &image, self.steps),
-        );
+        let doubts = doubts_about_run(&lone.isa, &lone.program, &image, self.steps);
+        show(&lone.program.source, &doubts);
         classic::yis(out, &lone.isa, &image, self.steps)?;
         Ok(Exit::Done)
     }

@@ -18,31 +18,22 @@ fn json_has_true_counts_and_the_changes() {
     let sandbox = Sandbox::with_examples(&["sum.ys"]);
     let report = sandbox.run("--json pipe-std sum.ys").json(0);
     // 34 instructions, 4 cycles to fill, 5 loads used at once, 1 mispredicted jump and 1 ret.
-    assert_eq!(
-        (
-            &report["status"],
-            &report["instructions"],
-            &report["cycles"]
-        ),
-        (&json!("HLT"), &json!(34), &json!(48))
-    );
+    assert_eq!(report["status"], "HLT");
+    assert_eq!(report["instructions"], 34);
+    assert_eq!(report["cycles"], 48);
     assert_eq!(
         report["lost_cycles"],
         json!({ "load_use": 5, "mispredict": 2, "ret": 3, "other": 0 })
     );
-    assert_eq!(
-        (
-            &report["registers"]["%rax"],
-            &report["memory"],
-            &report["line"]
-        ),
-        (&json!("0xbd"), &json!({ "0x1f8": "0x27" }), &json!(7))
-    );
+    assert_eq!(report["registers"]["%rax"], "0xbd");
+    assert_eq!(report["memory"], json!({ "0x1f8": "0x27" }));
+    assert_eq!(report["line"], 7);
     assert_eq!(sandbox.run("seq-std sum.ys --json").json(0)["cycles"], 34);
 }
 
 #[test]
 fn lost_cycles_add_up_on_every_pipeline() {
+    const FILL_CYCLES: u64 = 4;
     let sandbox = Sandbox::with_examples(&["fib.ys"]);
     let instructions = sandbox.run("seq-std fib.ys --json").json(0)["instructions"]
         .as_u64()
@@ -53,17 +44,11 @@ fn lost_cycles_add_up_on_every_pipeline() {
         let report = sandbox
             .run(&format!("pipe-{design} fib.ys --json -t"))
             .json(0);
-        let lost: u64 = report["lost_cycles"]
-            .as_object()
-            .unwrap()
-            .values()
-            .map(|cycles| cycles.as_u64().unwrap())
-            .sum();
-        assert_eq!(
-            (&report["instructions"], &report["cycles"]),
-            (&json!(instructions), &json!(4 + instructions + lost)),
-            "{design}"
-        );
+        let by_cause = report["lost_cycles"].as_object().unwrap();
+        let lost: u64 = by_cause.values().map(|lost| lost.as_u64().unwrap()).sum();
+        let cycles = FILL_CYCLES + instructions + lost;
+        assert_eq!(report["instructions"], instructions, "{design}");
+        assert_eq!(report["cycles"], cycles, "{design}");
     }
 }
 
@@ -75,21 +60,14 @@ fn the_limit_counts_cycles_and_checks_what_was_completed() {
         sandbox.run("pipe-std p.yo --json").json(0)["cycles"],
         1_000_000
     );
-    for (design, limit) in ["pipe-std", "seq-std"]
-        .into_iter()
-        .flat_map(|design| (1..14).map(move |limit| (design, limit)))
-    {
-        let report = sandbox
-            .run(&format!("{design} p.yo -l {limit} -t --json"))
-            .json(0);
-        assert_eq!(
-            (
-                &report["cycles"],
-                &report["limit_reached"],
-                &report["status"]
-            ),
-            (&json!(limit), &json!(true), &json!("AOK"))
-        );
+    for design in ["pipe-std", "seq-std"] {
+        for limit in 1..14 {
+            let command = format!("{design} p.yo -l {limit} -t --json");
+            let report = sandbox.run(&command).json(0);
+            assert_eq!(report["cycles"], limit, "{command}");
+            assert_eq!(report["limit_reached"], true, "{command}");
+            assert_eq!(report["status"], "AOK", "{command}");
+        }
     }
     sandbox.run("pipe-broken p.yo -l 100 -t").exits(1);
 }
@@ -115,14 +93,11 @@ fn a_faulting_instruction_has_no_effect_in_the_check() {
 
 #[test]
 fn memory_can_be_larger() {
+    let sandbox = Sandbox::new();
     let program = "irmovq $7, %rax\nrmmovq %rax, 0x8000(%rbx)\nhalt\n";
     let run = |flags: &[&str]| {
-        Sandbox::new()
-            .run_with(
-                &[&["pipe-std", "-", "--json", "-t"], flags].concat(),
-                program,
-            )
-            .json(0)
+        let arguments = [&["pipe-std", "-", "--json", "-t"], flags].concat();
+        sandbox.run_with(&arguments, program).json(0)
     };
     assert_eq!(run(&[])["status"], "ADR");
     assert_eq!(
@@ -133,13 +108,13 @@ fn memory_can_be_larger() {
 
 #[test]
 fn names_are_bound_by_their_quoted_text() {
-    let declarations = "wordsig OP 'I_ALU'\nwordsig OP 'I_NOP'\nwordsig E_ifun 'id_ex_curr->icode'\n\
-                        wordsig function 'id_ex_curr->ifun'\nwordsig unused 'no such C; at all'\n";
-    let design = declarations.to_owned()
-        + &edited(
-            "pipe-std",
-            &[("E_icode == IOPQ : E_ifun", "E_ifun == OP : function")],
-        );
+    let declarations = "wordsig OP 'I_ALU'\n\
+                        wordsig OP 'I_NOP'\n\
+                        wordsig E_ifun 'id_ex_curr->icode'\n\
+                        wordsig function 'id_ex_curr->ifun'\n\
+                        wordsig unused 'no such C; at all'\n";
+    let renaming = ("E_icode == IOPQ : E_ifun", "E_ifun == OP : function");
+    let design = declarations.to_owned() + &edited("pipe-std", &[renaming]);
     Sandbox::with_examples(&["fib.ys"])
         .write("my.hcl", design)
         .run("my.hcl fib.ys -t")
@@ -152,43 +127,32 @@ fn constants_come_from_the_flag_then_the_header_then_the_book() {
         + &edited("seq-std", &[("IHALT, INOP", "IHALT, ISKIP, IIADDQ, INOP")]);
     let sandbox = Sandbox::new();
     sandbox.write("sim/seq/my.hcl", design);
+    // A byte that the design accepts is skipped, and the zero after it halts.
     let status = |byte: &str, flags: &str| {
-        sandbox
-            .write("p.ys", format!(".byte {byte}\n"))
-            .run(&format!("sim/seq/my.hcl p.ys --json {flags}"))
-            .json(0)["status"]
-            .clone()
+        sandbox.write("p.ys", format!(".byte {byte}\n"));
+        let command = format!("sim/seq/my.hcl p.ys --json {flags}");
+        sandbox.run(&command).json(0)["status"].clone()
     };
-    assert_eq!(
-        [
-            status("0xe0", "-D I_SKIP=14"),
-            status("0xc0", "-DI_SKIP=0xe"),
-            status("0xf0", "-D I_SKIP=14")
-        ],
-        ["HLT", "HLT", "INS"]
-    );
+    assert_eq!(status("0xe0", "-D I_SKIP=14"), "HLT");
+    assert_eq!(status("0xc0", "-DI_SKIP=0xe"), "HLT");
+    assert_eq!(status("0xf0", "-D I_SKIP=14"), "INS");
+
     sandbox.write(
         "sim/misc/isa.h",
         "typedef enum { I_POPQ = 11, /* ours */ I_POP2, I_IADDQ,\n I_X, I_SKIP } itype_t;\n",
     );
-    assert_eq!(
-        [
-            status("0xf0", ""),
-            status("0xd0", ""),
-            status("0xc0", ""),
-            status("0xf0", "-D I_SKIP=14")
-        ],
-        ["HLT", "HLT", "INS", "INS"]
-    );
+    assert_eq!(status("0xf0", ""), "HLT");
+    assert_eq!(status("0xd0", ""), "HLT");
+    assert_eq!(status("0xc0", ""), "INS");
+    assert_eq!(status("0xf0", "-D I_SKIP=14"), "INS");
 }
 
 #[test]
 fn detection_can_be_overridden() {
     let sandbox = Sandbox::with_examples(&["sum32.ys"]);
-    sandbox.write(
-        "my.hcl",
-        project_text("hcl/y86-32/seq+-std.hcl").replace("\nint ", "\nword ") + "word new_pc = 0;\n",
-    );
+    // `word` suggests 64 bits, and `new_pc` suggests SEQ.
+    let design = project_text("hcl/y86-32/seq+-std.hcl").replace("\nint ", "\nword ");
+    sandbox.write("my.hcl", design + "word new_pc = 0;\n");
     sandbox.run("my.hcl sum32.ys").refusal();
     sandbox
         .run("my.hcl sum32.ys -t --bits 32 --datapath seq+")
@@ -234,29 +198,27 @@ fn the_assembler_takes_what_yas_takes_and_more() {
         ("nop", "0x1001:10                    "),
         ("# late", "                             "),
     ];
-    let ran = Sandbox::new().run_with(&["asm", "-"], &lines.map(|line| line.0).join("\n"));
+    let program = lines.map(|(text, _)| text).join("\n");
+    let listing = lines.map(|(text, code)| format!("{code}| {text}\n"));
+    let ran = Sandbox::new().run_with(&["asm", "-"], &program);
     assert_eq!(ran.err, "");
-    assert_eq!(
-        ran.exits(0),
-        lines
-            .map(|(text, code)| format!("{code}| {text}\n"))
-            .concat()
-    );
+    assert_eq!(ran.exits(0), listing.concat());
 }
 
 #[cfg(unix)]
 #[test]
 fn shims_have_the_classic_defaults_and_see_each_edit() {
-    let (sandbox, design) = (Sandbox::new(), "it's $(a) design/pipe-std.hcl");
+    let sandbox = Sandbox::new();
+    let design = "it's $(a) design/pipe-std.hcl";
     sandbox
         .write(design, project_text("hcl/pipe-std.hcl"))
         .write("p.ys", project_text("tests/classic/y86-64/forward.ys"));
     sandbox
         .run_with(&["shim", "psim", design, "-o", "psim"], "")
         .exits(0);
-    ["yas", "yis", "ssim"]
-        .iter()
-        .for_each(|tool| _ = sandbox.run(&format!("shim {tool} -o {tool}")).exits(0));
+    for tool in ["yas", "yis", "ssim"] {
+        sandbox.run(&format!("shim {tool} -o {tool}")).exits(0);
+    }
     let run = |tool: &str, arguments: &[&str], input: &str| {
         sandbox.execute("sh", &[&[tool], arguments].concat(), input)
     };
@@ -275,10 +237,32 @@ fn shims_have_the_classic_defaults_and_see_each_edit() {
     );
 
     sandbox.write(design, project_text("hcl/pipe-broken.hcl"));
-    assert!(
-        run("psim", &["-v", "0", "-t", "p.yo"], "")
-            .exits(0)
-            .contains("ISA Check Fails")
-    );
+    let report = run("psim", &["-v", "0", "-t", "p.yo"], "").exits(0);
+    assert!(report.contains("ISA Check Fails"), "{report}");
     run("psim", &["missing.yo"], "").exits(1);
+}
+
+#[cfg(unix)]
+#[test]
+fn g_warns_of_a_run_once_and_a_shim_not_at_all() {
+    use std::process::Command;
+
+    use crate::support::Ran;
+
+    let sandbox = Sandbox::new();
+    // A move whose condition nothing defines.
+    sandbox.write("p.ys", ".byte 0x27\n.byte 0x01\nhalt\n");
+    sandbox.run("shim ssim -o ssim").exits(0);
+    let warnings = |command: &mut Command| {
+        let ran = Ran::of(command.env("BROWSER", "true"), "");
+        assert_eq!(ran.code, 0, "{ran:?}");
+        assert!(ran.err.contains("Opened "), "{ran:?}");
+        ran.err.matches("warning:").count()
+    };
+    assert_eq!(warnings(&mut sandbox.hclsim("seq-std p.ys -g")), 1);
+    assert_eq!(warnings(&mut sandbox.hclsim("seq-std p.ys -g -v 1")), 1);
+    assert_eq!(
+        warnings(sandbox.command("sh").args(["ssim", "-g", "p.ys"])),
+        0
+    );
 }

@@ -1,3 +1,5 @@
+//! `hclsim view`, `hclsim diagram` and `hclsim stages`
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -8,10 +10,10 @@ use crate::cli::files::{self, Output};
 use crate::cli::inputs::{DesignFlags, Loaded, number};
 use crate::cli::simulate::run_to_limit;
 use crate::engine::EngineKind;
+use crate::report;
 use crate::trace::{Outcome, Timeline};
 use crate::view::diagram;
 use crate::view::stages::StageTables;
-use crate::{report, verify};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -24,7 +26,7 @@ pub enum Command {
         #[arg(short = 't')]
         check: bool,
         #[command(flatten)]
-        subject: Subject,
+        run: RunArguments,
     },
     /// Draw instructions against cycles, with stalls, bubbles and forwarding
     Diagram {
@@ -37,14 +39,15 @@ pub enum Command {
         )]
         output: PathBuf,
         #[command(flatten)]
-        subject: Subject,
+        run: RunArguments,
     },
     /// Show what each stage does for each instruction, with real values
-    Stages(Subject),
+    Stages(RunArguments),
 }
 
+// Which run to show, and which cycles of it. A doc comment here would become help text.
 #[derive(clap::Args)]
-pub struct Subject {
+pub struct RunArguments {
     /// An HCL file, or a bundled design
     design: PathBuf,
     /// A .yo or .ys file, or - for standard input
@@ -58,8 +61,8 @@ pub struct Subject {
     flags: DesignFlags,
 }
 
-impl Subject {
-    fn run(&self) -> Result<(Loaded, Outcome), Failure> {
+impl RunArguments {
+    fn simulate(&self) -> Result<(Loaded, Outcome), Failure> {
         let loaded = self.flags.load(&self.design, &self.program)?;
         let outcome = run_to_limit(&loaded, EngineKind::default(), self.limit)?;
         Ok((loaded, outcome))
@@ -73,71 +76,69 @@ impl Subject {
 impl Command {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         match self {
-            Self::View {
-                output,
-                check: reports,
-                subject,
-            } => {
-                let (loaded, outcome) = subject.run()?;
-                let check = verify::check(
-                    &loaded.design,
-                    &loaded.image,
-                    EngineKind::default(),
-                    &outcome,
-                );
-                let page = page::new(&loaded, &outcome, &check, subject.window)?;
-                let output = Output {
-                    path: output.as_deref().map_or_else(page::usual_path, Ok)?,
-                    inputs: &subject.inputs(),
-                };
-                output.write(out, |file| page.write(file))?;
-                if !files::is_standard_stream(output.path) {
-                    writeln!(out, "Wrote {}", files::shown(output.path))?;
-                    if reports {
-                        report::check::write(
-                            out,
-                            loaded.places(),
-                            &outcome,
-                            &check,
-                            &subject.flags.command_words(&loaded),
-                        )?;
-                    }
-                }
-                return Ok(Exit::of_check(check.passed || !reports));
-            }
-            Self::Diagram { output, subject } => {
-                let (loaded, outcome) = subject.run()?;
-                let cycles = subject
-                    .window
-                    .within(outcome.cycles, SHORT, "the diagram")?;
-                let timeline = Timeline::of(&loaded.design, &loaded.image, &cycles);
-                let is_svg = output
-                    .extension()
-                    .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
-                let write = if is_svg {
-                    diagram::svg::write
-                } else {
-                    diagram::text::write
-                };
-                Output {
-                    path: &output,
-                    inputs: &subject.inputs(),
-                }
-                .write(out, |file| write(file, loaded.places(), &timeline))?;
-            }
-            Self::Stages(subject) => {
-                let (loaded, outcome) = subject.run()?;
-                let cycles = subject
-                    .window
-                    .within(outcome.cycles, SHORT, "the list of stages")?;
-                let mut tables = StageTables::new(loaded.places());
-                let timeline =
-                    Timeline::observing(&loaded.design, &loaded.image, &cycles, |moment| {
-                        tables.observe(moment)
-                    });
-                tables.write(out, &timeline)?;
-            }
+            Self::View { output, check, run } => write_page(out, &run, output.as_deref(), check),
+            Self::Diagram { output, run } => write_diagram(out, &run, &output),
+            Self::Stages(run) => write_stages(out, &run),
         }
-        Ok(Exit::Done)
     }
+}
+
+/// The page always has the check in it. `reports_check` is whether to print it and exit by it too.
+fn write_page(
+    out: &mut dyn Write,
+    run: &RunArguments,
+    path: Option<&Path>,
+    reports_check: bool,
+) -> Result<Exit, Failure> {
+    let (loaded, outcome) = run.simulate()?;
+    let check = page::check(&loaded, &outcome);
+    let page = page::new(&loaded, &outcome, &check, run.window)?;
+    let path = match path {
+        Some(path) => path,
+        None => page::usual_path()?,
+    };
+    let output = Output {
+        path,
+        inputs: &run.inputs(),
+    };
+    output.write(out, |file| page.write(file))?;
+    if !files::is_standard_stream(path) {
+        writeln!(out, "Wrote {}", files::shown(path))?;
+        if reports_check {
+            let words = run.flags.command_words(&loaded);
+            report::check::write(out, loaded.places(), &outcome, &check, &words)?;
+        }
+    }
+    Ok(Exit::of_check(check.passed || !reports_check))
+}
+
+fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result<Exit, Failure> {
+    let (loaded, outcome) = run.simulate()?;
+    let cycles = run.window.within(outcome.cycles, SHORT, "the diagram")?;
+    let timeline = Timeline::of(&loaded.design, &loaded.image, &cycles);
+    let extension = path.extension().unwrap_or_default();
+    let write = if extension.eq_ignore_ascii_case("svg") {
+        diagram::svg::write
+    } else {
+        diagram::text::write
+    };
+    let output = Output {
+        path,
+        inputs: &run.inputs(),
+    };
+    output.write(out, |file| write(file, loaded.places(), &timeline))?;
+    Ok(Exit::Done)
+}
+
+fn write_stages(out: &mut dyn Write, run: &RunArguments) -> Result<Exit, Failure> {
+    let (loaded, outcome) = run.simulate()?;
+    let cycles = run
+        .window
+        .within(outcome.cycles, SHORT, "the list of stages")?;
+    let mut tables = StageTables::new(loaded.places());
+    let timeline = Timeline::observing(&loaded.design, &loaded.image, &cycles, |moment| {
+        tables.observe(moment)
+    });
+    tables.write(out, &timeline)?;
+    Ok(Exit::Done)
 }

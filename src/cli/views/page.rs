@@ -7,7 +7,7 @@ use super::window::{SHORT, Size, Window};
 use crate::cli::failure::{Failure, tell};
 use crate::cli::files;
 use crate::cli::inputs::Loaded;
-use crate::cli::simulate::run_to_limit;
+use crate::cli::simulate::run_quietly;
 use crate::engine::EngineKind;
 use crate::trace::Outcome;
 use crate::verify::{self, Check};
@@ -18,6 +18,12 @@ const SIZE: Size = Size {
     ..SHORT
 };
 
+/// The check against the ISA model, which every page shows.
+pub(super) fn check(loaded: &Loaded, outcome: &Outcome) -> Check {
+    let engine = EngineKind::default();
+    verify::check(&loaded.design, &loaded.image, engine, outcome)
+}
+
 /// Unless `window` says otherwise, the page has the first wrong step in it.
 pub(super) fn new<'a>(
     loaded: &'a Loaded,
@@ -25,13 +31,11 @@ pub(super) fn new<'a>(
     check: &'a Check,
     mut window: Window,
 ) -> Result<Page<'a>, Failure> {
-    let late = check
-        .wrong
-        .as_ref()
-        .map(|(wrong, _)| wrong.cycle)
-        .filter(|&cycle| cycle >= SIZE.usual);
-    if let Some(cycle) = late.filter(|_| !window.is_given()) {
-        let from = cycle - SIZE.usual / 2;
+    if !window.is_given()
+        && let Some((wrong, _)) = &check.wrong
+        && wrong.cycle >= SIZE.usual
+    {
+        let from = wrong.cycle - SIZE.usual / 2;
         tell(&format!(
             "note: the page starts at cycle {from}, to have the first wrong step in it\n"
         ));
@@ -54,43 +58,51 @@ pub(super) fn usual_path<'a>() -> Result<&'a Path, Failure> {
     ))
 }
 
-/// What `-g` does: writes the page for a run of up to `limit` cycles, says where, and opens it.
+/// What a shim's `-g` does: runs up to `limit` cycles, with no warnings, and opens the page.
 pub fn open_page(loaded: &Loaded, limit: Option<u64>, window: Window) -> Result<(), Failure> {
-    let outcome = &run_to_limit(loaded, EngineKind::default(), limit)?;
-    let check = verify::check(
-        &loaded.design,
-        &loaded.image,
-        EngineKind::default(),
-        outcome,
-    );
+    let outcome = run_quietly(loaded, EngineKind::default(), limit)?;
+    open(loaded, &outcome, window)
+}
+
+/// Writes the page for a finished run, opens it, and says where it is.
+pub(super) fn open(loaded: &Loaded, outcome: &Outcome, window: Window) -> Result<(), Failure> {
+    let check = check(loaded, outcome);
     let page = new(loaded, outcome, &check, window)?;
-    let write = |path: &Path| {
-        files::replace(path, false, |file| page.write(file)).map(|()| path.to_owned())
-    };
-    // This folder comes first, because a sandboxed browser cannot read the temporary one.
-    let path = usual_path()
-        .and_then(write)
-        .or_else(|_| write(&temporary_path()?))?;
+    let path = save(&page)?;
     let path = std::path::absolute(&path).unwrap_or(path);
-    tell(&match browser::open(&path) {
-        true => format!("Opened {}\n", files::shown(&path)),
-        false => format!(
-            "No browser could be opened. The page is {}\n",
-            files::shown(&path)
-        ),
-    });
+    let name = files::shown(&path);
+    if browser::open(&path) {
+        tell(&format!("Opened {name}\n"));
+    } else {
+        tell(&format!("No browser could be opened. The page is {name}\n"));
+    }
     Ok(())
 }
 
+/// This folder is tried first, because a sandboxed browser cannot read the temporary one.
+fn save(page: &Page) -> Result<PathBuf, Failure> {
+    let write = |path: &Path| files::replace(path, false, |file| page.write(file));
+    if let Ok(path) = usual_path()
+        && write(path).is_ok()
+    {
+        return Ok(path.to_owned());
+    }
+    let path = temporary_path()?;
+    write(&path)?;
+    Ok(path)
+}
+
 fn temporary_path() -> Result<PathBuf, Failure> {
-    let file = tempfile::Builder::new()
+    let created = tempfile::Builder::new()
         .prefix("hclsim-")
         .suffix(".html")
         .disable_cleanup(true)
         .tempfile();
-    file.map(|file| file.path().to_owned())
-        .map_err(|error| Failure::Write {
+    match created {
+        Ok(file) => Ok(file.path().to_owned()),
+        Err(error) => Err(Failure::Write {
             name: "the page".to_owned(),
             error,
-        })
+        }),
+    }
 }

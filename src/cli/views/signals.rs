@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::open_page;
+use super::page;
 use super::window::{SHORT, Size, Window};
 use crate::cli::failure::Failure;
 use crate::cli::files::{self, Output};
@@ -14,6 +14,16 @@ use crate::engine::EngineKind;
 use crate::export::waves::{vcd, wavedrom};
 use crate::trace::{Outcome, Samples};
 use crate::view::watch;
+
+/// The table of `--watch` is written as it is made, so it may be asked for at any length.
+const TABLE_SIZE: Size = Size {
+    most: u64::MAX,
+    ..SHORT
+};
+const WHOLE_RUN: Size = Size {
+    usual: u64::MAX,
+    most: u64::MAX,
+};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Views")]
@@ -68,8 +78,9 @@ impl ViewFlags {
                 "give each its own",
             ));
         }
-        self.files()
-            .try_for_each(|path| Output { path, inputs }.check())?;
+        for path in self.files() {
+            Output { path, inputs }.check()?;
+        }
         self.watch
             .iter()
             .map(|name| find_signal(&loaded.design, name.trim()))
@@ -82,43 +93,38 @@ impl ViewFlags {
         run: (&Loaded, EngineKind, &Outcome),
         watched: &[SignalId],
     ) -> Result<(), Failure> {
-        let (loaded @ Loaded { design, image, .. }, engine, outcome) = run;
+        let (loaded, engine, outcome) = run;
+        let design = &loaded.design;
+        let image = &loaded.image;
         if !watched.is_empty() {
             let size = if self.wavedrom.is_some() {
                 SHORT
             } else {
-                Size {
-                    most: u64::MAX,
-                    ..SHORT
-                }
+                TABLE_SIZE
             };
             let cycles = self.window.within(outcome.cycles, size, "--watch")?;
             let samples = || Samples::new(design, image, engine, watched, &cycles);
             if let Some(path) = &self.wavedrom {
-                Output { path, inputs: &[] }.write(out, |file| wavedrom::write(file, samples()))?;
+                checked_output(path).write(out, |file| wavedrom::write(file, samples()))?;
             }
             if !self.takes_output() {
                 watch::write(out, samples())?;
             }
         }
         if let Some(path) = &self.vcd {
-            let cycles = self.window.within(
-                outcome.cycles,
-                Size {
-                    usual: u64::MAX,
-                    most: u64::MAX,
-                },
-                "--vcd",
-            )?;
-            let all: Vec<SignalId> = design.signal_ids().collect();
-            Output { path, inputs: &[] }.write(out, |file| {
-                vcd::write(file, Samples::new(design, image, engine, &all, &cycles))
-            })?;
+            let cycles = self.window.within(outcome.cycles, WHOLE_RUN, "--vcd")?;
+            let signals: Vec<SignalId> = design.signal_ids().collect();
+            let samples = || Samples::new(design, image, engine, &signals, &cycles);
+            checked_output(path).write(out, |file| vcd::write(file, samples()))?;
         }
         if self.graphical {
-            open_page(loaded, Some(outcome.cycles), self.window)
-        } else {
-            Ok(())
+            page::open(loaded, outcome, self.window)?;
         }
+        Ok(())
     }
+}
+
+/// A file that [`ViewFlags::check`] has already found to be none of the inputs.
+fn checked_output(path: &Path) -> Output<'_> {
+    Output { path, inputs: &[] }
 }

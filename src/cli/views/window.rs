@@ -1,3 +1,5 @@
+//! `--from` and `--to`: the cycles that a view shows.
+
 use std::ops::RangeInclusive;
 
 use crate::cli::failure::{Failure, tell};
@@ -28,43 +30,41 @@ pub struct Window {
 
 impl Window {
     pub fn is_given(self) -> bool {
-        self.from.or(self.to).is_some()
+        self.from.is_some() || self.to.is_some()
     }
 
-    /// The cycles to show of a run that has `length`. It says so if it leaves out more than it was asked to.
+    /// The cycles to show of a run that has `length`. It says so if it leaves out more than it was
+    /// asked to.
     pub fn within(
         self,
         length: u64,
         size: Size,
         view: &str,
     ) -> Result<RangeInclusive<u64>, Failure> {
-        let (from, last) = (self.from.unwrap_or(0), length - 1);
-        if let Some(to) = self.to.filter(|&to| to < from) {
-            return Err(Failure::usage(
-                format!("--to {to} is before --from {from}"),
-                "swap them",
-            ));
+        let from = self.from.unwrap_or(0);
+        let last = length - 1;
+        if let Some(to) = self.to
+            && to < from
+        {
+            let message = format!("--to {to} is before --from {from}");
+            return Err(Failure::usage(message, "swap them"));
         }
         if from > last {
-            return Err(Failure::usage(
-                format!("the run ends before cycle {from}"),
-                format!("it has cycles 0 to {last}"),
-            ));
+            let message = format!("the run ends before cycle {from}");
+            let help = format!("it has cycles 0 to {last}");
+            return Err(Failure::usage(message, help));
         }
-        let to = self
-            .to
-            .unwrap_or(from.saturating_add(size.usual - 1))
-            .min(last);
+        let usual_end = from.saturating_add(size.usual - 1);
+        let to = self.to.unwrap_or(usual_end).min(last);
         if to - from >= size.most {
             let message = format!("{view} can show at most {} cycles", size.most);
-            return Err(Failure::usage(
-                message,
-                "bring --from and --to closer; --vcd has no limit",
-            ));
+            let help = "bring --from and --to closer; --vcd has no limit";
+            return Err(Failure::usage(message, help));
         }
         if self.to.is_none() && to < last {
             tell(&format!(
-                "note: {view} shows cycles {from} to {to} of {length}; --from and --to choose others\n"
+                "note: {view} shows cycles {from} to {to} of {length}; \
+                 --from and --to choose others\n"
             ));
         }
         Ok(from..=to)
