@@ -2,8 +2,9 @@
 
 use std::fs::read_to_string;
 
-use crate::support::{Sandbox, project_files};
+use crate::support::{Sandbox, edited, project_files, project_text};
 
+/// Each edition's folder, and the prefix of its bundled designs.
 const EDITIONS: [(&str, &str); 2] = [
     ("tests/classic/y86-64", ""),
     ("tests/classic/y86-32", "y86-32/"),
@@ -11,50 +12,39 @@ const EDITIONS: [(&str, &str); 2] = [
 
 #[test]
 fn listings_match_yas() {
-    for path in EDITIONS
-        .iter()
-        .flat_map(|(folder, _)| project_files(folder, ".ys"))
-    {
-        let ran = Sandbox::new().run_with(&["asm", path.to_str().unwrap(), "-o", "-"], "");
-        assert_eq!(ran.err, "");
-        assert_eq!(
-            ran.exits(0),
-            read_to_string(path.with_extension("yo")).unwrap(),
-            "{}",
-            path.display()
-        );
+    for (folder, _) in EDITIONS {
+        for path in project_files(folder, ".ys") {
+            let name = path.to_str().unwrap();
+            let expected = read_to_string(path.with_extension("yo")).unwrap();
+            let ran = Sandbox::new().run_with(&["asm", name, "-o", "-"], "");
+            assert_eq!(ran.err, "");
+            assert_eq!(ran.exits(0), expected, "{name}");
+        }
     }
 }
 
+/// `PROGRAM.TOOL.txt` is what `yis`, or the simulator built from a design, printed.
 #[test]
 fn runs_match_yis_ssim_and_psim() {
     for (folder, edition) in EDITIONS {
         for path in project_files(folder, ".txt") {
-            let (stem, tool) = path
-                .to_str()
-                .unwrap()
-                .trim_end_matches(".txt")
-                .rsplit_once('.')
-                .unwrap();
-            let (program, design) = (format!("{stem}.yo"), format!("{edition}{tool}"));
+            let name = path.to_str().unwrap();
+            let (stem, tool) = name.trim_end_matches(".txt").rsplit_once('.').unwrap();
+            let program = format!("{stem}.yo");
+            let design = format!("{edition}{tool}");
             let limit = if stem.ends_with("endless") {
                 "20"
             } else {
                 "10000"
             };
-            let expected = read_to_string(&path).unwrap();
-            let ran = match tool {
-                "yis" => Sandbox::new().run_with(&["yis", &program, limit], ""),
-                _ => {
-                    Sandbox::new().run_with(&["-t", &design, "-v", "2", &program, "-l", limit], "")
-                }
+            let arguments: &[&str] = match tool {
+                "yis" => &["yis", &program, limit],
+                _ => &["-t", &design, "-v", "2", &program, "-l", limit],
             };
-            assert_eq!(
-                ran.exits(expected.contains("ISA Check Fails").into()),
-                expected,
-                "{}",
-                path.display()
-            );
+            let expected = read_to_string(&path).unwrap();
+            let code = i32::from(expected.contains("ISA Check Fails"));
+            let printed = Sandbox::new().run_with(arguments, "").exits(code);
+            assert_eq!(printed, expected, "{name}");
         }
     }
 }
@@ -62,7 +52,7 @@ fn runs_match_yis_ssim_and_psim() {
 #[test]
 fn lower_verbosities_leave_out_the_trace_and_then_the_state() {
     let sandbox = Sandbox::new();
-    let program = crate::support::project_text("tests/classic/y86-64/bad-stack.yo");
+    let program = project_text("tests/classic/y86-64/bad-stack.yo");
     let run = |design, level| {
         sandbox
             .run_with(&[design, "-t", "-v", level], &program)
@@ -91,19 +81,16 @@ fn a_conflict_is_reported_before_its_cycles_writes_and_in_the_last_cycle_too() {
         ("F_stall = ", "F_stall = W_icode != INOP || "),
     ];
     let sandbox = Sandbox::new();
-    sandbox.write("my.hcl", crate::support::edited("pipe-std", &conflicting));
+    sandbox.write("my.hcl", edited("pipe-std", &conflicting));
     let trace = sandbox
         .run_with(&["my.hcl", "-", "-v", "2"], "irmovq $1, %rax\nhalt\n")
         .exits(0);
     let complaint = "PC: Conflicting control signals for pipe register\n";
-    assert!(
-        trace.contains(&format!(
-            "{complaint}\tWriteback: Wrote 0x1 to register %rax\n"
-        )),
-        "{trace}"
-    );
-    assert!(
-        trace.contains(&format!("{complaint}6 instructions executed\n")),
-        "{trace}"
-    );
+    for next_line in [
+        "\tWriteback: Wrote 0x1 to register %rax\n",
+        "6 instructions executed\n",
+    ] {
+        let expected = format!("{complaint}{next_line}");
+        assert!(trace.contains(&expected), "{trace}");
+    }
 }

@@ -1,29 +1,34 @@
-//! What goes beyond the handout: C text, late reads, a course's instructions and a design's own state.
+//! What goes beyond the handout: C text, late reads, a course's instructions and a design's own
+//! state.
 
 use serde_json::json;
 
-use crate::support::{Sandbox, edited};
+use crate::support::{Sandbox, edited, project_text};
 
-/// What a C expression is worth, found by loading it into %rax in the second cycle.
-fn c_value(design: &str, text: &str) -> i64 {
-    let (sig, program, register) = match design {
-        "seq-std" => ("wordsig", "nop\nirmovq $-6, %rax\nhalt\n", "%rax"),
-        _ => ("intsig", "nop\nirmovl $-6, %eax\nhalt\n", "%eax"),
-    };
-    let design =
-        format!("{sig} probe '{text}'\n") + &edited(design, &[("} : valC;", "} : probe;")]);
+/// What a C expression is worth in Y86-64, where `valc` is -6.
+fn c_value_64(text: &str) -> i64 {
+    let declaration = format!("wordsig probe '{text}'\n");
+    let program = "nop\nirmovq $-6, %rax\nhalt\n";
+    probed("seq-std", &declaration, program, "%rax") as i64
+}
+
+fn c_value_32(text: &str) -> i64 {
+    let declaration = format!("intsig probe '{text}'\n");
+    let program = "nop\nirmovl $-6, %eax\nhalt\n";
+    let bits = probed("y86-32/seq-std", &declaration, program, "%eax");
+    i64::from(bits as i32)
+}
+
+/// What `register` ends with, if the design loads the declared `probe` in place of a constant.
+fn probed(design: &str, declaration: &str, program: &str, register: &str) -> u64 {
+    let design = declaration.to_owned() + &edited(design, &[("} : valC;", "} : probe;")]);
     let report = Sandbox::new()
         .write("my.hcl", design)
         .run_with(&["my.hcl", "-", "--json"], program)
         .json(0);
-    let bits = report["registers"][register]
-        .as_str()
-        .map_or(0, |hex| u64::from_str_radix(&hex[2..], 16).unwrap());
-    if register == "%eax" {
-        i64::from(bits as i32)
-    } else {
-        bits as i64
-    }
+    // A register that is still 0 is not listed.
+    let hex = report["registers"][register].as_str().unwrap_or("0x0");
+    u64::from_str_radix(hex.strip_prefix("0x").unwrap(), 16).unwrap()
 }
 
 #[test]
@@ -52,11 +57,8 @@ fn c_text_means_what_it_means_in_c() {
         ("gen_need_valC() + gen_srcA()", 16),
     ];
     for (text, value) in either_size {
-        assert_eq!(
-            [c_value("seq-std", text), c_value("y86-32/seq-std", text)],
-            [value; 2],
-            "{text}"
-        );
+        assert_eq!(c_value_64(text), value, "{text}");
+        assert_eq!(c_value_32(text), value, "{text}");
     }
     for (text, value) in [
         ("(unsigned)valc", 0xffff_fffa),
@@ -64,7 +66,7 @@ fn c_text_means_what_it_means_in_c() {
         ("1L << 40", 1 << 40),
         ("-1 < 1u", 0),
     ] {
-        assert_eq!(c_value("seq-std", text), value, "{text}");
+        assert_eq!(c_value_64(text), value, "{text}");
     }
 }
 
@@ -109,7 +111,9 @@ fn bundled_instructions_assemble_and_run_on_the_model() {
     };
     let jumped = run(
         "jm",
-        "irmovq table, %rbx\njm $8, %rbx\nhalt\nthere: nop\nhalt\ntable: .quad 0\n.quad there\n",
+        "irmovq table, %rbx\njm $8, %rbx\nhalt\n\
+         there: nop\nhalt\n\
+         table: .quad 0\n.quad there\n",
     );
     assert!(
         jumped.starts_with("Stopped in 4 steps at PC = 0x16.  Status 'HLT'"),
@@ -119,12 +123,9 @@ fn bundled_instructions_assemble_and_run_on_the_model() {
         "leave",
         "irmovq frame, %rbp\nleave\nhalt\n.pos 0x20\nframe: .quad 7\n",
     );
-    assert!(
-        left.contains(
-            "%rsp:\t0x0000000000000000\t0x0000000000000028\n%rbp:\t0x0000000000000000\t0x0000000000000007"
-        ),
-        "{left}"
-    );
+    let changes = "%rsp:\t0x0000000000000000\t0x0000000000000028\n\
+                   %rbp:\t0x0000000000000000\t0x0000000000000007";
+    assert!(left.contains(changes), "{left}");
     let overflowed = run("isubl", "irmovl $0x80000000, %eax\nisubl $1, %eax\nhalt\n");
     assert!(
         overflowed.contains("Z=0 S=0 O=1") && overflowed.contains("0x7fffffff"),
@@ -168,7 +169,7 @@ fn a_courses_own_instruction_is_known_to_test() {
     let sandbox = Sandbox::new();
     sandbox.write(
         "swap.toml",
-        crate::support::project_text("tests/formats/instruction-set-1.toml"),
+        project_text("tests/formats/instruction-set-1.toml"),
     );
     let test = |edits| {
         sandbox
@@ -176,7 +177,8 @@ fn a_courses_own_instruction_is_known_to_test() {
             .run("test my.hcl --isa swap.toml --count 100 --json")
     };
     assert_eq!(test(&edits).json(0)["extra_instructions"], json!(["swapq"]));
-    let failure = &test(&edits[..11]).json(1)["failures"][0];
+    let without_mem_write = &edits[..edits.len() - 1];
+    let failure = &test(without_mem_write).json(1)["failures"][0];
     assert!(
         failure["program"].as_str().unwrap().contains("swapq %r"),
         "{failure}"
@@ -201,11 +203,8 @@ fn the_predictors_save_over_a_tenth_of_the_cycles() {
     let sandbox = Sandbox::with_examples(&["rare-branch.ys", "fib.ys"]);
     for (design, program) in [("pipe-2bit", "rare-branch.ys"), ("pipe-retstack", "fib.ys")] {
         let cycles = |design: &str| {
-            sandbox
-                .run(&format!("{design} {program} -t --json"))
-                .json(0)["cycles"]
-                .as_u64()
-                .unwrap()
+            let command = format!("{design} {program} -t --json");
+            sandbox.run(&command).json(0)["cycles"].as_u64().unwrap()
         };
         assert!(cycles(design) * 10 < cycles("pipe-std") * 9, "{design}");
     }
@@ -215,7 +214,9 @@ fn the_predictors_save_over_a_tenth_of_the_cycles() {
 fn the_return_stack_survives_overflow_and_a_changed_address() {
     let deep = "irmovq $0x800, %rsp\nirmovq $40, %rcx\nirmovq $1, %rdx\ncall down\nhalt\n\
                 down: subq %rdx, %rcx\nje up\ncall down\naddq %rdx, %rax\nup: ret\n";
-    let changed = "irmovq $0x800, %rsp\ncall f\nsubq %rsp, %rax\nhalt\nthere: halt\nf: irmovq there, %rbx\nrmmovq %rbx, (%rsp)\nret\n";
+    let changed = "irmovq $0x800, %rsp\ncall f\nsubq %rsp, %rax\nhalt\n\
+                   there: halt\n\
+                   f: irmovq there, %rbx\nrmmovq %rbx, (%rsp)\nret\n";
     for program in [deep, changed] {
         let report = Sandbox::new()
             .run_with(&["pipe-retstack", "-", "-t", "--json"], program)
@@ -243,11 +244,11 @@ fn operators_and_their_precedence() {
         ("1 << 2 + 1", 8),
         ("~x & 6 | 1 ^ 8", 13),
         ("x[0..4]", 11),
-        ("x[2] + x[63]", 1),
         ("0x10 + 0b11", 19),
         ("[ x > 0 : 1; ]", 0),
         ("[ x < 0 : 2; 1 : 3; ]", 2),
     ];
+    let wide_words = [("x[2] + x[63]", 1)];
     let bools = [
         ("!x in { 1, 2 }", 1),
         ("!x == -5", 0),
@@ -256,35 +257,51 @@ fn operators_and_their_precedence() {
         ("x & 1 == 1", 1),
         ("x >= -5 && x <= -5", 1),
     ];
-    for (keyword, bits, cases) in [
-        ("word", 64, &words[..]),
-        ("int", 32, &words[..9]),
-        ("bool", 64, &bools),
-    ] {
-        for (expression, value) in cases {
-            let design = format!("wordsig x 'x'\nword input = x;\n{keyword} y = {expression};");
-            assert_eq!(
-                eval(&design, &format!("x=-5 --bits {bits}")),
-                format!("input = -5\ny = {value}\n"),
-                "{expression}"
-            );
-        }
+    for (expression, value) in words {
+        assert_value("word", 64, expression, value);
+        assert_value("int", 32, expression, value);
+    }
+    for (expression, value) in wide_words {
+        assert_value("word", 64, expression, value);
+    }
+    for (expression, value) in bools {
+        assert_value("bool", 64, expression, value);
     }
 }
 
-#[test]
-fn new_keywords_take_no_name_away() {
-    let design = "wordsig register 'r'\nwordsig table 't'\nwordsig int 'i'\nword sum = register + table + int;\nbool both = register in { table };";
+/// Defines a signal with `keyword` as `expression`, in which `x` is -5.
+#[track_caller]
+fn assert_value(keyword: &str, bits: u32, expression: &str, value: i64) {
+    let design = format!("wordsig x 'x'\nword input = x;\n{keyword} y = {expression};");
+    let printed = eval(&design, &format!("x=-5 --bits {bits}"));
     assert_eq!(
-        eval(design, "register=1 table=2 int=3"),
-        "sum = 6\nboth = 0\n"
+        printed,
+        format!("input = -5\ny = {value}\n"),
+        "{expression}"
     );
 }
 
 #[test]
+fn new_keywords_take_no_name_away() {
+    let design = "wordsig register 'r'\n\
+                  wordsig table 't'\n\
+                  wordsig int 'i'\n\
+                  word sum = register + table + int;\n\
+                  bool both = register in { table };";
+    let printed = eval(design, "register=1 table=2 int=3");
+    assert_eq!(printed, "sum = 6\nboth = 0\n");
+}
+
+#[test]
 fn registers_and_tables_change_at_the_clock_edge() {
-    let design = "register cC { n : 2 = 1; }\nword c_n = C_n + 1;\nbool C_bubble = C_n == 3;\n\
-                  table seen[3] : 4 = 9;\nword old = seen[C_n];\nbool seen_write = 1;\nword seen_addr = C_n;\nword seen_data = old + 7;";
+    let design = "register cC { n : 2 = 1; }\n\
+                  word c_n = C_n + 1;\n\
+                  bool C_bubble = C_n == 3;\n\
+                  table seen[3] : 4 = 9;\n\
+                  word old = seen[C_n];\n\
+                  bool seen_write = 1;\n\
+                  word seen_addr = C_n;\n\
+                  word seen_data = old + 7;";
     let table = eval(design, "--cycles 5");
     let column = |name: &str| {
         let at = table
@@ -298,7 +315,8 @@ fn registers_and_tables_change_at_the_clock_edge() {
             .collect::<Vec<_>>()
             .join(" ")
     };
-    assert_eq!([column("C_n"), column("old")], ["1 2 3 1 2", "9 9 0 0 0"]);
+    assert_eq!(column("C_n"), "1 2 3 1 2");
+    assert_eq!(column("old"), "9 9 0 0 0");
 }
 
 #[test]
@@ -310,28 +328,18 @@ fn truth_tables_run_through_the_inputs_not_given() {
             .exits(0),
         "s1  s0  out\n 0   0    0\n 0   1    1\n 1   0    1\n 1   1    0\n"
     );
-    assert!(
-        sandbox
-            .run("eval mux4.hcl a=1")
-            .refusal()
-            .contains("no value for `s1`, `s0`, `b`, `c` or `d`")
-    );
-    assert!(
-        sandbox
-            .run("eval mux4.hcl a=2 --table")
-            .refusal()
-            .contains("a bool is 0 or 1")
-    );
     let wide: String = (0..13)
         .map(|n| format!("boolsig i{n} 'i'\nbool o{n} = i{n};\n"))
         .collect();
-    assert!(
-        sandbox
-            .write("wide.hcl", wide)
-            .run("eval wide.hcl --table")
-            .refusal()
-            .contains("limit of 12")
-    );
+    sandbox.write("wide.hcl", wide);
+    for (arguments, complaint) in [
+        ("mux4.hcl a=1", "no value for `s1`, `s0`, `b`, `c` or `d`"),
+        ("mux4.hcl a=2 --table", "a bool is 0 or 1"),
+        ("wide.hcl --table", "limit of 12"),
+    ] {
+        let refusal = sandbox.run(&format!("eval {arguments}")).refusal();
+        assert!(refusal.contains(complaint), "{refusal}");
+    }
 }
 
 #[test]

@@ -12,6 +12,12 @@ fn with_bug(design: &str, edits: &[(&str, &str)]) -> Sandbox {
     sandbox
 }
 
+/// The `signal` of each item in a list.
+fn signals_of(list: &Value) -> Vec<&str> {
+    let items = list.as_array().unwrap().iter();
+    items.map(|item| item["signal"].as_str().unwrap()).collect()
+}
+
 #[test]
 fn the_check_shows_the_first_wrong_step() {
     insta::assert_snapshot!(
@@ -21,78 +27,81 @@ fn the_check_shows_the_first_wrong_step() {
     );
 }
 
+/// A slip, and what the check must say of it.
+struct Bug {
+    design: &'static str,
+    edit: (&'static str, &'static str),
+    message: &'static str,
+    signal: &'static str,
+}
+
+const WRONG_STEPS: &[Bug] = &[
+    Bug {
+        design: "pipe-std",
+        edit: ("E_bubble = mispredicted || ", "E_bubble = "),
+        message: "`jne 0x3e` is followed by",
+        signal: "E_bubble",
+    },
+    Bug {
+        design: "pipe-std",
+        edit: ("{ IOPQ } && !stopping", "{ IOPQ, IIRMOVQ }"),
+        message: "leaves the flags Z=0 S=0 O=0; expected Z=1",
+        signal: "set_cc",
+    },
+    Bug {
+        design: "pipe-std",
+        edit: ("{ D_icode, E_icode, M_icode }", "{ IRET }"),
+        message: "makes no progress",
+        signal: "D_bubble",
+    },
+    Bug {
+        design: "pipe-std",
+        edit: ("    f_icode == IHALT : SHLT;\n", ""),
+        message: "`halt` does not end the run",
+        signal: "f_stat",
+    },
+    Bug {
+        design: "seq-std",
+        edit: ("    1 : valP;\n", ""),
+        message: "is followed by the instruction at 0x0",
+        signal: "new_pc",
+    },
+    Bug {
+        design: "pipe-std",
+        edit: ("F_bubble = 0", "F_bubble = 1"),
+        message: "is followed by the instruction at 0x0",
+        signal: "F_bubble",
+    },
+    Bug {
+        design: "pipe-std",
+        edit: ("W_stall = ", "W_stall = W_icode == IIRMOVQ || "),
+        message: "makes no progress",
+        signal: "W_stall",
+    },
+    Bug {
+        design: "seq-std",
+        edit: ("ICALL : valP", "ICALL : valC"),
+        message: "leaves 40 at address 0x1f8; expected 39",
+        signal: "mem_data",
+    },
+    Bug {
+        design: "seq+-std",
+        edit: ("ICALL : pValC", "ICALL : pValP"),
+        message: "`call 0x28` is followed by",
+        signal: "pc",
+    },
+];
+
 #[test]
 fn each_kind_of_wrong_step_names_its_instruction_and_a_guilty_line() {
-    let cases = [
-        (
-            "pipe-std",
-            ("E_bubble = mispredicted || ", "E_bubble = "),
-            "`jne 0x3e` is followed by",
-            "E_bubble",
-        ),
-        (
-            "pipe-std",
-            ("{ IOPQ } && !stopping", "{ IOPQ, IIRMOVQ }"),
-            "leaves the flags Z=0 S=0 O=0; expected Z=1",
-            "set_cc",
-        ),
-        (
-            "pipe-std",
-            ("{ D_icode, E_icode, M_icode }", "{ IRET }"),
-            "makes no progress",
-            "D_bubble",
-        ),
-        (
-            "pipe-std",
-            ("    f_icode == IHALT : SHLT;\n", ""),
-            "`halt` does not end the run",
-            "f_stat",
-        ),
-        (
-            "seq-std",
-            ("    1 : valP;\n", ""),
-            "is followed by the instruction at 0x0",
-            "new_pc",
-        ),
-        (
-            "pipe-std",
-            ("F_bubble = 0", "F_bubble = 1"),
-            "is followed by the instruction at 0x0",
-            "F_bubble",
-        ),
-        (
-            "pipe-std",
-            ("W_stall = ", "W_stall = W_icode == IIRMOVQ || "),
-            "makes no progress",
-            "W_stall",
-        ),
-        (
-            "seq-std",
-            ("ICALL : valP", "ICALL : valC"),
-            "leaves 40 at address 0x1f8; expected 39",
-            "mem_data",
-        ),
-        (
-            "seq+-std",
-            ("ICALL : pValC", "ICALL : pValP"),
-            "`call 0x28` is followed by",
-            "pc",
-        ),
-    ];
-    for (design, edit, message, signal) in cases {
-        let wrong = &with_bug(design, &[edit])
-            .run("my.hcl sum.ys -t --json -l 2000")
-            .json(1)["check"]["first_wrong_step"];
+    for bug in WRONG_STEPS {
+        let sandbox = with_bug(bug.design, &[bug.edit]);
+        let report = sandbox.run("my.hcl sum.ys -t --json -l 2000").json(1);
+        let wrong = &report["check"]["first_wrong_step"];
+        let message = wrong["message"].as_str().unwrap();
+        assert!(message.contains(bug.message), "{wrong}");
         assert!(
-            wrong["message"].as_str().unwrap().contains(message),
-            "{wrong}"
-        );
-        assert!(
-            wrong["signals"]
-                .as_array()
-                .unwrap()
-                .iter()
-                .any(|lead| lead["signal"] == signal),
+            signals_of(&wrong["signals"]).contains(&bug.signal),
             "{wrong}"
         );
     }
@@ -116,12 +125,8 @@ fn the_check_says_when_the_program_is_the_cause() {
 fn a_trick_is_not_mistaken_for_the_bug_behind_it() {
     let sandbox = with_bug("pipe-1w", &[("IOPQ : E_ifun", "IOPQ : ALUADD")]);
     let program = "irmovq $0x100, %rsp\npushq %rsp\npopq %rax\npopq %rbx\nsubq %rax, %rbx\nhalt\n";
-    assert_eq!(
-        sandbox
-            .run_with(&["my.hcl", "-", "-t", "--json"], program)
-            .json(1)["check"]["first_wrong_step"]["line"],
-        5
-    );
+    let ran = sandbox.run_with(&["my.hcl", "-", "-t", "--json"], program);
+    assert_eq!(ran.json(1)["check"]["first_wrong_step"]["line"], 5);
 }
 
 #[test]
@@ -139,18 +144,14 @@ fn why_explains_a_value_back_through_registers() {
                 .exits(0))
             .join("\n")
     );
-    assert!(
-        sandbox
-            .run("why pipe-std sum.ys d_vala --cycle 1")
-            .refusal()
-            .contains("did you mean `d_valA`?")
-    );
-    assert!(
-        sandbox
-            .run("why pipe-std sum.ys d_valA --cycle 48")
-            .refusal()
-            .contains("cycles 0 to 47")
-    );
+    for (question, help) in [
+        ("d_vala --cycle 1", "did you mean `d_valA`?"),
+        ("d_valA --cycle 48", "cycles 0 to 47"),
+    ] {
+        let command = format!("why pipe-std sum.ys {question}");
+        let refusal = sandbox.run(&command).refusal();
+        assert!(refusal.contains(help), "{refusal}");
+    }
 }
 
 #[test]
@@ -204,13 +205,11 @@ fn failures_are_grouped_by_cause() {
         ],
     );
     let report = sandbox.run("test my.hcl --json --count 0").json(1);
-    let mut blamed: Vec<&Value> = report["failures"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|failure| &failure["suspects"][0]["signal"])
-        .collect();
-    blamed.sort_by_key(|signal| signal.as_str());
+    let mut blamed = Vec::new();
+    for failure in report["failures"].as_array().unwrap() {
+        blamed.push(signals_of(&failure["suspects"])[0]);
+    }
+    blamed.sort_unstable();
     assert_eq!(blamed, ["dstE", "mem_data"]);
 }
 
@@ -294,29 +293,16 @@ fn grade_gives_every_submission_a_row() {
         ["my.hcl", "fail", "wrong", null],
         ["=cmd(),.hcl", "error", null, null],
     ]);
-    assert_eq!(
-        rows.as_array()
-            .unwrap()
-            .iter()
-            .map(summary)
-            .collect::<Value>(),
-        expected
-    );
+    let summaries: Value = rows.as_array().unwrap().iter().map(summary).collect();
+    assert_eq!(summaries, expected);
     assert_eq!(rows[3]["suspect"]["signal"], "d_valA");
-    assert!(
-        grade("--csv")
-            .exits(1)
-            .lines()
-            .last()
-            .unwrap()
-            .starts_with("\"'=cmd(),.hcl\",error,")
-    );
-    assert!(
-        sandbox
-            .run("grade class/a --count 0")
-            .exits(0)
-            .ends_with("1 of 1 design passed.\n")
-    );
+
+    let csv = grade("--csv").exits(1);
+    let last_row = csv.lines().last().unwrap();
+    assert!(last_row.starts_with("\"'=cmd(),.hcl\",error,"), "{csv}");
+
+    let text = sandbox.run("grade class/a --count 0").exits(0);
+    assert!(text.ends_with("1 of 1 design passed.\n"), "{text}");
 }
 
 #[test]
@@ -329,12 +315,7 @@ fn a_half_finished_instruction_gets_all_its_missing_places() {
     let report = with_bug("pipe-full", &omissions)
         .run("test my.hcl --json --count 0")
         .json(1);
-    let suspects: Vec<&Value> = report["failures"][0]["suspects"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|suspect| &suspect["signal"])
-        .collect();
+    let suspects = signals_of(&report["failures"][0]["suspects"]);
     assert_eq!(suspects, ["need_valC", "set_cc", "d_srcB"]);
 }
 
@@ -369,15 +350,15 @@ fn fused_instructions_pass_and_a_bug_in_the_fusion_is_a_wrong_value() {
         "    1 : valP;\n",
         "    icode == IIRMOVQ && valC == 7 : valP + 1;\n    1 : valP;\n",
     );
-    let run = |edits| {
+    let run = |edits: &[(&str, &str)]| {
         with_bug("seq-std", edits).run_with(
             &["my.hcl", "-", "-t"],
             "irmovq $7, %rax\nnop\nirmovq $1, %rbx\nhalt\n",
         )
     };
-    let edits = [fusing, ("word aluB = [", "word aluB = [ valC == 7 : 1;")];
-    run(&edits[..1]).exits(0);
-    let report = run(&edits).exits(1);
+    let slip = ("word aluB = [", "word aluB = [ valC == 7 : 1;");
+    run(&[fusing]).exits(0);
+    let report = run(&[fusing, slip]).exits(1);
     assert!(
         report.contains("It leaves %rax = 8; expected 7."),
         "{report}"
