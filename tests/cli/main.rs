@@ -13,5 +13,6 @@ mod messages;
 mod running;
 mod support;
 mod systems;
+mod tutorial;
 mod verdicts;
 mod views;
