@@ -44,6 +44,7 @@ mod netlist;
 mod page;
 mod report;
 mod source;
+mod symbolic;
 #[cfg(test)]
 mod testing;
 mod timing;

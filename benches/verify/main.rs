@@ -1,8 +1,9 @@
-//! Measures `hclsim test` on designs with one slip each. See `docs/testing.md`.
+//! Measures `hclsim test`, or `hclsim prove`, on designs with one slip each. See `docs/testing.md`.
 //!
-//!     cargo bench --bench verify -- [--sample N] [--long N] [--log] [DESIGN.hcl...]
+//!     cargo bench --bench verify -- [--sample N] [--long N] [--prove] [--log] [DESIGN.hcl...]
 
 mod mutate;
+mod proofs;
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -32,6 +33,9 @@ struct Arguments {
     /// Print each mutant that survives, takes over two seconds, or is not blamed first
     #[arg(long)]
     log: bool,
+    /// Measure `prove` instead
+    #[arg(long)]
+    prove: bool,
     /// Cargo passes this.
     #[arg(long, hide = true)]
     bench: bool,
@@ -75,6 +79,14 @@ fn bundled() -> Fallible<Vec<PathBuf>> {
     }
     designs.sort();
     Ok(designs)
+}
+
+fn isa_flags(text: &str) -> Vec<&'static str> {
+    if text.contains("IJM") {
+        vec!["--isa", "jm"]
+    } else {
+        Vec::new()
+    }
 }
 
 /// The items of a JSON list; none for any other value.
@@ -126,11 +138,7 @@ struct Experiment<'a> {
 impl Experiment<'_> {
     fn measure(&mut self, design: &Path) -> Fallible<()> {
         let text = String::from_utf8_lossy(&std::fs::read(design)?).into_owned();
-        let mut flags = if text.contains("IJM") {
-            vec!["--isa", "jm"]
-        } else {
-            Vec::new()
-        };
+        let mut flags = isa_flags(&text);
         let original = test(design, &flags)?
             .ok_or_else(|| format!("{} does not compile", design.display()))?;
         self.tally.correct_seconds.push(original.seconds);
@@ -229,6 +237,9 @@ fn print_summary(what: &str, mut values: Vec<f64>) {
 fn main() -> Fallible<()> {
     let arguments = Arguments::parse();
     let designs = [bundled()?, arguments.designs.clone()].concat();
+    if arguments.prove {
+        return proofs::measure(&designs, &arguments);
+    }
     let rng = fastrand::Rng::with_seed(arguments.seed);
     let mut experiment = Experiment {
         arguments: &arguments,

@@ -14,6 +14,7 @@ mod hardware;
 mod inputs;
 mod new;
 mod progress;
+mod prove;
 mod shim;
 mod simulate;
 mod stand_in;

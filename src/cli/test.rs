@@ -1,16 +1,17 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::course::Course;
 use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure, show};
 use super::files::{self, Output};
-use super::inputs::{DesignFlags, number};
-use crate::datapath::Design;
+use super::inputs::{DesignFlags, bundled_design, no_such_design, number};
+use crate::datapath::{Design, Options};
 use crate::isa::DEFAULT_MEMORY;
-use crate::report::check::test as report;
+use crate::report::check::{likeness, test as report};
 use crate::report::json;
-use crate::source::shell_word;
+use crate::source::{Source, shell_word};
 use crate::verify::{self, Budget, Extras, Refusal, TestPlan, Verdict};
 
 #[derive(clap::Args)]
@@ -53,7 +54,28 @@ impl PlanFlags {
 }
 
 #[derive(clap::Args)]
-pub struct Arguments {
+pub struct LikeFlag {
+    /// Also require as many cycles as this design takes, on every program
+    #[arg(long, value_name = "REFERENCE")]
+    like: Option<PathBuf>,
+}
+
+impl LikeFlag {
+    pub fn source(&self) -> Result<Option<Arc<Source>>, Failure> {
+        let Some(name) = &self.like else {
+            return Ok(None);
+        };
+        match bundled_design(name) {
+            Some(bundled) => Ok(Some(bundled.source())),
+            None if name.exists() => Ok(Some(Arc::new(files::read(name)?))),
+            None => Err(no_such_design(name)),
+        }
+    }
+}
+
+/// What `test` and `prove` share.
+#[derive(clap::Args)]
+pub struct TrialFlags {
     /// An HCL file, or a bundled design
     design: PathBuf,
     /// Write each failure's program into this folder
@@ -61,77 +83,133 @@ pub struct Arguments {
     save: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
-    json: bool,
+    pub json: bool,
     #[command(flatten)]
     plan: PlanFlags,
     #[command(flatten)]
     flags: DesignFlags,
 }
 
-impl Arguments {
-    pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
+pub struct Trial {
+    pub design: Design,
+    pub plan: TestPlan,
+    options: Options,
+}
+
+impl TrialFlags {
+    pub fn load(&self) -> Result<Trial, Failure> {
         let (source, mut course) = self.flags.source_and_course(&self.design)?;
         // The generated programs are laid out for the usual memory.
         course.options.memory_size = DEFAULT_MEMORY;
         let design = Design::compile(&source, &course.options)?;
         show(&source, &design.warnings);
-        let verdict = verify::test(&design, &self.plan.plan(&course), &Budget::unlimited())
-            .map_err(refused)?;
-        let saved = match &self.save {
-            Some(folder) => save(folder, &design, &verdict, out)?,
-            None => Vec::new(),
+        Ok(Trial {
+            design,
+            plan: self.plan.plan(&course),
+            options: course.options,
+        })
+    }
+
+    /// Saves the programs if that was asked for, and gives the command that runs each.
+    pub fn save(
+        &self,
+        design: &Design,
+        programs: &[String],
+        out: &mut dyn Write,
+    ) -> Result<Vec<String>, Failure> {
+        let Some(folder) = &self.save else {
+            return Ok(Vec::new());
         };
-        if self.json {
-            json::write(out, &report::to_json(&design, &verdict))?;
-        } else {
-            let words = self.flags.command_text(source.name());
-            let commands: Vec<String> = saved
-                .iter()
-                .map(|file| format!("hclsim {words} {} -t", shell_word(file)))
-                .collect();
-            report::write(out, &design, &verdict, &commands)?;
+        std::fs::create_dir_all(folder).map_err(|error| Failure::Write {
+            name: files::shown(folder),
+            error,
+        })?;
+        let words = self.flags.command_text(design.source.name());
+        let mut commands = Vec::new();
+        for text in programs {
+            let path = save_program(folder, text, out)?;
+            commands.push(format!(
+                "hclsim {words} {} -t",
+                shell_word(&files::shown(&path))
+            ));
         }
-        Ok(Exit::of_check(verdict.passed()))
+        Ok(commands)
     }
 }
 
-fn refused(refusal: Refusal) -> Failure {
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    like: LikeFlag,
+    #[command(flatten)]
+    trial: TrialFlags,
+}
+
+impl Arguments {
+    pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        let Trial {
+            design,
+            plan,
+            options,
+        } = self.trial.load()?;
+        let reference = self
+            .like
+            .source()?
+            .map(|source| verify::compile_reference(&source, &options))
+            .transpose()?;
+        let budget = Budget::unlimited();
+        let verdict = verify::test(&design, &plan, &budget).map_err(refused)?;
+        let mut likeness = None;
+        if let Some(reference) = reference.filter(|_| verdict.passed()) {
+            likeness = Some(verify::compare(&design, &reference, &plan, &budget).map_err(refused)?);
+        }
+        let likeness = likeness.as_ref();
+
+        let mut programs = failing_programs(&design, &verdict);
+        programs.extend(likeness.and_then(likeness::saved_program));
+        let commands = self.trial.save(&design, &programs, out)?;
+        if self.trial.json {
+            json::write(out, &report::to_json(&design, &verdict, likeness))?;
+        } else {
+            report::write(out, &design, &verdict, likeness, &commands)?;
+        }
+        Ok(Exit::of_check(verdict.passed_with(likeness)))
+    }
+}
+
+pub fn failing_programs(design: &Design, verdict: &Verdict) -> Vec<String> {
+    verdict
+        .findings
+        .iter()
+        .map(|finding| report::saved_program(design, finding))
+        .collect()
+}
+
+pub fn refused(refusal: Refusal) -> Failure {
     let help = match refusal {
         Refusal::UnknownInstruction { .. } => "a course's own instruction needs `--isa` too",
         Refusal::Displaced { .. } => "give it a free code, in that file or with `-D`",
         Refusal::TooLarge | Refusal::OverBudget => "check single programs on it with `-t`",
+        Refusal::OtherWordSize { .. } => "`hclsim new` lists the bundled designs of both sizes",
+        Refusal::WrongReference { .. } => "`hclsim test` on the reference shows where",
     };
     Failure::usage(refusal.to_string(), help)
 }
 
 /// A file that is there already may have been edited, so a new program takes the next free number.
-fn save(
-    folder: &Path,
-    design: &Design,
-    verdict: &Verdict,
-    out: &mut dyn Write,
-) -> Result<Vec<String>, Failure> {
-    std::fs::create_dir_all(folder).map_err(|error| Failure::Write {
-        name: files::shown(folder),
-        error,
-    })?;
-    let mut saved = Vec::new();
-    for finding in &verdict.findings {
-        let text = report::saved_program(design, finding);
-        let is_same =
-            |path: &Path| path.is_file() && files::read(path).is_ok_and(|old| old.text() == text);
-        let mut paths = (1..).map(|number: u64| folder.join(format!("failure-{number}.ys")));
-        let path = paths
-            .find(|path| path.symlink_metadata().is_err() || is_same(path))
-            .unwrap_or_default();
-        if !path.exists() {
-            Output {
-                path: &path,
-                inputs: &[],
-            }
-            .write(out, |file| file.write_all(text.as_bytes()))?;
+fn save_program(folder: &Path, text: &str, out: &mut dyn Write) -> Result<PathBuf, Failure> {
+    let is_same =
+        |path: &Path| path.is_file() && files::read(path).is_ok_and(|old| old.text() == text);
+    let mut paths = (1..).map(|number: u64| folder.join(format!("failure-{number}.ys")));
+    let path = paths
+        .find(|path| path.symlink_metadata().is_err() || is_same(path))
+        .unwrap_or_default();
+    if !path.exists() {
+        Output {
+            path: &path,
+            inputs: &[],
         }
-        saved.push(files::shown(&path));
+        .write(out, |file| file.write_all(text.as_bytes()))?;
     }
-    Ok(saved)
+    Ok(path)
 }

@@ -142,6 +142,23 @@ impl Builder {
         self.natural(Op::Binary(BinaryOp::Lt, a, b))
     }
 
+    /// Whether each of some one-bit nodes is set.
+    pub fn all(&mut self, bits: &[NodeId]) -> NodeId {
+        let always = self.constant(1);
+        bits.iter()
+            .fold(always, |so_far, &bit| self.and(so_far, bit))
+    }
+
+    pub fn any(&mut self, bits: &[NodeId]) -> NodeId {
+        let never = self.constant(0);
+        bits.iter().fold(never, |so_far, &bit| self.or(so_far, bit))
+    }
+
+    pub fn implies(&mut self, premise: NodeId, conclusion: NodeId) -> NodeId {
+        let is_broken = self.and_not(premise, conclusion);
+        self.not(is_broken)
+    }
+
     /// Whether `a` equals `value`.
     pub fn is(&mut self, a: NodeId, value: u64) -> NodeId {
         let value = self.constant(value);

@@ -20,7 +20,7 @@ mod why;
 pub use decisions::{Decisions, Reader};
 pub use ending::{Clue, Ending, Lead};
 pub use history::History;
-pub use occupancy::addresses_in_stages;
+pub use occupancy::{addresses_in_stages, carry};
 pub use places::Places;
 pub use probes::{Cause, LineLoss, Losses};
 pub use recording::{Frame, Recording};

@@ -28,6 +28,8 @@ pub enum Item {
     Label(Label),
     /// An invalid instruction.
     Byte(u8),
+    /// The code goes on at this address.
+    Position(u64),
 }
 
 impl Item {
@@ -38,14 +40,20 @@ impl Item {
         }
     }
 
-    /// In bytes.
-    fn length(self, isa: &InstructionSet) -> usize {
+    /// Whether it is executed, which an invalid instruction is too.
+    fn is_instruction(self) -> bool {
+        matches!(self, Self::Instruction { .. } | Self::Byte(_))
+    }
+
+    /// The address of the next item, if this one is at `start`.
+    pub fn end(self, start: u64, isa: &InstructionSet) -> u64 {
         match self {
             Self::Instruction { which, .. } => {
-                isa.instructions[usize::from(which)].length(isa.word)
+                start + isa.instructions[usize::from(which)].length(isa.word) as u64
             }
-            Self::Label(_) => 0,
-            Self::Byte(_) => 1,
+            Self::Label(_) => start,
+            Self::Byte(_) => start + 1,
+            Self::Position(address) => address,
         }
     }
 }
@@ -112,11 +120,10 @@ fn depends_on_bytes_below(model: &Model, decoded: Decoded, end: u64) -> bool {
 }
 
 impl Case {
-    /// Labels do not count.
     pub fn instruction_count(&self) -> usize {
         self.code
             .iter()
-            .filter(|item| item.label().is_none())
+            .filter(|item| item.is_instruction())
             .count()
     }
 
@@ -134,7 +141,7 @@ impl Case {
         let mut next = 0;
         for item in &self.code {
             addresses.push(next);
-            next += item.length(isa) as u64;
+            next = item.end(next, isa);
         }
         addresses.push(next);
         addresses
@@ -164,14 +171,15 @@ impl Case {
                     instruction.encode(isa.word, ra, rb, resolve(value), &mut image);
                 }
                 Item::Byte(byte) => image.push(byte),
+                Item::Position(address) => image.resize(address as usize, 0),
                 Item::Label(_) => {}
             }
         }
         image.resize(DEFAULT_MEMORY, 0);
         for &(address, value) in &self.data {
             let bytes = (resolve(value) & isa.word.mask()).to_le_bytes();
-            // The words come in order, so the next overwrites a 32-bit word's zero upper half.
-            image[address as usize..][..bytes.len()].copy_from_slice(&bytes);
+            let size = isa.word.bytes();
+            image[address as usize..][..size].copy_from_slice(&bytes[..size]);
         }
         image
     }
@@ -189,7 +197,7 @@ impl Case {
             .data
             .first()
             .is_some_and(|&(first, _)| first < code_end);
-        if overlaps_data {
+        if overlaps_data || !addresses.is_sorted() {
             return Err(Unfair::Unbounded);
         }
 
@@ -200,7 +208,8 @@ impl Case {
             // A fetch from outside memory is a fault, and fair to test.
             if model.pc < DEFAULT_MEMORY as u64 {
                 let at = addresses.partition_point(|&address| address <= model.pc) - 1;
-                let starts_instruction = addresses[at] == model.pc && at < self.code.len();
+                let starts_instruction = addresses[at] == model.pc
+                    && self.code.get(at).is_some_and(|item| item.is_instruction());
                 if !starts_instruction {
                     return Err(Unfair::Astray { item, to: model.pc });
                 }
@@ -311,6 +320,7 @@ impl Printer<'_> {
                 Some(name) => format!("{name}:\n"),
                 None => String::new(),
             },
+            Item::Position(address) => format!("    .pos {address:#x}\n"),
             Item::Byte(byte) => format!("    .byte {byte:#04x}  # not an instruction\n"),
             Item::Instruction {
                 which,

@@ -144,7 +144,7 @@ fn outline(case: &Case) -> Vec<u8> {
     let code = |item: &Item| match *item {
         Item::Instruction { which, .. } => Some(which),
         Item::Byte(byte) => Some(byte),
-        Item::Label(_) => None,
+        Item::Label(_) | Item::Position(_) => None,
     };
     case.code.iter().filter_map(code).collect()
 }

@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Budget, Refusal, TestPlan, Verdict, check, test};
+use super::likeness::compile_reference;
+use super::{
+    Budget, Conclusion, Likeness, Refusal, Supervisor, TestPlan, Verdict, check, compare, prove,
+    test,
+};
 use crate::datapath::{Design, Options};
 use crate::isa::{
     DEFAULT_MEMORY, Fault, InstructionSet, Model, Program, WordSize, doubts_about_run,
@@ -18,6 +22,8 @@ pub struct Marking {
     pub limit: u64,
     /// The most steps of work for one submission.
     pub budget: u64,
+    /// The design whose cycles a submission must match.
+    pub reference: Option<Arc<Source>>,
 }
 
 /// A program that is known to be fit for counting cycles on.
@@ -104,6 +110,10 @@ impl TeachersProgram {
 pub struct Grade {
     pub design: Design,
     pub verdict: Verdict,
+    /// If a proof was asked for.
+    pub conclusion: Option<Conclusion>,
+    /// If there is a reference, and the design is right.
+    pub likeness: Option<Likeness>,
     /// One for each of the teacher's programs.
     pub results: Vec<ProgramResult>,
 }
@@ -128,20 +138,31 @@ pub enum Ungraded {
     Refused(#[from] Refusal),
 }
 
+/// With a `supervisor`, it tries to prove the design too.
 pub fn grade(
     source: &Arc<Source>,
     options: &Options,
     marking: &Marking,
+    supervisor: Option<&Supervisor>,
 ) -> Result<Grade, Ungraded> {
-    let design = Design::compile(
-        source,
-        &Options {
-            memory_size: DEFAULT_MEMORY,
-            ..options.clone()
-        },
-    )?;
+    let for_testing = Options {
+        memory_size: DEFAULT_MEMORY,
+        ..options.clone()
+    };
+    let design = Design::compile(source, &for_testing)?;
     let budget = Budget::of_steps(marking.budget);
-    let verdict = test(&design, &marking.plan, &budget)?;
+    let (verdict, conclusion) = match supervisor {
+        Some(supervisor) => {
+            let proof = prove(&design, &marking.plan, &budget, supervisor)?;
+            (proof.verdict, Some(proof.conclusion))
+        }
+        None => (test(&design, &marking.plan, &budget)?, None),
+    };
+    let mut likeness = None;
+    if let Some(reference) = marking.reference.as_ref().filter(|_| verdict.passed()) {
+        let reference = compile_reference(reference, &for_testing)?;
+        likeness = Some(compare(&design, &reference, &marking.plan, &budget)?);
+    }
     let resized = design.with_memory_size(options.memory_size, options)?;
     let timed = resized.as_ref().unwrap_or(&design);
     let results = marking
@@ -152,6 +173,8 @@ pub fn grade(
     Ok(Grade {
         design,
         verdict,
+        conclusion,
+        likeness,
         results,
     })
 }

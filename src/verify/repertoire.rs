@@ -137,6 +137,17 @@ impl<'a> Repertoire<'a> {
         &self.isa.instructions[usize::from(which)]
     }
 
+    /// The base set, and the extras.
+    pub fn instructions(&self) -> impl Iterator<Item = &'a Instruction> {
+        let is_included = |&(which, known): &(u8, &Instruction)| {
+            known.provenance == Provenance::Base || self.extras.contains(&which)
+        };
+        (0..)
+            .zip(&self.isa.instructions)
+            .filter(is_included)
+            .map(|(_, known)| known)
+    }
+
     /// The book's instruction that behaves so, and has this function in the book's numbering.
     pub fn base(&self, behaviour: Behaviour, function: u8) -> u8 {
         let first = self

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::case::{Case, Item, Value};
+use super::case::{Case, Item, Prepared, Value};
 use super::findings::STEPS_PER_TASK;
 use super::harness::{Harness, Pace};
 use super::repertoire::Repertoire;
@@ -20,19 +20,34 @@ pub fn shrink(
     harness: &mut Harness,
     pace: Pace,
     case: Case,
-    failure: Agreement,
+    mut failure: Agreement,
 ) -> (Case, Agreement) {
+    let case = shrink_while(repertoire, case, |program, budget| {
+        let agreement = harness.run(program, pace, budget).agreement;
+        let is_as_bad = agreement == Agreement::Differs || agreement == failure;
+        if is_as_bad && !budget.is_overspent() {
+            failure = agreement;
+        }
+        is_as_bad
+    });
+    (case, failure)
+}
+
+/// `fails` says whether a smaller program will do, and pays for its runs from the budget.
+pub fn shrink_while(
+    repertoire: &Repertoire,
+    case: Case,
+    mut fails: impl FnMut(&Prepared, &Budget) -> bool,
+) -> Case {
     let halts = case
         .prepare(repertoire.isa)
         .is_ok_and(|prepared| prepared.fault == Fault::Halt);
     let budget = Budget::of_steps(STEPS_PER_TASK);
     let mut shrinker = Shrinker {
         repertoire,
-        harness,
-        pace,
+        fails: &mut fails,
         budget,
         case,
-        failure,
         halts,
     };
     loop {
@@ -46,21 +61,19 @@ pub fn shrink(
         }
     }
     shrinker.simplify_numbers();
-    (shrinker.case, shrinker.failure)
+    shrinker.case
 }
 
-struct Shrinker<'a, 'h> {
+struct Shrinker<'a> {
     repertoire: &'a Repertoire<'a>,
-    harness: &'a mut Harness<'h>,
-    pace: Pace,
+    fails: &'a mut dyn FnMut(&Prepared, &Budget) -> bool,
     budget: Budget,
     case: Case,
-    failure: Agreement,
     /// A program that halts must go on halting: a fault would be a second thing to understand.
     halts: bool,
 }
 
-impl Shrinker<'_, '_> {
+impl Shrinker<'_> {
     /// Keeps the change if the program is still fair and still fails.
     fn attempt(&mut self, change: impl FnOnce(&mut Case)) -> bool {
         let mut changed = self.case.clone();
@@ -74,15 +87,9 @@ impl Shrinker<'_, '_> {
         if self.halts && program.fault != Fault::Halt {
             return false;
         }
-        let agreement = self
-            .harness
-            .run(&program, self.pace, &self.budget)
-            .agreement;
-        let is_as_bad = agreement == Agreement::Differs || agreement == self.failure;
-        let fails = is_as_bad && !self.budget.is_overspent();
+        let fails = (self.fails)(&program, &self.budget) && !self.budget.is_overspent();
         if fails {
             self.case = changed;
-            self.failure = agreement;
         }
         fails
     }

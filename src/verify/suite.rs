@@ -7,7 +7,7 @@ use super::generate::Programs;
 use super::harness::{Harness, Pace};
 use super::repertoire::{Extras, Note, Repertoire};
 use super::screening::{Screening, screen};
-use super::{Agreement, Budget};
+use super::{Agreement, Budget, Likeness};
 use crate::datapath::{Design, SignalId};
 use crate::engine::EngineKind;
 use crate::isa::{Behaviour, DEFAULT_MEMORY, Provenance, meanings};
@@ -50,6 +50,10 @@ pub enum Refusal {
     TooLarge,
     #[error("testing this design takes more than its budget of work; no failure had been found")]
     OverBudget,
+    #[error("the design and its reference, {reference}, differ in word size")]
+    OtherWordSize { reference: String },
+    #[error("the reference, {reference}, itself disagrees with the ISA model")]
+    WrongReference { reference: String },
 }
 
 pub struct Verdict {
@@ -75,6 +79,11 @@ impl Verdict {
         self.agreement == Agreement::Agrees
     }
 
+    /// As [`Verdict::passed`], and in as many cycles as the reference, if there is one.
+    pub fn passed_with(&self, likeness: Option<&Likeness>) -> bool {
+        self.passed() && likeness.is_none_or(|likeness| likeness.differing == 0)
+    }
+
     pub fn programs(&self) -> u64 {
         self.topics.values().sum()
     }
@@ -82,23 +91,38 @@ impl Verdict {
 
 /// The design must have the default memory size.
 pub fn test(design: &Design, plan: &TestPlan, budget: &Budget) -> Result<Verdict, Refusal> {
+    let repertoire = testable(design, plan)?;
+    let programs = Programs::new(&repertoire, plan.seed, plan.count);
+    Ok(judge(design, &programs, plan, budget)?.0)
+}
+
+/// The instructions to test, unless the design or the plan is refused.
+pub(super) fn testable<'a>(design: &'a Design, plan: &TestPlan) -> Result<Repertoire<'a>, Refusal> {
     debug_assert_eq!(design.memory_size, DEFAULT_MEMORY);
     refuse_unknown_requirements(design, &plan.extras)?;
     if design.netlist.nodes.len() > MOST_NODES {
         return Err(Refusal::TooLarge);
     }
-    let repertoire = Repertoire::of(design, &plan.extras);
-    let programs = Programs::new(&repertoire, plan.seed, plan.count);
-    let screening = screen(design, &programs, plan.engine, budget);
+    Ok(Repertoire::of(design, &plan.extras))
+}
+
+pub(super) fn judge(
+    design: &Design,
+    programs: &Programs,
+    plan: &TestPlan,
+    budget: &Budget,
+) -> Result<(Verdict, Screening), Refusal> {
+    let repertoire = programs.repertoire;
+    let screening = screen(design, programs, plan.engine, budget);
     if screening.is_incomplete && screening.failing.is_empty() {
         return Err(Refusal::OverBudget);
     }
-    let agreement = agreement(design, &programs, &screening);
+    let agreement = agreement(design, programs, &screening);
     let mut notes = repertoire.notes.clone();
-    notes.extend(notes_on_meanings(design, &repertoire, &screening));
-    Ok(Verdict {
+    notes.extend(notes_on_meanings(design, repertoire, &screening));
+    let verdict = Verdict {
         agreement,
-        findings: findings::explain(design, &programs, &screening),
+        findings: findings::explain(design, programs, &screening),
         differing: screening.count(Agreement::Differs),
         unfinished: screening.count(Agreement::OutOfTime),
         cycles: screening.cycles,
@@ -114,8 +138,9 @@ pub fn test(design: &Design, plan: &TestPlan, budget: &Budget) -> Result<Verdict
             .iter()
             .map(|place| (place.signal, design.module.arm_span(place.arm)))
             .collect(),
-        topics: screening.topics,
-    })
+        topics: screening.topics.clone(),
+    };
+    Ok((verdict, screening))
 }
 
 fn refuse_unknown_requirements(design: &Design, extras: &Extras) -> Result<(), Refusal> {

@@ -15,7 +15,7 @@ const LAYERS: [&[&str]; 13] = [
     &["trace"],
     &["datapath"],
     &["engine", "hcl", "isa"],
-    &["gates", "cexpr"],
+    &["gates", "symbolic", "cexpr"],
     &["netlist"],
     &["source"],
     &["ids"],

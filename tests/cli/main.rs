@@ -10,6 +10,7 @@ mod grading;
 mod hardware;
 mod layers;
 mod messages;
+mod proving;
 mod running;
 mod support;
 mod systems;

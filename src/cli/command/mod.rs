@@ -13,7 +13,8 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use self::stdout::{StandardOutput, WhenUnread};
 use super::failure::{Exit, Failure};
 use super::{
-    asm, check, eval, files, grade, hardware, new, shim, simulate, stand_in, test, views, why, yis,
+    asm, check, eval, files, grade, hardware, new, prove, shim, simulate, stand_in, test, views,
+    why, yis,
 };
 
 /// Runs a Y86 program on a processor whose control logic is an HCL file.
@@ -43,6 +44,8 @@ enum Command {
     Check(check::Arguments),
     /// Test a design on generated programs, and point at its bugs
     Test(test::Arguments),
+    /// Prove a design right for every program, or find one that breaks it
+    Prove(prove::Arguments),
     /// Test many designs, one row each
     Grade(grade::Arguments),
     /// Explain the value of a signal in one cycle
@@ -70,6 +73,7 @@ fn dispatch(arguments: CommandLine, out: &mut dyn Write) -> Result<Exit, Failure
         Some(Command::New(command)) => command.run(out),
         Some(Command::Check(command)) => command.run(out),
         Some(Command::Test(command)) => command.run(out),
+        Some(Command::Prove(command)) => command.run(out),
         Some(Command::Grade(command)) => command.run(out),
         Some(Command::Why(command)) => command.run(out),
         Some(Command::Views(command)) => command.run(out),
@@ -107,7 +111,10 @@ fn parse_and_run(arguments: Vec<OsString>) -> Result<Exit, clap::Error> {
     // The lock also makes calls from several threads take turns, so each has its own record of inputs.
     let stdout = StandardOutput::new(io::stdout().lock(), when_unread(&line, &matches));
     files::forget_inputs();
-    if matches!(line.command, Some(Command::Test(_) | Command::Grade(_))) {
+    if matches!(
+        line.command,
+        Some(Command::Test(_) | Command::Prove(_) | Command::Grade(_))
+    ) {
         threads::start();
     }
 

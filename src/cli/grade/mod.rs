@@ -14,14 +14,17 @@ use super::course::{Course, SETTINGS_FILE, header_near, settings_near};
 use super::failure::{Exit, Failure, show, tell};
 use super::files;
 use super::inputs::{DesignFlags, LoneProgram, add_bundled_extension, bundled_design};
+use super::prove::{DEFAULT_SECONDS, Deadline};
 use super::simulate::DEFAULT_LIMIT;
-use super::test::PlanFlags;
+use super::test::{LikeFlag, PlanFlags, refused};
 use crate::datapath::Options;
-use crate::isa::WordSize;
+use crate::isa::{DEFAULT_MEMORY, WordSize};
 use crate::report::check::grade::{self as report, Row};
 use crate::report::json;
 use crate::source::{Source, listed};
-use crate::verify::{self, Marking, Refusal, TeachersProgram, Ungraded};
+use crate::verify::{
+    self, Budget, Grade, Marking, Refusal, Supervisor, TeachersProgram, TestPlan, Ungraded,
+};
 
 const BILLION: u64 = 1_000_000_000;
 
@@ -39,6 +42,14 @@ pub struct Arguments {
     /// The most work for one design, in billions of nodes times cycles; pipe-std takes under 1
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u64).range(1..))]
     budget: u64,
+    /// Also try to prove each design, and add a column for how that ends
+    #[arg(long)]
+    prove: bool,
+    /// The most seconds for each proof
+    #[arg(long, value_name = "SECONDS", requires = "prove", default_value_t = DEFAULT_SECONDS, value_parser = clap::value_parser!(u32).range(1..))]
+    time: u32,
+    #[command(flatten)]
+    like: LikeFlag,
     /// Print the rows as CSV
     #[arg(long)]
     csv: bool,
@@ -56,6 +67,8 @@ struct Grader {
     options: Options,
     marking: Marking,
     settings: Option<PathBuf>,
+    /// Absent if no proofs are wanted.
+    seconds_for_proof: Option<u32>,
 }
 
 impl Arguments {
@@ -81,9 +94,9 @@ impl Arguments {
         if self.json {
             json::write(out, &report::to_json(&names, &rows))?;
         } else if self.csv {
-            report::write_csv(out, &names, &rows)?;
+            report::write_csv(out, &names, &rows, self.prove)?;
         } else {
-            report::write_table(out, &names, &rows)?;
+            report::write_table(out, &names, &rows, self.prove)?;
         }
         Ok(Exit::of_check(rows.iter().all(Row::passed)))
     }
@@ -103,7 +116,12 @@ impl Arguments {
             .iter()
             .map(|path| self.vetted(path, &course))
             .collect::<Result<_, _>>()?;
+        let reference = self.like.source()?;
+        if let Some(reference) = &reference {
+            vet_reference(reference, &course.options, &plan)?;
+        }
         let marking = Marking {
+            reference,
             plan,
             programs,
             limit: self.limit,
@@ -113,6 +131,7 @@ impl Arguments {
             options: course.options,
             marking,
             settings,
+            seconds_for_proof: self.prove.then_some(self.time),
         })
     }
 
@@ -128,6 +147,16 @@ impl Arguments {
         show(&program.source, &program.warnings);
         Ok(program)
     }
+}
+
+fn vet_reference(source: &Arc<Source>, options: &Options, plan: &TestPlan) -> Result<(), Failure> {
+    let options = Options {
+        memory_size: DEFAULT_MEMORY,
+        ..options.clone()
+    };
+    let reference = verify::compile_reference(source, &options)?;
+    verify::compare(&reference, &reference, plan, &Budget::unlimited()).map_err(refused)?;
+    Ok(())
 }
 
 fn refuse_unknown_requirements(options: &Options, required: &[String]) -> Result<(), Failure> {
@@ -160,8 +189,13 @@ impl Grader {
             .expect("the template is well formed");
         let progress = ProgressBar::new(submissions.len() as u64).with_style(style);
         let mut rows = Vec::new();
-        // A few at a time, since a thread that waits for others would start ever more designs.
-        for few in submissions.chunks(rayon::current_num_threads().min(8) * 2) {
+        // A few at a time, since a thread that waits for others would start ever more designs. A
+        // proof has a clock, which must not run while its thread works for another.
+        let at_once = match self.seconds_for_proof {
+            Some(_) => 1,
+            None => rayon::current_num_threads().min(8) * 2,
+        };
+        for few in submissions.chunks(at_once) {
             rows.par_extend(few.par_iter().map(|submission| self.row(submission)));
             progress.inc(few.len() as u64);
         }
@@ -179,7 +213,7 @@ impl Grader {
         let name = files::shown(path);
         let mut row = match self.read(path) {
             Err(failure) => Row::ungraded(name, failure.to_string()),
-            Ok((source, options)) => match verify::grade(&source, &options, &self.marking) {
+            Ok((source, options)) => match self.grade(&source, &options) {
                 Ok(grade) => Row::graded(name, grade),
                 Err(over @ Ungraded::Refused(Refusal::OverBudget)) => {
                     let budget = self.marking.budget / BILLION;
@@ -195,6 +229,18 @@ impl Grader {
             ));
         }
         row
+    }
+
+    fn grade(&self, source: &Arc<Source>, options: &Options) -> Result<Grade, Ungraded> {
+        let Some(seconds) = self.seconds_for_proof else {
+            return verify::grade(source, options, &self.marking, None);
+        };
+        let deadline = Deadline::after(seconds);
+        let supervisor = Supervisor {
+            should_stop: &|| deadline.has_passed(),
+            has_checked: &|_| {},
+        };
+        verify::grade(source, options, &self.marking, Some(&supervisor))
     }
 
     /// Of the files round a submission, only its header is read, and only for its numbering.

@@ -4,12 +4,14 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
+use super::likeness;
+use super::prove::{conclusion_name, obstacle_text};
 use super::test::{cause, note_text};
 use crate::datapath::Datapath;
 use crate::isa::WordSize;
 use crate::report::json;
 use crate::source::{Table, counted, listed};
-use crate::verify::{Agreement, Grade, ProgramResult};
+use crate::verify::{Agreement, Conclusion, Grade, Likeness, ProgramResult};
 
 /// It keeps nothing of the compiled design, so a large class takes little memory.
 #[derive(Default)]
@@ -18,6 +20,9 @@ pub struct Row {
     /// These two are absent for a submission that could not be tested.
     agreement: Option<Agreement>,
     processor: Option<(Datapath, WordSize)>,
+    has_passed: bool,
+    proof: Option<&'static str>,
+    likeness: Option<Likeness>,
     extras: Vec<String>,
     suspect: Option<(String, usize)>,
     cause: String,
@@ -26,36 +31,38 @@ pub struct Row {
 }
 
 impl Row {
-    pub fn graded(
-        name: String,
-        Grade {
+    pub fn graded(name: String, grade: Grade) -> Self {
+        let Grade {
             design,
             verdict,
+            conclusion,
+            likeness,
             results,
-        }: Grade,
-    ) -> Self {
+        } = grade;
         let first = verdict.findings.first();
         let suspect = first.and_then(|finding| finding.suspects.first());
+        let wrong_result = first.map(|finding| cause(&design, finding));
+        let wrong_time = likeness.as_ref().and_then(likeness::cause);
+        let mut notes = design.isa.caveats.clone();
+        notes.extend(verdict.notes.iter().map(note_text));
+        if let Some(Conclusion::Unknown(obstacle)) = conclusion {
+            notes.push(format!("It was not proved. {}", obstacle_text(obstacle)));
+        }
         Self {
             design: name,
             agreement: Some(verdict.agreement),
             processor: Some((design.datapath, design.word)),
+            has_passed: verdict.passed_with(likeness.as_ref()),
+            proof: conclusion.as_ref().map(conclusion_name),
+            likeness,
             suspect: suspect.map(|top| {
                 (
                     design.name(top.signal).to_owned(),
                     design.source.line_of(top.span),
                 )
             }),
-            cause: first
-                .map(|finding| cause(&design, finding))
-                .unwrap_or_default(),
-            notes: design
-                .isa
-                .caveats
-                .iter()
-                .cloned()
-                .chain(verdict.notes.iter().map(note_text))
-                .collect(),
+            cause: wrong_result.or(wrong_time).unwrap_or_default(),
+            notes,
             extras: verdict.extras,
             results,
         }
@@ -70,7 +77,7 @@ impl Row {
     }
 
     pub fn passed(&self) -> bool {
-        self.agreement == Some(Agreement::Agrees)
+        self.has_passed
     }
 
     fn verdict(&self) -> &'static str {
@@ -165,21 +172,30 @@ pub fn mixed_datapaths(rows: &[Row]) -> Option<String> {
     })
 }
 
-pub fn write_table(out: &mut dyn Write, programs: &[String], rows: &[Row]) -> io::Result<()> {
-    const DATAPATH_COLUMN: usize = 2;
+/// `proves` adds the column for it.
+pub fn write_table(
+    out: &mut dyn Write,
+    programs: &[String],
+    rows: &[Row],
+    proves: bool,
+) -> io::Result<()> {
+    const AFTER_VERDICT: usize = 2;
     let mut table = Table::new(0, &[]);
-    let mut heading = heading(programs);
-    heading.insert(DATAPATH_COLUMN, "datapath".to_owned());
-    table.row(heading);
-    for row in rows {
-        let mut cells = row.cells(programs.len());
-        cells.insert(
-            DATAPATH_COLUMN,
-            row.processor
-                .map(|(datapath, _)| datapath.to_string())
-                .unwrap_or_default(),
-        );
+    let mut add_row = |mut cells: Vec<String>, proof: &str, datapath: String| {
+        cells.insert(AFTER_VERDICT, datapath);
+        if proves {
+            cells.insert(AFTER_VERDICT, proof.to_owned());
+        }
         table.row(cells);
+    };
+    add_row(heading(programs), "proof", "datapath".to_owned());
+    for row in rows {
+        let datapath = row.processor.map(|(datapath, _)| datapath.to_string());
+        add_row(
+            row.cells(programs.len()),
+            row.proof.unwrap_or_default(),
+            datapath.unwrap_or_default(),
+        );
     }
     writeln!(out, "{table}")?;
     for row in rows {
@@ -195,7 +211,12 @@ pub fn write_table(out: &mut dyn Write, programs: &[String], rows: &[Row]) -> io
     )
 }
 
-pub fn write_csv(out: &mut dyn Write, programs: &[String], rows: &[Row]) -> io::Result<()> {
+pub fn write_csv(
+    out: &mut dyn Write,
+    programs: &[String],
+    rows: &[Row],
+    proves: bool,
+) -> io::Result<()> {
     // Students choose their file names, and a spreadsheet would run one that starts like a formula.
     let as_text = |cell: String| {
         if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) {
@@ -205,23 +226,19 @@ pub fn write_csv(out: &mut dyn Write, programs: &[String], rows: &[Row]) -> io::
         }
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let last_headings = ["datapath", "notes"].map(str::to_owned);
-    writer.write_record(
-        heading(programs)
-            .into_iter()
-            .chain(last_headings)
-            .map(as_text),
-    )?;
+    let mut write_row = |mut cells: Vec<String>, datapath: &str, notes: &str, proof: &str| {
+        cells.extend([datapath, notes].map(str::to_owned));
+        cells.extend(proves.then(|| proof.to_owned()));
+        writer.write_record(cells.into_iter().map(as_text))
+    };
+    write_row(heading(programs), "datapath", "notes", "proof")?;
     for row in rows {
-        let last_cells = [
-            row.datapath().unwrap_or_default().to_owned(),
-            row.remarks(programs).join(" "),
-        ];
-        writer.write_record(
-            row.cells(programs.len())
-                .into_iter()
-                .chain(last_cells)
-                .map(as_text),
+        let notes = row.remarks(programs).join(" ");
+        write_row(
+            row.cells(programs.len()),
+            row.datapath().unwrap_or_default(),
+            &notes,
+            row.proof.unwrap_or_default(),
         )?;
     }
     out.write_all(&writer.into_inner().map_err(|failed| failed.into_error())?)
@@ -241,6 +258,8 @@ pub fn to_json(programs: &[String], rows: &[Row]) -> Value {
             "design": row.design,
             "verdict": row.verdict(),
             "result": row.agreement.map(json::result),
+            "proof": row.proof,
+            "like": row.likeness.as_ref().map(likeness::to_json),
             "datapath": row.datapath(),
             "bits": row.processor.map(|(_, word)| word.bits()),
             "extra_instructions": row.extras,

@@ -1,6 +1,8 @@
-//! The reports of `-t`, `test` and `grade`.
+//! The reports of `-t`, `test`, `prove` and `grade`.
 
 pub mod grade;
+pub mod likeness;
+pub mod prove;
 mod run;
 mod sentences;
 pub mod test;

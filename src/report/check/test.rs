@@ -5,11 +5,13 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::sentences::signal_list;
-use super::{hazard_text, sentence};
+use super::{hazard_text, likeness, sentence};
 use crate::datapath::{Design, SignalId};
 use crate::report::json;
 use crate::source::{Align, Span, Table, counted, listed};
-use crate::verify::{Agreement, Cure, Finding, Grounds, Note, Omissions, Suspect, Verdict};
+use crate::verify::{
+    Agreement, Cure, Finding, Grounds, Likeness, Note, Omissions, Suspect, Verdict,
+};
 
 const MOST_UNFIRED: usize = 12;
 
@@ -111,7 +113,33 @@ pub fn write(
     out: &mut dyn Write,
     design: &Design,
     verdict: &Verdict,
+    likeness: Option<&Likeness>,
     commands: &[String],
+) -> io::Result<()> {
+    write_heading(out, design, verdict)?;
+    if !verdict.passed() {
+        return write_failures(out, design, verdict, commands);
+    }
+    if let Some(unlike) = likeness.filter(|likeness| likeness.differing > 0) {
+        return likeness::write(out, unlike, commands.first());
+    }
+    write_coverage(out, design, verdict)?;
+    writeln!(
+        out,
+        "\nThese programs are a sample; `hclsim prove` covers every program."
+    )?;
+    writeln!(
+        out,
+        "PASS: all {} agree with the ISA model.",
+        counted(verdict.programs(), "program")
+    )?;
+    likeness.map_or(Ok(()), |alike| likeness::write(out, alike, None))
+}
+
+pub(super) fn write_heading(
+    out: &mut dyn Write,
+    design: &Design,
+    verdict: &Verdict,
 ) -> io::Result<()> {
     write!(
         out,
@@ -127,14 +155,15 @@ pub fn write(
     for note in &verdict.notes {
         writeln!(out, "{}", note_text(note))?;
     }
-    if verdict.passed() {
-        write_coverage(out, design, verdict)?;
-        return writeln!(
-            out,
-            "\nPASS: all {} agree with the ISA model.",
-            counted(verdict.programs(), "program")
-        );
-    }
+    Ok(())
+}
+
+pub(super) fn write_findings(
+    out: &mut dyn Write,
+    design: &Design,
+    verdict: &Verdict,
+    commands: &[String],
+) -> io::Result<()> {
     for (at, finding) in verdict.findings.iter().enumerate() {
         write!(out, "\nFailure {} of {}: ", at + 1, verdict.findings.len())?;
         write_finding(out, design, finding)?;
@@ -142,11 +171,25 @@ pub fn write(
             writeln!(out, "  To see it happen: {command}")?;
         }
     }
-    let hint = if commands.is_empty() {
+    Ok(())
+}
+
+pub(super) fn saving_hint(commands: &[String]) -> &'static str {
+    if commands.is_empty() {
         " `--save DIR` keeps the programs above."
     } else {
         ""
-    };
+    }
+}
+
+pub(super) fn write_failures(
+    out: &mut dyn Write,
+    design: &Design,
+    verdict: &Verdict,
+    commands: &[String],
+) -> io::Result<()> {
+    write_findings(out, design, verdict, commands)?;
+    let hint = saving_hint(commands);
     writeln!(out, "\nFAIL: {}.{hint}", failure_counts(verdict))
 }
 
@@ -248,14 +291,10 @@ fn write_coverage(out: &mut dyn Write, design: &Design, verdict: &Verdict) -> io
     if verdict.unfired.is_empty() {
         return writeln!(out, "\nAll {arms} fired.");
     }
-    let mut unfired = Table::new(2, &[]);
-    for &(signal, span) in verdict.unfired.iter().take(MOST_UNFIRED) {
-        unfired.row([
-            design.source.place(span),
-            design.name(signal).to_owned(),
-            design.source.excerpt(span, 80),
-        ]);
-    }
+    let unfired = arm_table(
+        design,
+        &verdict.unfired[..verdict.unfired.len().min(MOST_UNFIRED)],
+    );
     write!(
         out,
         "\n{} of {arms} never fired, so nothing is known of them\n{unfired}",
@@ -263,9 +302,30 @@ fn write_coverage(out: &mut dyn Write, design: &Design, verdict: &Verdict) -> io
     )
 }
 
-pub fn to_json(design: &Design, verdict: &Verdict) -> Value {
-    let place = |signal: SignalId, span: Span| json!({ "signal": design.name(signal), "line": design.source.line_of(span) });
-    let suspect = |suspect: &Suspect| place(suspect.signal, suspect.span);
+pub(super) fn arm_table(design: &Design, arms: &[(SignalId, Span)]) -> Table {
+    let mut table = Table::new(2, &[]);
+    for &(signal, span) in arms {
+        table.row([
+            design.source.place(span),
+            design.name(signal).to_owned(),
+            design.source.excerpt(span, 80),
+        ]);
+    }
+    table
+}
+
+fn place_json(design: &Design, signal: SignalId, span: Span) -> Value {
+    json!({ "signal": design.name(signal), "line": design.source.line_of(span) })
+}
+
+pub(super) fn arms_json(design: &Design, arms: &[(SignalId, Span)]) -> Value {
+    arms.iter()
+        .map(|&(signal, span)| place_json(design, signal, span))
+        .collect()
+}
+
+pub(super) fn failures_json(design: &Design, verdict: &Verdict) -> Value {
+    let suspect = |suspect: &Suspect| place_json(design, suspect.signal, suspect.span);
     let failure = |finding: &Finding| {
         json!({
             "program": finding.program,
@@ -275,18 +335,18 @@ pub fn to_json(design: &Design, verdict: &Verdict) -> Value {
             "suspects": finding.suspects.iter().map(suspect).collect::<Value>(),
         })
     };
-    let unfired: Value = verdict
-        .unfired
-        .iter()
-        .map(|&(signal, span)| place(signal, span))
-        .collect();
+    verdict.findings.iter().map(failure).collect()
+}
+
+pub fn to_json(design: &Design, verdict: &Verdict, likeness: Option<&Likeness>) -> Value {
     json!({
-        "verdict": json::verdict(verdict.passed()),
+        "verdict": json::verdict(verdict.passed_with(likeness)),
         "result": json::result(verdict.agreement),
         "programs": verdict.programs(),
         "extra_instructions": verdict.extras,
         "notes": verdict.notes.iter().map(note_text).collect::<Value>(),
-        "unfired_arms": verdict.passed().then_some(unfired),
-        "failures": verdict.findings.iter().map(failure).collect::<Value>(),
+        "unfired_arms": verdict.passed().then(|| arms_json(design, &verdict.unfired)),
+        "failures": failures_json(design, verdict),
+        "like": likeness.map(likeness::to_json),
     })
 }

@@ -11,6 +11,7 @@ pub struct Programs<'a> {
     recipes: Vec<Recipe>,
     seed: u64,
     random: usize,
+    counterexample: Option<Case>,
 }
 
 impl<'a> Programs<'a> {
@@ -23,7 +24,13 @@ impl<'a> Programs<'a> {
             recipes,
             seed,
             random,
+            counterexample: None,
         }
+    }
+
+    /// It becomes the last program.
+    pub fn add_counterexample(&mut self, case: Case) {
+        self.counterexample = Some(case);
     }
 
     /// As many programs, from the same seed, for other instructions.
@@ -40,7 +47,7 @@ impl<'a> Programs<'a> {
 
     /// The directed programs come first.
     pub fn len(&self) -> usize {
-        self.recipes.len() + self.random
+        self.recipes.len() + self.random + usize::from(self.counterexample.is_some())
     }
 
     /// What the program is a test of.
@@ -52,6 +59,13 @@ impl<'a> Programs<'a> {
 
     /// `None` for the few that cannot be made fair.
     pub fn get(&self, index: usize) -> Option<(Case, Prepared)> {
+        if let Some(case) = self
+            .counterexample
+            .as_ref()
+            .filter(|_| index + 1 == self.len())
+        {
+            return Some((case.clone(), case.prepare(self.repertoire.isa).ok()?));
+        }
         match self.recipes.get(index) {
             Some(recipe) => draft::follow(self.repertoire, &recipe.steps),
             None => random::program(

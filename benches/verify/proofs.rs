@@ -1,0 +1,204 @@
+//! Measures `hclsim prove` on correct designs, on the slips that pass `test`, and on slips that
+//! `test` would catch, hidden behind a rare value.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+use crate::mutate::{self, Mutant};
+use crate::{Arguments, Fallible, isa_flags, items, print_summary, test};
+
+const HCLSIM: &str = env!("CARGO_BIN_EXE_hclsim");
+
+struct ProofRun {
+    report: Value,
+    seconds: f64,
+    megabytes: u64,
+}
+
+/// The most memory that a running process has had. Only Linux tells.
+fn peak_megabytes(process: u32) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let line = status.lines().find(|line| line.starts_with("VmHWM"))?;
+    Some(line.split_whitespace().nth(1)?.parse::<u64>().ok()? / 1024)
+}
+
+/// `None` if the design does not compile.
+fn prove(design: &Path, flags: &[&str]) -> Fallible<Option<ProofRun>> {
+    let output = tempfile::NamedTempFile::new()?;
+    let mut command = Command::new(HCLSIM);
+    command.arg("prove").arg(design).arg("--json").args(flags);
+    let start = Instant::now();
+    let mut child = command
+        .stdout(output.reopen()?)
+        .stderr(Stdio::null())
+        .spawn()?;
+    let mut megabytes = 0;
+    while child.try_wait()?.is_none() {
+        megabytes = peak_megabytes(child.id()).unwrap_or(megabytes);
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    let seconds = start.elapsed().as_secs_f64();
+    match child.wait()?.code() {
+        Some(0 | 1) => Ok(Some(ProofRun {
+            report: serde_json::from_slice(&std::fs::read(&output)?)?,
+            seconds,
+            megabytes,
+        })),
+        Some(2) => Ok(None),
+        _ => Err(format!("hclsim crashed on {}", design.display()).into()),
+    }
+}
+
+fn fails_the_isa_check(design: &Path, program: &str, isa: &[&str]) -> Fallible<bool> {
+    let file = tempfile::Builder::new().suffix(".ys").tempfile()?;
+    std::fs::write(&file, program)?;
+    let mut command = Command::new(HCLSIM);
+    command
+        .arg(design)
+        .arg(file.path())
+        .args(["-t", "-l", "100000"])
+        .args(isa);
+    Ok(command.output()?.status.code() == Some(1))
+}
+
+/// The text before a signal's expression, the expression, and the text after it.
+fn split_at_definition(text: &str, signal: &str) -> Option<[String; 3]> {
+    let code_of = |line| {
+        if str::starts_with(line, "quote") {
+            line
+        } else {
+            line.split('#').next().unwrap_or(line)
+        }
+    };
+    let text = text.lines().map(code_of).collect::<Vec<_>>().join("\n");
+    let heads = ["bool", "word", "int"].map(|kind| format!("\n{kind} {signal} ="));
+    let start = heads
+        .iter()
+        .find_map(|head| Some(text.find(head)? + head.len()))?;
+    let mut depth = 0;
+    let length = text[start..].find(|character| {
+        depth += i32::from(character == '[') - i32::from(character == ']');
+        character == ';' && depth == 0
+    })?;
+    let end = start + length;
+    Some([&text[..start], &text[start..end], &text[end..]].map(str::to_owned))
+}
+
+/// The design, with the slip asleep until one particular constant has been fetched.
+fn hidden(original: &str, mutant: &Mutant) -> Option<String> {
+    let [before, right, after] = split_at_definition(original, &mutant.signal)?;
+    let [_, wrong, _] = split_at_definition(&mutant.text, &mutant.signal)?;
+    let constant = if original.contains("f_valC") {
+        "f_valC"
+    } else {
+        "valC"
+    };
+    Some(format!(
+        "{before} [ Z_awake : {wrong}; 1 : {right} ]{after}
+register zZ {{ awake : 1 = 0; }}
+bool z_awake = Z_awake || {constant} == 987654321;
+"
+    ))
+}
+
+#[derive(Default)]
+struct Tally {
+    /// By the kind of design and the verdict.
+    verdicts: BTreeMap<(&'static str, String), usize>,
+    seconds: BTreeMap<&'static str, Vec<f64>>,
+    unconfirmed: usize,
+}
+
+impl Tally {
+    fn add(&mut self, kind: &'static str, run: &ProofRun) -> String {
+        let verdict = run.report["verdict"]
+            .as_str()
+            .unwrap_or_default()
+            .to_owned();
+        *self.verdicts.entry((kind, verdict.clone())).or_default() += 1;
+        self.seconds.entry(kind).or_default().push(run.seconds);
+        verdict
+    }
+
+    fn measure(
+        &mut self,
+        design: &Path,
+        arguments: &Arguments,
+        rng: &mut fastrand::Rng,
+    ) -> Fallible<()> {
+        let text = String::from_utf8_lossy(&std::fs::read(design)?).into_owned();
+        let isa = isa_flags(&text);
+        let original =
+            prove(design, &isa)?.ok_or_else(|| format!("{} does not compile", design.display()))?;
+        let verdict = self.add("correct", &original);
+        println!(
+            "{verdict:8}{:6.2} s {:4} MB  {}",
+            original.seconds,
+            original.megabytes,
+            design.display()
+        );
+        let mut flags = isa.clone();
+        for name in items(&original.report["extra_instructions"]).filter_map(Value::as_str) {
+            flags.extend(["--require", name]);
+        }
+
+        let mut mutants = mutate::mutants(&text);
+        rng.shuffle(&mut mutants);
+        let file = tempfile::NamedTempFile::new()?;
+        for mutant in mutants.iter().take(arguments.sample) {
+            std::fs::write(&file, &mutant.text)?;
+            let Some(tested) = test(file.path(), &flags)? else {
+                continue;
+            };
+            let is_caught = tested.report["verdict"] == "fail";
+            if is_caught {
+                let Some(hidden) = hidden(&text, mutant) else {
+                    continue;
+                };
+                std::fs::write(&file, hidden)?;
+            }
+            let Some(run) = prove(file.path(), &flags)? else {
+                continue;
+            };
+            let kind = if is_caught {
+                "hidden fault"
+            } else {
+                "survivor of test"
+            };
+            let verdict = self.add(kind, &run);
+            for program in
+                items(&run.report["failures"]).filter_map(|failure| failure["program"].as_str())
+            {
+                self.unconfirmed += usize::from(!fails_the_isa_check(file.path(), program, &isa)?);
+            }
+            let expected = if is_caught { "fail" } else { "proved" };
+            if arguments.log && verdict != expected {
+                println!(
+                    "  {kind}: {verdict}: {} {} {}",
+                    mutant.signal, mutant.change, run.report["reason"]
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn measure(designs: &[PathBuf], arguments: &Arguments) -> Fallible<()> {
+    let mut rng = fastrand::Rng::with_seed(arguments.seed);
+    let mut tally = Tally::default();
+    for design in designs {
+        tally.measure(design, arguments, &mut rng)?;
+    }
+    for ((kind, verdict), count) in tally.verdicts {
+        println!("{kind:18}{verdict:8}{count:5}");
+    }
+    println!("counterexamples that pass `-t`: {}", tally.unconfirmed);
+    for (kind, seconds) in tally.seconds {
+        print_summary(&format!("seconds, {kind}"), seconds);
+    }
+    Ok(())
+}

@@ -1,0 +1,19 @@
+//! Runs a netlist on unknown values, and asks a SAT solver about the result. Like an engine, it
+//! does not know what the netlist is a circuit of.
+
+mod arithmetic;
+mod comparisons;
+mod formula;
+mod solver;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod unrolling;
+mod value;
+mod words;
+
+pub use arithmetic::constant;
+pub use formula::{Bit, Cnf, Formula};
+pub use solver::{Answer, Assignment, Solver};
+pub use unrolling::{Start, Unrolling};
+pub use words::Precision;

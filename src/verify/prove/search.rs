@@ -1,0 +1,212 @@
+//! Deepens the two halves of the induction, side by side, until one of them settles the matter.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::counterexample::{Example, Examples};
+use super::induction::{Runs, TooLarge};
+use super::monitor::{Duty, Monitor};
+use super::{Obstacle, Supervisor};
+use crate::symbolic::{Answer, Precision, Start};
+use crate::verify::case::Case;
+
+/// The depths at which the step is tried. SEQ needs the first, and the book's PIPE the fourth.
+const DEPTHS: [usize; 10] = [1, 2, 5, 9, 12, 16, 20, 26, 32, 40];
+/// From this cycle on, a run is searched for that has completed nothing for `IDLE_CYCLES`.
+const FIRST_SUSPECTED_HANG: usize = 12;
+const IDLE_CYCLES: usize = 8;
+/// For how many more cycles a program is searched for, once no proof is possible.
+const CYCLES_AFTER_A_BREACH: usize = 4;
+/// An arm that takes more than this to settle is not listed as dead.
+const CONFLICTS_FOR_AN_ARM: u64 = 3_000;
+
+pub enum Ending {
+    /// With the indices of the monitor's arms that can never fire.
+    Proved(Vec<usize>),
+    Refuted(Case),
+    GivenUp(Obstacle),
+}
+
+pub struct Searched {
+    pub ending: Ending,
+    /// No program breaks a duty in so many cycles from reset.
+    pub cycles: usize,
+    pub precision: Precision,
+}
+
+impl From<TooLarge> for Ending {
+    fn from(_: TooLarge) -> Self {
+        Self::GivenUp(Obstacle::Size)
+    }
+}
+
+const OUT_OF_TIME: Ending = Ending::GivenUp(Obstacle::Time);
+
+pub fn search(examples: &Examples, supervisor: &Supervisor) -> Searched {
+    let monitor = examples.monitor;
+    let base_has_ended = AtomicBool::new(false);
+    let step_should_stop = || base_has_ended.load(Ordering::Relaxed) || (supervisor.should_stop)();
+    let mut base = Base::new(examples, supervisor);
+    let mut precision = Precision::Abstract;
+    let mut step = Runs::new(monitor, Start::Anywhere, precision, &step_should_stop);
+    let mut deepen = |depth: usize| -> Result<(), Ending> {
+        let check_base = || {
+            base.check_up_to(depth)
+                .inspect_err(|_| base_has_ended.store(true, Ordering::Relaxed))
+        };
+        let (base_result, mut step_result) =
+            rayon::join(check_base, || holds_after(&mut step, depth));
+        base_result?;
+        if base.needs_arithmetic && precision == Precision::Abstract {
+            precision = Precision::Exact;
+            step = Runs::new(monitor, Start::Anywhere, precision, &step_should_stop);
+            step_result = holds_after(&mut step, depth);
+        }
+        if step_result? && base.breach.is_none() {
+            keep_silent_arms(&mut step, &mut base.silent_arms);
+            return Err(Ending::Proved(base.silent_arms.clone()));
+        }
+        Ok(())
+    };
+    let mut ending = DEPTHS
+        .into_iter()
+        .try_for_each(&mut deepen)
+        .err()
+        .unwrap_or(Ending::GivenUp(Obstacle::Depth));
+    let mut cycles = base.cycles;
+    if let (Ending::GivenUp(_), Some((duty, cycle))) = (&ending, base.breach) {
+        ending = Ending::GivenUp(Obstacle::Unconfirmed(duty));
+        cycles = cycle;
+    }
+    Searched {
+        ending,
+        cycles,
+        precision,
+    }
+}
+
+/// Whether, from any state, `depth` good cycles are followed by another.
+fn holds_after(step: &mut Runs, depth: usize) -> Result<bool, Ending> {
+    step.reach(depth)?;
+    for duty in Duty::ALL {
+        match step.can_break(duty) {
+            Answer::Never => {}
+            Answer::Sometimes(_) => return Ok(false),
+            Answer::Undecided => return Err(OUT_OF_TIME),
+        }
+    }
+    Ok(true)
+}
+
+/// Keeps the arms that cannot fire in the last cycle of `runs`.
+fn keep_silent_arms(runs: &mut Runs, arms: &mut Vec<usize>) {
+    arms.retain(|&arm| {
+        let fires = runs.now(runs.monitor.arms[arm]);
+        matches!(
+            runs.can_soon_hold(&[fires], CONFLICTS_FOR_AN_ARM),
+            Answer::Never
+        )
+    });
+}
+
+/// The runs from reset. What seems to go wrong in the abstract ones is tried again in exact ones.
+struct Base<'a> {
+    examples: &'a Examples<'a>,
+    supervisor: &'a Supervisor<'a>,
+    quick: Runs<'a>,
+    exact: Runs<'a>,
+    /// How many have been checked.
+    cycles: usize,
+    silent_arms: Vec<usize>,
+    /// A duty holds only by some law of arithmetic.
+    needs_arithmetic: bool,
+    /// The first duty that was broken with no program to show for it, and the cycle.
+    breach: Option<(Duty, usize)>,
+    /// It has been seen to wait for long, and then go on.
+    is_patient: bool,
+}
+
+impl<'a> Base<'a> {
+    fn new(examples: &'a Examples, supervisor: &'a Supervisor) -> Self {
+        let monitor: &Monitor = examples.monitor;
+        let runs = |precision| Runs::new(monitor, Start::Reset, precision, supervisor.should_stop);
+        Self {
+            examples,
+            supervisor,
+            quick: runs(Precision::Abstract),
+            exact: runs(Precision::Exact),
+            cycles: 0,
+            silent_arms: (0..monitor.arms.len()).collect(),
+            needs_arithmetic: false,
+            breach: None,
+            is_patient: false,
+        }
+    }
+
+    fn check_up_to(&mut self, cycles: usize) -> Result<(), Ending> {
+        while self.cycles < cycles {
+            if let Some((duty, cycle)) = self.breach
+                && self.cycles > cycle + CYCLES_AFTER_A_BREACH
+            {
+                return Err(Ending::GivenUp(Obstacle::Unconfirmed(duty)));
+            }
+            self.quick.reach(self.cycles)?;
+            for &duty in Duty::OF_ONE_CYCLE {
+                self.check(duty)?;
+            }
+            if self.cycles >= FIRST_SUSPECTED_HANG && !self.is_patient {
+                self.look_for_a_hang()?;
+            }
+            keep_silent_arms(&mut self.quick, &mut self.silent_arms);
+            self.cycles += 1;
+            (self.supervisor.has_checked)(self.cycles);
+        }
+        Ok(())
+    }
+
+    fn check(&mut self, duty: Duty) -> Result<(), Ending> {
+        if !is_possible(self.quick.can_break(duty))? {
+            return Ok(());
+        }
+        self.exact.reach(self.cycles)?;
+        let broken = self.exact.breaks(duty);
+        match self.examples.find(&mut self.exact, broken) {
+            Example::Fails(case) => return Err(Ending::Refuted(case)),
+            Example::Undecided => return Err(OUT_OF_TIME),
+            Example::None => {}
+        }
+        if is_possible(self.exact.can_break(duty))? {
+            self.breach.get_or_insert((duty, self.cycles));
+        } else {
+            self.needs_arithmetic = true;
+        }
+        Ok(())
+    }
+
+    fn look_for_a_hang(&mut self) -> Result<(), Ending> {
+        let is_idle = self.quick.is_idle_for(IDLE_CYCLES);
+        if !is_possible(self.quick.can_hold(&[is_idle]))? {
+            return Ok(());
+        }
+        self.exact.reach(self.cycles)?;
+        let is_idle = self.exact.is_idle_for(IDLE_CYCLES);
+        if !is_possible(self.exact.can_hold(&[is_idle]))? {
+            return Ok(());
+        }
+        match self.examples.find(&mut self.exact, is_idle) {
+            Example::Fails(case) => Err(Ending::Refuted(case)),
+            Example::Undecided => Err(OUT_OF_TIME),
+            Example::None => {
+                self.is_patient = true;
+                Ok(())
+            }
+        }
+    }
+}
+
+fn is_possible(answer: Answer) -> Result<bool, Ending> {
+    match answer {
+        Answer::Never => Ok(false),
+        Answer::Sometimes(_) => Ok(true),
+        Answer::Undecided => Err(OUT_OF_TIME),
+    }
+}
