@@ -19,4 +19,4 @@ pub use suggest::nearest;
 pub use table::{Align, Table};
 pub use text::{Source, Span};
 pub use versioned::{read_versioned, span_of_value};
-pub use wording::{counted, listed, padded, shell_word};
+pub use wording::{counted, grouped, listed, padded, shell_word};

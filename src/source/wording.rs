@@ -6,14 +6,19 @@ use unicode_width::UnicodeWidthStr;
 
 /// `1 cycle`, `12,000 cycles`.
 pub fn counted(count: u64, noun: &str) -> String {
+    let ending = if count == 1 { "" } else { "s" };
+    format!("{} {noun}{ending}", grouped(count))
+}
+
+/// A number with commas between its thousands.
+pub fn grouped(count: u64) -> String {
     let mut digits = count.to_string();
     let mut ungrouped = digits.len();
     while ungrouped > 3 {
         ungrouped -= 3;
         digits.insert(ungrouped, ',');
     }
-    let ending = if count == 1 { "" } else { "s" };
-    format!("{digits} {noun}{ending}")
+    digits
 }
 
 /// `a, b and c`, with `last` as the final joining word.

@@ -3,9 +3,9 @@
 
 use super::evidence::StaleOperand;
 use super::{Symptom, WrongStep};
-use crate::datapath::{Design, Pipeline, SignalId};
+use crate::datapath::{Design, Pipeline, SignalId, ValueKind};
 use crate::isa::Behaviour;
-use crate::trace::{Frame, Recording, forwarded};
+use crate::trace::{Frame, Recording, deciding_names, forwarded};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum UnhandledHazard {
@@ -20,7 +20,13 @@ pub enum UnhandledHazard {
         not_cancelling: Vec<SignalId>,
     },
     /// A jump was predicted rightly, and the design then went the other way.
-    NeedlessRecovery { is_taken: bool },
+    NeedlessRecovery {
+        is_taken: bool,
+        /// When the jump was in execute.
+        cycle: u64,
+        /// The definitions that fetched from elsewhere or cancelled the right path.
+        recovering: Vec<SignalId>,
+    },
     /// The instruction that followed a `ret` was fetched before its address was known.
     Return,
 }
@@ -85,7 +91,11 @@ fn of_jump(
                     .frame(cycle)
                     .is_some_and(|frame| frame.signal(design, fetch.address) == other)
             });
-        return went_other_way.then_some(UnhandledHazard::NeedlessRecovery { is_taken });
+        return went_other_way.then(|| UnhandledHazard::NeedlessRecovery {
+            is_taken,
+            cycle: cycles.execute,
+            recovering: recovering(design, pipeline, recording, wrong),
+        });
     }
     let bubbles = pipeline.stages[1..=pipeline.execute]
         .iter()
@@ -111,4 +121,38 @@ fn of_jump(
         not_refetching: (!refetches).then_some(fetch.chooser),
         not_cancelling,
     })
+}
+
+/// The definitions that acted as if a jump had been mispredicted.
+fn recovering(
+    design: &Design,
+    pipeline: &Pipeline,
+    recording: &Recording,
+    wrong: &WrongStep,
+) -> Vec<SignalId> {
+    let cycles = wrong.retirement.cycles;
+    let chooser = design.ports.fetch.chooser;
+    let mut signals = Vec::new();
+    let mut frames = (cycles.execute..=cycles.memory).filter_map(|cycle| recording.frame(cycle));
+    if frames.any(|frame| forwarded(design, frame, chooser).is_some()) {
+        signals.push(chooser);
+    }
+    let Some(executing) = recording.frame(cycles.execute) else {
+        return signals;
+    };
+    let is_asserted = |signal| executing.signal(design, signal) != 0;
+    let is_asserted_condition = |&signal: &SignalId| {
+        let is_defined = design.body(signal).is_some();
+        is_defined && design.signals[signal].kind == ValueKind::Bool && is_asserted(signal)
+    };
+    for stage in &pipeline.stages[1..=pipeline.execute] {
+        if let Some(body) = design.body(stage.bubble)
+            && is_asserted(stage.bubble)
+        {
+            let reasons = deciding_names(design, executing, body);
+            signals.extend(reasons.into_iter().filter(is_asserted_condition));
+            signals.push(stage.bubble);
+        }
+    }
+    signals
 }

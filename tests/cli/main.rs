@@ -1,5 +1,6 @@
 //! Tests of the `hclsim` command as users run it. They are one binary, so that it links once.
 
+mod advice;
 mod classic;
 mod courses;
 mod engines;

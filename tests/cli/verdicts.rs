@@ -237,25 +237,6 @@ fn a_new_prediction_with_no_recovery_is_told_what_is_missing() {
 }
 
 #[test]
-fn load_forwarding_that_forgets_the_base_is_completed() {
-    let slip = (
-        "(E_dstM == d_srcB || E_dstM == d_srcA && !(D_icode in { IRMMOVQ, IPUSHQ }))",
-        "E_dstM in { d_srcA, d_srcB } && !(D_icode in { IRMMOVQ, IPUSHQ })",
-    );
-    let report = sandbox_with(edited("pipe-lf", &[slip]))
-        .run("test my.hcl --count 0")
-        .exits(1);
-    assert!(
-        report.contains("Unhandled hazard: load/use of") && report.contains("through `d_srcB`"),
-        "{report}"
-    );
-    assert!(
-        report.contains("|| d_srcB == E_dstM)` cures as much, and keeps their speed"),
-        "{report}"
-    );
-}
-
-#[test]
 fn an_unexpected_ending_says_how_control_got_there() {
     let ending = |program: &str| {
         Sandbox::new()

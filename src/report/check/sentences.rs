@@ -124,7 +124,7 @@ pub fn hazard_text(design: &Design, hazard: &UnhandledHazard) -> String {
             not_refetching,
             ref not_cancelling,
         } => misprediction_text(design, is_taken, not_refetching, not_cancelling),
-        UnhandledHazard::NeedlessRecovery { is_taken } => format!(
+        UnhandledHazard::NeedlessRecovery { is_taken, .. } => format!(
             "Mishandled hazard: the jump was rightly predicted {}, \
              but the design recovered as from a misprediction. \
              Recovery must test for the opposite of what was predicted.",

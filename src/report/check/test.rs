@@ -8,7 +8,7 @@ use super::sentences::signal_list;
 use super::{hazard_text, likeness, sentence};
 use crate::datapath::{Design, SignalId};
 use crate::report::json;
-use crate::source::{Align, Span, Table, counted, listed};
+use crate::source::{Align, Span, Table, counted, grouped, listed};
 use crate::verify::{
     Agreement, Cure, Finding, Grounds, Likeness, Note, Omissions, Suspect, Verdict,
 };
@@ -195,12 +195,14 @@ pub(super) fn write_failures(
 
 fn failure_counts(verdict: &Verdict) -> String {
     let programs = counted(verdict.programs(), "program");
+    let differing = grouped(verdict.differing);
+    let unfinished = grouped(verdict.unfinished);
     match (verdict.differing, verdict.unfinished) {
-        (differing, 0) => format!("{differing} of the {programs} run disagree with the ISA model"),
-        (0, unfinished) => {
+        (_, 0) => format!("{differing} of the {programs} run disagree with the ISA model"),
+        (0, _) => {
             format!("{unfinished} of the {programs} run had not ended when their time ran out")
         }
-        (differing, unfinished) => {
+        _ => {
             format!(
                 "{differing} of the {programs} run disagree with the ISA model, and {unfinished} more ran out of time"
             )
@@ -233,12 +235,6 @@ fn write_finding(out: &mut dyn Write, design: &Design, finding: &Finding) -> io:
         if !matches!(suspect.grounds, Grounds::Silent) {
             writeln!(out, "     {}", grounds_text(&suspect.grounds))?;
         }
-        if let Some(faster) = suspect.repair().and_then(|repair| repair.faster.as_ref()) {
-            writeln!(
-                out,
-                "     but it slows programs that were right; {faster} cures as much, and keeps their speed"
-            )?;
-        }
     }
     Ok(())
 }
@@ -246,11 +242,20 @@ fn write_finding(out: &mut dyn Write, design: &Design, finding: &Finding) -> io:
 pub fn grounds_text(grounds: &Grounds) -> String {
     let fixed = match grounds {
         Grounds::Repair(repair) => {
-            return format!("{} cures {}", repair.description, cure_text(repair.cure));
+            let mut text = format!("{} cures {}", repair.description, cure_text(repair.cure));
+            if repair.changes_prediction {
+                text += ", but undoes the prediction and adds no recovery";
+            } else if let Some(slowing) = repair.slowing {
+                let slowed = grouped(slowing.slowed as u64);
+                let timed = counted(slowing.timed as u64, "passing program");
+                text += &format!(", but slows {slowed} of {timed} tried");
+            }
+            return text;
         }
         Grounds::MissedArm => "had the right value, but did not fire",
         Grounds::NoWait => "did not make the instruction wait for its operand",
         Grounds::NoRecovery => "did not act on the misprediction",
+        Grounds::NeedlessRecovery => "acted as if the jump had been mispredicted",
         Grounds::WrongOperand => "chose the wrong operand",
         Grounds::OnPath => "had a part in the wrong result",
         Grounds::Silent => "does not mention the instruction yet",

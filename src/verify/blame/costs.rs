@@ -58,5 +58,7 @@ pub const BORROWED_TEST: u32 = 1;
 pub const NEGATED_BORROWED_TEST: u32 = 2;
 /// The `&& e_Cnd` after a test of an instruction's code.
 pub const OUTCOME_TEST: u32 = 1;
+/// The `&& E_srcA != RNONE` after a comparison of registers.
+pub const REGISTER_EXISTS_TEST: u32 = 1;
 /// Comparing a source register that the definition does not mention.
 pub const UNMENTIONED_SOURCE: u32 = 1;

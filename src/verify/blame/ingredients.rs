@@ -42,6 +42,7 @@ pub struct Ingredients<'a> {
     /// The signals and the conditions written elsewhere that it can read without making a loop.
     usable: Vec<SignalId>,
     conditions: Vec<ExprId>,
+    feeds_alu: bool,
 }
 
 impl<'a> Ingredients<'a> {
@@ -51,11 +52,18 @@ impl<'a> Ingredients<'a> {
         let depends = dependents(&design.netlist, own.node);
         let makes_no_loop = |node: NodeId| !depends[node.index()];
 
+        // A path through both the memory and the ALU would pass the tests, and double the clock period.
+        let flags = design.node(design.ports.flags.new);
+        let feeds_alu = own.kind != ValueKind::Bool && depends[flags.index()];
+        let loaded = dependents(&design.netlist, design.node(design.ports.memory.address));
+        let comes_too_late =
+            |node: NodeId| feeds_alu && loaded[node.index()] && !loaded[own.node.index()];
+
         let is_usable = |id: &SignalId| {
             let other = &design.signals[*id];
             let is_copy = matches!(other.driver, Driver::Passed(_));
             let is_idle_copy = is_copy && !vocabulary.named.contains(id);
-            makes_no_loop(other.node) && !is_idle_copy
+            makes_no_loop(other.node) && !comes_too_late(other.node) && !is_idle_copy
         };
         let usable = design.signal_ids().filter(is_usable).take(MOST_SIGNALS);
 
@@ -72,6 +80,7 @@ impl<'a> Ingredients<'a> {
             mentioned: names_in(design, body).collect(),
             usable: usable.collect(),
             conditions: conditions.collect(),
+            feeds_alu,
         }
     }
 
@@ -217,6 +226,10 @@ impl<'a> Ingredients<'a> {
     /// As in `d_srcA == M_dstE`.
     fn register_tests(&self) -> Vec<(Test, u32)> {
         let registers = |role| self.signals_with_role(ValueKind::Register, role);
+        let may_forward_load = self.design.ports.pipeline.is_some()
+            && self.own.stage == Stage::Execute
+            && self.own.kind == ValueKind::Word
+            && !self.feeds_alu;
         let mut tests = Vec::new();
         for source in registers(Role::Source).filter(|&source| self.is_near(source)) {
             let source_cost = if self.mentioned.contains(&source) {
@@ -228,6 +241,10 @@ impl<'a> Ingredients<'a> {
                 // Half price, since looking at later stages is what forwarding is for.
                 let cost = source_cost + self.signal_cost(destination) / 2;
                 tests.push((Test::Equal(source, destination), cost));
+                if may_forward_load && self.design.signals[destination].stage == Stage::Memory {
+                    let test = Test::SameRegister(source, destination);
+                    tests.push((test, cost + costs::REGISTER_EXISTS_TEST));
+                }
             }
         }
         tests

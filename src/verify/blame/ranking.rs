@@ -4,7 +4,9 @@
 use rustc_hash::FxHashSet;
 
 use super::search::{Scored, Search};
-use crate::datapath::{Design, SignalId};
+use super::vocabulary::names_in;
+use crate::datapath::{Design, SignalId, ValueKind};
+use crate::isa::Behaviour;
 use crate::source::Span;
 use crate::trace::Lead;
 use crate::verify::{Evidence, UnhandledHazard};
@@ -29,6 +31,8 @@ pub enum Grounds {
     NoWait,
     /// It did not do its part in recovering from a misprediction.
     NoRecovery,
+    /// It took part in recovering from a jump that was predicted rightly.
+    NeedlessRecovery,
     WrongOperand,
     /// The wrong value passed through it.
     OnPath,
@@ -41,8 +45,17 @@ pub struct Repair {
     /// As in "leaving out `IRET`".
     pub description: String,
     pub cure: Cure,
-    /// An edit that cures as much, where this one also slows programs that were right.
-    pub faster: Option<String>,
+    /// Set if it slows many programs, or is slower than another edit that is shown.
+    pub slowing: Option<Slowing>,
+    /// It avoids a misprediction by predicting otherwise, and adds no recovery.
+    pub changes_prediction: bool,
+}
+
+/// How many of the passing programs that an edit was timed on then take longer.
+#[derive(Clone, Copy)]
+pub struct Slowing {
+    pub slowed: usize,
+    pub timed: usize,
 }
 
 /// How many of the failing programs that an edit was tried on then pass.
@@ -65,13 +78,14 @@ impl Suspect {
 
 /// What has been found out about one specimen.
 pub struct Investigation {
-    specimen: usize,
     /// The best first.
     repairs: Vec<Scored>,
     /// The definitions that its own run points at, likeliest first.
     implicated: Vec<Suspect>,
     /// The failing programs that seem to have the same cause.
     explained: Vec<usize>,
+    /// A misprediction is behind it.
+    lacks_recovery: bool,
 }
 
 impl Investigation {
@@ -102,12 +116,28 @@ impl Search<'_> {
             .iter()
             .find(is_plausible)
             .map_or_else(Vec::new, |best| best.cured.clone());
+        let hazard = evidence.and_then(|evidence| evidence.hazard.as_ref());
+        repairs.retain(|repair| !self.hides(hazard, repair, specimen));
         Investigation {
-            specimen,
             repairs,
             implicated,
             explained,
+            lacks_recovery: matches!(hazard, Some(UnhandledHazard::Misprediction { .. })),
         }
+    }
+
+    /// Whether an edit gets round a needless recovery: it cancels the jump, or lets the recovery
+    /// happen and end up right.
+    fn hides(&self, hazard: Option<&UnhandledHazard>, repair: &Scored, specimen: usize) -> bool {
+        let Some(&UnhandledHazard::NeedlessRecovery { cycle, .. }) = hazard else {
+            return false;
+        };
+        self.design.ports.pipeline.as_ref().is_some_and(|pipeline| {
+            let execute = pipeline.stages[pipeline.execute];
+            let value = |signal| self.value_after(&repair.edit, specimen, signal, cycle);
+            let loses_jump = value(execute.icode) != self.design.isa.icode(Behaviour::Jump);
+            loses_jump || value(execute.bubble) != 0
+        })
     }
 }
 
@@ -119,71 +149,164 @@ fn place_among(implicated: &[Suspect], repair: &Scored) -> usize {
 }
 
 /// The suspects of each investigation. A design may have several bugs, so an edit is judged by
-/// the failures that the other investigations leave unexplained.
+/// the failures that the edits shown for the others leave.
 pub fn rank(search: &Search, investigations: &[Investigation]) -> Vec<Vec<Suspect>> {
-    let rank_one = |own: &Investigation| {
-        let others = investigations
-            .iter()
-            .filter(|other| other.specimen != own.specimen);
-        let explained_elsewhere = others.flat_map(|other| &other.explained).copied().collect();
-        suspects(search, own, &explained_elsewhere)
+    let harmless = |investigation| harmless_repairs(search, investigation);
+    let mut shown: Vec<Vec<&Scored>> = investigations.iter().map(harmless).collect();
+    let best: Vec<&Scored> = shown
+        .iter()
+        .filter_map(|repairs| repairs.first().copied())
+        .collect();
+    let are_whole_cure = best.len() > 1 && search.cure_all_together(&best);
+    // An edit that is dropped no longer excuses what the others leave, so they are judged again.
+    loop {
+        let convincing = |at: usize| {
+            let cured_elsewhere = cured_by_others(&shown, at);
+            let mut repairs =
+                convincing_repairs(search, &investigations[at], &shown[at], &cured_elsewhere);
+            // However many programs meet two bugs, and so need more than this edit.
+            if are_whole_cure && repairs.is_empty() {
+                let is_needed = |best: &&&Scored| cure_of(search, best, &cured_elsewhere).cured > 0;
+                repairs.extend(shown[at].first().filter(is_needed));
+            }
+            repairs
+        };
+        let kept: Vec<Vec<&Scored>> = (0..shown.len()).map(convincing).collect();
+        if kept.concat().len() == shown.concat().len() {
+            break;
+        }
+        shown = kept;
+    }
+    let rank_one = |at: usize| {
+        suspects(
+            search,
+            &investigations[at],
+            &shown[at],
+            &cured_by_others(&shown, at),
+        )
     };
-    investigations.iter().map(rank_one).collect()
+    (0..shown.len()).map(rank_one).collect()
+}
+
+/// Leaves out the edits that cure much less than the best, or trade some failures for others.
+fn harmless_repairs<'a>(search: &Search, investigation: &'a Investigation) -> Vec<&'a Scored> {
+    let mut harmless: Vec<&Scored> = Vec::new();
+    for repair in &investigation.repairs {
+        if harmless
+            .first()
+            .is_some_and(|best| repair.cured.len() * 10 < best.cured.len() * 9)
+        {
+            break;
+        }
+        if repair.cured.len() == search.tried() || !search.breaks_any(&repair.edit) {
+            harmless.push(repair);
+        }
+    }
+    harmless
+}
+
+/// The failing programs that are cured by the best edit of any investigation but `own`.
+fn cured_by_others(shown: &[Vec<&Scored>], own: usize) -> FxHashSet<usize> {
+    let others = (0..shown.len()).filter(|&at| at != own);
+    let best_edits = others.filter_map(|at| shown[at].first());
+    best_edits.flat_map(|best| &best.cured).copied().collect()
+}
+
+fn cure_of(search: &Search, repair: &Scored, cured_elsewhere: &FxHashSet<usize>) -> Cure {
+    if repair.cured.len() == search.tried() || cured_elsewhere.is_empty() {
+        return Cure {
+            cured: repair.cured.len(),
+            tried: search.tried(),
+            is_of_remainder: false,
+        };
+    }
+    let only_here = repair
+        .cured
+        .iter()
+        .filter(|at| !cured_elsewhere.contains(at));
+    Cure {
+        cured: only_here.count(),
+        tried: search.tried() - cured_elsewhere.len(),
+        is_of_remainder: true,
+    }
+}
+
+fn convincing_repairs<'a>(
+    search: &Search,
+    investigation: &Investigation,
+    repairs: &[&'a Scored],
+    cured_elsewhere: &FxHashSet<usize>,
+) -> Vec<&'a Scored> {
+    let implicated = &investigation.implicated;
+    let mut convincing: Vec<&Scored> = Vec::new();
+    for &repair in repairs {
+        let is_invention = repair.edit.change.is_invention();
+        let is_implicated = place_among(implicated, repair) < implicated.len();
+        let is_outdone = convincing.first().is_some_and(|best| {
+            is_invention && !(is_implicated && best.edit.change.is_invention())
+        });
+        if is_convincing(cure_of(search, repair, cured_elsewhere), is_invention) && !is_outdone {
+            convincing.push(repair);
+        }
+    }
+    // The slower of two mended slips is likely to be switching a feature off.
+    let is_beaten = |repair: &Scored| {
+        convincing.iter().any(|rival| {
+            let cures_as_much = rival.cured.len() >= repair.cured.len();
+            cures_as_much && !rival.edit.change.is_invention() && repair.is_slower_than(rival)
+        })
+    };
+    convincing
+        .iter()
+        .copied()
+        .filter(|repair| !is_beaten(repair))
+        .collect()
+}
+
+/// Even the right stall slows a few programs, which passed by luck. That is not worth a warning.
+fn slowing(search: &Search, repair: &Scored, shown: &[&Scored]) -> Option<Slowing> {
+    let slowed = repair.slowed.len();
+    let timed = search.timed();
+    let slows_many = slowed * 20 > timed;
+    let has_faster_rival = shown.iter().any(|rival| repair.is_slower_than(rival));
+    (slows_many || slowed > 0 && has_faster_rival).then_some(Slowing { slowed, timed })
+}
+
+/// Whether a definition is the predicted address, or a condition that chooses it.
+fn predicts(design: &Design, signal: SignalId) -> bool {
+    let Some(pipeline) = &design.ports.pipeline else {
+        return false;
+    };
+    let is_condition_in = |body| {
+        design.signals[signal].kind == ValueKind::Bool
+            && names_in(design, body).any(|name| name == signal)
+    };
+    signal == pipeline.prediction
+        || design
+            .body(pipeline.prediction)
+            .is_some_and(is_condition_in)
 }
 
 fn suspects(
     search: &Search,
     investigation: &Investigation,
-    explained_elsewhere: &FxHashSet<usize>,
+    shown: &[&Scored],
+    cured_elsewhere: &FxHashSet<usize>,
 ) -> Vec<Suspect> {
-    let cure_of = |repair: &Scored| {
-        if repair.cured.len() == search.tried() || explained_elsewhere.is_empty() {
-            return Cure {
-                cured: repair.cured.len(),
-                tried: search.tried(),
-                is_of_remainder: false,
-            };
-        }
-        let cured = repair
-            .cured
-            .iter()
-            .filter(|at| !explained_elsewhere.contains(at))
-            .count();
-        Cure {
-            cured,
-            tried: search.tried() - explained_elsewhere.len(),
-            is_of_remainder: true,
-        }
-    };
-    let mut shown: Vec<&Scored> = Vec::new();
-    for repair in &investigation.repairs {
-        let is_invention = repair.edit.change.is_invention();
-        let is_outdone = shown.first().is_some_and(|best| {
-            let is_implicated =
-                place_among(&investigation.implicated, repair) < investigation.implicated.len();
-            repair.cured.len() * 10 < best.cured.len() * 9
-                || is_invention && !(is_implicated && best.edit.change.is_invention())
-        });
-        if is_convincing(cure_of(repair), is_invention) && !is_outdone {
-            shown.push(repair);
-        }
-    }
-
+    let design = search.design;
     let mut candidates = Vec::new();
-    for (place, repair) in shown.iter().enumerate() {
-        let design = search.design;
-        let faster = if place == 0 {
-            search.faster_than(repair, investigation.specimen)
-        } else {
-            None
-        };
-        let mut faster = faster.map(|edit| edit.describe(design, edit.site).1);
+    for repair in shown {
+        let edits_prediction = repair
+            .edit
+            .sites()
+            .any(|site| predicts(design, site.signal));
         for &site in repair.edit.sites() {
             let (span, description) = repair.edit.describe(design, site);
             let grounds = Grounds::Repair(Repair {
                 description,
-                cure: cure_of(repair),
-                faster: faster.take(),
+                cure: cure_of(search, repair, cured_elsewhere),
+                slowing: slowing(search, repair, shown),
+                changes_prediction: investigation.lacks_recovery && edits_prediction,
             });
             candidates.push(Suspect {
                 signal: site.signal,
@@ -212,13 +335,12 @@ fn suspects(
     candidates
 }
 
-/// Some programs meet two bugs, so even the right edit may leave many failures. An invention gets
+/// Some programs meet two bugs, so even the right edit may leave some failures. An invention gets
 /// that benefit only where another bug has been found.
 fn is_convincing(cure: Cure, is_invention: bool) -> bool {
     let least_percent = match (is_invention, cure.is_of_remainder) {
         (true, false) => 100,
-        (true, true) => 60,
-        (false, _) => 50,
+        _ => 90,
     };
     cure.cured > 0 && cure.cured * 100 >= cure.tried * least_percent
 }
@@ -245,6 +367,10 @@ fn implicated(design: &Design, evidence: &Evidence) -> Vec<Suspect> {
     {
         let missing = not_refetching.iter().chain(not_cancelling);
         suspects.extend(missing.filter_map(|&signal| of_definition(signal, Grounds::NoRecovery)));
+    }
+    if let Some(UnhandledHazard::NeedlessRecovery { recovering, .. }) = &evidence.hazard {
+        let of_recovery = |&signal| of_definition(signal, Grounds::NeedlessRecovery);
+        suspects.extend(recovering.iter().filter_map(of_recovery));
     }
     suspects.extend(
         evidence

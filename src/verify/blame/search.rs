@@ -3,19 +3,22 @@
 use std::cmp::Reverse;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::candidates;
 use super::edit::{Atom, Change, Edit, Test};
 use super::trial::{History, OverridableNetlist, Trial, disturbs};
 use super::vocabulary::Vocabulary;
-use crate::datapath::{Design, ValueKind};
-use crate::verify::Budget;
+use crate::datapath::{Design, SignalId, ValueKind};
+use crate::engine::EngineKind;
+use crate::isa::{Instruction, Provenance};
 use crate::verify::budget::steps_per_cycle;
 use crate::verify::case::Prepared;
 use crate::verify::findings::STEPS_PER_TASK;
 use crate::verify::generate::Programs;
-use crate::verify::harness::Pace;
+use crate::verify::harness::{Harness, Pace};
 use crate::verify::screening::{Screening, Tried, spread};
+use crate::verify::{Agreement, Budget};
 
 /// How many definitions' best edits get the thorough tests.
 const LEADERS: usize = 6;
@@ -26,6 +29,8 @@ const FINAL_FAILING: usize = 250;
 const FIRST_GUARDS: usize = 12;
 const QUICK_GUARDS: usize = 150;
 const THOROUGH_GUARDS: usize = 2500;
+/// Programs, run before or not, of which an edit that leaves failures must break none.
+const WIDEST_GUARDS: usize = 20_000;
 /// New programs that an invented condition must get right, if it is to be the whole cure.
 const UNSEEN_PROGRAMS: usize = 1000;
 /// For each definition: how many edits are run, how many are scored, and how many are kept.
@@ -33,6 +38,8 @@ const MOST_TRIED: usize = 2500;
 const MOST_SCORED: usize = 60;
 const MOST_KEPT: usize = 4;
 const COST_OF_SLOWING: u32 = 6;
+/// A difference in speed on fewer programs than this may be chance.
+const FEWEST_SLOWED: usize = 5;
 /// The steps of a program for which the counts above are meant. A costlier design gets fewer.
 const USUAL_PROGRAM_STEPS: u64 = 60_000;
 /// The steps that all the definitions share, in one search.
@@ -50,6 +57,7 @@ pub struct Search<'a> {
     final_failing: Vec<Prepared>,
     quick_guards: Vec<Prepared>,
     thorough_guards: Vec<Tried>,
+    widest_guards: usize,
     unseen_programs: usize,
 }
 
@@ -60,18 +68,30 @@ pub struct Scored {
     pub cured: Vec<usize>,
     /// The passing programs that it makes slower. They are looked for only in the thorough tests.
     pub slowed: Vec<Tried>,
+    /// The cycles of each program in the thorough tests; `None` if it still fails.
+    cycles: Vec<Option<u64>>,
 }
 
 impl Scored {
     pub fn rank(&self) -> (Reverse<usize>, u32) {
         (Reverse(self.cured.len()), self.edit.cost)
     }
-}
 
-/// An edit that has passed the thorough tests, and the cycles that they took.
-struct Confirmed {
-    scored: Scored,
-    cycles: u64,
+    /// Failing programs count too, because those that use an unfinished feature are among them.
+    pub fn is_slower_than(&self, other: &Self) -> bool {
+        let pairs = self.cycles.iter().zip(&other.cycles);
+        let both_right = pairs.filter_map(|(own, others)| own.zip(*others));
+        let losses = both_right
+            .clone()
+            .filter(|(own, others)| own > others)
+            .count();
+        let wins = both_right.filter(|(own, others)| own < others).count();
+        losses >= FEWEST_SLOWED + 2 * wins
+    }
+
+    fn total_cycles(&self, guards: usize) -> u64 {
+        self.cycles.iter().take(guards).flatten().sum()
+    }
 }
 
 impl<'a> Search<'a> {
@@ -109,6 +129,7 @@ impl<'a> Search<'a> {
             final_failing: prepared(&screening.failing, FINAL_FAILING),
             quick_guards: prepared(&screening.passing, QUICK_GUARDS),
             thorough_guards: spread(&screening.passing, scaled(THOROUGH_GUARDS)),
+            widest_guards: scaled(WIDEST_GUARDS),
             unseen_programs: scaled(UNSEEN_PROGRAMS),
         }
     }
@@ -120,6 +141,11 @@ impl<'a> Search<'a> {
     /// How many failing programs each of [`Search::repairs`] is scored on.
     pub(super) fn tried(&self) -> usize {
         self.specimens.len() + self.final_failing.len()
+    }
+
+    /// How many passing programs they are timed on.
+    pub(super) fn timed(&self) -> usize {
+        self.thorough_guards.len()
     }
 
     /// For some definitions, the best edit that cures the specimen and breaks nothing.
@@ -147,27 +173,35 @@ impl<'a> Search<'a> {
         leaders.truncate(LEADERS);
 
         let confirm = |trial: &mut Trial, kept: Vec<Scored>| {
-            kept.iter()
-                .find_map(|scored| self.confirm(trial, &scored.edit))
+            let best = kept
+                .iter()
+                .find_map(|scored| self.confirm(trial, &scored.edit))?;
+            Some(self.fastest_like(best, specimen, &history))
         };
         let confirmed = leaders
             .into_par_iter()
             .with_max_len(1)
             .map_init(|| self.trial(), confirm);
-        let confirmed: Vec<Confirmed> = confirmed.flatten().collect();
-        // Stalling more hides many a bug, but is seldom what its author meant.
-        let fastest = confirmed
+        let mut repairs: Vec<Scored> = confirmed.flatten().collect();
+
+        // Where forwarding a load is the cure, a slower edit only switches the feature off.
+        let forwarding = repairs
             .iter()
-            .map(|confirmed| confirmed.cycles)
-            .min()
-            .unwrap_or(0);
-        let charge = |Confirmed { mut scored, cycles }| {
-            if cycles * 100 > fastest * 102 {
-                scored.edit.cost += COST_OF_SLOWING;
+            .find(|repair| repair.edit.change.forwards_load());
+        if let Some(forwarding) = forwarding.cloned() {
+            repairs.retain(|repair| {
+                repair.cured.len() > forwarding.cured.len() || !repair.is_slower_than(&forwarding)
+            });
+        }
+        // Stalling more hides many a bug, but is seldom what its author meant.
+        let total_cycles = |repair: &Scored| repair.total_cycles(self.timed());
+        let fastest = repairs.iter().map(total_cycles).min().unwrap_or(0);
+        for repair in &mut repairs {
+            if total_cycles(repair) * 100 > fastest * 102 {
+                repair.edit.cost += COST_OF_SLOWING;
             }
-            scored
-        };
-        confirmed.into_iter().map(charge).collect()
+        }
+        repairs
     }
 
     /// Whether a first scoring left nothing uncured.
@@ -176,22 +210,26 @@ impl<'a> Search<'a> {
     }
 
     /// The thorough tests. `None` if the edit breaks a program, or only fits those it was chosen by.
-    fn confirm(&self, trial: &mut Trial, edit: &Edit) -> Option<Confirmed> {
+    fn confirm(&self, trial: &mut Trial, edit: &Edit) -> Option<Scored> {
         trial.budget = Budget::of_steps(10 * STEPS_PER_TASK);
-        let mut cycles = 0;
+        let mut cycles = Vec::new();
         let mut slowed = Vec::new();
         for &guard in &self.thorough_guards {
             let taken = trial.run(edit, &self.programs.get(guard.index)?.1)?;
-            cycles += taken;
+            cycles.push(Some(taken));
             if taken > guard.attempt.cycles {
                 slowed.push(guard);
             }
         }
-        let scored = Scored {
-            slowed,
-            ..self.score(trial, edit, &self.final_failing)
-        };
-        let needs_new_programs = edit.change.is_invention() && scored.cured.len() == self.tried();
+        let mut cured = Vec::new();
+        for (at, program) in self.failing().enumerate() {
+            let taken = trial.run(edit, program);
+            cycles.push(taken);
+            if taken.is_some() {
+                cured.push(at);
+            }
+        }
+        let needs_new_programs = edit.change.is_invention() && cured.len() == self.tried();
         if needs_new_programs
             && !self
                 .programs
@@ -200,57 +238,126 @@ impl<'a> Search<'a> {
         {
             return None;
         }
-        Some(Confirmed { scored, cycles })
+        Some(Scored {
+            edit: edit.clone(),
+            cured,
+            slowed,
+            cycles,
+        })
     }
 
-    /// Another edit of the same definition that cures as much, and keeps most of the speed that
-    /// `repair` gives up. The repair may be undoing a feature that only needs completing.
-    pub(super) fn faster_than(&self, repair: &Scored, specimen: usize) -> Option<Edit> {
-        const FEWEST_SLOWED: usize = 5;
-        if repair.slowed.len() < FEWEST_SLOWED {
-            return None;
-        }
-        let with_program =
-            |tried: Tried| Some((self.programs.get(tried.index)?.1, tried.attempt.cycles));
-        let slowed: Vec<(Prepared, u64)> = spread(&repair.slowed, FIRST_GUARDS)
+    /// The failing programs of the thorough tests.
+    fn failing(&self) -> impl Iterator<Item = &Prepared> {
+        self.specimens.iter().copied().chain(&self.final_failing)
+    }
+
+    /// The fastest edit of the same definition that cures as much. One that slows programs may be
+    /// undoing a feature that only needs completing.
+    fn fastest_like(&self, repair: Scored, specimen: usize, history: &History) -> Scored {
+        let is_of_same_definition =
+            |edits: &&Vec<Edit>| edits[0].site.signal == repair.edit.site.signal;
+        let edits = self.edits.iter().find(is_of_same_definition);
+        let candidates = edits
             .into_iter()
-            .filter_map(with_program)
-            .collect();
+            .flatten()
+            .filter(|edit| disturbs(self.design, edit, history))
+            .take(MOST_TRIED);
+        let failing: Vec<&Prepared> = self.failing().collect();
+        let mut cured = Guards(repair.cured.iter().map(|&at| failing[at]).collect());
+        let mut guards = Guards(self.quick_guards.iter().collect());
         let mut trial = self.trial();
         trial.budget = Budget::of_steps(STEPS_PER_TASK / 2);
-        let history = trial.history(self.specimens[specimen]);
-        let curable: Vec<&Prepared> = self
-            .specimens
-            .iter()
-            .copied()
-            .chain(&self.final_failing)
-            .collect();
-        let edits = self
-            .edits
-            .iter()
-            .find(|edits| edits[0].site.signal == repair.edit.site.signal)?;
-        let is_promising = |edit: &&Edit| {
-            if !trial.passes(edit, self.specimens[specimen]) {
-                return false;
+
+        let mut fastest = repair;
+        let mut slowed = self.some_slowed_by(&fastest);
+        let mut confirmations = 0;
+        for edit in candidates {
+            if slowed.len() < FEWEST_SLOWED
+                || confirmations == MOST_KEPT
+                || trial.budget.is_overspent()
+            {
+                break;
             }
-            let unslowed = slowed.iter().filter(|(program, before)| {
-                trial.run(edit, program).is_some_and(|now| now <= *before)
-            });
-            unslowed.count() * 2 > slowed.len()
-                && repair
-                    .cured
-                    .iter()
-                    .all(|&at| trial.passes(edit, curable[at]))
+            let is_promising = trial.passes(edit, self.specimens[specimen])
+                && guards.allow(&mut trial, edit, FIRST_GUARDS)
+                && cured.allow(&mut trial, edit, FIRST_GUARDS)
+                && spares_some(&mut trial, edit, &slowed)
+                && cured.allow(&mut trial, edit, usize::MAX)
+                && guards.allow(&mut trial, edit, QUICK_GUARDS);
+            if !is_promising {
+                continue;
+            }
+            confirmations += 1;
+            if let Some(rival) = self.confirm(&mut self.trial(), edit)
+                && fastest.is_slower_than(&rival)
+            {
+                fastest = rival;
+                slowed = self.some_slowed_by(&fastest);
+            }
+        }
+        fastest
+    }
+
+    /// Each comes with the cycles that it takes unedited.
+    fn some_slowed_by(&self, repair: &Scored) -> Vec<(Prepared, u64)> {
+        const MOST_TIMED: usize = 30;
+        let with_program =
+            |tried: Tried| Some((self.programs.get(tried.index)?.1, tried.attempt.cycles));
+        spread(&repair.slowed, MOST_TIMED)
+            .into_iter()
+            .filter_map(with_program)
+            .collect()
+    }
+
+    /// Whether an edit fails a program that the design gets right. Screening stops once it has
+    /// enough failures, so this also runs the programs that it never reached.
+    pub(super) fn breaks_any(&self, edit: &Edit) -> bool {
+        let indices: Vec<usize> = (0..self.programs.len()).collect();
+        let breaks_one_of = |indices: &[usize]| {
+            let mut trial = self.trial();
+            let mut unedited = Harness::new(self.design, EngineKind::Interp);
+            let mut programs = indices.iter().filter_map(|&index| self.programs.get(index));
+            programs.any(|(_, program)| {
+                !trial.passes(edit, &program)
+                    && unedited
+                        .run(&program, self.pace, &Budget::unlimited())
+                        .agreement
+                        == Agreement::Agrees
+            })
         };
-        let candidates = edits
+        spread(&indices, self.widest_guards)
+            .par_chunks(1024)
+            .any(breaks_one_of)
+    }
+
+    /// Whether the edits for several bugs, all made at once, cure every failure.
+    pub(super) fn cure_all_together(&self, repairs: &[&Scored]) -> bool {
+        let mut edits: Vec<&Edit> = repairs.iter().map(|repair| &repair.edit).collect();
+        edits.sort_by_key(|edit| edit.site.signal);
+        let signals_of =
+            |edit: &Edit| -> FxHashSet<SignalId> { edit.sites().map(|site| site.signal).collect() };
+        let mut edited = FxHashSet::default();
+        let are_apart = edits
             .iter()
-            .filter(|edit| disturbs(self.design, edit, &history))
-            .take(MOST_TRIED);
-        let mut confirming = self.trial();
-        let mut promising = candidates.filter(is_promising).take(MOST_KEPT);
-        promising
-            .find(|edit| self.confirm(&mut confirming, edit).is_some())
-            .cloned()
+            .flat_map(|edit| signals_of(edit))
+            .all(|signal| edited.insert(signal));
+        let mut trial = self.trial();
+        are_apart
+            && self
+                .failing()
+                .all(|program| trial.run_together(&edits, program).is_some())
+    }
+
+    /// The value of a signal in one cycle of a specimen, after an edit.
+    pub(super) fn value_after(
+        &self,
+        edit: &Edit,
+        specimen: usize,
+        signal: SignalId,
+        cycle: u64,
+    ) -> u64 {
+        self.trial()
+            .value_in_cycle(edit, self.specimens[specimen], signal, cycle)
     }
 
     /// Adds a half-finished instruction to several sets at once: to the fewest that cure the
@@ -311,7 +418,13 @@ impl<'a> Search<'a> {
                 chosen = wider;
             }
         }
-        (chosen.len() > 1).then_some(best)
+        // A base instruction is seldom half finished: a further set may only be hiding another bug.
+        let is_optional = |known: &Instruction| {
+            u64::from(known.icode()) == icode && known.provenance != Provenance::Base
+        };
+        let is_likely =
+            self.cures_all(&best) || self.design.isa.instructions.iter().any(is_optional);
+        (chosen.len() > 1 && is_likely).then_some(best)
     }
 
     fn is_harmless(&self, trial: &mut Trial, edit: &Edit) -> bool {
@@ -403,11 +516,20 @@ impl<'a> Search<'a> {
             edit: edit.clone(),
             cured: cured.map(|(at, _)| at).collect(),
             slowed: Vec::new(),
+            cycles: Vec::new(),
         }
     }
 }
 
-/// Passing programs. One that has sunk an edit is likely to sink the next, so it moves to the front.
+/// Whether an edit leaves a tenth of these programs as fast as they were.
+fn spares_some(trial: &mut Trial, edit: &Edit, timed: &[(Prepared, u64)]) -> bool {
+    let is_spared = |(program, before): &&(Prepared, u64)| {
+        trial.run(edit, program).is_some_and(|now| now <= *before)
+    };
+    timed.iter().filter(is_spared).count() * 10 >= timed.len()
+}
+
+/// Programs that an edit must get right. One that has sunk an edit is likely to sink the next, so it moves to the front.
 struct Guards<'a>(Vec<&'a Prepared>);
 
 impl Guards<'_> {

@@ -122,6 +122,11 @@ impl<'a> Trial<'a> {
 
     /// The cycles that the edited design takes, if it gets the program right.
     pub fn run(&mut self, edit: &Edit, program: &Prepared) -> Option<u64> {
+        self.run_together(&[edit], program)
+    }
+
+    /// The edits must be to different definitions, in the order in which those feed each other.
+    pub fn run_together(&mut self, edits: &[&Edit], program: &Prepared) -> Option<u64> {
         if self.budget.is_overspent() {
             return None;
         }
@@ -131,7 +136,9 @@ impl<'a> Trial<'a> {
             .allow(self.design, self.pace.cycles_for(program));
         let mut cycles = 1;
         loop {
-            self.apply(edit);
+            for edit in edits {
+                self.apply(edit);
+            }
             if cycles > limit || self.harness.engine.advance(1) == 0 {
                 break;
             }
@@ -139,6 +146,23 @@ impl<'a> Trial<'a> {
         }
         self.budget.spend(self.design, cycles);
         (self.harness.agreement(program) == Agreement::Agrees).then_some(cycles)
+    }
+
+    /// The value of a signal in one cycle of the edited design's run.
+    pub fn value_in_cycle(
+        &mut self,
+        edit: &Edit,
+        program: &Prepared,
+        signal: SignalId,
+        cycle: u64,
+    ) -> u64 {
+        self.harness.load(program);
+        self.apply(edit);
+        for _ in 0..cycle {
+            self.harness.engine.advance(1);
+            self.apply(edit);
+        }
+        self.harness.engine.value(self.design.node(signal))
     }
 
     /// Gives each edited definition its value for this cycle.

@@ -4,13 +4,14 @@ use indexmap::IndexSet;
 
 use super::{Atom, Change, Edit, Site, Test};
 use crate::cexpr::Infix;
-use crate::datapath::{Design, SignalId};
+use crate::datapath::{Design, SignalId, ValueKind};
 use crate::hcl::{ExprId, ExprKind};
+use crate::isa::NO_REGISTER;
 use crate::source::{Span, listed};
 
 /// How many characters to quote of the text that an edit changes.
 const LONGEST_QUOTE: usize = 60;
-/// And of a condition that it copies from elsewhere.
+/// And of a condition that it writes out again.
 const LONGEST_CONDITION: usize = 90;
 
 impl Edit {
@@ -123,6 +124,9 @@ impl Target<'_> {
             Change::Negate => format!("negating `{old}`"),
             Change::Regroup(_) => format!("putting parentheses round `{old}`"),
             Change::AddTerm(op, test) => {
+                let old = design
+                    .source
+                    .excerpt(self.span_of(change), LONGEST_CONDITION);
                 let test = test_text(design, test);
                 match (op, self.kind()) {
                     (Infix::Or, _) => format!("making this `({old} || {test})`"),
@@ -158,6 +162,14 @@ fn test_text(design: &Design, test: Test) -> String {
     match test {
         Test::Always => "1".to_owned(),
         Test::Equal(left, right) => format!("{} == {}", design.name(left), design.name(right)),
+        Test::SameRegister(source, destination) => {
+            let equality = test_text(design, Test::Equal(source, destination));
+            let none = atom_text(
+                design,
+                Atom::Constant(ValueKind::Register, NO_REGISTER.into()),
+            );
+            format!("{equality} && {} != {none}", design.name(source))
+        }
         Test::Is(signal, wanted) => format!("{}{}", negation(wanted), design.name(signal)),
         Test::Written(expr, wanted) => {
             let span = design.module.span(expr);

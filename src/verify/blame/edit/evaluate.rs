@@ -4,6 +4,7 @@
 use super::{Atom, Change, Edit, Test};
 use crate::datapath::{Design, SignalId};
 use crate::hcl::{Arm, ExprId, ExprKind};
+use crate::isa::NO_REGISTER;
 use crate::netlist::{NodeId, mask};
 
 /// Computes an edited definition from the values of the nodes that it reads.
@@ -50,6 +51,10 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
                 is_among && also.is_none_or(|(flag, wanted)| self.test(Test::Is(flag, wanted)))
             }
             Test::Equal(left, right) => self.signal(left) == self.signal(right),
+            Test::SameRegister(source, destination) => {
+                let register = self.signal(source);
+                register == self.signal(destination) && register != i64::from(NO_REGISTER)
+            }
             Test::Is(signal, wanted) => (self.signal(signal) != 0) == wanted,
             Test::Written(expr, wanted) => self.holds(expr) == wanted,
         }

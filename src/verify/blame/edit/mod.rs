@@ -24,6 +24,8 @@ pub enum Test {
     /// value.
     Among(SignalId, u16, Option<(SignalId, bool)>),
     Equal(SignalId, SignalId),
+    /// A source and a destination are equal, and are not "no register".
+    SameRegister(SignalId, SignalId),
     Is(SignalId, bool),
     /// A condition written elsewhere in the design has this value.
     Written(ExprId, bool),
@@ -63,6 +65,11 @@ impl Change {
             Self::AddTerm(..) => true,
             _ => false,
         }
+    }
+
+    /// Whether it adds the path that load forwarding needs.
+    pub fn forwards_load(self) -> bool {
+        matches!(self, Self::AddArm(_, Test::SameRegister(..), _))
     }
 }
 
