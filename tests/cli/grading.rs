@@ -211,11 +211,44 @@ fn a_submission_gives_its_numbering_and_nothing_else() {
         rows[1]["notes"][0].as_str().unwrap().contains("is ignored"),
         "{rows}"
     );
+}
+
+#[test]
+fn one_student_is_never_graded_by_other_settings_than_the_class() {
+    let sandbox = Sandbox::new();
+    let design = edited("pipe-std", &[]);
+    let unusable = "format = 1\nrequire = \"nothing\"\n";
+    sandbox
+        .write("class/bob/b.hcl", &design)
+        .write("class/bob/hclsim.toml", unusable);
     for alone in ["class/bob", "class/bob/b.hcl"] {
-        sandbox.write(
-            "class/bob/hclsim.toml",
-            "format = 1\nrequire = \"nothing\"\n",
-        );
         sandbox.run(&format!("grade {alone} --count 0")).exits(0);
     }
+
+    sandbox
+        .write("class/hclsim.toml", "format = 1\nrequire = \"iaddq\"\n")
+        .write("class/ann/a.hcl", &design)
+        .write("class/cy/lab/c.hcl", &design)
+        .write("class/cy/hclsim.toml", unusable)
+        .write("class/di.hcl", &design);
+    for alone in ["ann", "bob", "bob/b.hcl", "cy", "cy/lab", "di.hcl"] {
+        let command = format!("grade class/{alone} --count 0");
+        let refusal = sandbox.run(&command).refusal();
+        assert!(refusal.contains("--settings"), "{refusal}");
+        sandbox
+            .run(&format!("{command} --settings class/hclsim.toml"))
+            .exits(1);
+    }
+}
+
+#[test]
+fn a_misnamed_design_beside_another_is_mentioned() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("class/ann/pipe-std.hcl", "word")
+        .write("class/ann/pipe-full.hcl.txt", "word")
+        .write("class/ann/hcl.y", "");
+    let notes = sandbox.run("grade class").err;
+    assert!(notes.contains("pipe-full.hcl.txt"), "{notes}");
+    assert!(!notes.contains("hcl.y"), "{notes}");
 }

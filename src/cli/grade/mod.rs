@@ -103,9 +103,11 @@ impl Arguments {
 
     /// Refuses a mistake in the teacher's own files, which would otherwise show as every student's.
     fn grader(&self, class: &Class) -> Result<Grader, Failure> {
-        let nearest =
-            settings_near(Path::new(".")).or_else(|| settings_near(class.folder.as_deref()?));
-        let settings = self.flags.isa.settings.clone().or(nearest);
+        let named = self.flags.isa.settings.clone();
+        let settings = match named.or_else(|| settings_near(Path::new("."))) {
+            Some(settings) => Some(settings),
+            None => class.settings()?,
+        };
         let mut course = self.flags.isa.course(settings.clone())?;
         self.flags.complete(&mut course);
         course.options.catalogue.distrusts_header = true;

@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::course::SETTINGS_FILE;
+use crate::cli::course::{SETTINGS_FILE, settings_near};
 use crate::cli::failure::Failure;
 use crate::cli::files;
 use crate::cli::inputs::{bundled_design, no_such_design};
-use crate::source::listed;
+use crate::source::{listed, shell_word};
 
 /// For each entry of a folder that is named: a link in it could lead to the whole disk.
 const MOST_ENTRIES: usize = 100_000;
@@ -28,10 +28,12 @@ pub enum Submission {
 #[derive(Default)]
 pub struct Class {
     pub submissions: Vec<Submission>,
-    /// Loose files that could be somebody's, though nothing shows that they are.
+    /// Loose files that could be somebody's, and misnamed designs beside one that counts.
     pub passed_over: Vec<PathBuf>,
     /// The folder that the submissions are in, if it is surely not one of them.
-    pub folder: Option<PathBuf>,
+    folder: Option<PathBuf>,
+    /// The files and folders that were named, without the bundled designs.
+    named: Vec<PathBuf>,
 }
 
 /// A file or a folder, as it was found.
@@ -53,6 +55,9 @@ impl Class {
     pub fn find(arguments: &[PathBuf]) -> Result<Self, Failure> {
         let mut class = Self::default();
         for path in arguments {
+            if path.exists() {
+                class.named.push(path.clone());
+            }
             if path.is_file() || bundled_design(path).is_some() && !path.is_dir() {
                 class.submissions.push(Submission::Design(path.clone()));
                 continue;
@@ -71,6 +76,30 @@ impl Class {
             class.folder = common_folder(arguments);
         }
         Ok(class)
+    }
+
+    /// The settings that came with the class. It refuses to guess whether a file is the teacher's
+    /// or a student's, since either mistake would change a grade.
+    pub fn settings(&self) -> Result<Option<PathBuf>, Failure> {
+        let doubtful = match &self.folder {
+            Some(folder) => match settings_above(folder) {
+                // With settings of its own as well, the folder may be one student's after all.
+                Some(above) if folder.join(SETTINGS_FILE).is_file() => Some(above),
+                _ => return Ok(settings_near(folder)),
+            },
+            None => self.named.iter().find_map(|path| settings_around(path)),
+        };
+        let Some(doubtful) = doubtful else {
+            return Ok(None);
+        };
+        let name = files::shown(&doubtful);
+        Err(Failure::usage(
+            format!("cannot tell whether {name} holds the teacher's settings"),
+            format!(
+                "name the teacher's file, as in `--settings {}`",
+                shell_word(&name)
+            ),
+        ))
     }
 
     fn add_named(&mut self, root: &Entry, is_alone: bool) -> Result<(), Failure> {
@@ -103,6 +132,9 @@ impl Class {
                 Kind::Folder(_) if child.has_design() => {
                     self.add_children(child, child.is_section())
                 }
+                Kind::Disguised(_) if !are_students && child.is_misnamed_design() => {
+                    self.passed_over.push(child.path.clone())
+                }
                 _ if !are_students
                     || child.is_named(&NOT_STUDENTS)
                     || child.is_named(&[SETTINGS_FILE]) => {}
@@ -111,6 +143,22 @@ impl Class {
             }
         }
     }
+}
+
+fn settings_above(folder: &Path) -> Option<PathBuf> {
+    settings_near(folder.canonicalize().ok()?.parent()?)
+}
+
+/// A settings file that would count if the class round this submission were graded.
+fn settings_around(submission: &Path) -> Option<PathBuf> {
+    if submission.is_dir() {
+        return settings_above(submission);
+    }
+    let folder = files::folder_of(submission);
+    let beside = folder.join(SETTINGS_FILE);
+    let is_of_class =
+        beside.is_file() && Search::default().entry(folder.to_owned()).holds_a_class();
+    settings_above(folder).or(is_of_class.then_some(beside))
 }
 
 /// The folder above several submissions. Files of one folder may all be one student's.
@@ -148,6 +196,12 @@ impl Entry {
         self.path
             .file_name()
             .is_some_and(|own| names.iter().any(|name| own.eq_ignore_ascii_case(name)))
+    }
+
+    /// As `pipe-full.hcl.txt` is, and the handout's `hcl.y` is not.
+    fn is_misnamed_design(&self) -> bool {
+        let stem = self.path.file_stem().unwrap_or_default();
+        files::has_extension(Path::new(stem), &["hcl"])
     }
 
     fn has_design(&self) -> bool {
