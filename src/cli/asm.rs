@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::failure::{Exit, Failure};
+use super::failure::{Exit, Failure, show};
 use super::files::{self, Output};
 use super::inputs::{IsaFlags, LoneProgram};
 use crate::export::circuit::image;
@@ -47,9 +47,11 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let lone = LoneProgram::new(&self.program, &self.flags)?;
+        let course = self.flags.course_at(files::folder_of(&self.program))?;
+        let lone = LoneProgram::quietly(&self.program, course.options)?;
         lone.refuse_first_edition()?;
         let program = &lone.program;
+        show(&program.source, &program.warnings);
         if program.is_listing && self.format == Format::Yo && self.output.is_none() {
             let message = format!("{} is already assembled", program.source.name());
             return Err(Failure::usage(message, "give `hclsim asm` the `.ys` file"));

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::builder::CircuitBuilder;
 use super::mistake::Mistake;
 use super::names::Context;
+use super::names::hcl_name;
 use super::plug_in::{Failure, plug_in};
 use super::{Circuit, Datapath, Design, Symbol, detect};
 use crate::cexpr;
@@ -143,7 +146,9 @@ impl Compiler<'_> {
             .datapath
             .or_else(|| detect::datapath(source, &module, self.processor_definitions));
         let isa = instruction_set(source, &module, options)?;
-        diagnostics.extend(isa.caveat_warnings());
+        if datapath.is_some() || names_a_constant(source, &isa) {
+            diagnostics.extend(isa.caveat_warnings());
+        }
         let mut circuit = CircuitBuilder::new(&isa);
         let ports = datapath.map(|datapath| datapath.build(&mut circuit, options.memory_size));
         let mut context = Context::new(source, &module, &isa, datapath, circuit, diagnostics);
@@ -269,6 +274,16 @@ fn not_a_design(
         );
     }
     detect::first_edition(module)
+}
+
+/// A circuit that names none is the same in any numbering. HCL writes `I_NOP` as `INOP`.
+fn names_a_constant(source: &Source, isa: &InstructionSet) -> bool {
+    let is_separator = |c: char| !c.is_ascii_alphanumeric() && c != '_';
+    let words: FxHashSet<&str> = source.text().split(is_separator).collect();
+    let is_named = |c_name: &String| {
+        words.contains(c_name.as_str()) || words.contains(hcl_name(c_name, isa).as_str())
+    };
+    isa.constants.keys().any(is_named)
 }
 
 /// A `quote` may add constants to the header's, with `#define` or `enum`.

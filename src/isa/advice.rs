@@ -155,6 +155,15 @@ pub(super) fn unknown_statement(
             .help(format!("the directives are {}", directives.join(" ")))
             .suggest(nearest(&name, directives));
     }
+    if let Some(reason) = isa.undescribed.get(&name) {
+        let help = match BundledExtension::named(&name) {
+            Some(_) => format!("pass `--isa {name}`, or describe it in a file for `--isa`"),
+            None => "describe the course's instruction in a file, and pass `--isa FILE`".to_owned(),
+        };
+        return Diagnostic::error(Mistake::UnknownMnemonic(text), span)
+            .note(reason)
+            .help(help);
+    }
     if let Some(advice) = instead_of_x86(&name, operands, isa.word.suffix()) {
         return Diagnostic::error(Mistake::X86(text), span).help(advice);
     }

@@ -253,6 +253,36 @@ impl<'a> Draft<'a> {
             .unwrap_or(16)
     }
 
+    /// The mnemonics that the course's constants suggest and no instruction has, each with a note.
+    fn undescribed(&self) -> IndexMap<String, String> {
+        let mut undescribed = IndexMap::new();
+        for (constant, _) in self.numbering.constants() {
+            let Some(stem) = constant.strip_prefix("I_").or(constant.strip_prefix("A_")) else {
+                continue;
+            };
+            let is_described = self
+                .instructions
+                .iter()
+                .any(|known| known.constant == constant)
+                || self
+                    .functions
+                    .alu_constants()
+                    .any(|(known, _)| known == constant);
+            let stem = stem.to_lowercase();
+            if is_described
+                || self.displaced.contains_key(&stem)
+                || ["pop2", "none"].contains(&&*stem)
+            {
+                continue;
+            }
+            let origin = self.numbering.origin();
+            let note = format!("in {origin}, there is `{constant}`, but nothing says what it does");
+            undescribed.insert(format!("{stem}{}", self.word.suffix()), note.clone());
+            undescribed.insert(stem, note);
+        }
+        undescribed
+    }
+
     fn finish(mut self) -> InstructionSet {
         let second_pop = self.second_pop();
         self.values.insert("I_POP2".to_owned(), second_pop);
@@ -264,6 +294,7 @@ impl<'a> Draft<'a> {
                 self.values.insert(name.to_owned(), value);
             }
         }
+        let undescribed = self.undescribed();
         let constant = |(name, value): (String, i64)| {
             let family = Family::of(&name);
             (name, Constant { value, family })
@@ -271,6 +302,7 @@ impl<'a> Draft<'a> {
         let constants = self.values.into_iter().map(constant).collect();
         let mut isa = InstructionSet::new(self.word, self.instructions, self.functions, constants);
         isa.displaced = self.displaced;
+        isa.undescribed = undescribed;
         isa.caveats = self.numbering.caveats.clone();
         isa
     }

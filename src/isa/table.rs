@@ -51,6 +51,8 @@ pub struct InstructionSet {
     pub constants: IndexMap<String, Constant>,
     /// By mnemonic, why an exercise's instruction is not among them.
     pub displaced: IndexMap<String, String>,
+    /// By mnemonic, where the course names an instruction that nothing describes.
+    pub undescribed: IndexMap<String, String>,
     /// What the course's header says that is not followed.
     pub caveats: Vec<String>,
     shapes: [Option<Shape>; 256],
@@ -85,6 +87,7 @@ impl InstructionSet {
             functions,
             constants,
             displaced: IndexMap::new(),
+            undescribed: IndexMap::new(),
             caveats: Vec::new(),
             shapes,
         }

@@ -230,6 +230,20 @@ fn a_listing_that_contradicts_its_text_is_pointed_out() {
 }
 
 #[test]
+fn an_instruction_that_only_the_header_names_points_to_it() {
+    let header = INSERTED.replace("I_POP2", "I_POP2, I_TESTQ") + "enum { A_OR = 4 };";
+    let sandbox = handout(&header, "pipe-std");
+    for (mnemonic, constant) in [("testq", "`I_TESTQ`"), ("orq", "`A_OR`")] {
+        sandbox.write("pipe/p.ys", format!("{mnemonic} %rax, %rax\n"));
+        let refusal = sandbox.run("asm pipe/p.ys").refusal();
+        for part in ["isa.h", constant, "--isa"] {
+            assert!(refusal.contains(part), "{refusal}");
+        }
+        assert!(!refusal.contains("x86"), "{refusal}");
+    }
+}
+
+#[test]
 fn the_first_edition_is_named() {
     let listing = "  0x000: 308001000000 | irmovl $1, %eax\n  0x006: 00           | nop\n  0x007: 10           | halt\n";
     for command in [["yis", "-"], ["y86-32/pipe-std", "-"]] {
@@ -245,10 +259,17 @@ fn the_first_edition_is_named() {
         "y86-32/pipe-std",
     );
     sandbox.write("pipe/p.ys", "nop\nirmovl $1, %eax\nhalt\n");
+    let refusal = sandbox.run("asm pipe/p.ys").refusal();
+    assert!(refusal.contains("first edition"), "{refusal}");
+    assert!(!refusal.contains("warning"), "{refusal}");
+    sandbox
+        .write("misc/and.hcl", "boolsig a 'a'\nbool b = !a;\n")
+        .write("misc/nop.hcl", "intsig a 'a'\nbool b = a == INOP;\n");
+    assert_eq!(sandbox.run("check misc/and.hcl").err, "");
     assert!(
         sandbox
-            .run("asm pipe/p.ys")
-            .refusal()
+            .run("check misc/nop.hcl")
+            .err
             .contains("first edition")
     );
     let ran = sandbox.run("pipe/my.hcl pipe/p.ys -t --json");
