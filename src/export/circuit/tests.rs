@@ -30,10 +30,9 @@ fn design_with_a_long_sum() -> Design {
 }
 
 #[test]
-fn a_declaration_of_a_thousand_terms_is_run_timed_and_exported_in_a_small_stack() {
-    // Only what comes after reading the design is under test.
-    let design = with_stack(64 * MEGABYTE, design_with_a_long_sum);
+fn a_declaration_of_a_thousand_terms_is_read_run_timed_and_exported_in_a_small_stack() {
     with_stack(MEGABYTE, || {
+        let design = design_with_a_long_sum();
         let (_, image) = assembled(&design, "irmovq $2, %rbx\naddq %rbx, %rax\nhalt\n");
         for kind in [
             EngineKind::Interp,
