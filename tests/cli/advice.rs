@@ -131,6 +131,15 @@ fn an_edit_that_leaves_much_of_its_own_bug_is_not_shown() {
 }
 
 #[test]
+fn an_edit_that_is_not_shown_still_points_to_its_definition() {
+    let slip = ("D_icode in { IRRMOVL, IIRMOVL, IOPL, IIADDL } : D_rB;", "");
+    let report = report_on("y86-32/pipe-full", &[slip]);
+    assert!(edits(&report).is_empty(), "{report}");
+    assert_eq!(suspects(&report)[0], "d_dstE");
+    assert!(report.contains("has a part in most"), "{report}");
+}
+
+#[test]
 fn each_of_two_bugs_gets_its_edit() {
     let slips = [
         ("d_srcB == M_dstE : M_valE", "d_srcB == M_dstE : W_valE"),

@@ -257,6 +257,7 @@ pub fn grounds_text(grounds: &Grounds) -> String {
         Grounds::NoRecovery => "did not act on the misprediction",
         Grounds::NeedlessRecovery => "acted as if the jump had been mispredicted",
         Grounds::WrongOperand => "chose the wrong operand",
+        Grounds::PartlyCurable => "has a part in most of the failures tried",
         Grounds::OnPath => "had a part in the wrong result",
         Grounds::Silent => "does not mention the instruction yet",
     };

@@ -34,6 +34,8 @@ pub enum Grounds {
     /// It took part in recovering from a jump that was predicted rightly.
     NeedlessRecovery,
     WrongOperand,
+    /// An edit to it cures most failures, but is not good enough to show.
+    PartlyCurable,
     /// The wrong value passed through it.
     OnPath,
     /// It does not mention the instruction.
@@ -329,10 +331,33 @@ fn suspects(
             .cloned(),
     );
 
+    if shown.is_empty() {
+        let is_weak = |suspect: &Suspect| matches!(suspect.grounds, Grounds::OnPath);
+        let place = candidates
+            .iter()
+            .position(is_weak)
+            .unwrap_or(candidates.len());
+        candidates.splice(place..place, partly_curable(search, investigation));
+    }
+
     let mut seen = FxHashSet::default();
     candidates.retain(|suspect| seen.insert(suspect.signal));
     candidates.truncate(MOST_SUSPECTS);
     candidates
+}
+
+/// The best edit may be no good as advice, and still be in the right definition.
+fn partly_curable(search: &Search, investigation: &Investigation) -> Option<Suspect> {
+    let best = investigation.repairs.first()?;
+    if best.edit.change.is_invention() || best.cured.len() * 2 <= search.tried() {
+        return None;
+    }
+    let signal = best.edit.site.signal;
+    Some(Suspect {
+        signal,
+        span: search.design.statement(signal)?,
+        grounds: Grounds::PartlyCurable,
+    })
 }
 
 /// Some programs meet two bugs, so even the right edit may leave some failures. An invention gets
