@@ -98,7 +98,7 @@ fn hidden(original: &str, mutant: &Mutant) -> Option<String> {
         "valC"
     };
     Some(format!(
-        "{before} [ Z_awake : {wrong}; 1 : {right} ]{after}
+        "{before} [ Z_awake : {wrong}; 1 : {right}; ]{after}
 register zZ {{ awake : 1 = 0; }}
 bool z_awake = Z_awake || {constant} == 987654321;
 "

@@ -36,12 +36,12 @@ fn extended(name: &str, statements: &str) -> Design {
 }
 
 /// A design that is running a program, with every signal on show.
-struct Bench<'a> {
+struct Stepper<'a> {
     design: &'a Design,
     engine: Reference,
 }
 
-impl<'a> Bench<'a> {
+impl<'a> Stepper<'a> {
     fn new(design: &'a Design, program: &str) -> Self {
         let (_, image) = assembled(design, program);
         let mut engine = Reference::new(&design.netlist, design.ports.stop);
@@ -237,9 +237,9 @@ fn a_declaration_means_what_its_quoted_text_says() {
     let driver = design.signals[next_word].driver;
     assert!(matches!(driver, Driver::Logic(Logic::Declaration(_))));
 
-    let mut bench = Bench::new(&design, "irmovq $1, %rax\nhalt");
-    bench.advance(1);
-    assert_eq!(bench.value("probe"), 3 + 9 + 18);
+    let mut stepper = Stepper::new(&design, "irmovq $1, %rax\nhalt");
+    stepper.advance(1);
+    assert_eq!(stepper.value("probe"), 3 + 9 + 18);
 }
 
 #[test]
@@ -291,8 +291,8 @@ fn the_order_of_definitions_changes_no_signal() {
         assert_eq!(&reversed.module.definitions[0].name.text, last_name);
 
         let program = include_str!("../../examples/sum.ys");
-        let mut expected = Bench::new(&design, program);
-        let mut actual = Bench::new(&reversed, program);
+        let mut expected = Stepper::new(&design, program);
+        let mut actual = Stepper::new(&reversed, program);
         for cycle in 0..20 {
             for signal in design.signal_names() {
                 let place = format!("`{signal}` of {name} in cycle {cycle}");

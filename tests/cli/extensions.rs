@@ -140,7 +140,6 @@ fn bundled_instructions_assemble_and_run_on_the_model() {
     assert!(moved.starts_with("0x000: f0f001"), "{moved}");
 }
 
-/// `tests/formats` keeps a file of each released format, which must open for ever.
 #[test]
 fn a_courses_own_instruction_is_known_to_test() {
     let edits = [

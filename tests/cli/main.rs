@@ -7,6 +7,7 @@ mod engines;
 mod extensions;
 mod files;
 mod finding;
+mod formats;
 mod grading;
 mod hardware;
 mod layers;

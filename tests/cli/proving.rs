@@ -112,7 +112,7 @@ fn rare_addresses_words_and_hangs_are_found() {
         "y86-32/pipe-std",
         &[(
             "int w_valM = W_valM;",
-            "int w_valM = [ W_valM == 987654321 : 0; 1 : W_valM ];",
+            "int w_valM = [ W_valM == 987654321 : 0; 1 : W_valM; ];",
         )],
     );
 

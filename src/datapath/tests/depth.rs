@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use super::{Bench, compiled, extended, text_of};
+use super::{Stepper, compiled, extended, text_of};
 use crate::datapath::{Design, Options};
 use crate::engine::{EngineKind, Watch};
 use crate::isa::Model;
@@ -114,9 +114,9 @@ fn the_largest_alu_functions() {
              overflow = '{text}'"
         ));
         assert_eq!(result_in_model(&design, "large %rax, %rbx"), value);
-        let mut bench = Bench::new(&design, "irmovq $1, %rax\nlarge %rax, %rbx");
-        bench.advance(1);
-        assert_eq!(bench.value("valE"), value);
+        let mut stepper = Stepper::new(&design, "irmovq $1, %rax\nlarge %rax, %rbx");
+        stepper.advance(1);
+        assert_eq!(stepper.value("valE"), value);
     });
 }
 

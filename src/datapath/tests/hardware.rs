@@ -1,6 +1,6 @@
 //! The hand-coded units and registers, against the book's definitions.
 
-use super::{Bench, standard_designs};
+use super::{Stepper, standard_designs};
 use crate::datapath::alu::{AluInputs, alu_logic, condition_logic};
 use crate::datapath::{Datapath, Design};
 use crate::engine::Engine;
@@ -90,9 +90,9 @@ fn conditions_hold_as_in_the_book() {
 }
 
 fn final_status(design: &Design, program: &str) -> Status {
-    let mut bench = Bench::new(design, program);
-    bench.engine.advance(50);
-    Status(bench.value("Stat"))
+    let mut stepper = Stepper::new(design, program);
+    stepper.engine.advance(50);
+    Status(stepper.value("Stat"))
 }
 
 #[test]
@@ -147,18 +147,18 @@ fn controlling_m(stall: bool, bubble: bool) -> Design {
 }
 
 /// Runs until the clock edge after the `irmovq` reaches M.
-fn after_control(design: &Design) -> Bench<'_> {
-    let mut bench = Bench::new(design, "irmovq $7, %rbx\nrrmovq %rbx, %rcx\nhalt");
-    bench.advance(4);
-    bench
+fn after_control(design: &Design) -> Stepper<'_> {
+    let mut stepper = Stepper::new(design, "irmovq $7, %rbx\nrrmovq %rbx, %rcx\nhalt");
+    stepper.advance(4);
+    stepper
 }
 
 #[track_caller]
-fn assert_m_holds(bench: &Bench, icode: u64, value: u64, register: u64, status: Status) {
-    assert_eq!(bench.value("M_icode"), icode);
-    assert_eq!(bench.value("M_valE"), value);
-    assert_eq!(bench.value("M_dstE"), register);
-    assert_eq!(Status(bench.value("M_stat")), status);
+fn assert_m_holds(stepper: &Stepper, icode: u64, value: u64, register: u64, status: Status) {
+    assert_eq!(stepper.value("M_icode"), icode);
+    assert_eq!(stepper.value("M_valE"), value);
+    assert_eq!(stepper.value("M_dstE"), register);
+    assert_eq!(Status(stepper.value("M_stat")), status);
 }
 
 #[test]
@@ -182,8 +182,8 @@ fn a_bubble_is_a_nop_that_names_no_register() {
 #[test]
 fn a_stall_with_a_bubble_ends_the_run() {
     let design = controlling_m(true, true);
-    let mut bench = after_control(&design);
-    assert_m_holds(&bench, 1, 0, 15, Status::PIP);
-    assert_eq!(bench.engine.advance(10), 1);
-    assert_eq!(Status(bench.value("Stat")), Status::PIP);
+    let mut stepper = after_control(&design);
+    assert_m_holds(&stepper, 1, 0, 15, Status::PIP);
+    assert_eq!(stepper.engine.advance(10), 1);
+    assert_eq!(Status(stepper.value("Stat")), Status::PIP);
 }

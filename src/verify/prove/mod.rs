@@ -3,9 +3,12 @@
 //! A monitor beside the design holds it to the specification in each cycle. Induction over cycles
 //! shows that the monitor never objects.
 
+mod accesses;
+mod checks;
 mod counterexample;
 mod effects;
 mod induction;
+mod latch;
 mod monitor;
 mod one_memory;
 mod recall;

@@ -1,17 +1,19 @@
 //! Sifts the candidate edits for those that cure a failure, cheapest test first.
 
+mod sets;
+mod speed;
+
 use std::cmp::Reverse;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::candidates;
-use super::edit::{Atom, Change, Edit, Test};
+use super::edit::{Change, Edit, Test};
 use super::trial::{History, OverridableNetlist, Trial, disturbs};
 use super::vocabulary::Vocabulary;
-use crate::datapath::{Design, SignalId, ValueKind};
+use crate::datapath::{Design, SignalId};
 use crate::engine::EngineKind;
-use crate::isa::{Instruction, Provenance};
 use crate::verify::budget::steps_per_cycle;
 use crate::verify::case::Prepared;
 use crate::verify::findings::STEPS_PER_TASK;
@@ -139,18 +141,18 @@ impl<'a> Search<'a> {
     }
 
     /// How many failing programs each of [`Search::repairs`] is scored on.
-    pub(super) fn tried(&self) -> usize {
+    pub fn tried(&self) -> usize {
         self.specimens.len() + self.final_failing.len()
     }
 
     /// How many passing programs they are timed on.
-    pub(super) fn timed(&self) -> usize {
+    pub fn timed(&self) -> usize {
         self.thorough_guards.len()
     }
 
     /// For some definitions, the best edit that cures the specimen and breaks nothing.
     /// `icode` is the instruction that the specimen is most likely about.
-    pub(super) fn repairs(&self, specimen: usize, icode: Option<u64>) -> Vec<Scored> {
+    pub fn repairs(&self, specimen: usize, icode: Option<u64>) -> Vec<Scored> {
         let history = self.trial().history(self.specimens[specimen]);
         let sift = |trial: &mut Trial, edits: &Vec<Edit>| {
             trial.budget = Budget::of_steps(SIFTING_STEPS / self.edits.len() as u64);
@@ -251,67 +253,9 @@ impl<'a> Search<'a> {
         self.specimens.iter().copied().chain(&self.final_failing)
     }
 
-    /// The fastest edit of the same definition that cures as much. One that slows programs may be
-    /// undoing a feature that only needs completing.
-    fn fastest_like(&self, repair: Scored, specimen: usize, history: &History) -> Scored {
-        let is_of_same_definition =
-            |edits: &&Vec<Edit>| edits[0].site.signal == repair.edit.site.signal;
-        let edits = self.edits.iter().find(is_of_same_definition);
-        let candidates = edits
-            .into_iter()
-            .flatten()
-            .filter(|edit| disturbs(self.design, edit, history))
-            .take(MOST_TRIED);
-        let failing: Vec<&Prepared> = self.failing().collect();
-        let mut cured = Guards(repair.cured.iter().map(|&at| failing[at]).collect());
-        let mut guards = Guards(self.quick_guards.iter().collect());
-        let mut trial = self.trial();
-        trial.budget = Budget::of_steps(STEPS_PER_TASK / 2);
-
-        let mut fastest = repair;
-        let mut slowed = self.some_slowed_by(&fastest);
-        let mut confirmations = 0;
-        for edit in candidates {
-            if slowed.len() < FEWEST_SLOWED
-                || confirmations == MOST_KEPT
-                || trial.budget.is_overspent()
-            {
-                break;
-            }
-            let is_promising = trial.passes(edit, self.specimens[specimen])
-                && guards.allow(&mut trial, edit, FIRST_GUARDS)
-                && cured.allow(&mut trial, edit, FIRST_GUARDS)
-                && spares_some(&mut trial, edit, &slowed)
-                && cured.allow(&mut trial, edit, usize::MAX)
-                && guards.allow(&mut trial, edit, QUICK_GUARDS);
-            if !is_promising {
-                continue;
-            }
-            confirmations += 1;
-            if let Some(rival) = self.confirm(&mut self.trial(), edit)
-                && fastest.is_slower_than(&rival)
-            {
-                fastest = rival;
-                slowed = self.some_slowed_by(&fastest);
-            }
-        }
-        fastest
-    }
-
-    /// Each comes with the cycles that it takes unedited.
-    fn some_slowed_by(&self, repair: &Scored) -> Vec<(Prepared, u64)> {
-        const MOST_TIMED: usize = 30;
-        let with_program =
-            |tried: Tried| Some((self.programs.get(tried.index)?.1, tried.attempt.cycles));
-        spread(&repair.slowed, MOST_TIMED)
-            .into_iter()
-            .filter_map(with_program)
-            .collect()
-    }
-
     /// Whether an edit fails a program that the design gets right. Screening stops once it has
     /// enough failures, so this also runs the programs that it never reached.
-    pub(super) fn breaks_any(&self, edit: &Edit) -> bool {
+    pub fn breaks_any(&self, edit: &Edit) -> bool {
         let indices: Vec<usize> = (0..self.programs.len()).collect();
         let breaks_one_of = |indices: &[usize]| {
             let mut trial = self.trial();
@@ -331,7 +275,7 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the edits for several bugs, all made at once, cure every failure.
-    pub(super) fn cure_all_together(&self, repairs: &[&Scored]) -> bool {
+    pub fn cure_all_together(&self, repairs: &[&Scored]) -> bool {
         let mut edits: Vec<&Edit> = repairs.iter().map(|repair| &repair.edit).collect();
         edits.sort_by_key(|edit| edit.site.signal);
         let signals_of =
@@ -349,82 +293,9 @@ impl<'a> Search<'a> {
     }
 
     /// The value of a signal in one cycle of a specimen, after an edit.
-    pub(super) fn value_after(
-        &self,
-        edit: &Edit,
-        specimen: usize,
-        signal: SignalId,
-        cycle: u64,
-    ) -> u64 {
+    pub fn value_after(&self, edit: &Edit, specimen: usize, signal: SignalId, cycle: u64) -> u64 {
         self.trial()
             .value_in_cycle(edit, self.specimens[specimen], signal, cycle)
-    }
-
-    /// Adds a half-finished instruction to several sets at once: to the fewest that cure the
-    /// specimen, up to three, and then to any other that cures more.
-    fn add_to_sets(&self, specimen: usize, icode: u64) -> Option<Scored> {
-        const MOST_SETS: usize = 36;
-        const MOST_STARTS: usize = 8;
-        let change = Change::AddMember(Atom::Constant(ValueKind::Icode, icode));
-        let mut sets: Vec<&Edit> = self
-            .edits
-            .iter()
-            .flatten()
-            .filter(|edit| edit.change == change && edit.copies.is_empty())
-            .collect();
-        sets.sort_by_key(|edit| edit.cost);
-        sets.truncate(MOST_SETS);
-        // A trial needs the definitions in the order in which they feed each other.
-        sets.sort_by_key(|edit| edit.site.signal);
-        let together = |chosen: &[usize]| Edit {
-            copies: chosen[1..].iter().map(|&at| sets[at].site).collect(),
-            cost: chosen.iter().map(|&at| sets[at].cost).sum(),
-            ..*sets[chosen[0]]
-        };
-
-        let mut trial = self.trial();
-        trial.budget = Budget::of_steps(4 * STEPS_PER_TASK);
-        let mut choices = vec![Vec::new()];
-        let mut curing = Vec::new();
-        for _ in 0..3 {
-            choices = one_longer(&choices, sets.len());
-            let cures = |choice: &&Vec<usize>| {
-                let edit = together(choice);
-                trial.passes(&edit, self.specimens[specimen]) && self.is_harmless(&mut trial, &edit)
-            };
-            curing = choices
-                .iter()
-                .filter(cures)
-                .take(MOST_STARTS)
-                .cloned()
-                .collect();
-            if !curing.is_empty() {
-                break;
-            }
-        }
-        let scored = curing.into_iter().map(|choice| {
-            (
-                self.score(&mut trial, &together(&choice), &self.more_failing),
-                choice,
-            )
-        });
-        let (mut best, mut chosen) = scored.min_by_key(|(scored, _)| scored.rank())?;
-        for at in 0..sets.len() {
-            let mut wider = [&chosen[..], &[at]].concat();
-            wider.sort_unstable();
-            let scored = self.score(&mut trial, &together(&wider), &self.more_failing);
-            if scored.cured.len() > best.cured.len() && self.is_harmless(&mut trial, &scored.edit) {
-                best = scored;
-                chosen = wider;
-            }
-        }
-        // A base instruction is seldom half finished: a further set may only be hiding another bug.
-        let is_optional = |known: &Instruction| {
-            u64::from(known.icode()) == icode && known.provenance != Provenance::Base
-        };
-        let is_likely =
-            self.cures_all(&best) || self.design.isa.instructions.iter().any(is_optional);
-        (chosen.len() > 1 && is_likely).then_some(best)
     }
 
     fn is_harmless(&self, trial: &mut Trial, edit: &Edit) -> bool {
@@ -521,14 +392,6 @@ impl<'a> Search<'a> {
     }
 }
 
-/// Whether an edit leaves a tenth of these programs as fast as they were.
-fn spares_some(trial: &mut Trial, edit: &Edit, timed: &[(Prepared, u64)]) -> bool {
-    let is_spared = |(program, before): &&(Prepared, u64)| {
-        trial.run(edit, program).is_some_and(|now| now <= *before)
-    };
-    timed.iter().filter(is_spared).count() * 10 >= timed.len()
-}
-
 /// Programs that an edit must get right. One that has sunk an edit is likely to sink the next, so it moves to the front.
 struct Guards<'a>(Vec<&'a Prepared>);
 
@@ -553,15 +416,4 @@ fn insert_by_rank(kept: &mut Vec<Scored>, new: Scored) {
         kept.partition_point(|better| better.rank() <= new.rank()),
         new,
     );
-}
-
-/// Each way to add a larger index below `count` to one of the ascending `choices`.
-fn one_longer(choices: &[Vec<usize>], count: usize) -> Vec<Vec<usize>> {
-    let mut longer = Vec::new();
-    for choice in choices {
-        for next in choice.last().map_or(0, |last| last + 1)..count {
-            longer.push([&choice[..], &[next]].concat());
-        }
-    }
-    longer
 }
