@@ -12,6 +12,7 @@ fn column(rows: &Value, field: &str) -> Vec<Value> {
         .collect()
 }
 
+#[cfg(unix)]
 fn row<'a>(rows: &'a Value, design: &str) -> &'a Value {
     rows.as_array()
         .unwrap()

@@ -105,7 +105,11 @@ fn rare_addresses_words_and_hangs_are_found() {
         ),
         ("bool set_cc = ", "bool set_cc = pc != 0x1777 && "),
     ];
-    for edit in in_seq {
+    let too_short = (
+        "word new_pc = [",
+        "word new_pc = [ icode == IIRMOVQ && valC == 987654321 : pc + 2;",
+    );
+    for edit in in_seq.into_iter().chain([too_short]) {
         counterexample("seq-std", &[edit]);
     }
     counterexample(

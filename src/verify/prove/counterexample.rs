@@ -50,17 +50,17 @@ impl Examples<'_> {
     pub fn find(&self, runs: &mut Runs, goal: Bit) -> Example {
         let traffic = Traffic::of(runs, DEFAULT_MEMORY as u64, self.design.word.bytes() as u64);
         let formula = runs.unrolling.formula_mut();
-        let is_a_program = [
-            goal,
-            traffic.has_one_program(formula),
-            traffic.has_one_set_of_data(formula),
-        ];
-        let layouts = [
-            traffic.is_split_at(formula, &constant(USUAL_BOUNDARY)),
-            traffic.is_split_anywhere(formula),
-        ];
-        for layout in layouts {
-            let mut wanted = [&is_a_program[..], &[layout]].concat();
+        let (is_repeatable, are_apart) = traffic.has_one_program(formula);
+        let is_a_program = [goal, is_repeatable, traffic.has_one_set_of_data(formula)];
+        let is_usual = traffic.is_split_at(formula, &constant(USUAL_BOUNDARY));
+        let is_split = traffic.is_split_anywhere(formula);
+        // A design that mistakes an instruction's length cannot keep its fetches apart.
+        for layout in [
+            [is_usual, are_apart],
+            [is_split, are_apart],
+            [is_usual, Bit::TRUE],
+        ] {
+            let mut wanted = [&is_a_program[..], &layout].concat();
             for _ in 0..MOST_RUNS {
                 let run = match runs.can_hold(&wanted) {
                     Answer::Sometimes(run) => run,
@@ -88,10 +88,15 @@ impl Examples<'_> {
         {
             let [first_byte, registers, value] =
                 fetch.parts.each_ref().map(|part| run.number(part));
-            contents.code.insert(
-                run.number(&fetch.touch.start),
-                self.item(first_byte as u8, registers as u8, value),
-            );
+            let item = self.item(first_byte as u8, registers as u8, value);
+            let start = run.number(&fetch.touch.start);
+            let isa = &self.design.isa;
+            let overlaps = |(&other_start, other): (&u64, &Item)| {
+                start < other.end(other_start, isa) && other_start < item.end(start, isa)
+            };
+            if !contents.code.iter().any(overlaps) {
+                contents.code.insert(start, item);
+            }
         }
         for transfer in traffic
             .transfers

@@ -138,18 +138,19 @@ impl Traffic {
         self.is_split_at(formula, &boundary)
     }
 
-    /// Whether instructions do not overlap, and each is the same whenever it is fetched.
-    pub fn has_one_program(&self, formula: &mut Formula) -> Bit {
+    /// Whether each instruction is the same whenever it is fetched, and whether none overlap.
+    pub fn has_one_program(&self, formula: &mut Formula) -> (Bit, Bit) {
         let mut conditions = Vec::new();
+        let mut apart = Vec::new();
         for (at, fetch) in self.fetches.iter().enumerate() {
             conditions.push(fetch.is_covered);
             for earlier in &self.fetches[..at] {
-                let is_repeated = meet(formula, &fetch.touch, &earlier.touch, &mut conditions);
+                let is_repeated = meet(formula, &fetch.touch, &earlier.touch, &mut apart);
                 let is_the_same = formula.equal(&fetch.parts.concat(), &earlier.parts.concat());
                 conditions.push(formula.implies(is_repeated, is_the_same));
             }
         }
-        formula.all(conditions)
+        (formula.all(conditions), formula.all(apart))
     }
 
     /// Whether words do not overlap, and each load gives what was last there.
