@@ -149,11 +149,16 @@ impl Tally {
         let mut mutants = mutate::mutants(&text);
         rng.shuffle(&mut mutants);
         let file = tempfile::NamedTempFile::new()?;
-        for mutant in mutants.iter().take(arguments.sample) {
+        let mut taken = 0;
+        for mutant in &mutants {
+            if taken == arguments.sample {
+                break;
+            }
             std::fs::write(&file, &mutant.text)?;
             let Some(tested) = test(file.path(), &flags)? else {
                 continue;
             };
+            taken += 1;
             let is_caught = tested.report["verdict"] == "fail";
             if is_caught {
                 let Some(hidden) = hidden(&text, mutant) else {
