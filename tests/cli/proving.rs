@@ -109,7 +109,11 @@ fn rare_addresses_words_and_hangs_are_found() {
         "word new_pc = [",
         "word new_pc = [ icode == IIRMOVQ && valC == 987654321 : pc + 2;",
     );
-    for edit in in_seq.into_iter().chain([too_short]) {
+    let into_code = (
+        "word mem_addr = [",
+        "word mem_addr = [ mem_write && valA == 987654321 : 0;",
+    );
+    for edit in in_seq.into_iter().chain([too_short, into_code]) {
         counterexample("seq-std", &[edit]);
     }
     counterexample(

@@ -52,14 +52,26 @@ impl Examples<'_> {
         let formula = runs.unrolling.formula_mut();
         let (is_repeatable, are_apart) = traffic.has_one_program(formula);
         let is_a_program = [goal, is_repeatable, traffic.has_one_set_of_data(formula)];
-        let is_usual = traffic.is_split_at(formula, &constant(USUAL_BOUNDARY));
-        let is_split = traffic.is_split_anywhere(formula);
-        // A design that mistakes an instruction's length cannot keep its fetches apart.
-        for layout in [
-            [is_usual, are_apart],
-            [is_split, are_apart],
-            [is_usual, Bit::TRUE],
-        ] {
+        let usual = constant(USUAL_BOUNDARY);
+        let anywhere = traffic.unknown_boundary(formula);
+        let [is_usual, is_split] =
+            [&usual, &anywhere].map(|boundary| traffic.is_split_at(formula, boundary));
+        let layouts = [
+            vec![
+                is_usual,
+                are_apart,
+                traffic.spares_the_code(formula, &usual),
+            ],
+            vec![
+                is_split,
+                are_apart,
+                traffic.spares_the_code(formula, &anywhere),
+            ],
+            // A design that mistakes an address, or an instruction's length, may not keep them apart.
+            vec![is_usual, are_apart],
+            vec![is_usual],
+        ];
+        for layout in layouts {
             let mut wanted = [&is_a_program[..], &layout].concat();
             for _ in 0..MOST_RUNS {
                 let run = match runs.can_hold(&wanted) {
@@ -113,6 +125,10 @@ impl Examples<'_> {
                 .entry(run.number(&transfer.touch.start))
                 .or_insert(first);
         }
+        let last_item = contents.code.last_key_value();
+        let code_end = last_item.map_or(0, |(&start, item)| item.end(start, &self.design.isa));
+        contents.data.retain(|&address, _| address > code_end);
+
         let bytes = self.design.word.bytes() as u64;
         for touch in traffic.due.iter().filter(|touch| run.holds(touch.happens)) {
             let address = run.number(&touch.start);

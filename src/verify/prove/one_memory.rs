@@ -14,6 +14,13 @@ pub struct Touch {
     end: Vec<Bit>,
 }
 
+impl Touch {
+    fn stays_above(&self, formula: &mut Formula, boundary: &[Bit]) -> Bit {
+        let is_below = formula.below(&self.start, boundary);
+        formula.implies(self.happens, !is_below)
+    }
+}
+
 pub struct Fetch {
     pub touch: Touch,
     /// The first byte, the register byte and the constant.
@@ -112,30 +119,32 @@ impl Traffic {
         traffic
     }
 
-    fn data(&self) -> impl Iterator<Item = &Touch> {
-        self.transfers
-            .iter()
-            .map(|transfer| &transfer.touch)
-            .chain(&self.due)
-    }
-
-    /// Whether the code ends below `boundary`, with room for a `halt`, and the data is above it.
+    /// Whether the code ends below `boundary`, with room for a `halt`, and the ISA's data is above it.
     pub fn is_split_at(&self, formula: &mut Formula, boundary: &[Bit]) -> Bit {
         let mut conditions = Vec::new();
         for Fetch { touch, .. } in &self.fetches {
             let is_below = formula.below(&touch.end, boundary);
             conditions.push(formula.implies(touch.happens, is_below));
         }
-        for touch in self.data() {
-            let is_below = formula.below(&touch.start, boundary);
-            conditions.push(formula.implies(touch.happens, !is_below));
-        }
+        conditions.extend(
+            self.due
+                .iter()
+                .map(|touch| touch.stays_above(formula, boundary)),
+        );
         formula.all(conditions)
     }
 
-    pub fn is_split_anywhere(&self, formula: &mut Formula) -> Bit {
-        let boundary = formula.unknowns(self.address_bits);
-        self.is_split_at(formula, &boundary)
+    /// Whether the design's own loads and stores are above `boundary` too.
+    pub fn spares_the_code(&self, formula: &mut Formula, boundary: &[Bit]) -> Bit {
+        let transfers = self.transfers.iter();
+        let conditions: Vec<Bit> = transfers
+            .map(|transfer| transfer.touch.stays_above(formula, boundary))
+            .collect();
+        formula.all(conditions)
+    }
+
+    pub fn unknown_boundary(&self, formula: &mut Formula) -> Vec<Bit> {
+        formula.unknowns(self.address_bits)
     }
 
     /// Whether each instruction is the same whenever it is fetched, and whether none overlap.
