@@ -148,6 +148,21 @@ impl Formula {
         !self.all(bits.into_iter().map(Bit::not))
     }
 
+    /// The ways in which `bit` can hold, each as bits that hold together. It looks through up to
+    /// `depth` gates, and of the two inputs of an AND it divides only the later.
+    pub fn cases(&self, bit: Bit, depth: u32) -> Vec<Vec<Bit>> {
+        match self.gates[bit.gate()] {
+            Gate::And(a, b) if depth > 0 && bit.is_negated() => {
+                [self.cases(!a, depth - 1), self.cases(!b, depth - 1)].concat()
+            }
+            Gate::And(earlier, later) if depth > 0 => {
+                let cases = self.cases(later, depth - 1).into_iter();
+                cases.map(|case| [vec![earlier], case].concat()).collect()
+            }
+            _ => vec![vec![bit]],
+        }
+    }
+
     /// Calls `add` with the clauses that define each gate behind `root`, unless it `is_defined`
     /// already, and marks those gates.
     pub(super) fn define(

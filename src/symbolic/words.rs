@@ -19,6 +19,8 @@ use crate::netlist::{BinaryOp, bits_needed, mask};
 const MOST_ENUMERATED_BITS: usize = 4;
 /// So many low bits of an offset address are exact, which tells it from its base.
 pub const EXACT_OFFSET_BITS: u32 = 4;
+/// Most constants that a word is compared with, such as the size of memory, fit in so many bits.
+const LOW_BITS: usize = 14;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Precision {
@@ -75,6 +77,8 @@ pub struct Words {
     constants: FxHashMap<u64, Word>,
     choices: FxHashMap<(Bit, Word, Word), Word>,
     answers: FxHashMap<(Word, Question), Bit>,
+    /// For an abstract origin, an unknown that stands for whether any bit above the low ones is set.
+    is_large: FxHashMap<Word, Bit>,
 }
 
 impl Words {
@@ -87,6 +91,7 @@ impl Words {
             constants: FxHashMap::default(),
             choices: FxHashMap::default(),
             answers: FxHashMap::default(),
+            is_large: FxHashMap::default(),
         };
         // Zero is the commonest value, so it gets the tag that takes the fewest gates.
         words.constant(0);
@@ -315,10 +320,32 @@ impl Words {
         let bits = &self.nodes[word].bits;
         match question {
             Question::Bit(position) => bit_at(bits, position as usize),
-            Question::Equals(value) => self.formula.equal(bits, &constant(value)),
-            Question::Below(limit) => self.formula.below(bits, &constant(limit)),
+            Question::Equals(value) => {
+                let bits = self.bits_to_compare(word, value);
+                self.formula.equal(&bits, &constant(value))
+            }
+            Question::Below(limit) => {
+                let bits = self.bits_to_compare(word, limit);
+                self.formula.below(&bits, &constant(limit))
+            }
             Question::IsConstant => Bit::of(bits.iter().all(|bit| bit.is_constant())),
         }
+    }
+
+    /// Against a small constant, one bit serves for all the high ones, and spares the solver
+    /// setting each of them whenever it takes an address to be valid.
+    fn bits_to_compare(&mut self, word: Word, constant: u64) -> Vec<Bit> {
+        let bits = &self.nodes[word].bits;
+        let high_bits = bits.get(LOW_BITS..).unwrap_or_default();
+        let can_summarise = self.precision == Precision::Abstract
+            && constant >> LOW_BITS == 0
+            && high_bits.iter().any(|bit| !bit.is_constant());
+        if !can_summarise {
+            return bits.clone();
+        }
+        let is_large = self.is_large.entry(word);
+        let is_large = *is_large.or_insert_with(|| self.formula.unknown());
+        [&bits[..LOW_BITS], &[is_large]].concat()
     }
 
     /// Every bit of a constant `value`, cut to `width`.

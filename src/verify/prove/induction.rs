@@ -9,6 +9,8 @@ use crate::symbolic::{Answer, Bit, Precision, Solver, Start, Unrolling};
 
 /// This many gates take a few hundred megabytes in the solver.
 const MOST_GATES: usize = 1_200_000;
+/// This is deep enough to part a store's address from its data.
+const CASE_DEPTH: u32 = 7;
 
 /// Runs of some cycles that keep the assumption in all, and the duties in all but the last.
 pub struct Runs<'a> {
@@ -96,10 +98,24 @@ impl<'a> Runs<'a> {
     /// Whether the duty can be broken in the last cycle. One that cannot helps with the next.
     pub fn can_break(&mut self, duty: Duty) -> Answer {
         let broken = self.breaks(duty);
+        // The solver is quicker when it rules out one way at a time.
+        if duty != Duty::Progress {
+            for case in self.unrolling.formula().cases(broken, CASE_DEPTH) {
+                match self.rule_out(&case) {
+                    Answer::Never => {}
+                    answer => return answer,
+                }
+            }
+        }
+        self.rule_out(&[broken])
+    }
 
-        let answer = self.can_hold(&[broken]);
+    /// Asks whether `bits` can hold together, and remembers it if they cannot.
+    fn rule_out(&mut self, bits: &[Bit]) -> Answer {
+        let answer = self.can_hold(bits);
         if matches!(answer, Answer::Never) {
-            self.solver.assume(self.unrolling.formula(), !broken);
+            let all = self.unrolling.formula_mut().all(bits.iter().copied());
+            self.solver.assume(self.unrolling.formula(), !all);
         }
         answer
     }
