@@ -7,8 +7,9 @@ use std::sync::{Arc, LazyLock};
 use crate::datapath::{Bundled, Circuit, Compiled, Design, Options, compile};
 use crate::engine::EngineKind;
 use crate::isa::{Catalogue, Model, Program, WordSize};
+use crate::profile::Profile;
 use crate::source::{Rejection, Source};
-use crate::trace::{Experiment, Places, Run, circuit_inputs};
+use crate::trace::{Experiment, Journal, Places, Run, circuit_inputs};
 use crate::verify::check;
 use crate::{classic, report};
 
@@ -43,7 +44,12 @@ fn run(design: &Design, program: &Program) -> bool {
 fn write_reports(places: Places) -> io::Result<()> {
     let engine = EngineKind::Interp;
     let outcome = Run::start(places.design, places.image, engine).finish(CYCLES);
-    report::run::write(&mut sink(), places, &outcome)?;
+    report::run::write(&mut sink(), places, &outcome, &Default::default())?;
+    report::profile::write(&mut sink(), &Profile::of_run(places, CYCLES))?;
+    for design in [Some(places.design), None] {
+        let journal = Journal::new(places.code(), design, CYCLES);
+        report::trace::write(&mut sink(), places.code(), journal, None)?;
+    }
 
     let check = check(places.design, places.image, engine, &outcome);
     report::check::write(&mut sink(), places, &outcome, &check, &Default::default())?;

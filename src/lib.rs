@@ -42,6 +42,7 @@ mod ids;
 mod isa;
 mod netlist;
 mod page;
+mod profile;
 mod report;
 mod source;
 mod symbolic;

@@ -21,7 +21,7 @@ pub fn of_run<'a>(
         history: History::record(design, image, cycles, &Page::nodes_shown(design)),
         critical_path: critical_path(design).ok(),
         cycles: outcome.cycles,
-        ending: run::ending(places, outcome),
+        ending: run::ending(places.code(), outcome),
         verdict: check::verdict(check),
         wrong_step: check
             .wrong

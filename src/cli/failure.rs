@@ -83,6 +83,13 @@ impl Failure {
         }
     }
 
+    pub fn needs_design(flag: &str) -> Self {
+        Self::usage(
+            format!("{flag} needs a design, and there is only a program"),
+            "name an HCL file or a bundled design, such as `pipe-full`, before the program",
+        )
+    }
+
     pub fn report(&self) -> Exit {
         match self {
             // The reader has seen enough, as with `| head`. A command with a verdict never gets this error.

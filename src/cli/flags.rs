@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::failure::Failure;
 use crate::datapath::Datapath;
-use crate::isa::{MAX_MEMORY, MIN_MEMORY, WordSize};
+use crate::isa::{MAX_MEMORY, MIN_MEMORY, Radix, WordSize};
 use crate::source::shell_word;
 
 /// A whole number in decimal or hex, with `_` or `,` between digits if wanted.
@@ -58,6 +59,20 @@ fn datapath() -> impl TypedValueParser<Value = Datapath> {
         .try_map(|name| Datapath::named(&name).ok_or("no such datapath"))
 }
 
+fn radix() -> impl TypedValueParser<Value = Radix> {
+    PossibleValuesParser::new(["hex", "dec"]).map(|name| match name.as_str() {
+        "hex" => Radix::Hex,
+        _ => Radix::Decimal,
+    })
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct RadixFlag {
+    /// Write every word in this radix, and not in the one that suits the values
+    #[arg(long, value_parser = radix())]
+    pub radix: Option<Radix>,
+}
+
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Instruction set")]
 pub struct IsaFlags {
@@ -95,6 +110,15 @@ pub struct DesignFlags {
 }
 
 impl DesignFlags {
+    /// Refuses the flags that mean nothing on the ISA model.
+    pub fn without_design(&self) -> Result<&IsaFlags, Failure> {
+        match (self.datapath, self.classic_order) {
+            (Some(_), _) => Err(Failure::needs_design("--datapath")),
+            (None, true) => Err(Failure::needs_design("--classic-order")),
+            (None, false) => Ok(&self.isa),
+        }
+    }
+
     /// These flags again, but for `--classic-order`. `locate` names each file.
     pub fn words(&self, locate: impl Fn(&Path) -> OsString) -> Vec<OsString> {
         let isa = &self.isa;

@@ -9,10 +9,10 @@ use super::files;
 pub use super::flags::{DesignFlags, IsaFlags, assignment, number};
 use crate::datapath::{BUNDLED, Bundled, Design, Options};
 use crate::hcl;
-use crate::isa::{BundledExtension, InstructionSet, Program, doubts_about_run};
+use crate::isa::{BundledExtension, InstructionSet, Program, looks_like_program};
 use crate::report::check::CommandWords;
 use crate::source::{Diagnostic, Rejection, Source, nearest, shell_word};
-use crate::trace::Places;
+use crate::trace::{Code, Places};
 
 const ORDER: &str = "the design comes first, then a `.yo` or `.ys` file: `hclsim DESIGN PROGRAM`";
 
@@ -139,14 +139,6 @@ impl Loaded {
             image: &self.image,
         }
     }
-
-    /// Warns of instructions of doubtful meaning among the first `steps` executed.
-    pub fn show_doubts(&self, steps: u64) {
-        show(
-            &self.program.source,
-            &doubts_about_run(&self.design.isa, &self.program, &self.image, steps),
-        );
-    }
 }
 
 /// A program that was read with no design to say which edition it must be.
@@ -177,6 +169,14 @@ impl LoneProgram {
         Ok(self.program.image(self.options.memory_size)?)
     }
 
+    pub fn code<'a>(&'a self, image: &'a [u8]) -> Code<'a> {
+        Code {
+            isa: &self.isa,
+            program: &self.program,
+            image,
+        }
+    }
+
     /// The simulators of a first-edition handout would misread the bytes that we write.
     pub fn refuse_first_edition(&self) -> Result<(), Failure> {
         match &self.options.catalogue.header {
@@ -194,6 +194,15 @@ impl LoneProgram {
             _ => Ok(()),
         }
     }
+}
+
+/// Whether a command's only file is a program, and not a design.
+pub fn is_program(path: &Path) -> bool {
+    if files::has_extension(path, &["ys", "yo"]) || files::is_standard_stream(path) {
+        return true;
+    }
+    let may_be_one = path.is_file() && !files::has_extension(path, &["hcl"]);
+    may_be_one && files::read(path).is_ok_and(|source| looks_like_program(&source))
 }
 
 pub fn program_source(path: &Path) -> Result<Source, Failure> {

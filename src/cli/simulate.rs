@@ -1,24 +1,24 @@
-//! `hclsim DESIGN PROGRAM`
+//! `hclsim [DESIGN] PROGRAM`
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::engine_flag::EngineFlag;
-use super::failure::{Exit, Failure};
-use super::inputs::{DesignFlags, Loaded, number};
+use super::failure::{Exit, Failure, show};
+use super::inputs::{DesignFlags, Loaded, LoneProgram, is_program, number};
 use super::views::ViewFlags;
 use super::{files, progress};
-use crate::datapath::SignalId;
 use crate::engine::EngineKind;
+use crate::isa::doubts_about_run;
 use crate::report::{self, json};
-use crate::trace::{Outcome, Run};
+use crate::trace::{Code, Column, Outcome, Run, first_stray_return};
 use crate::{classic, verify};
 
 pub const DEFAULT_LIMIT: u64 = 1_000_000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// An HCL file, or a bundled design such as pipe-std
+    /// An HCL file, or a bundled design such as pipe-std; leave it out to run on the ISA model
     #[arg(required = true)]
     design: Option<PathBuf>,
     /// A .yo or .ys file, or - for standard input
@@ -47,14 +47,38 @@ impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         // clap insists on a design whenever there is no subcommand.
         let design_path = self.design.as_deref().unwrap_or(Path::new(""));
+        if self.program.is_none() && self.verbosity.is_none() && is_program(design_path) {
+            return self.run_without_design(out, design_path);
+        }
         let design = self.flags.design(design_path)?;
         let program_path = self.program_path(design_path)?;
         let loaded = Loaded::new(design, program_path)?;
-        let watched = self.views.check(&loaded, &[design_path, program_path])?;
+        let code = loaded.places().code();
+        let inputs = [design_path, program_path];
+        let watched = self.views.check(code, Some(&loaded.design), &inputs)?;
         match self.verbosity {
             Some(verbosity) => self.run_classic(out, &loaded, &watched, verbosity),
             None => self.run_and_report(out, &loaded, &watched),
         }
+    }
+
+    fn run_without_design(&self, out: &mut dyn Write, path: &Path) -> Result<Exit, Failure> {
+        if self.check {
+            return Err(Failure::needs_design("-t"));
+        }
+        let lone = LoneProgram::new(path, self.flags.without_design()?)?;
+        let image = lone.image()?;
+        let code = lone.code(&image);
+        let watched = self.views.check(code, None, &[path])?;
+        let outcome = run_on_model(code, self.limit)?;
+        self.views.show_model(out, code, &outcome, &watched)?;
+        let mut out = self.report_stream(out);
+        if self.json {
+            json::write(&mut out, &json::outcome(code, &outcome))?;
+        } else {
+            report::run::write_of_model(&mut out, code, &outcome)?;
+        }
+        Ok(Exit::Done)
     }
 
     fn program_path(&self, design_path: &Path) -> Result<&Path, Failure> {
@@ -76,7 +100,7 @@ impl Arguments {
         &self,
         out: &mut dyn Write,
         loaded: &Loaded,
-        watched: &[SignalId],
+        watched: &[Column],
         verbosity: u8,
     ) -> Result<Exit, Failure> {
         let engine = self.engine.kind();
@@ -86,7 +110,7 @@ impl Arguments {
             let outcome = run_to_limit(loaded, engine, Some(limit))?;
             self.views.show(out, (loaded, engine, &outcome), watched)?;
         } else {
-            loaded.show_doubts(limit);
+            show_doubts(loaded.places().code(), limit);
         }
         let settings = classic::Settings {
             verbosity,
@@ -103,7 +127,7 @@ impl Arguments {
         &self,
         out: &mut dyn Write,
         loaded: &Loaded,
-        watched: &[SignalId],
+        watched: &[Column],
     ) -> Result<Exit, Failure> {
         let engine = self.engine.kind();
         let outcome = run_to_limit(loaded, engine, self.limit)?;
@@ -124,11 +148,14 @@ impl Arguments {
         let mut out = self.report_stream(out);
         let places = loaded.places();
         if self.json {
-            json::write(&mut out, &json::outcome(places, &outcome, check.as_ref()))?;
+            json::write(
+                &mut out,
+                &json::checked_outcome(places, &outcome, check.as_ref()),
+            )?;
         } else {
-            report::run::write(&mut out, places, &outcome)?;
+            let words = self.flags.command_words(loaded);
+            report::run::write(&mut out, places, &outcome, &words)?;
             if let Some(check) = &check {
-                let words = self.flags.command_words(loaded);
                 report::check::write(&mut out, places, &outcome, check, &words)?;
             }
         }
@@ -149,14 +176,45 @@ impl Arguments {
     }
 }
 
-/// Runs the program, and warns of the instructions of doubtful meaning that it executed.
+/// Warns of instructions of doubtful meaning among the first `steps` executed.
+fn show_doubts(code: Code, steps: u64) {
+    let doubts = doubts_about_run(code.isa, code.program, code.image, steps);
+    show(&code.program.source, &doubts);
+}
+
+fn show_warnings(code: Code, outcome: &Outcome) {
+    show_doubts(code, outcome.instructions);
+    if let Some(stray) = first_stray_return(code, outcome) {
+        let warning = report::trace::stray_warning(code, &stray);
+        show(&code.program.source, &[warning]);
+    }
+}
+
+fn cycle_limit(limit: Option<u64>) -> Result<u64, Failure> {
+    match limit.unwrap_or(DEFAULT_LIMIT) {
+        0 => Err(Failure::usage(
+            "a limit of 0 allows no cycle",
+            "give -l at least 1",
+        )),
+        limit => Ok(limit),
+    }
+}
+
+/// As [`run_to_limit`], with no design.
+pub fn run_on_model(code: Code, limit: Option<u64>) -> Result<Outcome, Failure> {
+    let outcome = Outcome::of_model(code, cycle_limit(limit)?);
+    show_warnings(code, &outcome);
+    Ok(outcome)
+}
+
+/// Runs the program, and warns of what the run shows to be doubtful in it.
 pub fn run_to_limit(
     loaded: &Loaded,
     engine: EngineKind,
     limit: Option<u64>,
 ) -> Result<Outcome, Failure> {
     let outcome = run_quietly(loaded, engine, limit)?;
-    loaded.show_doubts(outcome.instructions);
+    show_warnings(loaded.places().code(), &outcome);
     Ok(outcome)
 }
 
@@ -166,13 +224,7 @@ pub fn run_quietly(
     engine: EngineKind,
     limit: Option<u64>,
 ) -> Result<Outcome, Failure> {
-    let limit = limit.unwrap_or(DEFAULT_LIMIT);
-    if limit == 0 {
-        return Err(Failure::usage(
-            "a limit of 0 allows no cycle",
-            "give -l at least 1",
-        ));
-    }
+    let limit = cycle_limit(limit)?;
     let run = Run::start(&loaded.design, &loaded.image, engine);
     let mut outcome = progress::finish(run, limit);
     outcome.look_for_clue(&loaded.design, &loaded.program, &loaded.image);

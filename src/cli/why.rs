@@ -7,11 +7,12 @@ use clap::value_parser;
 
 use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure};
+use super::flags::RadixFlag;
 use super::inputs::DesignFlags;
 use crate::datapath::{Circuit, SignalId};
 use crate::report;
 use crate::source::nearest;
-use crate::trace::{Recording, explain};
+use crate::trace::explain;
 
 const LATEST_CYCLE: u64 = 1_000_000_000;
 const MOST_DEPTH: i64 = 200;
@@ -34,15 +35,19 @@ pub struct Arguments {
     #[arg(value_parser = value_parser!(u32).range(..=MOST_DEPTH))]
     depth: u32,
     #[command(flatten)]
+    radix: RadixFlag,
+    #[command(flatten)]
     engine: EngineFlag,
     #[command(flatten)]
     flags: DesignFlags,
 }
 
 pub fn find_signal(circuit: &Circuit, name: &str) -> Result<SignalId, Failure> {
-    if let Some(signal) = circuit.signal_named(name) {
-        return Ok(signal);
-    }
+    let signal = circuit.signal_named(name);
+    signal.ok_or_else(|| no_such_signal(circuit, name))
+}
+
+pub fn no_such_signal(circuit: &Circuit, name: &str) -> Failure {
     let message = format!("{} has no signal `{name}`", circuit.source.name());
     let help = if let Some(similar) = nearest(name, circuit.signal_names()) {
         format!("did you mean `{similar}`?")
@@ -52,7 +57,7 @@ pub fn find_signal(circuit: &Circuit, name: &str) -> Result<SignalId, Failure> {
         let names: Vec<_> = circuit.signal_names().take(MOST_NAMES).collect();
         format!("its signals are {}", names.join(" "))
     };
-    Err(Failure::usage(message, help))
+    Failure::usage(message, help)
 }
 
 impl Arguments {
@@ -61,14 +66,14 @@ impl Arguments {
         let design = &loaded.design;
         let signal = find_signal(design, &self.signal)?;
         let engine = self.engine.kind();
-        let recording = Recording::leading_to(design, &loaded.image, engine, self.cycle);
-        let Some(frame) = recording.frame(self.cycle) else {
+        let subject = (signal, self.cycle);
+        let too_late = |last_cycle| {
             let message = format!("the run ends before cycle {}", self.cycle);
-            let help = format!("it has cycles 0 to {}", recording.last().cycle);
-            return Err(Failure::usage(message, help));
+            Failure::usage(message, format!("it has cycles 0 to {last_cycle}"))
         };
-        let explanation = explain(design, &recording, frame, signal, self.depth);
-        report::why::write(out, design, &explanation)?;
+        let explanation =
+            explain(design, &loaded.image, engine, subject, self.depth).map_err(too_late)?;
+        report::why::write(out, loaded.places(), &explanation, self.radix.radix)?;
         Ok(Exit::Done)
     }
 }

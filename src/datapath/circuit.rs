@@ -6,10 +6,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bank, Datapath, Driver, Logic, Ports, Signal, SignalId, Unit, ValueKind};
+use super::{Bank, Datapath, Driver, Logic, Ports, Signal, SignalId, Unit, ValueKind, radix_for};
 use crate::engine::State;
 use crate::hcl::{ExprId, Module};
-use crate::isa::{Constant, Flags, InstructionSet, Machine, WordSize};
+use crate::isa::{Constant, Flags, InstructionSet, Machine, Radix, WordSize};
 use crate::netlist::{BlockId, Netlist, NodeId, Op};
 use crate::source::{Diagnostic, Source, Span};
 
@@ -125,11 +125,16 @@ impl Circuit {
             .map(|(name, _)| name.as_str())
     }
 
-    /// A value as what it stands for: `IOPQ`, `%rsp`, `SADR`.
+    /// A value that stands alone.
     pub fn show(&self, kind: ValueKind, value: u64) -> String {
+        self.show_in(radix_for(self.word, [(kind, value)]), kind, value)
+    }
+
+    /// A value as what it stands for: `IOPQ`, `%rsp`, `SADR`, or a word in `radix`.
+    pub fn show_in(&self, radix: Radix, kind: ValueKind, value: u64) -> String {
         let named = || self.constant_name(kind, value).map(str::to_owned);
         let name = match kind {
-            ValueKind::Address => Some(format!("{value:#x}")),
+            ValueKind::Word | ValueKind::Address => Some(radix.show(self.word, value)),
             ValueKind::Flags => Some(Flags(value as u8).to_string()),
             ValueKind::Register => self
                 .word
@@ -137,7 +142,7 @@ impl Circuit {
                 .map(str::to_owned)
                 .or_else(named),
             ValueKind::Icode | ValueKind::Status | ValueKind::AluFunction => named(),
-            ValueKind::Bool | ValueKind::Word | ValueKind::Ifun => None,
+            ValueKind::Bool | ValueKind::Ifun => None,
         };
         name.unwrap_or_else(|| self.word.show(value))
     }

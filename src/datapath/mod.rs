@@ -42,6 +42,8 @@ pub use hardware::Hardware;
 pub use kind::Datapath;
 pub use ports::{OperandPort, Pipeline, PipelineStage, Ports};
 pub use settings::Settings;
-pub use signal::{Bank, BankField, Driver, Logic, Role, Signal, SignalId, Stage, ValueKind};
+pub use signal::{
+    Bank, BankField, Driver, Logic, Role, Signal, SignalId, Stage, ValueKind, radix_for,
+};
 pub use symbols::{Symbol, SymbolKind};
 pub use units::Unit;

@@ -2,7 +2,7 @@
 
 use crate::hcl::{DeclarationId, DefinitionId, Type};
 use crate::ids::typed_id;
-use crate::isa::Family;
+use crate::isa::{Family, Radix, WordSize};
 use crate::netlist::{BlockId, NodeId, RegisterId};
 
 typed_id!(SignalId => Signal);
@@ -145,6 +145,19 @@ impl ValueKind {
             Family::Other => Self::Word,
         }
     }
+}
+
+/// One radix for values that are read together. An address among them makes it hex.
+pub fn radix_for(word: WordSize, values: impl IntoIterator<Item = (ValueKind, u64)>) -> Radix {
+    let mut words = Vec::new();
+    for (kind, value) in values {
+        match kind {
+            ValueKind::Address => return Radix::Hex,
+            ValueKind::Word => words.push(value),
+            _ => {}
+        }
+    }
+    Radix::suiting(word, words)
 }
 
 /// Clocked registers that load together: a pipeline register, the PC, the flags, or a user's own.

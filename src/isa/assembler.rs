@@ -19,9 +19,11 @@ const MOST_CANDIDATES: usize = 5000;
 pub(super) fn assemble(
     source: &Source,
     isa: &InstructionSet,
+    origin: u64,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Line> {
     let mut assembler = Assembler::new(source, isa, diagnostics);
+    assembler.address = origin;
     for span in source.lines() {
         assembler.line(source.slice(span));
     }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Radix;
+
 pub const DEFAULT_MEMORY: usize = 8192;
 pub const MIN_MEMORY: usize = 16;
 pub const MAX_MEMORY: usize = 64 << 20;
@@ -89,12 +91,14 @@ impl WordSize {
             .fold(0, |word, &byte| word << 8 | u64::from(byte))
     }
 
-    /// A value as people read it: small ones and negative ones in decimal, the rest in hex.
+    /// Puts `value` at the start of `bytes`.
+    pub fn write(self, bytes: &mut [u8], value: u64) {
+        bytes[..self.bytes()].copy_from_slice(&value.to_le_bytes()[..self.bytes()]);
+    }
+
+    /// A value that stands alone. Those that are read together share a [`Radix`].
     pub fn show(self, value: u64) -> String {
-        match self.signed(value) {
-            small @ -99_999..=255 => small.to_string(),
-            _ => format!("{value:#x}"),
-        }
+        Radix::suiting(self, [value]).show(self, value)
     }
 }
 
@@ -207,6 +211,22 @@ impl Machine {
             flags: Flags::INITIAL,
             memory,
         }
+    }
+
+    pub fn register(&self, id: u8) -> u64 {
+        self.registers[usize::from(id)]
+    }
+
+    /// Bytes outside memory read as zero.
+    pub fn word_at(&self, address: u64) -> u64 {
+        self.word.read(self.bytes_from(address))
+    }
+
+    pub fn bytes_from(&self, address: u64) -> &[u8] {
+        let start = usize::try_from(address).ok();
+        start
+            .and_then(|start| self.memory.get(start..))
+            .unwrap_or_default()
     }
 
     /// By register name.

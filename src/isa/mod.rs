@@ -15,6 +15,7 @@ mod extension;
 mod functions;
 mod header;
 mod instruction;
+mod labels;
 mod listing;
 mod machine;
 mod mistake;
@@ -23,6 +24,7 @@ mod needs;
 mod numbering;
 mod operands;
 mod program;
+mod radix;
 mod rehearsal;
 mod statement;
 mod table;
@@ -36,6 +38,7 @@ pub use constant::{Constant, Family};
 pub use functions::Functions;
 pub use header::{Header, enumerations};
 pub use instruction::{Behaviour, Instruction, Operand, Provenance};
+pub use labels::Labels;
 pub use machine::{
     DEFAULT_MEMORY, Difference, FRAME_POINTER, Flags, MAX_MEMORY, MIN_MEMORY, Machine, NO_REGISTER,
     STACK_POINTER, Status, WordSize,
@@ -43,5 +46,6 @@ pub use machine::{
 pub use model::{Fault, Model};
 pub use needs::Needs;
 pub use program::{Line, Program, looks_like_program};
+pub use radix::Radix;
 pub use rehearsal::{doubts_about_run, return_to_start};
 pub use table::{Decoded, InstructionSet};

@@ -78,10 +78,7 @@ impl<'a> Model<'a> {
 
     #[inline]
     pub fn fetch(&self) -> Result<Decoded, Fault> {
-        let bytes = usize::try_from(self.pc)
-            .ok()
-            .and_then(|at| self.machine.memory.get(at..))
-            .unwrap_or_default();
+        let bytes = self.machine.bytes_from(self.pc);
         self.isa.decode(bytes).ok_or_else(|| match bytes.first() {
             Some(&byte) if !self.isa.is_valid(byte) => Fault::Instruction(byte),
             _ => Fault::Fetch,

@@ -44,7 +44,7 @@ pub struct Line {
 
 impl Line {
     /// One past the address of its last byte.
-    fn end(&self) -> u64 {
+    pub fn end(&self) -> u64 {
         self.address + self.bytes.len() as u64
     }
 }
@@ -86,6 +86,11 @@ impl Program {
     }
 
     pub fn read(source: Source, isa: &InstructionSet) -> Result<Self, Rejection> {
+        Self::read_at(source, isa, 0)
+    }
+
+    /// Assembly starts at the address `origin`. A listing stays where it says.
+    pub fn read_at(source: Source, isa: &InstructionSet, origin: u64) -> Result<Self, Rejection> {
         let source = Arc::new(source);
         if let Some(evidence) = edition::of_program(&source)
             && evidence.word != isa.word
@@ -100,7 +105,7 @@ impl Program {
             warnings.extend(contradiction::check(&source, isa, &lines));
             lines
         } else {
-            assembler::assemble(&source, isa, &mut warnings)
+            assembler::assemble(&source, isa, origin, &mut warnings)
         };
         if has_errors(&warnings) {
             warnings.retain(Diagnostic::is_error);
@@ -123,7 +128,7 @@ impl Program {
         Ok(program)
     }
 
-    fn code_span(&self, index: usize) -> Span {
+    pub fn code_span(&self, index: usize) -> Span {
         let whole_line = self.source.slice(self.source.line_span(index + 1));
         self.source.span_of(whole_line.trim())
     }
@@ -199,11 +204,19 @@ impl Program {
         }
     }
 
+    /// The address of the line whose last byte is just before `address`.
+    pub fn start_before(&self, address: u64) -> Option<u64> {
+        let below = self
+            .by_address
+            .partition_point(|&at| self.lines[at].address < address);
+        let line = &self.lines[*self.by_address[..below].last()?];
+        (line.end() == address).then_some(line.address)
+    }
+
     /// Whether an instruction's last byte is just before `address`.
     pub fn has_code_ending_at(&self, address: u64) -> bool {
-        self.lines.iter().any(|line| {
-            line.end() == address && !line.bytes.is_empty() && self.has_instruction_at(line.address)
-        })
+        self.start_before(address)
+            .is_some_and(|start| self.has_instruction_at(start))
     }
 
     /// Whether a line that is not data starts at `address`.

@@ -9,7 +9,7 @@ use super::{check, run};
 use crate::datapath::{Compiled, Design};
 use crate::isa::Machine;
 use crate::source::{Diagnostic, Rejection, Source};
-use crate::trace::{Lead, Outcome, Places};
+use crate::trace::{Code, Lead, Losses, Outcome, Places};
 use crate::verify::{Agreement, Check, Evidence, WrongStep};
 
 pub fn write(out: &mut dyn Write, value: &Value) -> io::Result<()> {
@@ -20,8 +20,36 @@ pub fn hex(value: u64) -> String {
     format!("{value:#x}")
 }
 
-pub fn outcome(places: Places, outcome: &Outcome, check: Option<&Check>) -> Value {
-    let start = Machine::new(places.design.word, places.image.to_vec());
+pub fn lost_cycles(losses: &Losses) -> Value {
+    json!({
+        "load_use": losses.load_use,
+        "mispredict": losses.mispredict,
+        "ret": losses.ret,
+        "other": losses.other,
+    })
+}
+
+/// How one of several runs ended.
+pub fn ending(code: Code, outcome: &Outcome) -> Value {
+    json!({
+        "file": code.program.source.name(),
+        "status": outcome.status.to_string(),
+        "limit_reached": outcome.is_cut_short(),
+        "message": run::ending(code, outcome),
+        "cycles": outcome.cycles,
+    })
+}
+
+pub fn checked_outcome(places: Places, result: &Outcome, check: Option<&Check>) -> Value {
+    let mut value = outcome(places.code(), result);
+    if let Some(check) = check {
+        value["check"] = isa_check(places, check);
+    }
+    value
+}
+
+pub fn outcome(code: Code, outcome: &Outcome) -> Value {
+    let start = Machine::new(code.isa.word, code.image.to_vec());
     let end = &outcome.machine;
     let mut registers = Map::new();
     for change in start.register_differences(end) {
@@ -32,21 +60,16 @@ pub fn outcome(places: Places, outcome: &Outcome, check: Option<&Check>) -> Valu
         memory.insert(hex(change.place), hex(change.right).into());
     }
     let losses = outcome.losses.clone().unwrap_or_default();
-    let mut value = json!({
+    json!({
         "status": outcome.status.to_string(),
         "limit_reached": outcome.is_cut_short(),
-        "message": run::ending(places, outcome),
+        "message": run::ending(code, outcome),
         "pc": outcome.pc.map(hex),
-        "line": outcome.pc.and_then(|pc| places.program.line_at(pc)),
+        "line": outcome.pc.and_then(|pc| code.program.line_at(pc)),
         "cycles": outcome.cycles,
         "instructions": outcome.instructions,
         "cpi": outcome.cycles_per_instruction(),
-        "lost_cycles": {
-            "load_use": losses.load_use,
-            "mispredict": losses.mispredict,
-            "ret": losses.ret,
-            "other": losses.other,
-        },
+        "lost_cycles": lost_cycles(&losses),
         "flags": {
             "Z": u8::from(end.flags.zero()),
             "S": u8::from(end.flags.sign()),
@@ -54,11 +77,7 @@ pub fn outcome(places: Places, outcome: &Outcome, check: Option<&Check>) -> Valu
         },
         "registers": registers,
         "memory": memory,
-    });
-    if let Some(check) = check {
-        value["check"] = isa_check(places, check);
-    }
-    value
+    })
 }
 
 pub fn verdict(passed: bool) -> &'static str {

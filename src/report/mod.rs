@@ -5,7 +5,9 @@ pub mod compare;
 pub mod eval;
 pub mod json;
 mod leads;
+mod losses;
+pub mod profile;
 pub mod run;
-
 pub mod timing;
+pub mod trace;
 pub mod why;

@@ -3,37 +3,70 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
-use super::leads;
-use crate::isa::{Difference, InstructionSet, Machine, Provenance, WordSize};
+use super::check::CommandWords;
+use super::{leads, losses};
+use crate::datapath::Design;
+use crate::isa::{Difference, InstructionSet, Machine, Provenance, Radix, WordSize};
 use crate::source::{Align, Table, counted};
-use crate::trace::{Clue, Ending, Lead, LineLoss, Losses, Outcome, Places};
+use crate::trace::{Clue, Code, Ending, Lead, Outcome, Places};
 
 const MOST_WORDS: usize = 24;
-const MOST_LINES: usize = 5;
 /// Where the first few pushes go if the stack pointer is still 0.
 const JUST_BELOW_ZERO: Range<i64> = -64..0;
 
-pub fn write(out: &mut dyn Write, places: Places, outcome: &Outcome) -> io::Result<()> {
-    let design = places.design;
-    let program_name = places.program.source.name();
-    let design_name = design.source.name();
-    let processor = format!("{}, {}", design.datapath, design.word);
-    writeln!(out, "{program_name} on {design_name} ({processor})\n")?;
+/// `sum.ys on pipe-std (PIPE, Y86-64)`
+pub fn heading(program: &str, design: &Design) -> String {
+    let name = design.source.name();
+    format!("{program} on {name} ({}, {})", design.datapath, design.word)
+}
 
-    writeln!(out, "{}", ending(places, outcome))?;
-    let leads = leads::table(design, ending_leads(&outcome.ending));
+pub fn model_heading(code: Code) -> String {
+    let program = code.program.source.name();
+    format!("{program} on the ISA model ({})", code.isa.word)
+}
+
+pub fn write(
+    out: &mut dyn Write,
+    places: Places,
+    outcome: &Outcome,
+    words: &CommandWords,
+) -> io::Result<()> {
+    let code = places.code();
+    writeln!(
+        out,
+        "{}\n",
+        heading(code.program.source.name(), places.design)
+    )?;
+    writeln!(out, "{}", ending(code, outcome))?;
+    let leads = leads::table(places.design, Radix::Hex, ending_leads(&outcome.ending));
     write!(out, "{leads}")?;
+    write_state(out, code, outcome)?;
+    write_counts(out, code, outcome, words)
+}
+
+/// For a run with no design.
+pub fn write_of_model(out: &mut dyn Write, code: Code, outcome: &Outcome) -> io::Result<()> {
+    writeln!(out, "{}\n", model_heading(code))?;
+    writeln!(out, "{}", ending(code, outcome))?;
+    write_state(out, code, outcome)?;
+    writeln!(out, "\n{}", counted(outcome.instructions, "instruction"))
+}
+
+fn write_state(out: &mut dyn Write, code: Code, outcome: &Outcome) -> io::Result<()> {
+    let word = code.isa.word;
     let end = &outcome.machine;
     writeln!(out, "Status {}, flags {}", outcome.status, end.flags)?;
 
-    let start = Machine::new(design.word, places.image.to_vec());
+    let start = Machine::new(word, code.image.to_vec());
     let registers = start.register_differences(end);
-    write_changes(out, "registers", design.word, &registers, str::to_owned)?;
+    write_changes(out, "registers", word, &registers, str::to_owned)?;
+    let labels = code.program.labels();
+    let address_text = |address| match labels.name_of(address) {
+        Some(name) => format!("{address:#06x} <{name}>"),
+        None => format!("{address:#06x}"),
+    };
     let memory = start.memory_differences(end);
-    let address_text = |address| format!("{address:#06x}");
-    write_changes(out, "memory", design.word, &memory, address_text)?;
-
-    write_counts(out, places, outcome)
+    write_changes(out, "memory", word, &memory, address_text)
 }
 
 fn write_changes<Place: Copy>(
@@ -65,7 +98,12 @@ fn write_changes<Place: Copy>(
     Ok(())
 }
 
-fn write_counts(out: &mut dyn Write, places: Places, outcome: &Outcome) -> io::Result<()> {
+fn write_counts(
+    out: &mut dyn Write,
+    code: Code,
+    outcome: &Outcome,
+    words: &CommandWords,
+) -> io::Result<()> {
     let cycles = counted(outcome.cycles, "cycle");
     let instructions = counted(outcome.instructions, "instruction");
     write!(out, "\n{cycles}, {instructions}")?;
@@ -76,82 +114,40 @@ fn write_counts(out: &mut dyn Write, places: Places, outcome: &Outcome) -> io::R
         return writeln!(out, ", CPI {cpi:.2}");
     };
     writeln!(out, ", CPI {cpi:.2} once the pipeline has filled")?;
-    write_losses(out, places, losses, outcome.instructions)
-}
-
-fn write_losses(
-    out: &mut dyn Write,
-    places: Places,
-    losses: &Losses,
-    instructions: u64,
-) -> io::Result<()> {
-    let shares = [
-        (losses.load_use, "load/use"),
-        (losses.mispredict, "mispredict"),
-        (losses.ret, "ret"),
-        (losses.other, "other"),
-    ];
-    if shares.iter().all(|&(cycles, _)| cycles == 0) {
-        return Ok(());
-    }
-    write!(out, "CPI = 1")?;
-    for (cycles, cause) in shares {
-        let per_instruction = cycles as f64 / instructions as f64;
-        write!(out, " + {per_instruction:.2} {cause}")?;
-    }
-    writeln!(out)?;
-
-    let table = loss_table(places, &losses.by_address);
-    if !table.is_empty() {
-        write!(out, "\nLines that lose most\n{table}")?;
-    }
-    Ok(())
-}
-
-fn loss_table(places: Places, losses: &[LineLoss]) -> Table {
-    let mut table = Table::new(2, &[Align::Right]);
-    for loss in losses.iter().take(MOST_LINES) {
-        table.row([
-            counted(loss.cycles, "cycle"),
-            loss.cause.name().to_owned(),
-            places.line(loss.address),
-            places.instruction(loss.address),
-        ]);
-    }
-    table
+    let command = format!("hclsim profile {} {}", words.design, words.program);
+    losses::write(out, code, losses, outcome.instructions, &command)
 }
 
 /// How the run ended, in a sentence or two.
-pub fn ending(places: Places, outcome: &Outcome) -> String {
-    let what = what_ended_it(places, outcome);
+pub fn ending(code: Code, outcome: &Outcome) -> String {
+    let what = what_ended_it(code, outcome);
     match outcome.clue {
         None => what,
-        Some(Clue::CameFrom(from)) => format!("{what} {}", came_from(places, from)),
+        Some(Clue::CameFrom(from)) => format!("{what} {}", came_from(code, from)),
         Some(Clue::Restarts(from)) => format!(
             "{what} It keeps starting again: {} has no `call` to return to, \
              so it goes to address 0. A program ends with `halt`.",
-            places.describe(from)
+            code.describe(from)
         ),
     }
 }
 
-fn came_from(places: Places, address: u64) -> String {
-    format!("Control came from {}.", places.describe(address))
+fn came_from(code: Code, address: u64) -> String {
+    format!("Control came from {}.", code.describe(address))
 }
 
-fn what_ended_it(places: Places, outcome: &Outcome) -> String {
-    let design = places.design;
+fn what_ended_it(code: Code, outcome: &Outcome) -> String {
     let cycles = counted(outcome.cycles, "cycle");
     let pc = outcome.pc.unwrap_or(0);
     let last = match outcome.pc {
-        Some(pc) => places.describe(pc),
+        Some(pc) => code.describe(pc),
         None => "the last instruction".to_owned(),
     };
     if outcome.interrupted {
         return format!("Stopped by Ctrl-C after {cycles}, near {last}.");
     }
     if let Ending::Halt | Ending::BadInstruction { .. } = outcome.ending
-        && let Some(byte) = overwritten_code(places, outcome, pc)
+        && let Some(byte) = overwritten_code(code, outcome, pc)
     {
         return format!(
             "Stopped at {last}, which the program had overwritten with {byte:#04x}. \
@@ -159,9 +155,9 @@ fn what_ended_it(places: Places, outcome: &Outcome) -> String {
         );
     }
 
-    let memory = format!("memory is 0x0 to {:#x}", design.memory_size - 1);
+    let memory = format!("memory is 0x0 to {:#x}", code.image.len() - 1);
     match outcome.ending {
-        Ending::Halt if places.program.line_at(pc).is_none() => format!(
+        Ending::Halt if code.program.line_at(pc).is_none() => format!(
             "Halted at address {pc:#x}, where the program has no instruction: \
              a zero byte is `halt`."
         ),
@@ -178,15 +174,15 @@ fn what_ended_it(places: Places, outcome: &Outcome) -> String {
         Ending::BadFetch { from } => {
             let what = format!("no instruction can be fetched at address {pc:#x} ({memory})");
             match from {
-                Some(from) => format!("Stopped: {what}. {}", came_from(places, from)),
+                Some(from) => format!("Stopped: {what}. {}", came_from(code, from)),
                 None => format!("Stopped: {what}."),
             }
         }
-        Ending::BadInstruction { code, .. } => bad_instruction(&design.isa, code, &last),
+        Ending::BadInstruction { code: byte, .. } => bad_instruction(code.isa, byte, &last),
         Ending::BadAccess { address, writes } => {
             let verb = if writes { "writes to" } else { "reads from" };
             let mut text = format!("Stopped: {last} {verb} address {address:#x}, but {memory}.");
-            if writes && JUST_BELOW_ZERO.contains(&design.word.signed(address)) {
+            if writes && JUST_BELOW_ZERO.contains(&code.isa.word.signed(address)) {
                 text += " Has the stack pointer been set?";
             }
             text
@@ -206,9 +202,9 @@ fn what_ended_it(places: Places, outcome: &Outcome) -> String {
 }
 
 /// The byte at `address`, if the program has a line there and the run changed it.
-fn overwritten_code(places: Places, outcome: &Outcome, address: u64) -> Option<u8> {
-    places.program.line_at(address)?;
-    let before = places.image[address as usize];
+fn overwritten_code(code: Code, outcome: &Outcome, address: u64) -> Option<u8> {
+    code.program.line_at(address)?;
+    let before = code.image[address as usize];
     let after = outcome.machine.memory[address as usize];
     if after == before { None } else { Some(after) }
 }

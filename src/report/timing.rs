@@ -206,7 +206,7 @@ impl TimingReport<'_> {
         let outcome = &performance.outcome;
         writeln!(out, "\n{}", timed.places.program.source.name())?;
         if outcome.ending != Ending::Halt {
-            writeln!(out, "  {}", run::ending(timed.places, outcome))?;
+            writeln!(out, "  {}", run::ending(timed.places.code(), outcome))?;
         }
         let cycles = format!(
             "{} of {} ps",

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 
 use super::leads::equation;
-use crate::datapath::Circuit;
-use crate::source::Span;
-use crate::trace::{Explanation, Reason};
+use crate::datapath::{Design, SignalId, radix_for};
+use crate::isa::Radix;
+use crate::source::{Span, counted};
+use crate::trace::{Explanation, Origin, Places, Reason};
 
 const MOST_PASSED_OVER: usize = 12;
 
@@ -27,9 +28,25 @@ impl Indent {
     }
 }
 
-pub fn write(out: &mut dyn Write, circuit: &Circuit, explanation: &Explanation) -> io::Result<()> {
-    write_node(out, circuit, explanation, None, &Indent::default())?;
-    if is_cut(explanation) {
+/// With no `radix`, the whole tree has the one that suits its values.
+pub fn write(
+    out: &mut dyn Write,
+    places: Places,
+    explanation: &Explanation,
+    radix: Option<Radix>,
+) -> io::Result<()> {
+    let design = places.design;
+    let nodes = all_nodes(explanation);
+    let values = nodes
+        .iter()
+        .map(|node| (design.signals[node.signal].kind, node.value));
+    let tree = Tree {
+        places,
+        design,
+        radix: radix.unwrap_or_else(|| radix_for(design.word, values)),
+    };
+    tree.write_node(out, explanation, None, &Indent::default())?;
+    if nodes.iter().any(|node| node.is_cut) {
         writeln!(
             out,
             "\n[...] has more below it: raise --depth, or ask about that signal."
@@ -38,100 +55,111 @@ pub fn write(out: &mut dyn Write, circuit: &Circuit, explanation: &Explanation) 
     Ok(())
 }
 
-fn is_cut(explanation: &Explanation) -> bool {
-    explanation.is_cut || explanation.because.iter().any(is_cut)
+fn all_nodes(root: &Explanation) -> Vec<&Explanation> {
+    let below = root.because.iter().flat_map(all_nodes);
+    [root].into_iter().chain(below).collect()
 }
 
-fn quoted(circuit: &Circuit, span: Span) -> String {
-    format!(
-        "line {}: `{}`",
-        circuit.source.line_of(span),
-        circuit.source.excerpt(span, 100)
-    )
+struct Tree<'a> {
+    places: Places<'a>,
+    design: &'a Design,
+    radix: Radix,
 }
 
-fn reason_text(circuit: &Circuit, node: &Explanation) -> String {
-    let Some(reason) = node.reason else {
-        return "as above".to_owned();
-    };
-    let block = circuit.block_name(node.signal);
-    let edge = |ago: u64| format!("at the end of cycle {}", node.cycle - ago);
-    match reason {
-        Reason::Arm(arm) => format!("from the arm on {}", quoted(circuit, arm)),
-        Reason::NoArm => "because no arm is true".to_owned(),
-        Reason::Expression(span) => format!("from {}", quoted(circuit, span)),
-        Reason::Unit => format!("from the {block}"),
-        Reason::Written { ago } => format!("from the {block}, written {}", edge(ago)),
-        Reason::Loaded { ago } => format!("loaded into register {block} {}", edge(ago)),
-        Reason::Bubbled { ago } => format!("a bubble that register {block} took {}", edge(ago)),
-        Reason::SinceReset => "unchanged since the start".to_owned(),
-        Reason::SinceBeforeRecording => format!("held in register {block} for a long time"),
+impl Tree<'_> {
+    fn equation(&self, signal: SignalId, value: u64) -> String {
+        equation(self.design, self.radix, signal, value)
     }
-}
 
-fn write_node(
-    out: &mut dyn Write,
-    circuit: &Circuit,
-    node: &Explanation,
-    parents_cycle: Option<u64>,
-    indent: &Indent,
-) -> io::Result<()> {
-    write!(
-        out,
-        "{}{}",
-        indent.first,
-        equation(circuit, node.signal, node.value)
-    )?;
-    if parents_cycle != Some(node.cycle) {
-        write!(out, " in cycle {}", node.cycle)?;
+    fn quoted(&self, span: Span) -> String {
+        let source = &self.design.source;
+        let line = source.line_of(span);
+        format!("line {line}: `{}`", source.excerpt(span, 100))
     }
-    writeln!(
-        out,
-        ", {}{}",
-        reason_text(circuit, node),
-        if node.is_cut { " [...]" } else { "" }
-    )?;
-    if !node.is_cut || parents_cycle.is_none() {
-        write_passed_over(out, circuit, node, &indent.rest)?;
-    }
-    for (at, cause) in node.because.iter().enumerate() {
-        write_node(
-            out,
-            circuit,
-            cause,
-            Some(node.cycle),
-            &indent.of_child(at + 1 == node.because.len()),
-        )?;
-    }
-    Ok(())
-}
 
-fn write_passed_over(
-    out: &mut dyn Write,
-    circuit: &Circuit,
-    node: &Explanation,
-    indent: &str,
-) -> io::Result<()> {
-    let bar = if node.because.is_empty() { " " } else { "│" };
-    for arm in node.passed_over.iter().take(MOST_PASSED_OVER) {
-        let values: Vec<String> = arm
-            .values
-            .iter()
-            .map(|&(signal, value)| equation(circuit, signal, value))
-            .collect();
-        writeln!(
-            out,
-            "{indent}{bar}  not {} is false: {}",
-            quoted(circuit, arm.condition),
-            values.join(", ")
-        )?;
+    fn reason_text(&self, node: &Explanation) -> String {
+        let Some(reason) = node.reason else {
+            return "as above".to_owned();
+        };
+        let block = self.design.block_name(node.signal);
+        let edge = |ago: u64| format!("at the end of cycle {}", node.cycle - ago);
+        match reason {
+            Reason::Arm(arm) => format!("from the arm on {}", self.quoted(arm)),
+            Reason::NoArm => "because no arm is true".to_owned(),
+            Reason::Expression(span) => format!("from {}", self.quoted(span)),
+            Reason::Unit => format!("from the {block}"),
+            Reason::Written { ago } => format!("from the {block}, written {}", edge(ago)),
+            Reason::Loaded { ago } => format!("loaded into register {block} {}", edge(ago)),
+            Reason::Bubbled { ago } => format!("a bubble that register {block} took {}", edge(ago)),
+            Reason::SinceReset => "unchanged since the start".to_owned(),
+            Reason::SinceBeforeRecording => format!("held in register {block} for a long time"),
+        }
     }
-    if node.passed_over.len() > MOST_PASSED_OVER {
-        writeln!(
-            out,
-            "{indent}{bar}  nor {} more arms",
-            node.passed_over.len() - MOST_PASSED_OVER
-        )?;
+
+    /// The rest of a reason that names a memory.
+    fn origin_text(&self, origin: Origin) -> String {
+        let code = self.places.code();
+        match origin {
+            Origin::Instruction { pc, is_whole: true } => format!(" by {}", code.quote(pc)),
+            Origin::Instruction { pc, .. } => format!(", in part, by {}", code.quote(pc)),
+            Origin::Start(Some(address)) if code.program.line_at(address).is_some() => {
+                format!(", never written: it is {}", code.quote(address))
+            }
+            Origin::Start(_) => ", never written".to_owned(),
+            Origin::Earlier(cycles) => {
+                format!(", not written in the last {}", counted(cycles, "cycle"))
+            }
+        }
     }
-    Ok(())
+
+    fn write_node(
+        &self,
+        out: &mut dyn Write,
+        node: &Explanation,
+        parents_cycle: Option<u64>,
+        indent: &Indent,
+    ) -> io::Result<()> {
+        let equation = self.equation(node.signal, node.value);
+        write!(out, "{}{equation}", indent.first)?;
+        if parents_cycle != Some(node.cycle) {
+            write!(out, " in cycle {}", node.cycle)?;
+        }
+        write!(out, ", {}", self.reason_text(node))?;
+        if let Some(origin) = node.origin {
+            write!(out, "{}", self.origin_text(origin))?;
+        }
+        writeln!(out, "{}", if node.is_cut { " [...]" } else { "" })?;
+        if !node.is_cut || parents_cycle.is_none() {
+            self.write_passed_over(out, node, &indent.rest)?;
+        }
+        for (at, cause) in node.because.iter().enumerate() {
+            let indent = indent.of_child(at + 1 == node.because.len());
+            self.write_node(out, cause, Some(node.cycle), &indent)?;
+        }
+        Ok(())
+    }
+
+    fn write_passed_over(
+        &self,
+        out: &mut dyn Write,
+        node: &Explanation,
+        indent: &str,
+    ) -> io::Result<()> {
+        let bar = if node.because.is_empty() { " " } else { "│" };
+        for arm in node.passed_over.iter().take(MOST_PASSED_OVER) {
+            let values: Vec<String> = arm
+                .values
+                .iter()
+                .map(|&(signal, value)| self.equation(signal, value))
+                .collect();
+            let condition = self.quoted(arm.condition);
+            let values = values.join(", ");
+            writeln!(out, "{indent}{bar}  not {condition} is false: {values}")?;
+        }
+        if node.passed_over.len() > MOST_PASSED_OVER {
+            let rest = node.passed_over.len() - MOST_PASSED_OVER;
+            writeln!(out, "{indent}{bar}  nor {rest} more arms")?;
+        }
+        Ok(())
+    }
 }

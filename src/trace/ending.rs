@@ -46,6 +46,11 @@ pub enum Clue {
 }
 
 impl Outcome {
+    /// Whether the run ended as programs should, at a `halt` of their own.
+    pub fn halts_within(&self, program: &Program) -> bool {
+        self.ending == Ending::Halt && self.pc.is_some_and(|pc| program.has_instruction_at(pc))
+    }
+
     /// This may run the program again, so it is only for outcomes that a person will read.
     pub fn look_for_clue(&mut self, design: &Design, program: &Program, image: &[u8]) {
         let is_astray = self.pc.is_some_and(|pc| !program.has_instruction_at(pc));

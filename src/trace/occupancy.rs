@@ -144,6 +144,21 @@ pub fn carry(
     builder.hold_when(register, keeps);
 }
 
+/// For the occupant of the last of `stages`, what `value` was as it came into the first.
+pub fn carry_through(
+    builder: &mut Builder,
+    design: &Design,
+    stages: &[PipelineStage],
+    mut value: NodeId,
+) -> NodeId {
+    for stage in stages {
+        let (register, output) = builder.register("carried", builder.width(value), 0);
+        carry(builder, design, stage, register, value, value);
+        value = output;
+    }
+    value
+}
+
 /// The address of the instruction in each stage; `None` for a bubble.
 pub fn addresses_in_stages(design: &Design, frame: &Frame) -> Vec<Option<u64>> {
     let address = |(index, stage): (usize, &PipelineStage)| {

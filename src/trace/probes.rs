@@ -7,7 +7,7 @@
 
 use std::cmp::Reverse;
 
-use super::occupancy::carry;
+use super::occupancy::{carry, carry_through};
 use crate::datapath::{Design, Pipeline};
 use crate::engine::State;
 use crate::isa::{Behaviour, NO_REGISTER, Status};
@@ -79,6 +79,12 @@ pub struct Losses {
     pub by_address: Vec<LineLoss>,
 }
 
+impl Losses {
+    pub fn total(&self) -> u64 {
+        self.load_use + self.mispredict + self.ret + self.other
+    }
+}
+
 /// The cycles that one instruction lost to one cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LineLoss {
@@ -97,6 +103,8 @@ pub struct Tag {
 pub struct Probes {
     /// The design's netlist with the probes added. The design's ids are valid in it.
     pub netlist: Netlist,
+    /// Whether the condition held for the jump that is completing.
+    pub is_taken: NodeId,
     pub pipeline: Option<PipelineProbes>,
 }
 
@@ -116,9 +124,11 @@ pub struct PipelineProbes {
 impl Probes {
     /// Losses are told apart by address below `code_end`.
     pub fn new(design: &Design, code_end: usize) -> Self {
+        let condition = design.node(design.ports.jump.condition);
         let Some(pipeline) = &design.ports.pipeline else {
             return Self {
                 netlist: design.netlist.clone(),
+                is_taken: condition,
                 pipeline: None,
             };
         };
@@ -154,9 +164,12 @@ impl Probes {
         let busy = builder.nonzero(design.node(design.ports.status));
         let lead_in = counter(&mut builder, "lead_in", started);
         let idle = counter(&mut builder, "idle", busy);
+        let after_execute = &pipeline.stages[pipeline.execute + 1..];
+        let is_taken = carry_through(&mut builder, design, after_execute, condition);
         let netlist = builder.finish().expect("probes only read the design");
         Self {
             netlist,
+            is_taken,
             pipeline: Some(PipelineProbes {
                 tags,
                 completes,

@@ -11,6 +11,8 @@ use crate::isa::{Flags, Status};
 pub struct Retirement {
     pub pc: u64,
     pub is_bubble: bool,
+    /// It is the second step of a pop, and no instruction of its own.
+    pub is_half: bool,
     /// Set for the one that ends the run.
     pub ending: Option<Status>,
     pub cycles: StageCycles,
@@ -92,7 +94,9 @@ fn watched_signals(design: &Design) -> Vec<SignalId> {
             .iter()
             .flat_map(|write| [write.register, write.value]),
     );
-    signals.extend(ports.stages().last().map(|stage| stage.status));
+    if let Some(last) = ports.stages().last() {
+        signals.extend([last.status, last.icode]);
+    }
     signals.extend(Controls::signals(design));
     signals
 }
@@ -194,6 +198,8 @@ impl<'a> Retirements<'a> {
         }
         let last = pipeline.stages.len() - 1;
         self.occupants[last].is_bubble = self.run.signal(pipeline.last().status) == Status::BUB.0;
+        self.occupants[last].is_half =
+            self.run.signal(pipeline.last().icode) == self.run.design.isa.second_pop();
     }
 
     fn note_effects(&mut self) {

@@ -3,7 +3,7 @@
 use super::probes::Probes;
 use super::{Clue, Ending, Losses};
 use crate::datapath::{Design, SignalId};
-use crate::engine::{Engine, EngineKind, Watch};
+use crate::engine::{Engine, EngineKind, State, Watch};
 use crate::isa::{Machine, Status};
 use crate::netlist::NodeId;
 
@@ -22,6 +22,8 @@ pub struct Run<'a> {
     probes: Probes,
     engine: Box<dyn Engine>,
     cycle: u64,
+    /// Made when the run first restarts.
+    reset: Option<State>,
 }
 
 /// How a run came out.
@@ -96,6 +98,7 @@ impl<'a> Run<'a> {
             probes,
             engine,
             cycle: 0,
+            reset: None,
         }
     }
 
@@ -115,6 +118,20 @@ impl<'a> Run<'a> {
             run.engine.restore(ahead.engine.state());
         }
         run
+    }
+
+    /// Starts again with other contents in memory, which is much quicker than making a new run.
+    /// Losses are still told apart only within the first image's code.
+    pub fn restart(&mut self, image: &'a [u8]) {
+        let reset = self
+            .reset
+            .get_or_insert_with(|| State::initial(&self.probes.netlist));
+        self.engine.edit(&mut |state| {
+            state.copy_from(reset);
+            self.design.load(state, image);
+        });
+        self.image = image;
+        self.cycle = 0;
     }
 
     /// Gives up to `edges` clock edges, and returns how many came before the run ended.
@@ -149,6 +166,10 @@ impl<'a> Run<'a> {
 
     pub fn probes(&self) -> &Probes {
         &self.probes
+    }
+
+    pub fn state(&self) -> &State {
+        self.engine.state()
     }
 
     /// The registers, flags and memory at the start of the current cycle.
@@ -213,7 +234,7 @@ impl<'a> Run<'a> {
     }
 
     /// The address of the instruction in the last stage, if there is one.
-    fn latest_address(&self) -> Option<u64> {
+    pub fn latest_address(&self) -> Option<u64> {
         match &self.probes.pipeline {
             Some(pipeline) => pipeline.read_tag(self.value(pipeline.last_tag())).address,
             None => Some(self.signal(self.design.ports.fetch.address)),

@@ -1,30 +1,10 @@
-//! Explains a value by the values that decided it.
-
-use rustc_hash::FxHashSet;
+//! What decided a signal's value in one cycle.
 
 use super::{Frame, Recording};
 use crate::datapath::{Bank, Circuit, Driver, Logic, SignalId};
 use crate::hcl::{Arm, ExprId, ExprKind};
-use crate::netlist::{Layout, NodeId, Op, WritePort};
+use crate::netlist::{Layout, MemoryId, NodeId, Op, WritePort};
 use crate::source::Span;
-
-pub struct Explanation {
-    pub signal: SignalId,
-    pub cycle: u64,
-    pub value: u64,
-    /// Absent if it has been explained further up.
-    pub reason: Option<Reason>,
-    pub passed_over: Vec<PassedOver>,
-    pub because: Vec<Explanation>,
-    /// The depth ran out before `because` could be filled in.
-    pub is_cut: bool,
-}
-
-/// An arm before the one that fired, and the values that made its condition false.
-pub struct PassedOver {
-    pub condition: Span,
-    pub values: Vec<(SignalId, u64)>,
-}
 
 /// One level of an explanation. It has no values, and counts cycles backwards, so a long run has
 /// few different ones.
@@ -44,7 +24,7 @@ pub enum Reason {
     /// Any other HCL, or a declaration's C text.
     Expression(Span),
     Unit,
-    /// Read from an entry of the register file or a table that was last written so many cycles ago.
+    /// Read from a register, a word of memory or a table's entry that was written so many cycles ago.
     Written {
         ago: u64,
     },
@@ -106,22 +86,6 @@ pub fn deciding_names(circuit: &Circuit, frame: &Frame, expr: ExprId) -> Vec<Sig
     names.into_iter().collect()
 }
 
-/// Explains `signal` in `frame`, a frame of `recording`, to `depth` levels below it.
-pub fn explain(
-    circuit: &Circuit,
-    recording: &Recording,
-    frame: &Frame,
-    signal: SignalId,
-    depth: u32,
-) -> Explanation {
-    Explainer {
-        circuit,
-        recording,
-        explained: FxHashSet::default(),
-    }
-    .explain(frame, signal, depth)
-}
-
 /// Why `signal` has its value in `frame`, with no more than `most_passed_over` arms.
 pub fn decide(
     circuit: &Circuit,
@@ -159,57 +123,48 @@ pub fn chosen_input(circuit: &Circuit, frame: &Frame, signal: SignalId) -> Optio
     }
 }
 
-struct Explainer<'a> {
-    circuit: &'a Circuit,
-    recording: &'a Recording,
-    explained: FxHashSet<(SignalId, u64)>,
+/// Where a unit's output is read from.
+#[derive(Clone, Copy)]
+pub struct Read {
+    pub memory: MemoryId,
+    pub address: u64,
 }
 
-impl Explainer<'_> {
-    fn explain(&mut self, frame: &Frame, signal: SignalId, depth: u32) -> Explanation {
-        let circuit = self.circuit;
-        let Decision {
-            reason,
-            causes,
-            passed_over,
-        } = decide(circuit, self.recording, frame, signal, usize::MAX);
-        let mut explanation = Explanation {
-            signal,
-            cycle: frame.cycle,
-            value: frame.signal(circuit, signal),
-            reason: None,
-            passed_over: Vec::new(),
-            because: Vec::new(),
-            is_cut: false,
+impl Read {
+    /// `None` unless the signal is, in this cycle, what some place in a memory holds.
+    pub fn of(circuit: &Circuit, frame: &Frame, signal: SignalId) -> Option<Self> {
+        let netlist = &circuit.netlist;
+        let Op::Wire(mut node) = netlist.nodes[circuit.node(signal)].op else {
+            return None;
         };
-        if self.explained.contains(&(signal, frame.cycle)) && !causes.is_empty() {
-            return explanation;
+        if let Op::Mux { select, high, low } = netlist.nodes[node].op {
+            node = if frame.value(select) != 0 { high } else { low };
         }
-        explanation.reason = Some(reason);
-        for (condition, signals) in passed_over {
-            let values = signals
-                .into_iter()
-                .map(|signal| (signal, frame.signal(circuit, signal)))
-                .collect();
-            explanation
-                .passed_over
-                .push(PassedOver { condition, values });
-        }
-        if depth == 0 && !causes.is_empty() {
-            explanation.is_cut = true;
-            return explanation;
-        }
-        self.explained.insert((signal, frame.cycle));
-        for (ago, cause) in causes {
-            let then = self
-                .recording
-                .frame(frame.cycle - ago)
-                .expect("causes are found in the recording");
-            explanation
-                .because
-                .push(self.explain(then, cause, depth - 1));
-        }
-        explanation
+        let Op::Read { memory, address } = netlist.nodes[node].op else {
+            return None;
+        };
+        let address = frame.value(address);
+        let limit = netlist.memories[memory].address_limit(netlist.width(node));
+        (address < limit).then_some(Self { memory, address })
+    }
+
+    /// The port that writes any of it in a cycle whose nodes have these values.
+    pub fn writer<'a>(
+        self,
+        circuit: &'a Circuit,
+        value: impl Fn(NodeId) -> u64,
+    ) -> Option<&'a WritePort> {
+        let memory = &circuit.netlist.memories[self.memory];
+        let size = match memory.layout {
+            Layout::Bytes => circuit.word.bytes() as u64,
+            Layout::Words { .. } => 1,
+        };
+        memory.writes.iter().rfind(|port| {
+            let address = value(port.address);
+            value(port.enable) != 0
+                && address.abs_diff(self.address) < size
+                && address < memory.address_limit(port.width)
+        })
     }
 }
 
@@ -317,25 +272,11 @@ impl Decider<'_> {
         Decision::new(Reason::Loaded { ago }, causes)
     }
 
-    /// For a read port of the register file, how long ago that entry was written, and the data.
+    /// For a read port, how long ago its place was written, and the data.
     fn last_write(&self, signal: SignalId) -> Option<(u64, NodeId)> {
-        let netlist = &self.circuit.netlist;
-        let Op::Wire(driver) = netlist.nodes[self.circuit.node(signal)].op else {
-            return None;
-        };
-        let Op::Read { memory, address } = netlist.nodes[driver].op else {
-            return None;
-        };
-        let memory = &netlist.memories[memory];
-        let entry = self.frame.value(address);
-        if memory.layout == Layout::Bytes || entry >= memory.size {
-            return None;
-        }
+        let read = Read::of(self.circuit, self.frame, signal)?;
         self.recording.before(self.frame.cycle).find_map(|then| {
-            let writes_entry = |port: &&WritePort| {
-                then.value(port.enable) != 0 && then.value(port.address) == entry
-            };
-            let port = memory.writes.iter().rfind(writes_entry)?;
+            let port = read.writer(self.circuit, |node| then.value(node))?;
             Some((self.frame.cycle - then.cycle, port.data))
         })
     }

@@ -13,8 +13,8 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use self::stdout::{StandardOutput, WhenUnread};
 use super::failure::{Exit, Failure};
 use super::{
-    asm, check, eval, files, grade, hardware, new, prove, shim, simulate, stand_in, test, views,
-    why, yis,
+    asm, check, eval, files, grade, hardware, new, profile, prove, shim, simulate, stand_in, test,
+    trace, views, why, yis,
 };
 
 /// Runs a Y86 program on a processor whose control logic is an HCL file.
@@ -48,6 +48,10 @@ enum Command {
     Prove(prove::Arguments),
     /// Test many designs, one row each
     Grade(grade::Arguments),
+    /// Print each instruction of a run, with what it changed
+    Trace(trace::Arguments),
+    /// Show where a program's cycles go, line by line
+    Profile(profile::Arguments),
     /// Explain the value of a signal in one cycle
     Why(why::Arguments),
     #[command(flatten)]
@@ -75,6 +79,8 @@ fn dispatch(arguments: CommandLine, out: &mut dyn Write) -> Result<Exit, Failure
         Some(Command::Test(command)) => command.run(out),
         Some(Command::Prove(command)) => command.run(out),
         Some(Command::Grade(command)) => command.run(out),
+        Some(Command::Trace(command)) => command.run(out),
+        Some(Command::Profile(command)) => command.run(out),
         Some(Command::Why(command)) => command.run(out),
         Some(Command::Views(command)) => command.run(out),
         Some(Command::Hardware(command)) => command.run(out),
@@ -135,7 +141,7 @@ fn when_unread(line: &CommandLine, matches: &ArgMatches) -> WhenUnread {
     match line.command {
         None if only_prints(matches) => WhenUnread::Stop,
         // A shim's exit code does not depend on its check.
-        Some(Command::Eval(_) | Command::StandIn(_)) => WhenUnread::Stop,
+        Some(Command::Eval(_) | Command::Trace(_) | Command::StandIn(_)) => WhenUnread::Stop,
         _ => WhenUnread::Finish,
     }
 }

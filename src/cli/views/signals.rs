@@ -1,18 +1,19 @@
 //! The flags of a plain run that show it.
 
 use std::io::Write;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use super::page;
 use super::window::{SHORT, Size, Window};
+use super::{page, watched};
 use crate::cli::failure::Failure;
 use crate::cli::files::{self, Output};
+use crate::cli::flags::RadixFlag;
 use crate::cli::inputs::Loaded;
-use crate::cli::why::find_signal;
-use crate::datapath::SignalId;
+use crate::datapath::Design;
 use crate::engine::EngineKind;
 use crate::export::waves::{vcd, wavedrom};
-use crate::trace::{Outcome, Samples};
+use crate::trace::{Code, Column, Outcome, Sample, sample_design, sample_model};
 use crate::view::watch;
 
 /// The table of `--watch` is written as it is made, so it may be asked for at any length.
@@ -31,7 +32,7 @@ pub struct ViewFlags {
     /// Open the page of `hclsim view` in a browser
     #[arg(short = 'g')]
     graphical: bool,
-    /// Print these signals in each cycle
+    /// Print these in each cycle: signals, registers, and the words at labels or addresses
     #[arg(
         long,
         value_name = "A,B,...",
@@ -42,11 +43,13 @@ pub struct ViewFlags {
     /// Write every signal as a waveform, for GTKWave or Surfer
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
-    /// Write the watched signals for WaveDrom
+    /// Write what is watched for WaveDrom
     #[arg(long, value_name = "FILE", requires = "watch")]
     wavedrom: Option<PathBuf>,
     #[command(flatten)]
     window: Window,
+    #[command(flatten)]
+    radix: RadixFlag,
 }
 
 impl ViewFlags {
@@ -63,8 +66,24 @@ impl ViewFlags {
         self.vcd.iter().chain(&self.wavedrom).map(PathBuf::as_path)
     }
 
-    /// Finds what can be found wrong before the run, and gives the watched signals.
-    pub fn check(&self, loaded: &Loaded, inputs: &[&Path]) -> Result<Vec<SignalId>, Failure> {
+    /// Finds what can be found wrong before the run, and gives what is watched.
+    pub fn check<'a>(
+        &self,
+        code: Code,
+        design: Option<&'a Design>,
+        inputs: &[&Path],
+    ) -> Result<Vec<Column<'a>>, Failure> {
+        if design.is_none() && (self.graphical || self.vcd.is_some()) {
+            let flag = if self.graphical { "-g" } else { "--vcd" };
+            return Err(Failure::needs_design(flag));
+        }
+        if self.radix.radix.is_some() && self.watch.is_empty() {
+            let message = "--radix is for the values of --watch, and there are none";
+            return Err(Failure::usage(
+                message,
+                "the report gives words in both radixes",
+            ));
+        }
         if self.window.is_given() && !self.is_any() {
             let help = "add --watch, --vcd or -g; to stop the run early, use -l";
             return Err(Failure::usage(
@@ -81,44 +100,71 @@ impl ViewFlags {
         for path in self.files() {
             Output { path, inputs }.check()?;
         }
-        self.watch
-            .iter()
-            .map(|name| find_signal(&loaded.design, name.trim()))
-            .collect()
+        watched::columns(&self.watch, code, design)
     }
 
     pub fn show(
         &self,
         out: &mut dyn Write,
         run: (&Loaded, EngineKind, &Outcome),
-        watched: &[SignalId],
+        watched: &[Column],
     ) -> Result<(), Failure> {
         let (loaded, engine, outcome) = run;
         let design = &loaded.design;
         let image = &loaded.image;
-        if !watched.is_empty() {
-            let size = if self.wavedrom.is_some() {
-                SHORT
-            } else {
-                TABLE_SIZE
-            };
-            let cycles = self.window.within(outcome.cycles, size, "--watch")?;
-            let samples = || Samples::new(design, image, engine, watched, &cycles);
-            if let Some(path) = &self.wavedrom {
-                checked_output(path).write(out, |file| wavedrom::write(file, samples()))?;
-            }
-            if !self.takes_output() {
-                watch::write(out, samples())?;
-            }
-        }
+        self.show_watched(out, outcome, watched, |cycles| {
+            sample_design(design, image, engine, watched, cycles)
+        })?;
         if let Some(path) = &self.vcd {
             let cycles = self.window.within(outcome.cycles, WHOLE_RUN, "--vcd")?;
-            let signals: Vec<SignalId> = design.signal_ids().collect();
-            let samples = || Samples::new(design, image, engine, &signals, &cycles);
-            checked_output(path).write(out, |file| vcd::write(file, samples()))?;
+            let column = |signal| Column::of_signal(design, signal);
+            let columns: Vec<Column> = design.signal_ids().map(column).collect();
+            let samples = || sample_design(design, image, engine, &columns, cycles.clone());
+            checked_output(path).write(out, |file| vcd::write(file, design, samples()))?;
         }
         if self.graphical {
             page::open(loaded, outcome, self.window)?;
+        }
+        Ok(())
+    }
+
+    /// For a run with no design.
+    pub fn show_model(
+        &self,
+        out: &mut dyn Write,
+        code: Code,
+        outcome: &Outcome,
+        watched: &[Column],
+    ) -> Result<(), Failure> {
+        self.show_watched(out, outcome, watched, |cycles| {
+            sample_model(code, watched, cycles)
+        })
+    }
+
+    fn show_watched<Samples: Iterator<Item = Sample>>(
+        &self,
+        out: &mut dyn Write,
+        outcome: &Outcome,
+        watched: &[Column],
+        sample: impl Fn(RangeInclusive<u64>) -> Samples,
+    ) -> Result<(), Failure> {
+        if watched.is_empty() {
+            return Ok(());
+        }
+        let size = if self.wavedrom.is_some() {
+            SHORT
+        } else {
+            TABLE_SIZE
+        };
+        let cycles = self.window.within(outcome.cycles, size, "--watch")?;
+        let radix = self.radix.radix;
+        if let Some(path) = &self.wavedrom {
+            let samples: Vec<Sample> = sample(cycles.clone()).collect();
+            checked_output(path)
+                .write(out, |file| wavedrom::write(file, watched, &samples, radix))?;
+        }
+        if !self.takes_output() {
+            watch::write(out, watched, sample(cycles), radix)?;
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, Value, Writer};
 
 use crate::datapath::{Design, SignalId};
-use crate::trace::Samples;
+use crate::trace::Sample;
 
 /// Cycle `n` starts with a rising edge at `n` times this many nanoseconds.
 const PERIOD: u64 = 10;
@@ -16,14 +16,20 @@ struct Variable {
     width: u32,
 }
 
-pub fn write(out: &mut dyn Write, samples: Samples) -> io::Result<()> {
+/// The samples are of all the design's signals.
+pub fn write(
+    out: &mut dyn Write,
+    design: &Design,
+    samples: impl Iterator<Item = Sample>,
+) -> io::Result<()> {
+    let signals: Vec<SignalId> = design.signal_ids().collect();
     let mut vcd = Writer::new(out);
     vcd.version(concat!("hclsim ", env!("CARGO_PKG_VERSION")))?;
     vcd.timescale(1, TimescaleUnit::NS)?;
     vcd.add_module("processor")?;
     let clock = declare(&mut vcd, "clock", 1)?;
     let counter = declare(&mut vcd, "cycle", 64)?;
-    let variables = declare_by_stage(&mut vcd, samples.design, samples.signals)?;
+    let variables = declare_by_stage(&mut vcd, design, &signals)?;
     vcd.upscope()?;
     vcd.enddefinitions()?;
 

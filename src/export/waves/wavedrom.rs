@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::datapath::{Design, SignalId};
-use crate::trace::Samples;
+use crate::isa::Radix;
+use crate::trace::{Column, Sample, radix_of};
 
 /// About as many characters as fit in a cycle at scale 1.
 const CHARACTERS_PER_CYCLE: usize = 4;
@@ -20,19 +20,23 @@ struct Lane<'a> {
     data: Vec<String>,
 }
 
-pub fn write(out: &mut dyn Write, samples: Samples) -> io::Result<()> {
-    let design = samples.design;
-    let signals = samples.signals;
-    let cycles: Vec<(u64, Vec<u64>)> = samples.collect();
+/// With no `radix`, it takes the one that suits the values.
+pub fn write(
+    out: &mut dyn Write,
+    columns: &[Column],
+    cycles: &[Sample],
+    radix: Option<Radix>,
+) -> io::Result<()> {
+    let radix = radix.unwrap_or_else(|| radix_of(columns, cycles));
     let ticks = format!("P{}", ".".repeat(cycles.len().saturating_sub(1)));
     let mut lanes = vec![Lane {
         name: "clock",
         wave: ticks,
         data: Vec::new(),
     }];
-    for (index, &signal) in signals.iter().enumerate() {
+    for (index, column) in columns.iter().enumerate() {
         let values = cycles.iter().map(|(_, values)| values[index]);
-        lanes.push(lane(design, signal, values));
+        lanes.push(lane(column, radix, values));
     }
     let longest_value = lanes
         .iter()
@@ -50,10 +54,9 @@ pub fn write(out: &mut dyn Write, samples: Samples) -> io::Result<()> {
     writeln!(out)
 }
 
-fn lane<'a>(design: &'a Design, signal: SignalId, values: impl Iterator<Item = u64>) -> Lane<'a> {
-    let signal = &design.signals[signal];
+fn lane<'a>(column: &'a Column, radix: Radix, values: impl Iterator<Item = u64>) -> Lane<'a> {
     let mut lane = Lane {
-        name: &signal.name,
+        name: &column.name,
         wave: String::new(),
         data: Vec::new(),
     };
@@ -61,11 +64,11 @@ fn lane<'a>(design: &'a Design, signal: SignalId, values: impl Iterator<Item = u
     for value in values {
         if previous == Some(value) {
             lane.wave.push('.');
-        } else if design.netlist.width(signal.node) == 1 {
+        } else if column.is_bit() {
             lane.wave.push(if value == 0 { '0' } else { '1' });
         } else {
             lane.wave.push('=');
-            lane.data.push(design.show(signal.kind, value));
+            lane.data.push(column.show(radix, value));
         }
         previous = Some(value);
     }

@@ -3,9 +3,10 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use super::sentences::radix_of;
 use super::{excuse_text, hazard_text, sentence};
 use crate::datapath::Design;
-use crate::isa::{Machine, Status};
+use crate::isa::{Machine, Radix, Status};
 use crate::report::leads;
 use crate::source::{Table, counted};
 use crate::trace::{Outcome, Places};
@@ -70,13 +71,18 @@ fn differences(status: Status, expected: &Machine, outcome: &Outcome) -> Table {
     if expected.flags != actual.flags {
         row("flags", &expected.flags, &actual.flags);
     }
+    let mut word_row = |place: &str, pair: [u64; 2]| {
+        let radix = Radix::suiting(word, pair);
+        let [expected, actual] = pair.map(|value| radix.show(word, value));
+        row(place, &expected, &actual);
+    };
     for found in expected.register_differences(actual) {
-        row(found.place, &word.show(found.left), &word.show(found.right));
+        word_row(found.place, [found.left, found.right]);
     }
     let memory = expected.memory_differences(actual);
     for found in memory.iter().take(MOST_DIFFERENCES) {
         let address = format!("{:#06x}", found.place);
-        row(&address, &word.show(found.left), &word.show(found.right));
+        word_row(&address, [found.left, found.right]);
     }
     if memory.len() > MOST_DIFFERENCES {
         let rest = counted((memory.len() - MOST_DIFFERENCES) as u64, "more word");
@@ -112,7 +118,7 @@ fn write_wrong_step(
         write!(out, "\nThe pipeline in cycle {cycle}\n{pipeline}")?;
     }
     if let Some(first) = evidence.first_lead() {
-        write_leads(out, design, evidence)?;
+        write_leads(out, design, radix_of(design, wrong, evidence), evidence)?;
         write_next_commands(out, words, design.name(first.signal), first.cycle)?;
     }
     writeln!(out)
@@ -131,9 +137,14 @@ fn pipeline_table(places: Places, evidence: &Evidence) -> Table {
     table
 }
 
-fn write_leads(out: &mut dyn Write, design: &Design, evidence: &Evidence) -> io::Result<()> {
+fn write_leads(
+    out: &mut dyn Write,
+    design: &Design,
+    radix: Radix,
+    evidence: &Evidence,
+) -> io::Result<()> {
     writeln!(out, "\nThe HCL that produced this")?;
-    write!(out, "{}", leads::table(design, &evidence.leads))?;
+    write!(out, "{}", leads::table(design, radix, &evidence.leads))?;
     if let Some(missed) = &evidence.missed {
         let place = design.source.place(missed.span);
         let arm = design.source.excerpt(missed.span, LONGEST_ARM);

@@ -1,7 +1,7 @@
 //! A wrong step and its causes, in words.
 
-use crate::datapath::{Design, SignalId};
-use crate::isa::{Status, WordSize};
+use crate::datapath::{Design, SignalId, ValueKind, radix_for};
+use crate::isa::{Radix, Status, WordSize};
 use crate::source::listed;
 use crate::trace::Places;
 use crate::verify::{Evidence, Excuse, Symptom, UnhandledHazard, WrongStep};
@@ -15,10 +15,32 @@ pub fn account(places: Places, wrong: &WrongStep, evidence: &Evidence) -> String
     }
 }
 
+/// One radix for the wrong value, the right one, and those that the wrong one came from.
+pub fn radix_of(design: &Design, wrong: &WrongStep, evidence: &Evidence) -> Radix {
+    let mut values = match wrong.symptom {
+        Symptom::Register {
+            expected, actual, ..
+        }
+        | Symptom::Memory {
+            expected, actual, ..
+        } => vec![(ValueKind::Word, expected), (ValueKind::Word, actual)],
+        Symptom::NextPc { expected, .. } => vec![(ValueKind::Address, expected)],
+        _ => Vec::new(),
+    };
+    if let Some(stale) = &evidence.stale {
+        values.extend([stale.expected, stale.lead.value].map(|value| (ValueKind::Word, value)));
+    }
+    for lead in &evidence.leads {
+        values.push((design.signals[lead.signal].kind, lead.value));
+    }
+    radix_for(design.word, values)
+}
+
 /// What `subject`, the wrong instruction, did.
 pub fn sentence(design: &Design, subject: &str, wrong: &WrongStep, evidence: &Evidence) -> String {
     let word = design.word;
-    let what = symptom_text(word, &wrong.symptom);
+    let radix = radix_of(design, wrong, evidence);
+    let what = symptom_text(word, radix, &wrong.symptom);
     let mut text = if wrong.is_intruder {
         format!("{subject} should have no effect, but {what}.")
     } else {
@@ -27,9 +49,9 @@ pub fn sentence(design: &Design, subject: &str, wrong: &WrongStep, evidence: &Ev
     if let Some(stale) = &evidence.stale {
         let cycle = stale.lead.cycle;
         let signal = design.name(stale.lead.signal);
-        let given = word.show(stale.lead.value);
+        let given = radix.show(word, stale.lead.value);
         let register = word.register_name(stale.register).unwrap_or_default();
-        let expected = word.show(stale.expected);
+        let expected = radix.show(word, stale.expected);
         text += &format!(
             " In cycle {cycle}, `{signal}` gave it {given} for {register}, \
              whose true value is {expected}."
@@ -42,7 +64,7 @@ pub fn sentence(design: &Design, subject: &str, wrong: &WrongStep, evidence: &Ev
 }
 
 /// The rest of a sentence that starts with the instruction.
-fn symptom_text(word: WordSize, symptom: &Symptom) -> String {
+fn symptom_text(word: WordSize, radix: Radix, symptom: &Symptom) -> String {
     match *symptom {
         Symptom::Register {
             id,
@@ -50,8 +72,8 @@ fn symptom_text(word: WordSize, symptom: &Symptom) -> String {
             actual,
         } => {
             let register = word.register_name(id.into()).unwrap_or_default();
-            let actual = word.show(actual);
-            let expected = word.show(expected);
+            let actual = radix.show(word, actual);
+            let expected = radix.show(word, expected);
             format!("leaves {register} = {actual}; expected {expected}")
         }
         Symptom::Memory {
@@ -59,8 +81,8 @@ fn symptom_text(word: WordSize, symptom: &Symptom) -> String {
             expected,
             actual,
         } => {
-            let actual = word.show(actual);
-            let expected = word.show(expected);
+            let actual = radix.show(word, actual);
+            let expected = radix.show(word, expected);
             format!("leaves {actual} at address {address:#x}; expected {expected}")
         }
         Symptom::Flags { expected, actual } => {

@@ -3,7 +3,7 @@
 use super::specification::Fetched;
 use crate::datapath::{Design, Pipeline};
 use crate::netlist::{Builder, NodeId};
-use crate::trace::carry;
+use crate::trace::{carry, carry_through};
 
 /// No instruction is so long that these bits of the next address equal its own.
 const COMPARED_ADDRESS_BITS: u32 = 4;
@@ -50,12 +50,10 @@ pub fn to_last_stage(
     from: impl Fn(&Pipeline) -> usize,
 ) -> NodeId {
     match &design.ports.pipeline {
-        Some(pipeline) => Conveyor {
-            builder,
-            design,
-            pipeline,
+        Some(pipeline) => {
+            let later_stages = &pipeline.stages[from(pipeline) + 1..];
+            carry_through(builder, design, later_stages, value)
         }
-        .carried(value, from(pipeline), pipeline.stages.len() - 1),
         None => value,
     }
 }
@@ -136,13 +134,9 @@ impl Conveyor<'_> {
     }
 
     /// For the occupant of stage `to`, what `value` was when it left stage `from`.
-    fn carried(&mut self, mut value: NodeId, from: usize, to: usize) -> NodeId {
-        for stage in &self.pipeline.stages[from + 1..=to] {
-            let (register, output) = self.builder.register("slot", self.builder.width(value), 0);
-            carry(self.builder, self.design, stage, register, value, value);
-            value = output;
-        }
-        value
+    fn carried(&mut self, value: NodeId, from: usize, to: usize) -> NodeId {
+        let stages = &self.pipeline.stages[from + 1..=to];
+        carry_through(self.builder, self.design, stages, value)
     }
 
     fn keeps(&mut self, stage: usize) -> NodeId {
