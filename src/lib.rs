@@ -30,6 +30,7 @@ mod cexpr;
 mod classic;
 #[cfg(not(target_family = "wasm"))]
 mod cli;
+mod cpe;
 mod datapath;
 mod engine;
 mod export;

@@ -4,6 +4,7 @@ mod asm;
 mod check;
 mod command;
 mod course;
+mod cpe;
 mod engine_flag;
 mod eval;
 mod failure;

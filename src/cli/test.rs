@@ -1,11 +1,11 @@
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::course::Course;
 use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure, show};
-use super::files::{self, Output};
+use super::files;
 use super::inputs::{DesignFlags, bundled_design, no_such_design, number};
 use crate::datapath::{Design, Options};
 use crate::isa::DEFAULT_MEMORY;
@@ -120,14 +120,11 @@ impl TrialFlags {
         let Some(folder) = &self.save else {
             return Ok(Vec::new());
         };
-        std::fs::create_dir_all(folder).map_err(|error| Failure::Write {
-            name: files::shown(folder),
-            error,
-        })?;
+        files::create_folder(folder)?;
         let words = self.flags.command_text(design.source.name());
         let mut commands = Vec::new();
         for text in programs {
-            let path = save_program(folder, text, out)?;
+            let path = files::save_program(out, folder, "failure", text)?;
             commands.push(format!(
                 "hclsim {words} {} -t",
                 shell_word(&files::shown(&path))
@@ -194,22 +191,4 @@ pub fn refused(refusal: Refusal) -> Failure {
         Refusal::WrongReference { .. } => "`hclsim test` on the reference shows where",
     };
     Failure::usage(refusal.to_string(), help)
-}
-
-/// A file that is there already may have been edited, so a new program takes the next free number.
-fn save_program(folder: &Path, text: &str, out: &mut dyn Write) -> Result<PathBuf, Failure> {
-    let is_same =
-        |path: &Path| path.is_file() && files::read(path).is_ok_and(|old| old.text() == text);
-    let mut paths = (1..).map(|number: u64| folder.join(format!("failure-{number}.ys")));
-    let path = paths
-        .find(|path| path.symlink_metadata().is_err() || is_same(path))
-        .unwrap_or_default();
-    if !path.exists() {
-        Output {
-            path: &path,
-            inputs: &[],
-        }
-        .write(out, |file| file.write_all(text.as_bytes()))?;
-    }
-    Ok(path)
 }

@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod compare;
+pub mod cpe;
 pub mod eval;
 pub mod json;
 mod leads;

@@ -55,6 +55,14 @@ impl Cause {
         }
     }
 
+    /// The one of a report's four that it is counted under.
+    pub fn group(self) -> Self {
+        match self {
+            Self::LoadUse | Self::Mispredict | Self::Return => self,
+            Self::Instruction | Self::Fill | Self::DataHazard | Self::Other => Self::Other,
+        }
+    }
+
     /// Its bits in a tag. An instruction's are 0, so a cause can be ORed into its tag.
     fn code(self) -> u64 {
         self as u64

@@ -13,8 +13,8 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use self::stdout::{StandardOutput, WhenUnread};
 use super::failure::{Exit, Failure};
 use super::{
-    asm, check, eval, files, grade, hardware, new, profile, prove, shim, simulate, stand_in, test,
-    trace, views, why, yis,
+    asm, check, cpe, eval, files, grade, hardware, new, profile, prove, shim, simulate, stand_in,
+    test, trace, views, why, yis,
 };
 
 /// Runs a Y86 program on a processor whose control logic is an HCL file.
@@ -52,6 +52,8 @@ enum Command {
     Trace(trace::Arguments),
     /// Show where a program's cycles go, line by line
     Profile(profile::Arguments),
+    /// Check, time and score the lab's ncopy.ys, in cycles per element
+    Cpe(cpe::Arguments),
     /// Explain the value of a signal in one cycle
     Why(why::Arguments),
     #[command(flatten)]
@@ -81,6 +83,7 @@ fn dispatch(arguments: CommandLine, out: &mut dyn Write) -> Result<Exit, Failure
         Some(Command::Grade(command)) => command.run(out),
         Some(Command::Trace(command)) => command.run(out),
         Some(Command::Profile(command)) => command.run(out),
+        Some(Command::Cpe(command)) => command.run(out),
         Some(Command::Why(command)) => command.run(out),
         Some(Command::Views(command)) => command.run(out),
         Some(Command::Hardware(command)) => command.run(out),

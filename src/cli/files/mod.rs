@@ -5,9 +5,11 @@ mod input;
 mod locale;
 mod names;
 mod output;
+mod saved;
 mod stream;
 
 pub use input::{forget_inputs, read, start_of, was_read};
 pub use names::{folder_of, has_extension, is_standard_stream, shown};
 pub use output::{Output, replace};
+pub use saved::{create_folder, save_program};
 pub use stream::is_open_stream;

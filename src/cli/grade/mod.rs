@@ -1,5 +1,6 @@
 //! `hclsim grade`
 
+mod scoring;
 mod submissions;
 
 use std::io::Write;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
+use self::scoring::{Scorer, ScoringFlags};
 use self::submissions::{Class, Submission};
 use super::course::{Course, SETTINGS_FILE, header_near, settings_near};
 use super::failure::{Exit, Failure, show, tell};
@@ -19,7 +21,7 @@ use super::simulate::DEFAULT_LIMIT;
 use super::test::{LikeFlag, PlanFlags, refused};
 use crate::datapath::Options;
 use crate::isa::{DEFAULT_MEMORY, WordSize};
-use crate::report::check::grade::{self as report, Row};
+use crate::report::check::grade::{self as report, Columns, Row};
 use crate::report::json;
 use crate::source::{Source, listed};
 use crate::verify::{
@@ -50,6 +52,8 @@ pub struct Arguments {
     time: u32,
     #[command(flatten)]
     like: LikeFlag,
+    #[command(flatten)]
+    scoring: ScoringFlags,
     /// Print the rows as CSV
     #[arg(long)]
     csv: bool,
@@ -69,6 +73,7 @@ struct Grader {
     settings: Option<PathBuf>,
     /// Absent if no proofs are wanted.
     seconds_for_proof: Option<u32>,
+    scorer: Option<Scorer>,
 }
 
 impl Arguments {
@@ -87,18 +92,20 @@ impl Arguments {
             tell(&format!("warning: {warning}\n"));
         }
         let programs = &grader.marking.programs;
-        let names: Vec<String> = programs
-            .iter()
-            .map(|program| program.source.name().to_owned())
-            .collect();
+        let names = programs.iter().map(|program| program.source.name());
+        let columns = Columns {
+            programs: names.map(str::to_owned).collect(),
+            has_proof: self.prove,
+            has_score: grader.scorer.is_some(),
+        };
         if self.json {
-            json::write(out, &report::to_json(&names, &rows))?;
+            json::write(out, &report::to_json(&columns.programs, &rows))?;
         } else if self.csv {
-            report::write_csv(out, &names, &rows, self.prove)?;
+            report::write_csv(out, &columns, &rows)?;
         } else {
-            report::write_table(out, &names, &rows, self.prove)?;
+            report::write_table(out, &columns, &rows)?;
         }
-        Ok(Exit::of_check(rows.iter().all(Row::passed)))
+        Ok(Exit::of_check(rows.iter().all(Row::is_faultless)))
     }
 
     /// Refuses a mistake in the teacher's own files, which would otherwise show as every student's.
@@ -134,6 +141,7 @@ impl Arguments {
             marking,
             settings,
             seconds_for_proof: self.prove.then_some(self.time),
+            scorer: self.scoring.scorer()?,
         })
     }
 
@@ -216,7 +224,11 @@ impl Grader {
         let mut row = match self.read(path) {
             Err(failure) => Row::ungraded(name, failure.to_string()),
             Ok((source, options)) => match self.grade(&source, &options) {
-                Ok(grade) => Row::graded(name, grade),
+                Ok(grade) => {
+                    let scorer = self.scorer.as_ref();
+                    let scoring = scorer.map(|scorer| scorer.score(path, &grade.design, &options));
+                    Row::graded(name, grade, scoring)
+                }
                 Err(over @ Ungraded::Refused(Refusal::OverBudget)) => {
                     let budget = self.marking.budget / BILLION;
                     Row::ungraded(name, format!("{over}; `--budget` is {budget}"))

@@ -9,9 +9,17 @@ use super::prove::{conclusion_name, obstacle_text};
 use super::test::{cause, note_text};
 use crate::datapath::Datapath;
 use crate::isa::WordSize;
+use crate::report::cpe::Scoring;
 use crate::report::json;
 use crate::source::{Table, counted, listed};
 use crate::verify::{Agreement, Conclusion, Grade, Likeness, ProgramResult};
+
+/// The columns that a teacher can ask for.
+pub struct Columns {
+    pub programs: Vec<String>,
+    pub has_proof: bool,
+    pub has_score: bool,
+}
 
 /// It keeps nothing of the compiled design, so a large class takes little memory.
 #[derive(Default)]
@@ -27,11 +35,12 @@ pub struct Row {
     suspect: Option<(String, usize)>,
     cause: String,
     results: Vec<ProgramResult>,
+    scoring: Option<Scoring>,
     pub notes: Vec<String>,
 }
 
 impl Row {
-    pub fn graded(name: String, grade: Grade) -> Self {
+    pub fn graded(name: String, grade: Grade, scoring: Option<Scoring>) -> Self {
         let Grade {
             design,
             verdict,
@@ -63,6 +72,7 @@ impl Row {
             }),
             cause: wrong_result.or(wrong_time).unwrap_or_default(),
             notes,
+            scoring,
             extras: verdict.extras,
             results,
         }
@@ -76,8 +86,22 @@ impl Row {
         }
     }
 
-    pub fn passed(&self) -> bool {
+    fn passed(&self) -> bool {
         self.has_passed
+    }
+
+    /// The design passes, and so does the function if there is one to score.
+    pub fn is_faultless(&self) -> bool {
+        self.passed() && self.scoring.as_ref().is_none_or(Scoring::is_correct)
+    }
+
+    /// The CPE, the score, and a flag if the design that earned them is not to be trusted.
+    fn score_cells(&self) -> [String; 3] {
+        let Some(scoring) = &self.scoring else {
+            return Default::default();
+        };
+        let flag = if self.passed() { "" } else { "design fails" };
+        [scoring.cpe_text(), scoring.score_text(), flag.to_owned()]
     }
 
     fn verdict(&self) -> &'static str {
@@ -123,6 +147,7 @@ impl Row {
             .iter()
             .zip(&self.results)
             .filter_map(about)
+            .chain(self.scoring.iter().flat_map(Scoring::remarks))
             .chain(self.notes.clone())
             .collect()
     }
@@ -172,28 +197,36 @@ pub fn mixed_datapaths(rows: &[Row]) -> Option<String> {
     })
 }
 
-/// `proves` adds the column for it.
-pub fn write_table(
-    out: &mut dyn Write,
-    programs: &[String],
-    rows: &[Row],
-    proves: bool,
-) -> io::Result<()> {
+pub fn write_table(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::Result<()> {
     const AFTER_VERDICT: usize = 2;
+    let programs = &columns.programs;
     let mut table = Table::new(0, &[]);
-    let mut add_row = |mut cells: Vec<String>, proof: &str, datapath: String| {
-        cells.insert(AFTER_VERDICT, datapath);
-        if proves {
-            cells.insert(AFTER_VERDICT, proof.to_owned());
+    let mut add_row = |mut cells: Vec<String>, proof: &str, score: [String; 3], datapath| {
+        let mut inserted = Vec::new();
+        if columns.has_proof {
+            inserted.push(proof.to_owned());
         }
+        if columns.has_score {
+            let [cpe, score, flag] = score;
+            inserted.extend([cpe, format!("{score} {flag}")]);
+        }
+        inserted.push(datapath);
+        cells.splice(AFTER_VERDICT..AFTER_VERDICT, inserted);
         table.row(cells);
     };
-    add_row(heading(programs), "proof", "datapath".to_owned());
+    let score_heading = ["cpe", "score", ""].map(str::to_owned);
+    add_row(
+        heading(programs),
+        "proof",
+        score_heading,
+        "datapath".to_owned(),
+    );
     for row in rows {
         let datapath = row.processor.map(|(datapath, _)| datapath.to_string());
         add_row(
             row.cells(programs.len()),
             row.proof.unwrap_or_default(),
+            row.score_cells(),
             datapath.unwrap_or_default(),
         );
     }
@@ -211,12 +244,8 @@ pub fn write_table(
     )
 }
 
-pub fn write_csv(
-    out: &mut dyn Write,
-    programs: &[String],
-    rows: &[Row],
-    proves: bool,
-) -> io::Result<()> {
+pub fn write_csv(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::Result<()> {
+    let programs = &columns.programs;
     // Students choose their file names, and a spreadsheet would run one that starts like a formula.
     let as_text = |cell: String| {
         if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) {
@@ -226,19 +255,30 @@ pub fn write_csv(
         }
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
-    let mut write_row = |mut cells: Vec<String>, datapath: &str, notes: &str, proof: &str| {
-        cells.extend([datapath, notes].map(str::to_owned));
-        cells.extend(proves.then(|| proof.to_owned()));
+    let mut write_row = |mut cells: Vec<String>, always: [&str; 2], proof: &str, score| {
+        cells.extend(always.map(str::to_owned));
+        if columns.has_proof {
+            cells.push(proof.to_owned());
+        }
+        if columns.has_score {
+            cells.extend::<[String; 3]>(score);
+        }
         writer.write_record(cells.into_iter().map(as_text))
     };
-    write_row(heading(programs), "datapath", "notes", "proof")?;
+    let score_heading = ["cpe", "score", "flag"].map(str::to_owned);
+    write_row(
+        heading(programs),
+        ["datapath", "notes"],
+        "proof",
+        score_heading,
+    )?;
     for row in rows {
         let notes = row.remarks(programs).join(" ");
         write_row(
             row.cells(programs.len()),
-            row.datapath().unwrap_or_default(),
-            &notes,
+            [row.datapath().unwrap_or_default(), &notes],
             row.proof.unwrap_or_default(),
+            row.score_cells(),
         )?;
     }
     out.write_all(&writer.into_inner().map_err(|failed| failed.into_error())?)
@@ -259,6 +299,7 @@ pub fn to_json(programs: &[String], rows: &[Row]) -> Value {
             "verdict": row.verdict(),
             "result": row.agreement.map(json::result),
             "proof": row.proof,
+            "cpe": row.scoring.as_ref().map(|scoring| scoring.to_json(!row.passed())),
             "like": row.likeness.as_ref().map(likeness::to_json),
             "datapath": row.datapath(),
             "bits": row.processor.map(|(_, word)| word.bits()),

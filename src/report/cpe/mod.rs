@@ -1,0 +1,227 @@
+//! The report of `hclsim cpe`.
+
+mod chart;
+mod failure;
+mod scoring;
+
+use std::io::{self, Write};
+
+use serde_json::{Map, Value, json};
+
+pub use self::scoring::Scoring;
+use super::profile::{add_line, line_json};
+use super::run::heading;
+use crate::cpe::{Assessment, Blame, Caution, Cost, Function, LONGEST_TIMED, POINTS, Timing};
+use crate::datapath::Design;
+use crate::profile::LineKind;
+use crate::source::{Align, Table, counted, grouped};
+use crate::trace::Cause;
+
+#[derive(Clone, Copy)]
+pub struct Report<'a> {
+    pub design: &'a Design,
+    pub function: &'a Function,
+    pub assessment: &'a Assessment,
+}
+
+impl Report<'_> {
+    /// `design` and `saved` are words for a command. The second is the driver's file, if any.
+    pub fn write(&self, out: &mut dyn Write, design: &str, saved: Option<&str>) -> io::Result<()> {
+        let assessment = self.assessment;
+        let name = self.function.program.source.name();
+        writeln!(out, "{}\n", heading(name, self.design))?;
+        // The figures of a wrong function would only bury what is wrong with it.
+        if let Some(timing) = &assessment.timing
+            && assessment.failure.is_none()
+        {
+            writeln!(out, "{}", listing(timing))?;
+            writeln!(out, "{}", chart::of_lengths(&timing.cpes()))?;
+            self.write_causes(out, timing)?;
+        }
+        self.write_verdict(out)?;
+
+        let failure = assessment.failure.as_ref();
+        if failure.is_some_and(|failure| failure.blame == Blame::Design) {
+            writeln!(out, "\n`hclsim test {design}` points at a design's bugs.")?;
+        }
+        match saved {
+            Some(driver) => writeln!(out, "\nTo see it run: `hclsim view {design} {driver}`"),
+            None if failure.is_some() => {
+                writeln!(
+                    out,
+                    "\n`--save DIR` keeps its driver, for `trace` and `view`."
+                )
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn write_causes(&self, out: &mut dyn Write, timing: &Timing) -> io::Result<()> {
+        let total = timing.total();
+        let lost: f64 = total.lost.values().sum();
+        write!(out, "CPE = {:.2} instructions", total.total - lost)?;
+        for (cause, share) in &total.lost {
+            write!(out, " + {share:.2} {}", cause.name())?;
+        }
+        writeln!(out)?;
+        let fill = self.design.ports.fill_cycles();
+        if fill > 0 {
+            writeln!(
+                out,
+                "The lab starts counting when the first instruction reaches write back, \
+                 so it has {fill} cycles\nfewer than a run's report. These figures are the lab's."
+            )?;
+        }
+        writeln!(out)
+    }
+
+    fn write_verdict(&self, out: &mut dyn Write) -> io::Result<()> {
+        let assessment = self.assessment;
+        match &assessment.failure {
+            Some(found) => writeln!(out, "FAIL: {}", failure::text(*self, found).join("\n  "))?,
+            None => writeln!(
+                out,
+                "Right for the lengths 0 to {LONGEST_TIMED}{}.",
+                self.longer_lengths()
+            )?,
+        }
+        let verdict = if assessment.is_too_long { "FAIL: " } else { "" };
+        writeln!(out, "{verdict}{}", self.size_text())?;
+        for caution in self.cautions() {
+            writeln!(out, "Warning: {}", caution.join("\n  "))?;
+        }
+        if let Some(cpe) = assessment.cpe() {
+            writeln!(out, "Average CPE {cpe:.2}")?;
+        }
+        write!(out, "Score {:.1} of {POINTS}", assessment.score())?;
+        if !assessment.is_correct() {
+            return writeln!(out, ", since it fails");
+        }
+        let scale = assessment.scale;
+        writeln!(
+            out,
+            " (all at {:.2}, none at {:.2})",
+            scale.full, scale.zero
+        )
+    }
+
+    fn longer_lengths(&self) -> String {
+        match self.assessment.longest_checked {
+            LONGEST_TIMED => String::new(),
+            longest => format!(", and some up to {longest}"),
+        }
+    }
+
+    fn size_text(&self) -> String {
+        let Function {
+            bytes, all_bytes, ..
+        } = *self.function;
+        let mut size = counted(bytes, "byte");
+        if all_bytes > bytes {
+            size += &format!(" from `ncopy` to `End`, and {} in all", grouped(all_bytes));
+        }
+        format!(
+            "{size}; the limit is {}.",
+            grouped(self.assessment.most_bytes)
+        )
+    }
+
+    /// Each is a few sentences.
+    fn cautions(&self) -> Vec<Vec<String>> {
+        let sentences = |caution: &Caution| match caution {
+            Caution::UnusualWords(found) => {
+                let opening = "it is wrong for words that the lab never tries.".to_owned();
+                [vec![opening], failure::text(*self, found)].concat()
+            }
+            Caution::LeavesIsa(length) => vec![format!(
+                "with length {length}, this design does not run it as the ISA says."
+            )],
+        };
+        self.assessment.cautions.iter().map(sentences).collect()
+    }
+
+    /// All that is wrong with it, one line for each thing.
+    fn remarks(&self) -> Vec<String> {
+        let failure = self.assessment.failure.as_ref();
+        let failure = failure.map(|found| failure::text(*self, found).join(" "));
+        let size = self.assessment.is_too_long.then(|| self.size_text());
+        let cautions = self.cautions().into_iter().map(|caution| caution.join(" "));
+        failure.into_iter().chain(size).chain(cautions).collect()
+    }
+
+    pub fn to_json(self) -> Value {
+        let assessment = self.assessment;
+        let timing = assessment.timing.as_ref();
+        let cautions = self.cautions().into_iter().map(|caution| caution.join(" "));
+        json!({
+            "cpe": assessment.cpe(),
+            "bytes": self.function.bytes,
+            "correct": assessment.is_correct(),
+            "score": assessment.score(),
+            "all_bytes": self.function.all_bytes,
+            "too_long": assessment.is_too_long,
+            "failure": assessment.failure.as_ref().map(|found| failure::to_json(self, found)),
+            "warnings": cautions.collect::<Value>(),
+            "lengths": timing.map_or(Vec::new(), lengths_json),
+            "lines": timing.map_or(Vec::new(), lines_json),
+            "driver_cpe": timing.map(|timing| timing.driver.total),
+        })
+    }
+}
+
+fn listing(timing: &Timing) -> Table {
+    let figures = |cost: &Cost| {
+        let lost = (cost.lost.iter()).map(|(cause, share)| format!("{share:.2} {}", cause.name()));
+        [
+            format!("{:.2}", cost.total),
+            Vec::from_iter(lost).join(", "),
+        ]
+    };
+    let mut table = Table::new(0, &[Align::Right, Align::Right]);
+    table.row(["line", "costs CPE", "of which"]);
+    for (line, cost) in &timing.lines {
+        let number = line.number.unwrap_or_default().to_string();
+        let figures = match line.kind {
+            LineKind::Label => Default::default(),
+            _ => figures(cost),
+        };
+        add_line(&mut table, number, &figures, line);
+    }
+    let [total, lost] = figures(&timing.driver);
+    table.row(["", &total, &lost, "(the driver's call)"]);
+    table
+}
+
+fn lengths_json(timing: &Timing) -> Vec<Value> {
+    let cpes = [None]
+        .into_iter()
+        .chain(timing.cpes().into_iter().map(Some));
+    (timing.cycles.iter().zip(cpes).enumerate())
+        .map(|(length, (cycles, cpe))| json!({ "length": length, "cycles": cycles, "cpe": cpe }))
+        .collect()
+}
+
+fn lines_json(timing: &Timing) -> Vec<Value> {
+    let mut values = Vec::new();
+    for (line, cost) in &timing.lines {
+        if line.kind == LineKind::Label {
+            continue;
+        }
+        let mut lost = Map::new();
+        for (name, group) in [
+            ("load_use", Cause::LoadUse),
+            ("mispredict", Cause::Mispredict),
+            ("ret", Cause::Return),
+            ("other", Cause::Other),
+        ] {
+            let shares = cost.lost.iter().filter(|(cause, _)| cause.group() == group);
+            let sum = shares.fold(0.0, |sum, (_, share)| sum + share);
+            lost.insert(name.to_owned(), sum.into());
+        }
+        let mut value = line_json(line);
+        value["cpe"] = cost.total.into();
+        value["lost_cpe"] = lost.into();
+        values.push(value);
+    }
+    values
+}

@@ -1,0 +1,88 @@
+//! What `grade --cpe` keeps of one student's function.
+
+use serde_json::{Value, json};
+
+use super::Report;
+
+#[derive(Default)]
+pub struct Scoring {
+    file: String,
+    result: &'static str,
+    cpe: Option<f64>,
+    bytes: Option<u64>,
+    score: f64,
+    remarks: Vec<String>,
+}
+
+const CORRECT: &str = "correct";
+
+impl Scoring {
+    pub fn of(report: Report) -> Self {
+        let assessment = report.assessment;
+        let result = if assessment.failure.is_some() {
+            "wrong"
+        } else if assessment.is_too_long {
+            "too_long"
+        } else {
+            CORRECT
+        };
+        Self {
+            file: report.function.program.source.name().to_owned(),
+            result,
+            cpe: assessment.cpe(),
+            bytes: Some(report.function.bytes),
+            score: assessment.score(),
+            remarks: report.remarks(),
+        }
+    }
+
+    pub fn missing(file: String) -> Self {
+        Self {
+            result: "missing",
+            ..Self::refused(file, "there is no such file".to_owned())
+        }
+    }
+
+    pub fn refused(file: String, reason: String) -> Self {
+        Self {
+            file,
+            result: "error",
+            remarks: vec![reason],
+            ..Self::default()
+        }
+    }
+
+    pub fn is_correct(&self) -> bool {
+        self.result == CORRECT
+    }
+
+    /// A function that fails has the reason in place of its CPE.
+    pub fn cpe_text(&self) -> String {
+        match self.cpe.filter(|_| self.is_correct()) {
+            Some(cpe) => format!("{cpe:.2}"),
+            None => self.result.to_owned(),
+        }
+    }
+
+    pub fn score_text(&self) -> String {
+        format!("{:.1}", self.score)
+    }
+
+    pub fn remarks(&self) -> impl Iterator<Item = String> {
+        let remarks = self.remarks.iter();
+        remarks.map(|remark| format!("{}: {remark}", self.file))
+    }
+
+    pub fn to_json(&self, design_fails: bool) -> Value {
+        json!({
+            "file": self.file,
+            "result": self.result,
+            "correct": self.is_correct(),
+            "cpe": self.cpe,
+            "bytes": self.bytes,
+            "score": self.score,
+            "design_fails": design_fails,
+            "notes": self.remarks,
+        })
+    }
+}
