@@ -36,6 +36,12 @@ pub fn print(folder: &str, runs: usize) -> Fallible<()> {
     )?;
     row("with `-t`", &[&design, &sum, "-t"], SHORT_RUNS)?;
 
+    for function in ["ncopy.ys", "ncopy-unrolled.ys"] {
+        let path = format!("{ROOT}/examples/{function}");
+        let name = format!("`hclsim cpe pipe-full.hcl {function}`");
+        row(&name, &["cpe", &design, &path], SHORT_RUNS)?;
+    }
+
     let endless = format!("{folder}/endless.ys");
     let sort = fs::read_to_string(format!("{ROOT}/benches/workloads/sort.ys"))?;
     fs::write(&endless, sort.replace("$4000,", "$4000000000,"))?;

@@ -3,7 +3,7 @@
 use super::NoRoom;
 use super::driver::{Layout, prologue_length};
 use crate::datapath::Design;
-use crate::isa::{Program, WordSize};
+use crate::isa::{Line, Program, WordSize};
 use crate::source::{Diagnostic, Rejection, Source};
 
 #[derive(Debug, thiserror::Error)]
@@ -44,12 +44,14 @@ impl Function {
             return refuse(Diagnostic::about_file(Mistake::NoEntry).help(help));
         };
         let end = program.lines.last().map_or(origin, |line| line.end());
-        for (index, line) in program.lines.iter().enumerate() {
-            if !line.bytes.is_empty() && (line.address < origin || line.end() > end) {
-                let mistake = Mistake::InTheWay(line.address);
-                let help = "give the function alone, with no driver and no `.pos` that goes back";
-                return refuse(Diagnostic::error(mistake, program.code_span(index)).help(help));
-            }
+        let is_outside = |(_, line): &(usize, &Line)| {
+            !line.bytes.is_empty() && (line.address < origin || line.end() > end)
+        };
+        let outside = program.lines.iter().enumerate().filter(is_outside);
+        if let Some((index, line)) = outside.min_by_key(|(_, line)| line.address) {
+            let mistake = Mistake::InTheWay(line.address);
+            let help = "give the function alone, with no driver and no `.pos` that goes back";
+            return refuse(Diagnostic::error(mistake, program.code_span(index)).help(help));
         }
         let image = program.image(design.memory_size)?;
 

@@ -81,7 +81,7 @@ const WRONG_STEPS: &[Bug] = &[
     Bug {
         design: "seq-std",
         edit: ("ICALL : valP", "ICALL : valC"),
-        message: "leaves 40 at address 0x1f8; expected 39",
+        message: "leaves 0x28 at address 0x1f8; expected 0x27",
         signal: "mem_data",
     },
     Bug {

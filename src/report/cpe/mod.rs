@@ -15,7 +15,7 @@ use crate::cpe::{Assessment, Blame, Caution, Cost, Function, LONGEST_TIMED, POIN
 use crate::datapath::Design;
 use crate::profile::LineKind;
 use crate::source::{Align, Table, counted, grouped};
-use crate::trace::Cause;
+use crate::trace::{Cause, Ending};
 
 #[derive(Clone, Copy)]
 pub struct Report<'a> {
@@ -41,8 +41,18 @@ impl Report<'_> {
         self.write_verdict(out)?;
 
         let failure = assessment.failure.as_ref();
-        if failure.is_some_and(|failure| failure.blame == Blame::Design) {
-            writeln!(out, "\n`hclsim test {design}` points at a design's bugs.")?;
+        if let Some(failure) = failure.filter(|failure| failure.blame == Blame::Design) {
+            // `test` leaves out an optional instruction that the design turns down.
+            let lacking = match failure.outcome.ending {
+                Ending::BadInstruction { code, .. } => self.design.isa.by_code(code),
+                _ => None,
+            };
+            let flag = lacking.map(|known| format!(" --require {}", known.mnemonic));
+            let flag = flag.unwrap_or_default();
+            writeln!(
+                out,
+                "\n`hclsim test {design}{flag}` points at what to mend."
+            )?;
         }
         match saved {
             Some(driver) => writeln!(out, "\nTo see it run: `hclsim view {design} {driver}`"),

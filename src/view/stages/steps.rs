@@ -1,7 +1,7 @@
 //! The steps of each stage in the book's notation, read off the wires by the book's names.
 
 use crate::datapath::{Datapath, Design, Stage};
-use crate::isa::{Behaviour, Flags};
+use crate::isa::{Behaviour, Flags, Radix};
 use crate::trace::{Frame, chosen_input, forwarded};
 
 pub struct Wires<'a> {
@@ -31,8 +31,9 @@ impl Wires<'_> {
             .any(|&behaviour| self.design.isa.icode(behaviour) == icode)
     }
 
+    /// In hex, since the next step may use it as an address.
     fn word(&self, prefix: &str, name: &str) -> String {
-        self.design.word.show(self.value(prefix, name))
+        Radix::Hex.show(self.design.word, self.value(prefix, name))
     }
 
     fn is_set(&self, name: &str) -> bool {
