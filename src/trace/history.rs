@@ -34,8 +34,12 @@ impl History {
         let mut decisions = Decisions::default();
         let mut distinct_values = IndexSet::default();
         let mut values = vec![Vec::new(); nodes.len()];
-        Recording::replay(design, image, &cycles, |run, recording| {
+        let wider = TimelineBuilder::cycles_needed(&cycles);
+        Recording::replay(design, image, &wider, |run, recording| {
             timeline.follow(run, recording);
+            if !cycles.contains(&run.cycle()) {
+                return;
+            }
             decisions.follow(design, recording);
             for (column, &(node, kind)) in values.iter_mut().zip(nodes) {
                 let (index, _) = distinct_values.insert_full((kind, recording.last().value(node)));

@@ -14,6 +14,8 @@ pub struct Timeline {
     pub cycles: RangeInclusive<u64>,
     /// In program order, with each bubble where it entered.
     pub rows: Vec<Row>,
+    /// The rows that follow a `halt`. They are in the hardware, but the book's diagrams leave them out.
+    pub behind_halt: Vec<Row>,
 }
 
 /// One instruction's or bubble's way through the processor.
@@ -92,6 +94,25 @@ impl Row {
         true
     }
 
+    fn halts(&self) -> bool {
+        self.events
+            .iter()
+            .any(|&(_, event)| event == Event::Ends(Status::HLT))
+    }
+
+    /// For each operand that is forwarded to it, the cycle and the stage that the value comes from.
+    pub fn forwardings(&self, design: &Design) -> Vec<(u64, usize)> {
+        let mut forwardings = Vec::new();
+        for &(cycle, event) in &self.events {
+            if let Event::Forwarded { source, .. } = event
+                && let Some(stage) = design.ports.index_of(design.signals[source].stage)
+            {
+                forwardings.push((cycle, stage));
+            }
+        }
+        forwardings
+    }
+
     pub fn stage_in(&self, cycle: u64) -> Option<usize> {
         self.stages
             .get(usize::try_from(cycle.checked_sub(self.start)?).ok()?)
@@ -112,10 +133,8 @@ impl Timeline {
         cycles: &RangeInclusive<u64>,
         mut visit: impl FnMut(Moment),
     ) -> Self {
-        // What a cycle shows is known from the edges round it, and must not depend on the window.
-        const MARGIN: u64 = 8;
         let mut builder = TimelineBuilder::default();
-        let wider = cycles.start().saturating_sub(MARGIN)..=cycles.end().saturating_add(MARGIN);
+        let wider = TimelineBuilder::cycles_needed(cycles);
         Recording::replay(design, image, &wider, |run, recording| {
             builder.follow(run, recording);
             if cycles.contains(&run.cycle()) {
@@ -126,25 +145,7 @@ impl Timeline {
                 });
             }
         });
-        let mut timeline = builder.finish(cycles).up_to_halt();
-        timeline.rows.retain_mut(|row| row.clip(cycles));
-        timeline
-    }
-
-    /// Leaves out what was fetched behind a `halt`, as the book does.
-    fn up_to_halt(mut self) -> Self {
-        let halts = |row: &Row| {
-            row.events
-                .iter()
-                .any(|&(_, event)| event == Event::Ends(Status::HLT))
-        };
-        self.rows.truncate(
-            self.rows
-                .iter()
-                .position(halts)
-                .map_or(usize::MAX, |last| last + 1),
-        );
-        self
+        builder.finish(cycles)
     }
 }
 
@@ -178,6 +179,12 @@ struct Edge<'a> {
 }
 
 impl TimelineBuilder {
+    /// What a cycle shows is known from the edges round it, and must not depend on the window.
+    pub fn cycles_needed(shown: &RangeInclusive<u64>) -> RangeInclusive<u64> {
+        const MARGIN: u64 = 8;
+        shown.start().saturating_sub(MARGIN)..=shown.end().saturating_add(MARGIN)
+    }
+
     pub fn follow(&mut self, run: &Run, recording: &Recording) {
         let design = run.design;
         let after = recording.last();
@@ -224,15 +231,24 @@ impl TimelineBuilder {
         }
     }
 
+    /// Keeps what lies in `cycles`.
     pub fn finish(self, cycles: &RangeInclusive<u64>) -> Timeline {
-        let mut rows: Vec<Option<Row>> = self.rows.into_iter().map(Some).collect();
+        let mut by_id: Vec<Option<Row>> = self.rows.into_iter().map(Some).collect();
+        let mut rows: Vec<Row> = self
+            .order
+            .iter()
+            .filter_map(|&id| by_id[id].take())
+            .collect();
+        let mut behind_halt = match rows.iter().position(Row::halts) {
+            Some(halt) => rows.split_off(halt + 1),
+            None => Vec::new(),
+        };
+        rows.retain_mut(|row| row.clip(cycles));
+        behind_halt.retain_mut(|row| row.clip(cycles));
         Timeline {
             cycles: cycles.clone(),
-            rows: self
-                .order
-                .iter()
-                .filter_map(|&id| rows[id].take())
-                .collect(),
+            rows,
+            behind_halt,
         }
     }
 

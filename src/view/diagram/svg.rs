@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::line::{CANCELLED, Line};
-use crate::trace::{Event, Places, Row, Timeline};
+use crate::trace::{Places, Row, Timeline};
 use crate::view::markup::Escaped;
 
 const CHARACTER: usize = 8;
@@ -166,14 +166,8 @@ fn write_arrows(
     rows: &[Row],
     taker: usize,
 ) -> io::Result<()> {
-    for (index, &(cycle, event)) in rows[taker].events.iter().rev().enumerate() {
-        let Event::Forwarded { source, .. } = event else {
-            continue;
-        };
-        let design = places.design;
-        let Some(stage) = design.ports.index_of(design.signals[source].stage) else {
-            continue;
-        };
+    let forwardings = rows[taker].forwardings(places.design);
+    for (index, (cycle, stage)) in forwardings.into_iter().rev().enumerate() {
         let Some(giver) = rows[..taker]
             .iter()
             .rposition(|row| row.stage_in(cycle) == Some(stage))

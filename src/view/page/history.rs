@@ -2,13 +2,14 @@
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::design::Offsets;
 use super::packing::{pack, pack_bits};
 use crate::datapath::{Design, SignalId, ValueKind};
 use crate::netlist::MemoryId;
-use crate::trace::{Decision, Decisions, History, Places, Reader, Reason};
+use crate::trace::{Decision, Decisions, History, Places, Reader, Reason, Row};
 use crate::view::diagram::Line;
 use crate::view::schematic::{Schematic, Source};
 
@@ -21,6 +22,29 @@ struct Texts<'a> {
 impl Texts<'_> {
     fn of(&mut self, kind: ValueKind, value: u64) -> u32 {
         self.texts.insert_full(self.design.show(kind, value)).0 as u32
+    }
+}
+
+/// A row of the diagram, with its cycles counted from its start.
+#[derive(PartialEq, Eq, Hash, Serialize)]
+struct DiagramLine<'a> {
+    #[serde(flatten)]
+    line: Line,
+    stages: &'a [usize],
+    forwardings: Vec<(u64, usize)>,
+}
+
+impl<'a> DiagramLine<'a> {
+    fn new(places: Places, row: &'a Row) -> Self {
+        let mut forwardings = row.forwardings(places.design);
+        for (cycle, _) in &mut forwardings {
+            *cycle -= row.start;
+        }
+        Self {
+            line: Line::new(places, row),
+            stages: &row.stages,
+            forwardings,
+        }
     }
 }
 
@@ -57,10 +81,11 @@ pub fn describe(
     columns.extend(in_use);
 
     // A loop repeats its lines, so each is written once.
-    let mut lines: IndexSet<(Line, &[usize])> = IndexSet::new();
+    let mut lines = IndexSet::new();
     let mut rows = Vec::new();
-    for row in &history.timeline.rows {
-        let (line, _) = lines.insert_full((Line::new(places, row), &row.stages));
+    let timeline = &history.timeline;
+    for row in timeline.rows.iter().chain(&timeline.behind_halt) {
+        let (line, _) = lines.insert_full(DiagramLine::new(places, row));
         rows.push((row.start - first, line));
     }
     let stored = describe_stores(design, history, &mut texts);
@@ -74,6 +99,7 @@ pub fn describe(
         "patterns": patterns,
         "lines": lines,
         "rows": rows,
+        "rowsUpToHalt": timeline.rows.len(),
         "stores": stored,
     })
 }

@@ -9,6 +9,7 @@ const MODULES: &[(&str, &str)] = &[
     ("hclsim/address.js", include_str!("script/address.js")),
     ("hclsim/controls.js", include_str!("script/controls.js")),
     ("hclsim/datapath.js", include_str!("script/datapath.js")),
+    ("hclsim/diagram.js", include_str!("script/diagram.js")),
     ("hclsim/dom.js", include_str!("script/dom.js")),
     ("hclsim/figures.js", include_str!("script/figures.js")),
     ("hclsim/gates.js", include_str!("script/gates.js")),
@@ -16,13 +17,14 @@ const MODULES: &[(&str, &str)] = &[
     ("hclsim/listing.js", include_str!("script/listing.js")),
     ("hclsim/packing.js", include_str!("script/packing.js")),
     ("hclsim/page.js", include_str!("script/page.js")),
-    ("hclsim/pipeline.js", include_str!("script/pipeline.js")),
+    ("hclsim/panels.js", include_str!("script/panels.js")),
     ("hclsim/run.js", include_str!("script/run.js")),
     ("hclsim/source.js", include_str!("script/source.js")),
     ("hclsim/state.js", include_str!("script/state.js")),
     ("hclsim/stores.js", include_str!("script/stores.js")),
     ("hclsim/timing.js", include_str!("script/timing.js")),
     ("hclsim/why.js", include_str!("script/why.js")),
+    ("hclsim/zoom.js", include_str!("script/zoom.js")),
 ];
 
 pub fn import_map() -> Value {

@@ -160,7 +160,7 @@ impl Part {
     pub fn height(&self) -> i32 {
         match self.shape {
             Shape::Control => 3,
-            Shape::Unit | Shape::Register(_) => Self::CELL_HEIGHT + 2,
+            Shape::Unit | Shape::Register(_) => Self::CELL_HEIGHT + 3,
             Shape::Logic | Shape::Table(_) | Shape::Bar(_) | Shape::Caption => Self::CELL_HEIGHT,
         }
     }

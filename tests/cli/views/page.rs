@@ -133,14 +133,27 @@ fn deep_and_long_designs_are_shown_on_a_small_stack() {
     }
 }
 
+fn run_in_chromium(script: &str) {
+    let sandbox = Sandbox::with_examples(&["sum.ys", "sum32.ys"]);
+    let script = project(&format!("tests/cli/views/browser/{script}"));
+    let ran = sandbox.execute("node", &[&script, HCLSIM], "");
+    assert!(ran.exits(0).contains("# fail 0"));
+}
+
 #[test]
 #[ignore = "needs Chromium, Node.js and `npm ci`"]
 fn the_page_works_in_chromium() {
-    let sandbox = Sandbox::with_examples(&["sum.ys", "sum32.ys"]);
-    let ran = sandbox.execute(
-        "node",
-        &[&project("tests/cli/views/browser/page.test.js"), HCLSIM],
-        "",
-    );
-    assert!(ran.exits(0).contains("# fail 0"));
+    run_in_chromium("page.test.js");
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm ci`"]
+fn the_pages_pipeline_works_in_chromium() {
+    run_in_chromium("pipeline.test.js");
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm ci`"]
+fn the_pages_layout_works_in_chromium() {
+    run_in_chromium("layout.test.js");
 }

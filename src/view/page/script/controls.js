@@ -3,10 +3,11 @@
 import { byId, html, setText } from "hclsim/dom.js";
 
 /** @import { Page } from "hclsim/page.js" */
+/** @import { Panels } from "hclsim/panels.js" */
+/** @import { Zoom } from "hclsim/zoom.js" */
 
 const PLAY_MILLISECONDS = 600;
 const ZOOM_STEP = 1.25;
-const MOST_ZOOM = 4;
 
 function showGuide() {
   document.querySelector("dialog")?.showModal();
@@ -15,12 +16,13 @@ function showGuide() {
 export class Controls {
   /** The timer that steps, while the run is playing. @type {number | null} */
   #player = null;
-  #zoom = 1;
 
-  /** @param {Page} page */
-  constructor({ run, state, whileMounted }) {
+  /** @param {Page} page @param {Panels} panels @param {Zoom} zoom */
+  constructor({ run, state, whileMounted }, panels, zoom) {
     this.run = run;
     this.state = state;
+    this.panels = panels;
+    this.zoom = zoom;
     this.#listenToButtons(whileMounted);
     this.#listenToCycleInputs(whileMounted);
     addEventListener("keydown", (event) => this.#pressKey(event), whileMounted);
@@ -39,8 +41,9 @@ export class Controls {
       stall: () => this.#goToStall(1),
       wrong: () => this.#goToWrongStep(),
       help: showGuide,
-      "zoom-in": () => this.#zoomBy(ZOOM_STEP),
-      "zoom-out": () => this.#zoomBy(1 / ZOOM_STEP),
+      "zoom-in": () => this.zoom.by(ZOOM_STEP),
+      "zoom-out": () => this.zoom.by(1 / ZOOM_STEP),
+      fit: () => this.zoom.fit(),
     };
     for (const [id, action] of Object.entries(actions)) {
       byId(id).addEventListener("click", action, options);
@@ -71,6 +74,9 @@ export class Controls {
     const actions = {
       arrowright: () => this.#step(stride),
       arrowleft: () => this.#step(-stride),
+      // A presenter's remote control sends these.
+      pagedown: () => this.#step(stride),
+      pageup: () => this.#step(-stride),
       home: () => this.#goTo(this.run.firstCycle),
       end: () => this.#goTo(this.run.lastCycle),
       " ": () => this.#togglePlay(),
@@ -78,14 +84,23 @@ export class Controls {
       s: () => this.#goToStall(event.shiftKey ? -1 : 1),
       w: () => this.#goToWrongStep(),
       c: () => this.state.toggleTab("timing"),
-      "+": () => this.#zoomBy(ZOOM_STEP),
-      "=": () => this.#zoomBy(ZOOM_STEP),
-      "-": () => this.#zoomBy(1 / ZOOM_STEP),
+      "+": () => this.zoom.by(ZOOM_STEP),
+      "=": () => this.zoom.by(ZOOM_STEP),
+      "-": () => this.zoom.by(1 / ZOOM_STEP),
+      0: () => this.zoom.fit(),
       "?": showGuide,
       escape: () => this.state.change({ signal: null, tab: "pipeline" }),
     };
+    for (const [index, panel] of this.panels.ids.entries()) {
+      actions[index + 1] = () => this.panels.toggle(panel);
+    }
     const action = actions[event.key.toLowerCase()];
-    const isTaken = event.target === byId("cycle") || document.querySelector("dialog[open]") !== null;
+    const isMenuKey = event.key === "Escape" || event.key === " ";
+    const isTaken =
+      event.defaultPrevented ||
+      event.target === byId("cycle") ||
+      document.querySelector("dialog[open]") !== null ||
+      (isMenuKey && document.querySelector(":popover-open") !== null);
     if (!action || isTaken || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     action();
@@ -137,12 +152,6 @@ export class Controls {
   #goToWrongStep() {
     const { wrong } = this.run.data;
     if (wrong && this.run.isRecorded(wrong.cycle)) this.#goTo(wrong.cycle);
-  }
-
-  /** @param {number} factor */
-  #zoomBy(factor) {
-    this.#zoom = Math.min(MOST_ZOOM, Math.max(1, this.#zoom * factor));
-    byId("datapath").style.setProperty("--zoom", String(this.#zoom));
   }
 
   /** Fills in what is the same in every cycle. */

@@ -24,8 +24,14 @@ function drawn(name) {
   return elements.map((element) => ({ element, id: numberAt(element, name) ?? 0 }));
 }
 
-/** @param {boolean} stalls @param {boolean} bubbles */
-function registerMark(stalls, bubbles) {
+/** What a pipeline register holds now, if not a newly loaded instruction. @param {Row | undefined} row @param {number} cycle */
+function holdingMark(row, cycle) {
+  if (!row?.address) return "bubble";
+  return row.cells[cycle - row.start].endsWith("*") ? "held" : "";
+}
+
+/** What a register does at the next clock edge, if it does not load. @param {boolean} stalls @param {boolean} bubbles */
+function nextMark(stalls, bubbles) {
   if (stalls && bubbles) return "both!";
   if (stalls) return "stall";
   if (bubbles) return "bubble";
@@ -61,7 +67,8 @@ export class Drawing {
       id,
       isHidden: element.parentElement?.id === "hidden-wires",
     }));
-    this.registers = drawn("bank").map(({ element, id }) => ({ element, id, title: element.textContent }));
+    this.registers = drawn("bank");
+    this.nextCycleTags = drawn("next");
     this.captions = drawn("stage");
 
     /** @param {KeyboardEvent} event */
@@ -127,6 +134,7 @@ export class Drawing {
     for (const wire of this.wires) this.#paintWire(wire, selection);
     this.#paintCells(selection);
     this.#paintRegisters();
+    this.#paintNextCycleTags();
     this.#paintCaptions();
   }
 
@@ -186,13 +194,24 @@ export class Drawing {
   }
 
   #paintRegisters() {
-    for (const { element, id, title } of this.registers) {
-      const bank = this.run.data.design.banks[id];
-      const stalls = this.run.isSet(bank.stall, this.state.cycle);
-      const bubbles = this.run.isSet(bank.bubble, this.state.cycle);
-      setText(element, `${title} ${registerMark(stalls, bubbles)}`.trim());
-      element.parentElement?.classList.toggle("stalls", stalls);
-      element.parentElement?.classList.toggle("bubbles", bubbles);
+    const { cycle } = this.state;
+    const occupants = this.run.rowsIn(cycle);
+    for (const { element, id } of this.registers) {
+      const mark = holdingMark(this.run.rows[occupants[id]], cycle);
+      setText(element, mark);
+      element.parentElement?.classList.toggle("held", mark === "held");
+      element.parentElement?.classList.toggle("bubble", mark === "bubble");
+    }
+  }
+
+  #paintNextCycleTags() {
+    const { run } = this;
+    const { cycle } = this.state;
+    for (const { element, id } of this.nextCycleTags) {
+      const { stall, bubble } = run.data.design.banks[id];
+      const mark = nextMark(run.isSet(stall, cycle), run.isSet(bubble, cycle));
+      setText(element.querySelector("text"), mark && `next: ${mark}`);
+      element.classList.toggle("set", mark !== "");
     }
   }
 

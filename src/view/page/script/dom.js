@@ -71,6 +71,18 @@ export function reveal(pane, first, last = first) {
   }
 }
 
+/** @param {number} value @param {number} least @param {number} most */
+export function clamp(value, least, most) {
+  return Math.max(least, Math.min(most, value));
+}
+
+/** @param {Element} element @param {() => void} listener @param {{signal: AbortSignal}} whileMounted */
+export function onResize(element, listener, { signal }) {
+  const observer = new ResizeObserver(listener);
+  observer.observe(element);
+  signal.addEventListener("abort", () => observer.disconnect());
+}
+
 /** Both ends of a text that has no room. @param {string} text @param {number} room */
 export function abridged(text, room) {
   return text.length <= room ? text : `${text.slice(0, room - 4)}…${text.slice(-3)}`;

@@ -1,8 +1,7 @@
-// The tabs at the bottom right, and the panel that they choose.
+// The tabs at the bottom right, and what they choose. The diagram draws itself.
 
 import { byId, html, numberAt, reveal, setText } from "hclsim/dom.js";
 import { gatesOf } from "hclsim/gates.js";
-import { diagramAround } from "hclsim/pipeline.js";
 import { criticalPathTable } from "hclsim/timing.js";
 import { whyOf } from "hclsim/why.js";
 
@@ -25,15 +24,12 @@ export class Inspector {
   /** @param {EventTarget | null} target */
   #follow(target) {
     const { state } = this.page;
-    const cycle = numberAt(target, "cycle");
     const signal = numberAt(target, "signal");
-    if (cycle !== null) state.change({ cycle });
-    else if (signal !== null) state.change({ signal, tab: state.tab === "timing" ? "timing" : "why" });
+    if (signal !== null) state.change({ signal, tab: state.tab === "timing" ? "timing" : "why" });
   }
 
   #contents() {
     const { run, state } = this.page;
-    if (state.tab === "pipeline") return diagramAround(run, state.cycle);
     if (state.tab === "timing") return criticalPathTable(run);
     if (state.signal === null) {
       return html("p", {}, "Click a block, a wire or a value in the datapath, or a name in the HCL.");
@@ -49,8 +45,9 @@ export class Inspector {
     }
     const subject = state.signal === null ? "" : run.equation(state.signal, state.asked ?? state.cycle);
     setText(byId("subject"), subject);
-    this.#panel.replaceChildren(this.#contents());
-    const focus = this.#panel.querySelectorAll(".stage.current, .output, .why > details > summary");
+    this.#panel.hidden = state.tab === "pipeline";
+    this.#panel.replaceChildren(this.#panel.hidden ? "" : this.#contents());
+    const focus = this.#panel.querySelectorAll(".output, .why > details > summary");
     if (focus.length > 0) reveal(this.#panel, focus[0], focus[focus.length - 1]);
   }
 }

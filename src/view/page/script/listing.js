@@ -1,6 +1,6 @@
 // The program, with a mark at the instruction in each stage.
 
-import { byId, html, reveal, setText } from "hclsim/dom.js";
+import { byId, html, onResize, reveal, setText } from "hclsim/dom.js";
 
 /** @import { Page } from "hclsim/page.js" */
 
@@ -30,6 +30,7 @@ export class Listing {
       }
       this.#pane.append(line);
     }
+    onResize(this.#pane, () => this.#revealActiveLines(), whileMounted);
   }
 
   /** Goes to the next time that the instruction at an address is fetched. @param {string} address */

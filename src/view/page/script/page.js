@@ -3,14 +3,18 @@
 import { Address } from "hclsim/address.js";
 import { Controls } from "hclsim/controls.js";
 import { Drawing } from "hclsim/datapath.js";
+import { Diagram } from "hclsim/diagram.js";
 import { byId } from "hclsim/dom.js";
 import { Inspector } from "hclsim/inspector.js";
 import { Listing } from "hclsim/listing.js";
+import { Panels } from "hclsim/panels.js";
 import { Run } from "hclsim/run.js";
 import { Source } from "hclsim/source.js";
-import { State } from "hclsim/state.js";
+import { FIRST_VIEW, State } from "hclsim/state.js";
 import { Stores } from "hclsim/stores.js";
+import { Zoom } from "hclsim/zoom.js";
 
+/** @import { View } from "hclsim/state.js" */
 /** @import { Data } from "hclsim/types.js" */
 
 /**
@@ -24,25 +28,33 @@ import { Stores } from "hclsim/stores.js";
 /**
  * Shows a run in the elements of `page.html`, whose `#datapath` must be the drawing for `data`.
  * @param {Data} data
- * @returns {() => void} Stops the page and restores the drawing, so that another run can be mounted.
+ * @param {View} view
+ * @returns {() => View} Stops the page and restores the drawing, so that another run can be mounted
+ * with the view that this gives.
  */
-export function mountPage(data) {
+export function mountPage(data, view = FIRST_VIEW) {
   const drawing = byId("datapath");
   const blankDrawing = drawing.cloneNode(true);
   const mounting = new AbortController();
   const run = new Run(data);
-  const state = new State(run);
+  const state = new State(run, view);
   const page = { run, state, whileMounted: { signal: mounting.signal } };
+
+  const panels = new Panels(page);
+  const zoom = new Zoom(page);
+  for (const part of [panels, zoom]) state.onAdjust(() => part.paint());
+  state.adjust(view);
 
   const address = new Address(page);
   const parts = [
     address,
-    new Controls(page),
+    new Controls(page, panels, zoom),
     new Drawing(page),
     new Source(page),
     new Listing(page),
     new Stores(page),
     new Inspector(page),
+    new Diagram(page),
   ];
   for (const part of parts) state.onChange(() => part.paint());
   address.follow();
@@ -50,5 +62,6 @@ export function mountPage(data) {
   return () => {
     mounting.abort();
     drawing.replaceWith(blankDrawing);
+    return state.view;
   };
 }

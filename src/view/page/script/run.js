@@ -47,8 +47,8 @@ export class Run {
     this.#stageCount = Math.max(1, design.stages.length);
     this.#occupants = new Int32Array(this.#stageCount * history.length).fill(-1);
     for (const [start, lineIndex] of history.rows) {
-      const [line, stages] = history.lines[lineIndex];
-      for (const [cyclesLater, stage] of stages.entries()) {
+      const line = history.lines[lineIndex];
+      for (const [cyclesLater, stage] of line.stages.entries()) {
         this.#occupants[this.#stageCount * (start + cyclesLater) + stage] = this.rows.length;
       }
       this.rows.push({ ...line, start: this.firstCycle + start });

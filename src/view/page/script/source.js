@@ -1,6 +1,6 @@
 // The HCL, with the arms that fire.
 
-import { byId, html, numberAt, reveal, setText } from "hclsim/dom.js";
+import { byId, html, numberAt, onResize, reveal, setText } from "hclsim/dom.js";
 
 /** @import { Page } from "hclsim/page.js" */
 /** @import { Run } from "hclsim/run.js" */
@@ -100,6 +100,7 @@ export class Source {
     // A classic file starts with a hundred lines of declarations.
     this.#pane.scrollTop = (firstDefinitionLine - 2) * LINE_HEIGHT;
     this.#pane.addEventListener("click", ({ target }) => this.#select(target), whileMounted);
+    onResize(this.#pane, () => this.#reveal(state.signal), whileMounted);
   }
 
   /** The browser lays out only the chunks in sight, which keeps a file of thousands of arms quick. */
@@ -132,7 +133,7 @@ export class Source {
     const { signal } = this.state;
     this.#paintValuesAndArms();
     if (signal !== this.#highlightedSignal) this.#highlight(signal);
-    if (signal !== this.#revealedSignal && signal !== null) this.#reveal(signal);
+    if (signal !== this.#revealedSignal) this.#reveal(signal);
     this.#highlightedSignal = signal;
     this.#revealedSignal = signal;
   }
@@ -176,8 +177,9 @@ export class Source {
     }
   }
 
-  /** Shows a signal's statement, or only the arm that fires if the whole is too long. @param {number} signal */
+  /** Shows a signal's statement, or only the arm that fires if the whole is too long. @param {number | null} signal */
   #reveal(signal) {
+    if (signal === null) return;
     let lines = this.#linesAt(this.run.signals[signal].statement);
     const arm = this.run.decision(signal, this.state.cycle).span;
     if (arm && lines.length * LINE_HEIGHT > this.#pane.clientHeight) lines = this.#linesAt(arm);

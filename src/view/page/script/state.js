@@ -2,6 +2,18 @@
 
 /** @import { Run } from "hclsim/run.js" */
 
+/**
+ * How the page is laid out. None of it depends on the run, so it can be handed to the next mount.
+ * @typedef {object} View
+ * @property {number} zoom At 1, the whole drawing fits.
+ * @property {{x: number, y: number}} centre The point in the middle, as fractions of the drawing's size.
+ * @property {string[]} hidden The ids of panels.
+ * @property {Record<string, number>} sizes The `flex-grow` of what has been resized, by id.
+ */
+
+/** @type {View} */
+export const FIRST_VIEW = { zoom: 1, centre: { x: 0.5, y: 0.5 }, hidden: [], sizes: {} };
+
 export class State {
   cycle;
   /** The selected one. @type {number | null} */
@@ -9,14 +21,18 @@ export class State {
   tab = "pipeline";
   /** The cycle that Why explains, if it is not the current one. @type {number | null} */
   asked = null;
+  view;
 
   #run;
   /** @type {(() => void)[]} */
   #listeners = [];
+  /** @type {(() => void)[]} */
+  #viewListeners = [];
 
-  /** @param {Run} run */
-  constructor(run) {
+  /** @param {Run} run @param {View} view */
+  constructor(run, view) {
     this.#run = run;
+    this.view = view;
     this.cycle = run.firstCycle;
   }
 
@@ -33,6 +49,17 @@ export class State {
     const cycle = Math.trunc(this.cycle) || 0;
     this.cycle = Math.min(this.#run.lastCycle, Math.max(this.#run.firstCycle, cycle));
     for (const listener of this.#listeners) listener();
+  }
+
+  /** @param {() => void} listener */
+  onAdjust(listener) {
+    this.#viewListeners.push(listener);
+  }
+
+  /** Unlike `change`, this redraws no panel, so a drag is quick and closes no explanation. @param {Partial<View>} changes */
+  adjust(changes) {
+    this.view = { ...this.view, ...changes };
+    for (const listener of this.#viewListeners) listener();
   }
 
   /** Opens a tab, or goes back to the diagram if it is open. @param {string} tab */

@@ -7,18 +7,28 @@ import { lastStartedBy } from "hclsim/run.js";
 /** @import { Holding, Place } from "hclsim/types.js" */
 
 const MOST_PLACES = 64;
-/** A name and a value with more characters than this take two columns. */
-const COLUMN_ROOM = 13;
 
 export class Stores {
-  #pane = byId("stores");
+  /** For each store, the most characters that a place ever needs, so that none moves from cycle to cycle. */
+  #rooms;
 
   /** @param {Page} page */
   constructor({ run, state, whileMounted }) {
     this.run = run;
     this.state = state;
+    this.#rooms = run.data.history.stores.map(({ places }) => this.#roomFor(places));
     const explainFlags = () => state.change({ signal: run.data.design.flags, tab: "why" });
     byId("flags").addEventListener("click", explainFlags, whileMounted);
+  }
+
+  /** @param {Place[]} places */
+  #roomFor(places) {
+    const { texts } = this.run.data.history;
+    let room = 0;
+    for (const [name, holdings] of places) {
+      for (const [, text] of holdings) room = Math.max(room, name.length + texts[text].length);
+    }
+    return room + 2;
   }
 
   /** The index of what a place holds in the current cycle. @param {Holding[]} holdings */
@@ -42,11 +52,10 @@ export class Stores {
     const button = html(
       "button",
       { class: "link place", title },
-      html("span", {}, isNew ? `${name}*` : name),
-      html("span", {}, value),
+      html("span", { class: "name" }, isNew ? `${name}*` : name),
+      html("span", { class: "word" }, value),
     );
     button.classList.toggle("changed", isNew);
-    button.classList.toggle("long", name.length + value.length > COLUMN_ROOM);
     if (writer !== null) {
       button.addEventListener("click", () => this.state.change({ signal: writer, tab: "why", asked: writtenIn }));
     }
@@ -73,16 +82,18 @@ export class Stores {
     const elements = [];
     for (const [index, { name, places }] of this.run.data.history.stores.entries()) {
       const shown = this.#placesToShow(places);
-      const isRegisterFile = index === 0;
-      if (!isRegisterFile) {
-        const isCut = shown.length < places.length;
-        elements.push(html("h3", {}, isCut ? `${name} (${shown.length} of ${places.length} used)` : name));
+      const style = `--room: ${this.#rooms[index]}ch`;
+      const grid = html("div", { class: "places", style }, ...shown.map((place) => this.#placeButton(place)));
+      if (index === 0) {
+        byId("register-file").replaceChildren(grid);
+        continue;
       }
-      for (const place of shown) elements.push(this.#placeButton(place));
+      const isCut = shown.length < places.length;
+      elements.push(html("h3", {}, isCut ? `${name} (${shown.length} of ${places.length} used)` : name), grid);
     }
-    this.#pane.replaceChildren(...elements);
-    const changed = [...this.#pane.querySelectorAll(".changed")].at(-1);
-    if (changed) reveal(this.#pane, changed);
+    byId("stores").replaceChildren(...elements);
+    const changed = [...byId("stores").querySelectorAll(".changed")].at(-1);
+    if (changed) reveal(byId("stores"), changed);
     this.#paintFlags();
   }
 

@@ -44,9 +44,19 @@
 /** @typedef {"arm" | "no arm" | "expression" | "unit" | "written" | "loaded" | "bubbled" | "reset" | "held"} Basis */
 /** @typedef {[ago: number, signal: number]} Cause */
 /** @typedef {[Basis, span: Span | null, ago: number, Cause[], passedOver: [Span, signals: number[]][]]} Decision */
-/** @typedef {{address: string, text: string, cells: string[], notes: string}} Line */
 /** @typedef {[since: number, text: number, writer: number | null]} Holding */
 /** @typedef {[name: string, Holding[]]} Place */
+
+/**
+ * A row of the diagram. Its cycles are counted from its start.
+ * @typedef {object} Line
+ * @property {string} address A bubble's is empty.
+ * @property {string} text
+ * @property {string[]} cells
+ * @property {string} notes
+ * @property {number[]} stages
+ * @property {[cycle: number, fromStage: number][]} forwardings
+ */
 
 /**
  * Its cycles are counted from `first`.
@@ -58,8 +68,9 @@
  * @property {string[]} texts
  * @property {Decision[]} decisions
  * @property {string[]} patterns A bit for each link: whether it is in use.
- * @property {[Line, stages: number[]][]} lines
+ * @property {Line[]} lines
  * @property {[start: number, line: number][]} rows
+ * @property {number} rowsUpToHalt How many of them the diagram shows.
  * @property {{name: string, places: Place[]}[]} stores
  */
 

@@ -5,12 +5,18 @@ mod wire;
 
 use std::fmt::{self, Write};
 
-use super::geometry::Rect;
+use super::geometry::{Point, Rect};
 use super::model::{Schematic, Shape};
 use crate::datapath::Design;
 
-/// The size of a step of the grid, in pixels.
-const STEP: i32 = 6;
+/// The size of a step of the grid, in pixels. A screen runs out of height first, so flat steps let
+/// the drawing and its labels be shown larger.
+const STEP_WIDTH: i32 = 6;
+const STEP_HEIGHT: i32 = 5;
+
+fn in_pixels((x, y): Point) -> Point {
+    (x * STEP_WIDTH, y * STEP_HEIGHT)
+}
 
 /// A rectangle in pixels.
 struct Pixels {
@@ -23,10 +29,10 @@ struct Pixels {
 impl From<Rect> for Pixels {
     fn from(rect: Rect) -> Self {
         Self {
-            x: rect.left * STEP,
-            y: rect.top * STEP,
-            width: rect.width() * STEP,
-            height: rect.height() * STEP,
+            x: rect.left * STEP_WIDTH,
+            y: rect.top * STEP_HEIGHT,
+            width: rect.width() * STEP_WIDTH,
+            height: rect.height() * STEP_HEIGHT,
         }
     }
 }
@@ -59,6 +65,9 @@ impl Schematic {
         }
         out.push_str(r#"<g id="lit-wires"/><g id="bypass-wires"/><g id="selected-wires"/>"#);
         self.write_wires(out, design, true)?;
+        for part in &self.parts {
+            part::write_next_cycle_tag(out, design, part)?;
+        }
         writeln!(out, "</svg>")
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::{Pixels, write_rect};
+use super::{Pixels, in_pixels, write_rect};
 use crate::datapath::{Design, Driver};
 use crate::view::markup::Escaped;
 use crate::view::schematic::floor_plan;
@@ -45,7 +45,7 @@ fn write_body(out: &mut String, design: &Design, part: &Part) -> fmt::Result {
         // A definition is all cell.
         Shape::Logic | Shape::Control => Ok(()),
         Shape::Caption if floor_plan::is_pipeline(design) => {
-            write_text(out, TITLE, (x, y + 11), &part.title)?;
+            write_text(out, TITLE, (x, y + 10), &part.title)?;
             let Some(stage) = design.ports.index_of(part.stage) else {
                 return Ok(());
             };
@@ -53,30 +53,47 @@ fn write_body(out: &mut String, design: &Design, part: &Part) -> fmt::Result {
             write_text(
                 out,
                 &format!(r#"data-stage="{stage}" data-room="{room}""#),
-                (x, y + 26),
+                (x, y + 24),
                 "",
             )
         }
-        Shape::Caption => write_text(out, TITLE, (x, y + 19), &part.title),
+        Shape::Caption => write_text(out, TITLE, (x, y + 17), &part.title),
         Shape::Bar(bank) => {
             write_rect(out, "body", part.rect)?;
-            write_text(out, TITLE, (x + 11, y + 21), &part.title)?;
-            write_text(out, &format!(r#"data-bank="{bank}""#), (x + 39, y + 19), "")
+            write_text(out, TITLE, (x + 10, y + 18), &part.title)?;
+            write_text(out, &format!(r#"data-bank="{bank}""#), (x + 38, y + 17), "")
         }
         Shape::Table(_) => {
             write_rect(out, "body", part.rect)?;
             write_text(out, TITLE, (middle, y + height / 2 + 4), &part.title)
         }
-        Shape::Unit => {
+        Shape::Unit | Shape::Register(_) => {
             write_rect(out, "body", part.rect)?;
             write_text(out, TITLE, (middle, y + height - 3), &part.title)
         }
-        Shape::Register(bank) => {
-            write_rect(out, "body", part.rect)?;
-            let attributes = format!(r#"{TITLE} data-bank="{bank}""#);
-            write_text(out, &attributes, (middle, y + height - 3), &part.title)
-        }
     }
+}
+
+/// A place for what a register will do at the next clock edge. It hangs below, where new values
+/// come in, so that it is not taken for what the register holds.
+pub fn write_next_cycle_tag(out: &mut String, design: &Design, part: &Part) -> fmt::Result {
+    const WIDTH: i32 = 80;
+    let (Shape::Bar(index) | Shape::Register(index)) = part.shape else {
+        return Ok(());
+    };
+    let bank = &design.banks[index];
+    if bank.stall.is_none() && bank.bubble.is_none() {
+        return Ok(());
+    }
+    let (x, y) = in_pixels((part.rect.left, part.rect.bottom));
+    write!(out, r#"<g class="next" data-next="{index}">"#)?;
+    write!(
+        out,
+        r#"<path d="M{x} {y}m0 5h5l4 -4l4 4H{}v14H{x}z"/>"#,
+        x + WIDTH
+    )?;
+    write_text(out, "", (x + WIDTH / 2, y + 16), "")?;
+    writeln!(out, "</g>")
 }
 
 fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fmt::Result {
@@ -105,8 +122,8 @@ fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fm
     write_rect(out, if is_logic { "rounded" } else { "plain" }, rect)?;
     let value = format!(r#"class="value" data-room="{}""#, room_in(width - 2));
     if part.shape == Shape::Control {
-        write_text(out, r#"class="name inline""#, (x + 6, y + 13), &cell.label)?;
-        write_text(out, &value, (x + width - 9, y + 13), "")?;
+        write_text(out, r#"class="name inline""#, (x + 6, y + 12), &cell.label)?;
+        write_text(out, &value, (x + width - 9, y + 12), "")?;
     } else {
         let names_its_choice = is_logic && floor_plan::is_wide(&cell.label);
         let name = if names_its_choice {
@@ -114,8 +131,8 @@ fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fm
         } else {
             r#"class="name""#
         };
-        write_text(out, name, (x + width / 2, y + 12), &cell.label)?;
-        write_text(out, &value, (x + width / 2, y + 25), "")?;
+        write_text(out, name, (x + width / 2, y + 10), &cell.label)?;
+        write_text(out, &value, (x + width / 2, y + 22), "")?;
     }
     write!(out, "</g>")
 }

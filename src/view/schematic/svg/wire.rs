@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use super::STEP;
+use super::{STEP_HEIGHT, STEP_WIDTH, in_pixels};
 use crate::datapath::Design;
 use crate::netlist::Op;
 use crate::view::schematic::geometry::Point;
@@ -34,14 +34,10 @@ pub fn write(
         out,
         r#"<path class="line" d="{line}"/><path class="head" d="{head}"/>"#
     )?;
-    for &((x, y), owner) in &schematic.junctions {
+    for &(junction, owner) in &schematic.junctions {
         if owner == index {
-            write!(
-                out,
-                r#"<circle cx="{}" cy="{}" r="{radius}"/>"#,
-                x * STEP,
-                y * STEP
-            )?;
+            let (x, y) = in_pixels(junction);
+            write!(out, r#"<circle cx="{x}" cy="{y}" r="{radius}"/>"#)?;
         }
     }
     writeln!(out, "</g>")
@@ -73,19 +69,24 @@ fn direction(from: Point, to: Point) -> Point {
 
 /// The paths of a link's line and of its arrowhead, which is twice `spread` wide.
 fn outline(link: &Link, spread: i32) -> (String, String) {
-    let offset = if link.is_hidden { STEP / 2 } else { 0 };
+    let (right, down) = if link.is_hidden {
+        (STEP_WIDTH / 2, STEP_HEIGHT / 2)
+    } else {
+        (0, 0)
+    };
     let mut points: Vec<Point> = link
         .points
         .iter()
-        .map(|&(x, y)| (x * STEP + offset, y * STEP + offset))
+        .map(|&point| in_pixels(point))
+        .map(|(x, y)| (x + right, y + down))
         .collect();
     let last = points.len() - 1;
     let leaving = direction(points[0], points[1]);
     let arriving = direction(points[last - 1], points[last]);
     // The ends move along their edges only.
     for (end, (dx, dy)) in [(0, leaving), (last, arriving)] {
-        points[end].0 -= offset * dx.abs();
-        points[end].1 -= offset * dy.abs();
+        points[end].0 -= right * dx.abs();
+        points[end].1 -= down * dy.abs();
     }
 
     let (dx, dy) = arriving;

@@ -1,46 +1,10 @@
-// Run by page.rs in a folder that has the example programs, with hclsim's path as the argument.
+// The drawing's values, the HCL and the explanations.
 
 import assert from "node:assert/strict";
-import { readFileSync, statSync, writeFileSync } from "node:fs";
-import { after, test } from "node:test";
-import { pathToFileURL } from "node:url";
+import { statSync, writeFileSync } from "node:fs";
 
-import { LAPTOP, NOISY_PROGRAM, hclsim, launch } from "./support.js";
-
-const browser = await launch();
-after(() => browser.close());
-
-/** A test of one page, which also fails on any console message, error or request. */
-function testPage(name, makeArguments, check) {
-  test(name, async () => {
-    hclsim("view", ...makeArguments());
-    const page = await browser.newPage(LAPTOP);
-    const address = pathToFileURL("run.html").href;
-    const trouble = [];
-    page.on("console", (message) => trouble.push(message.text()));
-    page.on("pageerror", (error) => trouble.push(error.stack));
-    page.on("request", (request) => {
-      if (!request.url().startsWith(address)) trouble.push(request.url());
-    });
-    await page.goto(address);
-    await check(page);
-    assert.deepEqual(trouble, []);
-    await page.close();
-  });
-}
-
-function bundled(name) {
-  return readFileSync(new URL(`../../../../hcl/${name}.hcl`, import.meta.url), "utf8");
-}
-
-const cell = (page, name) => page.locator(`.cell[aria-label="${name}"]`);
-const cycleOf = async (page) => Number(await page.inputValue("#cycle"));
-const textsOf = (page, selector) => page.locator(selector).allTextContents();
-
-async function goTo(page, cycle) {
-  await page.keyboard.press("g");
-  await page.keyboard.type(`${cycle}\n`);
-}
+import { bundled, cell, cycleOf, goTo, reloadUnmounted, testPage, textsOf } from "./harness.js";
+import { NOISY_PROGRAM, hclsim } from "./support.js";
 
 /** Steps through some cycles, and compares each value on the drawing with what --watch prints. */
 async function compareValues(page, design, program, from, to) {
@@ -79,7 +43,7 @@ for (const design of ["seq-std", "seq+-std", "pipe-std", "pipe-2bit", "pipe-rets
     const { cycles } = JSON.parse(hclsim(design, program, "--json"));
     await compareValues(page, design, program, 0, cycles - 1);
     assert.match(await page.textContent("#notice"), /^Halted by `halt`/);
-    assert.match((await textsOf(page, "#stores .place"))[0], /^%[re]ax189$/);
+    assert.match((await textsOf(page, "#registers .place"))[0], /^%[re]ax189$/);
     await goTo(page, 10);
     assert.deepEqual(await spillingTexts(page), []);
     const logic = page.locator(".logic .name");
@@ -93,15 +57,14 @@ for (const design of ["seq-std", "seq+-std", "pipe-std", "pipe-2bit", "pipe-rets
 testPage("a load/use hazard is marked, and then forwarded", () => ["pipe-std", "sum.ys"], async (page) => {
   await page.keyboard.press("s");
   assert.equal(await cycleOf(page), 9);
-  assert.deepEqual(await textsOf(page, ".bar [data-bank]"), ["stall", "stall", "bubble", "", ""]);
   assert.deepEqual(await textsOf(page, ".forwards"), []);
   await page.click("#step");
   assert.deepEqual(await textsOf(page, ".forwards .name"), ["d_valA ← m_valM", "d_valB ← W_valE"]);
   assert.equal(await page.locator("#bypass-wires .word").count(), 2);
   assert.deepEqual(await textsOf(page, "#listing .active .mark"), ["W", "M", "D", "F"]);
-  assert.deepEqual(await textsOf(page, "#stores .changed"), ["%r9*1"]);
-  assert.deepEqual(await textsOf(page, ".diagram .stage.current"), ["W", "M", "e", "D*", "F*"]);
-  await page.click('.diagram th[data-cycle="12"]');
+  assert.deepEqual(await textsOf(page, "#register-file .changed"), ["%r9*1"]);
+  assert.deepEqual(await textsOf(page, "#diagram .stage.current"), ["W", "M", "e", "D*", "F*"]);
+  await page.click('#diagram .heading [data-cycle="12"]');
   assert.equal(await cycleOf(page), 12);
   const isConditionUsed = async () => (await cell(page, "e_Cnd").getAttribute("class")).includes("used");
   assert.equal(await isConditionUsed(), false);
@@ -191,8 +154,7 @@ async function remountWithSixStages() {
   mountPage(data);
 }
 testPage("the page can be mounted again, and takes its stages from its data", () => ["pipe-std", "sum.ys"], async (page) => {
-  writeFileSync("run.html", readFileSync("run.html", "utf8").replace(/^mountPage\(.*$/m, ""));
-  await page.reload();
+  await reloadUnmounted(page);
   assert.equal(await page.locator(".line-of-code").count(), 0);
   await page.evaluate(remountWithSixStages);
   await page.keyboard.press("Shift+ArrowRight");
@@ -210,5 +172,5 @@ testPage("ten thousand cycles fit in 5 MB", long, async (page) => {
   assert.equal(await page.textContent("#extent"), "500 to 10499 of 20000");
   await compareValues(page, "pipe-std", "noisy.ys", 10490, 10499);
   const [, written] = hclsim("pipe-std", "noisy.ys", "-l", 10499).match(/%rbx +0x0*(\w+)/);
-  assert.match((await textsOf(page, "#stores .place"))[3], new RegExp(`0x${written}$`));
+  assert.match((await textsOf(page, "#registers .place"))[3], new RegExp(`0x${written}$`));
 });
