@@ -6,11 +6,17 @@ use std::ops::RangeInclusive;
 use super::Run;
 use crate::datapath::{Design, SignalId};
 use crate::engine::{EngineKind, State};
+use crate::isa::{Behaviour, STACK_POINTER};
 use crate::netlist::{Layout, MemoryId, WritePort};
 
-/// By memory and address: every register, and each word or entry that is used in those cycles or
-/// was changed before them.
-pub type Stores = BTreeMap<(MemoryId, u64), Vec<Holding>>;
+#[derive(Default)]
+pub struct Stores {
+    /// By memory and address: every register, and each word or entry that is used in those cycles
+    /// or was changed before them.
+    pub places: BTreeMap<Place, Vec<Holding>>,
+    /// Where the stack starts, from each of these cycles on. None until the stack pointer is set.
+    pub stack_bases: Vec<(u64, u64)>,
+}
 
 /// A place's value from one cycle on.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +25,8 @@ pub struct Holding {
     pub value: u64,
     /// What was written at the end of the cycle before, unless this is the place's first value.
     pub writer: Option<SignalId>,
+    /// It is a word of memory that a `call` wrote.
+    pub is_return_address: bool,
 }
 
 pub fn stores(design: &Design, image: &[u8], cycles: &RangeInclusive<u64>) -> Stores {
@@ -29,6 +37,8 @@ pub fn stores(design: &Design, image: &[u8], cycles: &RangeInclusive<u64>) -> St
     }
     watched.push(design.node(design.ports.memory.read));
     watched.push(design.node(design.ports.memory.address));
+    watched.push(design.node(storing_icode(design)));
+    watched.push(design.node(completing_icode(design)));
 
     let mut run = Run::watching(design, image, EngineKind::default(), |_| watched);
     let mut tracker = Tracker::new(design, image, *cycles.start());
@@ -41,7 +51,24 @@ pub fn stores(design: &Design, image: &[u8], cycles: &RangeInclusive<u64>) -> St
         for &(memory, port) in &ports {
             tracker.follow_write(&run, memory, port);
         }
+        tracker.follow_stack_pointer(&run);
         run.advance(1);
+    }
+}
+
+/// The code of the instruction that can write memory in this cycle.
+fn storing_icode(design: &Design) -> SignalId {
+    match &design.ports.pipeline {
+        Some(pipeline) => pipeline.stages[pipeline.memory].icode,
+        None => design.ports.fetch.icode,
+    }
+}
+
+/// The code of the instruction that can write registers in this cycle.
+fn completing_icode(design: &Design) -> SignalId {
+    match &design.ports.pipeline {
+        Some(pipeline) => pipeline.last().icode,
+        None => design.ports.fetch.icode,
     }
 }
 
@@ -75,6 +102,8 @@ struct Tracker<'a> {
     first_cycle: u64,
     state: State,
     stores: Stores,
+    /// As the last cycle left it.
+    stack_pointer: u64,
 }
 
 impl<'a> Tracker<'a> {
@@ -85,7 +114,8 @@ impl<'a> Tracker<'a> {
             design,
             first_cycle,
             state,
-            stores: Stores::new(),
+            stores: Stores::default(),
+            stack_pointer: 0,
         };
         let register_file = design.ports.register_file.id;
         for register in 0..design.netlist.memories[register_file].size {
@@ -100,20 +130,17 @@ impl<'a> Tracker<'a> {
             .load(address, self.design.word.bits())
     }
 
-    /// Makes what a place holds now its first value.
-    fn restart(&mut self, place: Place) {
+    fn include(&mut self, place: Place) {
         let holding = Holding {
             since: self.first_cycle,
             value: self.value_at(place),
             writer: None,
+            is_return_address: false,
         };
-        self.stores.insert(place, vec![holding]);
-    }
-
-    fn include(&mut self, place: Place) {
-        if !self.stores.contains_key(&place) {
-            self.restart(place);
-        }
+        self.stores
+            .places
+            .entry(place)
+            .or_insert_with(|| vec![holding]);
     }
 
     fn follow_read(&mut self, run: &Run) {
@@ -143,17 +170,43 @@ impl<'a> Tracker<'a> {
         self.state
             .memory_mut(memory)
             .store(address, port.width, data);
+        let is_call = run.signal(storing_icode(design)) == design.isa.icode(Behaviour::Call);
+        let is_whole_word = places(design, memory, address).count() == 1;
+        let is_shown = run.cycle() >= self.first_cycle;
         for place in places(design, memory, address) {
-            if run.cycle() < self.first_cycle {
-                self.restart(place);
-                continue;
-            }
             let holding = Holding {
-                since: run.cycle() + 1,
+                since: self.first_cycle.max(run.cycle() + 1),
                 value: self.value_at(place),
-                writer: design.signal_at(port.data),
+                writer: design.signal_at(port.data).filter(|_| is_shown),
+                is_return_address: memory == design.ports.memory.id && is_call && is_whole_word,
             };
-            self.stores.entry(place).or_default().push(holding);
+            let holdings = self.stores.places.entry(place).or_default();
+            if !is_shown {
+                holdings.clear();
+            }
+            holdings.push(holding);
         }
+    }
+
+    /// Y86 has no register for a stack's base. It is taken to be the highest that the stack pointer
+    /// has been since it was last given a constant.
+    fn follow_stack_pointer(&mut self, run: &Run) {
+        let design = self.design;
+        let pointer = self.value_at((design.ports.register_file.id, STACK_POINTER.into()));
+        if pointer == self.stack_pointer {
+            return;
+        }
+        self.stack_pointer = pointer;
+        let icode = run.signal(completing_icode(design));
+        let is_constant = icode == design.isa.icode(Behaviour::MoveImmediate);
+        let bases = &mut self.stores.stack_bases;
+        let is_highest = bases.last().is_none_or(|&(_, base)| pointer > base);
+        if !is_constant && !is_highest {
+            return;
+        }
+        if run.cycle() < self.first_cycle {
+            bases.clear();
+        }
+        bases.push((self.first_cycle.max(run.cycle() + 1), pointer));
     }
 }

@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use super::stores;
 use crate::datapath::{Design, SignalId};
 use crate::hcl::{ExprId, ExprKind};
 use crate::netlist::Op;
@@ -203,6 +204,10 @@ pub fn describe(
         "exprs": Vec::from_iter(exprs),
         "links": Vec::from_iter(links),
         "banks": Vec::from_iter(banks),
+        "reads": stores::describe_reads(design),
+        "wordBytes": design.word.bytes(),
+        "memorySize": design.memory_size,
+        "memoryStage": design.ports.pipeline.as_ref().map_or(0, |pipeline| pipeline.memory),
         "flags": design.ports.flags.value.index(),
         "status": design.ports.status.index(),
     })

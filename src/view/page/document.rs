@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::design::{self, Offsets};
-use super::{history, scripts, timing};
+use super::{ProgramProfile, history, scripts, timing};
 use crate::datapath::{Design, ValueKind};
 use crate::netlist::NodeId;
 use crate::timing::CriticalPath;
@@ -22,6 +22,7 @@ pub struct Page<'a> {
     pub history: History,
     /// Absent if the design is too large to make into gates.
     pub critical_path: Option<CriticalPath>,
+    pub profile: ProgramProfile,
     /// The length of the whole run.
     pub cycles: u64,
     /// How the run ended, and how its check did, in words.
@@ -93,6 +94,7 @@ impl Page<'_> {
             "history": history::describe(self.places, &self.history, schematic, &offsets),
             "timing": self.critical_path.as_ref().and_then(|path| timing::describe(design, path, schematic)),
             "listing": Vec::from_iter(listing),
+            "profile": self.profile,
             "cycles": self.cycles,
             "ending": self.without_folders(&self.ending),
             "verdict": self.verdict,

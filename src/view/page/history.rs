@@ -1,29 +1,18 @@
 //! What the page knows of the run. `script/types.js` has the same shapes.
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::design::Offsets;
 use super::packing::{pack, pack_bits};
-use crate::datapath::{Design, SignalId, ValueKind};
-use crate::netlist::MemoryId;
+use super::stores;
+use super::texts::Texts;
+use crate::datapath::{Design, SignalId};
 use crate::trace::{Decision, Decisions, History, Places, Reader, Reason, Row};
 use crate::view::diagram::Line;
 use crate::view::schematic::{Schematic, Source};
-
-/// Each value is written out once, and is known by its place.
-struct Texts<'a> {
-    design: &'a Design,
-    texts: IndexSet<String, FxBuildHasher>,
-}
-
-impl Texts<'_> {
-    fn of(&mut self, kind: ValueKind, value: u64) -> u32 {
-        self.texts.insert_full(self.design.show(kind, value)).0 as u32
-    }
-}
 
 /// A row of the diagram, with its cycles counted from its start.
 #[derive(PartialEq, Eq, Hash, Serialize)]
@@ -58,10 +47,7 @@ pub fn describe(
     let design = places.design;
     let decisions = &history.decisions;
     let first = *history.cycles.start();
-    let mut texts = Texts {
-        design,
-        texts: IndexSet::default(),
-    };
+    let mut texts = Texts::new(design);
     let text_of_value: Vec<u32> = history
         .distinct_values
         .iter()
@@ -88,19 +74,20 @@ pub fn describe(
         let (line, _) = lines.insert_full(DiagramLine::new(places, row));
         rows.push((row.start - first, line));
     }
-    let stored = describe_stores(design, history, &mut texts);
+    let stored = stores::describe(places, history, &mut texts);
     json!({
         "first": first,
         "length": decisions.by_cycle.len(),
         "columnCount": columns.len() / decisions.by_cycle.len(),
         "columns": pack(&columns),
-        "texts": texts.texts,
+        "texts": texts.finish(),
         "decisions": Vec::from_iter(decisions.distinct.iter().map(|decision| describe_decision(decision, offsets))),
         "patterns": patterns,
         "lines": lines,
         "rows": rows,
         "rowsUpToHalt": timeline.rows.len(),
         "stores": stored,
+        "stack": stores::describe_stack(history),
     })
 }
 
@@ -181,35 +168,4 @@ fn describe_decision(decision: &Decision, offsets: &Offsets) -> Value {
         Vec::from_iter(causes),
         Vec::from_iter(passed_over)
     ])
-}
-
-/// The register file comes first.
-fn describe_stores(design: &Design, history: &History, texts: &mut Texts) -> Vec<Value> {
-    let mut all_places = Vec::from_iter(&history.stores);
-    all_places.sort_by_key(|&(&(memory, _), _)| memory != design.ports.register_file.id);
-    let mut by_memory: IndexMap<MemoryId, Vec<Value>> = IndexMap::new();
-    for (&(memory, address), holdings) in all_places {
-        let mut described = Vec::new();
-        for holding in holdings {
-            let since = holding.since - history.cycles.start();
-            let text = texts.of(ValueKind::Word, holding.value);
-            described.push(json!([since, text, holding.writer.map(SignalId::index)]));
-        }
-        by_memory
-            .entry(memory)
-            .or_default()
-            .push(json!([place_name(design, memory, address), described]));
-    }
-    by_memory
-        .into_iter()
-        .map(|(memory, places)| json!({ "name": design.netlist.memories[memory].name, "places": places }))
-        .collect()
-}
-
-fn place_name(design: &Design, memory: MemoryId, address: u64) -> String {
-    match design.word.register_name(address) {
-        Some(name) if memory == design.ports.register_file.id => name.to_owned(),
-        _ if memory == design.ports.memory.id => format!("{address:#05x}"),
-        _ => format!("[{address}]"),
-    }
 }

@@ -4,7 +4,11 @@ mod design;
 mod document;
 mod history;
 mod packing;
+mod profile;
 mod scripts;
+mod stores;
+mod texts;
 mod timing;
 
 pub use document::{OPENING, Page, WrongStepNotice};
+pub use profile::{LineProfile, ProgramProfile};

@@ -154,6 +154,18 @@ fn the_pages_pipeline_works_in_chromium() {
 
 #[test]
 #[ignore = "needs Chromium, Node.js and `npm ci`"]
+fn the_pages_registers_and_memory_work_in_chromium() {
+    run_in_chromium("stores.test.js");
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm ci`"]
+fn the_pages_profile_works_in_chromium() {
+    run_in_chromium("profile.test.js");
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm ci`"]
 fn the_pages_layout_works_in_chromium() {
     run_in_chromium("layout.test.js");
 }

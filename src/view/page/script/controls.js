@@ -40,6 +40,7 @@ export class Controls {
       play: () => this.#togglePlay(),
       stall: () => this.#goToStall(1),
       wrong: () => this.#goToWrongStep(),
+      radix: () => this.state.switchRadix(),
       help: showGuide,
       "zoom-in": () => this.zoom.by(ZOOM_STEP),
       "zoom-out": () => this.zoom.by(1 / ZOOM_STEP),
@@ -84,6 +85,7 @@ export class Controls {
       s: () => this.#goToStall(event.shiftKey ? -1 : 1),
       w: () => this.#goToWrongStep(),
       c: () => this.state.toggleTab("timing"),
+      r: () => this.state.switchRadix(),
       "+": () => this.zoom.by(ZOOM_STEP),
       "=": () => this.zoom.by(ZOOM_STEP),
       "-": () => this.zoom.by(1 / ZOOM_STEP),
@@ -191,6 +193,7 @@ export class Controls {
     byId("step").disabled = isLast;
     byId("end").disabled = isLast;
     byId("stall").disabled = this.#nearestStall(1) === null;
+    setText(byId("radix"), this.state.view.radix === "hex" ? "Hex" : "Decimal");
     if (isLast) this.#pause();
     byId("notice").replaceChildren(...this.#notice());
   }

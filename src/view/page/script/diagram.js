@@ -9,8 +9,8 @@ import { byId, clamp, html, numberAt, onResize, svg } from "hclsim/dom.js";
 const ROW = 17;
 const COLUMN = 21;
 const LABEL = 140;
-/** The columns to keep free for the current instructions and their notes. */
-const COLUMNS_AHEAD = 15;
+/** The current instructions take two columns for each stage, and their notes about one. */
+const COLUMNS_PER_STAGE = 3;
 
 /** @param {string} cell */
 function cellClass(cell) {
@@ -74,7 +74,7 @@ export class Diagram {
     const occupants = this.run.rowsIn(this.state.cycle);
     const oldest = Math.min(...occupants.filter((row) => row >= 0));
     const spareRows = this.#pane.offsetHeight / ROW - occupants.length - 2;
-    const spareColumns = (this.#pane.offsetWidth - LABEL) / COLUMN - COLUMNS_AHEAD;
+    const spareColumns = (this.#pane.offsetWidth - LABEL) / COLUMN - COLUMNS_PER_STAGE * occupants.length;
     const earlier = Math.max(0, Math.round(Math.min(spareRows / 2, spareColumns)));
     return clamp(oldest - earlier, 0, this.#rows.length - 1);
   }
@@ -110,11 +110,12 @@ export class Diagram {
 
   /** @param {Row} row */
   #row(row) {
-    const { address, text, cells, notes, start } = row;
+    const { address, text, cells, start } = row;
+    const notes = row.notes.replace(/\b0x\w+/g, (hex) => this.run.inRadix(hex));
     const style = `margin-right: ${(start - this.#leftCycle) * COLUMN}px`;
     return html(
       "div",
-      { class: address ? "row" : "row bubble", title: `${address} ${text}\n${notes}`.trim() },
+      { class: address ? "row" : "row bubble", title: `${this.run.inRadix(address)} ${text}\n${notes}`.trim() },
       html("span", { class: "instruction", "data-cycle": start, style }, text),
       ...cells.map((_, index) => this.#cell(row, index)),
       html("span", { class: "notes" }, notes),
@@ -135,12 +136,13 @@ export class Diagram {
 
   /** The stall or bubble signal that made a cell what it is, one cycle earlier. @param {Row} row @param {number} index */
   #controlBehind(row, index) {
-    const bank = this.run.data.design.banks[row.stages[index]];
     const cycleBefore = row.start + index - 1;
-    if (!bank || !this.run.isRecorded(cycleBefore) || this.run.data.design.stages.length === 0) return null;
     const isNewBubble = !row.address && index === 0;
-    const control = isNewBubble ? bank.bubble : bank.stall;
-    return this.run.isSet(control, cycleBefore) ? control : null;
+    const stays = index > 0 && row.stages[index] === row.stages[index - 1];
+    if (!this.run.isRecorded(cycleBefore) || !(isNewBubble || stays)) return null;
+    // The pipeline's registers are the first banks.
+    const { stall, bubble } = this.run.data.design.banks[row.stages[index]];
+    return isNewBubble ? bubble : stall;
   }
 
   /** @param {number} cycle */

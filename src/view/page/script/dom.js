@@ -79,7 +79,8 @@ export function clamp(value, least, most) {
 /** @param {Element} element @param {() => void} listener @param {{signal: AbortSignal}} whileMounted */
 export function onResize(element, listener, { signal }) {
   const observer = new ResizeObserver(listener);
-  observer.observe(element);
+  // A scroll bar that comes or goes is no change of size.
+  observer.observe(element, { box: "border-box" });
   signal.addEventListener("abort", () => observer.disconnect());
 }
 

@@ -1,8 +1,10 @@
-// The program, with a mark at the instruction in each stage.
+// The program, with a mark at the instruction in each stage, and its profile.
 
 import { byId, html, onResize, reveal, setText } from "hclsim/dom.js";
+import { addProfile } from "hclsim/profile.js";
 
 /** @import { Page } from "hclsim/page.js" */
+/** @import { Radix } from "hclsim/run.js" */
 
 export class Listing {
   #pane = byId("listing");
@@ -10,26 +12,31 @@ export class Listing {
   #lines = new Map();
   /** First stage first. @type {HTMLElement[]} */
   #activeLines = [];
+  /** That of the addresses as they are shown. @type {Radix} */
+  #radix = "hex";
 
   /** @param {Page} page */
-  constructor({ run, state, whileMounted }) {
+  constructor(page) {
+    const { run, state, whileMounted } = page;
     this.run = run;
     this.state = state;
-    this.#pane.replaceChildren();
+    const sheet = html("div", { class: "sheet" });
     for (const [address, text] of run.data.listing) {
       const line = html(
         "div",
         { class: "line-of-code", "data-address": address || null },
         html("span", { class: "mark" }),
         html("span", { class: "gutter" }, address),
-        html("span", { class: address ? null : "faint" }, text.replace(/^\s+/, " ")),
+        html("span", { class: address ? null : "faint" }, text.replace(/^\s*/, " ")),
       );
       if (address) {
         this.#lines.set(address, line);
         line.addEventListener("click", () => this.#goToFetch(address), whileMounted);
       }
-      this.#pane.append(line);
+      sheet.append(line);
     }
+    addProfile(page, sheet);
+    this.#pane.replaceChildren(sheet);
     onResize(this.#pane, () => this.#revealActiveLines(), whileMounted);
   }
 
@@ -40,7 +47,15 @@ export class Listing {
     if (visit) this.state.change({ cycle: visit.start });
   }
 
+  #paintAddresses() {
+    this.#radix = this.run.radix;
+    for (const line of this.#pane.querySelectorAll("[data-address]")) {
+      setText(line.querySelector(".gutter"), this.run.inRadix(line.getAttribute("data-address") ?? ""));
+    }
+  }
+
   paint() {
+    if (this.#radix !== this.run.radix) this.#paintAddresses();
     for (const line of this.#activeLines) {
       line.classList.remove("active");
       setText(line.children[0], "");

@@ -10,6 +10,7 @@ import { Listing } from "hclsim/listing.js";
 import { Panels } from "hclsim/panels.js";
 import { Run } from "hclsim/run.js";
 import { Source } from "hclsim/source.js";
+import { Stack } from "hclsim/stack.js";
 import { FIRST_VIEW, State } from "hclsim/state.js";
 import { Stores } from "hclsim/stores.js";
 import { Zoom } from "hclsim/zoom.js";
@@ -53,6 +54,7 @@ export function mountPage(data, view = FIRST_VIEW) {
     new Source(page),
     new Listing(page),
     new Stores(page),
+    new Stack(page),
     new Inspector(page),
     new Diagram(page),
   ];

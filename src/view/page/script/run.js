@@ -2,8 +2,13 @@
 
 import { hasBit, unpack } from "hclsim/packing.js";
 
-/** @import { Data, Expr, Line, Span } from "hclsim/types.js" */
+/** @import { Data, Expr, Line, Place, Span } from "hclsim/types.js" */
 /** @typedef {Line & {start: number}} Row */
+/** @typedef {"hex" | "decimal"} Radix */
+
+/** Their places among the stores. */
+export const REGISTER_FILE = 0;
+export const MEMORY = 1;
 
 const LONGEST_EXCERPT = 100;
 
@@ -26,6 +31,8 @@ export function lastStartedBy(items, startOf, position) {
 }
 
 export class Run {
+  /** Of every word and address that this gives as text. @type {Radix} */
+  radix = "hex";
   #columns;
   /** A design with no pipeline has one, for the whole instruction. */
   #stageCount;
@@ -73,9 +80,37 @@ export class Run {
     return cycle >= this.firstCycle && cycle <= this.lastCycle;
   }
 
+  /** The data has words in hex only, which keeps the page small. @param {string} text A value or an address. */
+  inRadix(text) {
+    if (this.radix === "hex") return text;
+    if (text.startsWith("-0x")) return `-${BigInt(text.slice(1))}`;
+    if (!text.startsWith("0x")) return text;
+    return String(BigInt.asIntN(8 * this.data.design.wordBytes, BigInt(text)));
+  }
+
+  /** @param {number} index Into the history's texts. */
+  text(index) {
+    return this.inRadix(this.data.history.texts[index]);
+  }
+
   /** @param {number} signal @param {number} cycle */
   value(signal, cycle) {
-    return this.data.history.texts[this.#entry(signal, cycle)];
+    return this.text(this.#entry(signal, cycle));
+  }
+
+  /** The index of what a place holds. @param {Place} place @param {number} cycle */
+  holdingIndex({ holdings }, cycle) {
+    return lastStartedBy(holdings, ([since]) => since, cycle - this.firstCycle);
+  }
+
+  /** What a place holds, and the write that put it there if that is in the page. @param {Place} place @param {number} cycle */
+  holding(place, cycle) {
+    const index = this.holdingIndex(place, cycle);
+    const [since, text, writer, returnsTo] = place.holdings[index];
+    if (index === 0) return { value: this.text(text), write: null, returnsTo };
+    const [, earlierText] = place.holdings[index - 1];
+    const write = { cycle: this.firstCycle + since - 1, signal: writer, replaced: this.text(earlierText) };
+    return { value: this.text(text), write, returnsTo };
   }
 
   /** @param {number} signal @param {number} cycle */
@@ -128,6 +163,13 @@ export class Run {
   rowsIn(cycle) {
     const first = this.#stageCount * (cycle - this.firstCycle);
     return [...this.#occupants.subarray(first, first + this.#stageCount)];
+  }
+
+  /** The instruction that could write a store in a cycle, or "" if that is not known. @param {number} store @param {number} cycle */
+  writingInstruction(store, cycle) {
+    if (store > MEMORY || !this.isRecorded(cycle)) return "";
+    const stage = store === MEMORY ? this.data.design.memoryStage : this.#stageCount - 1;
+    return this.rows[this.rowsIn(cycle)[stage]]?.text ?? "";
   }
 
   /** The HCL at a span, on one line and without comments. @param {Span} span */

@@ -1,10 +1,11 @@
 // What the user is looking at. Every part of the page is drawn from this.
 
-/** @import { Run } from "hclsim/run.js" */
+/** @import { Radix, Run } from "hclsim/run.js" */
 
 /**
- * How the page is laid out. None of it depends on the run, so it can be handed to the next mount.
+ * How the page looks. None of it depends on the run, so it can be handed to the next mount.
  * @typedef {object} View
+ * @property {Radix} radix
  * @property {number} zoom At 1, the whole drawing fits.
  * @property {{x: number, y: number}} centre The point in the middle, as fractions of the drawing's size.
  * @property {string[]} hidden The ids of panels.
@@ -12,7 +13,7 @@
  */
 
 /** @type {View} */
-export const FIRST_VIEW = { zoom: 1, centre: { x: 0.5, y: 0.5 }, hidden: [], sizes: {} };
+export const FIRST_VIEW = { radix: "hex", zoom: 1, centre: { x: 0.5, y: 0.5 }, hidden: [], sizes: {} };
 
 export class State {
   cycle;
@@ -33,6 +34,7 @@ export class State {
   constructor(run, view) {
     this.#run = run;
     this.view = view;
+    run.radix = view.radix;
     this.cycle = run.firstCycle;
   }
 
@@ -56,10 +58,18 @@ export class State {
     this.#viewListeners.push(listener);
   }
 
-  /** Unlike `change`, this redraws no panel, so a drag is quick and closes no explanation. @param {Partial<View>} changes */
+  /** Unlike `change`, this redraws no panel, so a drag is quick and closes no explanation. @param {Partial<Omit<View, "radix">>} changes */
   adjust(changes) {
     this.view = { ...this.view, ...changes };
     for (const listener of this.#viewListeners) listener();
+  }
+
+  switchRadix() {
+    /** @type {Radix} */
+    const radix = this.view.radix === "hex" ? "decimal" : "hex";
+    this.view = { ...this.view, radix };
+    this.#run.radix = radix;
+    this.change({ asked: this.asked });
   }
 
   /** Opens a tab, or goes back to the diagram if it is open. @param {string} tab */

@@ -30,6 +30,15 @@
  */
 
 /**
+ * A signal that comes from a store.
+ * @typedef {object} Read
+ * @property {number} signal
+ * @property {number} store
+ * @property {number} address The signal that says where.
+ * @property {number | null} enable The signal that says whether, if it is not always.
+ */
+
+/**
  * @typedef {object} Design
  * @property {string[]} stages The letter of each stage. A design with no pipeline has none.
  * @property {string} text
@@ -37,6 +46,10 @@
  * @property {Expr[]} exprs
  * @property {Link[]} links
  * @property {{stall: number | null, bubble: number | null}[]} banks
+ * @property {Read[]} reads
+ * @property {number} wordBytes
+ * @property {number} memorySize
+ * @property {number} memoryStage
  * @property {number} flags
  * @property {number} status
  */
@@ -44,8 +57,22 @@
 /** @typedef {"arm" | "no arm" | "expression" | "unit" | "written" | "loaded" | "bubbled" | "reset" | "held"} Basis */
 /** @typedef {[ago: number, signal: number]} Cause */
 /** @typedef {[Basis, span: Span | null, ago: number, Cause[], passedOver: [Span, signals: number[]][]]} Decision */
-/** @typedef {[since: number, text: number, writer: number | null]} Holding */
-/** @typedef {[name: string, Holding[]]} Place */
+/** @typedef {[since: number, text: number, writer: number | null, returnsTo?: string]} Holding */
+
+/**
+ * A register, a word of memory, or an entry of a table.
+ * @typedef {object} Place
+ * @property {number} address
+ * @property {string} name
+ * @property {string} [label] From the program, such as `array+8`.
+ * @property {Holding[]} holdings Only a return address has `returnsTo`, which is its label or empty.
+ */
+
+/**
+ * @typedef {object} Stack
+ * @property {number} pointer Its place in the register file.
+ * @property {[since: number, address: number][]} bases
+ */
 
 /**
  * A row of the diagram. Its cycles are counted from its start.
@@ -71,7 +98,18 @@
  * @property {Line[]} lines
  * @property {[start: number, line: number][]} rows
  * @property {number} rowsUpToHalt How many of them the diagram shows.
- * @property {{name: string, places: Place[]}[]} stores
+ * @property {{name: string, places: Place[]}[]} stores The register file, the memory, and then the tables.
+ * @property {Stack} stack
+ */
+
+/**
+ * @typedef {object} LineProfile
+ * @property {number | null} number Counted from 1. One line with none has all that is outside the program.
+ * @property {number} executions
+ * @property {number} lostCycles
+ * @property {string} losses By cause, in words.
+ * @property {[taken: number, notTaken: number] | null} directions Of a conditional jump.
+ * @property {string | null} advice
  */
 
 /**
@@ -80,6 +118,7 @@
  * @property {History} history
  * @property {{steps: [signal: number, arrival: number][], links: number[], end: string, arrival: number, period: number} | null} timing
  * @property {[address: string, text: string][]} listing
+ * @property {{cycles: number, lines: LineProfile[]}} profile
  * @property {number} cycles
  * @property {string} ending
  * @property {string} verdict

@@ -11,9 +11,47 @@ function quoted(run, span) {
   return span ? `line ${run.lineNumber(span[0])}: \`${run.excerpt(span)}\`` : "";
 }
 
+/** @param {Run} run @param {number} signal */
+function readOf(run, signal) {
+  return run.data.design.reads.find((read) => read.signal === signal);
+}
+
+/** Names the instruction that wrote what a signal reads. @param {Run} run @param {number} signal @param {number} cycle Of the write. */
+function byWhom(run, signal, cycle) {
+  const read = readOf(run, signal);
+  const instruction = read && run.writingInstruction(read.store, cycle);
+  return instruction ? ` by \`${instruction}\`` : "";
+}
+
+/** The last write in the page to what a signal reads from a store. @param {Run} run @param {number} signal @param {number} cycle */
+function lastWrite(run, signal, cycle) {
+  const read = readOf(run, signal);
+  if (!read || (read.enable !== null && !run.isSet(read.enable, cycle))) return null;
+  // A register is shown by its name, and any other address as a number.
+  const shown = run.value(read.address, cycle);
+  const { places } = run.data.history.stores[read.store];
+  const place = places.find(({ name, address }) => name === shown || address === Number(shown));
+  return place ? run.holding(place, cycle).write : null;
+}
+
+/**
+ * The recorded decision looks back only so far for a write, but the stores know of all in the page.
+ * @param {Run} run
+ * @param {number} signal
+ * @param {number} cycle
+ * @returns {ReturnType<Run["decision"]>}
+ */
+function fullDecision(run, signal, cycle) {
+  const decision = run.decision(signal, cycle);
+  const write = decision.basis === "unit" ? lastWrite(run, signal, cycle) : null;
+  if (write === null || write.signal === null) return decision;
+  const ago = cycle - write.cycle;
+  return { ...decision, basis: "written", ago, causes: [[ago, write.signal], ...decision.causes] };
+}
+
 /** @param {Run} run @param {number} signal @param {number} cycle @returns {string} */
 function reasonText(run, signal, cycle) {
-  const { basis, span, ago } = run.decision(signal, cycle);
+  const { basis, span, ago } = fullDecision(run, signal, cycle);
   const { block } = run.signals[signal];
   switch (basis) {
     case "arm":
@@ -25,7 +63,7 @@ function reasonText(run, signal, cycle) {
     case "unit":
       return `from the ${block}`;
     case "written":
-      return `from the ${block}, written at the end of cycle ${cycle - ago}`;
+      return `from the ${block}, written at the end of cycle ${cycle - ago}${byWhom(run, signal, cycle - ago)}`;
     case "loaded":
       return `loaded into register ${block} at the end of cycle ${cycle - ago}`;
     case "bubbled":
@@ -47,7 +85,7 @@ function reasonText(run, signal, cycle) {
 function addCauses(page, details, signal, cycle) {
   const { run } = page;
   if (details.children.length > 1) return;
-  const { causes, passedOver } = run.decision(signal, cycle);
+  const { causes, passedOver } = fullDecision(run, signal, cycle);
   for (const [ago, cause] of causes) {
     details.append(explanation(page, cause, cycle - ago, ago > 0));
   }
@@ -83,12 +121,32 @@ function explanation(page, signal, cycle, namesCycle) {
   return details;
 }
 
-/** @param {Page} page @param {number} signal @param {number} cycle */
-export function whyOf(page, signal, cycle) {
-  const root = explanation(page, signal, cycle, true);
-  if (page.run.isRecorded(cycle)) {
-    addCauses(page, root, signal, cycle);
-    root.open = true;
+/** @param {HTMLDetailsElement} details */
+function open(details) {
+  details.open = true;
+  // The browser's own event comes too late for the causes to be opened in turn.
+  details.dispatchEvent(new Event("toggle"));
+}
+
+/** Opens the branches that are open in another drawing of the same tree. @param {HTMLDetailsElement} details @param {Element} model */
+function openLike(details, model) {
+  open(details);
+  for (const [index, branch] of [...model.children].entries()) {
+    const twin = details.children[index];
+    if (branch.matches("details[open]") && twin instanceof HTMLDetailsElement) openLike(twin, branch);
   }
+}
+
+/**
+ * @param {Page} page
+ * @param {number} signal
+ * @param {number} cycle
+ * @param {Element | null} shown The tree that this replaces. If it has the same root, it stays as far open.
+ */
+export function whyOf(page, signal, cycle, shown) {
+  const root = explanation(page, signal, cycle, true);
+  root.dataset.root = `${signal} ${cycle}`;
+  if (shown?.getAttribute("data-root") === root.dataset.root) openLike(root, shown);
+  else open(root);
   return html("div", { class: "why" }, root);
 }

@@ -131,8 +131,8 @@ fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fm
         } else {
             r#"class="name""#
         };
-        write_text(out, name, (x + width / 2, y + 10), &cell.label)?;
-        write_text(out, &value, (x + width / 2, y + 22), "")?;
+        write_text(out, name, (x + width / 2, y + 11), &cell.label)?;
+        write_text(out, &value, (x + width / 2, y + 23), "")?;
     }
     write!(out, "</g>")
 }

@@ -7,10 +7,10 @@ import { bundled, cell, cycleOf, goTo, reloadUnmounted, testPage, textsOf } from
 import { NOISY_PROGRAM, hclsim } from "./support.js";
 
 /** Steps through some cycles, and compares each value on the drawing with what --watch prints. */
-async function compareValues(page, design, program, from, to) {
+async function compareValues(page, design, program, from, to, radix = "hex") {
   const names = await page.$$eval("#datapath .cell", (cells) => cells.map((found) => found.getAttribute("aria-label")));
   assert.ok(names.length > 30);
-  const [, ...table] = hclsim(design, program, "--watch", names, "--from", from, "--to", to).split("\n\n")[0].split("\n");
+  const [, ...table] = hclsim(design, program, "--watch", names, "--from", from, "--to", to, "--radix", radix).split("\n\n")[0].split("\n");
   assert.equal(table.length, to - from + 1);
   await goTo(page, from);
   for (const row of table) {
@@ -43,7 +43,7 @@ for (const design of ["seq-std", "seq+-std", "pipe-std", "pipe-2bit", "pipe-rets
     const { cycles } = JSON.parse(hclsim(design, program, "--json"));
     await compareValues(page, design, program, 0, cycles - 1);
     assert.match(await page.textContent("#notice"), /^Halted by `halt`/);
-    assert.match((await textsOf(page, "#registers .place"))[0], /^%[re]ax189$/);
+    assert.match((await textsOf(page, "#registers .place"))[0], /^%[re]ax0xbd$/);
     await goTo(page, 10);
     assert.deepEqual(await spillingTexts(page), []);
     const logic = page.locator(".logic .name");
@@ -83,8 +83,9 @@ testPage("a block shows its lines, its gates and its reasons", () => ["pipe-std"
 
   for (const name of ["d_valA", "d_rvalB", "E_icode", "D_icode", "m_valM", "load_use"]) {
     await cell(page, name).locator(".value").click();
-    const printed = hclsim("why", "pipe-std", "sum.ys", name, "--cycle", 10, "--depth", 1).split("\n\n")[0].trimEnd();
-    const lines = printed.split("\n").map((line) => line.replace(/^[│├└─ ]+| \[\.\.\.\]$/g, ""));
+    const printed = hclsim("why", "pipe-std", "sum.ys", name, "--cycle", 10, "--depth", 1, "--radix", "hex").split("\n\n")[0].trimEnd();
+    // The page does not cite the program's lines.
+    const lines = printed.replace(/ at sum\.ys:\d+|, never written.*/g, "").split("\n").map((line) => line.replace(/^[│├└─ ]+| \[\.\.\.\]$/g, ""));
     assert.deepEqual((await textsOf(page, ".why summary, .why .passed")).sort(), lines.sort());
   }
   await page.locator("#source span[data-signal]", { hasText: /^e_valE$/ }).first().click();
@@ -171,6 +172,9 @@ testPage("ten thousand cycles fit in 5 MB", long, async (page) => {
   assert.ok(statSync("run.html").size < 5e6);
   assert.equal(await page.textContent("#extent"), "500 to 10499 of 20000");
   await compareValues(page, "pipe-std", "noisy.ys", 10490, 10499);
+  await page.keyboard.press("r");
+  await compareValues(page, "pipe-std", "noisy.ys", 10490, 10499, "dec");
+  await page.keyboard.press("r");
   const [, written] = hclsim("pipe-std", "noisy.ys", "-l", 10499).match(/%rbx +0x0*(\w+)/);
   assert.match((await textsOf(page, "#registers .place"))[3], new RegExp(`0x${written}$`));
 });
