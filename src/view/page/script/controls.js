@@ -165,6 +165,8 @@ export class Controls {
     setText(byId("extent"), isWhole ? extent : `${extent} of ${cycles}`);
     const isWrongElsewhere = wrong !== null && !this.run.isRecorded(wrong.cycle);
     setText(byId("verdict"), isWrongElsewhere ? `${verdict} in cycle ${wrong.cycle}` : verdict);
+    // A narrow window cuts it short.
+    byId("verdict").title = byId("verdict").textContent;
     byId("wrong").hidden = wrong === null || isWrongElsewhere;
     byId("stall").hidden = design.banks.every(({ stall, bubble }) => stall === null && bubble === null);
   }

@@ -1,6 +1,6 @@
 // The pipeline diagram. It scrolls through the whole page's run, but only the rows in sight are drawn.
 
-import { byId, clamp, html, numberAt, onResize, svg } from "hclsim/dom.js";
+import { byId, html, numberAt, onResize, svg } from "hclsim/dom.js";
 
 /** @import { Page } from "hclsim/page.js" */
 /** @import { Row } from "hclsim/run.js" */
@@ -9,8 +9,8 @@ import { byId, clamp, html, numberAt, onResize, svg } from "hclsim/dom.js";
 const ROW = 17;
 const COLUMN = 21;
 const LABEL = 140;
-/** The current instructions take two columns for each stage, and their notes about one. */
-const COLUMNS_PER_STAGE = 3;
+/** The room that is kept for the notes on the current instructions. */
+const NOTE_COLUMNS = 5;
 
 /** @param {string} cell */
 function cellClass(cell) {
@@ -69,14 +69,21 @@ export class Diagram {
     this.#pane.scrollTop = this.#topRow * ROW;
   }
 
-  /** The oldest instruction in the processor, and as many before it as there is room for. */
+  /** Shows the current instructions, and shares the room that is left between past and future. */
   #topRowForNow() {
-    const occupants = this.run.rowsIn(this.state.cycle);
-    const oldest = Math.min(...occupants.filter((row) => row >= 0));
-    const spareRows = this.#pane.offsetHeight / ROW - occupants.length - 2;
-    const spareColumns = (this.#pane.offsetWidth - LABEL) / COLUMN - COLUMNS_PER_STAGE * occupants.length;
-    const earlier = Math.max(0, Math.round(Math.min(spareRows / 2, spareColumns)));
-    return clamp(oldest - earlier, 0, this.#rows.length - 1);
+    const now = this.state.cycle;
+    const occupants = this.run.rowsIn(now);
+    const oldest = Math.min(this.#rows.length - 1, ...occupants.filter((row) => row >= 0));
+    const rowsInSight = Math.floor(this.#pane.clientHeight / ROW) - 1;
+    const rowsAhead = Math.min(this.#rows.length - oldest, (rowsInSight + occupants.length) / 2);
+    const highest = Math.max(0, oldest + rowsAhead - rowsInSight);
+    const columnsInSight = Math.floor((this.#pane.clientWidth - LABEL) / COLUMN);
+    const columnsAhead = Math.min(occupants.length, this.run.lastCycle - now + 1) + NOTE_COLUMNS;
+    const earliestCycle = now + columnsAhead - columnsInSight;
+
+    let top = oldest;
+    while (top - 1 >= highest && this.#rows[top - 1].start >= earliestCycle) top -= 1;
+    return Math.max(0, top);
   }
 
   #draw() {

@@ -43,7 +43,7 @@ export class Stack {
     this.#pane.replaceChildren(...this.#contents());
     const places = [...this.#pane.querySelectorAll(".place")];
     const longest = Math.max(0, ...places.map((place) => place.textContent.replace("*", "").length));
-    this.#pane.style.setProperty("--room", `${longest + 4}ch`);
+    this.#pane.style.setProperty("--room", `${longest + 3}ch`);
     this.#revealTop();
   }
 

@@ -109,6 +109,15 @@ for (const design of ["pipe-std", "seq-std"]) {
   });
 }
 
+for (const [width, height] of [[1024, 768], [1366, 768], [1920, 1080]]) {
+  testPage(`the page fits ${width}x${height}, with a toolbar of one line`, () => [...sum(), "-l", 20], async (page) => {
+    await page.setViewportSize({ width, height });
+    const size = await page.$eval("html", (root) => [root.scrollWidth, root.scrollHeight]);
+    assert.deepEqual(size, [width, height]);
+    assert.ok((await boxOf(page, "header")).height < 40);
+  });
+}
+
 /** Runs in the page: unmounts it if it is mounted, and mounts it with the view that it had or a new one. */
 async function remount(keepsView) {
   const { mountPage } = await import("hclsim/page.js");

@@ -55,6 +55,7 @@ for (const last of [45, 47]) {
   testPage(`the diagram up to cycle ${last} ends at the halt`, () => [...sum(), "--to", last], async (page) => {
     await page.keyboard.press("End");
     assert.equal((await instructionsOf(page)).at(-1), "halt");
+    assert.ok((await instructionsOf(page)).length > 3);
     // The hardware does hold what follows.
     assert.notEqual(await page.textContent('[data-stage="0"]'), "empty");
   });
