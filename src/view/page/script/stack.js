@@ -103,7 +103,7 @@ export class Stack {
     let meaning = "";
     if (returnsTo !== undefined) meaning = returnsTo ? `return to ${returnsTo}` : "return address";
     else if (write) meaning = this.run.writingInstruction(MEMORY, write.cycle);
-    slot.append(placeButton(this, place), html("span", { class: "meaning" }, meaning));
+    slot.append(placeButton(this, place), html("span", { class: "meaning", title: meaning }, meaning));
     slot.classList.toggle("return", returnsTo !== undefined);
     return slot;
   }
