@@ -6,15 +6,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 
-import { LAPTOP, NOISY_PROGRAM, hclsim, launch } from "../tests/cli/views/browser/support.js";
+import { LAPTOP, NOISY_PROGRAM, hclsim, launch, median } from "../tests/cli/views/browser/support.js";
 
 const REPEATS = 5;
-
-/** @param {number[]} values */
-function median(values) {
-  const sorted = values.toSorted((a, b) => a - b);
-  return Math.round(sorted[Math.floor(sorted.length / 2)]);
-}
 
 /** Runs in the page: the milliseconds from each of 100 key presses to the end of its frame. */
 async function timeSteps() {

@@ -32,6 +32,7 @@ mod classic;
 mod cli;
 mod cpe;
 mod datapath;
+mod editor;
 mod engine;
 mod export;
 #[cfg(any(test, fuzzing))]
@@ -41,8 +42,11 @@ mod gates;
 mod hcl;
 mod ids;
 mod isa;
+#[cfg(not(target_family = "wasm"))]
+mod lsp;
 mod netlist;
 mod page;
+mod playground;
 mod profile;
 mod report;
 mod source;

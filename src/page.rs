@@ -13,6 +13,17 @@ use crate::view::page::{LineProfile, Page, ProgramProfile, WrongStepNotice};
 /// A profile steps through every cycle, which for a very long run would hold the page up.
 const MOST_PROFILED_CYCLES: u64 = 1_000_000;
 
+/// How many cycles a page has, unless the user says.
+pub const USUAL_CYCLES: u64 = 10_000;
+
+/// The first cycle of such a page, which has the first wrong step in it.
+pub fn usual_start(check: &Check) -> u64 {
+    match &check.wrong {
+        Some((wrong, _)) if wrong.cycle >= USUAL_CYCLES => wrong.cycle - USUAL_CYCLES / 2,
+        _ => 0,
+    }
+}
+
 /// `cycles` must be within the run.
 pub fn of_run<'a>(
     places: Places<'a>,

@@ -3,11 +3,10 @@ use std::sync::Arc;
 
 use super::{Design, Diagnostic, Error, Location};
 use crate::engine::EngineKind;
-use crate::isa::{self, doubts_about_run};
+use crate::isa;
 use crate::report;
-use crate::report::trace::stray_warning;
 use crate::source::Source;
-use crate::trace::{self, Places, Run, first_stray_return};
+use crate::trace::{self, Places, Run};
 use crate::verify::{self, Agreement};
 
 /// A program in the memory of the design that assembled it. It is cheap to clone.
@@ -69,15 +68,14 @@ impl Program {
             Run::start(design, image, EngineKind::default()).finish(most_cycles.max(1));
         outcome.look_for_clue(design, program, image);
         let code = places.code();
-        let mut doubts = doubts_about_run(&design.isa, program, image, outcome.instructions);
-        doubts.extend(first_stray_return(code, &outcome).map(|stray| stray_warning(code, &stray)));
+
         Outcome {
             has_ended: !outcome.is_cut_short(),
             status: outcome.status.to_string(),
             message: report::run::ending(code, &outcome),
             cycles: outcome.cycles,
             instructions: outcome.instructions,
-            warnings: Diagnostic::all(&program.source, &doubts),
+            warnings: Diagnostic::all(&program.source, &report::run::warnings(code, &outcome)),
             program: self.clone(),
             details: outcome,
         }

@@ -9,8 +9,6 @@ use crate::datapath::{Options, Settings};
 use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header};
 use crate::source::Source;
 
-pub const SETTINGS_FILE: &str = "hclsim.toml";
-
 /// What the flags and a settings file say together.
 #[derive(Clone)]
 pub struct Course {
@@ -22,14 +20,14 @@ pub struct Course {
 
 /// The settings file in `folder`, or the nearest one above.
 pub fn settings_near(folder: &Path) -> Option<PathBuf> {
-    let here = folder.join(SETTINGS_FILE);
+    let here = folder.join(Settings::FILE);
     if here.is_file() {
         return Some(here.strip_prefix(".").unwrap_or(&here).to_owned());
     }
     let folder = folder.canonicalize().ok()?;
     folder
         .ancestors()
-        .map(|above| above.join(SETTINGS_FILE))
+        .map(|above| above.join(Settings::FILE))
         .find(|path| path.is_file())
 }
 

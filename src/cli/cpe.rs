@@ -13,10 +13,6 @@ use crate::report::cpe::Report;
 use crate::report::json;
 use crate::source::shell_word;
 
-const DEFAULT_MOST_BYTES: u64 = 1000;
-/// Long enough for an unrolled loop and a remainder, and short enough to step through.
-const SAMPLE_LENGTH: usize = 23;
-
 fn scale(text: &str) -> Result<Scale, &'static str> {
     let cpe = |text: &str| text.trim().parse().ok().filter(|cpe: &f64| cpe.is_finite());
     let (full, zero) = text
@@ -46,7 +42,7 @@ impl RulesFlags {
 
     pub fn rules(&self) -> Rules {
         Rules {
-            most_bytes: self.max_bytes.unwrap_or(DEFAULT_MOST_BYTES),
+            most_bytes: self.max_bytes.unwrap_or(Rules::default().most_bytes),
             scale: self.score,
         }
     }
@@ -122,7 +118,7 @@ fn driver_to_study<'a>(
 ) -> Driver<'a> {
     match assessment.any_failure() {
         Some(failure) => Driver::new(design, function, failure.data.clone()),
-        None => cpe::sample_driver(design, function, SAMPLE_LENGTH),
+        None => cpe::sample_driver(design, function),
     }
 }
 

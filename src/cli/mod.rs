@@ -13,6 +13,7 @@ mod flags;
 mod grade;
 mod hardware;
 mod inputs;
+mod lsp;
 mod new;
 mod profile;
 mod progress;

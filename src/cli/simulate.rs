@@ -11,7 +11,7 @@ use super::{files, progress};
 use crate::engine::EngineKind;
 use crate::isa::doubts_about_run;
 use crate::report::{self, json};
-use crate::trace::{Code, Column, Outcome, Run, first_stray_return};
+use crate::trace::{Code, Column, Outcome, Run};
 use crate::{classic, verify};
 
 pub const DEFAULT_LIMIT: u64 = 1_000_000;
@@ -183,11 +183,7 @@ fn show_doubts(code: Code, steps: u64) {
 }
 
 fn show_warnings(code: Code, outcome: &Outcome) {
-    show_doubts(code, outcome.instructions);
-    if let Some(stray) = first_stray_return(code, outcome) {
-        let warning = report::trace::stray_warning(code, &stray);
-        show(&code.program.source, &[warning]);
-    }
+    show(&code.program.source, &report::run::warnings(code, outcome));
 }
 
 fn cycle_limit(limit: Option<u64>) -> Result<u64, Failure> {

@@ -78,7 +78,7 @@ impl Function {
         self.program.word
     }
 
-    pub(super) fn check_room(&self, length: usize) -> Result<(), NoRoom> {
+    pub fn check_room(&self, length: usize) -> Result<(), NoRoom> {
         let needed = Layout::new(self, length).stack;
         let size = self.image.len();
         if needed > size as u64 {

@@ -29,12 +29,23 @@ const LONGEST_EXHAUSTED: usize = 4;
 const LONGEST_UNUSUAL: usize = 16;
 const SEED: u64 = 86;
 pub const POINTS: f64 = 60.0;
+/// Long enough for an unrolled loop and a remainder, and short enough to step through.
+pub const SAMPLE_LENGTH: usize = 23;
 
 #[derive(Clone, Copy)]
 pub struct Rules {
     pub most_bytes: u64,
     /// Absent for that of the book's handout.
     pub scale: Option<Scale>,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            most_bytes: 1000,
+            scale: None,
+        }
+    }
 }
 
 /// The CPEs that earn all the points, and none. Between them the score is a straight line.
@@ -149,8 +160,8 @@ pub fn assess(design: &Design, function: &Function, rules: Rules) -> Result<Asse
 }
 
 /// The timed driver of one length, for a person to study.
-pub fn sample_driver<'a>(design: &'a Design, function: &'a Function, length: usize) -> Driver<'a> {
-    Driver::with_signs(design, function, &timed_signs(length))
+pub fn sample_driver<'a>(design: &'a Design, function: &'a Function) -> Driver<'a> {
+    Driver::with_signs(design, function, &timed_signs(SAMPLE_LENGTH))
 }
 
 struct Trials<'a> {

@@ -80,7 +80,7 @@ fn a_saved_driver_is_the_program_that_was_run() {
         let design = bundled(design);
         let function = function(&design, text);
         for length in [0, 1, 2, 7, 256] {
-            let driver = sample_driver(&design, &function, length);
+            let driver = Driver::with_signs(&design, &function, &timed_signs(length));
             let saved =
                 Program::read(Source::new("driver.ys", driver.text()), &design.isa).unwrap();
             assert!(saved.warnings.is_empty());

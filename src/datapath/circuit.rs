@@ -6,7 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Bank, Datapath, Driver, Logic, Ports, Signal, SignalId, Unit, ValueKind, radix_for};
+use super::{Bank, Datapath, Driver, Logic, Ports, Signal, SignalId, Unit, ValueKind};
 use crate::engine::State;
 use crate::hcl::{ExprId, Module};
 use crate::isa::{Constant, Flags, InstructionSet, Machine, Radix, WordSize};
@@ -123,11 +123,6 @@ impl Circuit {
             .iter()
             .find(|(_, constant)| is_it(constant))
             .map(|(name, _)| name.as_str())
-    }
-
-    /// A value that stands alone.
-    pub fn show(&self, kind: ValueKind, value: u64) -> String {
-        self.show_in(radix_for(self.word, [(kind, value)]), kind, value)
     }
 
     /// A value as what it stands for: `IOPQ`, `%rsp`, `SADR`, or a word in `radix`.

@@ -45,5 +45,5 @@ pub use settings::Settings;
 pub use signal::{
     Bank, BankField, Driver, Logic, Role, Signal, SignalId, Stage, ValueKind, radix_for,
 };
-pub use symbols::{Symbol, SymbolKind};
+pub use symbols::{Meaning, Symbol, SymbolKind, Wiring};
 pub use units::Unit;

@@ -79,6 +79,8 @@ fn interpret<T, U>(
 }
 
 impl Settings {
+    pub const FILE: &str = "hclsim.toml";
+
     pub fn read(source: Source) -> Result<Self, Rejection> {
         let source = Arc::new(source);
         let file: File = read_versioned(&source, "settings file", FORMAT)?;

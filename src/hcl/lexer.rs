@@ -72,7 +72,10 @@ impl<'a> Scanner<'a> {
     }
 
     fn c_comment(&mut self, style: &'static str, span: Span, end: usize) -> usize {
-        let error = Diagnostic::error(Mistake::CComment(style), span);
+        let mut error = Diagnostic::error(Mistake::CComment(style), span);
+        if style == "//" {
+            error = error.replace_with("#");
+        }
         self.diagnostics
             .push(error.help("start each line of a comment with `#`"));
         end
@@ -108,13 +111,9 @@ impl<'a> Scanner<'a> {
             "=>" => Infix::Ge,
             _ => Infix::Ne,
         };
-        self.diagnostics.push(Diagnostic::error(
-            Mistake::Spelling {
-                found,
-                symbol: op.text(),
-            },
-            span,
-        ));
+        let symbol = op.text();
+        let error = Diagnostic::error(Mistake::Spelling { found, symbol }, span);
+        self.diagnostics.push(error.replace_with(symbol));
         self.push(Token::Comparison(op), span)
     }
 
@@ -177,7 +176,8 @@ impl<'a> Scanner<'a> {
         };
         let whole = open.to(self.source.span_of(close));
         let mut error = Diagnostic::error(Mistake::WrongQuotes, whole)
-            .help(format!("write '{}'", &line[..length]));
+            .help(format!("write '{}'", &line[..length]))
+            .replace_with(format!("'{}'", &line[..length]));
         if !close.is_ascii() || !self.source.slice(open).is_ascii() {
             error = error.note("curly quotes come from a PDF, a word processor or an input method");
         }
@@ -227,6 +227,7 @@ impl<'a> Scanner<'a> {
                 },
                 span,
             )
+            .replace_with(ascii)
             .note("such characters come from an input method, or from copying out of a PDF")
             .help(format!(
                 "type `{ascii}` again with an English keyboard layout"

@@ -26,6 +26,7 @@ pub use ast::{
 };
 pub use lints::lint;
 pub use names::{NameInfo, Names};
-pub use parser::parse;
+pub use parser::{lexemes, parse};
 pub use scope::Scope;
+pub use token::{Lexeme, Token};
 pub use types::check_types;

@@ -43,6 +43,11 @@ pub fn parse(source: &Source) -> (Option<Module>, Vec<Diagnostic>) {
     (Some(module), diagnostics)
 }
 
+/// Every token, even in statements that cannot be parsed. Keywords come as names.
+pub fn lexemes(source: &Source) -> Vec<Lexeme> {
+    scan(source, MOST_TOKENS, &mut Vec::new())
+}
+
 fn note_lost(source: &Source, lexemes: &[Lexeme], module: &mut Module) {
     for lexeme in lexemes {
         module.note_lost_text(source.slice(lexeme.span));

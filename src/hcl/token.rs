@@ -90,6 +90,27 @@ pub enum Token {
     Table,
 }
 
+impl Token {
+    /// For the tokens that a repair can put in.
+    pub(super) fn spelling(self) -> Option<&'static str> {
+        Some(match self {
+            Self::In => "in",
+            Self::OrOr => "||",
+            Self::AndAnd => "&&",
+            Self::Bang => "!",
+            Self::Comparison(op) => op.text(),
+            Self::Assign => "=",
+            Self::Colon => ":",
+            Self::Semicolon => ";",
+            Self::Comma => ",",
+            Self::Close(')') => ")",
+            Self::Close(']') => "]",
+            Self::Close('}') => "}",
+            _ => return None,
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Lexeme {
     pub token: Token,

@@ -2,7 +2,7 @@
 
 use super::assembler::DATA_DIRECTIVES;
 use super::mistake::Mistake;
-use super::statement::{Class, Token};
+use super::statement::{Token, TokenClass};
 use super::{Behaviour, BundledExtension, Instruction, InstructionSet};
 use crate::source::{Diagnostic, Source, ascii_twin, nearest};
 
@@ -68,7 +68,7 @@ enum Form {
 
 fn forms(operands: &[Token]) -> Vec<Form> {
     let form = |operand: &[Token]| match operand {
-        [only] if only.class == Class::Register => Form::Register,
+        [only] if only.class == TokenClass::Register => Form::Register,
         [_] => Form::Constant,
         _ => Form::Memory,
     };
@@ -139,7 +139,7 @@ pub(super) fn unknown_statement(
     let text = first.text.to_owned();
     let name = text.to_ascii_lowercase();
     let span = source.span_of(first.text);
-    if first.class != Class::Name {
+    if first.class != TokenClass::Name {
         let mistake = Mistake::Expected {
             expected: "an instruction",
             found: format!("`{text}`"),
@@ -240,7 +240,7 @@ pub(super) fn wrong_operands(
 fn malformed_number(operands: &[Token]) -> Option<String> {
     for (left, right) in operands.iter().zip(operands.iter().skip(1)) {
         let touch = left.text.as_bytes().as_ptr_range().end == right.text.as_ptr();
-        if touch && left.class == Class::Number && right.class == Class::Name {
+        if touch && left.class == TokenClass::Number && right.class == TokenClass::Name {
             return Some(format!("{}{}", left.text, right.text));
         }
     }

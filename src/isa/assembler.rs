@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::mistake::Mistake;
 use super::operands::{Number, Operands, Parsed, is_value};
-use super::statement::{Class, Statement, Token};
+use super::statement::{Statement, Token, TokenClass};
 use super::{Instruction, InstructionSet, Line, MAX_MEMORY, NO_REGISTER, Operand, advice};
 use crate::source::{Diagnostic, Source, nearest};
 
@@ -279,7 +279,7 @@ impl<'a> Assembler<'a> {
 
     /// `None` for a label that is not defined.
     fn value_of(&self, token: Token) -> Option<Number> {
-        if token.class == Class::Number {
+        if token.class == TokenClass::Number {
             return Some(Number::read(token.text));
         }
         let address = *self.labels.get(token.text)?;

@@ -1,7 +1,7 @@
 //! Finds the lines of a listing whose bytes are not what their text assembles to.
 
 use super::listing::{ASSEMBLE_AGAIN, Columns, hex_digits};
-use super::statement::{Class, Statement, Token};
+use super::statement::{Statement, Token, TokenClass};
 use super::{Behaviour, Instruction, InstructionSet, Line, NO_REGISTER, WordSize, assembler};
 use crate::source::{Diagnostic, Source, Span, counted};
 
@@ -91,8 +91,10 @@ fn looks_like_instruction(statement: &Statement) -> bool {
     let [first, operands @ ..] = &statement.code[..] else {
         return false;
     };
-    let is_name = |token: &Token| token.class == Class::Name;
-    let has_register = operands.iter().any(|token| token.class == Class::Register);
+    let is_name = |token: &Token| token.class == TokenClass::Name;
+    let has_register = operands
+        .iter()
+        .any(|token| token.class == TokenClass::Register);
     // Two names in a row are prose.
     let is_prose = operands.windows(2).any(|pair| pair.iter().all(is_name));
     is_name(first) && !statement.is_directive() && has_register && !is_prose

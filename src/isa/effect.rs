@@ -10,7 +10,7 @@ pub const MOST_TEMPORARIES: usize = 16;
 #[derive(Debug, Default)]
 pub struct Effect {
     /// As it was written, on one line.
-    pub(super) text: String,
+    pub text: String,
     pub steps: Vec<Assignment>,
 }
 

@@ -25,7 +25,7 @@ impl Functions {
     }
 
     /// What `ifun` means to an instruction: see [`super::Decoded::function`].
-    pub(super) fn meaning(&self, behaviour: Behaviour, ifun: u8) -> u8 {
+    pub fn meaning(&self, behaviour: Behaviour, ifun: u8) -> u8 {
         let found = match behaviour {
             Behaviour::Operate => self.alu_constants().position(|(_, code)| code == ifun),
             _ => self.conditions.iter().position(|&code| code == ifun),

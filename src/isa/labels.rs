@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::statement::{Class, Statement};
+use super::statement::{Statement, TokenClass};
 use super::{Program, STACK_POINTER};
 
 /// How far past a program's bytes, or below its stack's label, an address still takes that name.
@@ -55,7 +55,10 @@ impl Program {
             }
 
             let operands = statement.code.get(1..).unwrap_or_default();
-            if let Some(used) = operands.iter().find(|token| token.class == Class::Name) {
+            if let Some(used) = operands
+                .iter()
+                .find(|token| token.class == TokenClass::Name)
+            {
                 uses.insert(line.address);
                 let target = operands[operands.len() - 1];
                 let is_load = operands.iter().any(|token| token.text == "(");

@@ -48,4 +48,5 @@ pub use needs::Needs;
 pub use program::{Line, Program, looks_like_program};
 pub use radix::Radix;
 pub use rehearsal::{doubts_about_run, return_to_start};
+pub use statement::{Statement, TokenClass, without_comment};
 pub use table::{Decoded, InstructionSet};

@@ -1,7 +1,7 @@
 //! Takes the operands of a line of assembly, one token at a time.
 
 use super::mistake::Mistake;
-use super::statement::{Class, Token, strip_hex_prefix};
+use super::statement::{Token, TokenClass, strip_hex_prefix};
 use super::{InstructionSet, advice};
 use crate::source::{Diagnostic, Source};
 
@@ -52,7 +52,7 @@ impl<'a> Operands<'_, 'a> {
     }
 
     pub fn number(&mut self) -> Parsed<Token<'a>> {
-        self.take("a number", |token| token.class == Class::Number)
+        self.take("a number", |token| token.class == TokenClass::Number)
     }
 
     pub fn value(&mut self) -> Parsed<Token<'a>> {
@@ -60,7 +60,7 @@ impl<'a> Operands<'_, 'a> {
     }
 
     pub fn register(&mut self, isa: &InstructionSet) -> Parsed<u8> {
-        let token = self.take("a register", |token| token.class == Class::Register)?;
+        let token = self.take("a register", |token| token.class == TokenClass::Register)?;
         isa.word
             .register_id(token.text)
             .ok_or_else(|| advice::unknown_register(self.source, isa, token.text).into())
@@ -68,7 +68,7 @@ impl<'a> Operands<'_, 'a> {
 }
 
 pub(super) fn is_value(token: &Token) -> bool {
-    matches!(token.class, Class::Name | Class::Number)
+    matches!(token.class, TokenClass::Name | TokenClass::Number)
 }
 
 pub(super) struct Number {

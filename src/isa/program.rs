@@ -74,15 +74,19 @@ impl Program {
         catalogue: &Catalogue,
         word: Option<WordSize>,
     ) -> Result<(Self, InstructionSet), Rejection> {
-        let word = word
-            .or_else(|| edition::of_program(&source).map(|evidence| evidence.word))
-            .or_else(|| catalogue.header_word())
-            .or_else(|| edition::of_layout(&source))
-            .unwrap_or(WordSize::Bits64);
+        let word = word.unwrap_or_else(|| Self::word_size_of(&source, catalogue));
         let isa = catalogue.instruction_set(word)?;
         let mut program = Self::read(source, &isa)?;
         program.warnings.splice(..0, isa.caveat_warnings());
         Ok((program, isa))
+    }
+
+    /// The word size that a program shows, or else its course's.
+    pub fn word_size_of(source: &Source, catalogue: &Catalogue) -> WordSize {
+        (edition::of_program(source).map(|evidence| evidence.word))
+            .or_else(|| catalogue.header_word())
+            .or_else(|| edition::of_layout(source))
+            .unwrap_or(WordSize::Bits64)
     }
 
     pub fn read(source: Source, isa: &InstructionSet) -> Result<Self, Rejection> {
@@ -91,13 +95,16 @@ impl Program {
 
     /// Assembly starts at the address `origin`. A listing stays where it says.
     pub fn read_at(source: Source, isa: &InstructionSet, origin: u64) -> Result<Self, Rejection> {
-        let source = Arc::new(source);
-        if let Some(evidence) = edition::of_program(&source)
-            && evidence.word != isa.word
-        {
-            let error = wrong_edition(&source, evidence, isa.word);
-            return Err(Rejection::new(&source, vec![error]));
+        let program = Self::draft(Arc::new(source), isa, origin);
+        if has_errors(&program.warnings) {
+            return Err(Rejection::new(&program.source, program.warnings));
         }
+        Ok(program)
+    }
+
+    /// All that can be made out, for an editor. If there are errors, `warnings` has only those,
+    /// and their lines have no bytes.
+    pub fn draft(source: Arc<Source>, isa: &InstructionSet, origin: u64) -> Self {
         let is_listing = listing::is_listing(&source);
         let mut warnings = Vec::new();
         let lines = if is_listing {
@@ -107,9 +114,10 @@ impl Program {
         } else {
             assembler::assemble(&source, isa, origin, &mut warnings)
         };
-        if has_errors(&warnings) {
-            warnings.retain(Diagnostic::is_error);
-            return Err(Rejection::new(&source, warnings));
+        if let Some(evidence) = edition::of_program(&source)
+            && evidence.word != isa.word
+        {
+            warnings = vec![wrong_edition(&source, evidence, isa.word)];
         }
         let mut by_address: Vec<usize> = (0..lines.len())
             .filter(|&at| !lines[at].bytes.is_empty())
@@ -123,9 +131,13 @@ impl Program {
             warnings,
             by_address,
         };
-        program.warn_of_overlaps();
+        if has_errors(&program.warnings) {
+            program.warnings.retain(Diagnostic::is_error);
+        } else {
+            program.warn_of_overlaps();
+        }
         program.warnings.sort_by_key(|warning| warning.span);
-        Ok(program)
+        program
     }
 
     pub fn code_span(&self, index: usize) -> Span {

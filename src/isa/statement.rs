@@ -4,7 +4,7 @@ use logos::Logos;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t$]+")]
-pub(super) enum Class {
+pub enum TokenClass {
     #[regex(r"[A-Za-z_.][A-Za-z0-9_.]*")]
     Name,
     #[regex(r"-?([0-9]+|0[xX][0-9a-fA-F]+)")]
@@ -17,24 +17,24 @@ pub(super) enum Class {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Token<'a> {
-    pub class: Class,
+pub struct Token<'a> {
+    pub class: TokenClass,
     pub text: &'a str,
 }
 
-pub(super) fn without_comment(line: &str) -> &str {
+pub fn without_comment(line: &str) -> &str {
     let starts = ["#", "//", "/*"]
         .into_iter()
         .filter_map(|marker| line.find(marker));
     &line[..starts.min().unwrap_or(line.len())]
 }
 
-pub(super) fn strip_hex_prefix(text: &str) -> Option<&str> {
+pub fn strip_hex_prefix(text: &str) -> Option<&str> {
     text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))
 }
 
 /// A line of assembly, less its comment.
-pub(super) struct Statement<'a> {
+pub struct Statement<'a> {
     pub labels: Vec<&'a str>,
     /// The tokens after the labels: an instruction or directive, and its operands.
     pub code: Vec<Token<'a>>,
@@ -46,7 +46,7 @@ impl<'a> Statement<'a> {
         let mut labels = Vec::new();
         let mut rest = &tokens[..];
         while let [name, colon, after @ ..] = rest
-            && name.class == Class::Name
+            && name.class == TokenClass::Name
             && colon.text == ":"
         {
             labels.push(name.text);
@@ -74,16 +74,19 @@ impl<'a> Statement<'a> {
 
     /// The first text that is no token of assembly.
     pub fn stray(&self) -> Option<&'a str> {
-        let stray = self.code.iter().find(|token| token.class == Class::Stray)?;
+        let stray = self
+            .code
+            .iter()
+            .find(|token| token.class == TokenClass::Stray)?;
         Some(stray.text)
     }
 }
 
 fn tokens(text: &str) -> Vec<Token<'_>> {
     let mut tokens = Vec::new();
-    for (class, range) in Class::lexer(text).spanned() {
+    for (class, range) in TokenClass::lexer(text).spanned() {
         tokens.push(Token {
-            class: class.unwrap_or(Class::Stray),
+            class: class.unwrap_or(TokenClass::Stray),
             text: &text[range],
         });
     }
@@ -98,11 +101,11 @@ fn split_directive<'a>(token: &Token<'a>) -> Option<[Token<'a>; 2]> {
     let first_digit = token.text.find(|c: char| c.is_ascii_digit())?;
     let (name, digits) = token.text.split_at(first_digit);
     let directive = Token {
-        class: Class::Name,
+        class: TokenClass::Name,
         text: name,
     };
     match tokens(digits)[..] {
-        [number] if number.class == Class::Number => Some([directive, number]),
+        [number] if number.class == TokenClass::Number => Some([directive, number]),
         _ => None,
     }
 }

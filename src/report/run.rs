@@ -4,11 +4,14 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use super::check::CommandWords;
+use super::trace::stray_warning;
 use super::{leads, losses};
 use crate::datapath::Design;
-use crate::isa::{Difference, InstructionSet, Machine, Provenance, Radix, WordSize};
-use crate::source::{Align, Table, counted};
-use crate::trace::{Clue, Code, Ending, Lead, Outcome, Places};
+use crate::isa::{
+    Difference, InstructionSet, Machine, Provenance, Radix, WordSize, doubts_about_run,
+};
+use crate::source::{Align, Diagnostic, Table, counted};
+use crate::trace::{Clue, Code, Ending, Lead, Outcome, Places, first_stray_return};
 
 const MOST_WORDS: usize = 24;
 /// Where the first few pushes go if the stack pointer is still 0.
@@ -42,6 +45,13 @@ pub fn write(
     write!(out, "{leads}")?;
     write_state(out, code, outcome)?;
     write_counts(out, code, outcome, words)
+}
+
+/// What a run shows to be doubtful in its program.
+pub fn warnings(code: Code, outcome: &Outcome) -> Vec<Diagnostic> {
+    let mut warnings = doubts_about_run(code.isa, code.program, code.image, outcome.instructions);
+    warnings.extend(first_stray_return(code, outcome).map(|stray| stray_warning(code, &stray)));
+    warnings
 }
 
 /// For a run with no design.

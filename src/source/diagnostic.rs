@@ -21,6 +21,14 @@ pub struct Diagnostic {
     pub related: Vec<(Span, String)>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+    pub fix: Option<Box<Fix>>,
+}
+
+/// An edit that is likely to mend what a message reports.
+#[derive(Clone, Debug)]
+pub struct Fix {
+    pub span: Span,
+    pub text: String,
 }
 
 impl Diagnostic {
@@ -33,6 +41,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             help: None,
+            fix: None,
         }
     }
 
@@ -74,12 +83,39 @@ impl Diagnostic {
         }
     }
 
+    pub fn fix(self, span: Span, text: impl Into<String>) -> Self {
+        let text = text.into();
+        Self {
+            fix: Some(Box::new(Fix { span, text })),
+            ..self
+        }
+    }
+
+    /// The fix is to write `text` in place of what the message points at.
+    pub fn replace_with(self, text: impl Into<String>) -> Self {
+        match self.span {
+            Some(span) => self.fix(span, text),
+            None => self,
+        }
+    }
+
     /// Asks "did you mean" when there is a candidate.
     pub fn suggest(self, candidate: Option<impl Display>) -> Self {
         match candidate {
-            Some(candidate) => self.help(format!("did you mean `{candidate}`?")),
+            Some(candidate) => self
+                .help(format!("did you mean `{candidate}`?"))
+                .replace_with(candidate.to_string()),
             None => self,
         }
+    }
+
+    /// The message and all that goes with it, for an editor, which shows the place by itself.
+    pub fn full_text(&self) -> String {
+        let mut lines = vec![self.message.clone()];
+        lines.extend(Some(self.label.clone()).filter(|label| !label.is_empty()));
+        lines.extend(self.notes.iter().map(|note| format!("note: {note}")));
+        lines.extend(self.help.iter().map(|help| format!("help: {help}")));
+        lines.join("\n")
     }
 
     pub fn is_error(&self) -> bool {
@@ -109,6 +145,11 @@ impl Rejection {
             file: Arc::clone(file),
             diagnostics,
         }
+    }
+
+    /// One error for a file that depends on this one.
+    pub fn seen_from_elsewhere(&self) -> Diagnostic {
+        Diagnostic::about_file(format!("{}: {self}", self.file.name()))
     }
 
     /// The first error, on one line.

@@ -12,9 +12,9 @@ mod versioned;
 mod wording;
 
 pub use decode::{MAX_FILE_BYTES, Unreadable};
-pub use diagnostic::{Diagnostic, Rejection, Severity, has_errors};
+pub use diagnostic::{Diagnostic, Fix, Rejection, Severity, has_errors};
 pub use language::LanguageHint;
-pub use normalise::ascii_twin;
+pub use normalise::{ascii_twin, for_each_normal_char};
 pub use suggest::nearest;
 pub use table::{Align, Table};
 pub use text::{Source, Span};

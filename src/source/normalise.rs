@@ -1,14 +1,24 @@
 //! Undoes what editors, terminals and input methods do to a text.
 
+use std::ops::Range;
+
 /// Leaves `\n` as the only line break, and nothing that is invisible or could steer a terminal.
 pub(super) fn normalise(text: &str) -> String {
+    let mut clean = String::with_capacity(text.len());
+    for_each_normal_char(text, |c, _| clean.push(c));
+    clean
+}
+
+/// Gives each character of the normal text, with the bytes of `text` that it stands for.
+pub fn for_each_normal_char(text: &str, mut take: impl FnMut(char, Range<usize>)) {
     // DOS editors end a file with Ctrl-Z.
     let text = text.trim_end_matches('\x1a');
-    let mut clean = String::with_capacity(text.len());
     // Carriage returns are line breaks of their own unless a line feed follows them.
-    let mut pending_returns = 0;
+    let mut pending_returns: Vec<usize> = Vec::new();
     let mut chars = text.chars();
     while let Some(c) = chars.next() {
+        let end = text.len() - chars.as_str().len();
+        let mut start = end - c.len_utf8();
         // Colour codes come with text that was saved from a terminal.
         if c == '\x1b'
             && let Some(rest) = after_colour_code(chars.as_str())
@@ -17,22 +27,27 @@ pub(super) fn normalise(text: &str) -> String {
             continue;
         }
         if c == '\r' {
-            pending_returns += 1;
+            pending_returns.push(start);
             continue;
         }
-        if pending_returns > 0 && c != '\n' {
-            clean += &"\n".repeat(pending_returns);
+        for at in pending_returns.drain(..) {
+            if c == '\n' {
+                start = start.min(at);
+            } else {
+                take('\n', at..at + 1);
+            }
         }
-        pending_returns = 0;
         match c {
-            ' '..='~' | '\n' | '\t' => clean.push(c),
+            ' '..='~' | '\n' | '\t' => take(c, start..end),
             _ if is_invisible(c) => {}
-            _ if c.is_whitespace() => clean.push(' '),
-            _ if c.is_control() => clean.push(char::REPLACEMENT_CHARACTER),
-            _ => clean.push(c),
+            _ if c.is_whitespace() => take(' ', start..end),
+            _ if c.is_control() => take(char::REPLACEMENT_CHARACTER, start..end),
+            _ => take(c, start..end),
         }
     }
-    clean + &"\n".repeat(pending_returns)
+    for at in pending_returns {
+        take('\n', at..at + 1);
+    }
 }
 
 /// The byte-order mark, the soft hyphen, and the spaces, joiners and marks that have no width.

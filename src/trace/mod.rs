@@ -35,7 +35,7 @@ pub use recording::{Frame, Recording};
 pub use retirement::{Retirement, Retirements, StageCycles};
 pub use run::{LONGEST_WAIT, Outcome, Run};
 pub use samples::{Column, Sample, Watched, radix_of, sample_design, sample_model};
-pub use stand_alone::{BadExperiment, Experiment, Readings, circuit_inputs};
+pub use stand_alone::{BadExperiment, Experiment, Readings, circuit_inputs, values_after};
 
 pub use explanation::{Explanation, Origin, explain};
 pub use timeline::{Event, Hazard, Moment, Row, Timeline, forwarded};

@@ -68,7 +68,8 @@ impl Experiment {
             return Err(BadExperiment::TooLarge);
         }
 
-        let mut engine = engine_for(circuit);
+        let nodes = Vec::from_iter(circuit.signals.iter().map(|signal| signal.node));
+        let mut engine = engine_for(circuit, &nodes);
         set_inputs(&mut engine, circuit, &given);
         let mut rows = Vec::new();
         for row in 0..row_count {
@@ -139,19 +140,38 @@ fn input_value(
     Ok((input, bits & mask(width)))
 }
 
-/// It watches every signal, and never stops.
-fn engine_for(circuit: &Circuit) -> Interpreter {
+/// The values of `nodes` in the last of `cycles`, each of which has values for some inputs. The
+/// other inputs are 0. A value is cut to its input's width, and one with no input is passed over.
+pub fn values_after(
+    circuit: &Circuit,
+    cycles: &[Vec<(String, i64)>],
+    nodes: &[NodeId],
+) -> Vec<u64> {
+    let mut engine = engine_for(circuit, nodes);
+    for (cycle, given) in cycles.iter().enumerate() {
+        if cycle > 0 {
+            engine.advance(1);
+        }
+        let with_value = |input: SignalId| {
+            let found = given.iter().find(|(name, _)| name == circuit.name(input));
+            let value = found.map_or(0, |&(_, value)| value as u64);
+            (
+                input,
+                value & mask(circuit.netlist.width(circuit.node(input))),
+            )
+        };
+        let values = Vec::from_iter(circuit_inputs(circuit).map(with_value));
+        set_inputs(&mut engine, circuit, &values);
+    }
+    nodes.iter().map(|&node| engine.value(node)).collect()
+}
+
+/// It watches `nodes`, and never stops.
+fn engine_for(circuit: &Circuit, nodes: &[NodeId]) -> Interpreter {
     let mut builder = Builder::extending(circuit.netlist.clone(), "never stops", BlockKind::Probe);
     let stop = builder.constant(0);
     let netlist = builder.finish().expect("a constant makes no loop");
-    let nodes: Vec<NodeId> = circuit.signals.iter().map(|signal| signal.node).collect();
-    Interpreter::new(
-        &netlist,
-        &Watch {
-            stop,
-            nodes: &nodes,
-        },
-    )
+    Interpreter::new(&netlist, &Watch { stop, nodes })
 }
 
 fn set_inputs(engine: &mut Interpreter, circuit: &Circuit, values: &[(SignalId, u64)]) {

@@ -7,8 +7,8 @@ use crate::support::project;
 /// A module may use only those in later rows.
 const LAYERS: [&[&str]; 13] = [
     &["cli"],
-    &["api"],
-    &["page"],
+    &["api", "lsp", "playground"],
+    &["page", "editor"],
     &["report", "view", "export"],
     &["classic", "cpe"],
     &["verify", "profile", "timing"],

@@ -3,6 +3,7 @@
 mod advice;
 mod classic;
 mod courses;
+mod editors;
 mod engines;
 mod extensions;
 mod files;
@@ -12,6 +13,7 @@ mod grading;
 mod hardware;
 mod layers;
 mod messages;
+mod playground;
 mod programs;
 mod proving;
 mod running;

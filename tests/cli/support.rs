@@ -122,6 +122,13 @@ impl Sandbox {
         self.execute(HCLSIM, arguments, input)
     }
 
+    /// Runs a file of tests under `tests/cli` here, with Node.js.
+    pub fn run_in_chromium(&self, script: &str) {
+        let script = project(&format!("tests/cli/{script}"));
+        let ran = self.execute("node", &["--test-reporter=tap", &script, HCLSIM], "");
+        assert!(ran.exits(0).contains("# fail 0"));
+    }
+
     /// Runs any program here.
     pub fn execute(&self, program: impl AsRef<Path>, arguments: &[&str], input: &str) -> Ran {
         Ran::of(self.command(program).args(arguments), input)

@@ -13,8 +13,8 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use self::stdout::{StandardOutput, WhenUnread};
 use super::failure::{Exit, Failure};
 use super::{
-    asm, check, cpe, eval, files, grade, hardware, new, profile, prove, shim, simulate, stand_in,
-    test, trace, views, why, yis,
+    asm, check, cpe, eval, files, grade, hardware, lsp, new, profile, prove, shim, simulate,
+    stand_in, test, trace, views, why, yis,
 };
 
 /// Runs a Y86 program on a processor whose control logic is an HCL file.
@@ -68,6 +68,8 @@ enum Command {
     Yis(yis::Arguments),
     /// Write a stand-in for psim, ssim, yas or yis, for the lab's scripts
     Shim(shim::Arguments),
+    /// Serve an editor as a language server, for designs and for assembly
+    Lsp(lsp::Arguments),
     /// What a shim runs.
     #[command(hide = true)]
     StandIn(stand_in::Arguments),
@@ -91,6 +93,7 @@ fn dispatch(arguments: CommandLine, out: &mut dyn Write) -> Result<Exit, Failure
         Some(Command::Asm(command)) => command.run(out),
         Some(Command::Yis(command)) => command.run(out),
         Some(Command::Shim(command)) => command.run(out),
+        Some(Command::Lsp(command)) => command.run(out),
         Some(Command::StandIn(command)) => command.run(out),
     }
 }
@@ -122,7 +125,7 @@ fn parse_and_run(arguments: Vec<OsString>) -> Result<Exit, clap::Error> {
     files::forget_inputs();
     if matches!(
         line.command,
-        Some(Command::Test(_) | Command::Prove(_) | Command::Grade(_))
+        Some(Command::Test(_) | Command::Prove(_) | Command::Grade(_) | Command::Lsp(_))
     ) {
         threads::start();
     }

@@ -12,14 +12,14 @@ use rayon::prelude::*;
 
 use self::scoring::{Scorer, ScoringFlags};
 use self::submissions::{Class, Submission};
-use super::course::{Course, SETTINGS_FILE, header_near, settings_near};
+use super::course::{Course, header_near, settings_near};
 use super::failure::{Exit, Failure, show, tell};
 use super::files;
 use super::inputs::{DesignFlags, LoneProgram, add_bundled_extension, bundled_design};
 use super::prove::{DEFAULT_SECONDS, Deadline};
 use super::simulate::DEFAULT_LIMIT;
 use super::test::{LikeFlag, PlanFlags, refused};
-use crate::datapath::Options;
+use crate::datapath::{Options, Settings};
 use crate::isa::{DEFAULT_MEMORY, WordSize};
 use crate::report::check::grade::{self as report, Columns, Row};
 use crate::report::json;
@@ -238,8 +238,9 @@ impl Grader {
         };
         if let Some(own) = self.ignored_settings(path) {
             row.notes.push(format!(
-                "{} is ignored: only the teacher's {SETTINGS_FILE} counts.",
-                files::shown(&own)
+                "{} is ignored: only the teacher's {} counts.",
+                files::shown(&own),
+                Settings::FILE
             ));
         }
         row

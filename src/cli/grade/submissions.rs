@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::course::{SETTINGS_FILE, settings_near};
+use crate::cli::course::settings_near;
 use crate::cli::failure::Failure;
 use crate::cli::files;
 use crate::cli::inputs::{bundled_design, no_such_design};
+use crate::datapath::Settings;
 use crate::source::{listed, shell_word};
 
 /// For each entry of a folder that is named: a link in it could lead to the whole disk.
@@ -84,7 +85,7 @@ impl Class {
         let doubtful = match &self.folder {
             Some(folder) => match settings_above(folder) {
                 // With settings of its own as well, the folder may be one student's after all.
-                Some(above) if folder.join(SETTINGS_FILE).is_file() => Some(above),
+                Some(above) if folder.join(Settings::FILE).is_file() => Some(above),
                 _ => return Ok(settings_near(folder)),
             },
             None => self.named.iter().find_map(|path| settings_around(path)),
@@ -137,7 +138,7 @@ impl Class {
                 }
                 _ if !are_students
                     || child.is_named(&NOT_STUDENTS)
-                    || child.is_named(&[SETTINGS_FILE]) => {}
+                    || child.is_named(&[Settings::FILE]) => {}
                 Kind::OtherFile => self.passed_over.push(child.path.clone()),
                 Kind::Folder(_) | Kind::Disguised(_) => self.submissions.push(child.unusable()),
             }
@@ -155,7 +156,7 @@ fn settings_around(submission: &Path) -> Option<PathBuf> {
         return settings_above(submission);
     }
     let folder = files::folder_of(submission);
-    let beside = folder.join(SETTINGS_FILE);
+    let beside = folder.join(Settings::FILE);
     let is_of_class =
         beside.is_file() && Search::default().entry(folder.to_owned()).holds_a_class();
     settings_above(folder).or(is_of_class.then_some(beside))
@@ -291,7 +292,7 @@ impl Search {
             Kind::Design
         } else if files::has_extension(&path, &ARCHIVES) {
             Kind::Disguised("is an archive, to be unpacked")
-        } else if name.contains("hcl") && name != SETTINGS_FILE {
+        } else if name.contains("hcl") && name != Settings::FILE {
             Kind::Disguised("would count if its name ended in .hcl")
         } else {
             Kind::OtherFile

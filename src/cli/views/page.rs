@@ -14,7 +14,7 @@ use crate::verify::{self, Check};
 use crate::view::page::{OPENING, Page};
 
 const SIZE: Size = Size {
-    usual: 10_000,
+    usual: crate::page::USUAL_CYCLES,
     ..SHORT
 };
 
@@ -31,11 +31,8 @@ pub(super) fn new<'a>(
     check: &'a Check,
     mut window: Window,
 ) -> Result<Page<'a>, Failure> {
-    if !window.is_given()
-        && let Some((wrong, _)) = &check.wrong
-        && wrong.cycle >= SIZE.usual
-    {
-        let from = wrong.cycle - SIZE.usual / 2;
+    let from = crate::page::usual_start(check);
+    if from > 0 && !window.is_given() {
         tell(&format!(
             "note: the page starts at cycle {from}, to have the first wrong step in it\n"
         ));

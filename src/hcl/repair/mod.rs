@@ -149,12 +149,24 @@ impl SyntaxError<'_> {
         has_ended && self.enclosing().is_none()
     }
 
-    fn mended(&self, diagnostic: Diagnostic, replace: Range<usize>, with: &[Token]) -> Explanation {
+    fn mended(
+        &self,
+        mut diagnostic: Diagnostic,
+        replace: Range<usize>,
+        with: &[Token],
+    ) -> Explanation {
         let span = if replace.is_empty() {
             self.gap()
         } else {
             self.span(replace.start)
         };
+        let text: Option<String> = with.iter().map(|token| token.spelling()).collect();
+        // To delete a whole stretch lets parsing go on, but is no fix.
+        if let Some(text) = text.filter(|_| replace.len() <= 1 && diagnostic.fix.is_none()) {
+            let is_infix = replace.is_empty() && !text.starts_with([';', ',', ')', ']']);
+            let space = if is_infix { " " } else { "" };
+            diagnostic = diagnostic.fix(span, format!("{space}{text}"));
+        }
         let with = with.iter().map(|&token| Lexeme { token, span }).collect();
         Explanation {
             diagnostic,

@@ -8,7 +8,7 @@ use super::sentences::signal_list;
 use super::{hazard_text, likeness, sentence};
 use crate::datapath::{Design, SignalId};
 use crate::report::json;
-use crate::source::{Align, Span, Table, counted, grouped, listed};
+use crate::source::{Align, Diagnostic, Span, Table, counted, grouped, listed};
 use crate::verify::{
     Agreement, Cure, Finding, Grounds, Likeness, Note, Omissions, Suspect, Verdict,
 };
@@ -98,6 +98,19 @@ pub fn note_text(note: &Note) -> String {
     }
 }
 
+/// A finding as an error on the line of its likeliest suspect, for an editor.
+pub fn first_suspect(design: &Design, finding: &Finding) -> Diagnostic {
+    let suspect = finding.suspects.first();
+    let mut error = Diagnostic::about_file(format!("a test fails: {}", cause(design, finding)));
+    error.span = suspect.map(|suspect| suspect.span);
+    error.notes.extend(diagnosis(design, finding));
+    error
+        .notes
+        .push(format!("the program is\n{}", finding.program.trim_end()));
+    error.help = suspect.map(|suspect| grounds_text(&suspect.grounds));
+    error
+}
+
 /// A finding as a file of its own, with what is wrong in a comment.
 pub fn saved_program(design: &Design, finding: &Finding) -> String {
     format!(
@@ -136,11 +149,7 @@ pub fn write(
     likeness.map_or(Ok(()), |alike| likeness::write(out, alike, None))
 }
 
-pub(super) fn write_heading(
-    out: &mut dyn Write,
-    design: &Design,
-    verdict: &Verdict,
-) -> io::Result<()> {
+pub fn write_heading(out: &mut dyn Write, design: &Design, verdict: &Verdict) -> io::Result<()> {
     write!(
         out,
         "{} ({}, {}",
@@ -193,7 +202,7 @@ pub(super) fn write_failures(
     writeln!(out, "\nFAIL: {}.{hint}", failure_counts(verdict))
 }
 
-fn failure_counts(verdict: &Verdict) -> String {
+pub fn failure_counts(verdict: &Verdict) -> String {
     let programs = counted(verdict.programs(), "program");
     let differing = grouped(verdict.differing);
     let unfinished = grouped(verdict.unfinished);

@@ -25,8 +25,7 @@ pub struct Report<'a> {
 }
 
 impl Report<'_> {
-    /// `design` and `saved` are words for a command. The second is the driver's file, if any.
-    pub fn write(&self, out: &mut dyn Write, design: &str, saved: Option<&str>) -> io::Result<()> {
+    pub fn write_results(&self, out: &mut dyn Write) -> io::Result<()> {
         let assessment = self.assessment;
         let name = self.function.program.source.name();
         writeln!(out, "{}\n", heading(name, self.design))?;
@@ -38,9 +37,14 @@ impl Report<'_> {
             writeln!(out, "{}", chart::of_lengths(&timing.cpes()))?;
             self.write_causes(out, timing)?;
         }
-        self.write_verdict(out)?;
+        self.write_verdict(out)
+    }
 
-        let failure = assessment.failure.as_ref();
+    /// Also says what to run next. `design` and `saved` are words for a command. The second is
+    /// the driver's file, if any.
+    pub fn write(&self, out: &mut dyn Write, design: &str, saved: Option<&str>) -> io::Result<()> {
+        self.write_results(out)?;
+        let failure = self.assessment.failure.as_ref();
         if let Some(failure) = failure.filter(|failure| failure.blame == Blame::Design) {
             // `test` leaves out an optional instruction that the design turns down.
             let lacking = match failure.outcome.ending {

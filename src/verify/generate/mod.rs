@@ -1,5 +1,6 @@
 //! Makes test programs: directed ones for every known kind of hazard, then random ones.
 
+mod chance;
 mod composer;
 mod directed;
 mod draft;

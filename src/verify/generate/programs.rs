@@ -1,3 +1,4 @@
+use super::chance::Chance;
 use super::directed::{self, Recipe};
 use super::{draft, random};
 use crate::verify::case::{Case, Prepared};
@@ -18,7 +19,7 @@ impl<'a> Programs<'a> {
     pub fn new(repertoire: &'a Repertoire, seed: u64, random: usize) -> Self {
         let mut recipes = directed::recipes(repertoire);
         // Then any stretch of them is a fair sample of all.
-        fastrand::Rng::with_seed(0).shuffle(&mut recipes);
+        fastrand::Rng::with_seed(0).mix(&mut recipes);
         Self {
             repertoire,
             recipes,

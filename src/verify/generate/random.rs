@@ -4,6 +4,8 @@
 
 use fastrand::Rng;
 
+use super::chance::Chance;
+
 use super::draft::{OUTSIDE, POINTER_COUNT, background, pointer, redirect};
 use super::items::{condition, function};
 use crate::isa::Behaviour::{Halt, Load, Move, Nop, Operate, Pop, Push, Return, Store};
@@ -45,7 +47,7 @@ pub fn program(repertoire: &Repertoire, seed: u64, index: u64) -> Option<(Case, 
 fn choose_registers(repertoire: &Repertoire, rng: &mut Rng) -> Vec<u8> {
     let count = repertoire.isa.word.registers().len() as u8;
     let mut registers = vec![STACK_POINTER];
-    for _ in 0..rng.usize(1..4) {
+    for _ in 0..rng.u64(1..4) {
         let register = rng.u8(..count);
         if register != COUNTER && register != ONE {
             registers.push(register);
@@ -100,7 +102,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn program(mut self) -> Vec<Item> {
-        let length = self.rng.usize(4..24);
+        let length = 4 + self.rng.index(20);
         self.block(length, MOST_DEPTH);
         self.code.push(self.repertoire.plain(Halt));
         self.code.append(&mut self.functions);
@@ -113,7 +115,7 @@ impl Writer<'_> {
     }
 
     fn register(&mut self) -> u8 {
-        self.registers[self.rng.usize(..self.registers.len())]
+        self.registers[self.rng.index(self.registers.len())]
     }
 
     fn condition(&mut self) -> u8 {
@@ -125,7 +127,7 @@ impl Writer<'_> {
         // The width of each range below is that choice's weight. Only the first nests nothing.
         let total_weight = if depth == 0 { 24 } else { 32 };
         for _ in 0..length {
-            let inner_length = self.rng.usize(..4);
+            let inner_length = self.rng.index(4);
             match self.rng.u8(..total_weight) {
                 0..24 => self.instruction(),
                 24..28 => self.skipped_block(inner_length, depth - 1),
@@ -185,7 +187,7 @@ impl Writer<'_> {
         let ra = self.register();
         let rb = self.register();
         let choice = self.rng.u8(..4);
-        let invalid = self.rng.choice(&repertoire.invalid);
+        let invalid = self.rng.pick(&repertoire.invalid);
         let fault = match choice {
             0 if let Some(&byte) = invalid => Item::Byte(byte),
             1 => repertoire.make(Load, 0, ra, rb, OUTSIDE),
@@ -220,7 +222,7 @@ impl Writer<'_> {
         let offset = (self.rng.i64(-2..4) * word.bytes() as i64) as u64;
         // The width of each range below is that choice's weight.
         let choice = self.rng.u8(..21);
-        let extra = self.rng.choice(&repertoire.extras);
+        let extra = self.rng.pick(&repertoire.extras);
         match choice {
             0 => repertoire.plain(Nop),
             1..4 => repertoire.make(Move, self.condition(), ra, rb, 0),
@@ -243,6 +245,6 @@ impl Writer<'_> {
         let most_positive = self.repertoire.isa.word.mask() >> 1;
         let any = self.rng.u64(..);
         let numbers = [0, 1, u64::MAX, most_positive, any];
-        numbers[self.rng.usize(..numbers.len())]
+        numbers[self.rng.index(numbers.len())]
     }
 }

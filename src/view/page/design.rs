@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::stores;
-use crate::datapath::{Design, SignalId};
+use crate::datapath::{Circuit, Design, SignalId};
 use crate::hcl::{ExprId, ExprKind};
 use crate::netlist::Op;
 use crate::source::Span;
@@ -47,7 +47,7 @@ struct Expr<'a> {
     inner: Option<usize>,
 }
 
-fn is_constant(design: &Design, mut expr: ExprId) -> bool {
+fn is_constant(design: &Circuit, mut expr: ExprId) -> bool {
     while let ExprKind::Prefix(_, inner) | ExprKind::Group(inner) = design.module.kind(expr) {
         expr = *inner;
     }
@@ -58,11 +58,11 @@ fn is_constant(design: &Design, mut expr: ExprId) -> bool {
     }
 }
 
-fn signal_of(design: &Design, expr: ExprId) -> Option<SignalId> {
+fn signal_of(design: &Circuit, expr: ExprId) -> Option<SignalId> {
     design.signal_at(design.expr_node(expr)?)
 }
 
-fn reads_a_table(design: &Design, expr: ExprId) -> bool {
+fn reads_a_table(design: &Circuit, expr: ExprId) -> bool {
     design
         .expr_node(expr)
         .is_some_and(|node| matches!(design.netlist.nodes[node].op, Op::Read { .. }))
@@ -70,6 +70,10 @@ fn reads_a_table(design: &Design, expr: ExprId) -> bool {
 
 /// The outputs of the gates and comparators in the definitions, in order.
 pub fn inner_values(design: &Design) -> Vec<ExprId> {
+    smallest_gates(design, MOST_INNER_VALUES)
+}
+
+pub fn smallest_gates(design: &Circuit, most: usize) -> Vec<ExprId> {
     let module = &design.module;
     let is_gate = |&expr: &ExprId| {
         !matches!(module.kind(expr), ExprKind::Name(_) | ExprKind::Group(_))
@@ -88,17 +92,20 @@ pub fn inner_values(design: &Design) -> Vec<ExprId> {
         .map(|definition| gates(definition.body))
         .collect();
     by_definition.sort_by_key(Vec::len);
-    let mut inner: Vec<ExprId> = by_definition
-        .into_iter()
-        .flatten()
-        .take(MOST_INNER_VALUES)
-        .collect();
+    let mut inner: Vec<ExprId> = by_definition.into_iter().flatten().take(most).collect();
     inner.sort();
     inner
 }
 
+pub fn describe_exprs(design: &Circuit, offsets: &Offsets, inner: &[ExprId]) -> Value {
+    let ids = (0..design.module.exprs.len()).map(ExprId::new);
+    json!(Vec::from_iter(
+        ids.map(|id| describe_expr(design, offsets, inner, id))
+    ))
+}
+
 fn describe_expr<'a>(
-    design: &'a Design,
+    design: &'a Circuit,
     offsets: &Offsets,
     inner: &[ExprId],
     id: ExprId,
@@ -134,16 +141,10 @@ fn describe_expr<'a>(
     }
 }
 
-fn describe_signal(
-    design: &Design,
-    schematic: &Schematic,
-    offsets: &Offsets,
-    id: SignalId,
-) -> Value {
+pub fn describe_signal(design: &Circuit, offsets: &Offsets, id: SignalId) -> Value {
     let signal = &design.signals[id];
     json!({
         "name": signal.name,
-        "home": schematic.homes[id.index()].index(),
         "bits": design.netlist.width(signal.node),
         "block": design.block_name(id),
         "statement": design.statement(id).map(|span| offsets.of(span)),
@@ -182,11 +183,11 @@ pub fn describe(
     offsets: &Offsets,
     inner: &[ExprId],
 ) -> Value {
-    let signals = design
-        .signal_ids()
-        .map(|id| describe_signal(design, schematic, offsets, id));
-    let expr_ids = (0..design.module.exprs.len()).map(ExprId::new);
-    let exprs = expr_ids.map(|id| describe_expr(design, offsets, inner, id));
+    let signals = design.signal_ids().map(|id| {
+        let mut signal = describe_signal(design, offsets, id);
+        signal["home"] = schematic.homes[id.index()].index().into();
+        signal
+    });
     let links = schematic
         .links
         .iter()
@@ -201,7 +202,7 @@ pub fn describe(
         "stages": stage_letters(design),
         "text": design.source.text(),
         "signals": Vec::from_iter(signals),
-        "exprs": Vec::from_iter(exprs),
+        "exprs": describe_exprs(design, offsets, inner),
         "links": Vec::from_iter(links),
         "banks": Vec::from_iter(banks),
         "reads": stores::describe_reads(design),

@@ -52,11 +52,19 @@ impl Page<'_> {
             .chain(inner.map(|node| (node, ValueKind::Word)))
             .collect()
     }
+
+    /// The drawing and the data, which the scripts show in the elements of `page.html`.
+    pub fn parts(&self) -> (String, Value) {
+        let design = self.places.design;
+        let schematic = Schematic::new(design);
+        (schematic.svg(design), self.data(&schematic))
+    }
+
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let Places {
             design, program, ..
         } = self.places;
-        let schematic = Schematic::new(design);
+        let (drawing, data) = self.parts();
         out.write_all(OPENING.as_bytes())?;
         // The template is split before anything is put in it, so no user's text is taken for a slot.
         for (index, piece) in include_str!("page.html").split('@').enumerate() {
@@ -66,8 +74,8 @@ impl Page<'_> {
                 "design" => write!(out, "{}", Escaped(design.source.file_name()))?,
                 "kind" => write!(out, "{}, {}", design.datapath, design.word)?,
                 "style" => out.write_all(include_bytes!("style.css"))?,
-                "datapath" => out.write_all(schematic.svg(design).as_bytes())?,
-                "data" => write_json(out, &self.data(&schematic))?,
+                "datapath" => out.write_all(drawing.as_bytes())?,
+                "data" => write_json(out, &data)?,
                 "modules" => write_json(out, &scripts::import_map())?,
                 _ => unreachable!("the template has no other slot"),
             }

@@ -1,5 +1,6 @@
 //! The interactive page. It simulates nothing: every value and reason in it is recorded here.
 
+mod circuit;
 mod design;
 mod document;
 mod history;
@@ -10,5 +11,6 @@ mod stores;
 mod texts;
 mod timing;
 
+pub use circuit::CircuitPage;
 pub use document::{OPENING, Page, WrongStepNotice};
 pub use profile::{LineProfile, ProgramProfile};

@@ -15,6 +15,7 @@ const MODULES: &[(&str, &str)] = &[
     ("hclsim/gates.js", include_str!("script/gates.js")),
     ("hclsim/inspector.js", include_str!("script/inspector.js")),
     ("hclsim/listing.js", include_str!("script/listing.js")),
+    ("hclsim/logic.js", include_str!("script/logic.js")),
     ("hclsim/packing.js", include_str!("script/packing.js")),
     ("hclsim/page.js", include_str!("script/page.js")),
     ("hclsim/panels.js", include_str!("script/panels.js")),

@@ -1,4 +1,4 @@
-use crate::support::{Sandbox, edited, project};
+use crate::support::{Sandbox, edited};
 
 const HCLSIM: &str = env!("CARGO_BIN_EXE_hclsim");
 
@@ -135,9 +135,7 @@ fn deep_and_long_designs_are_shown_on_a_small_stack() {
 
 fn run_in_chromium(script: &str) {
     let sandbox = Sandbox::with_examples(&["sum.ys", "sum32.ys"]);
-    let script = project(&format!("tests/cli/views/browser/{script}"));
-    let ran = sandbox.execute("node", &[&script, HCLSIM], "");
-    assert!(ran.exits(0).contains("# fail 0"));
+    sandbox.run_in_chromium(&format!("views/browser/{script}"));
 }
 
 #[test]

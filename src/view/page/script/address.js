@@ -1,5 +1,7 @@
 // Keeps the cycle and the selected signal in the address, so that a link can point at one moment.
 
+import { selectionOf } from "hclsim/state.js";
+
 /** @import { Page } from "hclsim/page.js" */
 
 /** Browsers refuse a page that rewrites its address at every key repeat. */
@@ -18,15 +20,7 @@ export class Address {
 
   follow() {
     const asked = new URLSearchParams(location.hash.slice(1));
-    const cycle = Number(asked.get("cycle"));
-    const name = asked.get("signal");
-    const signal = this.run.signals.findIndex((candidate) => candidate.name === name);
-    if (signal < 0) {
-      this.state.change({ cycle, signal: null, tab: "pipeline" });
-    } else {
-      const hasGates = this.run.signals[signal].body !== null;
-      this.state.change({ cycle, signal, tab: hasGates ? "gates" : "why" });
-    }
+    this.state.change({ cycle: Number(asked.get("cycle")), ...selectionOf(this.run, asked.get("signal")) });
   }
 
   paint() {

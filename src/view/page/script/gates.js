@@ -4,7 +4,7 @@ import { abridged, html, svg } from "hclsim/dom.js";
 import { HALF_LINE, LETTER, gate, multiplexer, wire } from "hclsim/figures.js";
 
 /** @import { Figure } from "hclsim/figures.js" */
-/** @import { Run } from "hclsim/run.js" */
+/** @import { Logic } from "hclsim/logic.js" */
 /** @import { Expr } from "hclsim/types.js" */
 
 const ROW_HEIGHT = 17;
@@ -18,7 +18,7 @@ class Layout {
   /** Of the next free row. */
   top = 4;
 
-  /** @param {Run} run @param {number} cycle */
+  /** @param {Logic} run @param {number} cycle */
   constructor(run, cycle) {
     this.run = run;
     this.cycle = cycle;
@@ -73,7 +73,7 @@ class Layout {
     for (let index = 0; 2 * index < parts.length; index++) {
       const condition = parts[2 * index];
       const value = this.run.exprValue(condition, this.cycle) ?? this.run.excerpt(condition.span);
-      if (value !== "0") return index;
+      if (Number(value) !== 0) return index;
     }
     return -1;
   }
@@ -115,8 +115,13 @@ class Layout {
   }
 }
 
-/** @param {Run} run @param {number} signal @param {number} cycle */
-export function gatesOf(run, signal, cycle) {
+/**
+ * @param {Logic} run
+ * @param {number} signal
+ * @param {number} cycle
+ * @param {number} [firedArm] That of the outermost case, which a run records even if it leaves out the conditions' values.
+ */
+export function gatesOf(run, signal, cycle, firedArm) {
   const { name, body, block, bits } = run.signals[signal];
   if (body === null) {
     return html("p", {}, `${name} has no HCL definition: it comes from ${block}. Why explains its value.`);
@@ -124,11 +129,8 @@ export function gatesOf(run, signal, cycle) {
   const layout = new Layout(run, cycle);
   const root = run.exprs[body];
   const value = run.value(signal, cycle);
-  // The arm of the outermost case is recorded even if the values of its conditions are not.
-  const figure =
-    root.op === "case"
-      ? layout.case(run.partsOf(root), value, run.firedArm(signal, cycle))
-      : layout.expression(root, value);
+  const isDecided = root.op === "case" && firedArm !== undefined;
+  const figure = isDecided ? layout.case(run.partsOf(root), value, firedArm) : layout.expression(root, value);
 
   const shownValue = abridged(value, VALUE_ROOM);
   const x = figure.width + 14;

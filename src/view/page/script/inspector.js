@@ -34,7 +34,7 @@ export class Inspector {
     if (state.signal === null) {
       return html("p", {}, "Click a block, a wire or a value in the datapath, or a name in the HCL.");
     }
-    if (state.tab === "gates") return gatesOf(run, state.signal, state.cycle);
+    if (state.tab === "gates") return gatesOf(run, state.signal, state.cycle, run.firedArm(state.signal, state.cycle));
     return whyOf(this.page, state.signal, state.asked ?? state.cycle, this.#panel.querySelector(".why > details"));
   }
 

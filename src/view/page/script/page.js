@@ -27,13 +27,28 @@ import { Zoom } from "hclsim/zoom.js";
  */
 
 /**
- * Shows a run in the elements of `page.html`, whose `#datapath` must be the drawing for `data`.
+ * Shows a run at the moment that the address names, and keeps the address up to date.
  * @param {Data} data
  * @param {View} view
- * @returns {() => View} Stops the page and restores the drawing, so that another run can be mounted
- * with the view that this gives.
+ * @returns {() => View} As `unmount` below.
  */
 export function mountPage(data, view = FIRST_VIEW) {
+  const { page, unmount } = mountRun(data, view);
+  const address = new Address(page);
+  page.state.onChange(() => address.paint());
+  address.follow();
+  return unmount;
+}
+
+/**
+ * Puts a run in the elements of `page.html`, whose `#datapath` must be the drawing for `data`. It
+ * is painted at the state's first change.
+ * @param {Data} data
+ * @param {View} view
+ * @returns {{page: Page, unmount: () => View}} `unmount` stops the page and restores the drawing, so
+ * that another run can be mounted with the view that it gives.
+ */
+export function mountRun(data, view) {
   const drawing = byId("datapath");
   const blankDrawing = drawing.cloneNode(true);
   const mounting = new AbortController();
@@ -46,9 +61,7 @@ export function mountPage(data, view = FIRST_VIEW) {
   for (const part of [panels, zoom]) state.onAdjust(() => part.paint());
   state.adjust(view);
 
-  const address = new Address(page);
   const parts = [
-    address,
     new Controls(page, panels, zoom),
     new Drawing(page),
     new Source(page),
@@ -59,11 +72,11 @@ export function mountPage(data, view = FIRST_VIEW) {
     new Diagram(page),
   ];
   for (const part of parts) state.onChange(() => part.paint());
-  address.follow();
 
-  return () => {
+  function unmount() {
     mounting.abort();
     drawing.replaceWith(blankDrawing);
     return state.view;
-  };
+  }
+  return { page, unmount };
 }

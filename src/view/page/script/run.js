@@ -1,16 +1,15 @@
 // Looks things up in the recorded run. A cycle here is the number that the user sees.
 
+import { Logic } from "hclsim/logic.js";
 import { hasBit, unpack } from "hclsim/packing.js";
 
-/** @import { Data, Expr, Line, Place, Span } from "hclsim/types.js" */
+/** @import { Data, Line, Place } from "hclsim/types.js" */
 /** @typedef {Line & {start: number}} Row */
 /** @typedef {"hex" | "decimal"} Radix */
 
 /** Their places among the stores. */
 export const REGISTER_FILE = 0;
 export const MEMORY = 1;
-
-const LONGEST_EXCERPT = 100;
 
 /**
  * The index of the last item that starts at or before `position`, or 0. They must be in order.
@@ -30,7 +29,7 @@ export function lastStartedBy(items, startOf, position) {
   return low;
 }
 
-export class Run {
+export class Run extends Logic {
   /** Of every word and address that this gives as text. @type {Radix} */
   radix = "hex";
   #columns;
@@ -42,9 +41,8 @@ export class Run {
   /** @param {Data} data */
   constructor(data) {
     const { design, history } = data;
+    super(design);
     this.data = data;
-    this.signals = design.signals;
-    this.exprs = design.exprs;
     this.firstCycle = history.first;
     this.lastCycle = history.first + history.length - 1;
     this.#columns = unpack(history.columns, history.columnCount * history.length);
@@ -123,18 +121,6 @@ export class Run {
     return signal !== null && this.value(signal, cycle) !== "0";
   }
 
-  /** Null for a constant, and for a value that was not recorded. @param {Expr} expr @param {number} cycle */
-  exprValue(expr, cycle) {
-    if (expr.signal !== undefined) return this.value(expr.signal, cycle);
-    if (expr.inner !== undefined) return this.value(this.signals.length + expr.inner, cycle);
-    return null;
-  }
-
-  /** @param {Expr} expr */
-  partsOf(expr) {
-    return (expr.parts ?? []).map((part) => this.exprs[part]);
-  }
-
   /** @param {number} signal @param {number} cycle */
   decision(signal, cycle) {
     const { columnCount, decisions } = this.data.history;
@@ -170,12 +156,6 @@ export class Run {
     if (store > MEMORY || !this.isRecorded(cycle)) return "";
     const stage = store === MEMORY ? this.data.design.memoryStage : this.#stageCount - 1;
     return this.rows[this.rowsIn(cycle)[stage]]?.text ?? "";
-  }
-
-  /** The HCL at a span, on one line and without comments. @param {Span} span */
-  excerpt([start, end]) {
-    const text = this.data.design.text.slice(start, end).replace(/#.*/g, "").replace(/\s+/g, " ");
-    return text.length > LONGEST_EXCERPT ? `${text.slice(0, LONGEST_EXCERPT)}…` : text;
   }
 
   /** The line of the HCL with this offset in it, counted from 1. @param {number} offset */

@@ -15,6 +15,13 @@
 /** @type {View} */
 export const FIRST_VIEW = { radix: "hex", zoom: 1, centre: { x: 0.5, y: 0.5 }, hidden: [], sizes: {} };
 
+/** The selection that shows a signal best, or nothing if the run has none of that name. @param {Run} run @param {string | null} name */
+export function selectionOf(run, name) {
+  const signal = run.signals.findIndex((candidate) => candidate.name === name);
+  if (signal < 0) return { signal: null, tab: "pipeline" };
+  return { signal, tab: run.signals[signal].body === null ? "why" : "gates" };
+}
+
 export class State {
   cycle;
   /** The selected one. @type {number | null} */

@@ -15,6 +15,12 @@ export function launch() {
   return chromium.launch({ executablePath: process.env.CHROMIUM ?? onPath.find(existsSync), args: ["--disable-gpu", "--disable-quic"] });
 }
 
+/** For the benchmarks, in whole milliseconds. */
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return Math.round(sorted[Math.floor(sorted.length / 2)]);
+}
+
 export const LAPTOP = { viewport: { width: 1440, height: 860 } };
 
 /** A loop whose 64-bit values never repeat, which is the hardest case for the page's size. */

@@ -1,0 +1,165 @@
+//! The files of a request, and what takes the place of the command line's flags.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{Problem, Reply};
+use crate::datapath::{BUNDLED, Bundled, Options, Settings};
+use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header, looks_like_program};
+use crate::report::check::CommandWords;
+use crate::source::{LanguageHint, MAX_FILE_BYTES, Source, Unreadable, shell_word};
+use crate::verify::TestPlan;
+
+#[derive(Deserialize)]
+pub struct File {
+    pub name: String,
+    pub text: String,
+}
+
+impl File {
+    pub fn source(&self) -> Result<Source, Problem> {
+        if self.text.len() > MAX_FILE_BYTES {
+            return Err(unreadable(&self.name, Unreadable::TooLarge));
+        }
+        Ok(Source::new(&self.name, &self.text))
+    }
+}
+
+fn unreadable(name: &str, reason: Unreadable) -> Problem {
+    Problem::of(format!("cannot use {name}: {reason}"))
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Course {
+    /// Any of `hclsim.toml`, `isa.h` and instruction-set files.
+    files: Vec<File>,
+    /// The names of bundled ones.
+    instruction_sets: Vec<String>,
+    require: Vec<String>,
+    classic_order: bool,
+}
+
+impl Course {
+    fn settings(&self) -> Result<Settings, Problem> {
+        let file = self.files.iter().find(|file| file.name == Settings::FILE);
+        match file {
+            Some(file) => Ok(Settings::read(file.source()?)?),
+            None => Ok(Settings::default()),
+        }
+    }
+
+    pub fn options(&self) -> Result<Options, Problem> {
+        let settings = self.settings()?;
+        let mut catalogue = Catalogue {
+            defines: settings.constants,
+            ..Catalogue::default()
+        };
+        for path in self.instruction_sets.iter().chain(&settings.isa) {
+            catalogue.add(self.instruction_set(path)?)?;
+        }
+        for file in &self.files {
+            if file.name.to_ascii_lowercase().ends_with(".h") {
+                catalogue.header = Some(Header::read(&file.source()?));
+            } else if file.name != Settings::FILE {
+                catalogue.add(file.source()?)?;
+            }
+        }
+        Ok(Options {
+            datapath: settings.datapath,
+            word: settings.word,
+            memory_size: settings.memory_size.unwrap_or(DEFAULT_MEMORY),
+            catalogue,
+            classic_order: self.classic_order,
+        })
+    }
+
+    /// A page has no folders, so only the last part of a path counts.
+    fn instruction_set(&self, path: &str) -> Result<Source, Problem> {
+        let name = path.rsplit(['/', '\\']).next().unwrap_or(path);
+        if let Some(file) = self.files.iter().find(|file| file.name == name) {
+            return file.source();
+        }
+        let missing = || Problem::of(format!("the course needs {name}: open that file too"));
+        Ok(BundledExtension::named(path).ok_or_else(missing)?.source())
+    }
+
+    pub fn plan(&self) -> Result<TestPlan, Problem> {
+        let mut plan = TestPlan::default();
+        plan.extras.required = match self.require.is_empty() {
+            true => self.settings()?.require,
+            false => self.require.clone(),
+        };
+        Ok(plan)
+    }
+
+    /// The flags that say the same, where `hclsim.toml` and `isa.h` are in their usual places.
+    fn flags(&self) -> String {
+        let files = self.files.iter().map(|file| &file.name);
+        let own = files.filter(|&name| name.ends_with(".toml") && name != Settings::FILE);
+        let mut flags = String::new();
+        for name in self.instruction_sets.iter().chain(own) {
+            flags += &format!(" --isa {}", shell_word(name));
+        }
+        if self.classic_order {
+            flags += " --classic-order";
+        }
+        flags
+    }
+}
+
+#[derive(Deserialize)]
+pub struct Work {
+    design: File,
+    pub program: File,
+    pub course: Course,
+    /// As `-l`.
+    pub limit: u64,
+    /// For a stand-alone circuit: its inputs' values, in each cycle so far.
+    pub inputs: Vec<indexmap::IndexMap<String, String>>,
+}
+
+impl Work {
+    pub fn design_source(&self) -> Result<Arc<Source>, Problem> {
+        Ok(Arc::new(self.design.source()?))
+    }
+
+    pub fn command_words(&self) -> CommandWords {
+        CommandWords {
+            design: shell_word(&self.design.name) + &self.course.flags(),
+            program: shell_word(&self.program.name),
+        }
+    }
+}
+
+pub fn menu() -> Value {
+    let entry = |bundled: &Bundled| {
+        json!({
+            "name": bundled.name,
+            "text": bundled.source().text(),
+            "instructionSets": Vec::from_iter(bundled.extension),
+        })
+    };
+    BUNDLED.iter().map(entry).collect()
+}
+
+/// `languages` are the browser's, which help to choose among old encodings.
+pub fn decode(name: &str, bytes: &[u8], languages: &[String]) -> Reply {
+    let hint = (languages.iter()).find_map(|language| LanguageHint::of_locale(language));
+    let decoded = match hint {
+        Some(hint) => Source::decode_with_hint(name, bytes, hint),
+        None => Source::decode(name, bytes),
+    };
+    let source = decoded.map_err(|reason| unreadable(name, reason))?;
+    let lowercase = name.to_ascii_lowercase();
+    let kind = match lowercase.rsplit_once('.').map(|(_, ending)| ending) {
+        Some("hcl") => "design",
+        Some("ys" | "yo") => "program",
+        Some("toml" | "h") => "course",
+        _ if looks_like_program(&source) => "program",
+        _ => "design",
+    };
+    Ok(json!({ "kind": kind, "text": source.text() }))
+}

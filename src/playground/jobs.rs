@@ -1,0 +1,104 @@
+//! The Test, Prove and CPE buttons. Each gives its command's report.
+
+use serde_json::{Value, json};
+
+use super::files::Work;
+use super::{Problem, Reply, written};
+use crate::cpe::{self, Driver, Function, Rules};
+use crate::datapath::{Design, Options};
+use crate::isa::DEFAULT_MEMORY;
+use crate::report::check::{prove as prove_report, test as test_report};
+use crate::report::cpe::Report;
+use crate::verify::{self, Budget, Conclusion, Finding, Supervisor, Suspect, Verdict};
+
+/// The generated programs are laid out for the usual memory.
+fn design_to_test(work: &Work) -> Result<Design, Problem> {
+    let options = Options {
+        memory_size: DEFAULT_MEMORY,
+        ..work.course.options()?
+    };
+    Ok(Design::compile(&work.design_source()?, &options)?)
+}
+
+pub fn test(work: &Work) -> Reply {
+    let design = &design_to_test(work)?;
+    let verdict = verify::test(design, &work.course.plan()?, &Budget::unlimited());
+    let verdict = &verdict.map_err(Problem::of)?;
+    if !verdict.passed() {
+        return Ok(failures(
+            design,
+            verdict,
+            &test_report::failure_counts(verdict),
+        ));
+    }
+    Ok(json!({
+        "verdict": "pass",
+        "report": written(|out| test_report::write(out, design, verdict, None, &[])),
+    }))
+}
+
+/// The search has no deadline, since the page can end it at any time.
+pub fn prove(work: &Work, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
+    let design = &design_to_test(work)?;
+    let supervisor = Supervisor {
+        should_stop: &|| false,
+        has_checked,
+    };
+    let proof = verify::prove(
+        design,
+        &work.course.plan()?,
+        &Budget::unlimited(),
+        &supervisor,
+    );
+    let proof = &proof.map_err(Problem::of)?;
+    let verdict = &proof.verdict;
+    Ok(match proof.conclusion {
+        Conclusion::FailsTest => failures(design, verdict, &test_report::failure_counts(verdict)),
+        Conclusion::Refuted => failures(design, verdict, "Test passes, but this program does not"),
+        _ => json!({
+            "verdict": prove_report::conclusion_name(&proof.conclusion),
+            "report": written(|out| prove_report::write(out, design, proof, &[])),
+        }),
+    })
+}
+
+fn failures(design: &Design, verdict: &Verdict, summary: &str) -> Value {
+    let suspect = |suspect: &Suspect| {
+        json!({
+            "signal": design.name(suspect.signal),
+            "line": design.source.line_of(suspect.span),
+            "reason": test_report::grounds_text(&suspect.grounds),
+        })
+    };
+    let failure = |finding: &Finding| {
+        json!({
+            "message": test_report::cause(design, finding),
+            "program": finding.program,
+            "diagnosis": test_report::diagnosis(design, finding),
+            "suspects": Value::from_iter(finding.suspects.iter().map(suspect)),
+        })
+    };
+    let heading = written(|out| test_report::write_heading(out, design, verdict));
+    json!({
+        "verdict": "fail",
+        "report": format!("{heading}FAIL: {summary}.\n"),
+        "failures": Value::from_iter(verdict.findings.iter().map(failure)),
+    })
+}
+
+pub fn cpe(work: &Work) -> Reply {
+    let design = &Design::compile(&work.design_source()?, &work.course.options()?)?;
+    let function = &Function::read(work.program.source()?, design)?;
+    let assessment = &cpe::assess(design, function, Rules::default()).map_err(Problem::of)?;
+    let report = Report {
+        design,
+        function,
+        assessment,
+    };
+    let failure = assessment.any_failure();
+    Ok(json!({
+        "verdict": if assessment.is_correct() { "pass" } else { "fail" },
+        "report": written(|out| report.write_results(out)),
+        "driver": failure.map(|failure| Driver::new(design, function, failure.data.clone()).text()),
+    }))
+}

@@ -1,0 +1,88 @@
+//! Runs the program, or tries a stand-alone circuit, for the page to draw.
+
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::files::Work;
+use super::{Problem, Reply, written};
+use crate::cpe::{self, Function};
+use crate::datapath::{Circuit, Compiled, Design, compile};
+use crate::engine::EngineKind;
+use crate::isa::Program;
+use crate::source::Source;
+use crate::trace::{Places, Run, values_after};
+use crate::view::page::CircuitPage;
+use crate::{page, report, verify};
+
+pub fn run(work: &Work) -> Reply {
+    match compile(&work.design_source()?, &work.course.options()?)? {
+        Compiled::Processor(design) => run_program(work, &design),
+        Compiled::StandAlone(circuit) => try_circuit(work, &circuit),
+    }
+}
+
+fn run_program(work: &Work, design: &Design) -> Reply {
+    let driver = driver_for(work, design)?;
+    let source = match &driver {
+        Some(text) => Source::new("driver.ys", text),
+        None => work.program.source()?,
+    };
+    let program = &Program::read(source, &design.isa)?;
+    let image = &program.image(design.memory_size)?;
+    let places = Places {
+        design,
+        program,
+        image,
+    };
+    let engine = EngineKind::default();
+    let mut outcome = Run::start(design, image, engine).finish(work.limit.max(1));
+    outcome.look_for_clue(design, program, image);
+    let check = verify::check(design, image, engine, &outcome);
+
+    let first = page::usual_start(&check);
+    let last = outcome.cycles.min(first + page::USUAL_CYCLES) - 1;
+    let (drawing, data) = page::of_run(places, &outcome, &check, first..=last).parts();
+    let words = work.command_words();
+    let report = written(|out| {
+        report::run::write(out, places, &outcome, &words)?;
+        report::check::write(out, places, &outcome, &check, &words)
+    });
+    let warnings = report::run::warnings(places.code(), &outcome);
+    Ok(json!({
+        "drawing": drawing,
+        "data": data,
+        "report": report,
+        "warnings": program.source.render(&warnings, false),
+        "passed": check.passed,
+        "hasEnded": !outcome.is_cut_short(),
+        "drivenLength": driver.map(|_| cpe::SAMPLE_LENGTH),
+    }))
+}
+
+/// The lab's `ncopy.ys` starts with its function, and would do nothing of interest alone.
+fn driver_for(work: &Work, design: &Design) -> Result<Option<String>, Problem> {
+    let alone = Program::draft(Arc::new(work.program.source()?), &design.isa, 0);
+    if alone.is_listing || alone.labels().address_of("ncopy") != Some(0) {
+        return Ok(None);
+    }
+    let function = Function::read(work.program.source()?, design)?;
+    function
+        .check_room(cpe::SAMPLE_LENGTH)
+        .map_err(Problem::of)?;
+    Ok(Some(cpe::sample_driver(design, &function).text()))
+}
+
+fn try_circuit(work: &Work, circuit: &Circuit) -> Reply {
+    let mut cycles = Vec::new();
+    for inputs in &work.inputs {
+        let mut values = Vec::new();
+        for (name, digits) in inputs {
+            values.push((name.clone(), digits.parse().map_err(Problem::of)?));
+        }
+        cycles.push(values);
+    }
+    let page = CircuitPage::new(circuit);
+    let values = values_after(circuit, &cycles, &page.nodes_shown());
+    Ok(json!({ "circuit": page.data(&values) }))
+}

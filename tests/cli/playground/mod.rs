@@ -1,0 +1,22 @@
+//! The playground, in Chromium, from a `file:` address with the network off.
+
+use crate::support::Sandbox;
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm run playground`"]
+fn the_playground_edits_runs_and_finds_bugs() {
+    Sandbox::new().run_in_chromium("playground/editing.test.js");
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm run playground`"]
+fn the_playground_keeps_work_and_follows_links() {
+    Sandbox::new().run_in_chromium("playground/keeping.test.js");
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm run playground`"]
+fn the_playground_agrees_with_the_command() {
+    let examples = ["sum.ys", "sum32.ys", "ncopy.ys", "ncopy32.ys"];
+    Sandbox::with_examples(&examples).run_in_chromium("playground/agreement.test.js");
+}
