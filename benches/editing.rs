@@ -13,8 +13,14 @@ use self::client::{Client, uri_of};
 
 /// It is typed at the end of each file, so that most edits leave an error.
 const TYPED: [(&str, &str); 2] = [
-    ("hcl/pipe-full.hcl", "bool waits = E_icode in { IMRMOVQ, IPOPQ } && E_dstM == d_srcA;"),
-    ("examples/ncopy-unrolled.ys", "again: mrmovq 16(%rdi), %r10 # one more"),
+    (
+        "hcl/pipe-full.hcl",
+        "bool waits = E_icode in { IMRMOVQ, IPOPQ } && E_dstM == d_srcA;",
+    ),
+    (
+        "examples/ncopy-unrolled.ys",
+        "again: mrmovq 16(%rdi), %r10 # one more",
+    ),
 ];
 
 fn main() {

@@ -166,12 +166,14 @@ impl Context<'_> {
         let netlist = circuit.builder.netlist();
         let mut sinks: FxHashMap<NodeId, IndexSet<String>> = FxHashMap::default();
         let mut add = |node, sink| _ = sinks.entry(node).or_default().insert(sink);
+        // Until its definition is built, a demand's wire is in whichever block came before it.
+        let is_demand = |node| (circuit.demands.iter()).any(|it| circuit.node(it.signal) == node);
         for (index, node) in netlist.nodes.iter().enumerate() {
             let Some(unit) = self.unit_with(NodeId::new(index)) else {
                 continue;
             };
             for operand in node.op.operands() {
-                if netlist.nodes[operand].origin.block != node.origin.block {
+                if netlist.nodes[operand].origin.block != node.origin.block || is_demand(operand) {
                     add(operand, unit.clone());
                 }
             }

@@ -101,7 +101,7 @@ impl Course {
         let own = files.filter(|&name| name.ends_with(".toml") && name != Settings::FILE);
         let mut flags = String::new();
         for name in self.instruction_sets.iter().chain(own) {
-            flags += &format!(" --isa {}", shell_word(name));
+            flags += &format!(" --isa={}", shell_word(name));
         }
         if self.classic_order {
             flags += " --classic-order";

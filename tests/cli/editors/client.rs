@@ -16,30 +16,45 @@ pub struct Client {
 
 pub fn uri_of(path: &Path) -> String {
     let path = path.to_string_lossy().replace('\\', "/");
-    format!("file:///{}", path.trim_start_matches('/').replace(' ', "%20"))
+    format!(
+        "file:///{}",
+        path.trim_start_matches('/').replace(' ', "%20")
+    )
 }
 
 impl Client {
     pub fn start() -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_hclsim"));
-        command.arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped());
+        command
+            .arg("lsp")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped());
         let mut server = command.spawn().unwrap();
         let mut client = Self {
             replies: BufReader::new(server.stdout.take().unwrap()),
             server,
             published: Vec::new(),
         };
-        client.request("initialize", json!({ "capabilities": {} })).unwrap();
+        client
+            .request("initialize", json!({ "capabilities": {} }))
+            .unwrap();
         client.notify("initialized", json!({}));
         client
     }
 
     fn send(&mut self, message: impl Into<Message>) {
-        message.into().write(self.server.stdin.as_mut().unwrap()).unwrap();
+        message
+            .into()
+            .write(self.server.stdin.as_mut().unwrap())
+            .unwrap();
     }
 
     fn receive(&mut self) -> Value {
-        json!(Message::read(&mut self.replies).unwrap().expect("the server has gone"))
+        json!(
+            Message::read(&mut self.replies)
+                .unwrap()
+                .expect("the server has gone")
+        )
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
@@ -67,13 +82,17 @@ impl Client {
     }
 
     pub fn change(&mut self, uri: &str, text: &str) {
-        let params = json!({ "textDocument": { "uri": uri }, "contentChanges": [{ "text": text }] });
+        let params =
+            json!({ "textDocument": { "uri": uri }, "contentChanges": [{ "text": text }] });
         self.notify("textDocument/didChange", params);
     }
 
     /// Waits for the next that are published.
     pub fn diagnostics(&mut self) -> Vec<Value> {
-        self.receive()["params"]["diagnostics"].as_array().unwrap().clone()
+        self.receive()["params"]["diagnostics"]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 
     /// Gives the exit code.

@@ -27,7 +27,12 @@ fn ask(client: &mut Client, method: &str, line: u32, character: u32) -> Result<V
 }
 
 fn each<'a>(items: &'a Value, field: &str) -> Vec<&'a Value> {
-    items.as_array().unwrap().iter().map(|item| &item[field]).collect()
+    items
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|item| &item[field])
+        .collect()
 }
 
 fn with_awkward_file() -> Client {
@@ -56,11 +61,18 @@ fn names_are_followed_while_the_file_has_an_error() {
     assert_eq!(&at_use("definition")["range"], places[0]);
     assert_eq!(each(&at_use("references"), "range"), places);
     assert_eq!(each(&at_use("rename")["changes"][URI], "range"), places);
-    assert_eq!(each(&at_use("documentSymbol"), "name"), ["both", "late", "last"]);
+    assert_eq!(
+        each(&at_use("documentSymbol"), "name"),
+        ["both", "late", "last"]
+    );
     assert!(each(&at_use("completion"), "label").contains(&&json!("both")));
     let hover = at_use("hover")["contents"]["value"].to_string();
     assert!(hover.contains("It drives `last`."), "{hover}");
-    assert!(ask(&mut client, "rename", 0, 2).unwrap_err().contains("no name here"));
+    assert!(
+        ask(&mut client, "rename", 0, 2)
+            .unwrap_err()
+            .contains("no name here")
+    );
     assert!(ask(&mut client, "foldingRange", 0, 0).is_err());
 }
 
@@ -68,7 +80,10 @@ fn names_are_followed_while_the_file_has_an_error() {
 fn colours_are_placed_in_the_editors_units() {
     let colours = ask(&mut with_awkward_file(), "semanticTokens/full", 0, 0).unwrap();
     let (comment, keyword) = ([0, 1, 8, 0, 0], [1, 0, 7, 1, 0]);
-    assert_eq!(colours["data"].as_array().unwrap()[..10], [comment, keyword].concat());
+    assert_eq!(
+        colours["data"].as_array().unwrap()[..10],
+        [comment, keyword].concat()
+    );
 }
 
 #[test]
@@ -78,15 +93,24 @@ fn the_diagnostics_are_those_of_check() {
     let warning = [("word aluA = [", "bool idle = 1;\nword aluA = [")];
     for (edits, code) in [(&errors[..], 2), (&warning[..], 0)] {
         let text = edited("pipe-std", edits);
-        let checked = sandbox.write("my.hcl", &text).run("check my.hcl --json").json(code);
+        let checked = sandbox
+            .write("my.hcl", &text)
+            .run("check my.hcl --json")
+            .json(code);
         let checked = checked["diagnostics"].as_array().unwrap();
         let mut client = Client::start();
         client.open(&uri_of(&sandbox.path("my.hcl")), &text);
         let served = client.diagnostics();
         assert_eq!((served.len(), checked.len()), (edits.len(), edits.len()));
         for (served, checked) in served.iter().zip(checked) {
-            assert_eq!(served["message"].as_str().unwrap().lines().next(), checked["message"].as_str());
-            assert_eq!(served["range"]["start"]["line"].as_u64().unwrap() + 1, checked["line"]);
+            assert_eq!(
+                served["message"].as_str().unwrap().lines().next(),
+                checked["message"].as_str()
+            );
+            assert_eq!(
+                served["range"]["start"]["line"].as_u64().unwrap() + 1,
+                checked["line"]
+            );
         }
     }
 }
@@ -104,13 +128,21 @@ fn a_courses_files_are_honoured_and_read_again_when_they_change() {
         client.diagnostics()
     };
     assert!(with_file("my lab/hclsim.toml", "format = 1\nisa = \"jm\"").is_empty());
-    let complaint = with_file("my lab/hclsim.toml", "format = 1\nbits = 3")[0]["message"].to_string();
+    let complaint =
+        with_file("my lab/hclsim.toml", "format = 1\nbits = 3")[0]["message"].to_string();
     assert!(complaint.contains("hclsim.toml: line 2"), "{complaint}");
-    assert_eq!(with_file("my lab/hclsim.toml", "format = 1")[0]["severity"], 1);
+    assert_eq!(
+        with_file("my lab/hclsim.toml", "format = 1")[0]["severity"],
+        1
+    );
 
     let header = "typedef enum { I_HALT, I_NOP, I_RRMOVQ, I_IRMOVQ, I_RMMOVQ, I_MRMOVQ, I_ALU, I_JMP, \
                   I_CALL, I_RET, I_PUSHQ, I_POPQ, I_IADDQ, I_POP2, I_JM } itype_t;";
-    assert!(with_file("my lab/misc/isa.h", header).iter().all(|found| found["severity"] != 1));
+    assert!(
+        with_file("my lab/misc/isa.h", header)
+            .iter()
+            .all(|found| found["severity"] != 1)
+    );
 }
 
 fn design_with_a_slip() -> (String, usize) {
@@ -125,7 +157,10 @@ fn saving_puts_the_first_suspect_on_its_line_until_the_next_edit() {
     let mut client = Client::start();
     client.open(URI, &text);
     assert!(client.diagnostics().is_empty());
-    client.notify("textDocument/didSave", json!({ "textDocument": { "uri": URI } }));
+    client.notify(
+        "textDocument/didSave",
+        json!({ "textDocument": { "uri": URI } }),
+    );
     // The save may first publish what there was before.
     let mut found = client.diagnostics();
     if found.is_empty() {
@@ -142,7 +177,12 @@ fn nothing_is_said_of_terraforms_files() {
     let mut client = Client::start();
     client.open(URI, "resource \"bucket\" \"b\" {\n  name = \"x\"\n}\n");
     client.open("untitled:main.tf", "bool x = ;");
-    for method in ["hover", "completion", "documentSymbol", "semanticTokens/full"] {
+    for method in [
+        "hover",
+        "completion",
+        "documentSymbol",
+        "semanticTokens/full",
+    ] {
         assert_eq!(ask(&mut client, method, 1, 3), Ok(Value::Null));
     }
     assert!(client.published.is_empty());
@@ -160,12 +200,22 @@ fn the_manuals_lines_serve_neovim() {
     let manual = crate::support::project_text("docs/editors.md");
     let lines = manual.split("```lua").nth(1).unwrap().split("```").next();
     let sandbox = Sandbox::new();
-    sandbox.write("init.lua", lines.unwrap().replace("\"hclsim\", \"lsp\"", &format!("{HCLSIM:?}, \"lsp\"")));
+    sandbox.write(
+        "init.lua",
+        lines
+            .unwrap()
+            .replace("\"hclsim\", \"lsp\"", &format!("{HCLSIM:?}, \"lsp\"")),
+    );
     sandbox.write("my.hcl", AWKWARD);
     let script = format!("luafile {}", project("tests/cli/editors/neovim.lua"));
     let mut command = sandbox.command("nvim");
     command.args(["--headless", "-n", "-i", "NONE", "-u", "init.lua", "my.hcl"]);
-    command.args(["-c", &script, "-c", "cquit"]).env("HOME", sandbox.path(""));
+    command
+        .args(["-c", &script, "-c", "cquit"])
+        .env("HOME", sandbox.path(""));
     Ran::of(&mut command, "").exits(0);
-    assert_eq!(sandbox.read("my.hcl"), AWKWARD.replace("bohh", "both").replace("both", "pair"));
+    assert_eq!(
+        sandbox.read("my.hcl"),
+        AWKWARD.replace("bohh", "both").replace("both", "pair")
+    );
 }

@@ -11,6 +11,16 @@ import { CircuitView } from "./circuit.js";
 /** @import { Moment } from "../formats.js" */
 /** @import { Circuit, Ran } from "../messages.js" */
 
+/** In a narrower frame, the program needs all of the side's width. */
+const ROOMY_PIXELS = 1150;
+
+/** The editor stands for the HCL panel. @returns {View} */
+function arrangePanels() {
+  if (innerWidth >= ROOMY_PIXELS) return { ...FIRST_VIEW, hidden: ["hcl"] };
+  byId("machine").classList.replace("across", "down");
+  return { ...FIRST_VIEW, hidden: ["hcl", "stack", "memory"], sizes: { machine: 55, program: 64, registers: 36 } };
+}
+
 export class Viewer {
   /** Where the user last went. A run that is too short for it, or lacks the signal, does not change it. @type {Moment} */
   moment = { cycle: 0, signal: null };
@@ -19,8 +29,7 @@ export class Viewer {
   onPaint = () => {};
   onInputs = () => {};
 
-  /** The editor stands for the HCL panel. @type {View} */
-  #view = { ...FIRST_VIEW, hidden: ["hcl"] };
+  #view = arrangePanels();
   /** Null for the one that suits the selection. @type {string | null} */
   #tab = null;
   /** @type {ReturnType<typeof mountRun> | null} */

@@ -8,6 +8,7 @@
 //! the nets stay as they are. It is counted in tracks, so that every machine draws the same.
 
 mod grid;
+mod queue;
 mod search;
 
 pub use grid::{Axis, Grid};

@@ -1,11 +1,9 @@
 //! A* from a net's source, or the part of its tree that is already there, to one sink.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use rustc_hash::FxHashMap;
 
 use super::grid::{Axis, Grid, Track};
+use super::queue::Queue;
 use super::{BEND, CROSSING, Pin, STEP, Tree};
 use crate::view::schematic::geometry::{Point, Rect};
 
@@ -56,19 +54,11 @@ struct Visit {
     is_expanded: bool,
 }
 
-/// The least is taken first.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate {
-    estimated_total: u32,
-    cost: u32,
-    track: Track,
-}
-
 /// Kept from one search to the next, so that each costs only as much as it looks at.
 pub struct Search {
     visits: Vec<Option<Visit>>,
     visited: Vec<Track>,
-    queue: BinaryHeap<Reverse<Candidate>>,
+    queue: Queue,
     /// How many times any search has reached a track.
     pub work: u64,
 }
@@ -78,7 +68,7 @@ impl Search {
         Self {
             visits: vec![None; grid.track_count()],
             visited: Vec::new(),
-            queue: BinaryHeap::new(),
+            queue: Queue::new(),
             work: 0,
         }
     }
@@ -94,8 +84,7 @@ impl Search {
         let starts = query.starts();
         let exits = query.exits();
         for (&track, start) in &starts {
-            let estimate =
-                query.weights.estimate_per_step * goal.distance_from(query.grid.point(track));
+            let estimate = query.estimate(track, query.grid.point(track), goal);
             self.reach(track, track, start.cost, estimate);
         }
         let (cost, last) = self.explore(query, goal, &exits)?;
@@ -116,6 +105,7 @@ impl Search {
         }
     }
 
+    #[inline]
     fn reach(&mut self, track: Track, previous: Track, cost: u32, estimate: u32) {
         let visit = &mut self.visits[track.index()];
         match visit {
@@ -128,11 +118,7 @@ impl Search {
             previous,
             is_expanded: false,
         });
-        self.queue.push(Reverse(Candidate {
-            estimated_total: cost.saturating_add(estimate),
-            cost,
-            track,
-        }));
+        self.queue.push(cost.saturating_add(estimate), track);
         self.work += 1;
     }
 
@@ -145,40 +131,38 @@ impl Search {
     ) -> Option<(u32, Track)> {
         let cheapest_exit = exits.values().map(|exit| exit.cost).min()?;
         let mut best: Option<(u32, Track)> = None;
-        while let Some(Reverse(Candidate {
-            estimated_total,
-            cost,
-            track,
-        })) = self.queue.pop()
-        {
+        while let Some((estimated_total, track)) = self.queue.pop() {
             let best_total = best.map_or(u32::MAX, |(total, _)| total);
             if best_total <= estimated_total.saturating_add(cheapest_exit) {
                 break;
             }
-            match &mut self.visits[track.index()] {
-                Some(visit) if !visit.is_expanded => visit.is_expanded = true,
-                _ => continue,
-            }
-            if let Some(exit) = exits.get(&track)
+            let visit = self.visits[track.index()].as_mut();
+            let Some(visit) = visit.filter(|visit| !visit.is_expanded) else {
+                continue;
+            };
+            visit.is_expanded = true;
+            let cost = visit.cost;
+            let here = query.grid.point(track);
+            if goal.contains(here)
+                && let Some(exit) = exits.get(&track)
                 && cost + exit.cost < best_total
             {
                 best = Some((cost + exit.cost, track));
             }
-            self.expand(query, goal, track, cost);
+            self.expand(query, goal, (track, here), cost);
         }
         best
     }
 
     /// Goes a step each way along a track, and turns onto the one across it.
-    fn expand(&mut self, query: &Query, goal: Rect, track: Track, cost: u32) {
+    fn expand(&mut self, query: &Query, goal: Rect, (track, here): (Track, Point), cost: u32) {
         let grid = query.grid;
         let mut move_to = |next: Track, point: Point, effort: u32| {
             if let Some(price) = query.price(next) {
-                let estimate = query.weights.estimate_per_step * goal.distance_from(point);
+                let estimate = query.estimate(next, point, goal);
                 self.reach(next, track, cost.saturating_add(effort + price), estimate);
             }
         };
-        let here = grid.point(track);
         for point in track.axis().neighbours(here) {
             if let Some(next) = grid.track(point, track.axis()) {
                 move_to(next, point, STEP + CROSSING * query.users(next.across()));
@@ -203,6 +187,16 @@ impl Search {
 }
 
 impl<'a> Query<'a> {
+    /// What is still to pay from `track`, which is at `point`.
+    fn estimate(&self, track: Track, point: Point, goal: Rect) -> u32 {
+        let is_in_line = match track.axis() {
+            Axis::Horizontal => (goal.top..=goal.bottom).contains(&point.1),
+            Axis::Vertical => (goal.left..=goal.right).contains(&point.0),
+        };
+        let bend = if is_in_line { 0 } else { BEND };
+        self.weights.estimate_per_step * goal.distance_from(point) + bend
+    }
+
     fn users(&self, track: Track) -> u32 {
         self.grid.users(track).min(self.weights.most_users)
     }
