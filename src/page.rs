@@ -48,7 +48,10 @@ pub fn of_run<'a>(
 }
 
 fn profile(places: Places, cycles: u64) -> ProgramProfile {
-    let profile = Profile::of_run(places, cycles.min(MOST_PROFILED_CYCLES));
+    let profile = match places.design.ports.unfollowed {
+        Some(_) => Profile::default(),
+        None => Profile::of_run(places, cycles.min(MOST_PROFILED_CYCLES)),
+    };
     let mut lines = Vec::new();
     let mut elsewhere = Counts::default();
     for line in &profile.lines {

@@ -67,6 +67,8 @@ impl Options {
             catalogue.add(source).map_err(Error::of)?;
         }
         Ok(datapath::Options {
+            language: None,
+            caches: datapath::Caches::default(),
             datapath: self.datapath,
             word: word.transpose()?,
             memory_size,

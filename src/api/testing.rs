@@ -88,6 +88,7 @@ impl TestReport {
             extras: Extras {
                 required: options.require.clone(),
                 base_only: options.base_isa,
+                ..Extras::default()
             },
             ..TestPlan::default()
         };

@@ -1,5 +1,6 @@
 //! The text of `ssim`, `psim` and `yis`, byte for byte, with their ways of counting and checking.
 
+pub mod hclrs;
 mod model;
 mod simulator;
 mod state;

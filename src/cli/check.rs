@@ -35,7 +35,7 @@ impl Arguments {
         show(&circuit.source, &circuit.warnings);
         let name = circuit.source.name();
         let what = match &compiled {
-            Compiled::Processor(design) => format!("{}, {}", design.datapath, design.word),
+            Compiled::Processor(design) => format!("{}, {}", design.kind_name(), design.word),
             Compiled::StandAlone(_) => "a stand-alone circuit".to_owned(),
         };
         let warnings = match circuit.warnings.len() {

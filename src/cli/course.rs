@@ -8,14 +8,15 @@ use super::flags::{DesignFlags, IsaFlags};
 use crate::datapath::{Options, Settings};
 use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header};
 use crate::source::Source;
+use crate::verify::Extras;
 
 /// What the flags and a settings file say together.
 #[derive(Clone)]
 pub struct Course {
     /// Their catalogue has no header yet.
     pub options: Options,
-    /// From the settings file alone, since not every command has the flag.
-    pub require: Vec<String>,
+    /// From the settings file alone, since not every command has the flags.
+    pub extras: Extras,
 }
 
 /// The settings file in `folder`, or the nearest one above.
@@ -56,7 +57,7 @@ fn instruction_set_source(name: &Path, path: &Path) -> Result<Source, Failure> {
             let message = format!("there is no instruction-set file {}", files::shown(path));
             Err(Failure::usage(
                 message,
-                "the bundled ones are jm, leave, isub and isub-reversed",
+                "the bundled ones are jm, leave, mulq, isub and isub-reversed",
             ))
         }
     }
@@ -86,6 +87,8 @@ impl IsaFlags {
             }
         }
         let options = Options {
+            language: None,
+            caches: settings.caches,
             datapath: settings.datapath,
             word: self.bits.or(settings.word),
             memory_size: self
@@ -97,7 +100,12 @@ impl IsaFlags {
         };
         Ok(Course {
             options,
-            require: settings.require,
+            extras: Extras {
+                required: settings.require,
+                base_only: false,
+                only: settings.only,
+                without: settings.without,
+            },
         })
     }
 
@@ -126,5 +134,6 @@ impl DesignFlags {
     pub fn complete(&self, course: &mut Course) {
         course.options.datapath = self.datapath.or(course.options.datapath);
         course.options.classic_order = self.classic_order;
+        course.options.caches = self.caches().or(course.options.caches);
     }
 }

@@ -68,7 +68,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let design = &self.flags.design(&self.design)?;
+        let design = &self.flags.followed_design(&self.design)?;
         let function = &Function::read(program_source(&self.function)?, design)?;
         let source = &function.program.source;
         show(source, &function.program.warnings);

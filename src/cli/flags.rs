@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::failure::Failure;
-use crate::datapath::Datapath;
+use crate::datapath::{CacheShape, Caches, Datapath};
 use crate::isa::{MAX_MEMORY, MIN_MEMORY, Radix, WordSize};
 use crate::source::shell_word;
 
@@ -54,7 +54,13 @@ fn word_size() -> impl TypedValueParser<Value = WordSize> {
 }
 
 fn datapath() -> impl TypedValueParser<Value = Datapath> {
-    let names = [Datapath::Seq, Datapath::SeqPlus, Datapath::Pipe].map(Datapath::name);
+    let names = [
+        Datapath::Seq,
+        Datapath::SeqPlus,
+        Datapath::Pipe,
+        Datapath::Bare,
+    ]
+    .map(Datapath::name);
     PossibleValuesParser::new(names)
         .try_map(|name| Datapath::named(&name).ok_or("no such datapath"))
 }
@@ -79,7 +85,7 @@ pub struct IsaFlags {
     /// The word size, if it is not to be detected
     #[arg(long, value_parser = word_size())]
     pub bits: Option<WordSize>,
-    /// Add a course's instructions: a file, or jm, leave, isub or isub-reversed
+    /// Add a course's instructions: a file, or jm, leave, mulq, isub or isub-reversed
     #[arg(long, value_name = "FILE")]
     pub isa: Vec<PathBuf>,
     /// Give a course's constant, as in -D I_JM=14
@@ -105,16 +111,32 @@ pub struct DesignFlags {
     /// Read last cycle's value wherever the classic simulators do
     #[arg(long)]
     pub classic_order: bool,
+    /// Give PIPE an instruction cache, such as sets=4,ways=2,block=16,miss=3
+    #[arg(long, value_name = "SHAPE")]
+    pub icache: Option<CacheShape>,
+    /// Give PIPE a data cache, likewise
+    #[arg(long, value_name = "SHAPE")]
+    pub dcache: Option<CacheShape>,
     #[command(flatten)]
     pub isa: IsaFlags,
 }
 
 impl DesignFlags {
+    pub fn caches(&self) -> Caches {
+        Caches {
+            instruction: self.icache,
+            data: self.dcache,
+        }
+    }
+
     /// Refuses the flags that mean nothing on the ISA model.
     pub fn without_design(&self) -> Result<&IsaFlags, Failure> {
         match (self.datapath, self.classic_order) {
             (Some(_), _) => Err(Failure::needs_design("--datapath")),
             (None, true) => Err(Failure::needs_design("--classic-order")),
+            (None, false) if self.caches() != Caches::default() => {
+                Err(Failure::needs_design("a cache"))
+            }
             (None, false) => Ok(&self.isa),
         }
     }
@@ -147,6 +169,8 @@ impl DesignFlags {
             self.datapath
                 .map(|datapath| format!("--datapath={datapath}").into()),
         );
+        words.extend(self.icache.map(|shape| format!("--icache={shape}").into()));
+        words.extend(self.dcache.map(|shape| format!("--dcache={shape}").into()));
         words.extend(isa.mem_size.map(|size| format!("--mem-size={size}").into()));
         words
     }

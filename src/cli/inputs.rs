@@ -53,6 +53,7 @@ impl DesignFlags {
         };
         // Its name says what it is, whatever the course's own designs are.
         course.options.datapath = None;
+        course.options.caches = course.options.caches.awaited_by(bundled.text);
         course.options.word = self.isa.bits;
         add_bundled_extension(&mut course.options, bundled)?;
         Ok(course)
@@ -73,6 +74,18 @@ impl DesignFlags {
         let design = self.quiet_design(name)?;
         show(&design.source, &design.warnings);
         Ok(design)
+    }
+
+    /// For a command that needs to know which instruction is where.
+    pub fn followed_design(&self, name: &Path) -> Result<Design, Failure> {
+        let design = self.design(name)?;
+        match crate::report::run::unfollowed_text(&design) {
+            Some(text) => Err(Failure::usage(
+                text,
+                "a plain run, `-t`, `test`, `why`, `--watch` and `view` still work",
+            )),
+            None => Ok(design),
+        }
     }
 
     pub fn load(&self, design: &Path, program: &Path) -> Result<Loaded, Failure> {

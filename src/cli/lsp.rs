@@ -34,8 +34,10 @@ impl Arguments {
     fn course_of(&self, file: &Path) -> Result<Course, Failure> {
         let mut course = self.flags.isa.course_at(files::folder_of(file))?;
         self.flags.complete(&mut course);
-        let mut plan = TestPlan::default();
-        plan.extras.required = course.require;
+        let plan = TestPlan {
+            extras: course.extras,
+            ..TestPlan::default()
+        };
         Ok(Course {
             options: course.options,
             plan,

@@ -21,6 +21,7 @@ mod prove;
 mod shim;
 mod simulate;
 mod stand_in;
+mod stand_in_hclrs;
 mod test;
 mod trace;
 mod views;

@@ -31,7 +31,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let mut design = self.flags.design(&self.design)?;
+        let mut design = self.flags.followed_design(&self.design)?;
         let mut profile = Profile::default();
         let mut endings = Vec::new();
         let mut subject = String::new();

@@ -91,7 +91,7 @@ fn write_problem(
 ) -> Result<(), Failure> {
     let Some(problem) = proof.problem(&trial.design, &trial.plan) else {
         return Err(Failure::usage(
-            "this design's problem is too large to write out",
+            "this design has no problem to write out, or one that is too large",
             "leave out `--dimacs`",
         ));
     };

@@ -104,6 +104,7 @@ impl Arguments {
         verbosity: u8,
     ) -> Result<Exit, Failure> {
         let engine = self.engine.kind();
+        super::stand_in::refuse_bare(&loaded.design)?;
         let limit = self.limit.unwrap_or(classic::DEFAULT_LIMIT);
         if self.views.is_any() {
             // The views need a run of their own, which also shows the doubts.

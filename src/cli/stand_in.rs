@@ -27,6 +27,7 @@ pub enum Tool {
     Ssim,
     Yas,
     Yis,
+    Hclrs,
 }
 
 impl Tool {
@@ -36,6 +37,7 @@ impl Tool {
             Self::Ssim => "ssim",
             Self::Yas => "yas",
             Self::Yis => "yis",
+            Self::Hclrs => "hclrs",
         }
     }
 }
@@ -112,6 +114,20 @@ fn bank_count(factor: Option<&str>) -> Result<Option<u64>, Failure> {
     }
 }
 
+pub fn refuse_bare(design: &crate::datapath::Design) -> Result<(), Failure> {
+    if design.ports.book.is_some() {
+        return Ok(());
+    }
+    let message = format!(
+        "{} is a bare design, which neither ssim nor psim runs",
+        design.source.name()
+    );
+    Err(Failure::usage(
+        message,
+        "run it plainly; for hclrs's text, use `hclsim shim hclrs`",
+    ))
+}
+
 impl Arguments {
     /// The classic tools exit with 1 for input that they refuse, and otherwise with 0.
     pub fn run(mut self, out: &mut dyn Write) -> Result<Exit, Failure> {
@@ -121,6 +137,13 @@ impl Arguments {
             Tool::Psim | Tool::Ssim => self.simulate(out),
             Tool::Yas => self.assemble(out),
             Tool::Yis => self.interpret(out),
+            Tool::Hclrs => match self.parse::<super::stand_in_hclrs::Hclrs>() {
+                Ok(asked) => asked.run(out),
+                // Unlike the others, it counts a wrong command line as a failure.
+                Err(usage) => {
+                    return Ok(Exit::of_check(usage.print().is_ok() && !usage.use_stderr()));
+                }
+            },
         };
         let is_refused = match result {
             Ok(()) => false,
@@ -129,11 +152,15 @@ impl Arguments {
         Ok(Exit::of_check(!is_refused))
     }
 
-    /// `None` after printing how the tool is used, which the classic tools count as success.
-    fn parsed<T: Parser>(&self) -> Option<T> {
+    fn parse<T: Parser>(&self) -> Result<T, clap::Error> {
         let mut words = vec![OsString::from(self.tool.name())];
         words.extend(self.classic.iter().map(with_equals));
-        match T::try_parse_from(words) {
+        T::try_parse_from(words)
+    }
+
+    /// `None` after printing how the tool is used, which the classic tools count as success.
+    fn parsed<T: Parser>(&self) -> Option<T> {
+        match self.parse() {
             Ok(asked) => Some(asked),
             Err(usage) => {
                 // If this fails, there is nowhere left to say so.
@@ -150,6 +177,7 @@ impl Arguments {
         // clap insists on a design for these tools.
         let design_path = self.design.as_deref().unwrap_or(Path::new(""));
         let design = self.flags.quiet_design(design_path)?;
+        refuse_bare(&design)?;
         let loaded = Loaded::quietly(design, &asked.file)?;
         if asked.graphical {
             return views::open_page(&loaded, Some(asked.limit), Default::default());

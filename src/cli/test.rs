@@ -28,6 +28,12 @@ pub struct PlanFlags {
     /// Leave out iaddq and every other optional instruction
     #[arg(long, conflicts_with = "require")]
     base_isa: bool,
+    /// Test only these instructions, besides halt and nop; OPq, cmovXX and jXX name several
+    #[arg(long, value_name = "MNEMONIC", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Leave out these instructions, or overflow, faults or invalid
+    #[arg(long, value_name = "WHAT", value_delimiter = ',')]
+    without: Vec<String>,
     #[command(flatten)]
     engine: EngineFlag,
 }
@@ -38,9 +44,18 @@ impl PlanFlags {
         let required = if flags_decide {
             &self.require
         } else {
-            &course.require
+            &course.extras.required
+        };
+        let flag_or = |flag: &Vec<String>, setting| {
+            if flag.is_empty() {
+                setting
+            } else {
+                flag.clone()
+            }
         };
         let extras = Extras {
+            only: flag_or(&self.only, course.extras.only.clone()),
+            without: flag_or(&self.without, course.extras.without.clone()),
             required: required.clone(),
             base_only: self.base_isa,
         };
@@ -185,6 +200,9 @@ pub fn failing_programs(design: &Design, verdict: &Verdict) -> Vec<String> {
 pub fn refused(refusal: Refusal) -> Failure {
     let help = match refusal {
         Refusal::UnknownInstruction { .. } => "a course's own instruction needs `--isa` too",
+        Refusal::UnknownOmission(_) => {
+            "give a mnemonic, OPq, cmovXX or jXX; `--without` also takes overflow, faults and invalid"
+        }
         Refusal::Displaced { .. } => "give it a free code, in that file or with `-D`",
         Refusal::TooLarge | Refusal::OverBudget => "check single programs on it with `-t`",
         Refusal::OtherWordSize { .. } => "`hclsim new` lists the bundled designs of both sizes",

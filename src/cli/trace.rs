@@ -40,7 +40,8 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         if let Some(design) = &self.design {
-            let loaded = self.flags.load(design, &self.program)?;
+            let loaded =
+                super::inputs::Loaded::new(self.flags.followed_design(design)?, &self.program)?;
             let outcome = run_to_limit(&loaded, EngineKind::default(), self.limit)?;
             return self.write(out, loaded.places().code(), Some(&loaded.design), &outcome);
         }

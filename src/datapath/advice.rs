@@ -235,8 +235,8 @@ impl Context<'_> {
         let here = self.datapath?;
         let mut others = Datapath::ALL.into_iter().filter(|&other| other != here);
         others.find(|other| {
-            let mut circuit = CircuitBuilder::new(self.isa);
-            other.build(&mut circuit, DEFAULT_MEMORY);
+            let mut circuit = CircuitBuilder::new(self.isa, self.module.language);
+            other.build(&mut circuit, DEFAULT_MEMORY, super::Caches::default());
             has_it(&circuit)
         })
     }

@@ -133,8 +133,8 @@ pub fn alu_ports(circuit: &CircuitBuilder) -> AluPorts {
 pub fn flag_ports(circuit: &CircuitBuilder) -> FlagPorts {
     FlagPorts {
         value: circuit.signal("cc"),
-        new: circuit.signal("new_cc"),
-        write: circuit.signal("set_cc"),
+        are_known: true,
+        has_overflow: true,
     }
 }
 

@@ -6,6 +6,7 @@
 use indexmap::IndexMap;
 
 use super::{Bank, BankField, Driver, Role, Signal, SignalId, Stage, Unit, ValueKind};
+use crate::hcl::Language;
 use crate::isa::{Behaviour, Functions, InstructionSet, WordSize};
 use crate::netlist::{BlockId, BlockKind, Builder, NodeId, Op};
 
@@ -39,6 +40,7 @@ pub struct Demand {
 pub struct CircuitBuilder {
     pub builder: Builder,
     pub word: WordSize,
+    pub language: Language,
     /// The codes that the hardware itself knows, in the course's numbering.
     pub nop: u64,
     pub jump: u64,
@@ -57,8 +59,9 @@ pub struct CircuitBuilder {
 }
 
 impl CircuitBuilder {
-    pub fn new(isa: &InstructionSet) -> Self {
+    pub fn new(isa: &InstructionSet, language: Language) -> Self {
         Self {
+            language,
             builder: Builder::new(),
             word: isa.word,
             nop: isa.icode(Behaviour::Nop),
@@ -80,6 +83,8 @@ impl CircuitBuilder {
             ValueKind::Bool => 1,
             ValueKind::Flags => 3,
             ValueKind::Word | ValueKind::Address => self.word.bits(),
+            ValueKind::Status if self.language == Language::Hclrs => 3,
+            _ if self.language == Language::Hclrs => 4,
             _ => 8,
         }
     }
@@ -112,8 +117,17 @@ impl CircuitBuilder {
             kind,
             driver,
             role,
+            upper: None,
         });
         SignalId::new(self.signals.len() - 1)
+    }
+
+    /// Makes two signals of one name the halves of a wide wire, and names each by its bits.
+    pub fn pair(&mut self, lower: SignalId, upper: SignalId) {
+        let end = 64 + self.builder.width(self.node(upper));
+        self.signals[lower].upper = Some(upper);
+        self.signals[lower].name += "[0..64]";
+        self.signals[upper].name += &format!("[64..{end}]");
     }
 
     pub fn add_hardware(

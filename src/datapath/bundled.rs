@@ -21,7 +21,7 @@ macro_rules! bundled {
     };
 }
 
-pub static BUNDLED: [Bundled; 18] = [
+pub static BUNDLED: [Bundled; 23] = [
     bundled!("seq-std"),
     bundled!("seq-full"),
     bundled!("seq+-std"),
@@ -39,6 +39,17 @@ pub static BUNDLED: [Bundled; 18] = [
         extension: Some("jm"),
         ..bundled!("pipe-jm")
     },
+    bundled!("pipe-cache"),
+    Bundled {
+        extension: Some("mulq"),
+        ..bundled!("pipe-mul")
+    },
+    Bundled {
+        extension: Some("mulq"),
+        ..bundled!("pipe-mul-1cycle")
+    },
+    bundled!("multi-cycle"),
+    bundled!("pipe-3stage"),
     bundled!("y86-32/seq-std"),
     bundled!("y86-32/seq+-std"),
     bundled!("y86-32/pipe-std"),

@@ -8,13 +8,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Bank, Datapath, Driver, Logic, Ports, Signal, SignalId, Unit, ValueKind};
 use crate::engine::State;
-use crate::hcl::{ExprId, Module};
+use crate::hcl::{ExprId, Language, Module};
 use crate::isa::{Constant, Flags, InstructionSet, Machine, Radix, WordSize};
-use crate::netlist::{BlockId, Netlist, NodeId, Op};
+use crate::netlist::{BlockId, BlockKind, Netlist, NodeId, Op};
 use crate::source::{Diagnostic, Source, Span};
 
 /// A file's logic as a netlist, with every link between the two.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Circuit {
     pub source: Arc<Source>,
     pub module: Module,
@@ -35,8 +35,38 @@ pub struct Circuit {
 }
 
 impl Circuit {
+    /// Observers come last in every list, so all other ids stay as they are.
+    pub(super) fn without_observers(&self) -> Option<Self> {
+        let blocks = self
+            .netlist
+            .blocks
+            .iter()
+            .position(|block| block.kind == BlockKind::Probe)?;
+        let nodes = self
+            .netlist
+            .nodes
+            .iter()
+            .position(|node| node.origin.block.index() >= blocks)?;
+        let mut built = self.clone();
+        built.signals.retain(|signal| signal.node.index() < nodes);
+        let netlist = &mut built.netlist;
+        netlist.blocks.truncate(blocks);
+        netlist.nodes.truncate(nodes);
+        netlist.order.retain(|node| node.index() < nodes);
+        netlist
+            .registers
+            .retain(|register| register.output.index() < nodes);
+        Some(built)
+    }
+
     pub fn signal_ids(&self) -> impl Iterator<Item = SignalId> + use<> {
         (0..self.signals.len()).map(SignalId::new)
+    }
+
+    /// All but the observers.
+    pub fn own_signals(&self) -> impl Iterator<Item = SignalId> {
+        self.signal_ids()
+            .filter(|&signal| self.signals[signal].role != super::Role::Observer)
     }
 
     /// What the user means by `name`: the file's own names first, then the book's.
@@ -151,6 +181,8 @@ pub struct Design {
     pub isa: InstructionSet,
     pub memory_size: usize,
     pub ports: Ports,
+    /// For a bare design, its circuit without the observers.
+    pub(super) built: Option<Box<Circuit>>,
 }
 
 impl Deref for Design {
@@ -187,9 +219,59 @@ impl Design {
         let memory = state.memory(self.ports.memory.id).bytes().to_vec();
         let mut machine = Machine::new(self.word, memory);
         machine.registers = self.registers(state);
-        if let Op::Register(flags) = self.netlist.nodes[self.node(self.ports.flags.value)].op {
-            machine.flags = Flags(state.registers[flags.index()] as u8);
-        }
+        machine.flags = Flags(self.held_value(state, self.node(self.ports.flags.value)) as u8);
         machine
+    }
+
+    /// The value of a node that only rearranges the bits of registers.
+    fn held_value(&self, state: &State, node: NodeId) -> u64 {
+        match self.netlist.nodes[node].op {
+            Op::Register(register) => state.registers[register.index()],
+            op => op
+                .apply(|operand| self.held_value(state, operand))
+                .unwrap_or(0),
+        }
+    }
+
+    /// The nodes that [`Design::make_last_writes`] asks for.
+    pub fn last_write_nodes(&self) -> Vec<NodeId> {
+        let memories = self
+            .netlist
+            .memories
+            .iter()
+            .filter(|_| self.ports.keeps_last_writes);
+        let ports = memories.flat_map(|memory| &memory.writes);
+        ports
+            .flat_map(|port| [port.enable, port.address, port.data])
+            .collect()
+    }
+
+    /// No clock edge ends the last cycle, so if its writes count, they are made here.
+    pub fn make_last_writes(&self, machine: &mut Machine, value: impl Fn(NodeId) -> u64) {
+        if !self.ports.keeps_last_writes {
+            return;
+        }
+        for id in [self.ports.register_file.id, self.ports.memory.id] {
+            let memory = &self.netlist.memories[id];
+            for port in memory.writes.iter().filter(|port| value(port.enable) != 0) {
+                let address = value(port.address);
+                if address >= memory.address_limit(port.width) {
+                    continue;
+                } else if id == self.ports.memory.id {
+                    self.word
+                        .write(&mut machine.memory[address as usize..], value(port.data));
+                } else {
+                    machine.registers[address as usize] = value(port.data);
+                }
+            }
+        }
+    }
+
+    /// `PIPE`, or `HCLRS` for a design in that language.
+    pub fn kind_name(&self) -> String {
+        match self.module.language {
+            Language::Book => self.datapath.to_string(),
+            Language::Hclrs => "HCLRS".to_owned(),
+        }
     }
 }

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::builder::CircuitBuilder;
+use super::kind::Built;
 use super::mistake::Mistake;
 use super::names::Context;
 use super::names::hcl_name;
 use super::plug_in::{Failure, plug_in};
-use super::{Circuit, Datapath, Design, Symbol, detect};
+use super::{Caches, Circuit, Datapath, Design, Symbol, detect, hclrs};
 use crate::cexpr;
-use crate::hcl::{self, Module};
+use crate::hcl::{self, Language, Module};
 use crate::isa::{
     Catalogue, DEFAULT_MEMORY, InstructionSet, WordSize, enumerations, looks_like_program,
 };
@@ -23,10 +24,12 @@ const PROCESSOR_DEFINITIONS: usize = 6;
 
 #[derive(Clone, Debug)]
 pub struct Options {
-    /// These two are detected when absent.
+    /// These three are detected when absent.
+    pub language: Option<Language>,
     pub datapath: Option<Datapath>,
     pub word: Option<WordSize>,
     pub memory_size: usize,
+    pub caches: Caches,
     pub catalogue: Catalogue,
     /// Read last cycle's value wherever the classic simulators do.
     pub classic_order: bool,
@@ -38,6 +41,8 @@ impl Default for Options {
             datapath: None,
             word: None,
             memory_size: DEFAULT_MEMORY,
+            language: None,
+            caches: Caches::default(),
             catalogue: Catalogue::default(),
             classic_order: false,
         }
@@ -135,24 +140,37 @@ impl Compiler<'_> {
         let Self {
             source, options, ..
         } = self;
-        let (module, mut diagnostics) = hcl::parse(source);
+        let language = options.language.unwrap_or_else(|| hcl::language_of(source));
+        let (module, mut diagnostics) = hcl::parse_as(source, language);
         let Some(module) = module else {
             return Err(self.refuse(diagnostics));
         };
         if let Some(error) = not_a_design(source, &module, &diagnostics) {
             return Err(self.refuse(vec![error]));
         }
-        let datapath = options
-            .datapath
-            .or_else(|| detect::datapath(source, &module, self.processor_definitions));
+        let datapath = self
+            .datapath(&module)
+            .map_err(|error| self.refuse(vec![*error]))?;
         let isa = instruction_set(source, &module, options)?;
         if datapath.is_some() || names_a_constant(source, &isa) {
             diagnostics.extend(isa.caveat_warnings());
         }
-        let mut circuit = CircuitBuilder::new(&isa);
-        let ports = datapath.map(|datapath| datapath.build(&mut circuit, options.memory_size));
+        let mut circuit = CircuitBuilder::new(&isa, language);
+        let caches = options.caches.with_those_named_in(&module);
+        let built =
+            datapath.map(|datapath| datapath.build(&mut circuit, options.memory_size, caches));
         let mut context = Context::new(source, &module, &isa, datapath, circuit, diagnostics);
-        let links = plug_in(&mut context, options.classic_order);
+        // The classic simulators have no bare datapath, and so no order for it.
+        let classic_order = options.classic_order && datapath != Some(Datapath::Bare);
+        let links = match language {
+            Language::Book => plug_in(&mut context, classic_order),
+            Language::Hclrs => hclrs::plug_in(&mut context),
+        };
+        let ports = match (built, &links) {
+            (Some(Built::Whole(ports)), _) => Some(*ports),
+            (Some(Built::Bare(hardware)), Ok(links)) => Some(hardware.ports(&mut context, links)),
+            _ => None,
+        };
         if let Some(symbols) = symbols {
             *symbols = context.symbols();
         }
@@ -182,6 +200,7 @@ impl Compiler<'_> {
             return Ok(Compiled::StandAlone(Box::new(circuit)));
         };
         let design = Design {
+            built: circuit.without_observers().map(Box::new),
             circuit,
             datapath,
             isa,
@@ -189,6 +208,31 @@ impl Compiler<'_> {
             ports,
         };
         Ok(Compiled::Processor(Box::new(design)))
+    }
+
+    /// `None` for a stand-alone circuit.
+    fn datapath(self, module: &Module) -> Result<Option<Datapath>, Box<Diagnostic>> {
+        let options = self.options;
+        let datapath = match (module.language, options.datapath, options.word) {
+            (Language::Book, Some(given), _) => Some(given),
+            (Language::Book, None, _) => {
+                detect::datapath(self.source, module, self.processor_definitions)
+            }
+            (Language::Hclrs, None | Some(Datapath::Bare), None | Some(WordSize::Bits64)) => {
+                Some(Datapath::Bare)
+            }
+            (Language::Hclrs, ..) => {
+                let error = Diagnostic::about_file(Mistake::HclrsOverridden);
+                return Err(Box::new(error.help("leave out `--datapath` and `--bits`")));
+            }
+        };
+        match datapath {
+            Some(other) if other != Datapath::Pipe && options.caches != Caches::default() => {
+                let error = Diagnostic::about_file(Mistake::NoCaches(other));
+                Err(Box::new(error.help("leave out `--icache` and `--dcache`")))
+            }
+            _ => Ok(datapath),
+        }
     }
 
     fn refuse(self, mut diagnostics: Vec<Diagnostic>) -> Rejection {
@@ -257,6 +301,9 @@ fn not_a_design(
     module: &Module,
     diagnostics: &[Diagnostic],
 ) -> Option<Diagnostic> {
+    if module.language == Language::Hclrs && !looks_like_program(source) {
+        return None;
+    }
     let has_logic = module
         .definitions
         .iter()

@@ -4,7 +4,9 @@ use super::ValueKind;
 use super::builder::Demand;
 use super::mistake::Mistake;
 use super::names::{Binding, Context};
+use super::{CacheSide, Datapath};
 use crate::isa::Family;
+use crate::source::Severity;
 use crate::source::{Diagnostic, counted, nearest};
 
 impl Context<'_> {
@@ -29,7 +31,10 @@ impl Context<'_> {
         let count = counted(missing.len() as u64, "definition");
         let error = Diagnostic::about_file(Mistake::Missing { datapath, count });
         let folder = self.circuit.word.pick("y86-32/", "");
-        let complete = format!("{folder}{}-std", datapath.name());
+        let complete = match datapath {
+            Datapath::Bare => "multi-cycle".to_owned(),
+            _ => format!("{folder}{}-std", datapath.name()),
+        };
         let help = format!("`hclsim new {complete}` writes out a complete design to compare with");
         Some(error.note(rows.join("\n")).help(help))
     }
@@ -49,6 +54,18 @@ impl Context<'_> {
             row += &format!(" (is `{similar}` meant to be this?)");
         }
         row
+    }
+
+    pub(super) fn warn_of_ignored_caches(&mut self) {
+        for side in CacheSide::BOTH {
+            let name = side.busy_signal();
+            if self.circuit.hardware.contains_key(name) && !self.module.mentions(name) {
+                let mut warning = Diagnostic::about_file(Mistake::CacheIgnored(name));
+                warning.severity = Severity::Warning;
+                self.diagnostics
+                    .push(warning.help("`hclsim new pipe-cache` writes out a design that waits"));
+            }
+        }
     }
 
     /// A course's header may name ALU functions that only its own C code has.

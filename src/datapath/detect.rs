@@ -13,6 +13,9 @@ const SEQ_ONLY: &str = "icode ifun srcA srcB dstE dstM mem_data new_pc";
 const SHARED: &str =
     "instr_valid need_regids need_valC aluA aluB alufun set_cc mem_addr mem_read mem_write Stat";
 
+const BARE_ONLY: &str =
+    "reg_srcA reg_srcB reg_dstE reg_dstM reg_inputE reg_inputM mem_input mem_readbit mem_writebit";
+
 fn defines(module: &Module, name: &str) -> bool {
     module
         .definitions
@@ -39,6 +42,11 @@ pub fn datapath(source: &Source, module: &Module, enough: usize) -> Option<Datap
     let of_pipe = count_defined(module, PIPE_ONLY);
     let of_seq = count_defined(module, SEQ_ONLY);
     let of_both = count_defined(module, SHARED);
+    // A bare design may well have all the book's names among its own.
+    let of_bare = count_defined(module, BARE_ONLY);
+    if of_bare >= 5 && !says_processor {
+        return Some(Datapath::Bare);
+    }
     if of_pipe + of_seq + of_both < enough && !says_processor {
         return None;
     }

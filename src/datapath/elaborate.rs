@@ -256,7 +256,7 @@ impl Elaborator<'_, '_> {
                 let to = self.bit_position(to);
                 self.builder().slice(value, from, to - from)
             }
-            ExprKind::StraySet(_) | ExprKind::Damaged => {
+            ExprKind::StraySet(_) | ExprKind::Concat { .. } | ExprKind::Damaged => {
                 unreachable!("a file with errors is not elaborated")
             }
         }

@@ -13,7 +13,7 @@ pub struct Hardware<'a> {
 impl<'a> From<&'a Design> for Hardware<'a> {
     fn from(design: &'a Design) -> Self {
         Self {
-            circuit: design,
+            circuit: design.built.as_deref().unwrap_or(design),
             design: Some(design),
         }
     }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::Caches;
+use super::bare::BareHardware;
 use super::builder::CircuitBuilder;
 use super::seq::{self, PcUpdate};
 use super::{Ports, pipe};
@@ -16,10 +18,19 @@ pub enum Datapath {
     SeqPlus,
     /// The five-stage pipeline.
     Pipe,
+    /// Only the memories, the register file and the status. The design does all the rest.
+    Bare,
+}
+
+/// A datapath before the file is plugged in.
+pub(super) enum Built {
+    Whole(Box<Ports>),
+    /// Its ports depend on the file's own registers.
+    Bare(BareHardware),
 }
 
 impl Datapath {
-    pub(super) const ALL: [Self; 3] = [Self::Pipe, Self::Seq, Self::SeqPlus];
+    pub(super) const ALL: [Self; 4] = [Self::Pipe, Self::Seq, Self::SeqPlus, Self::Bare];
 
     /// As flags, settings and JSON spell it.
     pub(crate) fn name(self) -> &'static str {
@@ -27,6 +38,7 @@ impl Datapath {
             Self::Seq => "seq",
             Self::SeqPlus => "seq+",
             Self::Pipe => "pipe",
+            Self::Bare => "bare",
         }
     }
 
@@ -37,17 +49,26 @@ impl Datapath {
     }
 
     /// Adds this datapath's hardware to an empty circuit.
-    pub(super) fn build(self, circuit: &mut CircuitBuilder, memory_size: usize) -> Ports {
-        match self {
+    pub(super) fn build(
+        self,
+        circuit: &mut CircuitBuilder,
+        memory_size: usize,
+        caches: Caches,
+    ) -> Built {
+        Built::Whole(Box::new(match self {
             Self::Seq => seq::build(circuit, memory_size, PcUpdate::Last),
             Self::SeqPlus => seq::build(circuit, memory_size, PcUpdate::First),
-            Self::Pipe => pipe::build(circuit, memory_size),
-        }
+            Self::Pipe => pipe::build(circuit, memory_size, caches),
+            Self::Bare => return Built::Bare(BareHardware::new(circuit, memory_size)),
+        }))
     }
 }
 
 impl fmt::Display for Datapath {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.name().to_uppercase())
+        match self {
+            Self::Bare => f.write_str(self.name()),
+            _ => f.write_str(&self.name().to_uppercase()),
+        }
     }
 }

@@ -1,12 +1,18 @@
 //! The memory, and the units that fetch instructions and move data through it.
 
 use super::builder::CircuitBuilder;
+use super::ports::CachePorts;
 use super::ports::MemoryPorts;
+use super::{CacheShape, CacheSide, SignalId, cache};
 use super::{Unit, ValueKind};
 use crate::netlist::{BinaryOp, BlockId, Builder, Layout, MemoryId, NodeId, WritePort};
+use crate::netlist::{bits_needed, mask};
 
 /// A register byte that names no register in either half.
 const NO_REGISTERS: u64 = 0xff;
+
+/// What a unit gives while it is busy. As a byte it is no instruction.
+const NOT_READY: u64 = 0xbadb_adba_dbad_baff;
 
 /// One array of bytes, reached through an instruction unit and a data unit.
 pub struct Memory {
@@ -14,6 +20,7 @@ pub struct Memory {
     size: u64,
     instruction_unit: BlockId,
     data_unit: BlockId,
+    pub caches: Vec<CachePorts>,
 }
 
 impl Memory {
@@ -27,7 +34,67 @@ impl Memory {
             size,
             instruction_unit,
             data_unit,
+            caches: Vec::new(),
         }
+    }
+
+    /// It must come before [`Memory::fetch_opcode`].
+    pub fn add_instruction_cache(
+        &mut self,
+        circuit: &mut CircuitBuilder,
+        shape: CacheShape,
+        pc: NodeId,
+    ) {
+        let is_wanted = |builder: &mut Builder| {
+            let is_outside = self.overruns(builder, pc, 1);
+            builder.not(is_outside)
+        };
+        let ports = cache::add(
+            circuit,
+            CacheSide::Instruction,
+            shape,
+            pc,
+            bits_needed(self.size - 1),
+            is_wanted,
+        );
+        self.caches.push(ports);
+    }
+
+    /// It must come before [`Memory::load`] and [`Memory::store`].
+    pub fn add_data_cache(&mut self, circuit: &mut CircuitBuilder, shape: CacheShape) {
+        let [address, reads, writes] =
+            ["mem_addr", "mem_read", "mem_write"].map(|name| circuit.wire(name));
+        let bytes = circuit.word.bytes() as u64;
+        let is_wanted = |builder: &mut Builder| {
+            let is_used = builder.or(reads, writes);
+            let is_outside = self.overruns(builder, address, bytes);
+            builder.and_not(is_used, is_outside)
+        };
+        let ports = cache::add(
+            circuit,
+            CacheSide::Data,
+            shape,
+            address,
+            bits_needed(self.size - 1),
+            is_wanted,
+        );
+        self.caches.push(ports);
+    }
+
+    fn busy(&self, side: CacheSide) -> Option<SignalId> {
+        self.caches
+            .iter()
+            .find(|cache| cache.side == side)
+            .map(|cache| cache.busy)
+    }
+
+    /// `value`, unless that side is still waiting for its cache.
+    fn once_ready(&self, circuit: &mut CircuitBuilder, side: CacheSide, value: NodeId) -> NodeId {
+        let Some(busy) = self.busy(side).map(|busy| circuit.node(busy)) else {
+            return value;
+        };
+        let junk = NOT_READY & mask(circuit.builder.width(value));
+        circuit.builder.mux_constant(busy, junk, value)
     }
 
     /// The byte at `address`, or `absent` if that is outside memory.
@@ -47,6 +114,8 @@ impl Memory {
         let builder = &mut circuit.builder;
         builder.resume(self.instruction_unit);
         let byte = self.byte_or(builder, pc, circuit.nop << 4);
+        let byte = self.once_ready(circuit, CacheSide::Instruction, byte);
+        let builder = &mut circuit.builder;
         let icode = builder.slice(byte, 4, 4);
         let ifun = builder.slice(byte, 0, 4);
         let error = self.overruns(builder, pc, bytes);
@@ -102,6 +171,7 @@ impl Memory {
         let word = builder.read(self.id, address, circuit.word.bits());
         let zero = builder.constant(0);
         let loaded = builder.mux(reads, word, zero);
+        let loaded = self.once_ready(circuit, CacheSide::Data, loaded);
         circuit.output(name, ValueKind::Word, loaded);
     }
 
@@ -110,7 +180,8 @@ impl Memory {
         let address = circuit.wire("mem_addr");
         let reads = circuit.wire("mem_read");
         let writes = circuit.wire("mem_write");
-        let write = WritePort {
+        let busy = self.busy(CacheSide::Data).map(|busy| circuit.node(busy));
+        let mut write = WritePort {
             enable: writes,
             address,
             data: circuit.wire("mem_data"),
@@ -118,6 +189,9 @@ impl Memory {
         };
         let builder = &mut circuit.builder;
         builder.resume(self.data_unit);
+        if let Some(busy) = busy {
+            write.enable = builder.and_not(writes, busy);
+        }
         builder.write(self.id, write);
         let is_used = builder.or(reads, writes);
         let is_outside = self.overruns(builder, address, circuit.word.bytes() as u64);
@@ -134,6 +208,8 @@ impl Memory {
             write: circuit.signal("mem_write"),
             data: circuit.signal("mem_data"),
             error: circuit.signal("dmem_error"),
+            busy: self.busy(CacheSide::Data),
+            is_unbounded: false,
         }
     }
 }

@@ -64,6 +64,22 @@ pub(super) enum Mistake {
         least: i64,
         most: u64,
     },
+    #[error("`{0}` is declared twice")]
+    DeclaredAgain(String),
+    #[error("`{0}` is {1}, so it cannot be assigned")]
+    Unassignable(String, &'static str),
+    #[error("`{0}` is assigned, but never declared")]
+    UndeclaredTarget(String),
+    #[error("`{0}` is never assigned")]
+    Unassigned(String),
+    #[error("{0} needs {1} to be assigned")]
+    PortNeeds(&'static str, String),
+    #[error("an HCLRS design is for the bare datapath and Y86-64")]
+    HclrsOverridden,
+    #[error("only PIPE can have caches, and this is a {0} design")]
+    NoCaches(Datapath),
+    #[error("nothing reads `{0}`, so this design does not wait for its cache")]
+    CacheIgnored(&'static str),
     #[error("there is already a signal `{0}`")]
     NameTaken(String),
     #[error("`{0}` needs a definition of {1}")]

@@ -1,17 +1,21 @@
-//! Builds SEQ, SEQ+ and PIPE from hand-coded units, and plugs a file's HCL into them.
+//! Builds SEQ, SEQ+, PIPE and the bare datapath from hand-coded units, and plugs a file's HCL into them.
 
 mod advice;
 mod alu;
+mod bare;
 mod builder;
 mod bundled;
 mod c_logic;
 mod c_text;
+mod cache;
+mod cache_shape;
 mod circuit;
 mod compile;
 mod demands;
 mod detect;
 mod elaborate;
 mod hardware;
+mod hclrs;
 mod kind;
 mod logic_signals;
 mod loops;
@@ -36,11 +40,12 @@ mod tests;
 mod units;
 
 pub use bundled::{BUNDLED, Bundled};
+pub use cache_shape::{CacheShape, CacheSide, Caches};
 pub use circuit::{Circuit, Design};
 pub use compile::{Compiled, Options, analyze, compile};
 pub use hardware::Hardware;
 pub use kind::Datapath;
-pub use ports::{OperandPort, Pipeline, PipelineStage, Ports};
+pub use ports::{BookPorts, CachePorts, OperandPort, Pipeline, PipelineStage, Ports};
 pub use settings::Settings;
 pub use signal::{
     Bank, BankField, Driver, Logic, Role, Signal, SignalId, Stage, ValueKind, radix_for,

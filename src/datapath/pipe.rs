@@ -5,23 +5,24 @@ use super::alu::{ConditionCodes, alu, alu_ports, flag_ports};
 use super::builder::CircuitBuilder;
 use super::memory::{Memory, increment_pc};
 use super::pipe_register::{D, E, F, M, PipeRegister, REGISTERS, W};
-use super::ports::{FetchPorts, JumpPorts, RegisterFilePorts, WritePorts};
+use super::ports::{BookPorts, FetchPorts, JumpPorts, RegisterFilePorts, WritePorts};
 use super::register_file::RegisterFile;
+use super::{CacheShape, Caches};
 use super::{OperandPort, Pipeline, Ports, Stage, Unit, purpose};
 use crate::isa;
 use crate::netlist::NodeId;
 
-pub fn build(circuit: &mut CircuitBuilder, memory_size: usize) -> Ports {
+pub fn build(circuit: &mut CircuitBuilder, memory_size: usize, caches: Caches) -> Ports {
     for register in &REGISTERS {
         register.add(circuit);
     }
-    let memory = Memory::new(circuit, memory_size);
+    let mut memory = Memory::new(circuit, memory_size);
     let registers = RegisterFile::new(circuit);
     circuit.stage = Stage::Execute;
     let flags = ConditionCodes::new(circuit);
 
-    fetch(circuit, &memory);
-    access_memory(circuit, &memory);
+    fetch(circuit, &mut memory, caches.instruction);
+    access_memory(circuit, &mut memory, caches.data);
     execute(circuit, &flags);
     write_back(circuit, &registers);
     decode(circuit, &registers);
@@ -54,18 +55,11 @@ fn ports(
             raw_ifun: signal("imem_ifun"),
             error: signal("imem_error"),
             icode: signal("f_icode"),
-            is_valid: signal("instr_valid"),
-            has_registers: signal("need_regids"),
-            has_constant: signal("need_valC"),
-            constant: signal("f_valC"),
-            following: signal("f_valP"),
         },
         register_file: RegisterFilePorts {
             id: registers.id,
             source_a: signal("d_srcA"),
             source_b: signal("d_srcB"),
-            result_target: signal("d_dstE"),
-            load_target: signal("d_dstM"),
             result_write: WritePorts {
                 register: signal("w_dstE"),
                 value: signal("w_valE"),
@@ -75,13 +69,27 @@ fn ports(
                 value: signal("w_valM"),
             },
         },
-        alu: alu_ports(circuit),
         flags: flag_ports(circuit),
-        jump: JumpPorts {
-            icode: signal("E_icode"),
-            condition: signal("e_Cnd"),
-            reader: signal("M_Cnd"),
-        },
+        book: Some(BookPorts {
+            is_valid: signal("instr_valid"),
+            has_registers: signal("need_regids"),
+            has_constant: signal("need_valC"),
+            constant: signal("f_valC"),
+            following: signal("f_valP"),
+            result_target: signal("d_dstE"),
+            load_target: signal("d_dstM"),
+            alu: alu_ports(circuit),
+            new_flags: signal("new_cc"),
+            sets_flags: signal("set_cc"),
+            jump: JumpPorts {
+                icode: signal("E_icode"),
+                condition: signal("e_Cnd"),
+                reader: signal("M_Cnd"),
+            },
+        }),
+        caches: memory.caches.clone(),
+        keeps_last_writes: false,
+        unfollowed: None,
         memory: memory.ports(circuit),
         pipeline: Some(pipeline_ports(circuit)),
     }
@@ -112,12 +120,15 @@ fn pipeline_ports(circuit: &CircuitBuilder) -> Pipeline {
     }
 }
 
-fn fetch(circuit: &mut CircuitBuilder, memory: &Memory) {
+fn fetch(circuit: &mut CircuitBuilder, memory: &mut Memory, cache: Option<CacheShape>) {
     /// The classic simulator asks for this much in both editions.
     const READABLE_BYTES: u64 = 6;
     circuit.stage = Stage::Fetch;
     let pc = circuit.demand("f_pc", Address, purpose::PC);
     circuit.publish_all(&["f_pc"]);
+    if let Some(shape) = cache {
+        memory.add_instruction_cache(circuit, shape, pc);
+    }
     memory.fetch_opcode(circuit, pc, READABLE_BYTES);
     D.demand(circuit, "icode", purpose::ICODE);
     D.demand(circuit, "ifun", purpose::IFUN);
@@ -139,13 +150,16 @@ fn fetch(circuit: &mut CircuitBuilder, memory: &Memory) {
     D.load(circuit, "pc");
 }
 
-fn access_memory(circuit: &mut CircuitBuilder, memory: &Memory) {
+fn access_memory(circuit: &mut CircuitBuilder, memory: &mut Memory, cache: Option<CacheShape>) {
     circuit.stage = Stage::Memory;
     circuit.demand("mem_read", Bool, purpose::READ);
     circuit.demand("mem_addr", Address, purpose::ADDRESS);
     circuit.pass("mem_data", circuit.hardware["M_valA"], M.bank());
     circuit.publish_all(&["mem_addr", "mem_data"]);
     circuit.demand("mem_write", Bool, purpose::WRITE);
+    if let Some(shape) = cache {
+        memory.add_data_cache(circuit, shape);
+    }
     memory.load(circuit, "m_valM");
     memory.store(circuit);
     W.load(circuit, "icode ifun valE valM dstE dstM");

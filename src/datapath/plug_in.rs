@@ -43,15 +43,29 @@ pub fn plug_in(context: &mut Context, classic_order: bool) -> Result<Links, Fail
     }
 
     context.warn_of_undefined_functions();
+    context.warn_of_ignored_caches();
     // The classic simulators cannot run a file with state of its own, so their order is no concern.
     let warn_of_late_reads = !classic_order && context.own.is_empty();
     context.follow_reads(&signals, &own_inputs, warn_of_late_reads);
 
-    let Some(Elaborated { expr_nodes, copies }) = elaborate(context, &signals, classic_order)
-    else {
-        let error = Diagnostic::about_file(Mistake::TooManyNodes(MOST_NODES));
-        return Err(Failure::Errors(vec![error]));
-    };
+    let elaborated = elaborate(context, &signals, classic_order).ok_or_else(too_many_nodes)?;
+    let names = signals_by_name(context, &signals);
+    link(context, elaborated, names)
+}
+
+pub fn too_many_nodes() -> Failure {
+    Failure::Errors(vec![Diagnostic::about_file(Mistake::TooManyNodes(
+        MOST_NODES,
+    ))])
+}
+
+/// Orders the netlist, or explains why it has no order.
+pub fn link(
+    context: &mut Context,
+    elaborated: Elaborated,
+    names: IndexMap<String, SignalId>,
+) -> Result<Links, Failure> {
+    let Elaborated { expr_nodes, copies } = elaborated;
     let all_signals = context.circuit.signals.iter().enumerate();
     let signal_nodes = all_signals.map(|(index, signal)| (signal.node, SignalId::new(index)));
     let signal_at: FxHashMap<NodeId, SignalId> = signal_nodes.chain(copies).collect();
@@ -65,7 +79,7 @@ pub fn plug_in(context: &mut Context, classic_order: bool) -> Result<Links, Fail
         return Err(Failure::Loops(errors.collect()));
     }
     Ok(Links {
-        names: signals_by_name(context, &signals),
+        names,
         constants: constants_by_name(context),
         signal_at,
         expr_nodes,

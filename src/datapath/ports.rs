@@ -1,6 +1,6 @@
 //! What a datapath tells the layers above it. They ask these ports, and never a signal's name.
 
-use super::{SignalId, Stage};
+use super::{CacheShape, CacheSide, SignalId, Stage};
 use crate::netlist::{MemoryId, NodeId};
 
 #[derive(Clone, Debug)]
@@ -10,10 +10,15 @@ pub struct Ports {
     pub stop: NodeId,
     pub fetch: FetchPorts,
     pub register_file: RegisterFilePorts,
-    pub alu: AluPorts,
     pub flags: FlagPorts,
-    pub jump: JumpPorts,
     pub memory: MemoryPorts,
+    pub caches: Vec<CachePorts>,
+    /// Absent if the design decodes and computes for itself.
+    pub book: Option<BookPorts>,
+    /// The writes of the cycle that ends a run happen too, as in HCLRS.
+    pub keeps_last_writes: bool,
+    /// Why it cannot be told which instruction is where, if it cannot.
+    pub unfollowed: Option<&'static str>,
     /// Absent if one instruction runs at a time.
     pub pipeline: Option<Pipeline>,
 }
@@ -30,12 +35,26 @@ pub struct FetchPorts {
     pub error: SignalId,
     /// What the design makes of that byte.
     pub icode: SignalId,
+}
+
+/// The units that the book's processors have beside their memories and registers.
+#[derive(Clone, Copy, Debug)]
+pub struct BookPorts {
+    /// What the design makes of the fetched instruction.
     pub is_valid: SignalId,
     pub has_registers: SignalId,
     pub has_constant: SignalId,
     /// The instruction's constant, and the address after it.
     pub constant: SignalId,
     pub following: SignalId,
+    /// The registers that decode chooses for the ALU's result and for a loaded word.
+    pub result_target: SignalId,
+    pub load_target: SignalId,
+    pub alu: AluPorts,
+    /// What the flags become at the clock edge if `sets_flags` is set.
+    pub new_flags: SignalId,
+    pub sets_flags: SignalId,
+    pub jump: JumpPorts,
 }
 
 #[derive(Clone, Debug)]
@@ -44,9 +63,6 @@ pub struct RegisterFilePorts {
     /// The registers that the instruction in decode reads.
     pub source_a: SignalId,
     pub source_b: SignalId,
-    /// The registers that it chooses for the ALU's result and for a loaded word.
-    pub result_target: SignalId,
-    pub load_target: SignalId,
     /// The port for a loaded word wins over that for a result.
     pub result_write: WritePorts,
     pub load_write: WritePorts,
@@ -68,9 +84,9 @@ pub struct AluPorts {
 #[derive(Clone, Copy, Debug)]
 pub struct FlagPorts {
     pub value: SignalId,
-    /// What they become at the clock edge if `write` is set.
-    pub new: SignalId,
-    pub write: SignalId,
+    /// A bare design may keep none that can be recognised, and then `value` is 0.
+    pub are_known: bool,
+    pub has_overflow: bool,
 }
 
 /// Where a jump's condition is decided.
@@ -91,6 +107,21 @@ pub struct MemoryPorts {
     /// The word to store.
     pub data: SignalId,
     pub error: SignalId,
+    /// While it is set, nothing is loaded or stored.
+    pub busy: Option<SignalId>,
+    /// Every address holds a byte, as in HCLRS. The netlist has only the first of them.
+    pub is_unbounded: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct CachePorts {
+    pub side: CacheSide,
+    pub shape: CacheShape,
+    pub busy: SignalId,
+    pub address: NodeId,
+    /// Set when it looks for a block, and when it then finds none.
+    pub looks_up: NodeId,
+    pub misses: NodeId,
 }
 
 #[derive(Clone, Debug)]
@@ -140,6 +171,15 @@ impl Ports {
         self.pipeline
             .as_ref()
             .map_or(&[], |pipeline| &pipeline.stages)
+    }
+
+    /// The definition that turns down a code that is no instruction.
+    pub fn judge_of_codes(&self) -> SignalId {
+        self.book.map_or(self.status, |book| book.is_valid)
+    }
+
+    pub fn cache(&self, side: CacheSide) -> Option<&CachePorts> {
+        self.caches.iter().find(|cache| cache.side == side)
     }
 
     /// The place in the pipeline where this work is done.

@@ -4,7 +4,7 @@ use super::ValueKind::{Address, AluFunction, Bool, Icode, Ifun, Register, Status
 use super::alu::{ConditionCodes, alu, alu_ports, flag_ports};
 use super::builder::CircuitBuilder;
 use super::memory::{Memory, increment_pc};
-use super::ports::{FetchPorts, JumpPorts, RegisterFilePorts, WritePorts};
+use super::ports::{BookPorts, FetchPorts, JumpPorts, RegisterFilePorts, WritePorts};
 use super::register_file::RegisterFile;
 use super::{Ports, Stage, Unit, purpose};
 use crate::isa::{self, NO_REGISTER};
@@ -103,18 +103,11 @@ fn ports(
             raw_ifun: signal("imem_ifun"),
             error: signal("imem_error"),
             icode: signal("icode"),
-            is_valid: signal("instr_valid"),
-            has_registers: signal("need_regids"),
-            has_constant: signal("need_valC"),
-            constant: signal("valC"),
-            following: signal("valP"),
         },
         register_file: RegisterFilePorts {
             id: registers.id,
             source_a: signal("srcA"),
             source_b: signal("srcB"),
-            result_target: signal("dstE"),
-            load_target: signal("dstM"),
             result_write: WritePorts {
                 register: signal("dstE"),
                 value: signal("valE"),
@@ -124,13 +117,27 @@ fn ports(
                 value: signal("valM"),
             },
         },
-        alu: alu_ports(circuit),
         flags: flag_ports(circuit),
-        jump: JumpPorts {
-            icode: signal("icode"),
-            condition: signal(if plus { "bcond" } else { "Cnd" }),
-            reader: signal(if plus { "pCnd" } else { "new_pc" }),
-        },
+        book: Some(BookPorts {
+            is_valid: signal("instr_valid"),
+            has_registers: signal("need_regids"),
+            has_constant: signal("need_valC"),
+            constant: signal("valC"),
+            following: signal("valP"),
+            result_target: signal("dstE"),
+            load_target: signal("dstM"),
+            alu: alu_ports(circuit),
+            new_flags: signal("new_cc"),
+            sets_flags: signal("set_cc"),
+            jump: JumpPorts {
+                icode: signal("icode"),
+                condition: signal(if plus { "bcond" } else { "Cnd" }),
+                reader: signal(if plus { "pCnd" } else { "new_pc" }),
+            },
+        }),
+        caches: Vec::new(),
+        keeps_last_writes: false,
+        unfollowed: None,
         memory: memory.ports(circuit),
         pipeline: None,
     }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
 
-use super::Datapath;
+use super::{CacheShape, Caches, Datapath};
 use crate::isa::{MAX_MEMORY, MIN_MEMORY, WordSize};
 use crate::source::{Diagnostic, Rejection, Source, read_versioned, span_of_value};
 
@@ -21,14 +21,17 @@ pub struct Settings {
     pub word: Option<WordSize>,
     pub datapath: Option<Datapath>,
     pub memory_size: Option<usize>,
+    pub caches: Caches,
     pub require: Vec<String>,
+    pub only: Vec<String>,
+    pub without: Vec<String>,
 }
 
 #[derive(Debug, thiserror::Error)]
 enum Mistake {
     #[error("`bits` is 32 or 64")]
     Bits,
-    #[error("`datapath` is \"seq\", \"seq+\" or \"pipe\"")]
+    #[error("`datapath` is \"seq\", \"seq+\", \"pipe\" or \"bare\"")]
     Datapath,
     #[error("`mem-size` is from {MIN_MEMORY} to {MAX_MEMORY} bytes")]
     MemorySize,
@@ -45,7 +48,11 @@ struct File {
     bits: Option<Spanned<i64>>,
     datapath: Option<Spanned<String>>,
     mem_size: Option<Spanned<i64>>,
+    icache: Option<Spanned<CacheShape>>,
+    dcache: Option<Spanned<CacheShape>>,
     require: Option<Names>,
+    only: Option<Names>,
+    without: Option<Names>,
 }
 
 #[derive(Deserialize)]
@@ -78,6 +85,12 @@ fn interpret<T, U>(
     found
 }
 
+fn cache(shape: Option<Spanned<CacheShape>>, errors: &mut Vec<Diagnostic>) -> Option<CacheShape> {
+    let shape = shape?;
+    let report = |mistake| errors.push(Diagnostic::error(mistake, span_of_value(&shape)));
+    shape.get_ref().checked().map_err(report).ok()
+}
+
 impl Settings {
     pub const FILE: &str = "hclsim.toml";
 
@@ -98,7 +111,13 @@ impl Settings {
             word: interpret(file.bits, as_word, Mistake::Bits, &mut errors),
             datapath: interpret(file.datapath, as_datapath, Mistake::Datapath, &mut errors),
             memory_size: interpret(file.mem_size, as_size, Mistake::MemorySize, &mut errors),
+            caches: Caches {
+                instruction: cache(file.icache, &mut errors),
+                data: cache(file.dcache, &mut errors),
+            },
             require: as_list(file.require),
+            only: as_list(file.only),
+            without: as_list(file.without),
         };
         if errors.is_empty() {
             Ok(settings)

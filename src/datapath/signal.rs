@@ -16,6 +16,8 @@ pub struct Signal {
     pub kind: ValueKind,
     pub driver: Driver,
     pub role: Role,
+    /// A wire of more than 64 bits is two signals. That of its low word has the other here.
+    pub upper: Option<SignalId>,
 }
 
 /// What a signal is for, where its kind does not tell.
@@ -29,6 +31,8 @@ pub enum Role {
     Condition,
     /// It is there for the simulator's sake, and the book's designs do not read it.
     Bookkeeping,
+    /// It is no part of the design, and only fills a port that the design leaves empty.
+    Observer,
     Other,
 }
 
@@ -80,6 +84,11 @@ pub enum Stage {
     Execute,
     Memory,
     WriteBack,
+    /// One of a pipeline whose registers do not have the book's letters.
+    Own {
+        position: u8,
+        letter: char,
+    },
     /// SEQ's last stage, and SEQ+'s first.
     PcUpdate,
     /// PIPE's stall and bubble logic, and all of a stand-alone circuit.
@@ -94,8 +103,26 @@ impl Stage {
             Self::Execute => "execute",
             Self::Memory => "memory",
             Self::WriteBack => "write back",
+            Self::Own { letter, .. } => {
+                const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+                LETTERS.matches(letter).next().unwrap_or("?")
+            }
             Self::PcUpdate => "PC update",
             Self::Control => "control",
+        }
+    }
+
+    /// Stages that follow each other have numbers that do.
+    pub fn number(self) -> u16 {
+        match self {
+            Self::Fetch => 0,
+            Self::Decode => 1,
+            Self::Execute => 2,
+            Self::Memory => 3,
+            Self::WriteBack => 4,
+            Self::Own { position, .. } => position.into(),
+            Self::PcUpdate => 5,
+            Self::Control => u8::MAX.into(),
         }
     }
 

@@ -67,7 +67,13 @@ impl Context<'_> {
         let sinks = self.sinks();
         let signals = &self.circuit.signals;
         let by_name: FxHashMap<&str, SignalId> = (signals.iter().enumerate())
-            .map(|(index, signal)| (signal.name.as_str(), SignalId::new(index)))
+            .filter(|(_, signal)| signal.role != super::Role::Observer)
+            .map(|(index, signal)| {
+                (
+                    signal.name.trim_end_matches("[0..64]"),
+                    SignalId::new(index),
+                )
+            })
             .collect();
         let of_signal = |signal| Meaning::Signal(self.wiring(signal, &sinks));
         let of_name = |name: &str| match (by_name.get(name), self.constants.get(name)) {
@@ -93,6 +99,10 @@ impl Context<'_> {
                 statement: Some(definition.span),
                 ..symbol(text, SymbolKind::Definition, is_bool, Some(*span))
             });
+        }
+        for constant in &self.module.constants {
+            let Name { text, span } = &constant.name;
+            all.push(symbol(text, SymbolKind::Constant, false, Some(*span)));
         }
         for (name, &(binding, span)) in &self.own {
             all.push(match binding {

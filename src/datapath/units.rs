@@ -9,6 +9,8 @@ pub enum Unit {
     Condition,
     DataMemory,
     RunControl,
+    InstructionCache,
+    DataCache,
 }
 
 impl Unit {
@@ -21,6 +23,8 @@ impl Unit {
             Self::Condition => "condition",
             Self::DataMemory => "data memory",
             Self::RunControl => "run control",
+            Self::InstructionCache => "instruction cache",
+            Self::DataCache => "data cache",
         }
     }
 }

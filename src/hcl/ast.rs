@@ -11,8 +11,9 @@ typed_id!(DefinitionId => Definition);
 typed_id!(DeclarationId => Declaration);
 
 /// A parsed file. An expression always comes after its parts in `exprs`.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Module {
+    pub language: Language,
     pub exprs: Vec<Expr>,
     /// The text between the quotation marks of each `quote`.
     pub quotes: Vec<Span>,
@@ -20,6 +21,9 @@ pub struct Module {
     pub definitions: Vec<Definition>,
     pub registers: Vec<RegisterBank>,
     pub tables: Vec<Table>,
+    /// Only HCLRS has these two.
+    pub wires: Vec<Wire>,
+    pub constants: Vec<Definition>,
     /// How many statements say `int` or `intsig`, and how many `word` or `wordsig`.
     pub int_keywords: usize,
     pub word_keywords: usize,
@@ -41,7 +45,7 @@ pub enum Type {
     Either,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Declaration {
     pub ty: Type,
     pub name: Name,
@@ -49,7 +53,7 @@ pub struct Declaration {
     pub text: Option<Span>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Definition {
     pub ty: Type,
     pub name: Name,
@@ -58,14 +62,28 @@ pub struct Definition {
     pub span: Span,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    #[default]
+    Book,
+    Hclrs,
+}
+
+/// `wire icode : 4;`
+#[derive(Clone, Debug)]
+pub struct Wire {
+    pub name: Name,
+    pub width: u32,
+}
+
 /// `register fD { guess : 1 = 0; }`
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct RegisterBank {
     pub name: Name,
     pub fields: Vec<Field>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Field {
     pub name: Name,
     pub width: ExprId,
@@ -73,7 +91,7 @@ pub struct Field {
 }
 
 /// `table counters[64] : 2 = 1;`
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Table {
     pub cell: Field,
     pub size: ExprId,
@@ -127,6 +145,11 @@ pub enum ExprKind {
         from: ExprId,
         to: ExprId,
     },
+    /// `(high .. low)`, in HCLRS.
+    Concat {
+        high: ExprId,
+        low: ExprId,
+    },
     /// Braces with no `in` before them: always a mistake.
     StraySet(Vec<ExprId>),
     /// Stands for a body that could not be parsed.
@@ -153,6 +176,7 @@ impl ExprKind {
                 .flat_map(|arm| [arm.condition, arm.value])
                 .collect(),
             Self::Index { of, index } => vec![*of, *index],
+            Self::Concat { high, low } => vec![*high, *low],
             Self::Bits { of, from, to } => vec![*of, *from, *to],
         }
     }
@@ -225,6 +249,12 @@ impl Module {
         let words =
             text.split(|character: char| !character.is_ascii_alphanumeric() && character != '_');
         self.lost_words.extend(words.map(str::to_owned));
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        self.exprs
+            .iter()
+            .any(|expr| matches!(&expr.kind, ExprKind::Name(used) if used == name))
     }
 
     /// The names that are used and not declared, each once.

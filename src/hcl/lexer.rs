@@ -2,6 +2,7 @@
 
 use logos::Logos;
 
+use super::Language;
 use super::mistake::Mistake;
 use super::token::{Lexeme, Token};
 use crate::cexpr::Infix;
@@ -10,9 +11,15 @@ use crate::source::{Diagnostic, Source, Span, ascii_twin};
 const QUOTES: [char; 10] = ['\'', '"', '`', '‘', '’', '“', '”', '´', '＇', '＂'];
 
 /// Stops early, with more than `most` tokens, in a file that has too many.
-pub fn scan(source: &Source, most: usize, diagnostics: &mut Vec<Diagnostic>) -> Vec<Lexeme> {
+pub fn scan(
+    source: &Source,
+    language: Language,
+    most: usize,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Lexeme> {
     let mut scanner = Scanner {
         source,
+        language,
         lexemes: Vec::new(),
         diagnostics,
     };
@@ -28,6 +35,7 @@ pub fn scan(source: &Source, most: usize, diagnostics: &mut Vec<Diagnostic>) -> 
 }
 
 struct Scanner<'a> {
+    language: Language,
     source: &'a Source,
     lexemes: Vec<Lexeme>,
     diagnostics: &'a mut Vec<Diagnostic>,
@@ -44,12 +52,16 @@ impl<'a> Scanner<'a> {
                     .rest(span)
                     .find("*/")
                     .map(|at| span.end as usize + at + 2);
+                if close.is_none() && self.language == Language::Hclrs {
+                    self.diagnostics
+                        .push(Diagnostic::error(Mistake::UnclosedComment, span));
+                }
                 self.c_comment("/* */", span, close.unwrap_or(self.source.text().len()))
             }
             Ok(Token::ConflictMarker) => self.conflict(span),
             Ok(Token::Misspelt) => self.misspelt(span),
             Ok(Token::Text(_)) => self.quotation(span),
-            Ok(Token::Number(_)) => {
+            Ok(Token::Number(_)) if self.language == Language::Book => {
                 let value = self.number(span);
                 self.push(Token::Number(value), span)
             }
@@ -72,6 +84,9 @@ impl<'a> Scanner<'a> {
     }
 
     fn c_comment(&mut self, style: &'static str, span: Span, end: usize) -> usize {
+        if self.language == Language::Hclrs {
+            return end;
+        }
         let mut error = Diagnostic::error(Mistake::CComment(style), span);
         if style == "//" {
             error = error.replace_with("#");

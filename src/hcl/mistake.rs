@@ -20,8 +20,8 @@ pub(super) enum Mistake {
     BadNumber(String),
     #[error("`{text}` is octal, as in C, so it means {value}")]
     Octal { text: String, value: u64 },
-    #[error("this is HCLRS, a different language from the book's HCL")]
-    Hclrs,
+    #[error("this comment is never closed")]
+    UnclosedComment,
     #[error("`{0}` is not a keyword")]
     UnknownKeyword(String),
     #[error("`{0}` declares a name; it cannot define one")]

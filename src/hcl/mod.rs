@@ -1,6 +1,7 @@
 //! The HCL language: its tokens, grammar, syntax tree and checks. Nothing here knows Y86.
 
 mod ast;
+pub mod hclrs;
 mod lexer;
 mod lints;
 mod mistake;
@@ -21,12 +22,12 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use ast::{
-    Arm, DeclarationId, DefinitionId, ExprId, ExprKind, Field, Module, Name, RegisterBank, Table,
-    Type,
+    Arm, DeclarationId, DefinitionId, ExprId, ExprKind, Field, Language, Module, Name,
+    RegisterBank, Table, Type,
 };
 pub use lints::lint;
 pub use names::{NameInfo, Names};
-pub use parser::{lexemes, parse};
+pub use parser::{language_of, lexemes, parse, parse_as};
 pub use scope::Scope;
 pub use token::{Lexeme, Token};
 pub use types::check_types;

@@ -9,6 +9,7 @@ use super::mistake::Mistake;
 use super::repair::SyntaxError;
 use super::statements;
 use super::token::{Lexeme, Token};
+use super::{Language, hclrs};
 use crate::source::{Diagnostic, Source};
 
 pub const MOST_TOKENS: usize = 500_000;
@@ -17,15 +18,26 @@ pub const MOST_NESTING: usize = 256;
 const MOST_REPAIRS: usize = 8;
 
 /// The tree holds every statement that could be made out, even if there are errors.
-/// It is absent if the text as a whole is not HCL.
+/// It is absent if the text is too long.
 pub fn parse(source: &Source) -> (Option<Module>, Vec<Diagnostic>) {
+    parse_as(source, language_of(source))
+}
+
+pub fn language_of(source: &Source) -> Language {
+    statements::language(source, &lexemes(source))
+}
+
+pub fn parse_as(source: &Source, language: Language) -> (Option<Module>, Vec<Diagnostic>) {
     let mut diagnostics = Vec::new();
-    let lexemes = scan(source, MOST_TOKENS, &mut diagnostics);
+    let lexemes = scan(source, language, MOST_TOKENS, &mut diagnostics);
     if let Some(extra) = lexemes.get(MOST_TOKENS) {
         return (None, vec![Diagnostic::error(Mistake::TooLong, extra.span)]);
     }
-    if let Some(foreign) = statements::foreign_language(source, &lexemes) {
-        return (None, vec![foreign]);
+    if language == Language::Hclrs {
+        return (
+            Some(hclrs::parse(source, &lexemes, &mut diagnostics)),
+            diagnostics,
+        );
     }
     let mut module = Module::default();
     for mut statement in statements::split(source, &lexemes, &mut module, &mut diagnostics) {
@@ -45,7 +57,8 @@ pub fn parse(source: &Source) -> (Option<Module>, Vec<Diagnostic>) {
 
 /// Every token, even in statements that cannot be parsed. Keywords come as names.
 pub fn lexemes(source: &Source) -> Vec<Lexeme> {
-    scan(source, MOST_TOKENS, &mut Vec::new())
+    // Nothing is an error in HCLRS that is a token in the book's HCL.
+    scan(source, Language::Hclrs, MOST_TOKENS, &mut Vec::new())
 }
 
 fn note_lost(source: &Source, lexemes: &[Lexeme], module: &mut Module) {
@@ -126,7 +139,7 @@ fn apply_grammar<'a>(
 
 /// The error for an expression from `first` on that is too deep. Later passes recurse on
 /// expressions, so their depth is bounded here.
-fn excess_nesting(module: &Module, first: usize) -> Option<Diagnostic> {
+pub(super) fn excess_nesting(module: &Module, first: usize) -> Option<Diagnostic> {
     let exprs = &module.exprs[first..];
     if exprs.len() <= MOST_NESTING {
         return None;

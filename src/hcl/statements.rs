@@ -1,6 +1,7 @@
 //! Cuts the tokens into statements. A word is a keyword only where a name could not stand, so
 //! `int`, `word`, `register` and `table` stay usable as names.
 
+use super::Language;
 use super::ast::{Module, Type};
 use super::mistake::Mistake;
 use super::token::{Lexeme, Token};
@@ -184,16 +185,16 @@ impl Splitter<'_> {
     }
 }
 
-/// Recognises the language of the hclrs simulator, whose every line would otherwise be an error.
-pub fn foreign_language(source: &Source, lexemes: &[Lexeme]) -> Option<Diagnostic> {
+/// HCLRS has `wire` and `const`, and assigns with no type.
+pub fn language(source: &Source, lexemes: &[Lexeme]) -> Language {
     let is_named = |lexeme: &Lexeme, names: &[&str]| names.contains(&source.slice(lexeme.span));
     let starts_a_statement = |[first, second]: &[Lexeme; 2]| {
         second.token == Token::Name && (is_named(first, &DECLARING) || is_named(first, &DEFINING))
     };
     if lexemes.array_windows().any(starts_a_statement) {
-        return None;
+        return Language::Book;
     }
-    let is_hclrs = |[first, second, third]: &&[Lexeme; 3]| match (second.token, third.token) {
+    let is_hclrs = |[first, second, third]: &[Lexeme; 3]| match (second.token, third.token) {
         (Token::Name, Token::Colon) => is_named(first, &["wire"]),
         (Token::Name, Token::Assign) => is_named(first, &["const"]),
         (Token::Assign, _) => is_named(
@@ -202,10 +203,9 @@ pub fn foreign_language(source: &Source, lexemes: &[Lexeme]) -> Option<Diagnosti
         ),
         _ => false,
     };
-    let [first, second, _] = lexemes.array_windows().find(is_hclrs)?;
-    Some(
-        Diagnostic::error(Mistake::Hclrs, first.span.to(second.span))
-            .note("HCLRS has `wire` and `const`, and assigns without `bool` or `word`")
-            .help("run this file with hclrs; `hclsim new` lists designs in the book's HCL to start from"),
-    )
+    if lexemes.array_windows().any(is_hclrs) {
+        Language::Hclrs
+    } else {
+        Language::Book
+    }
 }

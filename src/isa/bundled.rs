@@ -6,6 +6,7 @@ use crate::source::Source;
 
 const JM: &str = include_str!("../../isa/jm.toml");
 const LEAVE: &str = include_str!("../../isa/leave.toml");
+const MULQ: &str = include_str!("../../isa/mulq.toml");
 const ISUB: &str = include_str!("../../isa/isub.toml");
 const ISUB_REVERSED: &str = include_str!("../../isa/isub-reversed.toml");
 
@@ -16,7 +17,11 @@ pub struct BundledExtension {
     pub text: &'static str,
 }
 
-pub const BUNDLED_EXTENSIONS: [BundledExtension; 8] = [
+pub const BUNDLED_EXTENSIONS: [BundledExtension; 9] = [
+    BundledExtension {
+        name: "mulq",
+        text: MULQ,
+    },
     BundledExtension {
         name: "jm",
         text: JM,

@@ -68,6 +68,8 @@ impl Course {
             }
         }
         Ok(Options {
+            language: None,
+            caches: settings.caches,
             datapath: settings.datapath,
             word: settings.word,
             memory_size: settings.memory_size.unwrap_or(DEFAULT_MEMORY),
@@ -88,8 +90,11 @@ impl Course {
 
     pub fn plan(&self) -> Result<TestPlan, Problem> {
         let mut plan = TestPlan::default();
+        let settings = self.settings()?;
+        plan.extras.only = settings.only;
+        plan.extras.without = settings.without;
         plan.extras.required = match self.require.is_empty() {
-            true => self.settings()?.require,
+            true => settings.require,
             false => self.require.clone(),
         };
         Ok(plan)

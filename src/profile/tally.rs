@@ -43,6 +43,8 @@ impl Counts {
             load_use: self.lost_to(Cause::LoadUse),
             mispredict: self.lost_to(Cause::Mispredict),
             ret: self.lost_to(Cause::Return),
+            instruction_misses: self.lost_to(Cause::InstructionMiss),
+            data_misses: self.lost_to(Cause::DataMiss),
             ..Losses::default()
         };
         losses.other = self.lost_cycles() - losses.total();
@@ -86,57 +88,81 @@ pub struct Tally {
 pub fn profiled_run<'a>(design: &'a Design, image: &'a [u8]) -> Run<'a> {
     // It looks at every cycle, so compiling would not pay.
     Run::watching(design, image, EngineKind::Interp, |probes| {
-        vec![
-            probes.is_taken,
-            design.node(design.ports.completing_address()),
-        ]
+        let address = design.node(design.ports.completing_address());
+        probes.is_taken.into_iter().chain([address]).collect()
     })
+}
+
+/// The instruction that completed last, until it is known which way it went.
+#[derive(Clone, Copy)]
+struct Latest {
+    address: u64,
+    is_taken: Option<bool>,
+    is_mispredicted: bool,
 }
 
 impl Tally {
     /// Takes a new run to its last cycle, or to the last of `limit`.
     pub fn of(run: &mut Run, limit: u64) -> Self {
         let mut tally = Self::default();
-        // The instruction that completed in the cycle before, and its condition.
-        let mut previous = None;
+        let mut latest = None;
         loop {
-            previous = tally.count_cycle(run, previous);
+            tally.count_cycle(run, &mut latest);
             if tally.cycles >= limit || run.advance(1) == 0 {
+                tally.count_direction(run, latest, None);
                 return tally;
             }
         }
     }
 
-    fn count_cycle(&mut self, run: &Run, previous: Option<(u64, bool)>) -> Option<(u64, bool)> {
+    /// Where no unit tells the condition, a jump was taken unless the instruction behind it is `next`.
+    fn count_direction(&mut self, run: &Run, latest: Option<Latest>, next: Option<u64>) {
+        let Some(latest) = latest else { return };
+        let following = latest
+            .address
+            .wrapping_add(1 + run.design.word.bytes() as u64);
+        let Some(is_taken) = latest.is_taken.or(next.map(|next| next != following)) else {
+            return;
+        };
+        let counts = self.by_address.entry(Some(latest.address)).or_default();
+        counts.direction(is_taken).add(Direction {
+            times: 1,
+            mispredicted: latest.is_mispredicted.into(),
+        });
+    }
+
+    fn count_cycle(&mut self, run: &Run, latest: &mut Option<Latest>) {
         self.cycles += 1;
         let ports = &run.design.ports;
         let pipeline = run.probes().pipeline.as_ref();
         let Some(idle) = pipeline.filter(|probes| run.value(probes.completes) == 0) else {
             let address = run.signal(ports.completing_address());
-            let is_taken = run.value(run.probes().is_taken) != 0;
-            let counts = self.by_address.entry(Some(address)).or_default();
-            counts.executions += 1;
-            counts.direction(is_taken).times += 1;
-            return Some((address, is_taken));
+            let is_taken = run.probes().is_taken.map(|node| run.value(node) != 0);
+            self.by_address.entry(Some(address)).or_default().executions += 1;
+            let previous = latest.replace(Latest {
+                address,
+                is_taken,
+                is_mispredicted: false,
+            });
+            return self.count_direction(run, previous, Some(address));
         };
         if run.cycle() < ports.fill_cycles() {
             self.fill_cycles += 1;
-            return None;
+            return;
         }
-        let tag = idle.read_tag(run.value(idle.last_tag()));
+        let tag = idle.read_tag(run.value(idle.lost_tag));
         let (address, cause) = match tag.cause {
             Cause::Fill => (None, Cause::Other),
             cause => (tag.address, cause),
         };
         let counts = self.by_address.entry(address).or_default();
         *counts.lost.entry(cause).or_default() += 1;
-        if let Some((jump, is_taken)) = previous
+        if let Some(jump) = latest
             && cause == Cause::Mispredict
-            && address == Some(jump)
+            && address == Some(jump.address)
         {
-            counts.direction(is_taken).mispredicted += 1;
+            jump.is_mispredicted = true;
         }
-        None
     }
 
     pub fn add(&mut self, other: &Self) {

@@ -6,10 +6,11 @@ use std::io::{self, Write};
 use serde_json::{Map, Value, json};
 
 use super::{check, run};
+use crate::datapath::{CacheShape, CacheSide};
 use crate::datapath::{Compiled, Design};
 use crate::isa::Machine;
 use crate::source::{Diagnostic, Rejection, Source};
-use crate::trace::{Code, Lead, Losses, Outcome, Places};
+use crate::trace::{CacheCounts, Code, Lead, Losses, Outcome, Places};
 use crate::verify::{Agreement, Check, Evidence, WrongStep};
 
 pub fn write(out: &mut dyn Write, value: &Value) -> io::Result<()> {
@@ -27,6 +28,34 @@ pub fn lost_cycles(losses: &Losses) -> Value {
         "ret": losses.ret,
         "other": losses.other,
     })
+}
+
+/// The part of `other` that each cache costs.
+pub fn cache_cycles(losses: &Losses) -> Value {
+    let entry = |side: CacheSide| (side.name().to_owned(), losses.to_misses(side).into());
+    Value::Object(CacheSide::BOTH.into_iter().map(entry).collect())
+}
+
+fn caches(counts: &[CacheCounts], losses: &Losses) -> Value {
+    let entry = |cache: &CacheCounts| {
+        let CacheShape {
+            sets,
+            ways,
+            block,
+            miss,
+        } = cache.shape;
+        let figures = json!({
+            "hits": cache.hits,
+            "misses": cache.misses,
+            "lost_cycles": losses.to_misses(cache.side),
+            "sets": sets,
+            "ways": ways,
+            "block": block,
+            "miss": miss,
+        });
+        (cache.side.name().to_owned(), figures)
+    };
+    Value::Object(counts.iter().map(entry).collect())
 }
 
 /// How one of several runs ended.
@@ -56,7 +85,7 @@ pub fn outcome(code: Code, outcome: &Outcome) -> Value {
         registers.insert(change.place.to_owned(), hex(change.right).into());
     }
     let mut memory = Map::new();
-    for change in start.memory_differences(end) {
+    for change in run::memory_changes(&start, outcome) {
         memory.insert(hex(change.place), hex(change.right).into());
     }
     let losses = outcome.losses.clone().unwrap_or_default();
@@ -70,11 +99,12 @@ pub fn outcome(code: Code, outcome: &Outcome) -> Value {
         "instructions": outcome.instructions,
         "cpi": outcome.cycles_per_instruction(),
         "lost_cycles": lost_cycles(&losses),
-        "flags": {
+        "caches": caches(&outcome.caches, &losses),
+        "flags": outcome.has_flags.then(|| json!({
             "Z": u8::from(end.flags.zero()),
             "S": u8::from(end.flags.sign()),
             "O": u8::from(end.flags.overflow()),
-        },
+        })),
         "registers": registers,
         "memory": memory,
     })

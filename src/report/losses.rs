@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use crate::source::{Align, Table, counted, grouped};
-use crate::trace::{Code, LineLoss, Losses};
+use crate::trace::{Code, LineLoss, Losses, Outcome};
 
 /// For each cause.
 const MOST_LINES: usize = 3;
@@ -37,6 +37,30 @@ pub fn write(
     }
     write!(out, "\nLost cycles\n{}", table(code, losses))?;
     writeln!(out, "`{command}` shows every line, and how to lose less.")
+}
+
+pub fn write_caches(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
+    let Some(losses) = outcome
+        .losses
+        .as_ref()
+        .filter(|_| !outcome.caches.is_empty())
+    else {
+        return Ok(());
+    };
+    let mut table = Table::new(2, &[Align::Left, Align::Right, Align::Right, Align::Right]);
+    table.row(["", "hits", "misses", "lost cycles"]);
+    for cache in &outcome.caches {
+        let [hits, misses, lost] =
+            [cache.hits, cache.misses, losses.to_misses(cache.side)].map(grouped);
+        table.row([
+            cache.side.name().to_owned(),
+            hits,
+            misses,
+            lost,
+            cache.shape.description(),
+        ]);
+    }
+    write!(out, "\nCaches\n{table}")
 }
 
 fn table(code: Code, losses: &Losses) -> Table {

@@ -20,7 +20,20 @@ const JUST_BELOW_ZERO: Range<i64> = -64..0;
 /// `sum.ys on pipe-std (PIPE, Y86-64)`
 pub fn heading(program: &str, design: &Design) -> String {
     let name = design.source.name();
-    format!("{program} on {name} ({}, {})", design.datapath, design.word)
+    format!(
+        "{program} on {name} ({}, {})",
+        design.kind_name(),
+        design.word
+    )
+}
+
+/// Why some reports cannot be given for this design, if that is so.
+pub fn unfollowed_text(design: &Design) -> Option<String> {
+    let reason = design.ports.unfollowed?;
+    Some(format!(
+        "instructions cannot be followed through {}: {reason}",
+        design.source.file_name()
+    ))
 }
 
 pub fn model_heading(code: Code) -> String {
@@ -44,7 +57,15 @@ pub fn write(
     let leads = leads::table(places.design, Radix::Hex, ending_leads(&outcome.ending));
     write!(out, "{leads}")?;
     write_state(out, code, outcome)?;
-    write_counts(out, code, outcome, words)
+    if let Some(text) = unfollowed_text(places.design) {
+        return writeln!(
+            out,
+            "\n{}\nThere is no CPI, since {text}.",
+            counted(outcome.cycles, "cycle")
+        );
+    }
+    write_counts(out, code, outcome, words)?;
+    losses::write_caches(out, outcome)
 }
 
 /// What a run shows to be doubtful in its program.
@@ -65,7 +86,10 @@ pub fn write_of_model(out: &mut dyn Write, code: Code, outcome: &Outcome) -> io:
 fn write_state(out: &mut dyn Write, code: Code, outcome: &Outcome) -> io::Result<()> {
     let word = code.isa.word;
     let end = &outcome.machine;
-    writeln!(out, "Status {}, flags {}", outcome.status, end.flags)?;
+    match outcome.has_flags {
+        true => writeln!(out, "Status {}, flags {}", outcome.status, end.flags)?,
+        false => writeln!(out, "Status {}", outcome.status)?,
+    }
 
     let start = Machine::new(word, code.image.to_vec());
     let registers = start.register_differences(end);
@@ -75,8 +99,19 @@ fn write_state(out: &mut dyn Write, code: Code, outcome: &Outcome) -> io::Result
         Some(name) => format!("{address:#06x} <{name}>"),
         None => format!("{address:#06x}"),
     };
-    let memory = start.memory_differences(end);
+    let memory = memory_changes(&start, outcome);
     write_changes(out, "memory", word, &memory, address_text)
+}
+
+pub fn memory_changes(start: &Machine, outcome: &Outcome) -> Vec<Difference<u64>> {
+    let mut changes = start.memory_differences(&outcome.machine);
+    let outside = outcome.outside_words.iter();
+    changes.extend(outside.map(|(&place, &right)| Difference {
+        place,
+        left: 0,
+        right,
+    }));
+    changes
 }
 
 fn write_changes<Place: Copy>(
@@ -225,7 +260,7 @@ fn bad_instruction(isa: &InstructionSet, code: u8, place: &str) -> String {
         return format!("Stopped at {place}: the byte {code:#04x} is not an instruction.");
     };
     if known.provenance == Provenance::Base {
-        return format!("Stopped: `instr_valid` turns down {place}.");
+        return format!("Stopped: the design turns down {place}.");
     }
     let mnemonic = &known.mnemonic;
     format!("Stopped at {place}: this design does not have `{mnemonic}`.")

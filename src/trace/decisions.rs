@@ -102,8 +102,9 @@ fn effects(design: &Design, frame: &Frame) -> Vec<(SignalId, Reader)> {
     let mut effects = memory_effects(design, frame);
     effects.extend(bank_effects(design, frame));
     // A jump's condition matters even when all it decides is that nothing changes course.
-    let jump = design.ports.jump;
-    if frame.signal(design, jump.icode) == design.isa.icode(Behaviour::Jump) {
+    if let Some(jump) = design.ports.book.map(|book| book.jump)
+        && frame.signal(design, jump.icode) == design.isa.icode(Behaviour::Jump)
+    {
         effects.push((jump.condition, Reader::Signal(jump.reader)));
     }
     effects

@@ -55,7 +55,7 @@ impl Outcome {
     pub fn look_for_clue(&mut self, design: &Design, program: &Program, image: &[u8]) {
         let is_astray = self.pc.is_some_and(|pc| !program.has_instruction_at(pc));
         self.clue = match self.ending {
-            _ if self.interrupted => None,
+            _ if self.interrupted || design.ports.unfollowed.is_some() => None,
             Ending::Halt | Ending::BadInstruction { .. } if is_astray => {
                 let recording =
                     Recording::leading_to(design, image, EngineKind::default(), self.cycles - 1);
@@ -132,7 +132,8 @@ impl Ending {
                 let Some(frame) = recording.loading(design, bank, fetch.cycle) else {
                     break;
                 };
-                if frame.signal(design, stage.stall) != 0 {
+                // A bare design's registers take a bubble then, and the run goes on.
+                if frame.signal(design, stage.stall) != 0 && ports.book.is_some() {
                     let controls = [stage.stall, stage.bubble].into_iter();
                     let leads = controls
                         .filter_map(|signal| Lead::new(design, frame, signal))
@@ -163,11 +164,14 @@ impl Ending {
             Status::ADR if fetched(ports.fetch.error) != 0 => Self::BadFetch {
                 from: previous_instruction(design, &recording),
             },
-            Status::INS if fetched(ports.fetch.is_valid) == 0 => {
+            Status::INS if ports.book.is_none_or(|book| fetched(book.is_valid) == 0) => {
                 let code = fetched(ports.fetch.raw_icode) << 4 | fetched(ports.fetch.raw_ifun);
                 Self::BadInstruction {
                     code: code as u8,
-                    lead: Lead::new(design, fetch, ports.fetch.is_valid),
+                    lead: match ports.book {
+                        Some(book) => Lead::new(design, fetch, book.is_valid),
+                        None => Lead::new(design, last, ports.status),
+                    },
                 }
             }
             _ => Self::Unprompted(Lead::new(design, last, ports.status)),

@@ -129,7 +129,9 @@ impl Explainer<'_> {
         let read = Read::of(self.design, frame, signal)?;
         let is_memory = read.memory == ports.memory.id;
         // An instruction's own constant is read from memory too, but it is no load.
-        if signal == ports.fetch.constant || !is_memory && read.memory != ports.register_file.id {
+        let is_fetched =
+            self.design.signals[signal].stage == crate::datapath::Stage::Fetch && is_memory;
+        if is_fetched || !is_memory && read.memory != ports.register_file.id {
             return None;
         }
         for reach in SEARCHES {

@@ -1,5 +1,6 @@
 //! What happened in a run: values, which instruction is where, and why.
 
+mod cache_counts;
 mod calls;
 mod decisions;
 mod ending;
@@ -21,8 +22,10 @@ mod stores;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod unbounded;
 mod why;
 
+pub use cache_counts::CacheCounts;
 pub use calls::{Culprit, StrayReturn};
 pub use decisions::{Decisions, Reader};
 pub use ending::{Clue, Ending, Lead};

@@ -38,6 +38,9 @@ impl Outcome {
             instructions,
             fill_cycles: 0,
             losses: None,
+            caches: Vec::new(),
+            has_flags: true,
+            outside_words: Default::default(),
             machine: model.machine,
         }
     }

@@ -5,7 +5,7 @@
 //! must run at an engine's own speed.
 
 use super::Frame;
-use crate::datapath::{Design, PipelineStage, SignalId};
+use crate::datapath::{CacheSide, Design, PipelineStage, SignalId};
 use crate::isa::Status;
 use crate::netlist::{Builder, NodeId, RegisterId};
 
@@ -31,6 +31,7 @@ pub enum Arrival {
 pub struct Controls {
     stages: Vec<StageControls>,
     fetch_address: u64,
+    fetch_is_busy: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -47,7 +48,8 @@ impl Controls {
             .stages()
             .iter()
             .flat_map(|stage| [stage.stall, stage.bubble]);
-        controls.chain([design.ports.fetch.address])
+        let busy = design.ports.caches.iter().map(|cache| cache.busy);
+        controls.chain(busy).chain([design.ports.fetch.address])
     }
 
     pub fn read(design: &Design, value: impl Fn(SignalId) -> u64) -> Self {
@@ -58,6 +60,8 @@ impl Controls {
         Self {
             stages: design.ports.stages().iter().map(of_stage).collect(),
             fetch_address: value(design.ports.fetch.address),
+            fetch_is_busy: (design.ports.cache(CacheSide::Instruction))
+                .is_some_and(|cache| value(cache.busy) != 0),
         }
     }
 
@@ -81,7 +85,8 @@ impl Controls {
             return vec![Arrival::Fetched { is_again: false }];
         }
         let is_same_address = next_fetch_address == self.fetch_address;
-        let is_turned_away = self.keeps(1) || self.bubbles(1) && self.keeps(0);
+        let is_turned_away =
+            self.keeps(1) || self.bubbles(1) && (self.keeps(0) || self.fetch_is_busy);
         let stays = |stage: usize| {
             if stage == 0 {
                 is_same_address && is_turned_away
@@ -98,7 +103,8 @@ impl Controls {
                 }
             } else if self.bubbles(stage) {
                 Arrival::Bubble {
-                    discards: !stays(stage - 1) || stage == 1 && !self.stalls(1),
+                    discards: !stays(stage - 1)
+                        || stage == 1 && !self.stalls(1) && !self.fetch_is_busy,
                 }
             } else if stays(stage - 1) {
                 Arrival::Copied

@@ -5,7 +5,10 @@
 //! bubble's has the address of the instruction that it is charged to, and why it was inserted.
 //! Whenever write back completes nothing, the count for its tag goes up.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
+
+use super::cache_counts::CacheProbe;
+use crate::datapath::CacheSide;
 
 use super::occupancy::{carry, carry_through};
 use crate::datapath::{Design, Pipeline};
@@ -15,7 +18,7 @@ use crate::netlist::{
     BinaryOp, BlockKind, Builder, Layout, MemoryId, Netlist, NodeId, WritePort, bits_needed,
 };
 
-const CAUSE_BITS: u32 = 3;
+const CAUSE_BITS: u32 = 4;
 /// Addresses from this one up share one count.
 const MOST_ADDRESSES: u64 = 1 << 16;
 
@@ -29,17 +32,24 @@ pub enum Cause {
     Return,
     /// A stall for a result that is not a load's.
     DataHazard,
+    /// An instruction holds a stage after decode.
+    SlowUnit,
+    InstructionMiss,
+    DataMiss,
     Other,
 }
 
 impl Cause {
-    const ALL: [Self; 7] = [
+    const ALL: [Self; 10] = [
         Self::Instruction,
         Self::Fill,
         Self::LoadUse,
         Self::Mispredict,
         Self::Return,
         Self::DataHazard,
+        Self::SlowUnit,
+        Self::InstructionMiss,
+        Self::DataMiss,
         Self::Other,
     ];
 
@@ -51,6 +61,9 @@ impl Cause {
             Self::Mispredict => "mispredict",
             Self::Return => "ret",
             Self::DataHazard => "data hazard",
+            Self::SlowUnit => "slow unit",
+            Self::InstructionMiss => "icache miss",
+            Self::DataMiss => "dcache miss",
             Self::Other => "other",
         }
     }
@@ -59,7 +72,7 @@ impl Cause {
     pub fn group(self) -> Self {
         match self {
             Self::LoadUse | Self::Mispredict | Self::Return => self,
-            Self::Instruction | Self::Fill | Self::DataHazard | Self::Other => Self::Other,
+            _ => Self::Other,
         }
     }
 
@@ -83,6 +96,9 @@ pub struct Losses {
     pub mispredict: u64,
     pub ret: u64,
     pub other: u64,
+    /// These two are a part of `other`.
+    pub instruction_misses: u64,
+    pub data_misses: u64,
     /// Most cycles first.
     pub by_address: Vec<LineLoss>,
 }
@@ -90,6 +106,13 @@ pub struct Losses {
 impl Losses {
     pub fn total(&self) -> u64 {
         self.load_use + self.mispredict + self.ret + self.other
+    }
+
+    pub fn to_misses(&self, side: CacheSide) -> u64 {
+        match side {
+            CacheSide::Instruction => self.instruction_misses,
+            CacheSide::Data => self.data_misses,
+        }
     }
 }
 
@@ -111,15 +134,20 @@ pub struct Tag {
 pub struct Probes {
     /// The design's netlist with the probes added. The design's ids are valid in it.
     pub netlist: Netlist,
-    /// Whether the condition held for the jump that is completing.
-    pub is_taken: NodeId,
+    /// How many nodes are the design's or a probe's.
+    pub node_count: usize,
+    /// Whether the condition held for the jump that is completing, if a unit tells.
+    pub is_taken: Option<NodeId>,
+    pub caches: Vec<CacheProbe>,
     pub pipeline: Option<PipelineProbes>,
 }
 
 pub struct PipelineProbes {
     /// One for each stage.
     pub tags: Vec<NodeId>,
-    /// Set when write back holds neither a bubble nor the second half of a pop.
+    /// What a cycle that completes nothing is charged to.
+    pub lost_tag: NodeId,
+    /// Set in an instruction's last cycle in write back, but not for the second half of a pop.
     pub completes: NodeId,
     /// How many cycles came before the first that completed an instruction.
     pub lead_in: NodeId,
@@ -132,10 +160,15 @@ pub struct PipelineProbes {
 impl Probes {
     /// Losses are told apart by address below `code_end`.
     pub fn new(design: &Design, code_end: usize) -> Self {
-        let condition = design.node(design.ports.jump.condition);
+        let condition = design
+            .ports
+            .book
+            .map(|book| design.node(book.jump.condition));
         let Some(pipeline) = &design.ports.pipeline else {
             return Self {
                 netlist: design.netlist.clone(),
+                node_count: design.netlist.nodes.len(),
+                caches: Vec::new(),
                 is_taken: condition,
                 pipeline: None,
             };
@@ -143,23 +176,31 @@ impl Probes {
         let mut builder = Builder::extending(design.netlist.clone(), "probes", BlockKind::Probe);
         let addresses = MOST_ADDRESSES.min(code_end as u64);
         let tags = Tagger::tag_stages(&mut builder, design, pipeline, addresses);
-        let last_tag = tags[tags.len() - 1];
+        let last = pipeline.last();
+        let is_held = builder.and_not(design.node(last.stall), design.node(last.bubble));
+        let is_held = builder.and_not(is_held, design.ports.stop);
+        let mut lost_tag = tags[tags.len() - 1];
+        if let Some(busy) = design.ports.memory.busy {
+            let awaits_memory = builder.and(is_held, design.node(busy));
+            let by_access = with_cause(&mut builder, tags[pipeline.memory], Cause::DataMiss);
+            lost_tag = builder.mux(awaits_memory, by_access, lost_tag);
+        }
 
         let is_bubble = builder.is(design.node(pipeline.last().status), Status::BUB.0);
         let is_half = builder.is(design.node(pipeline.last().icode), design.isa.second_pop());
-        let loses = builder.or(is_bubble, is_half);
+        let loses = builder.any(&[is_bubble, is_half, is_held]);
         let layout = Layout::Words {
             width: 64,
             initial: 0,
         };
         let counts = builder.memory("lost", layout, (addresses + 1) << CAUSE_BITS);
-        let count = builder.read(counts, last_tag, 64);
+        let count = builder.read(counts, lost_tag, 64);
         let data = builder.add_constant(count, 1, 64);
         builder.write(
             counts,
             WritePort {
                 enable: loses,
-                address: last_tag,
+                address: lost_tag,
                 data,
                 width: 64,
             },
@@ -173,13 +214,21 @@ impl Probes {
         let lead_in = counter(&mut builder, "lead_in", started);
         let idle = counter(&mut builder, "idle", busy);
         let after_execute = &pipeline.stages[pipeline.execute + 1..];
-        let is_taken = carry_through(&mut builder, design, after_execute, condition);
+        let is_taken =
+            condition.map(|holds| carry_through(&mut builder, design, after_execute, holds));
+        let caches = design.ports.caches.iter();
+        let caches = caches
+            .map(|&cache| CacheProbe::new(&mut builder, design, pipeline, cache))
+            .collect();
         let netlist = builder.finish().expect("probes only read the design");
         Self {
+            node_count: netlist.nodes.len(),
             netlist,
             is_taken,
+            caches,
             pipeline: Some(PipelineProbes {
                 tags,
+                lost_tag,
                 completes,
                 lead_in,
                 idle,
@@ -188,6 +237,15 @@ impl Probes {
             }),
         }
     }
+}
+
+/// `tag` with `cause`, unless it is a bubble's and has one already.
+fn with_cause(builder: &mut Builder, tag: NodeId, cause: Cause) -> NodeId {
+    let old = builder.slice(tag, 0, CAUSE_BITS);
+    let is_bubble = builder.nonzero(old);
+    let cause = builder.constant(cause.code());
+    let charged = builder.or(tag, cause);
+    builder.mux(is_bubble, tag, charged)
 }
 
 fn counter(builder: &mut Builder, name: &str, hold: NodeId) -> NodeId {
@@ -243,11 +301,14 @@ impl<'a> Tagger<'a> {
         let decode_stalls = design.node(pipeline.stages[pipeline.decode].stall);
         let ahead_of_decode = tagger.builder.mux(decode_stalls, waiting, cancelled);
         for (behind, (stage, register)) in held.iter().zip(registers).enumerate() {
-            let for_bubble = if behind == pipeline.decode {
-                ahead_of_decode
-            } else {
-                cancelled
+            let mut for_bubble = match behind.cmp(&pipeline.decode) {
+                Ordering::Less => cancelled,
+                Ordering::Equal => ahead_of_decode,
+                Ordering::Greater => tagger.behind_slow_stage(behind, cancelled),
             };
+            if behind == 0 {
+                for_bubble = tagger.behind_fetch(for_bubble);
+            }
             carry(
                 tagger.builder,
                 design,
@@ -258,6 +319,58 @@ impl<'a> Tagger<'a> {
             );
         }
         tagger.tags
+    }
+
+    /// The tag of a bubble that goes ahead of `stage`, if that keeps its instruction.
+    fn behind_slow_stage(&mut self, stage: usize, otherwise: NodeId) -> NodeId {
+        let design = self.design;
+        let mut own = with_cause(self.builder, self.tags[stage], Cause::SlowUnit);
+        if let Some(busy) = design
+            .ports
+            .memory
+            .busy
+            .filter(|_| stage == self.pipeline.memory)
+        {
+            let missed = with_cause(self.builder, self.tags[stage], Cause::DataMiss);
+            own = self.builder.mux(design.node(busy), missed, own);
+        }
+        self.builder.mux(
+            design.node(self.pipeline.stages[stage].stall),
+            own,
+            otherwise,
+        )
+    }
+
+    /// A miss in fetch costs nothing while the fetched instruction would be thrown away.
+    fn behind_fetch(&mut self, otherwise: NodeId) -> NodeId {
+        let Some(cache) = self.design.ports.cache(CacheSide::Instruction) else {
+            return otherwise;
+        };
+        let Pipeline { decode, memory, .. } = *self.pipeline;
+        let mut wasted =
+            Vec::from_iter((decode..=memory).map(|stage| self.holds(stage, Behaviour::Return)));
+        wasted.push(self.mispredicts());
+        let is_wasted = self.builder.any(&wasted);
+        let is_missed = self
+            .builder
+            .and_not(self.design.node(cache.busy), is_wasted);
+        let missed = self.charged_to(0, Cause::InstructionMiss);
+        self.builder.mux(is_missed, missed, otherwise)
+    }
+
+    fn mispredicts(&mut self) -> NodeId {
+        let &Pipeline {
+            ref stages,
+            decode,
+            execute,
+            ..
+        } = self.pipeline;
+        let jumps = self.holds(execute, Behaviour::Jump);
+        let cancels = self.builder.and_not(
+            self.design.node(stages[execute].bubble),
+            self.design.node(stages[decode].stall),
+        );
+        self.builder.and(jumps, cancels)
     }
 
     fn has_cause(&mut self, stage: usize) -> NodeId {
@@ -310,12 +423,7 @@ impl<'a> Tagger<'a> {
             Cause::Other,
         );
 
-        let jumps = self.holds(execute, Behaviour::Jump);
-        let cancels = self.builder.and_not(
-            design.node(stages[execute].bubble),
-            design.node(stages[decode].stall),
-        );
-        let mispredicts = self.builder.and(jumps, cancels);
+        let mispredicts = self.mispredicts();
         let by_jump = self.charged_to(execute, Cause::Mispredict);
         let by_jump_or_decode = self.builder.mux(mispredicts, by_jump, by_decode);
 
@@ -390,6 +498,8 @@ impl PipelineProbes {
         let load_use = share(Cause::LoadUse);
         let mispredict = share(Cause::Mispredict);
         let ret = share(Cause::Return);
+        let instruction_misses = share(Cause::InstructionMiss);
+        let data_misses = share(Cause::DataMiss);
 
         let mut by_address: Vec<LineLoss> = counts
             .iter()
@@ -409,7 +519,9 @@ impl PipelineProbes {
                 load_use,
                 mispredict,
                 ret,
-                other: unexplained,
+                other: unexplained + instruction_misses + data_misses,
+                instruction_misses,
+                data_misses,
                 by_address,
             },
         )

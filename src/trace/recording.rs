@@ -24,7 +24,7 @@ pub struct Frame {
 impl Frame {
     /// `run` must come from [`Run::inspecting`].
     pub fn of(run: &Run) -> Self {
-        let nodes = 0..run.probes().netlist.nodes.len();
+        let nodes = 0..run.probes().node_count;
         Self {
             cycle: run.cycle(),
             values: nodes.map(|node| run.value(NodeId::new(node))).collect(),

@@ -63,6 +63,26 @@ impl Retirement {
         self.result_write.into_iter().chain(self.load_write)
     }
 
+    /// An instruction of several cycles may use one port twice, and then takes the other's place too.
+    fn add_writes(&mut self, by_port: [Option<(u8, u64)>; 2]) {
+        let mut places = [self.result_write, self.load_write];
+        for place in &mut places {
+            place.take_if(|(old, _)| by_port.iter().flatten().any(|(new, _)| new == old));
+        }
+        for (port, write) in by_port
+            .into_iter()
+            .enumerate()
+            .filter(|(_, write)| write.is_some())
+        {
+            let other = 1 - port;
+            if places[other].is_none() && by_port[other].is_none() {
+                places[other] = places[port];
+            }
+            places[port] = write;
+        }
+        [self.result_write, self.load_write] = places;
+    }
+
     fn has_effects(&self) -> bool {
         self.flags.is_some() || self.store.is_some() || self.writes().next().is_some()
     }
@@ -79,14 +99,7 @@ pub struct Retirements<'a> {
 fn watched_signals(design: &Design) -> Vec<SignalId> {
     let ports = &design.ports;
     let memory = ports.memory;
-    let mut signals = vec![
-        ports.flags.write,
-        ports.flags.new,
-        memory.write,
-        memory.error,
-        memory.address,
-        memory.data,
-    ];
+    let mut signals = vec![memory.write, memory.error, memory.address, memory.data];
     signals.extend(
         ports
             .register_file
@@ -97,6 +110,12 @@ fn watched_signals(design: &Design) -> Vec<SignalId> {
     if let Some(last) = ports.stages().last() {
         signals.extend([last.status, last.icode]);
     }
+    signals.extend(
+        ports
+            .book
+            .iter()
+            .flat_map(|book| [book.sets_flags, book.new_flags]),
+    );
     signals.extend(Controls::signals(design));
     signals
 }
@@ -128,32 +147,22 @@ impl<'a> Retirements<'a> {
             .collect()
     }
 
-    /// Observes one cycle, and gives what was in its last stage.
-    fn cycle(&mut self) -> Retirement {
+    /// Observes one cycle, and gives what then leaves the last stage.
+    fn cycle(&mut self) -> Option<Retirement> {
         self.note_places();
+        let design = self.run.design;
         let last = self.occupants.len() - 1;
+        if !self.run.has_ended() || design.ports.keeps_last_writes {
+            self.note_effects();
+        }
+        let done = self.occupants[last];
         if self.run.has_ended() {
             self.cycles_left = 0;
-            return Retirement {
+            return Some(Retirement {
                 ending: Some(self.run.status()),
-                ..self.occupants[last]
-            };
+                ..done
+            });
         }
-        self.note_effects();
-        let design = self.run.design;
-        let [result_write, load_write] = design.ports.register_file.writes().map(|port| {
-            let register = self.run.signal(port.register);
-            design
-                .word
-                .register_name(register)
-                .map(|_| (register as u8, self.run.signal(port.value)))
-        });
-        let done = Retirement {
-            result_write,
-            load_write,
-            ..self.occupants[last]
-        };
-
         let controls = Controls::read(design, |signal| self.run.signal(signal));
         self.run.advance(1);
         self.cycles_left -= 1;
@@ -167,7 +176,8 @@ impl<'a> Retirements<'a> {
                 _ => before[stage - 1],
             },
         );
-        done
+        let stays = last > 0 && controls.keeps(last);
+        (!stays).then_some(done)
     }
 
     fn note_places(&mut self) {
@@ -206,12 +216,22 @@ impl<'a> Retirements<'a> {
         let run = &self.run;
         let ports = &run.design.ports;
         let pipeline = ports.pipeline.as_ref();
-        if run.signal(ports.flags.write) != 0 {
+        let writes = ports.register_file.writes().map(|port| {
+            let register = run.signal(port.register);
+            let exists = run.design.word.register_name(register).is_some();
+            exists.then(|| (register as u8, run.signal(port.value)))
+        });
+        let last = self.occupants.len() - 1;
+        self.occupants[last].add_writes(writes);
+        if let Some(book) = ports.book
+            && run.signal(book.sets_flags) != 0
+        {
             let executing = pipeline.map_or(0, |pipeline| pipeline.execute);
-            self.occupants[executing].flags = Some(Flags(run.signal(ports.flags.new) as u8));
+            self.occupants[executing].flags = Some(Flags(run.signal(book.new_flags) as u8));
         }
         let memory = ports.memory;
-        if run.signal(memory.write) != 0 && run.signal(memory.error) == 0 {
+        let is_ready = memory.busy.is_none_or(|busy| run.signal(busy) == 0);
+        if run.signal(memory.write) != 0 && run.signal(memory.error) == 0 && is_ready {
             let accessing = pipeline.map_or(0, |pipeline| pipeline.memory);
             self.occupants[accessing].store =
                 Some((run.signal(memory.address), run.signal(memory.data)));
@@ -224,8 +244,9 @@ impl Iterator for Retirements<'_> {
 
     fn next(&mut self) -> Option<Retirement> {
         while self.cycles_left > 0 {
-            let done = self.cycle();
-            if !done.is_bubble || done.has_effects() || done.ending.is_some() {
+            if let Some(done) = self.cycle()
+                && (!done.is_bubble || done.has_effects() || done.ending.is_some())
+            {
                 return Some(done);
             }
         }

@@ -1,9 +1,14 @@
 //! Runs a program on a design, and sums up how it came out.
 
+use std::collections::BTreeMap;
+
+use super::CacheCounts;
 use super::probes::Probes;
+use super::unbounded::UnboundedMemory;
 use super::{Clue, Ending, Losses};
 use crate::datapath::{Design, SignalId};
 use crate::engine::{Engine, EngineKind, State, Watch};
+use crate::isa::Model;
 use crate::isa::{Machine, Status};
 use crate::netlist::NodeId;
 
@@ -21,6 +26,7 @@ pub struct Run<'a> {
     kind: EngineKind,
     probes: Probes,
     engine: Box<dyn Engine>,
+    unbounded: Option<UnboundedMemory>,
     cycle: u64,
     /// Made when the run first restarts.
     reset: Option<State>,
@@ -43,7 +49,12 @@ pub struct Outcome {
     pub fill_cycles: u64,
     /// Only a pipeline has them.
     pub losses: Option<Losses>,
+    pub caches: Vec<CacheCounts>,
     pub machine: Machine,
+    /// Whether `machine` has the design's flags.
+    pub has_flags: bool,
+    /// By address, what a design with unbounded memory has stored beyond `machine`'s.
+    pub outside_words: BTreeMap<u64, u64>,
 }
 
 impl Outcome {
@@ -77,35 +88,60 @@ impl<'a> Run<'a> {
     ) -> Self {
         let last_nonzero = image.iter().rposition(|&byte| byte != 0);
         let code_end = last_nonzero.map_or(0, |last| last + 1) + TRAILING_CODE;
-        let probes = Probes::new(design, code_end);
+        let mut probes = Probes::new(design, code_end);
         let mut nodes = choose(&probes);
         let ports = &design.ports;
         nodes.extend([design.node(ports.status), design.node(ports.flags.value)]);
         match &probes.pipeline {
-            Some(pipeline) => nodes.extend([pipeline.last_tag(), pipeline.completes]),
+            Some(pipeline) => {
+                nodes.extend([pipeline.last_tag(), pipeline.lost_tag, pipeline.completes])
+            }
             None => nodes.push(design.node(ports.fetch.address)),
         }
+        nodes.extend(probes.caches.iter().flat_map(|cache| cache.counters));
+        nodes.extend(design.last_write_nodes());
+        let unbounded = (ports.memory.is_unbounded)
+            .then(|| UnboundedMemory::new(design, &mut probes.netlist, &mut nodes));
         let watch = Watch {
-            stop: design.ports.stop,
+            stop: unbounded.as_ref().map_or(ports.stop, |memory| memory.pause),
             nodes: &nodes,
         };
         let mut engine = kind.build(&probes.netlist, &watch);
         engine.edit(&mut |state| design.load(state, image));
-        Self {
+        let mut run = Self {
             design,
             image,
             kind,
             probes,
             engine,
+            unbounded,
             cycle: 0,
             reset: None,
+        };
+        run.take_outside_bytes(None);
+        run
+    }
+
+    /// Must follow any change to the engine's state.
+    fn take_outside_bytes(&mut self, from: Option<&UnboundedMemory>) {
+        if let Some(memory) = &mut self.unbounded {
+            memory.continue_from(from);
+            memory.settle(&mut self.engine, &self.probes.netlist);
         }
+    }
+
+    /// Every byte that has been stored, if the design's memory is unbounded.
+    pub fn stored_bytes(&self) -> BTreeMap<u64, u8> {
+        let memory = self.unbounded.as_ref();
+        memory
+            .map(|memory| memory.stored_bytes(self.state()))
+            .unwrap_or_default()
     }
 
     /// A run that has the value of every node. An engine of `kind` brings it to `cycle`, or to its
     /// end if that comes first.
     pub fn inspecting(design: &'a Design, image: &'a [u8], kind: EngineKind, cycle: u64) -> Self {
-        let every_node = |probes: &Probes| probes.netlist.order.clone();
+        let every_node = |probes: &Probes| (0..probes.node_count).map(NodeId::new).collect();
         let mut run = Self::watching(design, image, EngineKind::Interp, every_node);
         if cycle > 0 {
             // An engine may drop a register that nothing watched depends on.
@@ -116,6 +152,7 @@ impl<'a> Run<'a> {
             let mut ahead = Self::watching(design, image, kind, registers);
             run.cycle = ahead.advance(cycle);
             run.engine.restore(ahead.engine.state());
+            run.take_outside_bytes(ahead.unbounded.as_ref());
         }
         run
     }
@@ -130,13 +167,17 @@ impl<'a> Run<'a> {
             state.copy_from(reset);
             self.design.load(state, image);
         });
+        self.take_outside_bytes(None);
         self.image = image;
         self.cycle = 0;
     }
 
     /// Gives up to `edges` clock edges, and returns how many came before the run ended.
     pub fn advance(&mut self, edges: u64) -> u64 {
-        let given = self.engine.advance(edges);
+        let given = match &mut self.unbounded {
+            Some(memory) => memory.advance(&mut self.engine, &self.probes.netlist, edges),
+            None => self.engine.advance(edges),
+        };
         self.cycle += given;
         given
     }
@@ -183,7 +224,7 @@ impl<'a> Run<'a> {
             return (self.cycle + 1, None);
         };
         let lost_tag = if self.value(pipeline.completes) == 0 {
-            Some(self.value(pipeline.last_tag()))
+            Some(self.value(pipeline.lost_tag))
         } else {
             None
         };
@@ -205,7 +246,25 @@ impl<'a> Run<'a> {
         };
         // The last cycle's writes are lost only if that cycle ends the run.
         self.advance(1);
-        let machine = self.machine();
+        let mut machine = self.machine();
+        if has_ended {
+            self.design
+                .make_last_writes(&mut machine, |node| self.value(node));
+        }
+        let caches = self
+            .probes
+            .caches
+            .iter()
+            .map(|cache| cache.read(|node| self.value(node)))
+            .collect();
+        let outside_words = self
+            .unbounded
+            .as_ref()
+            .map(|memory| memory.outside_words(self.state()));
+        let (instructions, pc) = match self.design.ports.unfollowed {
+            Some(_) => self.as_by_the_model(cycles, status),
+            None => (instructions, pc),
+        };
         let (ending, pc) = if !has_ended {
             let ending = if self.is_stuck() {
                 Ending::Stuck
@@ -215,6 +274,8 @@ impl<'a> Run<'a> {
             (ending, pc)
         } else if status == Status::HLT && pc.is_some() {
             (Ending::Halt, pc)
+        } else if self.design.ports.unfollowed.is_some() {
+            (Ending::Unprompted(None), pc)
         } else {
             Ending::investigate(self.design, self.image, self.kind, self.cycle)
         };
@@ -229,7 +290,20 @@ impl<'a> Run<'a> {
             instructions,
             fill_cycles,
             losses,
+            caches,
             machine,
+            has_flags: self.design.ports.flags.are_known,
+            outside_words: outside_words.unwrap_or_default(),
+        }
+    }
+
+    /// The count of instructions and the last one's address, for a design that cannot tell them.
+    /// They are known only if the model ends alike.
+    fn as_by_the_model(&self, cycles: u64, status: Status) -> (u64, Option<u64>) {
+        let mut model = Model::new(&self.design.isa, self.image.to_vec());
+        match model.run(cycles) {
+            Some(fault) if fault.status() == status => (model.steps + 1, Some(model.pc)),
+            _ => (0, None),
         }
     }
 

@@ -152,7 +152,7 @@ impl Timeline {
 /// The signal of a later stage that the operand `signal` takes its value from in this cycle.
 pub fn forwarded(design: &Design, frame: &Frame, signal: SignalId) -> Option<SignalId> {
     let own_stage = design.signals[signal].stage;
-    let is_later = |stage: Stage| own_stage < stage && stage <= Stage::WriteBack;
+    let is_later = |stage: Stage| own_stage < stage && stage < Stage::PcUpdate;
     std::iter::successors(Some(signal), |&signal| chosen_input(design, frame, signal))
         .take(design.signals.len())
         .find(|&source| is_later(design.signals[source].stage))
@@ -388,7 +388,7 @@ impl Edge<'_> {
     fn bubble_reason(&self, stage: usize) -> Hazard {
         let ports = &self.pipeline.stages[stage];
         let value = |signal| self.before.signal(self.design, signal);
-        if self.controls.stalls(stage) {
+        if self.controls.stalls(stage) && self.design.ports.book.is_some() {
             return Hazard::Conflict(stage);
         }
         // Such a bubble never reaches write back, so the probes have no cause for it.
@@ -410,7 +410,15 @@ impl Edge<'_> {
         match (stage + 1..stages.len()).find(|&ahead| !self.controls.keeps(ahead)) {
             Some(ahead) if self.controls.bubbles(ahead) => self.bubble_reason(ahead),
             Some(ahead) => Hazard::Signal(stages[ahead - 1].stall),
-            None => Hazard::Signal(self.pipeline.last().stall),
+            None => {
+                let tag = self
+                    .probes
+                    .read_tag(self.before.value(self.probes.lost_tag));
+                match tag.cause {
+                    Cause::DataMiss => Hazard::Known(tag.cause, tag.address),
+                    _ => Hazard::Signal(self.pipeline.last().stall),
+                }
+            }
         }
     }
 }

@@ -53,12 +53,30 @@ pub fn deciding_names(circuit: &Circuit, frame: &Frame, expr: ExprId) -> Vec<Sig
         let kind = circuit.module.kind(expr);
         let enough = match kind {
             ExprKind::Name(_) => {
-                names.extend(
-                    circuit
-                        .expr_node(expr)
-                        .and_then(|node| circuit.signal_at(node)),
-                );
+                let named = circuit
+                    .expr_node(expr)
+                    .and_then(|node| circuit.signal_at(node));
+                names.extend(named);
+                names.extend(named.and_then(|signal| circuit.signals[signal].upper));
                 None
+            }
+            // A range of a wide wire may lie in one of its two signals.
+            &ExprKind::Bits { of, from, to }
+                if let Some(lower) = circuit
+                    .expr_node(of)
+                    .and_then(|node| circuit.signal_at(node))
+                    && let Some(upper) = circuit.signals[lower].upper =>
+            {
+                let position = |end| {
+                    if let ExprKind::Number(bit) = *circuit.module.kind(end) {
+                        bit
+                    } else {
+                        0
+                    }
+                };
+                names.extend((position(from) < 64).then_some(lower));
+                names.extend((position(to) > 64).then_some(upper));
+                Some(Vec::new())
             }
             ExprKind::All(terms) => terms
                 .iter()

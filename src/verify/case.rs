@@ -1,7 +1,7 @@
 //! A generated test program, in a form that is easy to build and to cut down.
 
 use crate::isa::{
-    Behaviour, DEFAULT_MEMORY, Decoded, Fault, InstructionSet, Machine, Model, Operand,
+    Behaviour, DEFAULT_MEMORY, Decoded, Fault, Flags, InstructionSet, Machine, Model, Operand,
     STACK_POINTER, Status,
 };
 
@@ -72,6 +72,8 @@ pub struct Prepared {
     pub expected: Machine,
     pub fault: Fault,
     pub steps: u64,
+    /// Whether the overflow flag decides some condition.
+    pub needs_overflow: bool,
 }
 
 /// Why a case could fail on a correct design.
@@ -88,6 +90,17 @@ impl Prepared {
     pub fn status(&self) -> Status {
         self.fault.status()
     }
+}
+
+/// Whether the instruction that the model is about to execute would go the other way with no overflow.
+pub(super) fn overflow_decides(model: &Model) -> bool {
+    let flags = model.machine.flags;
+    let without = Flags::new(flags.zero(), flags.sign(), false);
+    flags.overflow()
+        && model.fetch().is_ok_and(|decoded| {
+            let is_conditional = matches!(decoded.behaviour, Behaviour::Move | Behaviour::Jump);
+            is_conditional && flags.hold(decoded.function) != without.hold(decoded.function)
+        })
 }
 
 /// Whether the instruction that the model is about to execute loads from below `end`.
@@ -204,6 +217,7 @@ impl Case {
         let image = self.image(isa, &addresses);
         let mut model = Model::new(isa, image.clone());
         let mut item = 0;
+        let mut needs_overflow = false;
         while model.steps < MOST_STEPS {
             // A fetch from outside memory is a fault, and fair to test.
             if model.pc < DEFAULT_MEMORY as u64 {
@@ -220,8 +234,10 @@ impl Case {
             {
                 return Err(Unfair::TouchesCode { item });
             }
+            needs_overflow |= overflow_decides(&model);
             if let Err(fault) = model.step() {
                 let prepared = Prepared {
+                    needs_overflow,
                     image,
                     fault,
                     steps: model.steps,

@@ -59,7 +59,16 @@ pub(super) fn expected_registers(
 }
 
 pub fn check(design: &Design, image: &[u8], kind: EngineKind, outcome: &Outcome) -> Check {
+    let is_followed = design.ports.unfollowed.is_none();
+    if !is_followed && outcome.is_cut_short() {
+        return Check {
+            passed: false,
+            expected: None,
+            wrong: None,
+        };
+    }
     let investigate = || {
+        is_followed.then_some(())?;
         let mut wrong = lockstep::first_wrong_step(design, image, outcome)?;
         if let Some(name) = fitting_meaning(design, image, outcome) {
             wrong.excuse = Some(Excuse::OtherMeaning(name));
@@ -76,7 +85,11 @@ pub fn check(design: &Design, image: &[u8], kind: EngineKind, outcome: &Outcome)
             wrong,
         };
     }
-    let (status, machine) = model_ending(&design.isa, image, outcome);
+    let (status, mut machine) = model_ending(&design.isa, image, outcome);
+    if design.ports.book.is_none() {
+        // A bare design's flags are its own affair, and show in its jumps and moves.
+        machine.flags = outcome.machine.flags;
+    }
     let passed = status == outcome.status && machine == outcome.machine;
     Check {
         passed,
@@ -136,7 +149,7 @@ fn is_on_course(design: &Design, image: &[u8], outcome: &Outcome) -> bool {
     let mut flags_fit = false;
     for ahead in 0..=flags_lead {
         memory_fits |= ahead <= memory_lead && model.machine.memory == actual.memory;
-        flags_fit |= model.machine.flags == actual.flags;
+        flags_fit |= model.machine.flags == actual.flags || design.ports.book.is_none();
         if model.step().is_err() {
             break;
         }

@@ -131,12 +131,13 @@ impl<'a> LeadSearch<'a> {
             Symptom::Register { id, expected, .. } => {
                 in_cycle(cycles.write_back, &self.register_writers(id, expected))
             }
-            Symptom::Flags { .. } if self.wrong.is_intruder || retired.flags.is_none() => {
-                in_cycle(cycles.execute, &[ports.flags.write])
-            }
-            Symptom::Flags { .. } => {
-                in_cycle(cycles.execute, &[ports.flags.write, ports.flags.new])
-            }
+            Symptom::Flags { .. } => match ports.book {
+                Some(book) if self.wrong.is_intruder || retired.flags.is_none() => {
+                    in_cycle(cycles.execute, &[book.sets_flags])
+                }
+                Some(book) => in_cycle(cycles.execute, &[book.sets_flags, book.new_flags]),
+                None => Vec::new(),
+            },
             Symptom::Memory { .. } if retired.store.is_none() => {
                 in_cycle(cycles.memory, &[memory.write])
             }
@@ -255,6 +256,7 @@ impl<'a> LeadSearch<'a> {
     fn unit_inputs(&self, output: SignalId) -> Vec<SignalId> {
         let design = self.design;
         let mut inputs = design.inputs_of(output);
+        inputs.retain(|&input| design.signals[input].role != crate::datapath::Role::Observer);
         inputs.retain(|&input| input != design.ports.fetch.address);
         // The ALU's operands go wrong more often than its function.
         inputs.sort_by_key(|&input| design.signals[input].kind == ValueKind::AluFunction);

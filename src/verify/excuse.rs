@@ -17,6 +17,9 @@ pub enum Excuse {
     /// An operand is register 15, which the book's forwarding logic matches like any other.
     NoRegister,
     EndOfMemory,
+    /// The ISA has a fault here, and the design's memory has none.
+    NoFaults,
+    NoOverflowFlag,
 }
 
 /// A store that the model made so lately that a pipeline may have fetched past it.
@@ -36,6 +39,9 @@ pub(super) fn find(
     pc: u64,
     symptom: Symptom,
 ) -> Option<Excuse> {
+    if design.ports.memory.is_unbounded && fault.map(Fault::status) == Some(Status::ADR) {
+        return Some(Excuse::NoFaults);
+    }
     let bytes = memory
         .get(usize::try_from(pc).ok()?..)
         .filter(|bytes| !bytes.is_empty())?;

@@ -57,6 +57,7 @@ impl<'a> Harness<'a> {
         let ports = &design.ports;
         let nodes = [
             also,
+            &design.last_write_nodes(),
             &[design.node(ports.status), design.node(ports.flags.value)],
         ]
         .concat();
@@ -90,13 +91,26 @@ impl<'a> Harness<'a> {
         }
         let state = self.engine.state();
         let value = |signal| self.engine.value(design.node(signal));
-        let registers = design.registers(state);
+        let last_written = ports.keeps_last_writes.then(|| {
+            let mut machine = design.machine(state);
+            design.make_last_writes(&mut machine, |node| self.engine.value(node));
+            machine
+        });
+        let (registers, memory) = match &last_written {
+            Some(machine) => (machine.registers, &machine.memory[..]),
+            None => (
+                design.registers(state),
+                state.memory(ports.memory.id).bytes(),
+            ),
+        };
+        let flags_agree =
+            ports.book.is_none() || Flags(value(ports.flags.value) as u8) == program.expected.flags;
         let stack_pointer = registers[usize::from(STACK_POINTER)];
         let agrees = Status(value(ports.status)) == program.status()
-            && Flags(value(ports.flags.value) as u8) == program.expected.flags
+            && flags_agree
             && registers
                 == expected_registers(&program.expected, Some(program.fault), stack_pointer)
-            && state.memory(ports.memory.id).bytes() == program.expected.memory;
+            && memory == program.expected.memory;
         if agrees {
             Agreement::Agrees
         } else {

@@ -55,7 +55,7 @@ pub(super) fn diagnose(
         return of_jump(design, pipeline, recording, wrong, expected, actual);
     }
     let was_fetched_early = wrong.follower?.cycles.fetch <= cycles.memory;
-    (icode == design.isa.icode(Behaviour::Return) && was_fetched_early)
+    (icode == design.isa.icode(Behaviour::Return) && was_fetched_early && pipeline.memory > 1)
         .then_some(UnhandledHazard::Return)
 }
 
@@ -71,9 +71,10 @@ fn of_jump(
     let cycles = wrong.retirement.cycles;
     let fetching = recording.frame(cycles.fetch)?;
     let executing = recording.frame(cycles.execute)?;
-    let target = fetching.signal(design, fetch.constant);
-    let following = fetching.signal(design, fetch.following);
-    let is_taken = executing.signal(design, design.ports.jump.condition) != 0;
+    let book = design.ports.book?;
+    let target = fetching.signal(design, book.constant);
+    let following = fetching.signal(design, book.following);
+    let is_taken = executing.signal(design, book.jump.condition) != 0;
     let (right, other) = if is_taken {
         (target, following)
     } else {

@@ -122,6 +122,8 @@ struct Lockstep<'a> {
     design: &'a Design,
     model: Model<'a>,
     fault: Option<Fault>,
+    /// Whether the overflow flag decided the model's latest step.
+    overflow_decided: bool,
     registers_before: [u64; 16],
     /// The design's state, as far as its completed instructions have changed it.
     actual: Machine,
@@ -144,6 +146,7 @@ impl<'a> Lockstep<'a> {
             registers_before: model.machine.registers,
             model,
             fault: None,
+            overflow_decided: false,
             touched: Vec::new(),
             recent_stores: Vec::new(),
             latest: None,
@@ -155,6 +158,7 @@ impl<'a> Lockstep<'a> {
     fn step_model(&mut self) {
         let pc = self.model.pc;
         self.registers_before = self.model.machine.registers;
+        self.overflow_decided = super::case::overflow_decides(&self.model);
         self.fault = self.model.step().err();
         let step = self.model.steps;
         if let Some(address) = self.model.stored.take() {
@@ -347,7 +351,8 @@ impl<'a> Lockstep<'a> {
                 actual: word_at(actual, address),
             });
         }
-        (expected.flags != actual.flags).then_some(Symptom::Flags {
+        let are_flags_judged = self.design.ports.book.is_some();
+        (are_flags_judged && expected.flags != actual.flags).then_some(Symptom::Flags {
             expected: expected.flags,
             actual: actual.flags,
         })
@@ -374,6 +379,10 @@ impl<'a> Lockstep<'a> {
                 &self.recent_stores,
                 pc,
                 symptom,
+            )
+            .or(
+                (self.overflow_decided && !self.design.ports.flags.has_overflow)
+                    .then_some(Excuse::NoOverflowFlag),
             ),
             retirement,
             follower: None,

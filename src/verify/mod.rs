@@ -17,6 +17,7 @@ mod lockstep;
 mod omissions;
 mod prove;
 mod repertoire;
+mod scope;
 mod screening;
 mod shrink;
 mod suite;

@@ -30,7 +30,7 @@ impl Omissions {
             .filter(is_silent)
             .collect();
         if !is_accepted {
-            silent.insert(0, design.ports.fetch.is_valid);
+            silent.insert(0, design.ports.judge_of_codes());
         }
         let constant = design
             .constant_name(ValueKind::Icode, icode)
@@ -57,19 +57,22 @@ impl Omissions {
 
 fn needed_definitions(design: &Design, instruction: &Instruction) -> Vec<SignalId> {
     let ports = &design.ports;
+    let Some(book) = ports.book else {
+        return Vec::new();
+    };
     let file = &ports.register_file;
     let needs = Needs::of(instruction);
     let mut wanted = vec![
-        (instruction.has_registers(), ports.fetch.has_registers),
-        (instruction.has_value(), ports.fetch.has_constant),
+        (instruction.has_registers(), book.has_registers),
+        (instruction.has_value(), book.has_constant),
         (needs.reads_a, file.source_a),
         (needs.reads_b, file.source_b),
-        (needs.writes_result, file.result_target),
-        (needs.writes_loaded, file.load_target),
-        (needs.uses_alu(), ports.alu.a),
-        (needs.uses_alu() && needs.reads_b, ports.alu.b),
-        (needs.other_function, ports.alu.function),
-        (needs.sets_flags, ports.flags.write),
+        (needs.writes_result, book.result_target),
+        (needs.writes_loaded, book.load_target),
+        (needs.uses_alu(), book.alu.a),
+        (needs.uses_alu() && needs.reads_b, book.alu.b),
+        (needs.other_function, book.alu.function),
+        (needs.sets_flags, book.sets_flags),
         (needs.loads || needs.stores, ports.memory.address),
         (needs.stores, ports.memory.data),
         (needs.loads, ports.memory.read),

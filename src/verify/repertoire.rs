@@ -1,18 +1,24 @@
 //! Which instructions a design is tested on.
 
-use crate::datapath::Design;
+use super::scope::LeftOut;
+use crate::datapath::{CacheSide, Design};
 use crate::engine::{Engine, Interpreter, State, Watch};
 use crate::hcl::ExprKind;
+use crate::isa::Status;
 use crate::isa::{Behaviour, Family, Instruction, InstructionSet, Provenance};
 use crate::trace::LONGEST_WAIT;
 
-/// What to do about instructions beyond the base set.
+/// How the instructions to test differ from the base set.
 #[derive(Clone, Debug, Default)]
 pub struct Extras {
     /// Mnemonics to test whether or not the design accepts them.
     pub required: Vec<String>,
     /// Test no others.
     pub base_only: bool,
+    /// Mnemonics or families. If there are any, no other is tested.
+    pub only: Vec<String>,
+    /// Likewise, or features, to leave out.
+    pub without: Vec<String>,
 }
 
 /// What a test's reader should know of the instructions that it did and did not try.
@@ -36,6 +42,11 @@ pub enum Note {
     },
     /// It has the code of an ALU function that the ALU lacks.
     ModelOnly(String),
+    /// The features, and the mnemonics, that no program has.
+    LeftOut {
+        features: Vec<&'static str>,
+        mnemonics: Vec<String>,
+    },
 }
 
 /// Instructions are indices into `isa`.
@@ -50,6 +61,7 @@ pub struct Repertoire<'a> {
     pub guessed: Vec<u8>,
     /// First bytes that must end a run with INS.
     pub invalid: Vec<u8>,
+    pub left_out: LeftOut,
     pub notes: Vec<Note>,
 }
 
@@ -58,13 +70,17 @@ impl<'a> Repertoire<'a> {
         let isa = &design.isa;
         let mut repertoire = Self::of_extras(isa, Vec::new());
         let mut fetch = FetchProbe::new(design);
+        repertoire.leave_out(LeftOut::of(design, wanted));
         for (which, instruction) in (0..).zip(&isa.instructions) {
-            if instruction.provenance != Provenance::Base {
+            if instruction.provenance != Provenance::Base
+                && !repertoire.left_out.instructions.contains(&which)
+            {
                 repertoire.consider(design, wanted, which, fetch.accepts(instruction.code));
             }
         }
         let unknown = (0..16).filter(|&icode| !isa.is_valid(icode << 4));
-        let (own, free): (Vec<u8>, Vec<u8>) = unknown.partition(|&icode| mentions(design, icode));
+        let (own, free): (Vec<u8>, Vec<u8>) =
+            unknown.partition(|&icode| design.ports.book.is_some() && mentions(design, icode));
         for icode in own {
             if u64::from(icode) != isa.second_pop() && fetch.accepts(icode << 4) {
                 repertoire.notes.push(Note::Undescribed(icode));
@@ -76,6 +92,33 @@ impl<'a> Repertoire<'a> {
             repertoire.invalid.retain(|&byte| !fetch.accepts(byte));
         }
         repertoire
+    }
+
+    fn leave_out(&mut self, left_out: LeftOut) {
+        let features = [
+            (left_out.overflow, "the overflow flag"),
+            (left_out.faults, "memory faults"),
+            (left_out.invalid, "invalid instructions"),
+        ];
+        let features = features
+            .into_iter()
+            .filter_map(|(is_out, name)| is_out.then_some(name))
+            .collect();
+        let instructions = left_out
+            .instructions
+            .iter()
+            .map(|&which| self.instruction(which));
+        let of_book = instructions.filter(|instruction| instruction.provenance == Provenance::Base);
+        let mnemonics = of_book
+            .map(|instruction| instruction.mnemonic.clone())
+            .collect();
+        if !left_out.is_nothing() {
+            self.notes.push(Note::LeftOut {
+                features,
+                mnemonics,
+            });
+        }
+        self.left_out = left_out;
     }
 
     fn consider(&mut self, design: &Design, wanted: &Extras, which: u8, is_accepted: bool) {
@@ -104,7 +147,7 @@ impl<'a> Repertoire<'a> {
         } else if is_accepted {
             self.extras.push(which);
         } else if instruction.provenance == Provenance::Course
-            || mentions(design, instruction.icode())
+            || design.ports.book.is_some() && mentions(design, instruction.icode())
         {
             self.notes.push(Note::NotAccepted(mnemonic));
         }
@@ -117,6 +160,7 @@ impl<'a> Repertoire<'a> {
             refused: Vec::new(),
             guessed: Vec::new(),
             invalid: Vec::new(),
+            left_out: LeftOut::default(),
             notes: Vec::new(),
         }
     }
@@ -129,6 +173,7 @@ impl<'a> Repertoire<'a> {
     pub fn with_extras(&self, extras: Vec<u8>) -> Self {
         Self {
             invalid: self.invalid.clone(),
+            left_out: self.left_out.clone(),
             ..Self::of_extras(self.isa, extras)
         }
     }
@@ -168,8 +213,11 @@ struct FetchProbe<'a> {
 
 impl<'a> FetchProbe<'a> {
     fn new(design: &'a Design) -> Self {
-        let fetch = design.ports.fetch;
-        let nodes = [design.node(fetch.is_valid), design.node(fetch.icode)];
+        let ports = &design.ports;
+        let nodes = [
+            design.node(ports.judge_of_codes()),
+            design.node(ports.fetch.icode),
+        ];
         let engine = Interpreter::new(
             &design.netlist,
             &Watch {
@@ -184,15 +232,37 @@ impl<'a> FetchProbe<'a> {
         }
     }
 
+    fn load(&mut self, byte: u8) {
+        self.engine.edit(&mut |state| {
+            state.copy_from(&self.reset);
+            self.design.load(state, &[byte]);
+        });
+    }
+
+    /// With only zeros behind it, an instruction is followed by `halt`.
+    fn runs_to_a_halt(&mut self, byte: u8) -> bool {
+        self.load(byte);
+        self.engine.advance(LONGEST_WAIT);
+        Status(
+            self.engine
+                .value(self.design.node(self.design.ports.status)),
+        ) == Status::HLT
+    }
+
     /// A design whose fetch takes time is asked once it has the byte.
     fn accepts(&mut self, byte: u8) -> bool {
         let design = self.design;
         let fetch = design.ports.fetch;
-        self.engine.edit(&mut |state| {
-            state.copy_from(&self.reset);
-            design.load(state, &[byte]);
-        });
-        let is_valid = |engine: &Interpreter| engine.value(design.node(fetch.is_valid)) != 0;
+        let Some(book) = design.ports.book else {
+            // A bare design that turns down no code has not thereby got every instruction.
+            const LAST_CODE: u8 = 0xf0;
+            return self.runs_to_a_halt(byte) && !self.runs_to_a_halt(LAST_CODE);
+        };
+        self.load(byte);
+        if let Some(cache) = design.ports.cache(CacheSide::Instruction) {
+            self.engine.advance(cache.shape.miss);
+        }
+        let is_valid = |engine: &Interpreter| engine.value(design.node(book.is_valid)) != 0;
         let at_first = is_valid(&self.engine);
         for _ in 0..LONGEST_WAIT {
             if self.engine.value(design.node(fetch.icode)) == u64::from(byte >> 4) {

@@ -84,7 +84,9 @@ impl Shrinker<'_> {
         let Ok(program) = changed.prepare(self.repertoire.isa) else {
             return false;
         };
-        if self.halts && program.fault != Fault::Halt {
+        if self.halts && program.fault != Fault::Halt
+            || !self.repertoire.left_out.allows(&changed, &program)
+        {
             return false;
         }
         let fails = (self.fails)(&program, &self.budget) && !self.budget.is_overspent();

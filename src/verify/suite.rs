@@ -44,6 +44,8 @@ impl Default for TestPlan {
 pub enum Refusal {
     #[error("there is no optional instruction `{name}` to require; this design could have {known}")]
     UnknownInstruction { name: String, known: String },
+    #[error("`{0}` is nothing that a test can have or leave out")]
+    UnknownOmission(String),
     #[error("`{name}` cannot be required: {reason}")]
     Displaced { name: String, reason: String },
     #[error("this design has more than {MOST_NODES} nodes, which is the limit for testing")]
@@ -100,6 +102,9 @@ pub fn test(design: &Design, plan: &TestPlan, budget: &Budget) -> Result<Verdict
 pub(super) fn testable<'a>(design: &'a Design, plan: &TestPlan) -> Result<Repertoire<'a>, Refusal> {
     debug_assert_eq!(design.memory_size, DEFAULT_MEMORY);
     refuse_unknown_requirements(design, &plan.extras)?;
+    if let Some(name) = super::scope::LeftOut::unknown_name(&design.isa, &plan.extras) {
+        return Err(Refusal::UnknownOmission(name.clone()));
+    }
     if design.netlist.nodes.len() > MOST_NODES {
         return Err(Refusal::TooLarge);
     }

@@ -66,7 +66,7 @@ enum Command {
     Asm(asm::Arguments),
     /// Run a program on the ISA model, as yis does
     Yis(yis::Arguments),
-    /// Write a stand-in for psim, ssim, yas or yis, for the lab's scripts
+    /// Write a stand-in for psim, ssim, yas, yis or hclrs, for the lab's scripts
     Shim(shim::Arguments),
     /// Serve an editor as a language server, for designs and for assembly
     Lsp(lsp::Arguments),

@@ -100,7 +100,13 @@ impl Arguments {
 
     /// The design to store. For yas and yis a design only settles the word size.
     fn checked_design(&mut self) -> Result<Option<PathBuf>, Failure> {
-        if matches!(self.tool, Tool::Yas | Tool::Yis) {
+        if self.tool == Tool::Hclrs && self.design.is_some() {
+            return Err(Failure::usage(
+                "hclrs is given its design each time that it runs",
+                "leave the design out",
+            ));
+        }
+        if matches!(self.tool, Tool::Yas | Tool::Yis | Tool::Hclrs) {
             match &self.design {
                 Some(name) => self.flags.isa.bits = Some(self.flags.design(name)?.word),
                 // A mistake in `--isa` should show now, and not each time the shim runs.
@@ -114,6 +120,7 @@ impl Arguments {
             None => self.standard_design()?,
         };
         let design = self.flags.design(&name)?;
+        super::stand_in::refuse_bare(&design)?;
         let datapath = design.datapath;
         let simulator = if datapath == Datapath::Pipe {
             Tool::Psim

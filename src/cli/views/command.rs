@@ -68,6 +68,12 @@ impl RunArguments {
         Ok((loaded, outcome))
     }
 
+    fn follow(&self) -> Result<(Loaded, Outcome), Failure> {
+        let loaded = Loaded::new(self.flags.followed_design(&self.design)?, &self.program)?;
+        let outcome = run_to_limit(&loaded, EngineKind::default(), self.limit)?;
+        Ok((loaded, outcome))
+    }
+
     fn inputs(&self) -> [&Path; 2] {
         [&self.design, &self.program]
     }
@@ -113,7 +119,7 @@ fn write_page(
 }
 
 fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result<Exit, Failure> {
-    let (loaded, outcome) = run.simulate()?;
+    let (loaded, outcome) = run.follow()?;
     let cycles = run.window.within(outcome.cycles, SHORT, "the diagram")?;
     let timeline = Timeline::of(&loaded.design, &loaded.image, &cycles);
     let extension = path.extension().unwrap_or_default();
@@ -132,6 +138,13 @@ fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result
 
 fn write_stages(out: &mut dyn Write, run: &RunArguments) -> Result<Exit, Failure> {
     let (loaded, outcome) = run.simulate()?;
+    if loaded.design.ports.book.is_none() {
+        let message = "the stage tables are of the book's datapaths, and this design has its own";
+        return Err(Failure::usage(
+            message,
+            "`diagram`, `--watch` and `view` show its stages",
+        ));
+    }
     let cycles = run
         .window
         .within(outcome.cycles, SHORT, "the list of stages")?;

@@ -118,7 +118,7 @@ impl ViewFlags {
         if let Some(path) = &self.vcd {
             let cycles = self.window.within(outcome.cycles, WHOLE_RUN, "--vcd")?;
             let column = |signal| Column::of_signal(design, signal);
-            let columns: Vec<Column> = design.signal_ids().map(column).collect();
+            let columns: Vec<Column> = design.own_signals().map(column).collect();
             let samples = || sample_design(design, image, engine, &columns, cycles.clone());
             checked_output(path).write(out, |file| vcd::write(file, design, samples()))?;
         }

@@ -17,8 +17,16 @@ pub fn columns<'a>(
         return Ok(Vec::new());
     }
     let labels = code.program.labels();
-    let column = |name: &String| column(name.trim(), code, &labels, design);
-    names.iter().map(column).collect()
+    let mut columns = Vec::new();
+    for name in names {
+        let column = column(name.trim(), code, &labels, design)?;
+        if let Watched::Signal(circuit, signal) = column.watched {
+            let upper = circuit.signals[signal].upper;
+            columns.extend(upper.map(|upper| Column::of_signal(circuit, upper)));
+        }
+        columns.push(column);
+    }
+    Ok(columns)
 }
 
 /// A signal wins over a label of the same name, which is then written as `name+0`.

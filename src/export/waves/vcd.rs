@@ -16,13 +16,13 @@ struct Variable {
     width: u32,
 }
 
-/// The samples are of all the design's signals.
+/// The samples are of [`Design::own_signals`].
 pub fn write(
     out: &mut dyn Write,
     design: &Design,
     samples: impl Iterator<Item = Sample>,
 ) -> io::Result<()> {
-    let signals: Vec<SignalId> = design.signal_ids().collect();
+    let signals: Vec<SignalId> = design.own_signals().collect();
     let mut vcd = Writer::new(out);
     vcd.version(concat!("hclsim ", env!("CARGO_PKG_VERSION")))?;
     vcd.timescale(1, TimescaleUnit::NS)?;

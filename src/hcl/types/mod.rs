@@ -112,7 +112,7 @@ impl Checker<'_> {
     fn infer(&mut self, expr: ExprId) -> Type {
         let span = self.module.span(expr);
         match self.module.kind(expr) {
-            ExprKind::Damaged => Type::Either,
+            ExprKind::Damaged | ExprKind::Concat { .. } => Type::Either,
             &ExprKind::Number(value) => self.number(expr, value),
             ExprKind::Name(name) => self.name(expr, name),
             &ExprKind::Group(inner) => self.infer(inner),

@@ -22,6 +22,9 @@ pub fn obstacle_text(obstacle: Obstacle) -> String {
         Obstacle::Time => "The time ran out; `--time` allows more.".to_owned(),
         Obstacle::Size => "A longer run would take too much memory to reason about.".to_owned(),
         Obstacle::Depth => "The design may go wrong later, or rely on its own state for longer than a proof follows it.".to_owned(),
+        Obstacle::Unfollowed(reason) => format!("Instructions cannot be followed through this design: {reason}."),
+        Obstacle::Bare => "A proof relies on the book's ALU and flags, and a bare design has its own.".to_owned(),
+        Obstacle::LeftOut => "A proof covers the whole ISA, and a part of it was left out.".to_owned(),
         Obstacle::Unconfirmed(duty) => {
             format!("In the next cycle {}, but no program was found that ends wrongly for it.", breach_text(duty))
         }

@@ -47,6 +47,11 @@ pub fn write(
     }
     if let Some((wrong, evidence)) = &check.wrong {
         write_wrong_step(out, places, wrong, evidence, words)?;
+    } else if places.design.ports.unfollowed.is_some() && !check.passed {
+        writeln!(
+            out,
+            "Only the final state of this design can be checked, so no step is named."
+        )?;
     } else if check.expected.is_none() {
         let instructions = counted(outcome.instructions, "instruction");
         writeln!(

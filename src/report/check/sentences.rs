@@ -106,7 +106,8 @@ pub fn excuse_text(places: Places, excuse: &Excuse) -> String {
     match excuse {
         Excuse::DesignLacks(mnemonic) => format!(
             "The program uses `{mnemonic}`, an instruction that this design lacks: \
-             `instr_valid` does not accept it."
+             `{}` does not accept it.",
+            places.design.name(places.design.ports.judge_of_codes())
         ),
         Excuse::ModelLacks(code) => format!(
             "The design accepts the code {code:#04x}, which the ISA model does not know. \
@@ -124,6 +125,13 @@ pub fn excuse_text(places: Places, excuse: &Excuse) -> String {
         Excuse::NoRegister => String::from(
             "The cause may be the program: this instruction has no register where one is usual, \
              and the book's forwarding logic then matches RNONE like any register.",
+        ),
+        Excuse::NoFaults => String::from(
+            "The cause is the program: it reaches outside memory, where the ISA has a fault and HCLRS has none. \
+             Has the stack pointer been set?",
+        ),
+        Excuse::NoOverflowFlag => String::from(
+            "The overflow flag decides this condition, and the design has no `OF`. Some courses leave it out.",
         ),
         Excuse::EndOfMemory => String::from(
             "The cause is the program: this instruction is so near the end of memory that the \

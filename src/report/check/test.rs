@@ -26,7 +26,7 @@ pub fn cause(design: &Design, finding: &Finding) -> String {
             }),
             _,
         ) => {
-            let judge = design.name(design.ports.fetch.is_valid);
+            let judge = design.name(design.ports.judge_of_codes());
             format!("`{mnemonic}` is not implemented: `{judge}` does not accept it.")
         }
         (_, Some((wrong, evidence))) => {
@@ -90,6 +90,17 @@ pub fn note_text(note: &Note) -> String {
                 "Courses differ on what `{mnemonic}` does, and the design fits another meaning: give `--isa {fits}`."
             )
         }
+        Note::LeftOut {
+            features,
+            mnemonics,
+        } => {
+            let mnemonics = mnemonics.iter().map(|mnemonic| format!("`{mnemonic}`"));
+            let all = features
+                .iter()
+                .map(|feature| feature.to_string())
+                .chain(mnemonics);
+            format!("Left out, and so not tested: {}.", listed(all, "and"))
+        }
         Note::ModelOnly(name) => {
             format!(
                 "`{name}` is described for the ISA model only; an `[[alu]]` section gives the ALU its function too."
@@ -137,10 +148,11 @@ pub fn write(
         return likeness::write(out, unlike, commands.first());
     }
     write_coverage(out, design, verdict)?;
-    writeln!(
-        out,
-        "\nThese programs are a sample; `hclsim prove` covers every program."
-    )?;
+    let advice = design
+        .ports
+        .book
+        .map_or("", |_| "; `hclsim prove` covers every program");
+    writeln!(out, "\nThese programs are a sample{advice}.")?;
     writeln!(
         out,
         "PASS: all {} agree with the ISA model.",
@@ -154,7 +166,7 @@ pub fn write_heading(out: &mut dyn Write, design: &Design, verdict: &Verdict) ->
         out,
         "{} ({}, {}",
         design.source.name(),
-        design.datapath,
+        design.kind_name(),
         design.word
     )?;
     if !verdict.extras.is_empty() {
@@ -198,6 +210,14 @@ pub(super) fn write_failures(
     commands: &[String],
 ) -> io::Result<()> {
     write_findings(out, design, verdict, commands)?;
+    let has_only =
+        |note: &Note| matches!(note, Note::LeftOut { mnemonics, .. } if !mnemonics.is_empty());
+    if design.ports.book.is_none() && !verdict.notes.iter().any(has_only) {
+        writeln!(
+            out,
+            "\nIf the design has only some instructions yet, name them, as in `--only irmovq,rrmovq,jmp`."
+        )?;
+    }
     let hint = saving_hint(commands);
     writeln!(out, "\nFAIL: {}.{hint}", failure_counts(verdict))
 }

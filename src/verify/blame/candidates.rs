@@ -6,7 +6,7 @@ use super::ingredients::Ingredients;
 use super::vocabulary::Vocabulary;
 use crate::cexpr::{Infix, Prefix};
 use crate::datapath::{Design, SignalId, ValueKind};
-use crate::hcl::{Arm, ExprId, ExprKind};
+use crate::hcl::{Arm, ExprId, ExprKind, Language};
 
 const MOST_EDITS: usize = 30_000;
 
@@ -67,7 +67,23 @@ struct Lister<'a> {
 }
 
 impl Lister<'_> {
+    /// HCLRS lets one signal stand for another only if they are equally wide.
+    fn breaks_widths(&self, target: ExprId, change: Change) -> bool {
+        let design = self.design;
+        let (Change::Replace(Atom::Signal(new)), Some(old)) = (change, design.expr_node(target))
+        else {
+            return false;
+        };
+        let width = |node| design.netlist.width(node);
+        design.module.language == Language::Hclrs
+            && !self.is_constant(target)
+            && width(old) != width(design.node(new))
+    }
+
     fn add(&mut self, target: ExprId, change: Change, cost: u32) {
+        if self.breaks_widths(target, change) {
+            return;
+        }
         self.edits.push(Edit {
             site: Site {
                 signal: self.signal,
@@ -220,7 +236,9 @@ impl Lister<'_> {
     fn set(&mut self, expr: ExprId, subject: ExprId, members: &[ExprId]) {
         let operands = [&[subject], members].concat();
         let kind = self.shared_kind(&operands);
-        self.new_members(expr, kind, members[0], costs::ADD_MEMBER);
+        if let Some(&first) = members.first() {
+            self.new_members(expr, kind, first, costs::ADD_MEMBER);
+        }
         for operand in operands {
             self.value(operand, kind);
         }

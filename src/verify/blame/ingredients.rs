@@ -53,8 +53,9 @@ impl<'a> Ingredients<'a> {
         let makes_no_loop = |node: NodeId| !depends[node.index()];
 
         // A path through both the memory and the ALU would pass the tests, and double the clock period.
-        let flags = design.node(design.ports.flags.new);
-        let feeds_alu = own.kind != ValueKind::Bool && depends[flags.index()];
+        let flags = design.ports.book.map(|book| design.node(book.new_flags));
+        let feeds_alu =
+            own.kind != ValueKind::Bool && flags.is_some_and(|flags| depends[flags.index()]);
         let loaded = dependents(&design.netlist, design.node(design.ports.memory.address));
         let comes_too_late =
             |node: NodeId| feeds_alu && loaded[node.index()] && !loaded[own.node.index()];
@@ -63,7 +64,9 @@ impl<'a> Ingredients<'a> {
             let other = &design.signals[*id];
             let is_copy = matches!(other.driver, Driver::Passed(_));
             let is_idle_copy = is_copy && !vocabulary.named.contains(id);
-            makes_no_loop(other.node) && !comes_too_late(other.node) && !is_idle_copy
+            let can_be_named = design.signal_named(&other.name) == Some(*id);
+            let is_named = can_be_named || design.ports.book.is_some();
+            makes_no_loop(other.node) && !comes_too_late(other.node) && !is_idle_copy && is_named
         };
         let usable = design.signal_ids().filter(is_usable).take(MOST_SIGNALS);
 
@@ -112,6 +115,9 @@ impl<'a> Ingredients<'a> {
                 .filter(|&value| design.constant_name(kind, value).is_some())
                 .collect(),
             ValueKind::Status => (Status::BUB.0..=Status::INS.0).collect(),
+            ValueKind::Ifun if design.ports.book.is_none() => {
+                design.isa.functions.conditions.map(u64::from).into()
+            }
             ValueKind::Ifun => {
                 let functions = design.isa.functions.alu_constants();
                 functions.map(|(_, code)| code.into()).collect()

@@ -38,7 +38,10 @@ impl OverridableNetlist {
         let is_opaque = |&expr: &ExprId| {
             matches!(
                 design.module.kind(expr),
-                ExprKind::Name(_) | ExprKind::Index { .. } | ExprKind::Bits { .. }
+                ExprKind::Name(_)
+                    | ExprKind::Index { .. }
+                    | ExprKind::Bits { .. }
+                    | ExprKind::Concat { .. }
             )
         };
         let opaque = (0..design.module.exprs.len())

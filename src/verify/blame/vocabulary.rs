@@ -65,7 +65,10 @@ impl<'a> Vocabulary<'a> {
                 })
             })
             .collect();
-        let is_small = |body: &&Site| module.walk(body.expr).nth(MOST_EXPRS).is_none();
+        let is_small = |body: &&Site| {
+            module.walk(body.expr).nth(MOST_EXPRS).is_none()
+                && design.signals[body.signal].upper.is_none()
+        };
         let editable: Vec<&Site> = bodies
             .iter()
             .filter(is_small)

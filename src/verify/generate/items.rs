@@ -36,7 +36,14 @@ impl Repertoire<'_> {
     }
 
     /// One of the book's instructions.
-    pub(super) fn make(&self, behaviour: Behaviour, ifun: u8, ra: u8, rb: u8, number: u64) -> Item {
+    pub(in crate::verify) fn make(
+        &self,
+        behaviour: Behaviour,
+        ifun: u8,
+        ra: u8,
+        rb: u8,
+        number: u64,
+    ) -> Item {
         let value = Value::Number(number & self.isa.word.mask());
         self.item(self.base(behaviour, ifun), ra, rb, value)
     }

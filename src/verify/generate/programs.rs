@@ -42,8 +42,9 @@ impl<'a> Programs<'a> {
     /// Random programs that are not among these.
     pub fn unseen(&self, count: usize) -> impl Iterator<Item = Prepared> {
         let indices = self.random..self.random + count;
-        indices
-            .filter_map(|index| Some(random::program(self.repertoire, self.seed, index as u64)?.1))
+        let programs =
+            indices.filter_map(|index| random::program(self.repertoire, self.seed, index as u64));
+        programs.filter_map(|program| Some(self.repertoire.within_scope(program)?.1))
     }
 
     /// The directed programs come first.
@@ -67,13 +68,13 @@ impl<'a> Programs<'a> {
         {
             return Some((case.clone(), case.prepare(self.repertoire.isa).ok()?));
         }
-        match self.recipes.get(index) {
-            Some(recipe) => draft::follow(self.repertoire, &recipe.steps),
+        self.repertoire.within_scope(match self.recipes.get(index) {
+            Some(recipe) => draft::follow(self.repertoire, &recipe.steps)?,
             None => random::program(
                 self.repertoire,
                 self.seed,
                 (index - self.recipes.len()) as u64,
-            ),
-        }
+            )?,
+        })
     }
 }

@@ -20,8 +20,11 @@ impl DataPort {
         let address = design.node(ports.address);
         let limit = design.netlist.memories[ports.id].address_limit(design.word.bits());
         let is_outside = builder.at_least(address, limit);
+        let is_refused = ports
+            .busy
+            .map_or(is_outside, |busy| builder.or(is_outside, design.node(busy)));
         let mut access = |enable| Access {
-            happens: builder.and_not(design.node(enable), is_outside),
+            happens: builder.and_not(design.node(enable), is_refused),
             address,
         };
         Self {

@@ -61,7 +61,10 @@ impl<'a> Checks<'a> {
             register: &mut register,
             loaded: done.loaded,
         };
-        specification.recall = Some(Recall::new(design, in_steps.then_some(is_midway)));
+        specification.recall = design
+            .ports
+            .book
+            .map(|book| Recall::new(design, book, in_steps.then_some(is_midway)));
         let step = specification.execute(slot.fetched, &mut before);
 
         // A jump to itself is fetched again too, and has ended all the same.

@@ -72,6 +72,12 @@ pub enum Obstacle {
     Depth,
     /// This duty can be broken in the next cycle, but no program was seen to fail for it.
     Unconfirmed(Duty),
+    /// Instructions cannot be followed through the design.
+    Unfollowed(&'static str),
+    /// The design has no ALU of the book's, on which a proof relies.
+    Bare,
+    /// A part of the ISA was left out.
+    LeftOut,
 }
 
 /// `budget` is for running programs, and `supervisor` bounds the rest.
@@ -96,6 +102,10 @@ pub fn prove(
         return Ok(proof);
     }
 
+    if let Some(obstacle) = obstacle_from_the_start(design, &repertoire) {
+        proof.conclusion = Conclusion::Unknown(obstacle);
+        return Ok(proof);
+    }
     let monitor = Monitor::new(design, &repertoire, &screening.unfired, in_steps);
     let searched = search(
         &Examples {
@@ -123,6 +133,14 @@ pub fn prove(
         }
     }
     Ok(proof)
+}
+
+fn obstacle_from_the_start(design: &Design, repertoire: &Repertoire) -> Option<Obstacle> {
+    match design.ports.unfollowed {
+        Some(reason) => Some(Obstacle::Unfollowed(reason)),
+        None if design.ports.book.is_none() => Some(Obstacle::Bare),
+        None => (!repertoire.left_out.is_nothing()).then_some(Obstacle::LeftOut),
+    }
 }
 
 /// Whether the design is seen to fetch an instruction again, as for a pop in two steps. A wrong
@@ -154,9 +172,12 @@ impl Proof {
     }
 
     /// Clauses that can be satisfied exactly if the base case or the step fails at the depth.
-    /// `None` if there would be too many.
+    /// `None` if there would be too many, or the design is none that a proof can be tried on.
     pub fn problem(&self, design: &Design, plan: &TestPlan) -> Option<Cnf> {
         let repertoire = Repertoire::of(design, &plan.extras);
+        if obstacle_from_the_start(design, &repertoire).is_some() {
+            return None;
+        }
         let monitor = Monitor::new(design, &repertoire, &[], self.in_steps);
         let runs = |start| Runs::new(&monitor, start, self.precision, &|| false);
 

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::slots::{as_at_first_step, to_last_stage};
-use crate::datapath::Design;
+use crate::datapath::{BookPorts, Design, SignalId};
 use crate::netlist::{BinaryOp, Builder, NodeId, mask};
 
 /// One of the steps of the completing instruction. Most have only one.
@@ -19,6 +19,7 @@ enum Turn {
 
 pub struct Recall<'a> {
     design: &'a Design,
+    alu: [SignalId; 2],
     /// Absent if no instruction completes in steps.
     is_midway: Option<NodeId>,
     known: FxHashMap<(NodeId, Turn), NodeId>,
@@ -32,8 +33,9 @@ struct Addition {
 }
 
 impl<'a> Recall<'a> {
-    pub fn new(design: &'a Design, is_midway: Option<NodeId>) -> Self {
+    pub fn new(design: &'a Design, book: BookPorts, is_midway: Option<NodeId>) -> Self {
         Self {
+            alu: [book.alu.a, book.alu.b],
             design,
             is_midway,
             known: FxHashMap::default(),
@@ -49,8 +51,7 @@ impl<'a> Recall<'a> {
     }
 
     fn alu_inputs(&self) -> [NodeId; 2] {
-        let alu = self.design.ports.alu;
-        [alu.a, alu.b].map(|signal| self.design.node(signal))
+        self.alu.map(|signal| self.design.node(signal))
     }
 
     /// What `value` was when that step left execute.

@@ -69,12 +69,15 @@ pub fn as_at_first_step(builder: &mut Builder, is_midway: NodeId, value: NodeId)
 /// `fetched` is what is being fetched in this cycle.
 pub fn completing_slot(builder: &mut Builder, design: &Design, fetched: Fetched) -> Slot {
     let ports = &design.ports;
-    let flags = ports.flags;
-    let flags_after = builder.mux(
-        design.node(flags.write),
-        design.node(flags.new),
-        design.node(flags.value),
-    );
+    let flags = design.node(ports.flags.value);
+    let flags_after = match ports.book {
+        Some(book) => builder.mux(
+            design.node(book.sets_flags),
+            design.node(book.new_flags),
+            flags,
+        ),
+        None => flags,
+    };
     let is_as_read = builder.eq(
         design.node(ports.fetch.icode),
         design.node(ports.fetch.raw_icode),

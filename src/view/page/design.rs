@@ -121,6 +121,7 @@ fn describe_expr<'a>(
         ExprKind::In { .. } => "in",
         ExprKind::Case(_) => "case",
         ExprKind::Index { .. } if reads_a_table(design, id) => "read",
+        ExprKind::Concat { .. } => "..",
         _ => "bits",
     };
     Expr {
@@ -209,7 +210,7 @@ pub fn describe(
         "wordBytes": design.word.bytes(),
         "memorySize": design.memory_size,
         "memoryStage": design.ports.pipeline.as_ref().map_or(0, |pipeline| pipeline.memory),
-        "flags": design.ports.flags.value.index(),
+        "flags": design.ports.flags.are_known.then(|| design.ports.flags.value.index()),
         "status": design.ports.status.index(),
     })
 }

@@ -72,7 +72,7 @@ impl Page<'_> {
                 _ if index % 2 == 0 => out.write_all(piece.as_bytes())?,
                 "program" => write!(out, "{}", Escaped(program.source.file_name()))?,
                 "design" => write!(out, "{}", Escaped(design.source.file_name()))?,
-                "kind" => write!(out, "{}, {}", design.datapath, design.word)?,
+                "kind" => write!(out, "{}, {}", design.kind_name(), design.word)?,
                 "style" => out.write_all(include_bytes!("style.css"))?,
                 "datapath" => out.write_all(drawing.as_bytes())?,
                 "data" => write_json(out, &data)?,
@@ -106,6 +106,7 @@ impl Page<'_> {
             "cycles": self.cycles,
             "ending": self.without_folders(&self.ending),
             "verdict": self.verdict,
+            "unfollowed": design.ports.unfollowed,
             "wrong": self.wrong_step.as_ref().map(|notice| self.describe_wrong_step(notice)),
         })
     }

@@ -62,6 +62,7 @@ fn named_rows(datapath: Datapath) -> Vec<NamedRow> {
         Datapath::Seq => [SEQ_START, SEQ_STAGES, SEQ_END].concat(),
         Datapath::SeqPlus => [SEQ_PLUS_START, SEQ_STAGES].concat(),
         Datapath::Pipe => PIPE.to_vec(),
+        Datapath::Bare => Vec::new(),
     }
 }
 

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::floor_plan;
-use crate::datapath::{Design, Driver, SignalId};
+use crate::datapath::{Design, Driver, Role, SignalId};
 use crate::hcl::ExprKind;
 
 /// Past this many of the file's own signals a drawing is no help. The rest are only in the source.
@@ -56,6 +56,7 @@ pub fn inputs(design: &Design, homes: &[SignalId], signal: SignalId) -> Vec<Sign
     };
     inputs
         .into_iter()
+        .filter(|&input| design.signals[input].role != Role::Observer)
         .map(|input| homes[input.index()])
         .collect()
 }
@@ -66,7 +67,25 @@ pub fn drawn(design: &Design, homes: &[SignalId]) -> IndexSet<SignalId> {
         .into_iter()
         .chain(floor_plan::pipeline_controls(design));
     let mut drawn: IndexSet<SignalId> = planned.map(|signal| homes[signal.index()]).collect();
-    let most = drawn.len() + MOST_OWN_SIGNALS;
+    let mut most = drawn.len() + MOST_OWN_SIGNALS;
+    if design.ports.book.is_none() {
+        // All its signals are its own, and it gets the room that the book's would take.
+        most += MOST_OWN_SIGNALS;
+        let fields = design.banks.iter().flat_map(|bank| &bank.fields);
+        drawn.extend(fields.map(|field| field.output).take(MOST_OWN_SIGNALS));
+        // Memories are drawn as their read ports, so each has one even if nothing reads it.
+        let file = &design.ports.register_file;
+        let ports = [file.source_a, design.ports.memory.read];
+        let is_read_port = |&signal: &SignalId| {
+            design.signals[signal].driver == Driver::Unit
+                && design.signals[signal].role != Role::Observer
+                && design
+                    .inputs_of(signal)
+                    .iter()
+                    .any(|input| ports.contains(input))
+        };
+        drawn.extend(design.signal_ids().filter(is_read_port));
+    }
     let mut defined = design
         .signal_ids()
         .filter(|&signal| design.body(signal).is_some());

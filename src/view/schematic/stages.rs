@@ -31,13 +31,15 @@ fn mark_controls(design: &Design, parts: &mut [Part], adjacency: &Adjacency) {
     for (index, outgoing) in adjacency.outgoing.iter().enumerate() {
         let part = &parts[index];
         let has_stage_letter = part.title.as_bytes().get(1) == Some(&b'_');
+        let is_in_pipeline = floor_plan::is_pipeline(design);
         let is_own_condition = part.shape == Shape::Logic
             && design
                 .netlist
                 .width(design.signals[part.cells[0].signal].node)
                 == 1
             && !planned.contains(&part.title.as_str())
-            && !has_stage_letter;
+            && !has_stage_letter
+            && is_in_pipeline;
         let feeds_control = outgoing.iter().any(|link| is_control(&parts[link.to.part]));
         if is_control(part) || (is_own_condition && feeds_control) {
             parts[index].shape = Shape::Control;

@@ -25,6 +25,7 @@ fn stages_of(datapath: Datapath) -> &'static [Stage] {
         Datapath::Seq => &[Fetch, Decode, Execute, Memory, WriteBack, PcUpdate],
         Datapath::SeqPlus => &[PcUpdate, Fetch, Decode, Execute, Memory, WriteBack],
         Datapath::Pipe => &[Fetch, Decode, Execute, Memory, WriteBack],
+        Datapath::Bare => &[],
     }
 }
 

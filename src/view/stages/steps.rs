@@ -69,7 +69,7 @@ impl Wires<'_> {
                 vec![self.choice("PC", "pc")]
             }
             Stage::PcUpdate => vec![self.clocked(self.choice("PC", "new_pc"))],
-            Stage::Control => Vec::new(),
+            Stage::Control | Stage::Own { .. } => Vec::new(),
         }
     }
 

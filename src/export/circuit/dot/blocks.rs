@@ -100,7 +100,7 @@ impl BlockDiagram<'_> {
         if source == target {
             return self.is_clocked(sink.block);
         }
-        let is_next_stage = target as u8 == source as u8 + 1 && target != Stage::Control;
+        let is_next_stage = target.number() == source.number() + 1 && target != Stage::Control;
         let feeds_the_pc = source == Stage::Memory && target == Stage::PcUpdate;
         !is_next_stage && !feeds_the_pc
     }
@@ -145,7 +145,7 @@ impl BlockDiagram<'_> {
             if let Some(below) = stage_below
                 && stage != Stage::Control
             {
-                let gap = format!("gap{}", stage as u8);
+                let gap = format!("gap{}", stage.number());
                 self.graph.node(&gap, "", "shape=point, style=invis");
                 self.graph.edge(
                     &format!("{below} -> {gap}"),
@@ -160,7 +160,7 @@ impl BlockDiagram<'_> {
     /// Returns the stage's nodes, as a DOT set.
     fn draw_stage(&mut self, stage: Stage, blocks: &[BlockId]) -> String {
         if self.has_stages {
-            let number = stage as u8;
+            let number = stage.number();
             let name = stage.name();
             self.graph.line(&format!(
                 "subgraph cluster_{number} {{ graph [label=\"{name}\", {CLUSTER}];"

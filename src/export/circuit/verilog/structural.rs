@@ -144,7 +144,7 @@ impl<'a> NamedNets<'a> {
             ports[write.memory.index()].push(self.write_port(
                 &memories[write.memory],
                 write,
-                &top.running,
+                &top.writing,
             ));
         }
         ports

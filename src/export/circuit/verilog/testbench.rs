@@ -37,6 +37,7 @@ pub fn write(top: &TopModule, design: &Design, limit: u64) -> String {
     let statuses = status_cases();
     let registers = changed_registers(top, design);
     let aok = Status::AOK.0;
+    let status_top = design.netlist.width(design.node(design.ports.status)) - 1;
     format!(
         r#"//
 //     iverilog -o sim *.v && vvp -n sim [+limit=CYCLES] [+vcd=FILE]
@@ -56,7 +57,8 @@ module testbench;
 
     reg clock = 0, reset = 1;
     wire stop;
-    wire [7:0] status;
+    wire [{status_top}:0] status;
+    reg [7:0] last_status;
     processor cpu (.clock(clock), .reset(reset), .stop(stop), .{status_port}(status));
 
     reg [63:0] limit, cycles = 0;
@@ -78,12 +80,13 @@ module testbench;
         reset = 0;
         while (!ended && cycles < limit) begin
             #5 ended = stop;
+            last_status = status;
             clock = 1;
             #5 clock = 0;
             cycles = cycles + 1;
         end
 
-        case (ended ? status : 8'd{aok})
+        case (ended ? last_status : 8'd{aok})
 {statuses}            default: $display("Status = Invalid Status");
         endcase
         $display("Condition Codes: Z=%b S=%b O=%b", cpu.{flags}[2], cpu.{flags}[1], cpu.{flags}[0]);

@@ -10,6 +10,9 @@ pub struct TopModule<'a> {
     pub fixed: FixedNames,
     /// Set when a clock edge changes the state.
     pub running: String,
+    /// Likewise for the memories, which in HCLRS take the writes of the last cycle too.
+    pub writing: String,
+    stopped: Option<String>,
     /// By id.
     pub memories: Vec<String>,
     signals: Vec<String>,
@@ -69,11 +72,22 @@ impl<'a> TopModule<'a> {
             .map(|memory| identifiers.claim(&memory.name))
             .collect();
         let running = identifiers.claim("running");
+        let keeps_last_writes = hardware
+            .design
+            .is_some_and(|design| design.ports.keeps_last_writes);
+        let stopped = keeps_last_writes.then(|| identifiers.claim("stopped"));
+        let writing = if keeps_last_writes {
+            identifiers.claim("writing")
+        } else {
+            running.clone()
+        };
         Self {
             hardware,
             identifiers,
             fixed,
             running,
+            writing,
+            stopped,
             memories,
             signals,
         }
@@ -107,6 +121,12 @@ impl<'a> TopModule<'a> {
                 String::new()
             };
             control = format!("    wire {} = !{reset}{unless_stopped};\n", self.running);
+        }
+        if let Some(stopped) = &self.stopped {
+            control += &format!(
+                "    reg {stopped};\n    always @(posedge {clock}) {stopped} <= !{reset} && {stop};\n"
+            );
+            control += &format!("    wire {} = !{reset} && !{stopped};\n", self.writing);
         }
         if is_processor {
             ports.push(format!("output wire {stop}"));

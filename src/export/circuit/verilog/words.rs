@@ -230,9 +230,12 @@ impl WordLevelWriter<'_> {
 
     /// `running`, and `condition` too unless that is always set.
     fn while_running(&self, condition: NodeId) -> String {
-        let running = &self.top.running;
+        self.gated(&self.top.running, condition)
+    }
+
+    fn gated(&self, running: &str, condition: NodeId) -> String {
         match self.netlist.constant(condition) {
-            Some(1) => running.clone(),
+            Some(1) => running.to_owned(),
             _ => format!(
                 "{running} && {}",
                 self.expressions.operand(condition, 1, Precedence::And)
@@ -259,7 +262,7 @@ impl WordLevelWriter<'_> {
                 let port =
                     self.memory_port(MemoryId::new(index), write.address, write.data, write.width);
                 ports[index].push(MemoryPort {
-                    enable: Some(self.while_running(write.enable)),
+                    enable: Some(self.gated(&self.top.writing, write.enable)),
                     ..port
                 });
             }

@@ -2,8 +2,9 @@
 //! through the syntax tree.
 
 use super::{Atom, Change, Edit, Test};
+use crate::cexpr::Infix;
 use crate::datapath::{Design, SignalId};
-use crate::hcl::{Arm, ExprId, ExprKind};
+use crate::hcl::{Arm, ExprId, ExprKind, Language, hclrs};
 use crate::isa::NO_REGISTER;
 use crate::netlist::{NodeId, mask};
 
@@ -19,7 +20,7 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
         let design = self.design;
         let value = design.body(signal).map_or(0, |body| self.expr(body)) as u64;
         match design.netlist.width(design.node(signal)) {
-            1 => u64::from(value != 0),
+            1 if design.module.language == Language::Book => u64::from(value != 0),
             width => value & mask(width),
         }
     }
@@ -30,6 +31,30 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
             None => (self.value)(node),
         };
         self.design.word.signed(value)
+    }
+
+    /// HCLRS's values are unsigned, and cut to their expression's width.
+    fn infix(&self, expr: ExprId, op: Infix, left: ExprId, right: ExprId) -> i64 {
+        let (a, b) = (self.expr(left), self.expr(right));
+        if self.design.module.language == Language::Book {
+            return op.apply(a, b, self.design.word.bits());
+        }
+        self.cut(
+            expr,
+            hclrs::infix(op, (a as u64).into(), (b as u64).into()) as i64,
+        )
+    }
+
+    fn cut(&self, expr: ExprId, value: i64) -> i64 {
+        let netlist = &self.design.netlist;
+        match self
+            .design
+            .expr_node(expr)
+            .filter(|_| self.design.module.language == Language::Hclrs)
+        {
+            Some(node) => value & mask(netlist.width(node)) as i64,
+            None => value,
+        }
     }
 
     fn signal(&self, signal: SignalId) -> i64 {
@@ -104,10 +129,10 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
         let bits = design.word.bits();
         match design.module.kind(expr) {
             ExprKind::Group(inner) => self.expr(*inner),
-            ExprKind::Prefix(op, inner) => op.apply(self.expr(*inner), bits),
+            ExprKind::Prefix(op, inner) => self.cut(expr, op.apply(self.expr(*inner), bits)),
             ExprKind::Infix {
                 op, left, right, ..
-            } => op.apply(self.expr(*left), self.expr(*right), bits),
+            } => self.infix(expr, *op, *left, *right),
             ExprKind::All(terms) => self.all(terms).into(),
             ExprKind::Any(terms) => self.any(terms).into(),
             ExprKind::In { subject, members } => self.is_in(*subject, members).into(),
@@ -119,7 +144,6 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
     fn edited(&self, expr: ExprId) -> i64 {
         use ExprKind::{All, Any, Case, In, Infix};
 
-        let bits = self.design.word.bits();
         match (self.edit.change, self.design.module.kind(expr)) {
             (Change::Replace(atom), _) => self.atom(atom),
             (Change::Negate, _) => (self.written(expr) == 0).into(),
@@ -131,7 +155,7 @@ impl<V: Fn(NodeId) -> u64> Evaluator<'_, V> {
                 (was_member || self.expr(*subject) == self.atom(atom)).into()
             }
             (Change::Operator(op), Infix { left, right, .. }) => {
-                op.apply(self.expr(*left), self.expr(*right), bits)
+                self.infix(expr, op, *left, *right)
             }
             (Change::Drop(at), In { subject, members }) => {
                 self.is_in(*subject, without(members, at)).into()

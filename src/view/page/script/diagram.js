@@ -42,7 +42,8 @@ export class Diagram {
     this.run = run;
     this.state = state;
     this.#rows = run.rows.slice(0, run.data.history.rowsUpToHalt);
-    this.#pane.replaceChildren(this.#track);
+    const { unfollowed } = run.data;
+    this.#pane.replaceChildren(unfollowed ? html("p", {}, `Instructions cannot be followed through this design: ${unfollowed}.`) : this.#track);
     this.#pane.addEventListener("click", ({ target }) => this.#goToCycleAt(target), whileMounted);
     this.#pane.addEventListener("scroll", () => this.#followScroll(), whileMounted);
     onResize(this.#pane, () => this.paint(), whileMounted);

@@ -76,5 +76,5 @@ export function addProfile({ run, whileMounted }, sheet) {
   sheet.style.setProperty("--lost", `${Math.max(4, grouped(mostLost).length) + 1}ch`);
   sheet.classList.toggle("lossless", mostLost === 0);
   const isWhole = cycles === run.data.cycles;
-  setText(byId("profiled"), isWhole ? "counts for the whole run" : `first ${counted(cycles, "cycle")}`);
+  setText(byId("profiled"), cycles === 0 ? "no counts" : isWhole ? "counts for the whole run" : `first ${counted(cycles, "cycle")}`);
 }

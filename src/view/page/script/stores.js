@@ -76,6 +76,7 @@ export class Stores {
   #paintFlags() {
     const { run } = this;
     const { cycle } = this.state;
+    if (run.data.design.flags === null) return setText(byId("flags"), "");
     const flags = run.value(run.data.design.flags, cycle);
     const areNew = cycle > run.firstCycle && flags !== run.value(run.data.design.flags, cycle - 1);
     setText(byId("flags"), areNew ? `${flags}*` : flags);

@@ -50,7 +50,7 @@
  * @property {number} wordBytes
  * @property {number} memorySize
  * @property {number} memoryStage
- * @property {number} flags
+ * @property {number | null} flags
  * @property {number} status
  */
 
@@ -122,6 +122,7 @@
  * @property {number} cycles
  * @property {string} ending
  * @property {string} verdict
+ * @property {string | null} unfollowed Why it cannot be told which instruction is where.
  * @property {{cycle: number, text: string, lead: [cycle: number, signal: number] | null} | null} wrong
  */
 

@@ -106,10 +106,11 @@ impl Placer<'_> {
 
     fn right_edge(&self) -> i32 {
         let placed = self.rows.iter().flat_map(|row| &row.parts);
+        /// So that a drawing with no floor plan does not start narrow and grow tall.
+        const LEAST: i32 = 100;
         placed
             .map(|&part| self.parts[part].rect.right)
-            .max()
-            .unwrap_or(0)
+            .fold(LEAST, i32::max)
     }
 
     /// Where wires could pass straight up through a row.
@@ -166,13 +167,18 @@ impl Placer<'_> {
         let pulls = self.pulls(part, right_edge);
         let old_rows =
             (0..new_row).filter(|&row| self.rows[row].stage == stage && !self.has_bar(row));
+        let wanted = self.wanted_rows.get(part).copied().flatten();
+        let rows: Vec<usize> = match wanted {
+            Some(row) => vec![row],
+            None => old_rows.chain([new_row]).collect(),
+        };
 
         let mut best = Place {
             cost: i32::MAX,
             row: new_row,
             left: 0,
         };
-        for row in old_rows.chain([new_row]) {
+        for row in rows {
             let is_new = row == new_row;
             let lanes = self.lanes(if is_new { row - 1 } else { row });
             for left in 0..=right_edge + GAP {

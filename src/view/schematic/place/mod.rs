@@ -1,6 +1,7 @@
 //! Gives each part its rectangle: by the floor plan if it is in it, else near what it is wired to.
 
 mod added;
+mod own_plan;
 mod planned;
 mod widths;
 
@@ -22,12 +23,14 @@ struct Placer<'a> {
     parts: &'a mut Vec<Part>,
     links: &'a [Link],
     adjacency: Adjacency<'a>,
-    /// Each pipeline register's stall and then its bubble.
-    controls: Vec<SignalId>,
+    /// Each pipeline register's stall and then its bubble, if it has them.
+    controls: Vec<Option<SignalId>>,
     /// From the bottom up.
     rows: Vec<Row>,
     /// For each part, its row once it has one.
     row_of: Vec<Option<usize>>,
+    /// For each part of a bare design, the row that it will have.
+    wanted_rows: Vec<Option<usize>>,
 }
 
 pub fn arrange(design: &Design, parts: &mut Vec<Part>, links: &[Link]) {
@@ -35,12 +38,19 @@ pub fn arrange(design: &Design, parts: &mut Vec<Part>, links: &[Link]) {
         design,
         links,
         adjacency: Adjacency::new(parts.len(), links),
-        controls: floor_plan::pipeline_controls(design),
+        controls: floor_plan::pipeline_registers(design)
+            .iter()
+            .flat_map(|bank| [bank.stall, bank.bubble])
+            .collect(),
         rows: Vec::new(),
+        wanted_rows: Vec::new(),
         row_of: vec![None; parts.len()],
         parts,
     };
-    placer.follow_floor_plan();
+    match design.ports.book {
+        Some(_) => placer.follow_floor_plan(),
+        None => placer.wanted_rows = placer.make_own_rows(),
+    }
     placer.place_own_fields();
     placer.add_captions();
     placer.place_controls();
@@ -62,7 +72,12 @@ impl Placer<'_> {
                 parts: Vec::new(),
             },
         );
-        for row in self.row_of.iter_mut().flatten() {
+        for row in self
+            .row_of
+            .iter_mut()
+            .chain(&mut self.wanted_rows)
+            .flatten()
+        {
             if *row >= index {
                 *row += 1;
             }
@@ -80,7 +95,9 @@ impl Placer<'_> {
     /// Which of `controls` a part is, if it is one.
     fn control_number(&self, part: usize) -> Option<usize> {
         let signal = self.parts[part].cells.first()?.signal;
-        self.controls.iter().position(|&control| control == signal)
+        self.controls
+            .iter()
+            .position(|&control| control == Some(signal))
     }
 
     /// Gives the parts their tops and bottoms.

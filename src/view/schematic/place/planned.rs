@@ -48,7 +48,7 @@ impl Placer<'_> {
     pub(super) fn place_own_fields(&mut self) {
         let planned = floor_plan::signals(self.design);
         let mut columns: FxHashMap<String, (i32, i32)> = FxHashMap::default();
-        let mut bar_right = BAR_RIGHT;
+        let mut bar_right = if planned.is_empty() { 0 } else { BAR_RIGHT };
         for bar in self.parts.iter_mut().filter(|part| part.is_bar()) {
             for cell in bar
                 .cells
