@@ -22,6 +22,9 @@ type Fallible<T> = Result<T, Box<dyn Error>>;
 struct Arguments {
     /// Correct designs to mutate besides the bundled ones
     designs: Vec<PathBuf>,
+    /// Leave out the bundled designs
+    #[arg(long)]
+    alone: bool,
     /// Mutants to take from each design
     #[arg(long, default_value_t = 25)]
     sample: usize,
@@ -67,12 +70,22 @@ fn test(design: &Path, flags: &[&str]) -> Fallible<Option<TestRun>> {
     }
 }
 
+/// These are measured only if they are named. No proof covers them.
+const BEYOND_THE_BOOK: [&str; 5] = [
+    "multi-cycle.hcl",
+    "pipe-3stage.hcl",
+    "pipe-cache.hcl",
+    "pipe-mul.hcl",
+    "pipe-mul-1cycle.hcl",
+];
+
 fn bundled() -> Fallible<Vec<PathBuf>> {
     let mut designs = Vec::new();
     for folder in ["hcl", "hcl/y86-32"] {
         for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))? {
             let path = entry?.path();
-            if path.is_file() && !path.ends_with("pipe-broken.hcl") {
+            let is_beyond = BEYOND_THE_BOOK.iter().any(|name| path.ends_with(name));
+            if path.is_file() && !path.ends_with("pipe-broken.hcl") && !is_beyond {
                 designs.push(path);
             }
         }
@@ -84,6 +97,8 @@ fn bundled() -> Fallible<Vec<PathBuf>> {
 fn isa_flags(text: &str) -> Vec<&'static str> {
     if text.contains("IJM") {
         vec!["--isa", "jm"]
+    } else if text.contains("IMULQ") {
+        vec!["--isa", "mulq"]
     } else {
         Vec::new()
     }
@@ -236,7 +251,12 @@ fn print_summary(what: &str, mut values: Vec<f64>) {
 
 fn main() -> Fallible<()> {
     let arguments = Arguments::parse();
-    let designs = [bundled()?, arguments.designs.clone()].concat();
+    let mut designs = if arguments.alone {
+        Vec::new()
+    } else {
+        bundled()?
+    };
+    designs.extend_from_slice(&arguments.designs);
     if arguments.prove {
         return proofs::measure(&designs, &arguments);
     }

@@ -25,6 +25,8 @@ fn tokens(text: &str) -> Vec<Token<'_>> {
         let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
         let length = match first {
             '#' => rest.find('\n').unwrap_or(rest.len()),
+            '/' if rest.starts_with("//") => rest.find('\n').unwrap_or(rest.len()),
+            '/' if rest.starts_with("/*") => rest.find("*/").map_or(rest.len(), |end| end + 2),
             '\'' => rest[1..].find('\'').map_or(rest.len(), |end| end + 2),
             _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
             _ if ["==", "!=", "&&", "||", "<=", ">=", ".."]
@@ -35,7 +37,8 @@ fn tokens(text: &str) -> Vec<Token<'_>> {
             }
             _ => first.len_utf8(),
         };
-        if first != '#' && !first.is_whitespace() {
+        let is_comment = first == '#' || first == '/' && length > 1;
+        if !is_comment && !first.is_whitespace() {
             tokens.push(Token {
                 text: &rest[..length],
                 bytes: start..start + length,
@@ -99,7 +102,7 @@ pub fn mutants(text: &str) -> Vec<Mutant> {
     for (index, token) in tokens.iter().enumerate() {
         if token.text == "="
             && index >= 2
-            && matches!(tokens[index - 2].text, "word" | "int" | "bool")
+            && matches!(tokens[index - 2].text, "word" | "int" | "bool" | ";" | "}")
         {
             being_defined = Some(tokens[index - 1].text);
         }

@@ -76,6 +76,8 @@ pub(super) enum Mistake {
     PortNeeds(&'static str, String),
     #[error("an HCLRS design is for the bare datapath and Y86-64")]
     HclrsOverridden,
+    #[error("in Y86, `{0}` starts as {1}")]
+    FirstFlag(&'static str, u8),
     #[error("only PIPE can have caches, and this is a {0} design")]
     NoCaches(Datapath),
     #[error("nothing reads `{0}`, so this design does not wait for its cache")]

@@ -65,7 +65,10 @@ fn each_bundled_design_is_detected_as_its_name_says() {
         let name = bundled.name;
         let is_32_bit = name.starts_with("y86-32/");
         assert_eq!(design.word == WordSize::Bits32, is_32_bit, "{name}");
-        let (datapath, _) = name.trim_start_matches("y86-32/").split_once('-').unwrap();
+        let datapath = match name.trim_start_matches("y86-32/") {
+            "multi-cycle" | "pipe-3stage" => "bare",
+            name => name.split_once('-').unwrap().0,
+        };
         assert_eq!(design.datapath.name(), datapath, "{name}");
     }
 }
@@ -123,26 +126,27 @@ fn ports_that_are_in_one_stage_in_every_datapath() {
     for design in standard_designs() {
         let check = |port, kind, stage| assert_port(&design, port, kind, stage);
         let ports = &design.ports;
+        let book = ports.book.unwrap();
         check(ports.fetch.raw_icode, Icode, Fetch);
         check(ports.fetch.raw_ifun, Ifun, Fetch);
         check(ports.fetch.error, Bool, Fetch);
         check(ports.fetch.icode, Icode, Fetch);
-        check(ports.fetch.is_valid, Bool, Fetch);
-        check(ports.fetch.has_registers, Bool, Fetch);
-        check(ports.fetch.has_constant, Bool, Fetch);
-        check(ports.fetch.constant, Word, Fetch);
-        check(ports.fetch.following, Address, Fetch);
+        check(book.is_valid, Bool, Fetch);
+        check(book.has_registers, Bool, Fetch);
+        check(book.has_constant, Bool, Fetch);
+        check(book.constant, Word, Fetch);
+        check(book.following, Address, Fetch);
         check(ports.register_file.source_a, Register, Decode);
         check(ports.register_file.source_b, Register, Decode);
-        check(ports.register_file.result_target, Register, Decode);
-        check(ports.register_file.load_target, Register, Decode);
-        check(ports.alu.function, AluFunction, Execute);
-        check(ports.alu.a, Word, Execute);
-        check(ports.alu.b, Word, Execute);
+        check(book.result_target, Register, Decode);
+        check(book.load_target, Register, Decode);
+        check(book.alu.function, AluFunction, Execute);
+        check(book.alu.a, Word, Execute);
+        check(book.alu.b, Word, Execute);
         check(ports.flags.value, Flags, Execute);
-        check(ports.flags.new, Flags, Execute);
-        check(ports.flags.write, Bool, Execute);
-        check(ports.jump.condition, Bool, Execute);
+        check(book.new_flags, Flags, Execute);
+        check(book.sets_flags, Bool, Execute);
+        check(book.jump.condition, Bool, Execute);
         check(ports.memory.address, Address, Memory);
         check(ports.memory.read, Bool, Memory);
         check(ports.memory.write, Bool, Memory);
@@ -157,23 +161,24 @@ fn ports_of_the_sequential_datapaths() {
     for design in standard_designs() {
         let check = |port, kind, stage| assert_port(&design, port, kind, stage);
         let ports = &design.ports;
+        let book = ports.book.unwrap();
         match design.datapath {
-            Datapath::Pipe => continue,
+            Datapath::Pipe | Datapath::Bare => continue,
             Datapath::Seq => {
                 check(ports.fetch.address, Address, Fetch);
-                check(ports.jump.reader, Address, PcUpdate);
+                check(book.jump.reader, Address, PcUpdate);
                 assert_eq!(ports.fetch.chooser_lead, 1);
             }
             Datapath::SeqPlus => {
                 check(ports.fetch.address, Address, PcUpdate);
-                check(ports.jump.reader, Bool, PcUpdate);
+                check(book.jump.reader, Bool, PcUpdate);
                 assert_eq!(ports.fetch.chooser_lead, 0);
             }
         }
         assert!(ports.pipeline.is_none());
         check(ports.status, Status, Memory);
         check(ports.fetch.chooser, Address, PcUpdate);
-        check(ports.jump.icode, Icode, Fetch);
+        check(book.jump.icode, Icode, Fetch);
         check(ports.register_file.result_write.register, Register, Decode);
         check(ports.register_file.result_write.value, Word, Execute);
         check(ports.register_file.load_write.register, Register, Decode);
@@ -187,11 +192,12 @@ fn ports_of_the_pipeline() {
     for design in ["pipe-std", "y86-32/pipe-std"].map(bundled) {
         let check = |port, kind, stage| assert_port(&design, port, kind, stage);
         let ports = &design.ports;
+        let book = ports.book.unwrap();
         check(ports.status, Status, WriteBack);
         check(ports.fetch.address, Address, Fetch);
         check(ports.fetch.chooser, Address, Fetch);
-        check(ports.jump.icode, Icode, Execute);
-        check(ports.jump.reader, Bool, Memory);
+        check(book.jump.icode, Icode, Execute);
+        check(book.jump.reader, Bool, Memory);
         for write in ports.register_file.writes() {
             check(write.register, Register, WriteBack);
             check(write.value, Word, WriteBack);
@@ -368,7 +374,7 @@ fn every_wrong_setting_is_reported() {
     let errors = settings("bits = 16\ndatapath = 'risc'\nmem-size = -1").unwrap_err();
     let expected = [
         "`bits` is 32 or 64",
-        "`datapath` is \"seq\", \"seq+\" or \"pipe\"",
+        "`datapath` is \"seq\", \"seq+\", \"pipe\" or \"bare\"",
         "`mem-size` is from 16 to 67108864 bytes",
     ];
     assert_eq!(errors, expected);

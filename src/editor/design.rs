@@ -37,6 +37,19 @@ const KEYWORDS: [(&str, &str); 10] = [
         "adds a small memory: `table counters[64] : 2 = 0;`",
     ),
 ];
+const HCLRS_KEYWORDS: [(&str, &str); 4] = [
+    ("wire", "declares wires and their widths: `wire icode : 4;`"),
+    ("const", "names constants: `const TOO_BIG = 0xC;`"),
+    (
+        "in",
+        "tests whether a value is one of a set: `x in { A, B }`",
+    ),
+    (
+        "register",
+        "adds a clocked register: `register fD { icode : 4 = NOP; }`",
+    ),
+];
+
 /// So many of the definitions that read a signal are named.
 const MOST_READERS: usize = 12;
 
@@ -53,7 +66,10 @@ pub fn is_foreign(text: &str) -> bool {
         };
         let is_keyword = KEYWORDS.iter().any(|&(keyword, _)| keyword == first);
         let is_their_second = second.starts_with(['=', '"', '{']);
-        if code.ends_with(';') || is_keyword && !is_their_second {
+        if code.ends_with([';', '[']) && !code.contains('"') && text.contains("];")
+            || code.ends_with(';')
+            || is_keyword && !is_their_second
+        {
             ours += 1;
         } else if is_their_second && second != "==" && !is_keyword {
             theirs += 1;
@@ -76,7 +92,11 @@ pub(super) fn analyze(analysis: &mut Analysis) {
         let readers = readers.get(name.name.as_str());
         analysis.add_symbol(symbol(&source, name, readers));
     }
-    for (keyword, summary) in KEYWORDS {
+    let keywords = match hcl::language_of(&source) {
+        hcl::Language::Book => &KEYWORDS[..],
+        hcl::Language::Hclrs => &HCLRS_KEYWORDS,
+    };
+    for &(keyword, summary) in keywords {
         analysis.add_symbol(Symbol::new(keyword, Class::Keyword, summary));
     }
     add_tokens(analysis, &lexemes);
@@ -213,7 +233,7 @@ fn add_tokens(analysis: &mut Analysis, lexemes: &[Lexeme]) {
 fn add_comments(analysis: &mut Analysis, gap: Span) {
     let source = Arc::clone(&analysis.source);
     for line in source.slice(gap).lines() {
-        if let Some(start) = line.find('#') {
+        if let Some(start) = line.find(|c: char| !c.is_whitespace()) {
             analysis.add_token(source.span_of(&line[start..]), Class::Comment);
         }
     }

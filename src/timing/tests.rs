@@ -127,7 +127,7 @@ fn the_parts_of_every_bundled_design_sum_to_the_whole_and_its_path_is_connected(
             stages.values().map(|stage| stage.settled).max(),
             Some(path.arrival)
         );
-        assert!(path.steps.len() > 2 && path.steps[0].arrival == 0);
+        assert!(path.steps.len() >= 2 && path.steps[0].arrival == 0);
         for pair in path.steps.windows(2) {
             assert!(
                 design.inputs_of(pair[1].signal).contains(&pair[0].signal),

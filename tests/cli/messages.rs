@@ -101,11 +101,7 @@ fn wrong_kinds_of_file() {
         .write("my.hcl", project_text("hcl/pipe-std.hcl"))
         .write("empty.hcl", "")
         .write("psim", b"\x7fELF\x02\x01\0\0\0\0");
-    sandbox.write(
-        "hclrs.hcl",
-        "wire opcode : 8;\nregister pP { pc : 64 = 0; }\n\
-         opcode = i10bytes[0..8];\nStat = STAT_AOK;\n",
-    );
+
     sandbox.run("asm sum.ys").exits(0);
     let commands = [
         "sum.yo my.hcl",
@@ -115,7 +111,6 @@ fn wrong_kinds_of_file() {
         "y86-32/pipe-std sum.yo",
         "empty.hcl sum.ys",
         "my.hcl psim",
-        "hclrs.hcl sum.ys",
         "mux4.hcl sum.ys",
         "pipe-full.hcl sum.ys",
         "tset my.hcl",

@@ -62,8 +62,11 @@ pub fn find(circuit: &mut CircuitBuilder) -> Chain {
             };
         }
     };
-    let stage_of =
-        |names: &[&str]| finder.stages_read(&banks, names.iter().map(|name| circuit.wire(name))).pop_last();
+    let stage_of = |names: &[&str]| {
+        finder
+            .stages_read(&banks, names.iter().map(|name| circuit.wire(name)))
+            .pop_last()
+    };
     let last = banks.len().saturating_sub(1);
     let decode = stage_of(&["reg_srcA", "reg_srcB"]).unwrap_or(0);
     let memory = stage_of(&["mem_writebit", "mem_readbit", "mem_addr"])
@@ -72,7 +75,10 @@ pub fn find(circuit: &mut CircuitBuilder) -> Chain {
     let zero_flag =
         super::observers::flag_field(circuit, "ZF").map(|field| circuit.node(field.input));
     // Any later stage that the flags read is only forwarded from.
-    let execute = finder.stages_read(&banks, zero_flag).into_iter().find(|&stage| stage >= decode)
+    let execute = finder
+        .stages_read(&banks, zero_flag)
+        .into_iter()
+        .find(|&stage| stage >= decode)
         .unwrap_or(decode + 1)
         .clamp(decode, memory);
     put_first(circuit, &banks);
@@ -291,7 +297,11 @@ impl<'a> Finder<'a> {
     }
 
     /// The places in `banks` that these nodes read. What is being fetched counts as the first.
-    fn stages_read(&self, banks: &[usize], nodes: impl IntoIterator<Item = NodeId>) -> BTreeSet<usize> {
+    fn stages_read(
+        &self,
+        banks: &[usize],
+        nodes: impl IntoIterator<Item = NodeId>,
+    ) -> BTreeSet<usize> {
         let sources = self.sources(nodes);
         let stages = sources.registers.iter().filter_map(|&register| {
             banks

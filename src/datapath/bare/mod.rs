@@ -6,14 +6,16 @@ mod observers;
 mod stages;
 
 use super::builder::CircuitBuilder;
+use super::mistake::Mistake;
 use super::names::Context;
 use super::plug_in::Links;
 use super::ports::{FetchPorts, MemoryPorts, RegisterFilePorts, WritePorts};
 use super::register_file::RegisterFile;
 use super::{Driver, Ports, Stage, Unit, ValueKind, purpose};
 use crate::hcl::Language;
-use crate::isa::Status;
+use crate::isa::{Flags, Status};
 use crate::netlist::{Layout, MemoryId, NodeId, WritePort};
+use crate::source::Diagnostic;
 
 /// What HCLRS calls the bytes at `pc`.
 pub const INSTRUCTION_WIRE: &str = "i10bytes";
@@ -124,6 +126,7 @@ impl BareHardware {
         kinds::infer(context, links);
         let chain = chain::find(&mut context.circuit);
         stages::assign(&mut context.circuit, &chain, links);
+        warn_of_first_flags(context);
         let circuit = &mut context.circuit;
         let flags = observers::flags(circuit);
         let seen = observers::add(circuit, context.isa, self.memory, &chain, links);
@@ -173,6 +176,32 @@ impl BareHardware {
             keeps_last_writes: is_hclrs,
             unfollowed: chain.obstacle,
             pipeline: seen.pipeline,
+        }
+    }
+}
+
+/// No edit to a definition would cure this slip, so `test` could not point at it.
+fn warn_of_first_flags(context: &mut Context) {
+    let first = Flags::INITIAL;
+    for (flag, wanted) in [
+        ("ZF", first.zero()),
+        ("SF", first.sign()),
+        ("OF", first.overflow()),
+    ] {
+        let Some(field) = observers::flag_field(&context.circuit, flag) else {
+            continue;
+        };
+        let name = &context.circuit.signals[field.output].name;
+        let initial = context.circuit.builder.netlist().registers[field.register].initial;
+        if let Some(&(_, span)) = context
+            .own
+            .get(name)
+            .filter(|_| initial != u64::from(wanted))
+        {
+            let warning = Diagnostic::warning(Mistake::FirstFlag(flag, wanted.into()), span);
+            context.diagnostics.push(warning.note(
+                "a jump or a conditional move before the first operation goes the wrong way",
+            ));
         }
     }
 }

@@ -70,6 +70,7 @@ fn by_what_is_fed(circuit: &CircuitBuilder, chain: &Chain) -> Vec<Option<Stage>>
             },
         ));
     }
+    // A pipeline register's input also keeps its stage against what reads it from elsewhere.
     for (index, bank) in circuit.banks.iter().enumerate() {
         let loader = if index < chain.length {
             index.saturating_sub(1)
@@ -81,6 +82,10 @@ fn by_what_is_fed(circuit: &CircuitBuilder, chain: &Chain) -> Vec<Option<Stage>>
                 .iter()
                 .map(|field| (circuit.node(field.input), loader)),
         );
+        if index >= chain.length {
+            let controls = bank.stall.into_iter().chain(bank.bubble);
+            fixed.extend(controls.map(|control| (circuit.node(control), loader)));
+        }
     }
     for signal in circuit
         .signals

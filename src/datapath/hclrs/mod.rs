@@ -3,6 +3,8 @@
 mod constants;
 mod declarations;
 mod lower;
+#[cfg(test)]
+mod tests;
 mod wide;
 
 use indexmap::IndexMap;

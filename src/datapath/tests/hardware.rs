@@ -119,7 +119,7 @@ fn fetch_needs_one_byte_of_memory_or_in_pipe_six() {
     for design in standard_designs() {
         let needed = match design.datapath {
             Datapath::Pipe => 6,
-            Datapath::Seq | Datapath::SeqPlus => 1,
+            _ => 1,
         };
         // Empty memory holds `halt`.
         let jump_to = |address: usize| final_status(&design, &format!("jmp {address}"));

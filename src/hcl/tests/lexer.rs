@@ -1,5 +1,6 @@
 use super::messages;
 use crate::cexpr::Infix;
+use crate::hcl::Language;
 use crate::hcl::lexer::scan;
 use crate::hcl::token::Token::{self, *};
 use crate::source::{Source, Span};
@@ -7,7 +8,12 @@ use crate::source::{Source, Span};
 #[track_caller]
 fn assert_scans(text: &str, tokens: &[Token], expected_messages: &[&str]) {
     let mut diagnostics = Vec::new();
-    let lexemes = scan(&Source::new("test.hcl", text), 100, &mut diagnostics);
+    let lexemes = scan(
+        &Source::new("test.hcl", text),
+        Language::Book,
+        100,
+        &mut diagnostics,
+    );
     let found: Vec<Token> = lexemes.iter().map(|lexeme| lexeme.token).collect();
     assert_eq!(found, tokens, "{text}");
     assert_eq!(messages(&diagnostics), expected_messages, "{text}");

@@ -38,6 +38,7 @@ fn outline(module: &Module, expr: ExprId) -> String {
         ExprKind::Case(_) => "case".to_owned(),
         ExprKind::Index { .. } => "index".to_owned(),
         ExprKind::Bits { .. } => "bits".to_owned(),
+        ExprKind::Concat { .. } => "..".to_owned(),
         ExprKind::StraySet(_) => "set".to_owned(),
     };
     let parts: Vec<String> = module

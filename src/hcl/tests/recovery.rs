@@ -1,4 +1,4 @@
-use super::{messages, outline, parsed};
+use super::{outline, parsed};
 use crate::hcl::parse;
 use crate::source::Source;
 
@@ -88,11 +88,8 @@ fn the_names_that_a_damaged_register_may_have_given_are_remembered() {
 }
 
 #[test]
-fn another_language_gets_one_error_and_no_tree() {
+fn hclrs_is_told_from_the_books_language() {
     let (module, diagnostics) = parse(&Source::new("test.hcl", "wire a : 4; a = 1; pc = 0;"));
-    assert!(module.is_none());
-    assert_eq!(
-        messages(&diagnostics),
-        ["this is HCLRS, a different language from the book's HCL"]
-    );
+    assert_eq!(module.unwrap().language, crate::hcl::Language::Hclrs);
+    assert!(diagnostics.is_empty());
 }

@@ -122,7 +122,7 @@ fn hold_to_the_model(design: &Design) -> usize {
         design,
         &Extras {
             required,
-            base_only: false,
+            ..Extras::default()
         },
     );
     let programs = Programs::new(&repertoire, 86, 150);

@@ -12,7 +12,12 @@ use crate::trace::{History, Places};
 fn in_order(design: &Design) -> Vec<MemoryId> {
     let standard = [design.ports.register_file.id, design.ports.memory.id];
     let all = (0..design.netlist.memories.len()).map(MemoryId::new);
-    let tables = all.filter(|memory| !standard.contains(memory));
+    let is_of_a_unit = |&memory: &MemoryId| {
+        design
+            .units
+            .contains_key(&design.netlist.memories[memory].block)
+    };
+    let tables = all.filter(|memory| !is_of_a_unit(memory));
     standard.into_iter().chain(tables).collect()
 }
 

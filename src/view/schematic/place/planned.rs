@@ -86,7 +86,11 @@ impl Placer<'_> {
 
     fn caption(&self, stage: Stage) -> Part {
         let (initial, rest) = stage.name().split_at(1);
-        let mut caption = Part::new(Shape::Caption, initial.to_uppercase() + rest, stage);
+        let title = match stage {
+            Stage::Own { letter, .. } => format!("Stage {letter}"),
+            _ => initial.to_uppercase() + rest,
+        };
+        let mut caption = Part::new(Shape::Caption, title, stage);
         if floor_plan::is_pipeline(self.design) {
             caption.rect.left = CONTROL_LEFT;
             caption.rect.right = CONTROL_RIGHT;

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::datapath::{Design, SignalId, ValueKind};
+use crate::hcl::Language;
 use crate::view::schematic::floor_plan;
 use crate::view::schematic::model::{Cell, Part, Shape};
 
@@ -28,7 +29,9 @@ pub fn cell_width(design: &Design, shape: Shape, cell: &Cell) -> i32 {
         ValueKind::Flags => 14,
         ValueKind::Word | ValueKind::Address if design.netlist.width(signal.node) > 16 => 12,
         ValueKind::Icode | ValueKind::AluFunction => 10,
-        _ if shape == Shape::Logic => 8,
+        // `REG_NONE` is longer than the book's `RNONE`.
+        _ if shape == Shape::Logic && design.module.language == Language::Book => 8,
+        ValueKind::Bool => 8,
         _ => 10,
     };
     for_value.max(for_label)
