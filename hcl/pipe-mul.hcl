@@ -105,7 +105,7 @@ word d_valB = [
 
 # The multiplier. Its first cycle loads the operands, and its last hands the product
 # to the ALU.
-register xX {
+register eX {
     running : 1 = 0;
     digits : 64 = 0;
     factor : 64 = 0;
@@ -113,19 +113,19 @@ register xX {
 }
 
 bool multiplying = E_icode == IMULQ && !(X_running && X_digits == 0);
-bool x_running = multiplying;
+bool e_running = multiplying;
 
-word x_digits = [
+word e_digits = [
     X_running : X_digits[8..64];
     1 : E_valA;
 ];
 
-word x_factor = [
+word e_factor = [
     X_running : X_factor << 8;
     1 : E_valB;
 ];
 
-word x_product = [
+word e_product = [
     X_running : X_product + X_factor * X_digits[0..8];
     1 : 0;
 ];

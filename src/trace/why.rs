@@ -167,11 +167,7 @@ impl Read {
     }
 
     /// The port that writes any of it in a cycle whose nodes have these values.
-    pub fn writer<'a>(
-        self,
-        circuit: &'a Circuit,
-        value: impl Fn(NodeId) -> u64,
-    ) -> Option<&'a WritePort> {
+    pub fn writer(self, circuit: &Circuit, value: impl Fn(NodeId) -> u64) -> Option<&WritePort> {
         let memory = &circuit.netlist.memories[self.memory];
         let size = match memory.layout {
             Layout::Bytes => circuit.word.bytes() as u64,

@@ -38,7 +38,13 @@ fn counterexample(design: &str, edits: &[(&str, &str)]) -> Value {
 }
 
 /// The designs that a proof does not reach.
-const BEYOND_THE_BOOK: [&str; 5] = ["multi-cycle", "pipe-3stage", "pipe-cache", "pipe-mul", "pipe-mul-1cycle"];
+const BEYOND_THE_BOOK: [&str; 5] = [
+    "multi-cycle",
+    "pipe-3stage",
+    "pipe-cache",
+    "pipe-mul",
+    "pipe-mul-1cycle",
+];
 
 #[test]
 fn every_design_from_the_book_but_the_broken_one_is_proved() {

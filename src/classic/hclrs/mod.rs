@@ -26,12 +26,14 @@ pub struct Settings {
     pub timeout: u64,
 }
 
-/// `pause` is called after each cycle.
+/// What is called after each cycle.
+pub type Pause<'a> = &'a mut dyn FnMut(&mut dyn Write) -> io::Result<()>;
+
 pub fn simulate(
     out: &mut dyn Write,
     places: Places,
     settings: Settings,
-    mut pause: Option<&mut dyn FnMut(&mut dyn Write) -> io::Result<()>>,
+    mut pause: Option<Pause>,
 ) -> io::Result<()> {
     let design = places.design;
     let mut watched = Vec::from_iter(design.own_signals().map(|signal| design.node(signal)));

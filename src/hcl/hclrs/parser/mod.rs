@@ -23,8 +23,10 @@ pub(in crate::hcl) fn parse(
     lexemes: &[Lexeme],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Module {
-    let mut module = Module::default();
-    module.language = Language::Hclrs;
+    let module = Module {
+        language: Language::Hclrs,
+        ..Module::default()
+    };
     let mut parser = Parser {
         source,
         lexemes,

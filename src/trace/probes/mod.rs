@@ -5,18 +5,17 @@
 //! bubble's has the address of the instruction that it is charged to, and why it was inserted.
 //! Whenever write back completes nothing, the count for its tag goes up.
 
-use std::cmp::{Ordering, Reverse};
+mod tagger;
 
+use std::cmp::Reverse;
+
+use self::tagger::{Tagger, with_cause};
 use super::cache_counts::CacheProbe;
-use crate::datapath::CacheSide;
-
-use super::occupancy::{carry, carry_through};
-use crate::datapath::{Design, Pipeline};
+use super::occupancy::carry_through;
+use crate::datapath::{CacheSide, Design};
 use crate::engine::State;
-use crate::isa::{Behaviour, NO_REGISTER, Status};
-use crate::netlist::{
-    BinaryOp, BlockKind, Builder, Layout, MemoryId, Netlist, NodeId, WritePort, bits_needed,
-};
+use crate::isa::Status;
+use crate::netlist::{BlockKind, Builder, Layout, MemoryId, Netlist, NodeId, WritePort};
 
 const CAUSE_BITS: u32 = 4;
 /// Addresses from this one up share one count.
@@ -239,223 +238,12 @@ impl Probes {
     }
 }
 
-/// `tag` with `cause`, unless it is a bubble's and has one already.
-fn with_cause(builder: &mut Builder, tag: NodeId, cause: Cause) -> NodeId {
-    let old = builder.slice(tag, 0, CAUSE_BITS);
-    let is_bubble = builder.nonzero(old);
-    let cause = builder.constant(cause.code());
-    let charged = builder.or(tag, cause);
-    builder.mux(is_bubble, tag, charged)
-}
-
 fn counter(builder: &mut Builder, name: &str, hold: NodeId) -> NodeId {
     let (register, count) = builder.register(name, 64, 0);
     let next = builder.add_constant(count, 1, 64);
     builder.drive(register, next);
     builder.hold_when(register, hold);
     count
-}
-
-/// Builds the logic that gives each new bubble its tag.
-struct Tagger<'a> {
-    builder: &'a mut Builder,
-    design: &'a Design,
-    pipeline: &'a Pipeline,
-    tags: Vec<NodeId>,
-}
-
-impl<'a> Tagger<'a> {
-    fn tag_stages(
-        builder: &'a mut Builder,
-        design: &'a Design,
-        pipeline: &'a Pipeline,
-        addresses: u64,
-    ) -> Vec<NodeId> {
-        let width = bits_needed(addresses) + CAUSE_BITS;
-        let held = &pipeline.stages[1..];
-        let (registers, mut tags): (Vec<_>, Vec<_>) = held
-            .iter()
-            .map(|stage| {
-                builder.register(&format!("{}_tag", stage.letter), width, Cause::Fill.code())
-            })
-            .unzip();
-
-        let address = design.node(design.ports.fetch.address);
-        let is_far = builder.at_least(address, addresses);
-        let past_cause = builder.constant(CAUSE_BITS.into());
-        let near = builder.binary(BinaryOp::Shl, address, past_cause, width);
-        tags.insert(
-            0,
-            builder.mux_constant(is_far, addresses << CAUSE_BITS, near),
-        );
-
-        let mut tagger = Self {
-            builder,
-            design,
-            pipeline,
-            tags,
-        };
-        let decode_is_bubble = tagger.has_cause(pipeline.decode);
-        let cancelled = tagger.cancelled(decode_is_bubble);
-        let waiting = tagger.waiting(decode_is_bubble);
-        let decode_stalls = design.node(pipeline.stages[pipeline.decode].stall);
-        let ahead_of_decode = tagger.builder.mux(decode_stalls, waiting, cancelled);
-        for (behind, (stage, register)) in held.iter().zip(registers).enumerate() {
-            let mut for_bubble = match behind.cmp(&pipeline.decode) {
-                Ordering::Less => cancelled,
-                Ordering::Equal => ahead_of_decode,
-                Ordering::Greater => tagger.behind_slow_stage(behind, cancelled),
-            };
-            if behind == 0 {
-                for_bubble = tagger.behind_fetch(for_bubble);
-            }
-            carry(
-                tagger.builder,
-                design,
-                stage,
-                register,
-                tagger.tags[behind],
-                for_bubble,
-            );
-        }
-        tagger.tags
-    }
-
-    /// The tag of a bubble that goes ahead of `stage`, if that keeps its instruction.
-    fn behind_slow_stage(&mut self, stage: usize, otherwise: NodeId) -> NodeId {
-        let design = self.design;
-        let mut own = with_cause(self.builder, self.tags[stage], Cause::SlowUnit);
-        if let Some(busy) = design
-            .ports
-            .memory
-            .busy
-            .filter(|_| stage == self.pipeline.memory)
-        {
-            let missed = with_cause(self.builder, self.tags[stage], Cause::DataMiss);
-            own = self.builder.mux(design.node(busy), missed, own);
-        }
-        self.builder.mux(
-            design.node(self.pipeline.stages[stage].stall),
-            own,
-            otherwise,
-        )
-    }
-
-    /// A miss in fetch costs nothing while the fetched instruction would be thrown away.
-    fn behind_fetch(&mut self, otherwise: NodeId) -> NodeId {
-        let Some(cache) = self.design.ports.cache(CacheSide::Instruction) else {
-            return otherwise;
-        };
-        let Pipeline { decode, memory, .. } = *self.pipeline;
-        let mut wasted =
-            Vec::from_iter((decode..=memory).map(|stage| self.holds(stage, Behaviour::Return)));
-        wasted.push(self.mispredicts());
-        let is_wasted = self.builder.any(&wasted);
-        let is_missed = self
-            .builder
-            .and_not(self.design.node(cache.busy), is_wasted);
-        let missed = self.charged_to(0, Cause::InstructionMiss);
-        self.builder.mux(is_missed, missed, otherwise)
-    }
-
-    fn mispredicts(&mut self) -> NodeId {
-        let &Pipeline {
-            ref stages,
-            decode,
-            execute,
-            ..
-        } = self.pipeline;
-        let jumps = self.holds(execute, Behaviour::Jump);
-        let cancels = self.builder.and_not(
-            self.design.node(stages[execute].bubble),
-            self.design.node(stages[decode].stall),
-        );
-        self.builder.and(jumps, cancels)
-    }
-
-    fn has_cause(&mut self, stage: usize) -> NodeId {
-        let cause = self.builder.slice(self.tags[stage], 0, CAUSE_BITS);
-        self.builder.nonzero(cause)
-    }
-
-    fn holds(&mut self, stage: usize, behaviour: Behaviour) -> NodeId {
-        let icode = self.design.node(self.pipeline.stages[stage].icode);
-        self.builder.is(icode, self.design.isa.icode(behaviour))
-    }
-
-    fn charged_to(&mut self, stage: usize, cause: Cause) -> NodeId {
-        let cause = self.builder.constant(cause.code());
-        self.builder.or(self.tags[stage], cause)
-    }
-
-    /// The tag of a bubble that decode's occupant causes: `cause` if `condition` is set, else
-    /// `otherwise`. One behind a bubble has the same tag, which is how those after a ret get theirs.
-    fn charged_to_decode(
-        &mut self,
-        is_bubble: NodeId,
-        condition: NodeId,
-        cause: Cause,
-        otherwise: Cause,
-    ) -> NodeId {
-        let otherwise = self.builder.constant(otherwise.code());
-        let own = self
-            .builder
-            .mux_constant(condition, cause.code(), otherwise);
-        let added = self.builder.mux_constant(is_bubble, 0, own);
-        self.builder.or(self.tags[self.pipeline.decode], added)
-    }
-
-    /// The tag of a bubble that takes an instruction's place.
-    fn cancelled(&mut self, decode_is_bubble: NodeId) -> NodeId {
-        let &Pipeline {
-            ref stages,
-            decode,
-            execute,
-            memory,
-            ..
-        } = self.pipeline;
-        let design = self.design;
-        let decode_returns = self.holds(decode, Behaviour::Return);
-        let by_decode = self.charged_to_decode(
-            decode_is_bubble,
-            decode_returns,
-            Cause::Return,
-            Cause::Other,
-        );
-
-        let mispredicts = self.mispredicts();
-        let by_jump = self.charged_to(execute, Cause::Mispredict);
-        let by_jump_or_decode = self.builder.mux(mispredicts, by_jump, by_decode);
-
-        let memory_returns = self.holds(memory, Behaviour::Return);
-        let returns_elsewhere = self
-            .builder
-            .and(memory_returns, design.node(stages[memory].bubble));
-        let by_return = self.charged_to(memory, Cause::Return);
-        self.builder
-            .mux(returns_elsewhere, by_return, by_jump_or_decode)
-    }
-
-    /// The tag of a bubble that goes ahead while decode waits.
-    fn waiting(&mut self, decode_is_bubble: NodeId) -> NodeId {
-        let design = self.design;
-        let loaded = design.node(self.pipeline.pending_load);
-        let is_a = self
-            .builder
-            .eq(loaded, design.node(design.ports.register_file.source_a));
-        let is_b = self
-            .builder
-            .eq(loaded, design.node(design.ports.register_file.source_b));
-        let is_operand = self.builder.or(is_a, is_b);
-        let no_load = self.builder.is(loaded, NO_REGISTER.into());
-        let awaits_load = self.builder.and_not(is_operand, no_load);
-        self.charged_to_decode(
-            decode_is_bubble,
-            awaits_load,
-            Cause::LoadUse,
-            Cause::DataHazard,
-        )
-    }
 }
 
 impl PipelineProbes {
