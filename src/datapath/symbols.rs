@@ -4,11 +4,11 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::names::{Binding, Context};
-use super::{Driver, SignalId, Stage, ValueKind};
+use super::{Datapath, Driver, SignalId, Stage, ValueKind};
 use crate::hcl::{DeclarationId, Name, Type};
 use crate::isa::Constant;
 use crate::netlist::NodeId;
-use crate::source::Span;
+use crate::source::{Span, has_errors};
 
 #[derive(Clone, Debug)]
 pub struct Symbol {
@@ -51,7 +51,8 @@ pub enum Meaning {
 /// A signal's place in the hardware.
 #[derive(Clone, Debug)]
 pub struct Wiring {
-    pub stage: Stage,
+    /// A bare design's stages are known only once it has no errors.
+    pub stage: Option<Stage>,
     pub kind: ValueKind,
     /// What the hardware needs it for, if the hardware asks for it.
     pub purpose: Option<&'static str>,
@@ -75,7 +76,8 @@ impl Context<'_> {
                 )
             })
             .collect();
-        let of_signal = |signal| Meaning::Signal(self.wiring(signal, &sinks));
+        let knows_stages = self.datapath != Some(Datapath::Bare) || !has_errors(&self.diagnostics);
+        let of_signal = |signal| Meaning::Signal(self.wiring(signal, &sinks, knows_stages));
         let of_name = |name: &str| match (by_name.get(name), self.constants.get(name)) {
             (Some(&signal), _) => of_signal(signal),
             (None, Some(&constant)) => Meaning::Constant(constant),
@@ -142,7 +144,12 @@ impl Context<'_> {
         firsts.into_values().collect()
     }
 
-    fn wiring(&self, id: SignalId, sinks: &FxHashMap<NodeId, IndexSet<String>>) -> Wiring {
+    fn wiring(
+        &self,
+        id: SignalId,
+        sinks: &FxHashMap<NodeId, IndexSet<String>>,
+        knows_stages: bool,
+    ) -> Wiring {
         let circuit = &self.circuit;
         let signal = &circuit.signals[id];
         let demand = circuit.demands.iter().find(|demand| demand.signal == id);
@@ -152,7 +159,7 @@ impl Context<'_> {
             _ => None,
         };
         Wiring {
-            stage: signal.stage,
+            stage: knows_stages.then_some(signal.stage),
             kind: signal.kind,
             purpose: demand.map(|demand| demand.purpose),
             source,

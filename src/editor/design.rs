@@ -86,13 +86,14 @@ pub(super) fn analyze(analysis: &mut Analysis) {
         Err(rejection) if Arc::ptr_eq(&rejection.file, &source) => rejection.diagnostics,
         Err(rejection) => vec![rejection.seen_from_elsewhere()],
     };
+    let language = hcl::language_of(&source);
     let lexemes = hcl::lexemes(&source);
     let readers = readers(&source, &names, &lexemes);
     for name in &names {
         let readers = readers.get(name.name.as_str());
-        analysis.add_symbol(symbol(&source, name, readers));
+        analysis.add_symbol(symbol(&source, language, name, readers));
     }
-    let keywords = match hcl::language_of(&source) {
+    let keywords = match language {
         hcl::Language::Book => &KEYWORDS[..],
         hcl::Language::Hclrs => &HCLRS_KEYWORDS,
     };
@@ -124,7 +125,12 @@ fn readers<'a>(
     readers
 }
 
-fn symbol(source: &Source, name: &datapath::Symbol, readers: Option<&IndexSet<&str>>) -> Symbol {
+fn symbol(
+    source: &Source,
+    language: hcl::Language,
+    name: &datapath::Symbol,
+    readers: Option<&IndexSet<&str>>,
+) -> Symbol {
     let class = match (name.kind, &name.meaning) {
         (SymbolKind::Definition, _) => Class::Definition,
         (SymbolKind::Table, _) => Class::Table,
@@ -135,7 +141,7 @@ fn symbol(source: &Source, name: &datapath::Symbol, readers: Option<&IndexSet<&s
         Meaning::Signal(wiring) => Some(wiring),
         _ => None,
     };
-    let mut symbol = Symbol::new(&name.name, class, summary(name));
+    let mut symbol = Symbol::new(&name.name, class, summary(name, language));
     symbol.definition = name.span;
     symbol.statement = match name.kind {
         SymbolKind::Table | SymbolKind::RegisterField => name.span,
@@ -165,8 +171,12 @@ fn symbol(source: &Source, name: &datapath::Symbol, readers: Option<&IndexSet<&s
     symbol
 }
 
-fn summary(name: &datapath::Symbol) -> String {
-    let of_type = if name.is_bool { "a bool" } else { "a word" };
+fn summary(name: &datapath::Symbol, language: hcl::Language) -> String {
+    let of_type = match language {
+        hcl::Language::Hclrs => "a wire",
+        hcl::Language::Book if name.is_bool => "a bool",
+        hcl::Language::Book => "a word",
+    };
     match &name.meaning {
         _ if name.kind == SymbolKind::Table => "a table".to_owned(),
         Meaning::Constant(constant) => {
@@ -176,8 +186,9 @@ fn summary(name: &datapath::Symbol) -> String {
         Meaning::Signal(wiring) => {
             let kind = kind_text(wiring.kind).unwrap_or(of_type);
             match wiring.stage {
-                Stage::Control => format!("{kind}, in the control logic"),
-                stage => format!("{kind}, in the {} stage", stage.name()),
+                None => kind.to_owned(),
+                Some(Stage::Control) => format!("{kind}, in the control logic"),
+                Some(stage) => format!("{kind}, in the {} stage", stage.name()),
             }
         }
         Meaning::Other => of_type.to_owned(),

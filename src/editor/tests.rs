@@ -44,6 +44,18 @@ fn a_signal_is_described_despite_an_error_elsewhere() {
 }
 
 #[test]
+fn an_hclrs_wire_has_a_stage_only_if_the_stages_can_be_worked_out() {
+    let text = include_str!("../../tests/formats/hclrs-1.hcl");
+    let whole = analysis(Language::Hcl, text);
+    assert_eq!(
+        hover(&whole, "E_valA")[0],
+        "`E_valA`: a wire, in the execute stage"
+    );
+    let damaged = analysis(Language::Hcl, &format!("{text}wire z : 4; z = pc;"));
+    assert_eq!(hover(&damaged, "E_valA")[0], "`E_valA`: a wire");
+}
+
+#[test]
 fn an_instruction_has_its_meaning_address_and_bytes() {
     let program = analysis(Language::Assembly, PROGRAM);
     let jump = hover(&program, "jle");
