@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde_json::Value;
 
-const CYCLES: u64 = 200_000;
+const CYCLES: u64 = 5_000_000;
 const WORKLOAD: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/workloads/sort.ys");
 
 struct Measurement {
@@ -37,7 +37,9 @@ fn median(arguments: &[&str], runs: usize) -> Measurement {
 }
 
 fn main() {
-    println!("| design | adder | gate engine, cycles/s | `timing` |\n|---|---|--:|--:|");
+    println!(
+        "| design | adder | gate engine, cycles/s | `timing` | with 1,000,000 cycles |\n|---|---|--:|--:|--:|"
+    );
     for (design, adder) in [
         ("pipe-std", "prefix"),
         ("pipe-std", "ripple"),
@@ -58,6 +60,9 @@ fn main() {
         );
         let cycles_per_second = CYCLES as f64 / gates.seconds;
         let timing_ms = 1000.0 * median(&["timing", design, "--adder", adder], 21).seconds;
-        println!("| {design} | {adder} | {cycles_per_second:.0} | {timing_ms:.1} ms |");
+        let counting = median(&["timing", design, WORKLOAD, "--adder", adder], 3).seconds;
+        println!(
+            "| {design} | {adder} | {cycles_per_second:.0} | {timing_ms:.1} ms | {counting:.1} s |"
+        );
     }
 }

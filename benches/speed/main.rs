@@ -1,6 +1,6 @@
 //! Measures hclsim's speed and memory, and prints the tables of `docs/performance.md`.
 //!
-//!     cargo bench --bench speed -- [--psim PATH] [--ssim PATH] [--runs N] [DESIGN...]
+//!     cargo bench --bench speed -- [--psim PATH] [--ssim PATH] [--runs N] [--gates] [DESIGN...]
 
 mod measure;
 mod rivals;
@@ -27,6 +27,9 @@ struct Arguments {
     /// Take the median of this many runs of each long command
     #[arg(long, value_name = "N", default_value = "3")]
     runs: std::num::NonZeroUsize,
+    /// Measure only the gate engine, and Verilator on the same gates
+    #[arg(long)]
+    gates: bool,
     /// Cargo passes this.
     #[arg(long, hide = true)]
     bench: bool,
@@ -39,6 +42,9 @@ fn measure_all(arguments: &Arguments) -> measure::Fallible<()> {
         .to_str()
         .ok_or("the temporary folder's name is not text")?;
     throughput::print(arguments, folder)?;
+    if arguments.gates {
+        return Ok(());
+    }
     scaling::print(folder, arguments.runs.get())
 }
 

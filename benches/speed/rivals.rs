@@ -45,8 +45,8 @@ int main(int, char **argv) {
 "#;
 
 /// Exports `pipe-std` with a program into `folder`, whose memory image is read from there at each start.
-pub fn export_verilog(folder: &str, listing: &str) -> Fallible<()> {
-    output(&mut hclsim(&["verilog", "pipe-std", listing, "-o", folder]))?;
+pub fn export_verilog(folder: &str, listing: &str, flags: &[&str]) -> Fallible<()> {
+    output(hclsim(&["verilog", "pipe-std", listing, "-o", folder]).args(flags))?;
     Ok(())
 }
 

@@ -8,7 +8,6 @@ use crate::{Arguments, NO_LIMIT, rivals};
 const WORKLOADS: [&str; 3] = ["alu", "calls", "sort"];
 /// The simulators that would take minutes are stopped after this many cycles.
 const SAMPLE: u64 = 5_000_000;
-const GATES_SAMPLE: u64 = 50_000;
 
 /// Millions of cycles per second on each workload.
 type Rates = Vec<f64>;
@@ -41,12 +40,39 @@ pub fn print(arguments: &Arguments, folder: &str) -> Fallible<()> {
         listings,
         runs: arguments.runs.get(),
     };
+    print_gates(&workloads, folder)?;
+    if arguments.gates {
+        return Ok(());
+    }
     print_pipe(&workloads, arguments, folder)?;
     print_seq(&workloads, arguments)
 }
 
+fn print_gates(workloads: &Workloads, folder: &str) -> Fallible<()> {
+    let ours = workloads.hclsim("pipe-std", SAMPLE, &["--engine", "gates"])?;
+    let base = if has_verilator() {
+        let verilator = workloads.verilator(&format!("{folder}/gates"), SAMPLE, &["--gates"])?;
+        heading("PIPE's gates", "Verilator");
+        row("Verilator `-O3`", &verilator, &verilator);
+        verilator
+    } else {
+        heading("PIPE's gates", "the gate engine");
+        ours.clone()
+    };
+    row("`hclsim pipe-std --engine gates`", &ours, &base);
+    Ok(())
+}
+
+fn has_verilator() -> bool {
+    let is_installed = output(&mut command("verilator", &["--version"])).is_ok();
+    if !is_installed {
+        eprintln!("Verilator is not installed, so it has no row.");
+    }
+    is_installed
+}
+
 fn print_pipe(workloads: &Workloads, arguments: &Arguments, folder: &str) -> Fallible<()> {
-    heading("PIPE", "yardstick");
+    heading("PIPE", "the yardstick");
     let yardstick = rivals::yardstick(folder)?;
     let base = workloads.rates(|listing| {
         let Reference { cycles, rax } = reference("pipe-std", listing, NO_LIMIT)?;
@@ -75,22 +101,13 @@ fn print_pipe(workloads: &Workloads, arguments: &Arguments, folder: &str) -> Fal
         &workloads.hclsim("pipe-std", SAMPLE, &["--engine", "interp"])?,
         &base,
     );
-    row(
-        "with `--engine gates`",
-        &workloads.hclsim("pipe-std", GATES_SAMPLE, &["--engine", "gates"])?,
-        &base,
-    );
     let bundled = ["pipe-2bit", "pipe-retstack"].into_iter();
     for design in bundled.chain(arguments.designs.iter().map(String::as_str)) {
         row(&format!("`hclsim {design}`"), &whole(design, &[])?, &base);
     }
-    match output(&mut command("verilator", &["--version"])) {
-        Ok(_) => row(
-            "Verilator `-O3`",
-            &workloads.verilator(&format!("{folder}/verilog"))?,
-            &base,
-        ),
-        Err(_) => eprintln!("Verilator is not installed, so it has no row."),
+    if has_verilator() {
+        let verilator = workloads.verilator(&format!("{folder}/verilog"), NO_LIMIT, &[])?;
+        row("Verilator `-O3`", &verilator, &base);
     }
     if let Some(psim) = &arguments.psim {
         row(
@@ -106,11 +123,11 @@ fn print_seq(workloads: &Workloads, arguments: &Arguments) -> Fallible<()> {
     let interpreted = workloads.hclsim("seq-std", SAMPLE, &["--engine", "interp"])?;
     let base = if let Some(ssim) = &arguments.ssim {
         let ssim = workloads.classic(Some(ssim), "seq-std", SAMPLE)?;
-        heading("SEQ", "ssim");
+        heading("SEQ", "the ssim");
         row("ssim `-v 1`", &ssim, &ssim);
         ssim
     } else {
-        heading("SEQ", "interpreter");
+        heading("SEQ", "the interpreter");
         interpreted.clone()
     };
     row(
@@ -195,14 +212,14 @@ impl Workloads {
     }
 
     /// Its time to compile is left out.
-    fn verilator(&self, folder: &str) -> Fallible<Rates> {
-        rivals::export_verilog(folder, &self.listings[0])?;
+    fn verilator(&self, folder: &str, limit: u64, flags: &[&str]) -> Fallible<Rates> {
+        rivals::export_verilog(folder, &self.listings[0], flags)?;
         let simulator = rivals::verilate(folder)?;
         self.rates(|listing| {
-            rivals::export_verilog(folder, listing)?;
-            let mut command = command(&simulator, &[&NO_LIMIT.to_string()]);
+            rivals::export_verilog(folder, listing, flags)?;
+            let mut command = command(&simulator, &[&limit.to_string()]);
             command.current_dir(folder);
-            let cycles = reference("pipe-std", listing, NO_LIMIT)?.cycles;
+            let cycles = reference("pipe-std", listing, limit)?.cycles;
             Ok(Trial {
                 command,
                 cycles,
@@ -214,7 +231,7 @@ impl Workloads {
 
 fn heading(datapath: &str, base: &str) {
     println!(
-        "\n| {datapath}: million cycles/s (times the {base}) | {} |",
+        "\n| {datapath}: million cycles/s (times {base}) | {} |",
         WORKLOADS.join(" | ")
     );
     println!("|---|--:|--:|--:|");

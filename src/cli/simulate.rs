@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::engine_flag::EngineFlag;
+use super::engine_flag::{EngineFlag, check_gate_limit};
 use super::failure::{Exit, Failure, show};
 use super::inputs::{DesignFlags, Loaded, LoneProgram, is_program, number};
 use super::views::ViewFlags;
@@ -51,6 +51,7 @@ impl Arguments {
             return self.run_without_design(out, design_path);
         }
         let design = self.flags.design(design_path)?;
+        check_gate_limit(&design, self.engine.kind())?;
         let program_path = self.program_path(design_path)?;
         let loaded = Loaded::new(design, program_path)?;
         let code = loaded.places().code();

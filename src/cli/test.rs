@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::course::Course;
-use super::engine_flag::EngineFlag;
+use super::engine_flag::{EngineFlag, check_gate_limit};
 use super::failure::{Exit, Failure, show};
 use super::files;
 use super::inputs::{DesignFlags, bundled_design, no_such_design, number};
@@ -103,6 +103,7 @@ impl TrialFlags {
         course.options.memory_size = DEFAULT_MEMORY;
         let design = Design::compile(&source, &course.options)?;
         show(&source, &design.warnings);
+        check_gate_limit(&design, self.plan.engine.kind())?;
         Ok(Trial {
             design,
             plan: self.plan.plan(&course),
@@ -154,6 +155,9 @@ impl Arguments {
             .source()?
             .map(|source| verify::compile_reference(&source, &options))
             .transpose()?;
+        if let Some(reference) = &reference {
+            check_gate_limit(reference, plan.engine)?;
+        }
         let budget = Budget::unlimited();
         let verdict = verify::test(&design, &plan, &budget).map_err(refused)?;
         let mut likeness = None;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 
-use super::engine_flag::EngineFlag;
+use super::engine_flag::{EngineFlag, check_gate_limit};
 use super::failure::{Exit, Failure};
 use super::flags::RadixFlag;
 use super::inputs::DesignFlags;
@@ -66,6 +66,7 @@ impl Arguments {
         let design = &loaded.design;
         let signal = find_signal(design, &self.signal)?;
         let engine = self.engine.kind();
+        check_gate_limit(design, engine)?;
         let subject = (signal, self.cycle);
         let too_late = |last_cycle| {
             let message = format!("the run ends before cycle {}", self.cycle);

@@ -15,6 +15,7 @@ mod tabulate;
 #[cfg(test)]
 mod tests;
 
+pub use gate_level::for_packed_gates;
 pub use interface::{Engine, EngineKind, Watch};
 pub use interpreter::Interpreter;
 pub use state::State;

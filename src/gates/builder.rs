@@ -18,6 +18,7 @@ pub struct GateBuilder {
     known: FxHashMap<Gate, Net>,
     /// By net, when it settles.
     arrivals: Vec<u64>,
+    pub most_gates: usize,
 }
 
 /// A word, and the net that chooses it.
@@ -39,6 +40,7 @@ impl GateBuilder {
             owner: NodeId::new(0),
             known: FxHashMap::default(),
             arrivals: Vec::new(),
+            most_gates: MOST_GATES,
         };
         builder.gate(Gate::Const(false));
         builder.gate(Gate::Const(true));
@@ -47,7 +49,7 @@ impl GateBuilder {
 
     /// From then on, what it makes is wrong.
     pub fn is_full(&self) -> bool {
-        self.network.gates.len() >= MOST_GATES
+        self.network.gates.len() >= self.most_gates
     }
 
     pub fn gate(&mut self, gate: Gate) -> Net {

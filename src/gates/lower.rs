@@ -20,16 +20,38 @@ pub fn lower(
     adder: Adder,
     read_delay: ReadDelay<'_>,
 ) -> Result<Network, TooLarge> {
+    lower_within(MOST_GATES, netlist, roots, adder, read_delay)
+}
+
+/// For a design that is known to be within the limit, and has had probes added since.
+pub fn lower_unlimited(
+    netlist: &Netlist,
+    roots: &[NodeId],
+    adder: Adder,
+    read_delay: ReadDelay<'_>,
+) -> Network {
+    lower_within(usize::MAX, netlist, roots, adder, read_delay).expect("there is no limit")
+}
+
+fn lower_within(
+    most_gates: usize,
+    netlist: &Netlist,
+    roots: &[NodeId],
+    adder: Adder,
+    read_delay: ReadDelay<'_>,
+) -> Result<Network, TooLarge> {
     let chains = Chains::new(netlist, roots);
     let is_live = netlist.live(roots);
     let lower_with = |changing_bits: &[u64]| {
+        let mut builder = GateBuilder::new();
+        builder.most_gates = most_gates;
         let blaster = BitBlaster {
             netlist,
             chains: &chains,
             adder,
             read_delay,
             changing_bits,
-            builder: GateBuilder::new(),
+            builder,
             words: Words(vec![None; netlist.nodes.len()]),
         };
         blaster.run(&is_live).map(|network| sweep(network, roots))

@@ -7,6 +7,8 @@ mod delay;
 mod fixed;
 mod lower;
 mod network;
+mod pack;
+mod rows;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -14,5 +16,6 @@ mod tests;
 pub use arithmetic::Adder;
 pub use chains::{Chains, MuxArm};
 pub use delay::{GateDelays, instant_reads};
-pub use lower::{TooLarge, lower};
+pub use lower::{TooLarge, lower, lower_unlimited};
 pub use network::{Gate, Net, NetRead, NetWrite, Network};
+pub use pack::Packed;

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::json::verdict;
+use super::switching::{self, whole};
 use super::timing::{CAVEAT, decimal, duration, grouped, run_json};
 use crate::source::{Align, Table};
 use crate::timing::{Comparison, ComparisonRow, Objection};
@@ -35,6 +36,7 @@ pub fn write(out: &mut dyn Write, program: &str, comparison: &Comparison) -> io:
         "speedup",
         "gates",
         "flip-flops",
+        "switches/instr",
     ];
     let mut aligns = vec![Align::Right; heading.len()];
     aligns[0] = Align::Left;
@@ -56,10 +58,16 @@ pub fn write(out: &mut dyn Write, program: &str, comparison: &Comparison) -> io:
             decimal(*speedup),
             grouped(design.timing.area.total.gates),
             grouped(design.timing.area.total.flip_flops),
+            whole(design.performance.activity.per_instruction()),
             objection.map(describe).unwrap_or_default(),
         ]);
     }
-    writeln!(out, "{table}\n{CAVEAT}")
+    writeln!(out, "{table}\n{CAVEAT}\n{}", switching::CAVEAT)?;
+    let mut runs = comparison.rows.iter().map(|row| &row.design.performance);
+    match runs.find_map(switching::shortfall) {
+        Some(shortfall) => writeln!(out, "{shortfall}"),
+        None => Ok(()),
+    }
 }
 
 pub fn json(comparison: &Comparison) -> Value {

@@ -9,6 +9,7 @@ mod leads;
 mod losses;
 pub mod profile;
 pub mod run;
+mod switching;
 pub mod timing;
 pub mod trace;
 pub mod why;

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::run;
+use super::{run, switching};
 use crate::datapath::{Circuit, Driver, Hardware, SignalId, Stage, Unit};
 use crate::netlist::{BlockKind, Layout, Memory};
 use crate::source::{Align, Table, counted, listed};
-use crate::timing::{CellCount, PathEnd, PathStep, Performance, StaticTiming};
+use crate::timing::{Activity, CellCount, PathEnd, PathStep, Performance, StaticTiming};
 use crate::trace::{Ending, Places};
 
 const MOST_ROWS: usize = 60;
@@ -32,6 +32,7 @@ struct BlockArea<'a> {
     kind: BlockKind,
     line: Option<usize>,
     cells: CellCount,
+    switches: Option<u64>,
 }
 
 /// `12,000`.
@@ -66,6 +67,7 @@ pub(super) fn run_json(performance: &Performance) -> Value {
         "latency_ps": performance.latency,
         "throughput_gips": performance.throughput(),
         "time_ps": performance.time,
+        "activity": switching::json(&performance.activity),
     })
 }
 
@@ -99,6 +101,17 @@ fn origin_of(circuit: &Circuit, signal: SignalId) -> String {
 }
 
 impl TimingReport<'_> {
+    fn activity(&self) -> Option<&Activity> {
+        self.run.as_ref().map(|run| &run.performance.activity)
+    }
+
+    fn dropped_names(&self) -> Vec<&str> {
+        let dropped = self.timing.dropped.iter();
+        dropped
+            .map(|&signal| self.hardware.circuit.name(signal))
+            .collect()
+    }
+
     /// The largest first.
     fn blocks(&self) -> Vec<BlockArea<'_>> {
         let circuit = self.hardware.circuit;
@@ -118,6 +131,7 @@ impl TimingReport<'_> {
                 kind: block.kind,
                 line: lines[id.index()],
                 cells,
+                switches: self.activity().map(|activity| activity.of_block(id)),
             });
         }
         blocks.sort_by_key(|block| (Reverse(block.cells.gates), block.line));
@@ -143,20 +157,21 @@ impl TimingReport<'_> {
             self.write_stages(out)?;
         }
         let blocks = self.blocks();
-        write_blocks(out, &blocks, BlockKind::Unit, ["Units", "gates", ""])?;
-        write_blocks(
-            out,
-            &blocks,
-            BlockKind::Register,
-            ["Registers", "gates", "flip-flops"],
-        )?;
-        write_blocks(
-            out,
-            &blocks,
-            BlockKind::Logic,
-            ["HCL definitions", "gates", "line"],
-        )?;
-        writeln!(out, "\n{CAVEAT}")
+        for (kind, heading) in [
+            (BlockKind::Unit, ["Units", "gates", ""]),
+            (BlockKind::Register, ["Registers", "gates", "flip-flops"]),
+            (BlockKind::Logic, ["HCL definitions", "gates", "line"]),
+        ] {
+            write_blocks(out, &blocks, kind, heading, self.activity())?;
+        }
+        writeln!(out, "\n{CAVEAT}")?;
+        if let Some(run) = &self.run {
+            writeln!(out, "{}", switching::CAVEAT)?;
+            if let Some(shortfall) = switching::shortfall(&run.performance) {
+                writeln!(out, "{shortfall}")?;
+            }
+        }
+        Ok(())
     }
 
     fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -198,7 +213,16 @@ impl TimingReport<'_> {
                 )
             )?;
         }
-        writeln!(out)
+        writeln!(out)?;
+        let dropped = self.dropped_names();
+        if dropped.is_empty() {
+            return Ok(());
+        }
+        writeln!(
+            out,
+            "Registers dropped for affecting nothing: {}",
+            listed(dropped, "and")
+        )
     }
 
     fn write_run(&self, out: &mut dyn Write, timed: &TimedRun) -> io::Result<()> {
@@ -226,6 +250,7 @@ impl TimingReport<'_> {
             &duration(performance.latency),
             "for an instruction that never waits",
         ]);
+        table.row(switching::summary(&performance.activity));
         write!(out, "{table}")
     }
 
@@ -275,26 +300,28 @@ impl TimingReport<'_> {
     }
 
     fn write_stages(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut table = Table::new(
-            0,
-            &[
-                Align::Left,
-                Align::Right,
-                Align::Right,
-                Align::Right,
-                Align::Right,
-            ],
+        let mut aligns = [Align::Right; 6];
+        aligns[0] = Align::Left;
+        let mut table = Table::new(0, &aligns);
+        let heading = ["Stages", "gates", "flip-flops", "own delay", "settles at"];
+        table.row(
+            heading
+                .into_iter()
+                .chain(switching::heading(self.activity())),
         );
-        table.row(["Stages", "gates", "flip-flops", "own delay", "settles at"]);
         for (&stage, delay) in &self.timing.stages {
             let cells = self.cells_in(stage);
-            table.row([
+            let mut row = vec![
                 format!("  {}", stage.name()),
                 grouped(cells.gates),
                 grouped(cells.flip_flops),
                 format!("{} ps", delay.own),
                 format!("{} ps", delay.settled),
-            ]);
+            ];
+            if let Some(activity) = self.activity() {
+                row.push(switching::cell(activity, activity.of_stage(stage)));
+            }
+            table.row(row);
         }
         write!(out, "\n{table}")
     }
@@ -320,6 +347,7 @@ impl TimingReport<'_> {
             "stages": self.stages_json(),
             "blocks": blocks,
             "memories": memories,
+            "dropped_registers": self.dropped_names(),
             "run": self.run.as_ref().map(|run| run_json(&run.performance)),
         })
     }
@@ -344,6 +372,7 @@ impl TimingReport<'_> {
                 "flip_flops": cells.flip_flops,
                 "delay_ps": delay.own,
                 "settled_ps": delay.settled,
+                "switches": self.activity().map(|activity| activity.of_stage(stage)),
             }));
         }
         stages
@@ -356,23 +385,28 @@ fn write_blocks(
     all: &[BlockArea],
     kind: BlockKind,
     heading: [&str; 3],
+    activity: Option<&Activity>,
 ) -> io::Result<()> {
     let blocks: Vec<&BlockArea> = all.iter().filter(|block| block.kind == kind).collect();
     if blocks.is_empty() {
         return Ok(());
     }
-    let mut table = Table::new(0, &[Align::Left, Align::Right, Align::Right]);
-    table.row(heading);
+    let mut table = Table::new(0, &[Align::Left, Align::Right, Align::Right, Align::Right]);
+    table.row(heading.into_iter().chain(switching::heading(activity)));
     for block in blocks.iter().take(MOST_ROWS) {
         let last_column = match kind {
             BlockKind::Register => grouped(block.cells.flip_flops),
             _ => block.line.map(|line| line.to_string()).unwrap_or_default(),
         };
-        table.row([
+        let mut row = vec![
             format!("  {}", block.name),
             grouped(block.cells.gates),
             last_column,
-        ]);
+        ];
+        if let (Some(activity), Some(switches)) = (activity, block.switches) {
+            row.push(switching::cell(activity, switches));
+        }
+        table.row(row);
     }
     write!(out, "\n{table}")?;
     if blocks.len() > MOST_ROWS {
@@ -405,6 +439,7 @@ fn block_json(block: &BlockArea) -> Value {
         "line": block.line,
         "gates": block.cells.gates,
         "flip_flops": block.cells.flip_flops,
+        "switches": block.switches,
     })
 }
 

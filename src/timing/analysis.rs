@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Area, CriticalPath, Delays, lower};
-use crate::datapath::{Circuit, Design, Hardware, Stage};
+use crate::datapath::{Circuit, Design, Hardware, SignalId, Stage};
 use crate::gates::{Adder, Net, Network};
 use crate::netlist::{Node, NodeId, Op};
 use crate::source::Rejection;
@@ -24,6 +24,8 @@ pub struct StaticTiming {
     /// Those that have any gate, flip-flop or memory read.
     pub stages: BTreeMap<Stage, StageDelay>,
     pub path: CriticalPath,
+    /// The outputs of the registers that were left out because they affect nothing.
+    pub dropped: Vec<SignalId>,
 }
 
 /// A design's clock period and slowest path, with the standard adder and delays.
@@ -61,8 +63,23 @@ impl StaticTiming {
             area,
             stages,
             path,
+            dropped: dropped_registers(hardware.circuit, &network),
         })
     }
+}
+
+/// A register that can never change has no flip-flop either, but it keeps its bits, as constants.
+fn dropped_registers(circuit: &Circuit, network: &Network) -> Vec<SignalId> {
+    let mut is_built = vec![false; circuit.netlist.registers.len()];
+    for flip_flop in &network.flip_flops {
+        is_built[flip_flop.register.index()] = true;
+    }
+    let fields = circuit.banks.iter().flat_map(|bank| &bank.fields);
+    fields
+        .filter(|field| !is_built[field.register.index()])
+        .map(|field| field.output)
+        .filter(|&output| network.word(circuit.node(output)).is_none())
+        .collect()
 }
 
 /// By net, when it settles if it waits only for some of its operands.
@@ -87,7 +104,7 @@ fn arrivals(
 
 /// By net, the stage that it is counted in. A register counts in the stage that loads it, as that is
 /// whose time its gates take.
-fn net_stages(hardware: Hardware, network: &Network) -> Vec<Stage> {
+pub(super) fn net_stages(hardware: Hardware, network: &Network) -> Vec<Stage> {
     let Circuit {
         netlist,
         signals,

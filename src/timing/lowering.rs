@@ -16,6 +16,12 @@ pub fn lower(hardware: Hardware, adder: Adder) -> Result<Network, Rejection> {
     lower_part(circuit, &circuit.netlist, &hardware.outputs(), adder)
 }
 
+/// With the logic that affects no output, which a run can still be asked about.
+pub fn lower_every_signal(circuit: &Circuit, adder: Adder) -> Result<Network, Rejection> {
+    let roots: Vec<NodeId> = circuit.signals.iter().map(|signal| signal.node).collect();
+    lower_part(circuit, &circuit.netlist, &roots, adder)
+}
+
 /// `netlist` is the circuit's, or an excerpt of it.
 fn lower_part(
     circuit: &Circuit,
@@ -84,8 +90,7 @@ fn narrowed_excerpt(
     signal: SignalId,
     adder: Adder,
 ) -> Result<Excerpt, Rejection> {
-    let roots: Vec<NodeId> = circuit.signals.iter().map(|signal| signal.node).collect();
-    let whole = lower_part(circuit, &circuit.netlist, &roots, adder)?;
+    let whole = lower_every_signal(circuit, adder)?;
     let input_width = |node| match whole.word(node) {
         Some(bits) => bits.len().max(1) as u32,
         None => circuit.netlist.width(node),

@@ -1,5 +1,6 @@
 //! A design as gates: their area and delays, the critical path, and what a run takes in time.
 
+mod activity;
 mod analysis;
 mod area;
 mod comparison;
@@ -11,11 +12,12 @@ mod performance;
 #[cfg(test)]
 mod tests;
 
+pub use activity::Activity;
 pub use analysis::{StaticTiming, critical_path};
 pub use area::{Area, CellCount};
 pub use comparison::{ComparedDesign, Comparison, ComparisonRow, Objection};
 pub use delays::Delays;
 pub use excerpt::Excerpt;
-pub use lowering::{SignalGates, lower};
+pub use lowering::{SignalGates, lower, lower_every_signal};
 pub use path::{CriticalPath, PathEnd, PathStep};
 pub use performance::Performance;

@@ -1,5 +1,6 @@
 //! A run in time instead of cycles.
 
+use super::Activity;
 use crate::datapath::Design;
 use crate::trace::Outcome;
 
@@ -10,16 +11,18 @@ pub struct Performance {
     /// Of one instruction that never waits.
     pub latency: u64,
     pub time: u64,
+    pub activity: Activity,
 }
 
 impl Performance {
-    pub fn new(design: &Design, period: u64, outcome: Outcome) -> Self {
+    pub fn new(design: &Design, period: u64, outcome: Outcome, activity: Activity) -> Self {
         let latency = period * (design.ports.fill_cycles() + 1);
         let time = outcome.cycles.saturating_mul(period);
         Self {
             outcome,
             latency,
             time,
+            activity,
         }
     }
 

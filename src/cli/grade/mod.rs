@@ -13,13 +13,15 @@ use rayon::prelude::*;
 use self::scoring::{Scorer, ScoringFlags};
 use self::submissions::{Class, Submission};
 use super::course::{Course, header_near, settings_near};
+use super::engine_flag::check_gate_limit;
 use super::failure::{Exit, Failure, show, tell};
 use super::files;
 use super::inputs::{DesignFlags, LoneProgram, add_bundled_extension, bundled_design};
 use super::prove::{DEFAULT_SECONDS, Deadline};
 use super::simulate::DEFAULT_LIMIT;
 use super::test::{LikeFlag, PlanFlags, refused};
-use crate::datapath::{Options, Settings};
+use crate::datapath::{Design, Options, Settings};
+use crate::engine::EngineKind;
 use crate::isa::{DEFAULT_MEMORY, WordSize};
 use crate::report::check::grade::{self as report, Columns, Row};
 use crate::report::json;
@@ -165,6 +167,7 @@ fn vet_reference(source: &Arc<Source>, options: &Options, plan: &TestPlan) -> Re
         ..options.clone()
     };
     let reference = verify::compile_reference(source, &options)?;
+    check_gate_limit(&reference, plan.engine)?;
     verify::compare(&reference, &reference, plan, &Budget::unlimited()).map_err(refused)?;
     Ok(())
 }
@@ -247,6 +250,9 @@ impl Grader {
     }
 
     fn grade(&self, source: &Arc<Source>, options: &Options) -> Result<Grade, Ungraded> {
+        if let engine @ EngineKind::Gates(_) = self.marking.plan.engine {
+            check_gate_limit(&Design::compile(source, options)?.circuit, engine)?;
+        }
         let Some(seconds) = self.seconds_for_proof else {
             return verify::grade(source, options, &self.marking, None);
         };

@@ -14,7 +14,7 @@ use super::failure::{Exit, Failure};
 pub enum Command {
     /// Count a design's gates, and find its clock period and critical path
     Timing(timing::Arguments),
-    /// Set designs side by side on one program: cycles, period, time and gates
+    /// Set designs side by side on one program: cycles, period, time, gates and switching
     Compare(compare::Arguments),
     /// Write a design, or one signal's logic, as a Graphviz drawing
     Graph(graph::Arguments),

@@ -13,7 +13,7 @@ use crate::datapath::Hardware;
 use crate::engine::EngineKind;
 use crate::report::json;
 use crate::report::timing::{TimedRun, TimingReport};
-use crate::timing::{Delays, Performance, StaticTiming};
+use crate::timing::{Activity, Delays, Performance, StaticTiming};
 
 use crate::verify;
 
@@ -21,7 +21,7 @@ use crate::verify;
 pub struct Arguments {
     /// An HCL file, or a bundled design such as pipe-std
     design: PathBuf,
-    /// A .yo or .ys file, for run time, throughput and latency
+    /// A .yo or .ys file, for run time, throughput, latency and switching activity
     program: Option<PathBuf>,
     #[command(flatten)]
     timing: TimingFlags,
@@ -73,10 +73,12 @@ impl TimingFlags {
         if outcome.interrupted {
             progress::pass_on_interrupt();
         }
+        let activity = Activity::new(&loaded.design, &loaded.image, timing.adder, &outcome)?;
         Ok(Performance::new(
             &loaded.design,
             timing.path.period,
             outcome,
+            activity,
         ))
     }
 }

@@ -49,6 +49,13 @@ impl Policy {
         ..Self::LAZY
     };
 
+    /// Never specialises, so every node is computed in every cycle.
+    pub const GENERAL: Self = Self {
+        interpreted_edges: 10_000,
+        general_edges: u64::MAX,
+        ..Self::LAZY
+    };
+
     /// How much longer a run must last before a compilation that costs `cost`; `None` for ever.
     /// All three are in steps of the interpreter.
     pub fn steps_to_wait(&self, cost: u64, steps_run: u64) -> Option<u64> {

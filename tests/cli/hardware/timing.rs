@@ -122,12 +122,45 @@ fn a_design_with_too_many_gates_is_refused() {
         "big.hcl",
         edited("seq-std", &[("word aluB = [", &quotient)]),
     );
-    assert!(
-        sandbox
-            .run("timing big.hcl")
-            .refusal()
-            .contains("limit of 2000000 gates")
-    );
+    for command in [
+        "timing big.hcl",
+        "big.hcl sum.ys --engine gates",
+        "test big.hcl --engine gates",
+    ] {
+        let refusal = sandbox.run(command).refusal();
+        assert!(refusal.contains("limit of 2000000 gates"), "{command}");
+    }
+}
+
+#[test]
+fn switches_sum_by_stage_and_by_block_and_compare_shows_them() {
+    let sandbox = sandbox();
+    let report = sandbox.run("timing pipe-std sum.ys --json").json(0);
+    let activity = &report["run"]["activity"];
+    let total = number(&activity["switches"]);
+    for list in ["stages", "blocks"] {
+        let parts = report[list].as_array().unwrap().iter();
+        assert_eq!(
+            parts.map(|part| number(&part["switches"])).sum::<u64>(),
+            total
+        );
+    }
+    let instructions = number(&report["run"]["instructions"]) as f64;
+    let per_instruction = activity["per_instruction"].as_f64().unwrap();
+    assert_eq!((per_instruction * instructions).round() as u64, total);
+    let compared = sandbox.run("compare sum.ys pipe-std --json").json(0);
+    assert_eq!(&compared["designs"][0]["run"]["activity"], activity);
+}
+
+#[test]
+fn a_register_that_affects_nothing_is_named() {
+    let sandbox = sandbox();
+    let idle = "register xX { idle : 8 = 0; }\nword x_idle = X_idle + 1;\n";
+    sandbox.write("idle.hcl", edited("seq-std", &[]) + idle);
+    let report = sandbox.run("timing idle.hcl").exits(0);
+    assert!(report.contains("affecting nothing: X_idle\n"), "{report}");
+    let plain = sandbox.run("timing seq-std --json").json(0);
+    assert_eq!(plain["dropped_registers"], json!([]));
 }
 
 #[test]
@@ -188,11 +221,14 @@ fn the_manual_has_the_table_that_compare_prints() {
 #[test]
 fn the_gate_engine_prints_what_the_word_engine_prints() {
     let sandbox = sandbox();
+    sandbox.write("sort.ys", project_text("benches/workloads/sort.ys"));
     for run in [
         "pipe-2bit fib.ys -t",
         "seq+-std sum.ys -v 2",
         "pipe-std sum.ys -v 2 --adder ripple",
         "pipe-broken sum.ys -t",
+        // Long enough for the gates to be compiled.
+        "pipe-std sort.ys -l 30000",
     ] {
         assert_eq!(
             sandbox.run(&format!("{run} --engine gates")),
