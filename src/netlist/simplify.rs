@@ -94,7 +94,7 @@ impl Netlist {
 
     /// For each node, how many low bits can ever be set. Registers start as narrow as their
     /// initial values and grow until nothing changes.
-    fn reachable_widths(&self) -> Vec<u32> {
+    pub fn reachable_widths(&self) -> Vec<u32> {
         /// After this many passes every register gets its full width, which is always safe.
         const MOST_PASSES: usize = 24;
         let mut widths = vec![1; self.nodes.len()];

@@ -54,32 +54,49 @@ pub struct SignalGates {
 }
 
 impl SignalGates {
+    /// With no `bit`, a large word is cut to bit 0.
     pub fn new(
         circuit: &Circuit,
         signal: SignalId,
         bit: Option<u32>,
         adder: Adder,
     ) -> Result<Self, Rejection> {
-        let lower_excerpt =
-            |excerpt: &Excerpt| lower_part(circuit, &excerpt.netlist, &[excerpt.output], adder);
-        let mut excerpt = narrowed_excerpt(circuit, signal, adder)?;
-        let mut network = lower_excerpt(&excerpt)?;
-        let whole_gate_count = network.gate_count();
-        let whole_width = excerpt.netlist.width(excerpt.output);
-        let bit = match bit {
-            None if whole_width > 1 && whole_gate_count > MOST_GATES_IN_A_WORD => Some(0),
-            chosen => chosen,
-        };
-        if let Some(bit) = bit {
-            excerpt = excerpt.only_bit(bit);
-            network = lower_excerpt(&excerpt)?;
+        let gates = Self::exactly(circuit, signal, bit, adder)?;
+        if bit.is_none() && gates.whole_width > 1 && gates.whole_gate_count > MOST_GATES_IN_A_WORD {
+            return gates.only_bit(circuit, 0, adder);
         }
-        Ok(Self {
+        Ok(gates)
+    }
+
+    /// With no `bit`, the whole word.
+    pub fn exactly(
+        circuit: &Circuit,
+        signal: SignalId,
+        bit: Option<u32>,
+        adder: Adder,
+    ) -> Result<Self, Rejection> {
+        let excerpt = narrowed_excerpt(circuit, signal, adder)?;
+        let network = lower_part(circuit, &excerpt.netlist, &[excerpt.output], adder)?;
+        let whole = Self {
+            bit: None,
+            whole_width: excerpt.netlist.width(excerpt.output),
+            whole_gate_count: network.gate_count(),
             excerpt,
             network,
-            bit,
-            whole_width,
-            whole_gate_count,
+        };
+        match bit {
+            Some(bit) => whole.only_bit(circuit, bit, adder),
+            None => Ok(whole),
+        }
+    }
+
+    fn only_bit(self, circuit: &Circuit, bit: u32, adder: Adder) -> Result<Self, Rejection> {
+        let excerpt = self.excerpt.only_bit(bit);
+        Ok(Self {
+            network: lower_part(circuit, &excerpt.netlist, &[excerpt.output], adder)?,
+            excerpt,
+            bit: Some(bit),
+            ..self
         })
     }
 }

@@ -77,7 +77,7 @@ impl Arguments {
     }
 
     fn draw_signal(&self, circuit: &Circuit, argument: &str) -> Result<String, Failure> {
-        let (signal, bit) = self.find_signal_and_bit(circuit, argument)?;
+        let (signal, bit) = find_signal_and_bit(circuit, argument, self.gates)?;
         if self.gates {
             Ok(dot::signal_gates(
                 circuit,
@@ -87,33 +87,33 @@ impl Arguments {
             Ok(dot::signal(circuit, &Excerpt::new(circuit, signal)))
         }
     }
+}
 
-    /// Reads `NAME` or `NAME[N]`.
-    fn find_signal_and_bit(
-        &self,
-        circuit: &Circuit,
-        argument: &str,
-    ) -> Result<(SignalId, Option<u32>), Failure> {
-        let Some((name, bit)) = argument
-            .strip_suffix(']')
-            .and_then(|text| text.split_once('['))
-        else {
-            return Ok((find_signal(circuit, argument)?, None));
-        };
-        let signal = find_signal(circuit, name)?;
-        if !self.gates {
-            return Err(Failure::usage(
-                "a single bit is drawn only as gates",
-                "add --gates",
-            ));
-        }
-        let width = circuit.netlist.width(circuit.signals[signal].node);
-        match bit.parse() {
-            Ok(bit) if bit < width => Ok((signal, Some(bit))),
-            _ => {
-                let help = format!("it has bits 0 to {}", width - 1);
-                Err(Failure::usage(format!("`{name}` has no such bit"), help))
-            }
+/// Reads `NAME` or `NAME[N]`.
+pub fn find_signal_and_bit(
+    circuit: &Circuit,
+    argument: &str,
+    as_gates: bool,
+) -> Result<(SignalId, Option<u32>), Failure> {
+    let Some((name, bit)) = argument
+        .strip_suffix(']')
+        .and_then(|text| text.split_once('['))
+    else {
+        return Ok((find_signal(circuit, argument)?, None));
+    };
+    let signal = find_signal(circuit, name)?;
+    if !as_gates {
+        return Err(Failure::usage(
+            "a single bit is drawn only as gates",
+            "add --gates",
+        ));
+    }
+    let width = circuit.netlist.width(circuit.signals[signal].node);
+    match bit.parse() {
+        Ok(bit) if bit < width => Ok((signal, Some(bit))),
+        _ => {
+            let help = format!("it has bits 0 to {}", width - 1);
+            Err(Failure::usage(format!("`{name}` has no such bit"), help))
         }
     }
 }

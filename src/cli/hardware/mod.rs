@@ -3,6 +3,7 @@
 mod compare;
 mod graph;
 mod input;
+mod logisim;
 mod timing;
 mod verilog;
 
@@ -20,6 +21,8 @@ pub enum Command {
     Graph(graph::Arguments),
     /// Write a design as Verilog, with a test bench
     Verilog(verilog::Arguments),
+    /// Write a design, or one signal's logic, as a Logisim circuit
+    Logisim(logisim::Arguments),
 }
 
 impl Command {
@@ -29,6 +32,7 @@ impl Command {
             Self::Compare(command) => command.run(out),
             Self::Graph(command) => command.run(out),
             Self::Verilog(command) => command.run(out),
+            Self::Logisim(command) => command.run(out),
         }
     }
 }

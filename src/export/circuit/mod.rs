@@ -2,6 +2,7 @@
 
 pub mod dot;
 pub mod image;
+pub mod logisim;
 #[cfg(test)]
 mod tests;
 pub mod verilog;

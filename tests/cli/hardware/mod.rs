@@ -1,7 +1,8 @@
-//! Timing, drawings, Verilog and memory images.
+//! Timing, drawings, Verilog, Logisim and memory images.
 
 mod graph;
 mod images;
+mod logisim;
 mod timing;
 mod verilog;
 
