@@ -16,6 +16,12 @@ pub fn lower(hardware: Hardware, adder: Adder) -> Result<Network, Rejection> {
     lower_part(circuit, &circuit.netlist, &hardware.outputs(), adder)
 }
 
+/// With the logic that affects no output, which a run can still be asked about.
+pub fn lower_every_signal(circuit: &Circuit, adder: Adder) -> Result<Network, Rejection> {
+    let roots: Vec<NodeId> = circuit.signals.iter().map(|signal| signal.node).collect();
+    lower_part(circuit, &circuit.netlist, &roots, adder)
+}
+
 /// `netlist` is the circuit's, or an excerpt of it.
 fn lower_part(
     circuit: &Circuit,
@@ -48,32 +54,49 @@ pub struct SignalGates {
 }
 
 impl SignalGates {
+    /// With no `bit`, a large word is cut to bit 0.
     pub fn new(
         circuit: &Circuit,
         signal: SignalId,
         bit: Option<u32>,
         adder: Adder,
     ) -> Result<Self, Rejection> {
-        let lower_excerpt =
-            |excerpt: &Excerpt| lower_part(circuit, &excerpt.netlist, &[excerpt.output], adder);
-        let mut excerpt = narrowed_excerpt(circuit, signal, adder)?;
-        let mut network = lower_excerpt(&excerpt)?;
-        let whole_gate_count = network.gate_count();
-        let whole_width = excerpt.netlist.width(excerpt.output);
-        let bit = match bit {
-            None if whole_width > 1 && whole_gate_count > MOST_GATES_IN_A_WORD => Some(0),
-            chosen => chosen,
-        };
-        if let Some(bit) = bit {
-            excerpt = excerpt.only_bit(bit);
-            network = lower_excerpt(&excerpt)?;
+        let gates = Self::exactly(circuit, signal, bit, adder)?;
+        if bit.is_none() && gates.whole_width > 1 && gates.whole_gate_count > MOST_GATES_IN_A_WORD {
+            return gates.only_bit(circuit, 0, adder);
         }
-        Ok(Self {
+        Ok(gates)
+    }
+
+    /// With no `bit`, the whole word.
+    pub fn exactly(
+        circuit: &Circuit,
+        signal: SignalId,
+        bit: Option<u32>,
+        adder: Adder,
+    ) -> Result<Self, Rejection> {
+        let excerpt = narrowed_excerpt(circuit, signal, adder)?;
+        let network = lower_part(circuit, &excerpt.netlist, &[excerpt.output], adder)?;
+        let whole = Self {
+            bit: None,
+            whole_width: excerpt.netlist.width(excerpt.output),
+            whole_gate_count: network.gate_count(),
             excerpt,
             network,
-            bit,
-            whole_width,
-            whole_gate_count,
+        };
+        match bit {
+            Some(bit) => whole.only_bit(circuit, bit, adder),
+            None => Ok(whole),
+        }
+    }
+
+    fn only_bit(self, circuit: &Circuit, bit: u32, adder: Adder) -> Result<Self, Rejection> {
+        let excerpt = self.excerpt.only_bit(bit);
+        Ok(Self {
+            network: lower_part(circuit, &excerpt.netlist, &[excerpt.output], adder)?,
+            excerpt,
+            bit: Some(bit),
+            ..self
         })
     }
 }
@@ -84,8 +107,7 @@ fn narrowed_excerpt(
     signal: SignalId,
     adder: Adder,
 ) -> Result<Excerpt, Rejection> {
-    let roots: Vec<NodeId> = circuit.signals.iter().map(|signal| signal.node).collect();
-    let whole = lower_part(circuit, &circuit.netlist, &roots, adder)?;
+    let whole = lower_every_signal(circuit, adder)?;
     let input_width = |node| match whole.word(node) {
         Some(bits) => bits.len().max(1) as u32,
         None => circuit.netlist.width(node),
