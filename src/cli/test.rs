@@ -211,6 +211,7 @@ pub fn refused(refusal: Refusal) -> Failure {
         Refusal::TooLarge | Refusal::OverBudget => "check single programs on it with `-t`",
         Refusal::OtherWordSize { .. } => "`hclsim new` lists the bundled designs of both sizes",
         Refusal::WrongReference { .. } => "`hclsim test` on the reference shows where",
+        Refusal::NoValues(_) => "change `--only` or `--without`",
     };
     Failure::usage(refusal.to_string(), help)
 }

@@ -201,7 +201,15 @@ impl<'a> Driver<'a> {
     }
 
     pub fn most_cycles(&self) -> u64 {
-        SPARE_CYCLES + CYCLES_PER_WORD * self.length() as u64
+        // The allowance is over eight cycles an instruction, so this lets every access miss.
+        let misses: u64 = self
+            .design
+            .ports
+            .caches
+            .iter()
+            .map(|cache| cache.shape.miss)
+            .sum();
+        (SPARE_CYCLES + CYCLES_PER_WORD * self.length() as u64) * (1 + misses.div_ceil(8))
     }
 
     pub fn code(&self) -> Code<'_> {

@@ -58,7 +58,7 @@ impl Default for CacheShape {
 
 #[derive(Debug, Error)]
 pub enum BadShape {
-    #[error("expected some of sets=4,ways=2,block=16,miss=3")]
+    #[error("expected some of sets=4,ways=2,block=16,miss=3, with decimal numbers")]
     Form,
     #[error("`{0}` must be a power of two, up to {1}")]
     Size(&'static str, u64),

@@ -71,7 +71,13 @@ impl Circuit {
 
     /// What the user means by `name`: the file's own names first, then the book's.
     pub fn signal_named(&self, name: &str) -> Option<SignalId> {
-        self.names.get(name).copied()
+        // The low part of a wide wire also answers to the wire's own name.
+        let of_wide = || {
+            self.names
+                .get(name.strip_suffix("[0..64]")?)
+                .filter(|&&low| self.name(low) == name)
+        };
+        self.names.get(name).or_else(of_wide).copied()
     }
 
     pub fn signal_names(&self) -> impl Iterator<Item = &str> {

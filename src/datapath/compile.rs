@@ -172,7 +172,7 @@ impl Compiler<'_> {
             _ => None,
         };
         if let Some(symbols) = symbols {
-            *symbols = context.symbols();
+            *symbols = context.symbols(datapath != Some(Datapath::Bare) || ports.is_some());
         }
         let links = links.map_err(|failure| self.explain(failure))?;
         let Context {
@@ -229,7 +229,9 @@ impl Compiler<'_> {
         match datapath {
             Some(other) if other != Datapath::Pipe && options.caches != Caches::default() => {
                 let error = Diagnostic::about_file(Mistake::NoCaches(other));
-                Err(Box::new(error.help("leave out `--icache` and `--dcache`")))
+                Err(Box::new(error.help(
+                    "leave out `--icache` and `--dcache`, and any cache in the settings",
+                )))
             }
             _ => Ok(datapath),
         }

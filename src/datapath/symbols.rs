@@ -4,11 +4,11 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::names::{Binding, Context};
-use super::{Datapath, Driver, SignalId, Stage, ValueKind};
+use super::{Driver, SignalId, Stage, ValueKind};
 use crate::hcl::{DeclarationId, Name, Type};
 use crate::isa::Constant;
 use crate::netlist::NodeId;
-use crate::source::{Span, has_errors};
+use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Symbol {
@@ -64,7 +64,7 @@ pub struct Wiring {
 
 impl Context<'_> {
     /// The file's own first. A name that is both declared and defined comes once, as defined.
-    pub(super) fn symbols(&self) -> Vec<Symbol> {
+    pub(super) fn symbols(&self, knows_stages: bool) -> Vec<Symbol> {
         let sinks = self.sinks();
         let signals = &self.circuit.signals;
         let by_name: FxHashMap<&str, SignalId> = (signals.iter().enumerate())
@@ -76,7 +76,6 @@ impl Context<'_> {
                 )
             })
             .collect();
-        let knows_stages = self.datapath != Some(Datapath::Bare) || !has_errors(&self.diagnostics);
         let of_signal = |signal| Meaning::Signal(self.wiring(signal, &sinks, knows_stages));
         let of_name = |name: &str| match (by_name.get(name), self.constants.get(name)) {
             (Some(&signal), _) => of_signal(signal),

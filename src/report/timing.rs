@@ -177,7 +177,7 @@ impl TimingReport<'_> {
     fn write_summary(&self, out: &mut dyn Write) -> io::Result<()> {
         let circuit = self.hardware.circuit;
         let kind = match self.hardware.design {
-            Some(design) => format!("{}, {}", design.datapath, design.word),
+            Some(design) => format!("{}, {}", design.kind_name(), design.word),
             None => "stand-alone".to_owned(),
         };
         writeln!(

@@ -125,11 +125,8 @@ impl<'a> Repertoire<'a> {
         let instruction = self.instruction(which);
         let mnemonic = instruction.mnemonic.clone();
         let is_guessed = instruction.provenance == Provenance::Assumed;
-        if wanted
-            .required
-            .iter()
-            .any(|required| required.eq_ignore_ascii_case(&mnemonic))
-        {
+        let mut named = wanted.required.iter().chain(&wanted.only);
+        if named.any(|name| name.eq_ignore_ascii_case(&mnemonic)) {
             self.extras.push(which);
             if !is_accepted {
                 self.refused.push(which);
@@ -217,6 +214,7 @@ impl<'a> FetchProbe<'a> {
         let nodes = [
             design.node(ports.judge_of_codes()),
             design.node(ports.fetch.icode),
+            design.node(ports.fetch.address),
         ];
         let engine = Interpreter::new(
             &design.netlist,
@@ -261,6 +259,10 @@ impl<'a> FetchProbe<'a> {
         self.load(byte);
         if let Some(cache) = design.ports.cache(CacheSide::Instruction) {
             self.engine.advance(cache.shape.miss);
+            // A design that does not wait has moved on, and never sees the byte.
+            if self.engine.value(design.node(fetch.address)) != 0 {
+                return false;
+            }
         }
         let is_valid = |engine: &Interpreter| engine.value(design.node(book.is_valid)) != 0;
         let at_first = is_valid(&self.engine);

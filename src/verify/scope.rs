@@ -72,6 +72,22 @@ impl LeftOut {
         })
     }
 
+    /// `irmov`, if what is left uses registers and nothing can give them values.
+    pub(super) fn missing_source<'a>(&self, isa: &'a InstructionSet) -> Option<&'a Instruction> {
+        use Behaviour::{Halt, Jump, Load, MoveImmediate, Nop};
+        let kept = (0..)
+            .zip(&isa.instructions)
+            .filter(|(which, _)| !self.instructions.contains(which));
+        let kept = Vec::from_iter(kept.map(|(_, instruction)| instruction.behaviour));
+        let has_values = kept.contains(&MoveImmediate) || kept.contains(&Load);
+        let needs_values = kept.iter().any(|it| !matches!(it, Halt | Nop | Jump));
+        let source = isa
+            .instructions
+            .iter()
+            .find(|it| it.behaviour == MoveImmediate);
+        source.filter(|_| needs_values && !has_values)
+    }
+
     pub fn is_nothing(&self) -> bool {
         *self == Self::default()
     }

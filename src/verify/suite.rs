@@ -6,6 +6,7 @@ use super::findings::{self, Finding, check_briefly};
 use super::generate::Programs;
 use super::harness::{Harness, Pace};
 use super::repertoire::{Extras, Note, Repertoire};
+use super::scope::LeftOut;
 use super::screening::{Screening, screen};
 use super::{Agreement, Budget, Likeness};
 use crate::datapath::{Design, SignalId};
@@ -46,6 +47,8 @@ pub enum Refusal {
     UnknownInstruction { name: String, known: String },
     #[error("`{0}` is nothing that a test can have or leave out")]
     UnknownOmission(String),
+    #[error("every register would stay 0, so the test would show little: let it use `{0}`")]
+    NoValues(String),
     #[error("`{name}` cannot be required: {reason}")]
     Displaced { name: String, reason: String },
     #[error("this design has more than {MOST_NODES} nodes, which is the limit for testing")]
@@ -102,8 +105,11 @@ pub fn test(design: &Design, plan: &TestPlan, budget: &Budget) -> Result<Verdict
 pub(super) fn testable<'a>(design: &'a Design, plan: &TestPlan) -> Result<Repertoire<'a>, Refusal> {
     debug_assert_eq!(design.memory_size, DEFAULT_MEMORY);
     refuse_unknown_requirements(design, &plan.extras)?;
-    if let Some(name) = super::scope::LeftOut::unknown_name(&design.isa, &plan.extras) {
+    if let Some(name) = LeftOut::unknown_name(&design.isa, &plan.extras) {
         return Err(Refusal::UnknownOmission(name.clone()));
+    }
+    if let Some(needed) = LeftOut::of(design, &plan.extras).missing_source(&design.isa) {
+        return Err(Refusal::NoValues(needed.mnemonic.clone()));
     }
     if design.netlist.nodes.len() > MOST_NODES {
         return Err(Refusal::TooLarge);

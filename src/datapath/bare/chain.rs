@@ -216,8 +216,18 @@ impl<'a> Finder<'a> {
         if depth == 0 {
             return Err("no register carries them to `Stat`");
         }
-        if self.farthest(&self.sources_of(&["reg_dstE", "reg_dstM"])) > depth {
+        let mut targets = self.sources_of(&["reg_dstE", "reg_dstM"]);
+        // The flags also decide a conditional move's target, and are in no stage.
+        let netlist = self.circuit.builder.netlist();
+        targets.registers.retain(|&register| {
+            (2..=8).contains(&netlist.width(netlist.registers[register].output))
+        });
+        let writes_at = self.farthest(&targets);
+        if writes_at > depth {
             return Err("it sets `Stat` in an earlier stage than the one that writes registers");
+        }
+        if writes_at < depth && (writes_at > 0 || targets.is_fetched) {
+            return Err("it sets `Stat` in a later stage than the one that writes registers");
         }
         let mut banks = Vec::new();
         let mut feeders = Vec::from_iter(status.registers);
@@ -291,7 +301,7 @@ impl<'a> Finder<'a> {
             Ok(())
         } else {
             Err(
-                "`Stat` comes straight from the fetched bytes, but instructions take more than one cycle",
+                "`Stat` comes straight from the fetched bytes, but registers other than the PC and the flags decide what it writes",
             )
         }
     }

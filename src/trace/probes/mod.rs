@@ -179,7 +179,21 @@ impl Probes {
         let is_held = builder.and_not(design.node(last.stall), design.node(last.bubble));
         let is_held = builder.and_not(is_held, design.ports.stop);
         let mut lost_tag = tags[tags.len() - 1];
+        let mut is_early = builder.constant(0);
         if let Some(busy) = design.ports.memory.busy {
+            // An access that goes on while it also stays to wait completes only in its last copy.
+            let waits = builder.and(
+                design.node(busy),
+                design.node(pipeline.stages[pipeline.memory].stall),
+            );
+            is_early = carry_through(
+                &mut builder,
+                design,
+                &pipeline.stages[pipeline.memory + 1..],
+                waits,
+            );
+            let by_copy = with_cause(&mut builder, lost_tag, Cause::DataMiss);
+            lost_tag = builder.mux(is_early, by_copy, lost_tag);
             let awaits_memory = builder.and(is_held, design.node(busy));
             let by_access = with_cause(&mut builder, tags[pipeline.memory], Cause::DataMiss);
             lost_tag = builder.mux(awaits_memory, by_access, lost_tag);
@@ -187,7 +201,7 @@ impl Probes {
 
         let is_bubble = builder.is(design.node(pipeline.last().status), Status::BUB.0);
         let is_half = builder.is(design.node(pipeline.last().icode), design.isa.second_pop());
-        let loses = builder.any(&[is_bubble, is_half, is_held]);
+        let loses = builder.any(&[is_bubble, is_half, is_held, is_early]);
         let layout = Layout::Words {
             width: 64,
             initial: 0,

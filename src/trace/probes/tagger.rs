@@ -175,13 +175,20 @@ impl<'a> Tagger<'a> {
             ..
         } = self.pipeline;
         let design = self.design;
-        let decode_returns = self.holds(decode, Behaviour::Return);
-        let by_decode = self.charged_to_decode(
-            decode_is_bubble,
-            decode_returns,
-            Cause::Return,
-            Cause::Other,
-        );
+        let mut by_decode = if decode == 0 {
+            self.waiting(decode_is_bubble)
+        } else {
+            let returns = self.holds(decode, Behaviour::Return);
+            self.charged_to_decode(decode_is_bubble, returns, Cause::Return, Cause::Other)
+        };
+        // Only if decode is just ahead of fetch do the bubbles behind a ret all get its tag so.
+        if decode != 1 {
+            for stage in (1..=memory).rev() {
+                let returns = self.holds(stage, Behaviour::Return);
+                let by_return = self.charged_to(stage, Cause::Return);
+                by_decode = self.builder.mux(returns, by_return, by_decode);
+            }
+        }
 
         let mispredicts = self.mispredicts();
         let by_jump = self.charged_to(execute, Cause::Mispredict);

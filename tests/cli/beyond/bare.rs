@@ -111,6 +111,43 @@ fn a_design_that_cannot_be_followed_says_so_and_still_runs() {
     assert!(sandbox.run("test early.hcl").exits(0).contains("PASS"));
     sandbox.run("view early.hcl sum.ys").exits(0);
     sandbox.run("early.hcl sum.ys -t -l 9").exits(1);
+
+    let late = "register wX { stat : 3 = STAT_AOK; } w_stat = W_stat; Stat = X_stat";
+    sandbox.write("late.hcl", hclrs_edited("Stat = W_stat", late));
+    assert!(
+        sandbox
+            .run("trace late.hcl sum.ys")
+            .refusal()
+            .contains("a later stage")
+    );
+}
+
+#[test]
+fn a_ret_is_charged_its_bubbles_wherever_registers_are_read() {
+    // It only follows jumps and returns. Registers are read in fetch, or in the third stage.
+    let design = |source: &str| {
+        format!(
+            "register pP {{ pc : 64 = 0; }}
+         register aB {{ icode : 4 = NOP; }}
+         register bC {{ icode : 4 = NOP; }}
+         register cD {{ icode : 4 = NOP; }}
+         pc = P_pc; a_icode = i10bytes[4..8]; b_icode = B_icode; c_icode = C_icode;
+         reg_srcA = [ {source} == RET : REG_RSP; 1 : REG_NONE; ];
+         mem_readbit = D_icode == RET; mem_writebit = 0; mem_addr = 0x100; mem_input = 0;
+         bubble_B = RET in {{ B_icode, C_icode, D_icode }};
+         p_pc = [ D_icode == RET : mem_output; bubble_B : pc; 1 : pc + 1; ];
+         Stat = [ D_icode == HALT : STAT_HLT; 1 : STAT_AOK; ];"
+        )
+    };
+    let sandbox = sandbox();
+    sandbox.write("p.ys", "nop\nret\nnop\nend: halt\n.pos 0x100\n.quad end\n");
+    for source in ["a_icode", "C_icode"] {
+        let profile = sandbox
+            .write("d.hcl", design(source))
+            .run("profile d.hcl p.ys --json")
+            .json(0);
+        assert_eq!(profile["lines"][1]["lost_cycles"]["ret"], 3, "{source}");
+    }
 }
 
 #[test]
@@ -158,6 +195,14 @@ fn a_test_leaves_out_what_it_is_told_to_and_says_so() {
         hclrs_edited("reg_srcA == W_dstM : W_valM;", ""),
     );
     sandbox.run("test stale.hcl --only rmmovq,mrmovq").exits(1);
+    assert!(
+        sandbox
+            .run("test rs.hcl --only OPq")
+            .refusal()
+            .contains("let it use `irmovq`")
+    );
+    sandbox.run("test pipe-std --only irmovq,iaddq").exits(1);
+    sandbox.run("test pipe-full --only irmovq,iaddq").exits(0);
     assert!(
         sandbox
             .run("test rs.hcl --only movq")

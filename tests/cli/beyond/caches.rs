@@ -175,6 +175,33 @@ fn forgetting_to_wait_is_warned_of_and_found() {
 }
 
 #[test]
+fn an_access_that_goes_on_while_it_waits_counts_once() {
+    let sandbox = sandbox();
+    sandbox.write(
+        "eager.hcl",
+        edited("pipe-cache", &[("W_bubble = dmem_busy", "W_bubble = 0")]),
+    );
+    let report = |design| sandbox.run(&format!("{design} sum.ys --json")).json(0);
+    assert_eq!(report("eager.hcl"), report("pipe-cache"));
+}
+
+#[test]
+fn a_design_that_does_not_wait_is_not_taken_to_have_iaddq() {
+    let verdict = sandbox()
+        .run("test pipe-std --icache miss=1 --json")
+        .json(1);
+    assert_eq!(verdict["extra_instructions"], serde_json::json!([]));
+}
+
+#[test]
+fn cpe_waits_for_a_slow_cache() {
+    let sandbox = Sandbox::with_examples(&["ncopy.ys"]);
+    let report = sandbox
+        .run("cpe pipe-cache ncopy.ys --icache sets=1,ways=1,miss=50 --dcache miss=50 --json");
+    assert_eq!(report.json(0)["correct"], true);
+}
+
+#[test]
 fn a_shape_comes_from_the_flags_or_the_settings_and_is_checked() {
     let sandbox = sandbox();
     assert!(

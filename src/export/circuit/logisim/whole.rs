@@ -247,7 +247,7 @@ impl<'a> WholeCircuit<'a> {
             title: format!(
                 "{} ({}, {})",
                 design.source.file_name(),
-                design.datapath,
+                design.kind_name(),
                 design.word
             ),
             code: Vec::new(),
