@@ -101,6 +101,14 @@ fn an_export_replaces_an_earlier_one_and_nothing_else() {
 fn every_bundled_design_gives_our_result_on_icarus_and_passes_verilators_lint() {
     let sandbox = sandbox();
     for (design, example) in bundled_designs() {
+        // These have no classic text to compare with, so `beyond` runs them.
+        if ["multi-cycle", "pipe-3stage"].contains(&design.as_str()) {
+            sandbox
+                .run(&format!("verilog {design} {example} -o v"))
+                .exits(0);
+            quietly(&sandbox, "verilator --lint-only *.v");
+            continue;
+        }
         let edition = if example == "sum.ys" {
             "y86-64"
         } else {

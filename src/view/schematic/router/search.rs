@@ -1,6 +1,7 @@
 //! A* from a net's source, or the part of its tree that is already there, to one sink.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::grid::{Axis, Grid, Track};
 use super::queue::Queue;
@@ -228,9 +229,10 @@ impl<'a> Query<'a> {
         wires
     }
 
-    /// Anywhere along the tree, or the source's pins if there is no tree yet.
-    fn starts(&self) -> FxHashMap<Track, Start<'a>> {
-        let mut starts = FxHashMap::default();
+    /// Anywhere along the tree, or the source's pins if there is no tree yet. Their order breaks
+    /// ties, so it must not be a hash's, which differs in WebAssembly.
+    fn starts(&self) -> IndexMap<Track, Start<'a>, FxBuildHasher> {
+        let mut starts = IndexMap::default();
         for path in self.tree {
             for (index, &[before, point, after]) in path.array_windows().enumerate() {
                 for neighbour in [before, after] {
