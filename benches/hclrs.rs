@@ -12,7 +12,8 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 const HCLSIM: &str = env!("CARGO_BIN_EXE_hclsim");
 /// hclrs would take many minutes over a whole workload.
 const SHORT: u64 = 100_000;
-const LONG: u64 = 20_000_000;
+/// With no overflow flag, `sort` ends soon after this.
+const LONG: u64 = 7_000_000;
 const RUNS: usize = 3;
 
 #[derive(Parser)]

@@ -73,12 +73,18 @@ impl UnboundedMemory {
                 input,
                 supplied: builder.input(width),
             });
+            // A design may leave any number on `mem_addr` while it does not load.
+            let is_wanted = if address == design.node(design.ports.memory.address) {
+                design.node(design.ports.memory.read)
+            } else {
+                builder.constant(1)
+            };
             // It has bytes on both sides of either end of the memory.
             for edge in [0, size] {
                 let last_byte = u64::from(width / 8 - 1);
                 let overhang = builder.add_constant(address, last_byte.wrapping_sub(edge), 64);
                 let is_clear = builder.at_least(overhang, last_byte);
-                reasons.push(builder.not(is_clear));
+                reasons.push(builder.and_not(is_wanted, is_clear));
             }
         }
         let marks = builder.memory("stored", Layout::Bytes, size);
