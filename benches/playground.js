@@ -8,6 +8,7 @@ import { LAPTOP, launch, median } from "../tests/cli/views/browser/support.js";
 
 const STARTS = 7;
 const EDITS = 25;
+const BROWSER_START_MILLISECONDS = 3000;
 
 /** Runs in the page: notes when each key goes down, and when each drawing's frame has ended. */
 function watch() {
@@ -22,6 +23,8 @@ function watch() {
 async function start() {
   const browser = await launch();
   const context = await browser.newContext({ ...LAPTOP, offline: true });
+  // A new window loads pages of the browser's own for a second or two, which is not our time.
+  await (await context.newPage()).waitForTimeout(BROWSER_START_MILLISECONDS);
   await context.addInitScript(watch);
   return { browser, playground: await Playground.open(context) };
 }

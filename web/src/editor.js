@@ -60,6 +60,8 @@ export class Editor {
   #view;
   /** Whether the text is new to the editor, and has not been analysed. */
   #isFresh = false;
+  /** The question that the marks answer, as JSON. */
+  #analysed = "";
 
   /** @param {Kind} kind @param {Element} parent @param {Workspace} workspace @param {Library} library */
   constructor(kind, parent, workspace, library) {
@@ -90,6 +92,7 @@ export class Editor {
     ];
     this.#outline = [];
     this.#isFresh = true;
+    this.#analysed = "";
     this.#view.setState(EditorState.create({ doc: this.workspace.files[this.kind].text, extensions }));
   }
 
@@ -100,6 +103,7 @@ export class Editor {
   /** @param {ViewUpdate} update */
   #follow({ docChanged, transactions, state }) {
     if (docChanged) {
+      this.#analysed = "";
       this.workspace.edit(this.kind, { text: this.text });
     } else if (transactions.some((transaction) => transaction.isUserEvent("select"))) {
       const { head } = state.selection.main;
@@ -115,8 +119,10 @@ export class Editor {
 
   analyze = coalesced(async () => {
     const question = this.#question();
+    if (JSON.stringify(question) === this.#analysed) return;
     const { value } = await this.library.ask("analyze", question);
     if (question.file.text !== this.text) return;
+    this.#analysed = JSON.stringify(question);
     // If there is no analysis, the run reports why.
     const { diagnostics = [], tokens = [], outline = [] } = value ?? {};
     this.#outline = outline;

@@ -16,7 +16,7 @@ const SHOWN_BUDGET: u64 = 2_000_000;
 const HIDDEN_BUDGET: u64 = 600_000;
 
 /// What a hidden wire pays for each step across a pipeline register.
-const ACROSS_A_BAR: u32 = 20;
+const ACROSS_A_BAR: u8 = 20;
 
 /// Returns the work that it took, as [`Router::work`] counts it.
 pub fn route(schematic: &mut Schematic) -> u64 {

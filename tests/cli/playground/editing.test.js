@@ -35,6 +35,30 @@ testPlayground("a cycle outlasts a run that is too short for it", async (playgro
   assert.equal(await playground.cycle(), 9);
 });
 
+testPlayground("the HCL panel, once asked for, has the design and the cycle on show", async (playground) => {
+  const { view } = playground;
+  const toggle = () => view.locator("body").press("6");
+  await toggle();
+  await toggle();
+  await playground.append("design", "word mine = f_pc;");
+  await playground.step(1);
+  await toggle();
+  const value = view.locator("#source .line-of-code", { hasText: "word mine" }).locator(".now");
+  assert.equal(await value.textContent(), "0xa");
+});
+
+testPlayground("a text that is pasted over itself keeps its colours", async (playground) => {
+  const { page } = playground;
+  await playground.openFiles({ "same.hcl": "bool out = 1;" });
+  await page.locator("#design .definition", { hasText: "out" }).waitFor();
+  await page.focus("#design .cm-content");
+  await page.keyboard.press("Control+A");
+  await page.keyboard.insertText("bool out = 1;");
+  await playground.settled();
+  await page.locator("#design .definition").waitFor();
+  assert.equal(await playground.text("#design .definition"), "out");
+});
+
 testPlayground("a block goes to its line, and a line to its block", async (playground) => {
   const { page, view } = playground;
   await playground.block("aluB").click();

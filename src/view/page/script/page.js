@@ -30,27 +30,30 @@ import { Zoom } from "hclsim/zoom.js";
  * Shows a run at the moment that the address names, and keeps the address up to date.
  * @param {Data} data
  * @param {View} view
- * @returns {() => View} As `unmount` below.
+ * @returns {() => View} It unmounts the page and restores the drawing, for another run to be mounted.
  */
 export function mountPage(data, view = FIRST_VIEW) {
+  const drawing = byId("datapath");
+  const blankDrawing = drawing.cloneNode(true);
   const { page, unmount } = mountRun(data, view);
   const address = new Address(page);
   page.state.onChange(() => address.paint());
   address.follow();
-  return unmount;
+  return () => {
+    drawing.replaceWith(blankDrawing);
+    return unmount();
+  };
 }
 
 /**
- * Puts a run in the elements of `page.html`, whose `#datapath` must be the drawing for `data`. It
- * is painted at the state's first change.
+ * Puts a run in the elements of `page.html`, whose `#datapath` must be a fresh drawing for `data`.
+ * It is painted at the state's first change.
  * @param {Data} data
  * @param {View} view
- * @returns {{page: Page, unmount: () => View}} `unmount` stops the page and restores the drawing, so
- * that another run can be mounted with the view that it gives.
+ * @returns {{page: Page, unmount: () => View}} `unmount` stops the page, and gives the view for the
+ * next run to take over.
  */
 export function mountRun(data, view) {
-  const drawing = byId("datapath");
-  const blankDrawing = drawing.cloneNode(true);
   const mounting = new AbortController();
   const run = new Run(data);
   const state = new State(run, view);
@@ -64,7 +67,7 @@ export function mountRun(data, view) {
   const parts = [
     new Controls(page, panels, zoom),
     new Drawing(page),
-    new Source(page),
+    sourceOnceShown(page),
     new Listing(page),
     new Stores(page),
     new Stack(page),
@@ -75,8 +78,21 @@ export function mountRun(data, view) {
 
   function unmount() {
     mounting.abort();
-    drawing.replaceWith(blankDrawing);
     return state.view;
   }
   return { page, unmount };
+}
+
+/** The HCL panel is slow to build, and the playground hides it. @param {Page} page */
+function sourceOnceShown(page) {
+  /** @type {Source | null} */
+  let source = null;
+  function paint() {
+    if (!page.state.view.hidden.includes("hcl")) source ??= new Source(page);
+    source?.paint();
+  }
+  page.state.onAdjust(() => {
+    if (source === null) paint();
+  });
+  return { paint };
 }

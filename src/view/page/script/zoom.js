@@ -69,6 +69,8 @@ export class Zoom {
 
   /** The centre as it is shown. */
   #centre() {
+    // Measuring makes the browser lay the page out, which is slow while it is being built.
+    if (this.state.view.zoom === 1) return FIRST_VIEW.centre;
     const { x, y } = this.state.view.centre;
     const { width, height } = this.#sizeInPixels();
     return { x: keptInside(x, this.#pane.clientWidth / width), y: keptInside(y, this.#pane.clientHeight / height) };

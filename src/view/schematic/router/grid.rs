@@ -3,7 +3,7 @@
 use super::{STEP, Tree};
 use crate::view::schematic::geometry::{Point, Rect};
 
-const ALONG_A_PART: u32 = 130;
+const ALONG_A_PART: u8 = 130;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Axis {
@@ -53,32 +53,32 @@ impl Track {
     }
 }
 
-#[derive(Clone, Copy)]
+/// Small, so that a whole grid stays in the processor's cache.
+#[derive(Clone, Copy, Default)]
 struct TrackState {
     /// What it costs beyond a step, or `None` if it is closed.
-    toll: Option<u32>,
+    toll: Option<u8>,
     /// How many nets run on it.
-    users: u32,
+    users: u16,
     /// What it costs for having been shared in earlier rounds.
-    history: u32,
+    history: u16,
 }
 
 pub struct Grid {
     area: Rect,
+    /// The area and a ring of closed tracks round it, so that every open track has its neighbours.
+    fenced: Rect,
     tracks: Vec<TrackState>,
 }
 
 impl Grid {
     pub fn new(area: Rect, parts: &[Rect]) -> Self {
-        let points = (area.width() + 1) as usize * (area.height() + 1) as usize;
-        let free = TrackState {
-            toll: Some(0),
-            users: 0,
-            history: 0,
-        };
+        let fenced = area.grown(1);
+        let points = (fenced.width() + 1) as usize * (fenced.height() + 1) as usize;
         let mut grid = Self {
             area,
-            tracks: vec![free; 2 * points],
+            fenced,
+            tracks: vec![TrackState::default(); 2 * points],
         };
         // Wires that prefer the same few lines leave the others free to be taken out.
         for y in area.top..=area.bottom {
@@ -88,9 +88,10 @@ impl Grid {
                 .filter(|&top| top > y)
                 .min()
                 .unwrap_or(y);
-            let toll = (next_top - y).clamp(2, 14) as u32 / 2;
+            let toll = (next_top - y).clamp(2, 14) as u8 / 2;
             for x in area.left..=area.right {
                 grid.set_toll((x, y), Axis::Horizontal, Some(toll));
+                grid.set_toll((x, y), Axis::Vertical, Some(0));
             }
         }
         for part in parts {
@@ -111,7 +112,7 @@ impl Grid {
         grid
     }
 
-    pub fn set_toll(&mut self, point: Point, axis: Axis, toll: Option<u32>) {
+    pub fn set_toll(&mut self, point: Point, axis: Axis, toll: Option<u8>) {
         if let Some(track) = self.track(point, axis) {
             self.tracks[track.index()].toll = toll;
         }
@@ -125,17 +126,29 @@ impl Grid {
         if !self.area.contains((x, y)) {
             return None;
         }
-        let index = (y - self.area.top) * (self.area.width() + 1) + x - self.area.left;
+        let index = (y - self.fenced.top) * self.columns() as i32 + x - self.fenced.left;
         Some(Track(2 * index as u32 + u32::from(axis == Axis::Vertical)))
     }
 
     pub fn point(&self, track: Track) -> Point {
-        let index = (track.0 / 2) as i32;
-        let columns = self.area.width() + 1;
+        let index = track.0 / 2;
         (
-            self.area.left + index % columns,
-            self.area.top + index / columns,
+            self.fenced.left + (index % self.columns()) as i32,
+            self.fenced.top + (index / self.columns()) as i32,
         )
+    }
+
+    /// The tracks before and after an open one, in the order of [`Axis::neighbours`].
+    pub fn neighbours(&self, track: Track) -> [Track; 2] {
+        let stride = match track.axis() {
+            Axis::Horizontal => 2,
+            Axis::Vertical => 2 * self.columns(),
+        };
+        [Track(track.0 - stride), Track(track.0 + stride)]
+    }
+
+    fn columns(&self) -> u32 {
+        self.fenced.width() as u32 + 1
     }
 
     /// The tracks that a tree runs on, each once.
@@ -155,13 +168,13 @@ impl Grid {
     }
 
     pub fn users(&self, track: Track) -> u32 {
-        self.tracks[track.index()].users
+        self.tracks[track.index()].users.into()
     }
 
     /// What a track costs beyond a step when no net is on it, or `None` if it is closed.
     pub fn base_price(&self, track: Track) -> Option<u32> {
         let state = self.tracks[track.index()];
-        Some(state.toll? + state.history)
+        Some(u32::from(state.toll?) + u32::from(state.history))
     }
 
     pub fn occupy(&mut self, tracks: &[Track]) {
@@ -180,7 +193,7 @@ impl Grid {
     pub fn penalise_shared(&mut self) -> bool {
         let mut is_any_shared = false;
         for state in self.tracks.iter_mut().filter(|state| state.users > 1) {
-            state.history += 2 * STEP;
+            state.history += 2 * STEP as u16;
             is_any_shared = true;
         }
         is_any_shared

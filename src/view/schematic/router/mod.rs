@@ -3,8 +3,8 @@
 //! Each net is a tree, grown by A* one sink at a time. Nets may cross but not share a track. Where
 //! they do, the place gets dearer and they are routed again, until they have agreed (PathFinder).
 //!
-//! In a crowded drawing every search for the cheapest path floods the grid, and the nets may never
-//! agree. So work is counted: past a budget the searches settle for good paths, and soon after
+//! In a crowded drawing every thorough search floods the grid, and the nets may never
+//! agree. So work is counted: past a budget the searches settle for worse paths, and soon after
 //! the nets stay as they are. It is counted in tracks, so that every machine draws the same.
 
 mod grid;
@@ -42,7 +42,7 @@ pub type Tree = Vec<Vec<Point>>;
 pub struct Router {
     grid: Grid,
     search: Search,
-    /// The work that may go into finding the very cheapest paths.
+    /// The work that may go into thorough searches.
     budget: u64,
 }
 
@@ -60,7 +60,7 @@ impl Router {
         self.search.work
     }
 
-    fn is_exact(&self) -> bool {
+    fn is_thorough(&self) -> bool {
         self.work() < self.budget
     }
 
@@ -70,11 +70,12 @@ impl Router {
     }
 
     fn weights(&self, sharing: u32) -> Weights {
-        if self.is_exact() {
+        if self.is_thorough() {
             Weights {
                 sharing,
                 most_users: u32::MAX,
-                estimate_per_step: STEP,
+                // With tolls, few steps cost less. Paths are as good to the eye, for a third less work.
+                estimate_per_step: STEP + STEP / 5,
             }
         } else if self.is_exhausted() {
             Weights {
@@ -111,7 +112,7 @@ impl Router {
             let sharing = 60 + 40 * round * round;
             for (net, tree) in nets.iter().zip(&mut trees) {
                 // The first nets were routed on an empty grid, and get a second look.
-                let is_due = round == 0 || (round == 1 && self.is_exact());
+                let is_due = round == 0 || (round == 1 && self.is_thorough());
                 if is_due || self.shares_a_track(tree) {
                     self.reroute(net, tree, sharing);
                 }
@@ -124,7 +125,7 @@ impl Router {
         // Straightens the detours round tracks that are no longer contested.
         self.grid.forget_history();
         for (net, tree) in nets.iter().zip(&mut trees) {
-            if self.is_exact() || self.shares_a_track(tree) {
+            if self.is_thorough() || self.shares_a_track(tree) {
                 self.reroute(net, tree, 100_000);
             }
         }
@@ -162,7 +163,7 @@ impl Router {
     fn best_tree(&mut self, net: &Net, sharing: u32) -> Tree {
         let sinks = 0..net.sinks.len();
         let mut best = self.grow(net, sinks.clone(), sharing);
-        if sinks.len() > 1 && self.is_exact() {
+        if sinks.len() > 1 && self.is_thorough() {
             best = best.min(self.grow(net, sinks.rev(), sharing));
         }
         let (_, tree) = best;

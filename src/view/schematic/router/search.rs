@@ -22,8 +22,8 @@ pub struct Weights {
     pub sharing: u32,
     /// More nets than this on a track cost no more, so that no search goes far to avoid a crowd.
     pub most_users: u32,
-    /// What each step still to go is taken to cost. At [`STEP`] the path is the cheapest. Above it,
-    /// the search heads for the sink and looks at far less of the grid.
+    /// What each step still to go is taken to cost. At [`STEP`] the path is the cheapest. The higher
+    /// it is, the more the search heads for the sink, and the less of the grid it looks at.
     pub estimate_per_step: u32,
 }
 
@@ -106,13 +106,19 @@ impl Search {
         }
     }
 
-    #[inline]
+    /// Whether a way to a track at this cost would be the best so far.
+    fn improves(&self, track: Track, cost: u32) -> bool {
+        self.visits[track.index()].is_none_or(|earlier| !earlier.is_expanded && cost < earlier.cost)
+    }
+
+    #[inline(always)]
     fn reach(&mut self, track: Track, previous: Track, cost: u32, estimate: u32) {
+        if !self.improves(track, cost) {
+            return;
+        }
         let visit = &mut self.visits[track.index()];
-        match visit {
-            Some(earlier) if earlier.is_expanded || earlier.cost <= cost => return,
-            Some(_) => {}
-            None => self.visited.push(track),
+        if visit.is_none() {
+            self.visited.push(track);
         }
         *visit = Some(Visit {
             cost,
@@ -157,19 +163,27 @@ impl Search {
 
     /// Goes a step each way along a track, and turns onto the one across it.
     fn expand(&mut self, query: &Query, goal: Rect, (track, here): (Track, Point), cost: u32) {
-        let grid = query.grid;
-        let mut move_to = |next: Track, point: Point, effort: u32| {
-            if let Some(price) = query.price(next) {
-                let estimate = query.estimate(next, point, goal);
-                self.reach(next, track, cost.saturating_add(effort + price), estimate);
-            }
-        };
-        for point in track.axis().neighbours(here) {
-            if let Some(next) = grid.track(point, track.axis()) {
-                move_to(next, point, STEP + CROSSING * query.users(next.across()));
+        let steps = query.grid.neighbours(track);
+        let points = track.axis().neighbours(here);
+        // Most moves fail even at their least cost, so that is tried before the rest is worked out.
+        let after_step = cost.saturating_add(STEP);
+        for (&next, &point) in steps.iter().zip(&points) {
+            if self.improves(next, after_step)
+                && let Some(price) = query.price(next)
+            {
+                let crossings = CROSSING * query.users(next.across());
+                let cost = after_step.saturating_add(price + crossings);
+                self.reach(next, track, cost, query.estimate(next, point, goal));
             }
         }
-        move_to(track.across(), here, BEND + BEND * query.near_misses(here));
+        let turned = track.across();
+        let after_bend = cost.saturating_add(BEND);
+        if self.improves(turned, after_bend)
+            && let Some(price) = query.price(turned)
+        {
+            let cost = after_bend.saturating_add(price + BEND * query.near_misses(track));
+            self.reach(turned, track, cost, query.estimate(turned, here, goal));
+        }
     }
 
     /// The tracks from a start to `last`.
@@ -217,16 +231,10 @@ impl<'a> Query<'a> {
     }
 
     /// How many wires point at a corner from a step away, and so would look joined to it.
-    fn near_misses(&self, corner: Point) -> u32 {
-        let mut wires = 0;
-        for axis in [Axis::Horizontal, Axis::Vertical] {
-            for point in axis.neighbours(corner) {
-                if let Some(track) = self.grid.track(point, axis) {
-                    wires += self.users(track);
-                }
-            }
-        }
-        wires
+    fn near_misses(&self, corner: Track) -> u32 {
+        let [back, ahead] = self.grid.neighbours(corner);
+        let [left, right] = self.grid.neighbours(corner.across());
+        self.users(back) + self.users(ahead) + self.users(left) + self.users(right)
     }
 
     /// Anywhere along the tree, or the source's pins if there is no tree yet. Their order breaks
