@@ -11,7 +11,7 @@ use super::model::{Link, Part, Schematic};
 use super::pins::{inlets, outlets};
 use super::router::{Axis, Grid, Net, Router};
 
-// The work for each layer of wires, a little more than any bundled design takes.
+// The work for each layer of wires, which is more than any bundled design takes.
 const SHOWN_BUDGET: u64 = 2_000_000;
 const HIDDEN_BUDGET: u64 = 600_000;
 
