@@ -5,11 +5,11 @@
 
 use std::fmt::{self, Display};
 
-use super::Function;
+use super::{Fault, Function};
 use crate::datapath::Design;
 use crate::engine::EngineKind;
 use crate::isa::{InstructionSet, Program, WordSize};
-use crate::source::Source;
+use crate::source::{Rejection, Source};
 use crate::trace::{Code, Outcome, Run};
 
 /// What follows the source and precedes the destination, what follows that, and what it holds.
@@ -228,9 +228,27 @@ impl<'a> Driver<'a> {
         Run::start(design, &self.image, EngineKind::Interp).finish(self.most_cycles())
     }
 
+    pub fn accepts(&self, outcome: &Outcome) -> bool {
+        Fault::of_outcome(self, outcome).is_none()
+    }
+
     /// Assembly for the same image. Its labels are ones that a student will not have.
     pub fn text(&self) -> String {
-        let word = self.design.word;
+        let function = self.function.program.source.text().trim_end();
+        format!("{}\n{function}\n\n{}", self.caller_text(), self.data_text())
+    }
+
+    /// The same image from a text that starts with the function, so that its lines keep their numbers.
+    pub fn program(&self) -> Result<Program, Rejection> {
+        let source = &self.function.program.source;
+        let function = source.text().trim_end();
+        let (data, caller) = (self.data_text(), self.caller_text());
+        let text = format!("{function}\n\n{data}\n    .pos 0\n{caller}");
+        let whole = Source::new(format!("{}+driver", source.name()), text);
+        Program::read_at(whole, &self.design.isa, self.function.origin)
+    }
+
+    fn caller_text(&self) -> String {
         let length = self.length();
         let operands = Operands {
             stack: "driver_stack",
@@ -239,10 +257,13 @@ impl<'a> Driver<'a> {
             entry: "ncopy",
         };
         let count = self.due_count();
-        let mut text = format!("# Calls ncopy with length {length}. It should return {count}.\n");
-        text += &prologue(word, length, operands);
-        text += &format!("\n{}\n\n", self.function.program.source.text().trim_end());
+        let code = prologue(self.design.word, length, operands);
+        format!("# Calls ncopy with length {length}. It should return {count}.\n{code}")
+    }
 
+    fn data_text(&self) -> String {
+        let word = self.design.word;
+        let mut text = String::new();
         let directive = word.pick(".long", ".quad");
         for (place, value) in self.first_contents() {
             match place {

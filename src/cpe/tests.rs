@@ -75,7 +75,7 @@ fn right_functions_pass_on_every_kind_of_design() {
 }
 
 #[test]
-fn a_saved_driver_is_the_program_that_was_run() {
+fn a_written_driver_is_the_program_that_was_run() {
     for (design, text) in [("pipe-full", UNROLLED), ("y86-32/pipe-std", PLAIN_32)] {
         let design = bundled(design);
         let function = function(&design, text);
@@ -83,11 +83,11 @@ fn a_saved_driver_is_the_program_that_was_run() {
             let driver = Driver::with_signs(&design, &function, &timed_signs(length));
             let saved =
                 Program::read(Source::new("driver.ys", driver.text()), &design.isa).unwrap();
-            assert!(saved.warnings.is_empty());
-            assert!(
-                saved.image(design.memory_size).unwrap() == driver.image,
-                "{length}"
-            );
+            for program in [saved, driver.program().unwrap()] {
+                assert!(program.warnings.is_empty());
+                let image = program.image(design.memory_size).unwrap();
+                assert!(image == driver.image, "{length}");
+            }
         }
     }
 }

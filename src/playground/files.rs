@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Problem, Reply};
-use crate::datapath::{BUNDLED, Bundled, Options, Settings};
+use crate::datapath::{BUNDLED, Bundled, Options, Settings, compile};
 use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header, looks_like_program};
 use crate::report::check::CommandWords;
 use crate::source::{LanguageHint, MAX_FILE_BYTES, Source, Unreadable, shell_word};
@@ -158,13 +158,26 @@ pub fn decode(name: &str, bytes: &[u8], languages: &[String]) -> Reply {
         None => Source::decode(name, bytes),
     };
     let source = decoded.map_err(|reason| unreadable(name, reason))?;
-    let lowercase = name.to_ascii_lowercase();
-    let kind = match lowercase.rsplit_once('.').map(|(_, ending)| ending) {
-        Some("hcl") => "design",
-        Some("ys" | "yo") => "program",
-        Some("toml" | "h") => "course",
-        _ if looks_like_program(&source) => "program",
-        _ => "design",
-    };
+    let source = Arc::new(source);
+    let kind = kind_of(&source).ok_or_else(|| {
+        Problem::of(format!(
+            "cannot use {name}: it is not a design, a program, `isa.h` or a `.toml` file"
+        ))
+    })?;
     Ok(json!({ "kind": kind, "text": source.text() }))
+}
+
+/// A whole folder may be dropped, with its Makefile and its C.
+fn kind_of(source: &Arc<Source>) -> Option<&'static str> {
+    let name = source.name().to_ascii_lowercase();
+    match name.rsplit_once('.').map(|(_, ending)| ending) {
+        Some("hcl") => Some("design"),
+        Some("ys" | "yo") => Some("program"),
+        Some("toml") => Some("course"),
+        Some("h") => name.contains("isa").then_some("course"),
+        Some("c") => None,
+        _ if name.contains(".hcl") => Some("design"),
+        _ if compile(source, &Options::default()).is_ok() => Some("design"),
+        _ => looks_like_program(source).then_some("program"),
+    }
 }

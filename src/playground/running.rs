@@ -9,8 +9,7 @@ use super::{Problem, Reply, written};
 use crate::cpe::{self, Function};
 use crate::datapath::{Circuit, Compiled, Design, compile};
 use crate::engine::EngineKind;
-use crate::isa::Program;
-use crate::source::Source;
+use crate::isa::{Program, Status};
 use crate::trace::{Places, Run, values_after};
 use crate::view::page::CircuitPage;
 use crate::{page, report, verify};
@@ -23,12 +22,12 @@ pub fn run(work: &Work) -> Reply {
 }
 
 fn run_program(work: &Work, design: &Design) -> Reply {
-    let driver = driver_for(work, design)?;
-    let source = match &driver {
-        Some(text) => Source::new("driver.ys", text),
-        None => work.program.source()?,
+    let function = lone_function(work, design)?;
+    let driver = (function.as_ref()).map(|function| cpe::sample_driver(design, function));
+    let program = &match &driver {
+        Some(driver) => driver.program()?,
+        None => Program::read(work.program.source()?, &design.isa)?,
     };
-    let program = &Program::read(source, &design.isa)?;
     let image = &program.image(design.memory_size)?;
     let places = Places {
         design,
@@ -49,6 +48,7 @@ fn run_program(work: &Work, design: &Design) -> Reply {
         report::check::write(out, places, &outcome, &check, &words)
     });
     let warnings = report::run::warnings(places.code(), &outcome);
+    let has_faulted = !outcome.is_cut_short() && outcome.status != Status::HLT;
     Ok(json!({
         "drawing": drawing,
         "data": data,
@@ -56,12 +56,16 @@ fn run_program(work: &Work, design: &Design) -> Reply {
         "warnings": program.source.render(&warnings, false),
         "passed": check.passed,
         "hasEnded": !outcome.is_cut_short(),
-        "drivenLength": driver.map(|_| cpe::SAMPLE_LENGTH),
+        "fault": has_faulted.then(|| outcome.status.to_string()),
+        "call": driver.map(|driver| json!({
+            "length": driver.length(),
+            "isRight": driver.accepts(&outcome),
+        })),
     }))
 }
 
 /// The lab's `ncopy.ys` starts with its function, and would do nothing of interest alone.
-fn driver_for(work: &Work, design: &Design) -> Result<Option<String>, Problem> {
+fn lone_function(work: &Work, design: &Design) -> Result<Option<Function>, Problem> {
     let alone = Program::draft(Arc::new(work.program.source()?), &design.isa, 0);
     if alone.is_listing || alone.labels().address_of("ncopy") != Some(0) {
         return Ok(None);
@@ -70,7 +74,7 @@ fn driver_for(work: &Work, design: &Design) -> Result<Option<String>, Problem> {
     function
         .check_room(cpe::SAMPLE_LENGTH)
         .map_err(Problem::of)?;
-    Ok(Some(cpe::sample_driver(design, &function).text()))
+    Ok(Some(function))
 }
 
 fn try_circuit(work: &Work, circuit: &Circuit) -> Reply {

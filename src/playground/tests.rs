@@ -44,10 +44,51 @@ fn a_courses_files_do_what_they_do_for_the_command() {
 fn the_labs_function_runs_in_a_driver() {
     let function = include_str!("../../examples/ncopy.ys");
     let run = &ask(&request("run", "pipe-full", function))["value"];
-    assert_eq!(run["drivenLength"], 23);
+    assert_eq!(run["call"], json!({ "length": 23, "isRight": true }));
+    assert_eq!(run["fault"], Value::Null);
     assert!(run["report"].as_str().unwrap().contains("Halted by `halt`"));
     let alone = &ask(&request("run", "pipe-full", "halt\nncopy: ret"))["value"];
-    assert_eq!(alone["drivenLength"], Value::Null);
+    assert_eq!(alone["call"], Value::Null);
+}
+
+#[test]
+fn a_function_that_goes_wrong_is_reported_in_its_own_lines() {
+    let miscounts = include_str!("../../examples/ncopy.ys").replace("jle", "jg");
+    let run = &ask(&request("run", "pipe-full", &miscounts))["value"];
+    assert_eq!(run["call"]["isRight"], false);
+
+    let strays = "ncopy:\n    mrmovq 800000(%rdi), %rax\n    ret";
+    let run = &ask(&request("run", "pipe-full", strays))["value"];
+    assert_eq!(run["fault"], "ADR");
+    let report = run["report"].as_str().unwrap();
+    assert!(report.contains("my.ys+driver:2 "), "{report}");
+}
+
+#[test]
+fn a_file_is_opened_as_what_it_is_or_not_at_all() {
+    let kind = |name: &str, text: &str| {
+        let bytes = text.as_bytes();
+        let request = json!({ "ask": "decode", "name": name, "bytes": bytes, "languages": [] });
+        ask(&request)["value"]["kind"].clone()
+    };
+    assert_eq!(kind("pipe.hcl.txt", "bool half = "), "design");
+    assert_eq!(
+        kind("mine", include_str!("../../hcl/seq-std.hcl")),
+        "design"
+    );
+    assert_eq!(kind("sum.txt", "addq %rax, %rbx"), "program");
+    assert_eq!(kind("isa (1).h", "enum { I_HALT };"), "course");
+    assert_eq!(kind("Makefile", "all: psim"), Value::Null);
+    assert_eq!(kind("sim.h", "int sim_run();"), Value::Null);
+    assert_eq!(kind("ncopy.c", "int count = 0;"), Value::Null);
+}
+
+#[test]
+fn an_emptied_design_is_not_taken_for_a_program() {
+    for text in ["", "\n", "# Nothing yet.\n"] {
+        let problem = &ask(&request("test", text, ""))["problem"];
+        assert_eq!(problem["message"], "this file defines nothing");
+    }
 }
 
 #[test]
