@@ -16,6 +16,10 @@ export function tell(text) {
   notice.hidden = false;
 }
 
+export function dismissNotice() {
+  byId("notice").hidden = true;
+}
+
 /** @param {string | null} name */
 export function showTab(name) {
   for (const tab of document.querySelectorAll("[data-tab]")) {
@@ -62,7 +66,7 @@ export function setUpChrome() {
   for (const tab of document.querySelectorAll("[data-tab]")) {
     tab.addEventListener("click", () => showTab(tab.getAttribute("data-tab")));
   }
-  find("#notice button").addEventListener("click", () => (byId("notice").hidden = true));
+  find("#notice button").addEventListener("click", dismissNotice);
   byId("hide-editors").addEventListener("click", () => showEditors(byId("editors").hidden));
   showTab("circuit");
 }

@@ -1,7 +1,7 @@
 // One CodeMirror editor. Its colours, errors, hints and completions all come from the library.
 
-import { acceptCompletion, autocompletion } from "@codemirror/autocomplete";
-import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
+import { acceptCompletion, autocompletion, moveCompletionSelection } from "@codemirror/autocomplete";
+import { defaultKeymap, history, historyKeymap, indentWithTab, undoDepth } from "@codemirror/commands";
 import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { highlightSelectionMatches, searchKeymap } from "@codemirror/search";
 import { EditorState, StateEffect, StateField } from "@codemirror/state";
@@ -10,6 +10,7 @@ import { html } from "hclsim/dom.js";
 
 import { coalesced } from "./library.js";
 import { withCode } from "./prose.js";
+import { TRAIL, lineNow, startTrail } from "./trail.js";
 
 /** @import { CompletionContext } from "@codemirror/autocomplete" */
 /** @import { StateEffectType } from "@codemirror/state" */
@@ -51,6 +52,11 @@ function toLint({ range: [from, to], severity, message, fix }) {
   return { from, to, severity, message, actions: [{ name: fix.title, apply }] };
 }
 
+/** Takes the chosen completion, or else the first. @param {EditorView} view */
+function takeCompletion(view) {
+  return acceptCompletion(view) || (moveCompletionSelection(true)(view) && acceptCompletion(view));
+}
+
 export class Editor {
   /** It hears which definition the user has put the cursor in. @type {(name: string) => void} */
   onVisit = () => {};
@@ -62,6 +68,10 @@ export class Editor {
   #isFresh = false;
   /** The question that the marks answer, as JSON. */
   #analysed = "";
+  /** That of the file in the editor. */
+  #name = "";
+  /** The edited files that have been left, with what they can undo, by name and text. @type {Map<string, EditorState>} */
+  #leftFiles = new Map();
 
   /** @param {Kind} kind @param {Element} parent @param {Workspace} workspace @param {Library} library */
   constructor(kind, parent, workspace, library) {
@@ -71,9 +81,21 @@ export class Editor {
     this.#view = new EditorView({ parent });
   }
 
-  /** Takes the workspace's text, with nothing to undo. */
+  /** Takes the workspace's text. */
   load() {
-    const extensions = [
+    if (undoDepth(this.#view.state) > 0) this.#leftFiles.set(`${this.#name}/${this.text}`, this.#view.state);
+    const { name, text } = this.workspace.files[this.kind];
+    const asLeft = this.#leftFiles.get(`${name}/${text}`);
+    this.#leftFiles.delete(`${name}/${text}`);
+    this.#name = name;
+    this.#outline = [];
+    this.#isFresh = true;
+    this.#analysed = "";
+    this.#view.setState(asLeft ?? EditorState.create({ doc: text, extensions: this.#extensions() }));
+  }
+
+  #extensions() {
+    return [
       lineNumbers(),
       lintGutter(),
       history(),
@@ -82,18 +104,15 @@ export class Editor {
       highlightSelectionMatches(),
       COLOURS.field,
       FIRED.field,
+      TRAIL,
       // Enter must end a line such as `ret`, even while a completion is on offer.
       autocompletion({ override: [(context) => this.#complete(context)], icons: false, selectOnOpen: false }),
       hoverTooltip((_, at) => this.#hover(at)),
-      keymap.of([{ key: "Tab", run: acceptCompletion }, indentWithTab, ...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap]),
+      keymap.of([{ key: "Tab", run: takeCompletion }, indentWithTab, ...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap]),
       EditorState.languageData.of(() => [{ commentTokens: { line: "#" } }]),
       EditorView.contentAttributes.of({ "aria-label": `The ${this.kind}` }),
       EditorView.updateListener.of((update) => this.#follow(update)),
     ];
-    this.#outline = [];
-    this.#isFresh = true;
-    this.#analysed = "";
-    this.#view.setState(EditorState.create({ doc: this.workspace.files[this.kind].text, extensions }));
   }
 
   get text() {
@@ -105,6 +124,8 @@ export class Editor {
     if (docChanged) {
       this.#analysed = "";
       this.workspace.edit(this.kind, { text: this.text });
+      // The first edit may give the file a new name.
+      this.#name = this.workspace.files[this.kind].name;
     } else if (transactions.some((transaction) => transaction.isUserEvent("select"))) {
       const { head } = state.selection.main;
       const visited = this.#outline.find(({ range: [start, end] }) => start <= head && head <= end);
@@ -166,6 +187,13 @@ export class Editor {
     const { doc } = this.#view.state;
     this.#goTo(doc.line(Math.min(number, doc.lines)).from);
     this.#view.focus();
+  }
+
+  /** Gives a function from a line's number now to its number after later edits, or to null in another file. */
+  followLines() {
+    this.#view.dispatch({ effects: startTrail() });
+    const origin = this.#view.state.doc;
+    return (/** @type {number} */ number) => lineNow(this.#view.state, origin, number);
   }
 
   /** The keys stay with the circuit, for stepping. @param {string} name */

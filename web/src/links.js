@@ -2,7 +2,7 @@
 
 import { byId } from "hclsim/dom.js";
 
-import { tell } from "./chrome.js";
+import { dismissNotice, tell } from "./chrome.js";
 import { NewerFormat, readFragment, toFragment } from "./formats.js";
 
 /** @import { Scene } from "./formats.js" */
@@ -22,7 +22,10 @@ export class Links {
   constructor(workspace, viewer) {
     this.workspace = workspace;
     this.viewer = viewer;
-    addEventListener("hashchange", () => this.enter());
+    addEventListener("hashchange", () => {
+      dismissNotice();
+      this.enter();
+    });
     byId("show-link").addEventListener("click", () => this.#showLink());
     byId("copy-link").addEventListener("click", () => this.#copyLink());
   }

@@ -86,7 +86,12 @@ async function start() {
   const painted = [
     ...KINDS.map((kind) => new Menu(kind, workspace, bundled[kind])),
     new Settings(workspace),
-    new Results(judging, { work, showProgram, showLine: (line) => showLine("design", line) }),
+    new Results(judging, {
+      work,
+      showProgram,
+      showLine: (line) => showLine("design", line),
+      followLines: () => editors.design.followLines(),
+    }),
   ];
 
   workspace.onChange = (replaced) => {

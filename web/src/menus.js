@@ -3,6 +3,7 @@
 import { byId, html } from "hclsim/dom.js";
 
 import { find, tell } from "./chrome.js";
+import { settingCount } from "./settings.js";
 import { KINDS } from "./workspace.js";
 
 /** @import { File as WorkFile } from "./formats.js" */
@@ -26,6 +27,7 @@ export class Menu {
     this.section = byId(kind);
     this.#select = /** @type {HTMLSelectElement} */ (this.section.querySelector("select"));
     this.#select.addEventListener("change", () => workspace.show(kind, this.#choices[this.#select.selectedIndex]));
+    workspace.shelf.onChangeElsewhere(() => this.paint());
     find(".save", this.section).addEventListener("click", () => this.#save());
     find(".remove", this.section).addEventListener("click", () => this.#remove());
     this.section.addEventListener("keydown", (event) => {
@@ -65,7 +67,7 @@ export class Menu {
 
   #remove() {
     const { name } = this.workspace.files[this.kind];
-    if (confirm(`Remove ${name} from this browser? A copy on your disk stays.`)) this.workspace.remove(this.kind);
+    if (confirm(`Remove ${name} from this browser? Edits that you have not saved to disk are lost.`)) this.workspace.remove(this.kind);
   }
 }
 
@@ -98,6 +100,8 @@ async function openAll(files, workspace, library) {
     for (const text of opened.filter((file) => file.kind === kind)) {
       const name = workspace.open(kind, text);
       if (name !== text.name) tell(`You have edited a ${text.name} here, so this one is called ${name}.`);
+      const hasSettings = kind === "design" && settingCount(workspace.files.design.course) > 0;
+      if (hasSettings) tell(`The settings that you had before apply to ${name}; see Settings.`);
     }
   }
   // These come last, to apply to a design that came with them.

@@ -55,7 +55,8 @@
  * @property {string} warnings
  * @property {boolean} passed
  * @property {boolean} hasEnded
- * @property {number | null} drivenLength How many words the lab's function was given, if it is that.
+ * @property {string | null} fault The status that it stopped with, if not by `halt`.
+ * @property {{length: number, isRight: boolean} | null} call How the lab's function did, if it is that.
  */
 
 /**

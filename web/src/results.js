@@ -2,7 +2,7 @@
 
 import { byId, html } from "hclsim/dom.js";
 
-import { find, showTab } from "./chrome.js";
+import { find, showTab, tell } from "./chrome.js";
 import { withCode } from "./prose.js";
 
 /** @import { Library } from "./library.js" */
@@ -14,6 +14,7 @@ import { withCode } from "./prose.js";
  * @property {() => Work} work
  * @property {(name: string, text: string) => void} showProgram It opens at its first wrong step.
  * @property {(line: number) => void} showLine
+ * @property {() => (line: number) => number | null} followLines As the design's editor does it.
  */
 
 const TITLES = { test: "Test", prove: "Prove", cpe: "CPE" };
@@ -34,6 +35,8 @@ function subjectOf(job, { design, course, program }) {
 export class Results {
   /** The latest. @type {{job: Job, subject: string} | null} */
   #started = null;
+  /** Goes to a line of the design as it was when the latest job began. @type {(line: number) => void} */
+  #showLine = () => {};
 
   /** @param {Library} library @param {Surroundings} page */
   constructor(library, page) {
@@ -50,6 +53,7 @@ export class Results {
     const work = this.page.work();
     const started = { job, subject: subjectOf(job, work) };
     this.#started = started;
+    this.#followLines(work.design.name);
     this.library.cancel();
     byId("findings").replaceChildren();
     this.paint();
@@ -69,7 +73,17 @@ export class Results {
     clearInterval(timer);
     if (this.#started !== started) return;
     byId("progress").hidden = true;
-    byId("findings").replaceChildren(...(problem ? this.#problem(job, problem, reached) : this.#findings(job, value)));
+    byId("findings").replaceChildren(...(problem ? this.#problem(job, problem, reached) : this.#findings(job, value, work)));
+  }
+
+  /** @param {string} name That of the design. */
+  #followLines(name) {
+    const lineNow = this.page.followLines();
+    this.#showLine = (line) => {
+      const now = lineNow(line);
+      if (now === null) tell(`These results are for ${name}, and the editor has another design.`);
+      else this.page.showLine(now);
+    };
   }
 
   /** @param {Job} job @param {Problem} problem @param {string} reached */
@@ -79,12 +93,16 @@ export class Results {
     return [html("h2", { class: "fail" }, `${TITLES[job]}: not run`), html("pre", {}, details ?? message), html("p", {}, hint)];
   }
 
-  /** @param {Job} job @param {Findings} findings */
-  #findings(job, { verdict, report, failures = [], driver }) {
+  /** @param {Job} job @param {Findings} findings @param {Work} work */
+  #findings(job, { verdict, report, failures = [], driver }, { program }) {
+    const openDriver = () => {
+      this.page.showProgram("driver.ys", driver ?? "");
+      tell(`driver.ys has only a copy of your function. To mend it, go back to ${program.name} in the program menu.`);
+    };
     return [
       html("h2", { class: verdict }, `${TITLES[job]}: ${VERDICTS[verdict]}`),
       html("pre", {}, report),
-      driver ? button("Open the driver in which it goes wrong", () => this.page.showProgram("driver.ys", driver)) : "",
+      driver ? button("Open the driver in which it goes wrong", openDriver) : "",
       ...failures.map((failure, index) => this.#failure(failure, index + 1)),
     ];
   }
@@ -105,7 +123,7 @@ export class Results {
 
   /** @param {Suspect} suspect */
   #suspect({ signal, line, reason }) {
-    return html("li", {}, button(`${signal}, line ${line}`, () => this.page.showLine(line)), " ", ...withCode(reason));
+    return html("li", {}, button(`${signal}, line ${line}`, () => this.#showLine(line)), " ", ...withCode(reason));
   }
 
   paint() {

@@ -21,9 +21,11 @@ function setStatus(text, hasFailed = false) {
 }
 
 /** @param {Ran} ran */
-function summaryOf({ data, hasEnded, warnings, drivenLength }) {
+function summaryOf({ data, hasEnded, warnings, fault, call }) {
   const parts = [];
-  if (drivenLength !== null) parts.push(`ncopy, called on ${drivenLength} words`);
+  if (call) parts.push(`ncopy, called on ${call.length} words`);
+  if (fault) parts.push(`Stopped with status ${fault} (see Report)`);
+  else if (call && hasEnded && !call.isRight) parts.push("Wrong result (CPE says why)");
   parts.push(hasEnded ? `${data.cycles} cycles` : `Stopped at the limit of ${data.cycles} cycles (see Settings)`);
   parts.push(data.verdict);
   if (warnings) parts.push("The report has a warning");
@@ -106,7 +108,7 @@ export class Runner {
       return;
     }
     this.viewer.showRun(value, this.seeksWrongStep);
-    setStatus(summaryOf(value), !value.passed);
+    setStatus(summaryOf(value), !value.passed || value.fault !== null || value.call?.isRight === false);
     byId("report").textContent = value.warnings + value.report;
   }
 }

@@ -5,6 +5,11 @@ import { byId, html } from "hclsim/dom.js";
 /** @import { Course } from "./messages.js" */
 /** @import { Workspace } from "./workspace.js" */
 
+/** @param {Course} course */
+export function settingCount({ instructionSets, require, classicOrder, files }) {
+  return instructionSets.length + require.length + Number(classicOrder) + files.length;
+}
+
 export class Settings {
   #dialog = /** @type {HTMLDialogElement} */ (document.getElementById("settings"));
   #sets = [...byId("instruction-sets").querySelectorAll("input")];
@@ -46,7 +51,7 @@ export class Settings {
     byId("classic-order").checked = classicOrder;
     byId("course-files").replaceChildren(...files.map(({ name }) => this.#fileItem(name)));
     // Settings that came with a link or an earlier design must not act unseen.
-    const count = instructionSets.length + require.length + Number(classicOrder) + files.length;
+    const count = settingCount(this.#course);
     byId("show-settings").textContent = count > 0 ? `Settings (${count})…` : "Settings…";
   }
 }

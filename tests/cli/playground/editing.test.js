@@ -135,11 +135,48 @@ testPlayground("a wrong ncopy fails CPE, and its driver opens", async (playgroun
   await playground.choose("design", "pipe-full.hcl");
   assert.equal(await playground.run("cpe"), "CPE: not run");
   await playground.openFiles({ "ncopy.ys": projectText("examples/ncopy.ys").replace("jle", "jg") });
-  assert.match(await playground.text("#status"), /^ncopy, called on 23 words/);
+  assert.match(await playground.text("#status"), /^ncopy, called on 23 words · Wrong result/);
   assert.equal(await playground.run("cpe"), "CPE: failed");
   await playground.page.getByRole("button", { name: "Open the driver" }).click();
   await playground.settled();
   assert.equal(await playground.nameOf("program"), "driver.ys");
+  assert.match(await playground.text("#notice"), /only a copy.*ncopy\.ys/);
+});
+
+testPlayground("the status tells of a program that faults", async (playground) => {
+  await playground.openFiles({ "no-stack.ys": "pushq %rax" });
+  assert.match(await playground.text("#status.fail"), /^Stopped with status ADR/);
+});
+
+testPlayground("a suspect's button follows its line through edits, and into no other design", async (playground) => {
+  const { page } = playground;
+  await playground.choose("design", "pipe-broken.hcl");
+  await playground.run("test");
+  const suspect = page.locator("#findings li button").first();
+  await suspect.click();
+  const line = await playground.text("#design .cm-activeLine");
+  await page.keyboard.press("Control+Home");
+  await page.keyboard.insertText("\n".repeat(10));
+  await playground.append("design", "\n\n");
+  await suspect.click();
+  assert.equal(await playground.text("#design .cm-activeLine"), line);
+  await playground.choose("design", "seq-std.hcl");
+  await suspect.click();
+  assert.match(await playground.text("#notice"), /^These results are for pipe-broken.hcl/);
+});
+
+testPlayground("Tab takes the first completion", async (playground) => {
+  const { page } = playground;
+  await playground.openFiles({ "new.ys": "nop" });
+  await page.focus("#program .cm-content");
+  await page.keyboard.press("End");
+  await page.keyboard.press("Enter");
+  await page.keyboard.type("rrm");
+  await page.getByRole("option", { name: /^rrmovq/ }).waitFor();
+  // The list ignores keys in its first moment, as they were not meant for it.
+  await page.waitForTimeout(200);
+  await page.keyboard.press("Tab");
+  assert.equal(await playground.saved("program"), "nop\nrrmovq");
 });
 
 testPlayground("a stand-alone circuit has inputs to set, and a clock if it has registers", async (playground) => {

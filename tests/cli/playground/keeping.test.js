@@ -135,3 +135,21 @@ testPlayground("files dropped on an editor or on the circuit are opened, a cours
   await playground.page.locator("#status", { hasText: "ISA Check Succeeds" }).waitFor();
   assert.equal(await playground.saved("program"), projectText("examples/sum.ys"));
 });
+
+testPlayground("an edit can be undone after a look at another file", async (playground) => {
+  const { page } = playground;
+  await playground.append("program", "oops");
+  await playground.choose("program", "ncopy.ys");
+  await playground.choose("program", "sum.ys");
+  assert.match(await playground.saved("program"), /oops$/);
+  await page.focus("#program .cm-content");
+  await page.keyboard.press("Control+z");
+  assert.equal(await playground.saved("program"), projectText("examples/sum.ys"));
+});
+
+testPlayground("a design that takes over earlier settings says so, and a stray file is refused", async (playground) => {
+  await playground.choose("design", "pipe-jm.hcl");
+  await playground.openFiles({ "mine.hcl": projectText("hcl/pipe-jm.hcl"), Makefile: "all: psim" });
+  assert.equal(await playground.nameOf("design"), "mine.hcl");
+  assert.match(await playground.text("#notice"), /cannot use Makefile.*settings that you had before apply to mine\.hcl/);
+});
