@@ -49,7 +49,8 @@ pub(super) fn is_listing(source: &Source) -> bool {
         .lines()
         .map(str::trim_start)
         .filter(|line| !line.is_empty());
-    lines.clone().any(is_code) || lines.all(|line| line.starts_with('|'))
+    let has_text = lines.clone().next().is_some();
+    has_text && (lines.clone().any(is_code) || lines.all(|line| line.starts_with('|')))
 }
 
 /// A line of a listing, cut at its bar.

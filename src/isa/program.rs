@@ -51,9 +51,6 @@ impl Line {
 
 /// Whether the text is assembly or a listing, as opposed to something else entirely.
 pub fn looks_like_program(source: &Source) -> bool {
-    if source.text().trim().is_empty() {
-        return false;
-    }
     let first_lines = source.text().lines().take(500);
     listing::is_listing(source) || edition::of_assembly(first_lines).is_some()
 }

@@ -171,7 +171,6 @@ pub fn decode(name: &str, bytes: &[u8], languages: &[String]) -> Reply {
 fn kind_of(source: &Arc<Source>) -> Option<&'static str> {
     let name = source.name().to_ascii_lowercase();
     match name.rsplit_once('.').map(|(_, ending)| ending) {
-        Some("hcl") => Some("design"),
         Some("ys" | "yo") => Some("program"),
         Some("toml") => Some("course"),
         Some("h") => name.contains("isa").then_some("course"),

@@ -17,7 +17,7 @@ import { TRAIL, lineNow, startTrail } from "./trail.js";
 /** @import { DecorationSet, ViewUpdate } from "@codemirror/view" */
 /** @import { Span } from "hclsim/types.js" */
 /** @import { Library } from "./library.js" */
-/** @import { Analysis, Diagnostic, Kind } from "./messages.js" */
+/** @import { Analysis, Course, Diagnostic, Kind } from "./messages.js" */
 /** @import { Workspace } from "./workspace.js" */
 
 /** Marks that move with the text until they are set again. */
@@ -66,8 +66,8 @@ export class Editor {
   #view;
   /** Whether the text is new to the editor, and has not been analysed. */
   #isFresh = false;
-  /** The question that the marks answer, as JSON. */
-  #analysed = "";
+  /** The course that the marks are right for, or null if the text has changed since. @type {Course | null} */
+  #analysedFor = null;
   /** That of the file in the editor. */
   #name = "";
   /** The edited files that have been left, with what they can undo, by name and text. @type {Map<string, EditorState>} */
@@ -90,7 +90,7 @@ export class Editor {
     this.#name = name;
     this.#outline = [];
     this.#isFresh = true;
-    this.#analysed = "";
+    this.#analysedFor = null;
     this.#view.setState(asLeft ?? EditorState.create({ doc: text, extensions: this.#extensions() }));
   }
 
@@ -122,7 +122,7 @@ export class Editor {
   /** @param {ViewUpdate} update */
   #follow({ docChanged, transactions, state }) {
     if (docChanged) {
-      this.#analysed = "";
+      this.#analysedFor = null;
       this.workspace.edit(this.kind, { text: this.text });
       // The first edit may give the file a new name.
       this.#name = this.workspace.files[this.kind].name;
@@ -140,10 +140,10 @@ export class Editor {
 
   analyze = coalesced(async () => {
     const question = this.#question();
-    if (JSON.stringify(question) === this.#analysed) return;
+    if (question.course === this.#analysedFor) return;
     const { value } = await this.library.ask("analyze", question);
     if (question.file.text !== this.text) return;
-    this.#analysed = JSON.stringify(question);
+    this.#analysedFor = question.course;
     // If there is no analysis, the run reports why.
     const { diagnostics = [], tokens = [], outline = [] } = value ?? {};
     this.#outline = outline;

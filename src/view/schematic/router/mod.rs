@@ -74,7 +74,7 @@ impl Router {
             Weights {
                 sharing,
                 most_users: u32::MAX,
-                // With tolls, few steps cost less. Paths are as good to the eye, for a third less work.
+                // Slightly high, which saves a third of the work and hardly lengthens the wires.
                 estimate_per_step: STEP + STEP / 5,
             }
         } else if self.is_exhausted() {
