@@ -1,6 +1,6 @@
 //! Measures `hclsim test`, or `hclsim prove`, on designs with one slip each. See `docs/testing.md`.
 //!
-//!     cargo bench --bench verify -- [--sample N] [--long N] [--prove] [--log] [DESIGN.hcl...]
+//!     cargo bench --bench verify -- [--sample N] [--long N] [--survivors] [--prove] [--log] [DESIGN.hcl...]
 
 mod mutate;
 mod proofs;
@@ -36,6 +36,9 @@ struct Arguments {
     /// Print each mutant that survives, takes over two seconds, or is not blamed first
     #[arg(long)]
     log: bool,
+    /// Only count the mutants that are caught, which is far quicker than blaming them
+    #[arg(long)]
+    survivors: bool,
     /// Measure `prove` instead
     #[arg(long)]
     prove: bool,
@@ -166,6 +169,9 @@ impl Experiment<'_> {
         for name in items(&original.report["extra_instructions"]).filter_map(Value::as_str) {
             flags.extend(["--require", name]);
         }
+        if self.arguments.survivors {
+            flags.extend(["--detail", "verdict"]);
+        }
         let programs = original.report["programs"].as_u64().unwrap_or(0);
 
         let mut mutants = mutate::mutants(&text);
@@ -223,7 +229,7 @@ impl Experiment<'_> {
         if run.seconds > 2.0 {
             self.log(&format!("took {:.1} s", run.seconds), design, mutant);
         }
-        if rank != Some(0) {
+        if rank != Some(0) && !self.arguments.survivors {
             self.log(&format!("blamed {suspects:?}"), design, mutant);
         }
         self.tally.by_kind.entry(mutant.kind).or_default().add(rank);

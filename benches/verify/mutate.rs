@@ -29,7 +29,7 @@ fn tokens(text: &str) -> Vec<Token<'_>> {
             '/' if rest.starts_with("/*") => rest.find("*/").map_or(rest.len(), |end| end + 2),
             '\'' => rest[1..].find('\'').map_or(rest.len(), |end| end + 2),
             _ if is_word(first) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
-            _ if ["==", "!=", "&&", "||", "<=", ">=", ".."]
+            _ if ["==", "!=", "&&", "||", "<=", ">=", "<<", ">>", ".."]
                 .iter()
                 .any(|op| rest.starts_with(op)) =>
             {
@@ -100,11 +100,22 @@ pub fn mutants(text: &str) -> Vec<Mutant> {
     let mut being_defined = None;
     let mut case_depth = 0;
     for (index, token) in tokens.iter().enumerate() {
-        if token.text == "="
-            && index >= 2
-            && matches!(tokens[index - 2].text, "word" | "int" | "bool" | ";" | "}")
-        {
-            being_defined = Some(tokens[index - 1].text);
+        let before = |count: usize| index.checked_sub(count).map_or(";", |at| tokens[at].text);
+        let is_named = matches!(
+            before(2),
+            "word" | "int" | "bool" | "const" | ";" | "}" | "{" | ","
+        );
+        if token.text == ":" && being_defined.is_none() {
+            mutator.mutate_width(before(1), &tokens[index + 1]);
+        }
+        if token.text == "=" && being_defined.is_none() {
+            // A register's field has its width before its first value.
+            let name = if before(2) == ":" {
+                before(3)
+            } else {
+                before(1)
+            };
+            being_defined = (is_named || before(2) == ":").then_some(name);
         }
         let Some(signal) = being_defined else {
             continue;
@@ -117,6 +128,12 @@ pub fn mutants(text: &str) -> Vec<Mutant> {
             }
             "]" => case_depth -= 1,
             ";" if case_depth == 0 => being_defined = None,
+            "}" if tokens[index - 2].text == "=" => being_defined = None,
+            _ if let Some(number) = number_in(token.text) => {
+                let neighbours = [before(1), tokens[index + 1].text];
+                let is_bit = neighbours.contains(&"..") || neighbours == ["[", "]"];
+                mutator.mutate_number(signal, token, number, is_bit);
+            }
             _ => mutator.mutate_token(signal, token),
         }
     }
@@ -192,9 +209,60 @@ impl Mutator<'_> {
         }
     }
 
+    fn mutate_width(&mut self, field: &str, token: &Token) {
+        let Some(width) = number_in(token.text) else {
+            return;
+        };
+        let narrower = BTreeSet::from([width.saturating_sub(1), width / 2, 16, 12, 9]);
+        for other in narrower
+            .into_iter()
+            .filter(|other| (1..width).contains(other))
+        {
+            self.add(
+                field,
+                "narrow a width",
+                token.bytes.clone(),
+                &other.to_string(),
+            );
+        }
+    }
+
+    fn mutate_number(&mut self, signal: &str, token: &Token, number: u64, is_bit: bool) {
+        let kind = if is_bit {
+            "move a bit range"
+        } else {
+            "change a number"
+        };
+        let mut others = BTreeSet::from([
+            number.saturating_sub(1),
+            number.saturating_add(1),
+            number / 2,
+        ]);
+        others.remove(&number);
+        for other in others {
+            let text = match token.text.starts_with("0b") {
+                true => format!("{other:#0digits$b}", digits = token.text.len()),
+                false => other.to_string(),
+            };
+            self.add(signal, kind, token.bytes.clone(), &text);
+        }
+    }
+
     fn mutate_token(&mut self, signal: &str, token: &Token) {
-        if let Some(other) = confusable_operator(token.text) {
+        for other in confusable_operators(token.text) {
             self.add(signal, "swap an operator", token.bytes.clone(), other);
+        }
+        for other in confusable_comparisons(token.text) {
+            self.add(signal, "swap a comparison", token.bytes.clone(), other);
+        }
+        let is_constant =
+            |name: &str| name.starts_with(char::is_uppercase) && !name.contains(char::is_lowercase);
+        if is_constant(token.text) {
+            let at = self.names.iter().position(|&name| name == token.text);
+            let later = self.names.iter().skip(at.map_or(0, |at| at + 1));
+            if let Some(next) = later.copied().find(|name| is_constant(name)) {
+                self.add(signal, "swap a constant", token.bytes.clone(), next);
+            }
         }
         let siblings: Vec<&str> = self
             .names
@@ -208,14 +276,38 @@ impl Mutator<'_> {
     }
 }
 
-fn confusable_operator(operator: &str) -> Option<&'static str> {
+fn number_in(text: &str) -> Option<u64> {
+    match text.split_at_checked(2) {
+        Some(("0x", digits)) => u64::from_str_radix(digits, 16).ok(),
+        Some(("0b", digits)) => u64::from_str_radix(digits, 2).ok(),
+        _ => text.parse().ok(),
+    }
+}
+
+fn confusable_operators(operator: &str) -> &'static [&'static str] {
     match operator {
-        "==" => Some("!="),
-        "!=" => Some("=="),
-        "&&" => Some("||"),
-        "||" => Some("&&"),
-        "<" => Some(">="),
-        ">=" => Some("<"),
-        _ => None,
+        "&&" => &["||"],
+        "||" => &["&&"],
+        "+" => &["-", "|", "^"],
+        "-" => &["+", "~"],
+        "&" => &["|", "&&"],
+        "|" => &["&", "^"],
+        "^" => &["|", "+"],
+        "<<" => &[">>"],
+        ">>" => &["<<"],
+        "!" | "~" => &[""],
+        _ => &[],
+    }
+}
+
+fn confusable_comparisons(operator: &str) -> &'static [&'static str] {
+    match operator {
+        "==" => &["!=", ">=", "<="],
+        "!=" => &["==", ">", "<"],
+        "<" => &["<=", ">="],
+        "<=" => &["<", "=="],
+        ">" => &[">=", "=="],
+        ">=" => &[">", "<", "=="],
+        _ => &[],
     }
 }

@@ -9,7 +9,6 @@ use crate::datapath::{self, BUNDLED, Bundled, Datapath};
 #[derive(Clone)]
 pub struct Design {
     pub(super) compiled: Arc<datapath::Design>,
-    pub(super) options: Arc<datapath::Options>,
 }
 
 impl Design {
@@ -26,7 +25,6 @@ impl Design {
             .map_err(Error::of)?;
         Ok(Self {
             compiled: Arc::new(compiled),
-            options: Arc::new(options),
         })
     }
 

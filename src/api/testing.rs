@@ -1,7 +1,7 @@
 use super::{Design, Error, Location};
 use crate::datapath;
-use crate::isa::DEFAULT_MEMORY;
-use crate::report::check::test::{cause, diagnosis, grounds_text, note_text};
+use crate::report::check::scope;
+use crate::report::check::test::{cause, diagnosis, grounds_text};
 use crate::verify::{self, Agreement, Budget, Extras, Finding, TestPlan};
 
 /// What to test a design on. The default is that of `hclsim test`.
@@ -45,6 +45,8 @@ pub struct TestReport {
     pub extra_instructions: Vec<String>,
     /// What was left untested, or tested by a guess.
     pub notes: Vec<String>,
+    /// Each kind of program that the verdict says nothing about.
+    pub left_out: Vec<String>,
     /// One for each cause, the most telling first.
     pub failures: Vec<Failure>,
 }
@@ -77,11 +79,7 @@ pub struct Suspect {
 
 impl TestReport {
     pub(super) fn of(design: &Design, options: &TestOptions) -> Result<Self, Error> {
-        let resized = design
-            .compiled
-            .with_memory_size(DEFAULT_MEMORY, &design.options)
-            .map_err(Error::of)?;
-        let design = resized.as_ref().unwrap_or(&design.compiled);
+        let design = &design.compiled;
         let plan = TestPlan {
             seed: options.seed,
             count: options.count as usize,
@@ -100,13 +98,14 @@ impl TestReport {
         Ok(Self {
             agreement: verdict.agreement,
             programs: verdict.programs(),
-            notes: verdict.notes.iter().map(note_text).collect(),
+            notes: scope::notes(&verdict),
+            left_out: scope::left_out(&verdict.scope),
             failures: verdict
                 .findings
                 .iter()
                 .map(|finding| Failure::of(design, finding))
                 .collect(),
-            extra_instructions: verdict.extras,
+            extra_instructions: verdict.scope.extras,
         })
     }
 }

@@ -12,7 +12,7 @@ use super::test::{Trial, TrialFlags, failing_programs, refused};
 use crate::report::check::prove as report;
 use crate::report::json;
 use crate::source::counted;
-use crate::verify::{self, Budget, Proof, Supervisor};
+use crate::verify::{self, Budget, Proof, Refusal, Supervisor, TESTABLE_MEMORY};
 
 pub const DEFAULT_SECONDS: u32 = 60;
 
@@ -42,6 +42,10 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        let asked = self.trial.flags.isa.mem_size;
+        if let Some(size) = asked.filter(|size| !TESTABLE_MEMORY.contains(size)) {
+            return Err(refused(Refusal::MemorySize(size)));
+        }
         let trial = self.trial.load()?;
         let design = &trial.design;
         let proof = self.prove(&trial)?;

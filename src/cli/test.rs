@@ -2,17 +2,18 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
 use super::course::Course;
 use super::engine_flag::{EngineFlag, check_gate_limit};
 use super::failure::{Exit, Failure, show};
 use super::files;
 use super::inputs::{DesignFlags, bundled_design, no_such_design, number};
-use crate::datapath::{Design, Options};
-use crate::isa::DEFAULT_MEMORY;
+use crate::datapath::Design;
 use crate::report::check::{likeness, test as report};
 use crate::report::json;
 use crate::source::{Source, shell_word};
-use crate::verify::{self, Budget, Extras, Refusal, TestPlan, Verdict};
+use crate::verify::{self, Budget, Detail, Extras, Refusal, TestPlan, Verdict};
 
 #[derive(clap::Args)]
 pub struct PlanFlags {
@@ -22,7 +23,7 @@ pub struct PlanFlags {
     /// How many random programs follow the directed ones
     #[arg(long, value_name = "N", default_value_t = TestPlan::DEFAULT_COUNT as u32)]
     count: u32,
-    /// Test this instruction even if the design does not accept it
+    /// Test this instruction, or overflow, even if the design does not have it
     #[arg(long, value_name = "MNEMONIC", value_delimiter = ',')]
     require: Vec<String>,
     /// Leave out iaddq and every other optional instruction
@@ -34,8 +35,18 @@ pub struct PlanFlags {
     /// Leave out these instructions, or overflow, faults or invalid
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
     without: Vec<String>,
+    /// How much to tell of a failure
+    #[arg(long, value_name = "LEVEL", default_value = "lines", value_parser = detail_parser())]
+    detail: Detail,
     #[command(flatten)]
     engine: EngineFlag,
+}
+
+fn detail_parser() -> impl TypedValueParser<Value = Detail> {
+    PossibleValuesParser::new(["verdict", "lines"]).map(|name| match name.as_str() {
+        "verdict" => Detail::Verdict,
+        _ => Detail::Lines,
+    })
 }
 
 impl PlanFlags {
@@ -64,6 +75,7 @@ impl PlanFlags {
             count: self.count as usize,
             extras,
             engine: self.engine.kind(),
+            detail: self.detail,
         }
     }
 }
@@ -102,27 +114,23 @@ pub struct TrialFlags {
     #[command(flatten)]
     plan: PlanFlags,
     #[command(flatten)]
-    flags: DesignFlags,
+    pub flags: DesignFlags,
 }
 
 pub struct Trial {
     pub design: Design,
     pub plan: TestPlan,
-    options: Options,
 }
 
 impl TrialFlags {
     pub fn load(&self) -> Result<Trial, Failure> {
-        let (source, mut course) = self.flags.source_and_course(&self.design)?;
-        // The generated programs are laid out for the usual memory.
-        course.options.memory_size = DEFAULT_MEMORY;
+        let (source, course) = self.flags.source_and_course(&self.design)?;
         let design = Design::compile(&source, &course.options)?;
         show(&source, &design.warnings);
         check_gate_limit(&design, self.plan.engine.kind())?;
         Ok(Trial {
             design,
             plan: self.plan.plan(&course),
-            options: course.options,
         })
     }
 
@@ -160,15 +168,11 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let Trial {
-            design,
-            plan,
-            options,
-        } = self.trial.load()?;
+        let Trial { design, plan } = self.trial.load()?;
         let reference = self
             .like
             .source()?
-            .map(|source| verify::compile_reference(&source, &options))
+            .map(|source| verify::compile_reference(&source, &design.options))
             .transpose()?;
         if let Some(reference) = &reference {
             check_gate_limit(reference, plan.engine)?;
@@ -211,6 +215,7 @@ pub fn refused(refusal: Refusal) -> Failure {
         Refusal::TooLarge | Refusal::OverBudget => "check single programs on it with `-t`",
         Refusal::OtherWordSize { .. } => "`hclsim new` lists the bundled designs of both sizes",
         Refusal::WrongReference { .. } => "`hclsim test` on the reference shows where",
+        Refusal::MemorySize(_) => "give a `--mem-size` from 4096 to 65536",
         Refusal::NoValues(_) => "change `--only` or `--without`",
     };
     Failure::usage(refusal.to_string(), help)

@@ -187,6 +187,8 @@ pub struct Design {
     pub isa: InstructionSet,
     pub memory_size: usize,
     pub ports: Ports,
+    /// What it was compiled with.
+    pub options: super::Options,
     /// For a bare design, its circuit without the observers.
     pub(super) built: Option<Box<Circuit>>,
 }

@@ -205,6 +205,7 @@ impl Compiler<'_> {
             datapath,
             isa,
             memory_size: options.memory_size,
+            options: options.clone(),
             ports,
         };
         Ok(Compiled::Processor(Box::new(design)))

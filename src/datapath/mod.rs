@@ -45,6 +45,7 @@ pub use circuit::{Circuit, Design};
 pub use compile::{Compiled, Options, analyze, compile};
 pub use hardware::Hardware;
 pub use kind::Datapath;
+pub use names::hcl_name;
 pub use ports::{BookPorts, CachePorts, OperandPort, Pipeline, PipelineStage, Ports};
 pub use settings::Settings;
 pub use signal::{

@@ -86,6 +86,7 @@ pub struct FlagPorts {
     pub value: SignalId,
     /// A bare design may keep none that can be recognised, and then `value` is 0.
     pub are_known: bool,
+    /// Whether its conditions must heed overflow.
     pub has_overflow: bool,
 }
 
@@ -174,7 +175,7 @@ impl Ports {
     }
 
     /// The definition that turns down a code that is no instruction.
-    pub fn judge_of_codes(&self) -> SignalId {
+    pub fn validity(&self) -> SignalId {
         self.book.map_or(self.status, |book| book.is_valid)
     }
 

@@ -1,6 +1,6 @@
 //! The small language in which an instruction-set file says what an instruction does.
 
-use super::{Instruction, Operand, WordSize};
+use super::{Instruction, NO_REGISTER, Operand, WordSize};
 use crate::cexpr::{self, Infix, Kind, Prefix};
 use crate::source::{Diagnostic, Source, Span, nearest};
 
@@ -139,10 +139,69 @@ impl Effect {
         }
     }
 
+    fn formulas(&self) -> impl Iterator<Item = &Formula> {
+        self.steps.iter().flat_map(|step| {
+            let place = match &step.target {
+                Target::Register(place) | Target::Memory(place) => Some(place),
+                Target::Pc | Target::Flags | Target::Temporary(_) => None,
+            };
+            place.into_iter().chain([&step.value])
+        })
+    }
+
+    /// The numbers that are written in it.
+    pub fn numbers(&self) -> impl Iterator<Item = i64> {
+        self.formulas().flatten().filter_map(|term| match *term {
+            Term::Number(number) => Some(number),
+            _ => None,
+        })
+    }
+
+    /// The registers that it reads or writes though no operand names them, in order.
+    pub fn implied_registers(&self) -> Vec<u8> {
+        let mut ids = Vec::new();
+        for formula in self.formulas() {
+            for term in formula {
+                if let Term::Register(id) = *term {
+                    add_possible_numbers(formula, id, &mut ids);
+                }
+            }
+        }
+        for step in &self.steps {
+            if let Target::Register(id) = &step.target {
+                add_possible_numbers(id, id.len() - 1, &mut ids);
+            }
+        }
+        let ids = ids.into_iter().filter_map(|id| u8::try_from(id).ok());
+        let mut ids: Vec<u8> = ids.filter(|&id| id < NO_REGISTER).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        ids
+    }
+
+    pub fn reads_flags(&self) -> bool {
+        let mut terms = self.formulas().flatten();
+        terms.any(|term| matches!(term, Term::Given(Given::Condition | Given::Flag(_))))
+    }
+
     pub fn sets_pc(&self) -> bool {
         self.steps
             .iter()
             .any(|step| matches!(step.target, Target::Pc))
+    }
+}
+
+/// Adds the numbers that the term at `at` is, or chooses among.
+fn add_possible_numbers(formula: &[Term], at: usize, numbers: &mut Vec<i64>) {
+    match formula[at] {
+        Term::Number(number) => numbers.push(number),
+        Term::Choice {
+            then, otherwise, ..
+        } => {
+            add_possible_numbers(formula, then, numbers);
+            add_possible_numbers(formula, otherwise, numbers);
+        }
+        _ => {}
     }
 }
 

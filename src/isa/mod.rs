@@ -43,7 +43,7 @@ pub use machine::{
     DEFAULT_MEMORY, Difference, FRAME_POINTER, Flags, MAX_MEMORY, MIN_MEMORY, Machine, NO_REGISTER,
     STACK_POINTER, Status, WordSize,
 };
-pub use model::{Fault, Model};
+pub use model::{Condition, Fault, Model, Workings};
 pub use needs::Needs;
 pub use program::{Line, Program, looks_like_program};
 pub use radix::Radix;

@@ -3,6 +3,7 @@
 mod described;
 mod fast_path;
 
+pub use self::described::{Condition, Workings};
 use self::fast_path::ActionTable;
 use super::{Behaviour, Decoded, Flags, InstructionSet, Machine, STACK_POINTER, Status, alu};
 
@@ -76,6 +77,25 @@ impl<'a> Model<'a> {
         self.execute(decoded)
     }
 
+    /// As [`Model::step`], and notes how the instruction came to its result.
+    pub fn step_noting(&mut self, workings: &mut Workings) -> Result<(), Fault> {
+        let decoded = self.fetch()?;
+        match decoded.behaviour {
+            Behaviour::Described => {
+                self.pc = self.execute_described(decoded, Some(workings))?;
+                self.steps += 1;
+                return Ok(());
+            }
+            Behaviour::Load => {
+                let address = self.get(decoded.rb).wrapping_add(decoded.value);
+                workings.loads.push(address & self.isa.word.mask());
+            }
+            Behaviour::Pop | Behaviour::Return => workings.loads.push(self.get(STACK_POINTER)),
+            _ => {}
+        }
+        self.execute(decoded)
+    }
+
     #[inline]
     pub fn fetch(&self) -> Result<Decoded, Fault> {
         let bytes = self.machine.bytes_from(self.pc);
@@ -124,7 +144,7 @@ impl<'a> Model<'a> {
                 let popped = self.pop()?;
                 self.set(ra, popped);
             }
-            Behaviour::Described => next = self.execute_described(decoded)?,
+            Behaviour::Described => next = self.execute_described(decoded, None)?,
         }
         self.pc = next;
         self.steps += 1;
@@ -201,7 +221,7 @@ impl<'a> Model<'a> {
 
     /// Sets the flags too.
     #[inline]
-    fn alu(&mut self, function: u8, a: u64, b: u64) -> u64 {
+    pub fn alu(&mut self, function: u8, a: u64, b: u64) -> u64 {
         let word = self.isa.word;
         // With the sign in the top bit, the host's overflow is the machine's.
         let unused = 64 - word.bits();

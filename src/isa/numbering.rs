@@ -39,6 +39,8 @@ impl<'a> Numbering<'a> {
         for (name, value) in &catalogue.defines {
             numbering.given.insert(name, *value);
         }
+        // No program can see a status's number, so the design and the hardware keep ours.
+        numbering.given.retain(|name, _| !is_status(name));
         numbering
     }
 
@@ -46,13 +48,6 @@ impl<'a> Numbering<'a> {
         self.header = Some(header);
         let mut moves_registers = false;
         for (name, value) in &header.constants {
-            // No program can see a status's number, so the design and the hardware keep ours.
-            if name
-                .strip_prefix("STAT_")
-                .is_some_and(|status| Status::NAMES.contains(&status))
-            {
-                continue;
-            }
             match register_id(name, word) {
                 Some(id) => moves_registers |= i64::from(id) != *value,
                 None => {
@@ -143,6 +138,11 @@ impl<'a> Numbering<'a> {
             }
         }
     }
+}
+
+fn is_status(constant: &str) -> bool {
+    let name = constant.strip_prefix("STAT_");
+    name.is_some_and(|name| Status::NAMES.contains(&name))
 }
 
 fn register_id(constant: &str, word: WordSize) -> Option<u8> {

@@ -140,6 +140,13 @@ impl InstructionSet {
             .find(|known| known.mnemonic.eq_ignore_ascii_case(mnemonic))
     }
 
+    /// The index into [`InstructionSet::instructions`] of the one with this mnemonic.
+    pub fn index_of(&self, mnemonic: &str) -> Option<u8> {
+        let mut instructions = self.instructions.iter();
+        let index = instructions.position(|known| known.mnemonic == mnemonic)?;
+        Some(index as u8)
+    }
+
     pub fn by_code(&self, code: u8) -> Option<&Instruction> {
         self.instructions.iter().find(|known| known.code == code)
     }

@@ -8,8 +8,7 @@ use std::thread;
 use indexmap::IndexMap;
 
 use super::{Course, Event};
-use crate::datapath::{Compiled, Options, compile};
-use crate::isa::DEFAULT_MEMORY;
+use crate::datapath::{Compiled, compile};
 use crate::report::check::test::first_suspect;
 use crate::source::{Diagnostic, Severity, Source};
 use crate::verify::{self, Budget};
@@ -62,11 +61,7 @@ fn work(jobs: &Receiver<Job>, events: &Sender<Event>) {
 }
 
 fn test(job: &Job) -> Option<Diagnostic> {
-    let options = Options {
-        memory_size: DEFAULT_MEMORY,
-        ..job.course.options.clone()
-    };
-    let Ok(Compiled::Processor(design)) = compile(&job.source, &options) else {
+    let Ok(Compiled::Processor(design)) = compile(&job.source, &job.course.options) else {
         return None;
     };
     match verify::test(&design, &job.course.plan, &Budget::of_steps(BUDGET)) {

@@ -5,23 +5,20 @@ use serde_json::{Value, json};
 use super::files::Work;
 use super::{Problem, Reply, written};
 use crate::cpe::{self, Driver, Function, Rules};
-use crate::datapath::{Design, Options};
-use crate::isa::DEFAULT_MEMORY;
+use crate::datapath::Design;
 use crate::report::check::{prove as prove_report, test as test_report};
 use crate::report::cpe::Report;
 use crate::verify::{self, Budget, Conclusion, Finding, Supervisor, Suspect, Verdict};
 
-/// The generated programs are laid out for the usual memory.
-fn design_to_test(work: &Work) -> Result<Design, Problem> {
-    let options = Options {
-        memory_size: DEFAULT_MEMORY,
-        ..work.course.options()?
-    };
-    Ok(Design::compile(&work.design_source()?, &options)?)
+fn design(work: &Work) -> Result<Design, Problem> {
+    Ok(Design::compile(
+        &work.design_source()?,
+        &work.course.options()?,
+    )?)
 }
 
 pub fn test(work: &Work) -> Reply {
-    let design = &design_to_test(work)?;
+    let design = &design(work)?;
     let verdict = verify::test(design, &work.course.plan()?, &Budget::unlimited());
     let verdict = &verdict.map_err(Problem::of)?;
     if !verdict.passed() {
@@ -39,7 +36,7 @@ pub fn test(work: &Work) -> Reply {
 
 /// The search has no deadline, since the page can end it at any time.
 pub fn prove(work: &Work, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
-    let design = &design_to_test(work)?;
+    let design = &design(work)?;
     let supervisor = Supervisor {
         should_stop: &|| false,
         has_checked,

@@ -1,19 +1,31 @@
 //! A generated test program, in a form that is easy to build and to cut down.
 
+use std::ops::Range;
+
 use crate::isa::{
-    Behaviour, DEFAULT_MEMORY, Decoded, Fault, Flags, InstructionSet, Machine, Model, Operand,
-    STACK_POINTER, Status,
+    Behaviour, Decoded, Fault, Flags, InstructionSet, Machine, Model, Operand, Status, Workings,
 };
 
+/// So near the end of memory, the book's processors and the ISA differ on what can be fetched.
+pub const END_MARGIN: u64 = 16;
 /// A case that runs for longer than this is taken never to end.
 const MOST_STEPS: u64 = 600;
 
-pub type Label = u16;
+pub type Label = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Value {
     Number(u64),
     Label(Label),
+}
+
+impl Value {
+    fn resolve(self, address_of: impl Fn(Label) -> u64) -> u64 {
+        match self {
+            Self::Number(number) => number,
+            Self::Label(label) => address_of(label),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +57,29 @@ impl Item {
         matches!(self, Self::Instruction { .. } | Self::Byte(_))
     }
 
+    /// Adds its bytes to the `image` so far.
+    pub fn encode(
+        self,
+        isa: &InstructionSet,
+        address_of: impl Fn(Label) -> u64,
+        image: &mut Vec<u8>,
+    ) {
+        match self {
+            Self::Instruction {
+                which,
+                ra,
+                rb,
+                value,
+            } => {
+                let instruction = &isa.instructions[usize::from(which)];
+                instruction.encode(isa.word, ra, rb, value.resolve(address_of), image);
+            }
+            Self::Byte(byte) => image.push(byte),
+            Self::Position(address) => image.resize(address as usize, 0),
+            Self::Label(_) => {}
+        }
+    }
+
     /// The address of the next item, if this one is at `start`.
     pub fn end(self, start: u64, isa: &InstructionSet) -> u64 {
         match self {
@@ -58,19 +93,24 @@ impl Item {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Case {
     /// From address 0.
     pub code: Vec<Item>,
-    /// Words by address, in order, above the code.
+    /// Words by address, in order.
     pub data: Vec<(u64, Value)>,
+    pub memory_size: usize,
+    /// Whether it may load from its code, and store over what it has finished with. That is fair,
+    /// but baffling unless it is the point.
+    pub may_touch_code: bool,
 }
 
 /// A case that has been assembled and run on the ISA model.
 pub struct Prepared {
     pub image: Vec<u8>,
     pub expected: Machine,
-    pub fault: Fault,
+    /// What ends it. Nothing does if it comes to a jump to itself, and stays there.
+    pub fault: Option<Fault>,
     pub steps: u64,
     /// Whether the overflow flag decides some condition.
     pub needs_overflow: bool,
@@ -80,7 +120,7 @@ pub struct Prepared {
 pub enum Unfair {
     /// The item at this index sends control to an address that starts no instruction.
     Astray { item: usize, to: u64 },
-    /// The item at this index stores into the code, or loads from it, which is fair but baffling.
+    /// The item at this index stores into the code, or loads from it.
     TouchesCode { item: usize },
     /// It does not end soon, or does not fit.
     Unbounded,
@@ -88,7 +128,11 @@ pub enum Unfair {
 
 impl Prepared {
     pub fn status(&self) -> Status {
-        self.fault.status()
+        self.fault.map_or(Status::AOK, Fault::status)
+    }
+
+    pub fn halts(&self) -> bool {
+        self.fault == Some(Fault::Halt)
     }
 }
 
@@ -103,36 +147,63 @@ pub(super) fn overflow_decides(model: &Model) -> bool {
         })
 }
 
-/// Whether the instruction that the model is about to execute loads from below `end`.
-fn loads_below(model: &Model, decoded: Decoded, end: u64) -> bool {
-    let register = |id: u8| model.machine.registers[usize::from(id)];
-    match decoded.behaviour {
-        Behaviour::Load => {
-            let address = register(decoded.rb).wrapping_add(decoded.value);
-            address & model.machine.word.mask() < end
-        }
-        Behaviour::Pop | Behaviour::Return => register(STACK_POINTER) < end,
-        Behaviour::Described => depends_on_bytes_below(model, decoded, end),
-        _ => false,
+fn overlap(a: &Range<u64>, b: &Range<u64>) -> bool {
+    a.start < b.end && b.start < a.end
+}
+
+/// The stretches of memory that hold a case's code.
+struct CodeMap {
+    stretches: Vec<Range<u64>>,
+    word_bytes: u64,
+}
+
+impl CodeMap {
+    fn word_at(&self, address: u64) -> Range<u64> {
+        address..address.saturating_add(self.word_bytes)
+    }
+
+    fn overlaps_word_at(&self, address: u64) -> bool {
+        let word = self.word_at(address);
+        self.stretches.iter().any(|code| overlap(code, &word))
     }
 }
 
-/// A described instruction could load from anywhere, so it is tried on two fillings of those bytes.
-fn depends_on_bytes_below(model: &Model, decoded: Decoded, end: u64) -> bool {
-    let filled_with = |byte: u8| {
-        let mut copy = model.clone();
-        copy.machine.memory[..end as usize].fill(byte);
-        copy
-    };
-    let mut first = filled_with(0x11);
-    let mut second = filled_with(0xee);
-    first.execute(decoded) != second.execute(decoded)
-        || first.pc != second.pc
-        || first.machine.registers != second.machine.registers
-        || first.machine.flags != second.machine.flags
-}
-
 impl Case {
+    pub fn new(code: Vec<Item>, data: Vec<(u64, Value)>, memory_size: usize) -> Self {
+        Self {
+            code,
+            data,
+            memory_size,
+            may_touch_code: false,
+        }
+    }
+
+    /// Puts a word in place of any that it overlaps.
+    pub fn set_word(&mut self, isa: &InstructionSet, address: u64, value: Value) {
+        let size = isa.word.bytes() as u64;
+        self.data
+            .retain(|(other, _)| other.abs_diff(address) >= size);
+        let at = self.data.partition_point(|&(other, _)| other < address);
+        self.data.insert(at, (address, value));
+    }
+
+    pub fn drop_data_under_code(&mut self, isa: &InstructionSet) {
+        let map = self.code_map(isa, &self.addresses(isa));
+        self.data
+            .retain(|&(address, _)| !map.overlaps_word_at(address));
+    }
+
+    /// The same program in another numbering, if that has all its instructions.
+    pub fn translated(&self, from: &InstructionSet, to: &InstructionSet) -> Option<Self> {
+        let mut case = self.clone();
+        for item in &mut case.code {
+            if let Item::Instruction { which, .. } = item {
+                *which = to.index_of(&from.instructions[usize::from(*which)].mnemonic)?;
+            }
+        }
+        Some(case)
+    }
+
     pub fn instruction_count(&self) -> usize {
         self.code
             .iter()
@@ -149,7 +220,7 @@ impl Case {
     }
 
     /// The address of each item, and then of the end of the code.
-    fn addresses(&self, isa: &InstructionSet) -> Vec<u64> {
+    pub fn addresses(&self, isa: &InstructionSet) -> Vec<u64> {
         let mut addresses = Vec::with_capacity(self.code.len() + 1);
         let mut next = 0;
         for item in &self.code {
@@ -160,37 +231,41 @@ impl Case {
         addresses
     }
 
-    fn image(&self, isa: &InstructionSet, addresses: &[u64]) -> Vec<u8> {
-        let resolve = |value: Value| match value {
-            Value::Number(number) => number,
-            Value::Label(label) => {
-                let position = self
-                    .code
-                    .iter()
-                    .position(|&item| item == Item::Label(label));
-                position.map_or(0, |at| addresses[at])
-            }
-        };
-        let mut image = Vec::with_capacity(DEFAULT_MEMORY);
-        for &item in &self.code {
-            match item {
-                Item::Instruction {
-                    which,
-                    ra,
-                    rb,
-                    value,
-                } => {
-                    let instruction = &isa.instructions[usize::from(which)];
-                    instruction.encode(isa.word, ra, rb, resolve(value), &mut image);
-                }
-                Item::Byte(byte) => image.push(byte),
-                Item::Position(address) => image.resize(address as usize, 0),
-                Item::Label(_) => {}
+    fn code_map(&self, isa: &InstructionSet, addresses: &[u64]) -> CodeMap {
+        let mut stretches = Vec::new();
+        let mut start = 0;
+        for (at, item) in self.code.iter().enumerate() {
+            if let Item::Position(next_start) = *item {
+                stretches.push(start..addresses[at]);
+                start = next_start;
             }
         }
-        image.resize(DEFAULT_MEMORY, 0);
+        stretches.push(start..addresses[self.code.len()]);
+        stretches.retain(|stretch| !stretch.is_empty());
+        CodeMap {
+            stretches,
+            word_bytes: isa.word.bytes() as u64,
+        }
+    }
+
+    /// Memory as the program starts with it.
+    pub fn image(&self, isa: &InstructionSet) -> Vec<u8> {
+        self.image_with(isa, &self.addresses(isa))
+    }
+
+    fn image_with(&self, isa: &InstructionSet, addresses: &[u64]) -> Vec<u8> {
+        let address_of = |label| {
+            let mut items = self.code.iter();
+            let position = items.position(|&item| item == Item::Label(label));
+            position.map_or(0, |at| addresses[at])
+        };
+        let mut image = Vec::with_capacity(self.memory_size);
+        for item in &self.code {
+            item.encode(isa, address_of, &mut image);
+        }
+        image.resize(self.memory_size, 0);
         for &(address, value) in &self.data {
-            let bytes = (resolve(value) & isa.word.mask()).to_le_bytes();
+            let bytes = (value.resolve(address_of) & isa.word.mask()).to_le_bytes();
             let size = isa.word.bytes();
             image[address as usize..][..size].copy_from_slice(&bytes[..size]);
         }
@@ -205,53 +280,66 @@ impl Case {
     /// As [`Case::prepare`], with the index of the last item that was executed.
     pub fn rehearse(&self, isa: &InstructionSet) -> Result<(Prepared, usize), Unfair> {
         let addresses = self.addresses(isa);
-        let code_end = addresses[self.code.len()];
-        let overlaps_data = self
-            .data
-            .first()
-            .is_some_and(|&(first, _)| first < code_end);
-        if overlaps_data || !addresses.is_sorted() {
+        let map = self.code_map(isa, &addresses);
+        let memory_end = self.memory_size as u64;
+        let is_misplaced = |&(address, _): &(u64, Value)| {
+            map.overlaps_word_at(address) || map.word_at(address).end > memory_end
+        };
+        let fits = addresses.is_sorted() && addresses[self.code.len()] <= memory_end - END_MARGIN;
+        if !fits || self.data.iter().any(is_misplaced) {
             return Err(Unfair::Unbounded);
         }
 
-        let image = self.image(isa, &addresses);
+        let image = self.image_with(isa, &addresses);
         let mut model = Model::new(isa, image.clone());
         let mut item = 0;
         let mut needs_overflow = false;
-        while model.steps < MOST_STEPS {
-            // A fetch from outside memory is a fault, and fair to test.
-            if model.pc < DEFAULT_MEMORY as u64 {
-                let at = addresses.partition_point(|&address| address <= model.pc) - 1;
-                let starts_instruction = addresses[at] == model.pc
-                    && self.code.get(at).is_some_and(|item| item.is_instruction());
-                if !starts_instruction {
-                    return Err(Unfair::Astray { item, to: model.pc });
-                }
-                item = at;
+        let mut workings = Workings::default();
+        let mut overwritten: Vec<Range<u64>> = Vec::new();
+        let fault = loop {
+            let pc = model.pc;
+            if model.steps == MOST_STEPS {
+                return Err(Unfair::Unbounded);
             }
-            if let Ok(decoded) = model.fetch()
-                && loads_below(&model, decoded, code_end)
-            {
-                return Err(Unfair::TouchesCode { item });
+            // A fetch from outside memory is a fault, and fair to test.
+            if pc < memory_end {
+                item = self
+                    .instruction_at(&addresses, pc)
+                    .ok_or(Unfair::Astray { item, to: pc })?;
             }
             needs_overflow |= overflow_decides(&model);
-            if let Err(fault) = model.step() {
-                let prepared = Prepared {
-                    needs_overflow,
-                    image,
-                    fault,
-                    steps: model.steps,
-                    expected: model.machine,
-                };
-                return Ok((prepared, item));
-            }
-            if let Some(address) = model.stored.take()
-                && address < code_end
-            {
+            workings.loads.clear();
+            let result = model.step_noting(&mut workings);
+
+            let is_code = |&address: &u64| map.overlaps_word_at(address);
+            let stored = model.stored.take().filter(is_code);
+            let touches_code = stored.is_some() || workings.loads.iter().any(is_code);
+            overwritten.extend(stored.map(|address| map.word_at(address)));
+            let own_bytes = addresses[item]..addresses[item + 1];
+            let is_overwritten = overwritten.iter().any(|word| overlap(word, &own_bytes));
+            if touches_code && !self.may_touch_code || is_overwritten {
                 return Err(Unfair::TouchesCode { item });
             }
-        }
-        Err(Unfair::Unbounded)
+            let is_jump = |it: Decoded| it.behaviour == Behaviour::Jump;
+            if result.is_err() || model.pc == pc && model.fetch().is_ok_and(is_jump) {
+                break result.err();
+            }
+        };
+        let prepared = Prepared {
+            needs_overflow,
+            image,
+            fault,
+            steps: model.steps,
+            expected: model.machine,
+        };
+        Ok((prepared, item))
+    }
+
+    /// The index of the item that starts at `address`, if it is one to execute.
+    fn instruction_at(&self, addresses: &[u64], address: u64) -> Option<usize> {
+        let at = addresses.partition_point(|&start| start <= address) - 1;
+        let is_instruction = self.code.get(at)?.is_instruction();
+        (is_instruction && addresses[at] == address).then_some(at)
     }
 
     /// The constants of the instructions, and then the words of data.

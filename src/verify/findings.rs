@@ -15,7 +15,6 @@ use super::shrink::shrink;
 use super::{Agreement, Budget, Check, Evidence, Excuse, Omissions, Symptom, WrongStep, check};
 use crate::datapath::Design;
 use crate::engine::EngineKind;
-use crate::isa::Fault;
 use crate::trace::{LONGEST_WAIT, Run};
 
 const MOST_SHRUNK: usize = 40;
@@ -110,9 +109,8 @@ fn unimplemented(
 ) -> Option<Finding> {
     let alone = repertoire.with_extras(vec![which]);
     let programs = Programs::new(&alone, 0, 0);
-    let uses_it = |(case, program): &(Case, Prepared)| {
-        program.fault == Fault::Halt && case.first_of(&[which]).is_some()
-    };
+    let uses_it =
+        |(case, program): &(Case, Prepared)| program.halts() && case.first_of(&[which]).is_some();
     let candidates = (0..programs.len())
         .filter_map(|index| programs.get(index))
         .filter(uses_it);
@@ -176,7 +174,7 @@ fn specimens(design: &Design, programs: &Programs, screening: &Screening) -> Vec
     };
     let mut specimens: Vec<Specimen> = lanes.flat_map_iter(shrink_lane).collect();
     specimens.sort_by_cached_key(|Specimen { case, program, .. }| {
-        let distraction = if program.fault == Fault::Halt { 0 } else { 3 };
+        let distraction = if program.halts() { 0 } else { 3 };
         (
             case.instruction_count() + distraction,
             case.data.len(),

@@ -8,9 +8,7 @@ use super::{
     test,
 };
 use crate::datapath::{Design, Options};
-use crate::isa::{
-    DEFAULT_MEMORY, Fault, InstructionSet, Model, Program, WordSize, doubts_about_run,
-};
+use crate::isa::{Fault, InstructionSet, Model, Program, WordSize, doubts_about_run};
 use crate::source::{Diagnostic, Rejection, Severity, Source, counted};
 use crate::trace::Run;
 
@@ -145,11 +143,7 @@ pub fn grade(
     marking: &Marking,
     supervisor: Option<&Supervisor>,
 ) -> Result<Grade, Ungraded> {
-    let for_testing = Options {
-        memory_size: DEFAULT_MEMORY,
-        ..options.clone()
-    };
-    let design = Design::compile(source, &for_testing)?;
+    let design = Design::compile(source, options)?;
     let budget = Budget::of_steps(marking.budget);
     let (verdict, conclusion) = match supervisor {
         Some(supervisor) => {
@@ -160,15 +154,13 @@ pub fn grade(
     };
     let mut likeness = None;
     if let Some(reference) = marking.reference.as_ref().filter(|_| verdict.passed()) {
-        let reference = compile_reference(reference, &for_testing)?;
+        let reference = compile_reference(reference, options)?;
         likeness = Some(compare(&design, &reference, &marking.plan, &budget)?);
     }
-    let resized = design.with_memory_size(options.memory_size, options)?;
-    let timed = resized.as_ref().unwrap_or(&design);
     let results = marking
         .programs
         .iter()
-        .map(|program| time(timed, program, marking, &budget))
+        .map(|program| time(&design, program, marking, &budget))
         .collect();
     Ok(Grade {
         design,

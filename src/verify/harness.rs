@@ -86,7 +86,8 @@ impl<'a> Harness<'a> {
     pub fn agreement(&self, program: &Prepared) -> Agreement {
         let design = self.design;
         let ports = &design.ports;
-        if self.engine.value(ports.stop) == 0 {
+        let has_stopped = self.engine.value(ports.stop) != 0;
+        if !has_stopped && program.fault.is_some() {
             return Agreement::OutOfTime;
         }
         let state = self.engine.state();
@@ -106,15 +107,19 @@ impl<'a> Harness<'a> {
         let flags_agree =
             ports.book.is_none() || Flags(value(ports.flags.value) as u8) == program.expected.flags;
         let stack_pointer = registers[usize::from(STACK_POINTER)];
-        let agrees = Status(value(ports.status)) == program.status()
-            && flags_agree
-            && registers
-                == expected_registers(&program.expected, Some(program.fault), stack_pointer)
-            && memory == program.expected.memory;
-        if agrees {
-            Agreement::Agrees
+        let status = if has_stopped {
+            Status(value(ports.status))
         } else {
-            Agreement::Differs
+            Status::AOK
+        };
+        let agrees = status == program.status()
+            && flags_agree
+            && registers == expected_registers(&program.expected, program.fault, stack_pointer)
+            && memory == program.expected.memory;
+        match (agrees, has_stopped) {
+            (true, _) => Agreement::Agrees,
+            (false, true) => Agreement::Differs,
+            (false, false) => Agreement::OutOfTime,
         }
     }
 

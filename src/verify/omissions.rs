@@ -30,7 +30,7 @@ impl Omissions {
             .filter(is_silent)
             .collect();
         if !is_accepted {
-            silent.insert(0, design.ports.judge_of_codes());
+            silent.insert(0, design.ports.validity());
         }
         let constant = design
             .constant_name(ValueKind::Icode, icode)

@@ -1,150 +1,118 @@
-//! What a test leaves out of the ISA, for a course that does not ask for all of it.
+//! What a verdict covers and what it leaves out. Every report of a test or a proof prints this.
 
-use super::case::{Case, Item, Prepared, Value};
-use super::repertoire::{Extras, Repertoire};
-use crate::datapath::Design;
-use crate::isa::{Behaviour, Instruction, InstructionSet, Status};
+use std::ops::RangeInclusive;
 
-/// Where the constants of a program with no `irmov` are put: below its other data, above its code.
-const POOL: std::ops::Range<u64> = 0x300..0x400;
+use crate::isa::WordSize;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct LeftOut {
-    /// Programs in which the overflow flag decides a condition.
-    pub overflow: bool,
-    /// Programs that reach outside memory.
-    pub faults: bool,
-    /// Programs that meet a byte that is no instruction.
-    pub invalid: bool,
-    /// Indices into the instruction set.
-    pub instructions: Vec<u8>,
+/// The sizes of memory that programs can be generated for.
+pub const TESTABLE_MEMORY: RangeInclusive<usize> = 4096..=65536;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Scope {
+    pub word: WordSize,
+    pub memory_size: usize,
+    /// The mnemonics covered: those that every design must have, and the optional ones.
+    pub base: Vec<String>,
+    pub extras: Vec<String>,
+    /// The instruction codes that are held to giving INS.
+    pub unused_codes: Vec<u8>,
+    pub exclusions: Vec<Exclusion>,
 }
 
-/// Whether `name` is its mnemonic, or the book's name for its family.
-fn is_called(instruction: &Instruction, name: &str) -> bool {
-    let family = match name.to_ascii_lowercase().as_str() {
-        "opq" | "opl" => Some(Behaviour::Operate),
-        "cmovxx" => Some(Behaviour::Move),
-        "jxx" => Some(Behaviour::Jump),
-        _ => None,
-    };
-    family == Some(instruction.behaviour) || instruction.mnemonic.eq_ignore_ascii_case(name)
+/// Something that a verdict says nothing about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Exclusion {
+    /// By `--only` and `--without`, or because the design's language has no such thing.
+    PartOfIsa {
+        features: Vec<Feature>,
+        mnemonics: Vec<String>,
+    },
+    Optional {
+        mnemonic: String,
+        reason: Untested,
+    },
+    /// The design uses this constant, which names an instruction that nothing describes.
+    Undescribed {
+        constant: String,
+        code: u8,
+    },
+    /// The design gives this code to the second step of a pop, so it may accept it from memory too.
+    SecondPop(u8),
+    /// The course's memory has this size, which cannot be tested.
+    MemorySize(usize),
+    /// No program could be made that executes this instruction to its end.
+    NeverExecuted(String),
+    /// No program was found in which some condition of this instruction goes its other way.
+    OneSidedCondition(String),
+
+    // The book's own processors go wrong on these, so no verdict covers them.
+    OverwrittenCode,
+    NoBaseRegister,
+    MalformedInstruction,
+    EndOfMemory,
 }
 
-impl LeftOut {
-    const OVERFLOW: &str = "overflow";
-    const FAULTS: &str = "faults";
-    const INVALID: &str = "invalid";
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Feature {
+    Overflow,
+    Faults,
+    UnusedCodes,
+}
 
-    /// What the design cannot have is left out unasked.
-    pub(super) fn of(design: &Design, wanted: &Extras) -> Self {
-        let is_without = |what: &str| wanted.without.iter().any(|name| name == what);
-        let is_left_out = |instruction: &Instruction| {
-            let is_among = |names: &[String]| names.iter().any(|name| is_called(instruction, name));
-            let is_needed = matches!(instruction.behaviour, Behaviour::Halt | Behaviour::Nop);
-            !is_needed
-                && (is_among(&wanted.without) || !wanted.only.is_empty() && !is_among(&wanted.only))
-        };
-        let instructions = (0..)
-            .zip(&design.isa.instructions)
-            .filter(|(_, it)| is_left_out(it));
-        Self {
-            overflow: is_without(Self::OVERFLOW) || !design.ports.flags.has_overflow,
-            faults: is_without(Self::FAULTS) || design.ports.memory.is_unbounded,
-            invalid: is_without(Self::INVALID),
-            instructions: instructions.map(|(which, _)| which).collect(),
-        }
+/// Why an optional instruction is left out.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Untested {
+    /// The design shows no sign of it.
+    Absent,
+    /// The design seems meant to have it, but turns it down.
+    NotAccepted,
+    /// The design has it, and the plan leaves it out.
+    NotWanted,
+    /// The design has it, but its meaning would be a guess. `fits` names a bundled file.
+    NeedsMeaning { fits: Option<&'static str> },
+    /// The design names it, but the course's numbering gives `constant` no code, as `why` says.
+    Displaced { constant: String, why: String },
+}
+
+impl Exclusion {
+    pub(super) const ALWAYS: [Self; 4] = [
+        Self::OverwrittenCode,
+        Self::NoBaseRegister,
+        Self::MalformedInstruction,
+        Self::EndOfMemory,
+    ];
+
+    /// Whether it is a gap in the generated programs, which a proof does not have.
+    pub(super) fn is_of_sample(&self) -> bool {
+        matches!(self, Self::NeverExecuted(_) | Self::OneSidedCondition(_))
     }
+}
 
-    /// The first name in `wanted` that stands for nothing.
-    pub(super) fn unknown_name<'a>(isa: &InstructionSet, wanted: &'a Extras) -> Option<&'a String> {
-        let is_feature =
-            |name: &&String| [Self::OVERFLOW, Self::FAULTS, Self::INVALID].contains(&name.as_str());
-        let mut names = wanted
-            .without
-            .iter()
-            .filter(|name| !is_feature(name))
-            .chain(&wanted.only);
-        names.find(|name| {
-            !isa.instructions
-                .iter()
-                .any(|instruction| is_called(instruction, name))
+impl Scope {
+    pub fn has(&self, feature: Feature) -> bool {
+        !self.exclusions.iter().any(|exclusion| {
+            matches!(exclusion, Exclusion::PartOfIsa { features, .. } if features.contains(&feature))
         })
     }
 
-    /// `irmov`, if what is left uses registers and nothing can give them values.
-    pub(super) fn missing_source<'a>(&self, isa: &'a InstructionSet) -> Option<&'a Instruction> {
-        use Behaviour::{Halt, Jump, Load, MoveImmediate, Nop};
-        let kept = (0..)
-            .zip(&isa.instructions)
-            .filter(|(which, _)| !self.instructions.contains(which));
-        let kept = Vec::from_iter(kept.map(|(_, instruction)| instruction.behaviour));
-        let has_values = kept.contains(&MoveImmediate) || kept.contains(&Load);
-        let needs_values = kept.iter().any(|it| !matches!(it, Halt | Nop | Jump));
-        let source = isa
-            .instructions
-            .iter()
-            .find(|it| it.behaviour == MoveImmediate);
-        source.filter(|_| needs_values && !has_values)
+    pub fn has_whole_base_set(&self) -> bool {
+        !self.exclusions.iter().any(|exclusion| {
+            matches!(exclusion, Exclusion::PartOfIsa { mnemonics, .. } if !mnemonics.is_empty())
+        })
     }
 
-    pub fn is_nothing(&self) -> bool {
-        *self == Self::default()
+    /// For a verdict that was reached in another memory than the `size` asked for.
+    pub(super) fn leave_out_memory(&mut self, size: usize) {
+        self.exclusions.insert(0, Exclusion::MemorySize(size));
     }
 
-    fn has(&self, item: &Item) -> bool {
-        matches!(item, Item::Instruction { which, .. } if self.instructions.contains(which))
-    }
-
-    pub(super) fn allows(&self, case: &Case, program: &Prepared) -> bool {
-        let ends_fairly = match program.status() {
-            Status::ADR => !self.faults,
-            Status::INS => !self.invalid,
-            _ => true,
-        };
-        ends_fairly
-            && !(self.overflow && program.needs_overflow)
-            && !case.code.iter().any(|item| self.has(item))
-    }
-}
-
-impl Repertoire<'_> {
-    /// The program with nothing in it that is left out, if it can do without.
-    pub(super) fn within_scope(
-        &self,
-        (mut case, mut program): (Case, Prepared),
-    ) -> Option<(Case, Prepared)> {
-        if case.code.iter().any(|item| self.left_out.has(item)) {
-            let mut pool = Vec::new();
-            for item in case.code.iter_mut().filter(|item| self.left_out.has(item)) {
-                *item = self
-                    .as_load(*item, &mut pool)
-                    .unwrap_or(self.plain(Behaviour::Nop));
-            }
-            case.data.splice(..0, pool);
-            program = case.prepare(self.isa).ok()?;
-        }
-        self.left_out
-            .allows(&case, &program)
-            .then_some((case, program))
-    }
-
-    /// A course may have loads before it has `irmov`. Their base is a register that tests rarely set.
-    fn as_load(&self, item: Item, pool: &mut Vec<(u64, Value)>) -> Option<Item> {
-        let Item::Instruction {
-            which, rb, value, ..
-        } = item
-        else {
-            return None;
-        };
-        let word = self.isa.word;
-        let address = POOL.start + (pool.len() * word.bytes()) as u64;
-        let base = word.pick(2, word.registers().len() as u8 - 1);
-        let load = self.make(Behaviour::Load, 0, rb, base, address);
-        let is_constant = self.instruction(which).behaviour == Behaviour::MoveImmediate;
-        (is_constant && POOL.contains(&address) && !self.left_out.has(&load)).then(|| {
-            pool.push((address, value));
-            load
+    /// Whether the design has logic for an instruction that is left out. An arm that fires in no
+    /// covered program may then be that instruction's.
+    pub fn leaves_logic_untested(&self) -> bool {
+        self.exclusions.iter().any(|exclusion| match exclusion {
+            Exclusion::Optional { reason, .. } => *reason != Untested::Absent,
+            Exclusion::Undescribed { .. } => true,
+            _ => false,
         })
     }
 }

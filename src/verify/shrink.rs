@@ -7,7 +7,7 @@ use super::findings::STEPS_PER_TASK;
 use super::harness::{Harness, Pace};
 use super::repertoire::Repertoire;
 use super::{Agreement, Budget};
-use crate::isa::{Behaviour, Fault, NO_REGISTER};
+use crate::isa::{Behaviour, NO_REGISTER};
 
 /// How many neighbouring items to try dropping at once, longest first.
 const RUN_LENGTHS: [usize; 7] = [16, 8, 5, 4, 3, 2, 1];
@@ -22,7 +22,7 @@ pub fn shrink(
     case: Case,
     mut failure: Agreement,
 ) -> (Case, Agreement) {
-    let case = shrink_while(repertoire, case, |program, budget| {
+    let case = shrink_while(repertoire, case, |_, program, budget| {
         let agreement = harness.run(program, pace, budget).agreement;
         let is_as_bad = agreement == Agreement::Differs || agreement == failure;
         if is_as_bad && !budget.is_overspent() {
@@ -37,11 +37,11 @@ pub fn shrink(
 pub fn shrink_while(
     repertoire: &Repertoire,
     case: Case,
-    mut fails: impl FnMut(&Prepared, &Budget) -> bool,
+    mut fails: impl FnMut(&Case, &Prepared, &Budget) -> bool,
 ) -> Case {
     let halts = case
         .prepare(repertoire.isa)
-        .is_ok_and(|prepared| prepared.fault == Fault::Halt);
+        .is_ok_and(|prepared| prepared.halts());
     let budget = Budget::of_steps(STEPS_PER_TASK);
     let mut shrinker = Shrinker {
         repertoire,
@@ -66,7 +66,7 @@ pub fn shrink_while(
 
 struct Shrinker<'a> {
     repertoire: &'a Repertoire<'a>,
-    fails: &'a mut dyn FnMut(&Prepared, &Budget) -> bool,
+    fails: &'a mut dyn FnMut(&Case, &Prepared, &Budget) -> bool,
     budget: Budget,
     case: Case,
     /// A program that halts must go on halting: a fault would be a second thing to understand.
@@ -84,12 +84,10 @@ impl Shrinker<'_> {
         let Ok(program) = changed.prepare(self.repertoire.isa) else {
             return false;
         };
-        if self.halts && program.fault != Fault::Halt
-            || !self.repertoire.left_out.allows(&changed, &program)
-        {
+        if self.halts && !program.halts() || !self.repertoire.left_out.allows(&changed, &program) {
             return false;
         }
-        let fails = (self.fails)(&program, &self.budget) && !self.budget.is_overspent();
+        let fails = (self.fails)(&changed, &program, &self.budget) && !self.budget.is_overspent();
         if fails {
             self.case = changed;
         }

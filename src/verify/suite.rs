@@ -5,14 +5,15 @@ use indexmap::IndexMap;
 use super::findings::{self, Finding, check_briefly};
 use super::generate::Programs;
 use super::harness::{Harness, Pace};
-use super::repertoire::{Extras, Note, Repertoire};
-use super::scope::LeftOut;
+use super::left_out::LeftOut;
+use super::repertoire::{Extras, Repertoire};
+use super::scope::{Exclusion, Scope, TESTABLE_MEMORY, Untested};
 use super::screening::{Screening, screen};
 use super::{Agreement, Budget, Likeness};
 use crate::datapath::{Design, SignalId};
 use crate::engine::EngineKind;
-use crate::isa::{Behaviour, DEFAULT_MEMORY, Provenance, meanings};
-use crate::source::{Span, listed};
+use crate::isa::{Behaviour, InstructionSet, Provenance, meanings};
+use crate::source::{Span, grouped, listed};
 
 /// Testing a larger design would take minutes.
 const MOST_NODES: usize = 100_000;
@@ -24,6 +25,17 @@ pub struct TestPlan {
     pub count: usize,
     pub extras: Extras,
     pub engine: EngineKind,
+    pub detail: Detail,
+}
+
+/// How much is worked out, and told, of a failure.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    /// Only that there is one.
+    Verdict,
+    /// A short program that fails, and the lines that may be at fault.
+    #[default]
+    Lines,
 }
 
 impl TestPlan {
@@ -37,6 +49,7 @@ impl Default for TestPlan {
             count: Self::DEFAULT_COUNT,
             extras: Extras::default(),
             engine: EngineKind::default(),
+            detail: Detail::default(),
         }
     }
 }
@@ -53,12 +66,28 @@ pub enum Refusal {
     Displaced { name: String, reason: String },
     #[error("this design has more than {MOST_NODES} nodes, which is the limit for testing")]
     TooLarge,
+    #[error("a memory of {} bytes cannot be tested", grouped(*.0 as u64))]
+    MemorySize(usize),
     #[error("testing this design takes more than its budget of work; no failure had been found")]
     OverBudget,
     #[error("the design and its reference, {reference}, differ in word size")]
     OtherWordSize { reference: String },
     #[error("the reference, {reference}, itself disagrees with the ISA model")]
     WrongReference { reference: String },
+}
+
+/// Where the instruction set, and not the design, may be at fault.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Note {
+    /// It is required, and its meaning is taken from its name.
+    Guessed(String),
+    /// The design fits this bundled file's meaning of the mnemonic.
+    OtherMeaning {
+        mnemonic: String,
+        fits: &'static str,
+    },
+    /// It has the ALU's code, and the ALU has no such function.
+    ModelOnly(String),
 }
 
 pub struct Verdict {
@@ -70,8 +99,7 @@ pub struct Verdict {
     pub unfinished: u64,
     /// The cycles of the programs that passed.
     pub cycles: u64,
-    /// The mnemonics tested beyond the base set.
-    pub extras: Vec<String>,
+    pub scope: Scope,
     pub notes: Vec<Note>,
     pub arms: usize,
     pub unfired: Vec<(SignalId, Span)>,
@@ -94,16 +122,27 @@ impl Verdict {
     }
 }
 
-/// The design must have the default memory size.
 pub fn test(design: &Design, plan: &TestPlan, budget: &Budget) -> Result<Verdict, Refusal> {
+    if let Some(resized) = resized_for_testing(design)? {
+        let mut verdict = test(&resized, plan, budget)?;
+        verdict.scope.leave_out_memory(design.memory_size);
+        return Ok(verdict);
+    }
     let repertoire = testable(design, plan)?;
     let programs = Programs::new(&repertoire, plan.seed, plan.count);
     Ok(judge(design, &programs, plan, budget)?.0)
 }
 
+/// The design with the nearest size of memory that can be tested, unless it has such a size.
+pub(super) fn resized_for_testing(design: &Design) -> Result<Option<Design>, Refusal> {
+    let own = design.memory_size;
+    let size = own.clamp(*TESTABLE_MEMORY.start(), *TESTABLE_MEMORY.end());
+    let resized = design.with_memory_size(size, &design.options);
+    resized.map_err(|_| Refusal::MemorySize(own))
+}
+
 /// The instructions to test, unless the design or the plan is refused.
 pub(super) fn testable<'a>(design: &'a Design, plan: &TestPlan) -> Result<Repertoire<'a>, Refusal> {
-    debug_assert_eq!(design.memory_size, DEFAULT_MEMORY);
     refuse_unknown_requirements(design, &plan.extras)?;
     if let Some(name) = LeftOut::unknown_name(&design.isa, &plan.extras) {
         return Err(Refusal::UnknownOmission(name.clone()));
@@ -129,20 +168,19 @@ pub(super) fn judge(
         return Err(Refusal::OverBudget);
     }
     let agreement = agreement(design, programs, &screening);
-    let mut notes = repertoire.notes.clone();
-    notes.extend(notes_on_meanings(design, repertoire, &screening));
+    let mut scope = repertoire.scope(&programs.gaps);
+    suggest_meanings(design, &mut scope, screening.pace);
     let verdict = Verdict {
         agreement,
-        findings: findings::explain(design, programs, &screening),
+        findings: match plan.detail {
+            Detail::Verdict => Vec::new(),
+            Detail::Lines => findings::explain(design, programs, &screening),
+        },
         differing: screening.count(Agreement::Differs),
         unfinished: screening.count(Agreement::OutOfTime),
         cycles: screening.cycles,
-        extras: repertoire
-            .extras
-            .iter()
-            .map(|&which| repertoire.instruction(which).mnemonic.clone())
-            .collect(),
-        notes,
+        scope,
+        notes: notes_on_meanings(design, repertoire, &screening),
         arms: screening.arms,
         unfired: screening
             .unfired
@@ -159,7 +197,7 @@ fn refuse_unknown_requirements(design: &Design, extras: &Extras) -> Result<(), R
     let Some(name) = extras
         .required
         .iter()
-        .find(|name| isa.by_mnemonic(name).is_none())
+        .find(|&name| isa.by_mnemonic(name).is_none() && name != LeftOut::OVERFLOW)
         .cloned()
     else {
         return Ok(());
@@ -194,17 +232,28 @@ fn agreement(design: &Design, programs: &Programs, screening: &Screening) -> Agr
     }
 }
 
-/// Says where the instruction set, and not the design, may be at fault.
+/// For each instruction that is left out for want of a meaning, looks for one that fits.
+fn suggest_meanings(design: &Design, scope: &mut Scope, pace: Pace) {
+    for exclusion in &mut scope.exclusions {
+        if let Exclusion::Optional {
+            mnemonic,
+            reason: Untested::NeedsMeaning { fits },
+        } = exclusion
+            && let Some(which) = design.isa.index_of(mnemonic)
+        {
+            *fits = fitting_meaning(design, which, pace);
+        }
+    }
+}
+
 fn notes_on_meanings(design: &Design, repertoire: &Repertoire, screening: &Screening) -> Vec<Note> {
     let isa = &design.isa;
-    let mut notes = Vec::new();
-    for &which in &repertoire.guessed {
-        let mnemonic = repertoire.instruction(which).mnemonic.clone();
-        notes.push(Note::NeedsMeaning {
-            mnemonic,
-            fits: fitting_meaning(design, which, screening.pace),
-        });
-    }
+    let extras = repertoire.extras.iter();
+    let mut notes: Vec<Note> = extras
+        .map(|&which| repertoire.instruction(which))
+        .filter(|instruction| instruction.provenance == Provenance::Assumed)
+        .map(|instruction| Note::Guessed(instruction.mnemonic.clone()))
+        .collect();
     if screening.failing.is_empty() {
         return notes;
     }
@@ -220,7 +269,7 @@ fn notes_on_meanings(design: &Design, repertoire: &Repertoire, screening: &Scree
         {
             notes.push(Note::ModelOnly(mnemonic));
         } else if meanings(&mnemonic, isa.word).len() > 1
-            && !fits(design, &Repertoire::of_one(isa, which), screening.pace)
+            && !fits(design, isa, which, screening.pace)
             && let Some(fits) = fitting_meaning(design, which, screening.pace)
         {
             notes.push(Note::OtherMeaning { mnemonic, fits });
@@ -235,15 +284,16 @@ fn fitting_meaning(design: &Design, which: u8, pace: Pace) -> Option<&'static st
     let known = meanings(&design.isa.instructions[index].mnemonic, design.word);
     let fitting = known.into_iter().find(|meaning| {
         let isa = design.isa.with_meaning(index, &meaning.instruction);
-        fits(design, &Repertoire::of_one(&isa, which), pace)
+        fits(design, &isa, which, pace)
     });
     fitting.map(|meaning| meaning.name)
 }
 
-/// Whether the design passes a sample of the programs that use the repertoire's one extra.
-fn fits(design: &Design, repertoire: &Repertoire, pace: Pace) -> bool {
+/// Whether the design passes a sample of the programs that use this instruction of `isa`.
+fn fits(design: &Design, isa: &InstructionSet, which: u8, pace: Pace) -> bool {
     const SAMPLE: usize = 100;
-    let programs = Programs::new(repertoire, 0, 0);
+    let repertoire = Repertoire::of_extras(isa, design.memory_size, vec![which]);
+    let programs = Programs::new(&repertoire, 0, 0);
     let mut harness = Harness::new(design, EngineKind::Interp);
     let budget = Budget::of_steps(findings::STEPS_PER_TASK);
     (0..programs.len())

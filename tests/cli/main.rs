@@ -3,6 +3,7 @@
 mod advice;
 mod beyond;
 mod classic;
+mod corners;
 mod courses;
 mod editors;
 mod engines;
@@ -18,6 +19,7 @@ mod playground;
 mod programs;
 mod proving;
 mod running;
+mod scope;
 mod support;
 mod systems;
 mod tuning;

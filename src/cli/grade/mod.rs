@@ -22,12 +22,12 @@ use super::simulate::DEFAULT_LIMIT;
 use super::test::{LikeFlag, PlanFlags, refused};
 use crate::datapath::{Design, Options, Settings};
 use crate::engine::EngineKind;
-use crate::isa::{DEFAULT_MEMORY, WordSize};
+use crate::isa::WordSize;
 use crate::report::check::grade::{self as report, Columns, Row};
 use crate::report::json;
 use crate::source::{Source, listed};
 use crate::verify::{
-    self, Budget, Grade, Marking, Refusal, Supervisor, TeachersProgram, TestPlan, Ungraded,
+    self, Budget, Grade, LeftOut, Marking, Refusal, Supervisor, TeachersProgram, TestPlan, Ungraded,
 };
 
 const BILLION: u64 = 1_000_000_000;
@@ -162,11 +162,7 @@ impl Arguments {
 }
 
 fn vet_reference(source: &Arc<Source>, options: &Options, plan: &TestPlan) -> Result<(), Failure> {
-    let options = Options {
-        memory_size: DEFAULT_MEMORY,
-        ..options.clone()
-    };
-    let reference = verify::compile_reference(source, &options)?;
+    let reference = verify::compile_reference(source, options)?;
     check_gate_limit(&reference, plan.engine)?;
     verify::compare(&reference, &reference, plan, &Budget::unlimited()).map_err(refused)?;
     Ok(())
@@ -183,7 +179,8 @@ fn refuse_unknown_requirements(options: &Options, required: &[String]) -> Result
     if sets.is_empty() {
         rejections.remove(0)?;
     }
-    match required.iter().find(|name| {
+    let mut instructions = required.iter().filter(|&name| name != LeftOut::OVERFLOW);
+    match instructions.find(|name| {
         sets.iter()
             .flatten()
             .all(|isa| isa.by_mnemonic(name).is_none())

@@ -59,9 +59,8 @@ pub fn flags(circuit: &mut CircuitBuilder) -> FlagPorts {
     FlagPorts {
         value: observe(circuit, "flags", ValueKind::Flags, packed),
         are_known,
-        // In the book's HCL, a design that names its flags otherwise is held to the whole ISA.
-        has_overflow: fields[2].is_some()
-            || !are_known && circuit.language == crate::hcl::Language::Book,
+        // The ISA of HCLRS's course has no such flag. The book's has, whatever a design calls it.
+        has_overflow: fields[2].is_some() || circuit.language == crate::hcl::Language::Book,
     }
 }
 

@@ -1,12 +1,63 @@
 //! Executes an instruction that an instruction-set file describes.
 
 use super::{Fault, Model};
-use crate::cexpr::Infix;
+use crate::cexpr::{Infix, Prefix};
 use crate::isa::effect::{Assignment, Given, MOST_TEMPORARIES, Target, Term};
 use crate::isa::{Decoded, NO_REGISTER, STACK_POINTER, alu};
 
+/// How an instruction came to its result.
+#[derive(Clone, Debug, Default)]
+pub struct Workings {
+    /// The addresses that it read a word from.
+    pub loads: Vec<u64>,
+    /// Those of its effect, in an order that is the same whenever no load faults.
+    pub conditions: Vec<Condition>,
+}
+
+/// A comparison, or a value that is taken as true or false, in which case `right` is 0.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Condition {
+    pub left: i64,
+    pub right: i64,
+    pub holds: bool,
+}
+
+impl Workings {
+    fn note(&mut self, formula: &[Term], values: &[Value]) {
+        let number = |at: usize| values[at].unwrap_or(0);
+        let truth_of = |at: usize| Condition {
+            left: number(at),
+            right: 0,
+            holds: number(at) != 0,
+        };
+        for (at, &term) in formula.iter().enumerate() {
+            match term {
+                Term::Memory(address) => self.loads.push(number(address) as u64),
+                Term::Infix(op, left, right) if op.is_comparison() => {
+                    self.conditions.push(Condition {
+                        left: number(left),
+                        right: number(right),
+                        ..truth_of(at)
+                    });
+                }
+                Term::Infix(Infix::And | Infix::Or, left, right) => {
+                    self.conditions.extend([left, right].map(truth_of));
+                }
+                Term::Choice { condition, .. } | Term::Prefix(Prefix::Not, condition) => {
+                    self.conditions.push(truth_of(condition));
+                }
+                Term::Given(Given::Condition | Given::Flag(_)) => {
+                    self.conditions.push(truth_of(at));
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
 /// What the instruction has worked out so far.
-struct Progress {
+struct Progress<'a> {
+    workings: Option<&'a mut Workings>,
     decoded: Decoded,
     temporaries: [i64; MOST_TEMPORARIES],
     next_pc: u64,
@@ -20,13 +71,18 @@ type Value = Result<i64, Fault>;
 impl Model<'_> {
     /// Returns the next PC. A fault undoes the steps before it.
     #[inline(never)]
-    pub(super) fn execute_described(&mut self, decoded: Decoded) -> Result<u64, Fault> {
+    pub(super) fn execute_described(
+        &mut self,
+        decoded: Decoded,
+        workings: Option<&mut Workings>,
+    ) -> Result<u64, Fault> {
         let effect = self.isa.instructions[decoded.instruction].effect.as_deref();
         let steps = effect.map_or(&[][..], |effect| &effect.steps);
         let registers = self.machine.registers;
         let flags = self.machine.flags;
         let stored = self.stored;
         let mut progress = Progress {
+            workings,
             decoded,
             temporaries: [0; MOST_TEMPORARIES],
             next_pc: self.pc + decoded.length,
@@ -91,15 +147,18 @@ impl Model<'_> {
         Ok(value? as u64 & self.isa.word.mask())
     }
 
-    fn value_of(&self, formula: &[Term], progress: &Progress) -> Result<u64, Fault> {
+    fn value_of(&self, formula: &[Term], progress: &mut Progress) -> Result<u64, Fault> {
         self.unsigned(self.evaluate(formula, progress)[formula.len() - 1])
     }
 
     /// The value of each term.
-    fn evaluate(&self, formula: &[Term], progress: &Progress) -> Vec<Value> {
+    fn evaluate(&self, formula: &[Term], progress: &mut Progress) -> Vec<Value> {
         let mut values = Vec::with_capacity(formula.len());
         for &term in formula {
             values.push(self.term(term, &values, progress));
+        }
+        if let Some(workings) = &mut progress.workings {
+            workings.note(formula, &values);
         }
         values
     }

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use super::likeness;
 use super::prove::{conclusion_name, obstacle_text};
-use super::test::{cause, note_text};
+use super::scope;
+use super::test::cause;
 use crate::datapath::Datapath;
 use crate::isa::WordSize;
 use crate::report::cpe::Scoring;
@@ -53,7 +54,7 @@ impl Row {
         let wrong_result = first.map(|finding| cause(&design, finding));
         let wrong_time = likeness.as_ref().and_then(likeness::cause);
         let mut notes = design.isa.caveats.clone();
-        notes.extend(verdict.notes.iter().map(note_text));
+        notes.extend(scope::notes(&verdict));
         if let Some(Conclusion::Unknown(obstacle)) = conclusion {
             notes.push(format!("It was not proved. {}", obstacle_text(obstacle)));
         }
@@ -73,7 +74,7 @@ impl Row {
             cause: wrong_result.or(wrong_time).unwrap_or_default(),
             notes,
             scoring,
-            extras: verdict.extras,
+            extras: verdict.scope.extras,
             results,
         }
     }

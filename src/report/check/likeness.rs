@@ -40,6 +40,12 @@ pub fn saved_program(likeness: &Likeness) -> Option<String> {
 pub fn write(out: &mut dyn Write, likeness: &Likeness, command: Option<&String>) -> io::Result<()> {
     let reference = &likeness.reference;
     let programs = counted(likeness.compared, "program");
+    for mnemonic in &likeness.left_out {
+        writeln!(
+            out,
+            "The cycles of `{mnemonic}` are not compared, since {reference} lacks it."
+        )?;
+    }
     let Some(example) = &likeness.example else {
         return writeln!(
             out,
@@ -70,6 +76,7 @@ pub fn to_json(likeness: &Likeness) -> Value {
         "reference": likeness.reference,
         "programs": likeness.compared,
         "differing": likeness.differing,
+        "left_out": likeness.left_out,
         "example": example,
     })
 }

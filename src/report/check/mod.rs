@@ -4,6 +4,7 @@ pub mod grade;
 pub mod likeness;
 pub mod prove;
 mod run;
+pub mod scope;
 mod sentences;
 pub mod test;
 

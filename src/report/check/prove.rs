@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::test;
-use crate::datapath::Design;
-use crate::source::{counted, listed};
-use crate::verify::{Conclusion, Duty, END_MARGIN, Obstacle, Proof};
+use super::{scope, test};
+use crate::datapath::{Design, SignalId};
+use crate::source::{Span, counted};
+use crate::verify::{Conclusion, Duty, Obstacle, Proof};
 
 pub fn conclusion_name(conclusion: &Conclusion) -> &'static str {
     match conclusion {
@@ -25,8 +25,16 @@ pub fn obstacle_text(obstacle: Obstacle) -> String {
         Obstacle::Unfollowed(reason) => format!("Instructions cannot be followed through this design: {reason}."),
         Obstacle::Bare => "A proof relies on the book's ALU and flags, and a bare design has its own.".to_owned(),
         Obstacle::LeftOut => "A proof covers the whole ISA, and a part of it was left out.".to_owned(),
-        Obstacle::Unconfirmed(duty) => {
-            format!("In the next cycle {}, but no program was found that ends wrongly for it.", breach_text(duty))
+        Obstacle::Unconfirmed {
+            duty,
+            is_out_of_time,
+        } => {
+            let breach = breach_text(duty);
+            let text = format!("In the next cycle {breach}, but no program was found that ends wrongly for it.");
+            match is_out_of_time {
+                true => format!("{text} {}", obstacle_text(Obstacle::Time)),
+                false => text,
+            }
         }
     }
 }
@@ -51,21 +59,14 @@ pub fn write(
 ) -> io::Result<()> {
     test::write_heading(out, design, &proof.verdict)?;
     match &proof.conclusion {
-        Conclusion::Proved { dead_arms } => {
-            if !dead_arms.is_empty() {
-                writeln!(
-                    out,
-                    "\n{} can never fire",
-                    counted(dead_arms.len() as u64, "arm")
-                )?;
-                write!(out, "{}", test::arm_table(design, dead_arms))?;
-            }
-            write_claim(out, design, proof)
+        Conclusion::Proved { silent_arms } => {
+            write_silent_arms(out, design, proof, silent_arms)?;
+            write_claim(out, proof)
         }
         Conclusion::FailsTest => test::write_failures(out, design, &proof.verdict, commands),
         Conclusion::Refuted => {
             test::write_findings(out, design, &proof.verdict, commands)?;
-            let hint = test::saving_hint(commands);
+            let hint = test::saving_hint(&proof.verdict, commands);
             writeln!(
                 out,
                 "\nFAIL: the design passes `hclsim test`, but not the program above.{hint}"
@@ -79,54 +80,94 @@ pub fn write(
                 out,
                 "  All {programs} of `hclsim test` pass, and no program goes wrong in its first {cycles}."
             )?;
-            writeln!(out, "  {}", obstacle_text(obstacle))
+            writeln!(out, "  {}", obstacle_text(obstacle))?;
+            let instructions = scope::instructions(&proof.verdict.scope);
+            writeln!(out, "  The search was of programs of {instructions},")?;
+            scope::write(out, &proof.verdict.scope)
         }
     }
 }
 
-fn write_claim(out: &mut dyn Write, design: &Design, proof: &Proof) -> io::Result<()> {
-    let extras = proof.verdict.extras.iter().map(String::as_str);
-    let instructions = listed(["the book's instructions"].into_iter().chain(extras), "and");
+fn write_silent_arms(
+    out: &mut dyn Write,
+    design: &Design,
+    proof: &Proof,
+    arms: &[(SignalId, Span)],
+) -> io::Result<()> {
+    if arms.is_empty() {
+        return Ok(());
+    }
+    let count = counted(arms.len() as u64, "arm");
+    if proof.verdict.scope.leaves_logic_untested() {
+        writeln!(
+            out,
+            "\nUntested: {count} that no covered program fires, but an instruction left out may"
+        )?;
+    } else {
+        writeln!(out, "\n{count} can never fire in the programs covered")?;
+    }
+    write!(out, "{}", test::arm_table(design, arms))
+}
+
+fn write_claim(out: &mut dyn Write, proof: &Proof) -> io::Result<()> {
+    let scope = &proof.verdict.scope;
+    let instructions = scope::instructions(scope);
+    let bits = scope.word.bits();
     writeln!(
         out,
         "\nPROVED: the design does what the ISA says, and keeps making progress."
     )?;
     writeln!(
         out,
-        "  This covers every program of {instructions}, of any length,"
+        "  This covers every program of {instructions}, of any length, with any {bits}-bit values,"
     )?;
-    writeln!(
-        out,
-        "  with any {}-bit values, and its faults too. It assumes that the program",
-        design.word.bits()
-    )?;
-    writeln!(
-        out,
-        "  - overwrites no instruction that it is about to execute;"
-    )?;
-    writeln!(
-        out,
-        "  - executes only instructions that an assembler could write, or unused codes;"
-    )?;
-    writeln!(
-        out,
-        "  - executes nothing in the last {END_MARGIN} bytes of memory."
-    )
+    scope::write(out, scope)
 }
 
 pub fn to_json(design: &Design, proof: &Proof) -> Value {
-    let (dead_arms, reason) = match &proof.conclusion {
-        Conclusion::Proved { dead_arms } => (Some(test::arms_json(design, dead_arms)), None),
-        Conclusion::FailsTest | Conclusion::Refuted => (None, None),
-        &Conclusion::Unknown(obstacle) => (None, Some(obstacle_text(obstacle))),
-    };
+    let verdict = &proof.verdict;
+    let mut dead_arms = None;
+    let mut untested_arms = None;
+    let mut reason = None;
+    match &proof.conclusion {
+        Conclusion::Proved { silent_arms } => {
+            let (dead, untested) = match verdict.scope.leaves_logic_untested() {
+                true => (&[][..], &silent_arms[..]),
+                false => (&silent_arms[..], &[][..]),
+            };
+            dead_arms = Some(test::arms_json(design, dead));
+            untested_arms = Some(test::arms_json(design, untested));
+        }
+        Conclusion::FailsTest | Conclusion::Refuted => {}
+        &Conclusion::Unknown(obstacle) => reason = Some(obstacle_text(obstacle)),
+    }
     json!({
         "verdict": conclusion_name(&proof.conclusion),
         "cycles_checked": proof.cycles,
         "reason": reason,
-        "extra_instructions": proof.verdict.extras,
-        "notes": proof.verdict.notes.iter().map(test::note_text).collect::<Value>(),
+        "extra_instructions": verdict.scope.extras,
+        "notes": scope::notes(verdict),
+        "scope": scope::to_json(&verdict.scope),
         "dead_arms": dead_arms,
-        "failures": test::failures_json(design, &proof.verdict),
+        "untested_arms": untested_arms,
+        "failures": test::failures_json(design, verdict),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_search_that_was_cut_short_says_so_whatever_else_it_met() {
+        let mentions_time = |is_out_of_time| {
+            let duty = Duty::Order;
+            obstacle_text(Obstacle::Unconfirmed {
+                duty,
+                is_out_of_time,
+            })
+            .contains("time ran out")
+        };
+        assert!(mentions_time(true) && !mentions_time(false));
+    }
 }

@@ -107,7 +107,7 @@ pub fn excuse_text(places: Places, excuse: &Excuse) -> String {
         Excuse::DesignLacks(mnemonic) => format!(
             "The program uses `{mnemonic}`, an instruction that this design lacks: \
              `{}` does not accept it.",
-            places.design.name(places.design.ports.judge_of_codes())
+            places.design.name(places.design.ports.validity())
         ),
         Excuse::ModelLacks(code) => format!(
             "The design accepts the code {code:#04x}, which the ISA model does not know. \

@@ -5,13 +5,11 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::sentences::signal_list;
-use super::{hazard_text, likeness, sentence};
+use super::{hazard_text, likeness, scope, sentence};
 use crate::datapath::{Design, SignalId};
 use crate::report::json;
 use crate::source::{Align, Diagnostic, Span, Table, counted, grouped, listed};
-use crate::verify::{
-    Agreement, Cure, Finding, Grounds, Likeness, Note, Omissions, Suspect, Verdict,
-};
+use crate::verify::{Agreement, Cure, Finding, Grounds, Likeness, Omissions, Suspect, Verdict};
 
 const MOST_UNFIRED: usize = 12;
 
@@ -26,7 +24,7 @@ pub fn cause(design: &Design, finding: &Finding) -> String {
             }),
             _,
         ) => {
-            let judge = design.name(design.ports.judge_of_codes());
+            let judge = design.name(design.ports.validity());
             format!("`{mnemonic}` is not implemented: `{judge}` does not accept it.")
         }
         (_, Some((wrong, evidence))) => {
@@ -52,61 +50,6 @@ pub fn diagnosis(design: &Design, finding: &Finding) -> Option<String> {
     }
     let (_, evidence) = finding.wrong.as_ref()?;
     Some(hazard_text(design, evidence.hazard.as_ref()?))
-}
-
-pub fn note_text(note: &Note) -> String {
-    match note {
-        Note::NotAccepted(name) => {
-            format!(
-                "`instr_valid` does not accept `{name}`, so it was not tested; `--require {name}` insists on it."
-            )
-        }
-        Note::Undescribed(icode) => {
-            format!(
-                "The design has its own instruction with code {icode}; describe it with `--isa` to test it."
-            )
-        }
-        Note::Guessed(name) => {
-            format!("What `{name}` does is a guess, from its name in `isa.h`; `--isa` settles it.")
-        }
-        Note::NeedsMeaning {
-            mnemonic,
-            fits: Some(file),
-        } => {
-            format!(
-                "The design accepts `{mnemonic}`, which is tested only with `--isa`. It fits `--isa {file}`."
-            )
-        }
-        Note::NeedsMeaning {
-            mnemonic,
-            fits: None,
-        } => {
-            format!(
-                "The design accepts `{mnemonic}`, which is tested only with `--isa {mnemonic}` or a file of your own."
-            )
-        }
-        Note::OtherMeaning { mnemonic, fits } => {
-            format!(
-                "Courses differ on what `{mnemonic}` does, and the design fits another meaning: give `--isa {fits}`."
-            )
-        }
-        Note::LeftOut {
-            features,
-            mnemonics,
-        } => {
-            let mnemonics = mnemonics.iter().map(|mnemonic| format!("`{mnemonic}`"));
-            let all = features
-                .iter()
-                .map(|feature| feature.to_string())
-                .chain(mnemonics);
-            format!("Left out, and so not tested: {}.", listed(all, "and"))
-        }
-        Note::ModelOnly(name) => {
-            format!(
-                "`{name}` is described for the ISA model only; an `[[alu]]` section gives the ALU its function too."
-            )
-        }
-    }
 }
 
 /// A finding as an error on the line of its likeliest suspect, for an editor.
@@ -153,6 +96,9 @@ pub fn write(
         .book
         .map_or("", |_| "; `hclsim prove` covers every program");
     writeln!(out, "\nThese programs are a sample{advice}.")?;
+    let instructions = scope::instructions(&verdict.scope);
+    writeln!(out, "  The sample is of programs of {instructions},")?;
+    scope::write(out, &verdict.scope)?;
     writeln!(
         out,
         "PASS: all {} agree with the ISA model.",
@@ -169,12 +115,13 @@ pub fn write_heading(out: &mut dyn Write, design: &Design, verdict: &Verdict) ->
         design.kind_name(),
         design.word
     )?;
-    if !verdict.extras.is_empty() {
-        write!(out, ", with {}", listed(&verdict.extras, "and"))?;
+    let extras = &verdict.scope.extras;
+    if !extras.is_empty() {
+        write!(out, ", with {}", listed(extras, "and"))?;
     }
     writeln!(out, ")")?;
-    for note in &verdict.notes {
-        writeln!(out, "{}", note_text(note))?;
+    for note in scope::notes(verdict) {
+        writeln!(out, "{note}")?;
     }
     Ok(())
 }
@@ -195,8 +142,8 @@ pub(super) fn write_findings(
     Ok(())
 }
 
-pub(super) fn saving_hint(commands: &[String]) -> &'static str {
-    if commands.is_empty() {
+pub(super) fn saving_hint(verdict: &Verdict, commands: &[String]) -> &'static str {
+    if commands.is_empty() && !verdict.findings.is_empty() {
         " `--save DIR` keeps the programs above."
     } else {
         ""
@@ -210,15 +157,13 @@ pub(super) fn write_failures(
     commands: &[String],
 ) -> io::Result<()> {
     write_findings(out, design, verdict, commands)?;
-    let has_only =
-        |note: &Note| matches!(note, Note::LeftOut { mnemonics, .. } if !mnemonics.is_empty());
-    if design.ports.book.is_none() && !verdict.notes.iter().any(has_only) {
+    if design.ports.book.is_none() && verdict.scope.has_whole_base_set() {
         writeln!(
             out,
             "\nIf the design has only some instructions yet, name them, as in `--only irmovq,rrmovq,jmp`."
         )?;
     }
-    let hint = saving_hint(commands);
+    let hint = saving_hint(verdict, commands);
     writeln!(out, "\nFAIL: {}.{hint}", failure_counts(verdict))
 }
 
@@ -378,8 +323,9 @@ pub fn to_json(design: &Design, verdict: &Verdict, likeness: Option<&Likeness>) 
         "verdict": json::verdict(verdict.passed_with(likeness)),
         "result": json::result(verdict.agreement),
         "programs": verdict.programs(),
-        "extra_instructions": verdict.extras,
-        "notes": verdict.notes.iter().map(note_text).collect::<Value>(),
+        "extra_instructions": verdict.scope.extras,
+        "notes": scope::notes(verdict),
+        "scope": scope::to_json(&verdict.scope),
         "unfired_arms": verdict.passed().then(|| arms_json(design, &verdict.unfired)),
         "failures": failures_json(design, verdict),
         "like": likeness.map(likeness::to_json),

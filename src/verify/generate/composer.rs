@@ -2,14 +2,17 @@
 
 use super::draft::{FAILS, HOLDS, Step, pointer};
 use super::items::condition::ALWAYS;
+use super::items::register::{RAX, RBX};
 use crate::isa::Behaviour::{self, Load, Move, Nop, Operate, Pop, Push, Return, Store};
 use crate::verify::case::{Item, Label, Value};
 use crate::verify::repertoire::Repertoire;
 
 /// Any label will do, since laying out the steps gives each jump its own.
-const SOME_LABEL: Label = 0;
+pub const SOME_LABEL: Label = 0;
 /// The index of a [`pointer`] that no register starts with, nor any of the next few.
 pub const SPARE_POINTER: u64 = 16;
+
+pub const MINUS_ONE: u64 = u64::MAX;
 
 pub type Steps = Vec<Step>;
 
@@ -33,6 +36,11 @@ pub fn in_turn(items: &[Item]) -> Steps {
     items.iter().copied().map(Step::Do).collect()
 }
 
+/// These items just as they are.
+pub fn raw(items: &[Item]) -> Steps {
+    items.iter().copied().map(Step::Raw).collect()
+}
+
 /// A sequence of one for each different instruction.
 pub fn each(items: impl IntoIterator<Item = Item>) -> Vec<Steps> {
     let mut all = Vec::new();
@@ -51,21 +59,21 @@ pub enum Direction {
     Backward,
 }
 
-pub fn branch(condition: u8, direction: Direction, rest_at_target: bool) -> Steps {
+pub fn branch(jump: Item, direction: Direction, rest_at_target: bool) -> Steps {
     vec![Step::Branch {
-        condition,
+        jump,
         backward: direction == Direction::Backward,
         rest_at_target,
     }]
 }
 
-/// Conditional jumps that are taken and not, with what follows on the right path and the wrong.
-pub fn branches(directions: &[Direction]) -> Vec<Steps> {
+/// Each of `jumps`, with what follows at its target and behind it.
+pub fn both_paths(jumps: &[Item], directions: &[Direction]) -> Vec<Steps> {
     let mut all = Vec::new();
     for &direction in directions {
-        for condition in [HOLDS, FAILS] {
+        for &jump in jumps {
             for rest_at_target in [true, false] {
-                all.push(branch(condition, direction, rest_at_target));
+                all.push(branch(jump, direction, rest_at_target));
             }
         }
     }
@@ -82,7 +90,7 @@ impl Composer<'_> {
     }
 
     /// For an instruction whose constant is not what is being tested.
-    fn usual_constant(&self) -> u64 {
+    pub fn usual_constant(&self) -> u64 {
         2 * self.word_bytes()
     }
 
@@ -106,7 +114,43 @@ impl Composer<'_> {
     }
 
     pub fn jump(&self) -> Item {
-        self.repertoire.jump(ALWAYS, SOME_LABEL)
+        self.jump_if(ALWAYS)
+    }
+
+    pub fn jump_if(&self, condition: u8) -> Item {
+        self.repertoire.jump(condition, SOME_LABEL)
+    }
+
+    /// Conditional jumps that are taken and not, with what follows on the right path and the wrong.
+    pub fn branches(&self, directions: &[Direction]) -> Vec<Steps> {
+        both_paths(&[HOLDS, FAILS].map(|it| self.jump_if(it)), directions)
+    }
+
+    /// Runs `item` with `a` in `%rax` and `b` in `%rbx`.
+    pub fn compute(&self, a: u64, b: u64, item: Item) -> Steps {
+        let set_a = self.repertoire.set(RAX, a);
+        let set_b = self.repertoire.set(RBX, b);
+        in_turn(&[set_a, set_b, item])
+    }
+
+    pub fn most_positive(&self) -> u64 {
+        self.repertoire.isa.word.mask() >> 1
+    }
+
+    pub fn most_negative(&self) -> u64 {
+        self.most_positive() + 1
+    }
+
+    /// Pairs whose sums are zero, positive and negative: first without overflow, then with it.
+    pub fn flag_setting_sums(&self) -> [(u64, u64); 6] {
+        [
+            (0, 0),
+            (1, 1),
+            (MINUS_ONE, 0),
+            (self.most_negative(), self.most_negative()),
+            (self.most_negative(), MINUS_ONE),
+            (self.most_positive(), 1),
+        ]
     }
 
     pub fn ret(&self) -> Item {

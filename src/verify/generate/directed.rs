@@ -2,31 +2,26 @@
 
 use super::composer::Direction::{Backward, Forward};
 use super::composer::{
-    Composer, SPARE_POINTER, Steps, branch, branches, combinations, each, in_turn,
+    Composer, MINUS_ONE, SPARE_POINTER, Steps, branch, combinations, each, in_turn,
 };
-use super::draft::{OUTSIDE, SAFE_GAP, Step, pointer};
-use super::items::{condition, function};
+use super::draft::{SAFE_GAP, Step, pointer};
+use super::items::condition;
+use super::items::register::{RAX, RBP, RBX, RCX, RSP};
 use crate::isa::Behaviour::{Call, Halt, Jump, Load, Move, Nop, Operate, Pop, Push, Store};
-use crate::isa::{DEFAULT_MEMORY, FRAME_POINTER, NO_REGISTER, STACK_POINTER};
+use crate::isa::NO_REGISTER;
 use crate::verify::case::Item;
 use crate::verify::repertoire::Repertoire;
-
-// The registers that most tests use, by their names in Y86-64.
-const RAX: u8 = 0;
-const RCX: u8 = 1;
-const RBX: u8 = 3;
-const RSP: u8 = STACK_POINTER;
-const RBP: u8 = FRAME_POINTER;
-
-const MINUS_ONE: u64 = u64::MAX;
+use crate::verify::scope::Exclusion;
 
 pub struct Recipe {
     pub topic: &'static str,
     pub steps: Vec<Step>,
 }
 
-pub fn recipes(repertoire: &Repertoire) -> Vec<Recipe> {
+/// Also gives what the recipes fail to reach.
+pub fn recipes(repertoire: &Repertoire) -> (Vec<Recipe>, Vec<Exclusion>) {
     let composer = Composer { repertoire };
+    let mut gaps = Vec::new();
     let topics = [
         ("instructions and registers", composer.single_instructions()),
         ("conditions", composer.conditions()),
@@ -34,6 +29,12 @@ pub fn recipes(repertoire: &Repertoire) -> Vec<Recipe> {
         ("forwarding priority", composer.forwarding_priority()),
         ("control hazards", composer.control_hazards()),
         ("exceptions", composer.exceptions()),
+        ("bits of results and flags", composer.bits()),
+        ("addresses", composer.addresses()),
+        (
+            "optional instructions' effects",
+            composer.effects(&mut gaps),
+        ),
     ];
     let mut recipes = Vec::new();
     for (topic, sequences) in topics {
@@ -41,7 +42,7 @@ pub fn recipes(repertoire: &Repertoire) -> Vec<Recipe> {
             recipes.push(Recipe { topic, steps });
         }
     }
-    recipes
+    (recipes, gaps)
 }
 
 impl Composer<'_> {
@@ -70,21 +71,6 @@ impl Composer<'_> {
         [only_halt, self.all_on(&pairs), each(others)].concat()
     }
 
-    /// Runs `item` with `a` in `%rax` and `b` in `%rbx`.
-    fn compute(&self, a: u64, b: u64, item: Item) -> Steps {
-        let set_a = self.repertoire.set(RAX, a);
-        let set_b = self.repertoire.set(RBX, b);
-        in_turn(&[set_a, set_b, item])
-    }
-
-    fn most_positive(&self) -> u64 {
-        self.repertoire.isa.word.mask() >> 1
-    }
-
-    fn most_negative(&self) -> u64 {
-        self.most_positive() + 1
-    }
-
     fn conditions(&self) -> Vec<Steps> {
         let setters = self.flag_setters();
         let readers = self.flag_readers();
@@ -93,45 +79,13 @@ impl Composer<'_> {
         // No other instruction may disturb the flags on their way to a reader.
         let negative = [self.compute(MINUS_ONE, 0, self.one(Operate, RAX, RBX))];
         let between = self.all_on(&[(RCX, RSP)]);
-        let undisturbed = combinations(&[&negative, &between, &branches(&[Forward])]);
+        let undisturbed = combinations(&[&negative, &between, &self.branches(&[Forward])]);
 
-        [self.operations_on_edge_values(), set_then_read, undisturbed].concat()
-    }
-
-    fn operations_on_edge_values(&self) -> Vec<Steps> {
-        let edges = [
-            0,
-            1,
-            6,
-            MINUS_ONE,
-            self.most_positive(),
-            self.most_negative(),
-        ];
-        let mut all = Vec::new();
-        for a in edges {
-            for b in edges {
-                for ifun in 0..function::COUNT {
-                    let operation = self.repertoire.make(Operate, ifun, RAX, RBX, 0);
-                    all.push(self.compute(a, b, operation));
-                }
-                for extra in self.extras(RAX, RBX, a) {
-                    all.push(self.compute(a, b, extra));
-                }
-            }
-        }
-        all
+        [set_then_read, undisturbed].concat()
     }
 
     fn flag_setters(&self) -> Vec<Steps> {
-        // Zero, positive and negative results: first without overflow, then with it.
-        let sums = [
-            (0, 0),
-            (1, 1),
-            (MINUS_ONE, 0),
-            (self.most_negative(), self.most_negative()),
-            (self.most_negative(), MINUS_ONE),
-            (self.most_positive(), 1),
-        ];
+        let sums = self.flag_setting_sums();
         let mut all = Vec::new();
         for (a, b) in sums {
             all.push(self.compute(a, b, self.one(Operate, RAX, RBX)));
@@ -152,8 +106,8 @@ impl Composer<'_> {
         let mut all = each((0..condition::COUNT).map(move_if));
         let rest_at_target = true;
         for ifun in 0..condition::COUNT {
-            all.push(branch(ifun, Forward, rest_at_target));
-            all.push(branch(ifun, Backward, rest_at_target));
+            all.push(branch(self.jump_if(ifun), Forward, rest_at_target));
+            all.push(branch(self.jump_if(ifun), Backward, rest_at_target));
         }
         all
     }
@@ -171,15 +125,7 @@ impl Composer<'_> {
             (RSP, RSP),
         ]);
         let second = self.all_on(&[(RAX, RCX), (RCX, RAX), (RAX, RAX), (RSP, RCX), (RCX, RSP)]);
-        // An instruction such as `leave` uses the frame pointer without naming it.
-        let described = each(self.described(RAX, RBX));
-        let on_frame_pointer = self.all_on(&[(RBP, RCX), (RCX, RBP)]);
-        [
-            combinations(&[&first, &gaps, &second]),
-            combinations(&[&on_frame_pointer, &gaps, &described]),
-            combinations(&[&described, &gaps, &on_frame_pointer]),
-        ]
-        .concat()
+        combinations(&[&first, &gaps, &second])
     }
 
     /// Two writers of one register, at every pair of distances from a reader.
@@ -229,9 +175,9 @@ impl Composer<'_> {
         ];
         items.extend(self.described(RCX, RAX));
         let unconditional = each(items);
-        let any = [unconditional.clone(), branches(&[Forward])].concat();
-        let backward = branches(&[Backward]);
-        let either_way = branches(&[Forward, Backward]);
+        let any = [unconditional.clone(), self.branches(&[Forward])].concat();
+        let backward = self.branches(&[Backward]);
+        let either_way = self.branches(&[Forward, Backward]);
         [
             combinations(&[&any, &any, &any]),
             combinations(&[&any, &backward]),
@@ -242,11 +188,11 @@ impl Composer<'_> {
     }
 
     /// Instructions that end the run, each after whatever it needs.
-    fn faults(&self) -> Vec<Steps> {
+    pub(super) fn faults(&self) -> Vec<Steps> {
         let repertoire = self.repertoire;
         let mut direct = vec![repertoire.plain(Halt)];
         for behaviour in [Load, Store, Jump, Call] {
-            direct.push(repertoire.make(behaviour, 0, RAX, RBX, OUTSIDE));
+            direct.push(repertoire.make(behaviour, 0, RAX, RBX, repertoire.outside()));
         }
         if let Some(&byte) = repertoire.invalid.last() {
             direct.push(Item::Byte(byte));
@@ -256,10 +202,12 @@ impl Composer<'_> {
         let push = self.one(Push, RAX, NO_REGISTER);
         let pop = self.one(Pop, RAX, NO_REGISTER);
         for item in [push, pop, self.call(), self.ret()] {
-            faults.push(in_turn(&[repertoire.set(RSP, OUTSIDE), item]));
+            faults.push(in_turn(&[repertoire.set(RSP, repertoire.outside()), item]));
         }
         for item in self.described(RBP, RBP) {
-            faults.push(in_turn(&[repertoire.set(RBP, OUTSIDE), item]));
+            for base in [RBP, RSP] {
+                faults.push(in_turn(&[repertoire.set(base, repertoire.outside()), item]));
+            }
         }
         faults
     }
@@ -287,10 +235,12 @@ impl Composer<'_> {
             self.ret(),
             self.call(),
         ]);
-        let jumps = branches(&[Forward, Backward]);
+        let jumps = self.branches(&[Forward, Backward]);
         let short_gaps = self.gaps(1);
+        let unused = repertoire.invalid.iter();
+        let unused_bytes = unused.flat_map(|byte| [0, 1, 0xf].map(|ifun| byte | ifun));
         let return_to_outside = in_turn(&[
-            repertoire.set(RAX, OUTSIDE),
+            repertoire.set(RAX, repertoire.outside()),
             self.one(Push, RAX, NO_REGISTER),
             self.ret(),
         ]);
@@ -300,7 +250,7 @@ impl Composer<'_> {
             combinations(&[&faults, &jumps, &early_effects]),
             combinations(&[&before, &short_gaps, &faults, &early_effects]),
             combinations(&[&jumps, &short_gaps, &faults, &early_effects]),
-            each(repertoire.invalid.iter().copied().map(Item::Byte)),
+            each(unused_bytes.map(Item::Byte)),
             vec![return_to_outside],
             self.accesses_at_the_edge(),
         ]
@@ -309,7 +259,7 @@ impl Composer<'_> {
 
     /// The last word of memory, a word that sticks out of it, and one that wraps round.
     fn accesses_at_the_edge(&self) -> Vec<Steps> {
-        let last_word = DEFAULT_MEMORY as u64 - self.word_bytes();
+        let last_word = self.repertoire.memory_size as u64 - self.word_bytes();
         let mut all = Vec::new();
         for address in [last_word, last_word + 1, MINUS_ONE] {
             for behaviour in [Load, Store] {

@@ -5,16 +5,14 @@
 
 use std::ops::Range;
 
-use super::items::{condition, function};
-use crate::isa::{Behaviour, FRAME_POINTER, NO_REGISTER, STACK_POINTER, WordSize};
+use super::items::{condition, function, register};
+use crate::isa::{Behaviour, NO_REGISTER, WordSize};
 use crate::verify::case::{Case, Item, Label, Prepared, Unfair, Value};
 use crate::verify::repertoire::Repertoire;
 
 /// Only the filler uses this register, so a filler that runs when it should not leaves a mark.
-const WITNESS: u8 = 7;
-const DATA: Range<u64> = 0x400..0xa00;
-/// An address beyond the end of memory.
-pub const OUTSIDE: u64 = 0x4000;
+pub const WITNESS: u8 = register::RDI;
+pub const DATA: Range<u64> = 0x400..0xa00;
 /// How many different addresses [`pointer`] gives.
 pub const POINTER_COUNT: u64 = 22;
 
@@ -24,7 +22,7 @@ pub const HOLDS: u8 = condition::GREATER_OR_EQUAL;
 pub const FAILS: u8 = condition::LESS;
 
 /// Where the prologue is. The labels of the steps count from 1.
-const START: Label = 0;
+pub const START: Label = 0;
 /// Enough nops for an instruction to write back before the next one is decoded.
 pub const SAFE_GAP: usize = 3;
 
@@ -58,16 +56,20 @@ pub enum Step {
     /// A conditional jump. The remaining steps go at its target or behind it, and filler goes at
     /// the other place.
     Branch {
-        condition: u8,
+        jump: Item,
         backward: bool,
         rest_at_target: bool,
     },
+    /// An item just as it is. Its labels must be above those that the layout gives out.
+    Raw(Item),
+    /// A word that memory starts with.
+    Word(u64, Value),
 }
 
 /// Instructions that change a register, the flags and memory, and then stop. Each label's filler
 /// leaves other values.
-fn filler(repertoire: &Repertoire, label: Label) -> [Item; 4] {
-    const ABOVE_DATA: u64 = 0xe00;
+pub fn filler(repertoire: &Repertoire, label: Label) -> [Item; 4] {
+    const ABOVE_DATA: u64 = 0xb00;
     let mark = 0x100 + u64::from(label) * 8;
     [
         repertoire.set(WITNESS, mark),
@@ -85,14 +87,7 @@ impl Repertoire<'_> {
             let Item::Instruction { which, ra, rb, .. } = item else {
                 continue;
             };
-            let implied: &[u8] = match self.instruction(which).behaviour {
-                Behaviour::Call | Behaviour::Return | Behaviour::Push | Behaviour::Pop => {
-                    &[STACK_POINTER]
-                }
-                Behaviour::Described => &[STACK_POINTER, FRAME_POINTER],
-                _ => &[],
-            };
-            for &register in [ra, rb].iter().chain(implied) {
+            for register in [ra, rb].into_iter().chain(self.implied_registers(which)) {
                 is_used[usize::from(register)] = true;
             }
         }
@@ -109,14 +104,26 @@ pub fn follow(repertoire: &Repertoire, steps: &[Step]) -> Option<(Case, Prepared
     for (label, &step) in (START + 1..).zip(steps) {
         layout.add(step, label);
     }
-    let mut case = Case {
-        code: layout.finish(),
-        data: background(repertoire.isa.word),
-    };
+    let isa = repertoire.isa;
+    let mut case = Case::new(
+        layout.finish(),
+        background(isa.word),
+        repertoire.memory_size,
+    );
+    for &step in steps {
+        if let Step::Word(address, value) = step {
+            case.set_word(isa, address, value);
+        }
+    }
+    // A program that places its code is about addresses, and any address will do.
+    if case.code.iter().any(|it| matches!(it, Item::Position(_))) {
+        case.may_touch_code = true;
+        case.drop_data_under_code(isa);
+    }
 
     // Each step may be an indirect jump, which needs a round to be given its target.
     for _ in 0..=steps.len() {
-        match case.prepare(repertoire.isa) {
+        match case.prepare(isa) {
             Ok(prepared) => return Some((case, prepared)),
             Err(Unfair::Astray { item, to }) => redirect(repertoire, &mut case, item, to)?,
             Err(_) => return None,
@@ -139,7 +146,7 @@ impl<'a> Layout<'a> {
     fn new(repertoire: &'a Repertoire, steps: &[Step]) -> Self {
         let mut items = Vec::new();
         for &step in steps {
-            if let Step::Do(item) = step {
+            if let Step::Do(item) | Step::Raw(item) | Step::Branch { jump: item, .. } = step {
                 items.push(item);
             }
         }
@@ -161,12 +168,14 @@ impl<'a> Layout<'a> {
     /// If the step sends control somewhere, that place gets `label`.
     fn add(&mut self, step: Step, label: Label) {
         match step {
+            Step::Raw(item) => self.push(item),
+            Step::Word(..) => {}
             Step::Branch {
-                condition,
+                jump,
                 backward,
                 rest_at_target,
             } => {
-                self.push(self.repertoire.jump(condition, label));
+                self.push(self.repertoire.aimed_at(jump, label));
                 let fork = self.fork(label, backward);
                 if rest_at_target {
                     self.continue_in(fork.target, fork.behind, label);
@@ -249,6 +258,39 @@ pub fn redirect(repertoire: &Repertoire, case: &mut Case, item: usize, to: u64) 
         match case.prepare(repertoire.isa) {
             Err(Unfair::Astray { to: again, .. }) if again == to => case.set_value(at, value),
             _ => return Some(()),
+        }
+    }
+    redirect_by_offset(repertoire, case, item, to)
+}
+
+/// As [`redirect`], for a described jump that adds a constant to something, such as the PC.
+fn redirect_by_offset(
+    repertoire: &Repertoire,
+    case: &mut Case,
+    item: usize,
+    to: u64,
+) -> Option<()> {
+    if !repertoire.is_described(case.code[item]) {
+        return None;
+    }
+    let isa = repertoire.isa;
+    let mut places = case.code.iter().zip(case.addresses(isa)).skip(item);
+    let (_, wanted) = places.find(|(it, _)| it.label().is_some())?;
+    for at in (0..=item).rev() {
+        let mut changed = case.clone();
+        let Item::Instruction { which, value, .. } = &mut changed.code[at] else {
+            continue;
+        };
+        let Value::Number(number) = value else {
+            continue;
+        };
+        if !repertoire.instruction(*which).has_value() {
+            continue;
+        }
+        *number = number.wrapping_add(wanted).wrapping_sub(to) & isa.word.mask();
+        if !matches!(changed.prepare(isa), Err(Unfair::Astray { item: it, .. }) if it <= item) {
+            *case = changed;
+            return Some(());
         }
     }
     None

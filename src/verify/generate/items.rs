@@ -7,7 +7,9 @@ use crate::verify::repertoire::Repertoire;
 /// The book's codes for conditions.
 pub mod condition {
     pub const ALWAYS: u8 = 0;
+    pub const LESS_OR_EQUAL: u8 = 1;
     pub const LESS: u8 = 2;
+    pub const EQUAL: u8 = 3;
     pub const NOT_EQUAL: u8 = 4;
     pub const GREATER_OR_EQUAL: u8 = 5;
     pub const COUNT: u8 = 7;
@@ -17,7 +19,21 @@ pub mod condition {
 pub mod function {
     pub const ADD: u8 = 0;
     pub const SUBTRACT: u8 = 1;
+    pub const AND: u8 = 2;
+    pub const XOR: u8 = 3;
     pub const COUNT: u8 = 4;
+}
+
+/// The registers that most tests use, by their names in Y86-64.
+pub mod register {
+    pub const RAX: u8 = 0;
+    pub const RCX: u8 = 1;
+    pub const RDX: u8 = 2;
+    pub const RBX: u8 = 3;
+    pub const RSP: u8 = crate::isa::STACK_POINTER;
+    pub const RBP: u8 = crate::isa::FRAME_POINTER;
+    pub const RSI: u8 = 6;
+    pub const RDI: u8 = 7;
 }
 
 impl Repertoire<'_> {
@@ -58,6 +74,34 @@ impl Repertoire<'_> {
         self.make(Behaviour::MoveImmediate, 0, 0, register, number)
     }
 
+    /// An `irmov` of a label's address.
+    pub(super) fn set_to_label(&self, register: u8, label: Label) -> Item {
+        let irmov = self.base(Behaviour::MoveImmediate, 0);
+        self.item(irmov, 0, register, Value::Label(label))
+    }
+
+    /// An address well beyond the end of memory.
+    pub(super) fn outside(&self) -> u64 {
+        2 * self.memory_size as u64
+    }
+
+    /// The registers that an instruction uses though no operand names them.
+    pub(super) fn implied_registers(&self, which: u8) -> Vec<u8> {
+        use Behaviour::{Call, Pop, Push, Return};
+        let instruction = self.instruction(which);
+        match &instruction.effect {
+            Some(effect) => {
+                let mut registers = effect.implied_registers();
+                registers.retain(|&id| usize::from(id) < self.isa.word.registers().len());
+                registers
+            }
+            None if matches!(instruction.behaviour, Call | Return | Push | Pop) => {
+                vec![register::RSP]
+            }
+            None => Vec::new(),
+        }
+    }
+
     /// A jump or a call.
     pub(super) fn go(&self, behaviour: Behaviour, ifun: u8, label: Label) -> Item {
         self.item(self.base(behaviour, ifun), 0, 0, Value::Label(label))
@@ -94,8 +138,10 @@ impl Repertoire<'_> {
     }
 
     pub(super) fn has_target(&self, item: Item) -> bool {
-        self.instruction_of(item)
-            .is_some_and(|instruction| instruction.has(Operand::Dest))
+        self.instruction_of(item).is_some_and(|instruction| {
+            let effect = instruction.effect.as_ref();
+            instruction.has(Operand::Dest) && effect.is_none_or(|effect| effect.sets_pc())
+        })
     }
 
     /// `item`, sent to `target` if it has one to name.

@@ -2,11 +2,14 @@
 
 mod chance;
 mod composer;
+mod corners;
 mod directed;
 mod draft;
+mod effects;
 mod items;
 mod programs;
 mod random;
+mod situations;
 
 pub use programs::{Programs, RANDOM_TOPIC};
 #[cfg(test)]

@@ -3,12 +3,15 @@ use super::directed::{self, Recipe};
 use super::{draft, random};
 use crate::verify::case::{Case, Prepared};
 use crate::verify::repertoire::Repertoire;
+use crate::verify::scope::Exclusion;
 
 pub const RANDOM_TOPIC: &str = "random";
 
 /// A numbered set of programs. Each is made when it is asked for, and is the same every time.
 pub struct Programs<'a> {
     pub repertoire: &'a Repertoire<'a>,
+    /// What the programs fail to reach, though the repertoire has it.
+    pub gaps: Vec<Exclusion>,
     recipes: Vec<Recipe>,
     seed: u64,
     random: usize,
@@ -17,11 +20,12 @@ pub struct Programs<'a> {
 
 impl<'a> Programs<'a> {
     pub fn new(repertoire: &'a Repertoire, seed: u64, random: usize) -> Self {
-        let mut recipes = directed::recipes(repertoire);
+        let (mut recipes, gaps) = directed::recipes(repertoire);
         // Then any stretch of them is a fair sample of all.
         fastrand::Rng::with_seed(0).mix(&mut recipes);
         Self {
             repertoire,
+            gaps,
             recipes,
             seed,
             random,

@@ -6,17 +6,16 @@ use fastrand::Rng;
 
 use super::chance::Chance;
 
-use super::draft::{OUTSIDE, POINTER_COUNT, background, pointer, redirect};
+use super::draft::{DATA, POINTER_COUNT, START, background, pointer, redirect};
+use super::items::register::{RAX, RDI, RSI, RSP};
 use super::items::{condition, function};
 use crate::isa::Behaviour::{Halt, Load, Move, Nop, Operate, Pop, Push, Return, Store};
-use crate::isa::{FRAME_POINTER, Fault, STACK_POINTER};
 use crate::verify::case::{Case, Item, Label, Prepared, Unfair, Value};
 use crate::verify::repertoire::Repertoire;
 
 /// Loops count in this register, and step it by the other; nothing else writes them.
-const COUNTER: u8 = 6;
-const ONE: u8 = 7;
-const RAX: u8 = 0;
+const COUNTER: u8 = RSI;
+const ONE: u8 = RDI;
 
 /// How deep jumps, calls and loops may nest.
 const MOST_DEPTH: u8 = 2;
@@ -36,17 +35,31 @@ pub fn program(repertoire: &Repertoire, seed: u64, index: u64) -> Option<(Case, 
         labels: 0,
         in_loop: false,
     };
-    let case = Case {
-        code: writer.program(),
-        data: background(repertoire.isa.word),
-    };
+    let mut code = writer.program();
+    if rng.u8(..4) == 0 {
+        move_above_data(repertoire, &mut code, &mut rng);
+    }
+    let data = background(repertoire.isa.word);
+    let case = Case::new(code, data, repertoire.memory_size);
     repair(repertoire, case, &mut rng)
+}
+
+fn move_above_data(repertoire: &Repertoire, code: &mut Vec<Item>, rng: &mut Rng) {
+    /// Few programs are longer.
+    const ROOM: u64 = 0x400;
+    let origin = rng.u64(DATA.end..repertoire.memory_size as u64 - ROOM);
+    let start = [
+        repertoire.jump(condition::ALWAYS, START),
+        Item::Position(origin),
+        Item::Label(START),
+    ];
+    code.splice(..0, start);
 }
 
 /// The few registers that a program works on.
 fn choose_registers(repertoire: &Repertoire, rng: &mut Rng) -> Vec<u8> {
     let count = repertoire.isa.word.registers().len() as u8;
-    let mut registers = vec![STACK_POINTER];
+    let mut registers = vec![RSP];
     for _ in 0..rng.u64(1..4) {
         let register = rng.u8(..count);
         if register != COUNTER && register != ONE {
@@ -54,9 +67,9 @@ fn choose_registers(repertoire: &Repertoire, rng: &mut Rng) -> Vec<u8> {
         }
     }
     registers.push(RAX);
-    // An optional instruction such as `leave` may use it.
-    if !repertoire.extras.is_empty() && rng.bool() {
-        registers.push(FRAME_POINTER);
+    for &which in &repertoire.extras {
+        let implied = repertoire.implied_registers(which).into_iter();
+        registers.extend(implied.filter(|id| ![COUNTER, ONE].contains(id) && rng.bool()));
     }
     registers
 }
@@ -67,7 +80,7 @@ fn repair(repertoire: &Repertoire, mut case: Case, rng: &mut Rng) -> Option<(Cas
         let culprit = match case.rehearse(repertoire.isa) {
             Ok((prepared, last)) => {
                 // One fault in four stays, so that exceptions are tested too.
-                if prepared.fault == Fault::Halt || rng.u8(..4) == 0 {
+                if prepared.halts() || rng.u8(..4) == 0 {
                     return Some((case, prepared));
                 }
                 last
@@ -190,8 +203,8 @@ impl Writer<'_> {
         let invalid = self.rng.pick(&repertoire.invalid);
         let fault = match choice {
             0 if let Some(&byte) = invalid => Item::Byte(byte),
-            1 => repertoire.make(Load, 0, ra, rb, OUTSIDE),
-            2 => repertoire.make(Store, 0, ra, rb, OUTSIDE),
+            1 => repertoire.make(Load, 0, ra, rb, repertoire.outside()),
+            2 => repertoire.make(Store, 0, ra, rb, repertoire.outside()),
             _ => repertoire.plain(Halt),
         };
         self.code.push(repertoire.jump(condition, end));
@@ -244,7 +257,7 @@ impl Writer<'_> {
     fn number(&mut self) -> u64 {
         let most_positive = self.repertoire.isa.word.mask() >> 1;
         let any = self.rng.u64(..);
-        let numbers = [0, 1, u64::MAX, most_positive, any];
+        let numbers = [0, 1, u64::MAX, most_positive, most_positive + 1, any];
         numbers[self.rng.index(numbers.len())]
     }
 }

@@ -10,7 +10,7 @@ use super::monitor::Monitor;
 use super::one_memory::Traffic;
 use crate::datapath::Design;
 use crate::engine::EngineKind;
-use crate::isa::{Behaviour, DEFAULT_MEMORY, NO_REGISTER, Operand};
+use crate::isa::{Behaviour, NO_REGISTER, Operand};
 use crate::symbolic::{Answer, Assignment, Bit, constant};
 use crate::verify::case::{Case, Item, Label, Unfair, Value};
 use crate::verify::harness::{Harness, Pace};
@@ -48,7 +48,11 @@ struct Contents {
 impl Examples<'_> {
     /// A failing program from one of the exact `runs` in which `goal` holds.
     pub fn find(&self, runs: &mut Runs, goal: Bit) -> Example {
-        let traffic = Traffic::of(runs, DEFAULT_MEMORY as u64, self.design.word.bytes() as u64);
+        let traffic = Traffic::of(
+            runs,
+            self.design.memory_size as u64,
+            self.design.word.bytes() as u64,
+        );
         let formula = runs.unrolling.formula_mut();
         let (is_repeatable, are_apart) = traffic.has_one_program(formula);
         let is_a_program = [goal, is_repeatable, traffic.has_one_set_of_data(formula)];
@@ -136,7 +140,7 @@ impl Examples<'_> {
                 .data
                 .keys()
                 .all(|other| other.abs_diff(address) >= bytes);
-            if is_free && address + bytes <= DEFAULT_MEMORY as u64 {
+            if is_free && address + bytes <= self.design.memory_size as u64 {
                 contents.data.insert(address, MARKER);
             }
         }
@@ -221,7 +225,7 @@ impl Examples<'_> {
                 *value = Value::Label(address as Label);
             }
         };
-        let mut case = Case::default();
+        let mut case = Case::new(Vec::new(), Vec::new(), self.design.memory_size);
         let mut next = 0;
         for (&address, &item) in &contents.code {
             if address != next {

@@ -23,11 +23,10 @@ use self::induction::Runs;
 pub use self::monitor::Duty;
 use self::monitor::Monitor;
 use self::search::{Ending, search};
-pub use self::specification::END_MARGIN;
 use super::generate::Programs;
 use super::harness::Pace;
 use super::repertoire::Repertoire;
-use super::suite::{judge, testable};
+use super::suite::{judge, resized_for_testing, testable};
 use super::{Budget, Refusal, TestPlan, Verdict};
 use crate::datapath::{Design, SignalId};
 use crate::source::Span;
@@ -54,7 +53,8 @@ pub struct Proof {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Conclusion {
     Proved {
-        dead_arms: Vec<(SignalId, Span)>,
+        /// They fire in no program that the proof covers.
+        silent_arms: Vec<(SignalId, Span)>,
     },
     /// One of `test`'s programs fails.
     FailsTest,
@@ -71,7 +71,11 @@ pub enum Obstacle {
     /// The step of the induction held at no depth.
     Depth,
     /// This duty can be broken in the next cycle, but no program was seen to fail for it.
-    Unconfirmed(Duty),
+    Unconfirmed {
+        duty: Duty,
+        /// The search for such a program was cut short.
+        is_out_of_time: bool,
+    },
     /// Instructions cannot be followed through the design.
     Unfollowed(&'static str),
     /// The design has no ALU of the book's, on which a proof relies.
@@ -87,6 +91,11 @@ pub fn prove(
     budget: &Budget,
     supervisor: &Supervisor,
 ) -> Result<Proof, Refusal> {
+    if let Some(resized) = resized_for_testing(design)? {
+        let mut proof = prove(&resized, plan, budget, supervisor)?;
+        proof.verdict.scope.leave_out_memory(design.memory_size);
+        return Ok(proof);
+    }
     let repertoire = testable(design, plan)?;
     let mut programs = Programs::new(&repertoire, plan.seed, plan.count);
     let (verdict, screening) = judge(design, &programs, plan, budget)?;
@@ -119,11 +128,13 @@ pub fn prove(
     proof.precision = searched.precision;
     match searched.ending {
         Ending::Proved(arms) => {
-            let dead_arms = arms
+            let silent_arms = arms
                 .into_iter()
                 .map(|arm| proof.verdict.unfired[arm])
                 .collect();
-            proof.conclusion = Conclusion::Proved { dead_arms };
+            proof.conclusion = Conclusion::Proved { silent_arms };
+            let exclusions = &mut proof.verdict.scope.exclusions;
+            exclusions.retain(|exclusion| !exclusion.is_of_sample());
         }
         Ending::GivenUp(obstacle) => proof.conclusion = Conclusion::Unknown(obstacle),
         Ending::Refuted(case) => {
@@ -174,6 +185,8 @@ impl Proof {
     /// Clauses that can be satisfied exactly if the base case or the step fails at the depth.
     /// `None` if there would be too many, or the design is none that a proof can be tried on.
     pub fn problem(&self, design: &Design, plan: &TestPlan) -> Option<Cnf> {
+        let resized = resized_for_testing(design).ok()?;
+        let design = resized.as_ref().unwrap_or(design);
         let repertoire = Repertoire::of(design, &plan.extras);
         if obstacle_from_the_start(design, &repertoire).is_some() {
             return None;

@@ -73,8 +73,11 @@ pub fn search(examples: &Examples, supervisor: &Supervisor) -> Searched {
         .err()
         .unwrap_or(Ending::GivenUp(Obstacle::Depth));
     let mut cycles = base.cycles;
-    if let (Ending::GivenUp(_), Some((duty, cycle))) = (&ending, base.breach) {
-        ending = Ending::GivenUp(Obstacle::Unconfirmed(duty));
+    if let (&Ending::GivenUp(obstacle), Some((duty, cycle))) = (&ending, base.breach) {
+        ending = Ending::GivenUp(Obstacle::Unconfirmed {
+            duty,
+            is_out_of_time: obstacle == Obstacle::Time,
+        });
         cycles = cycle;
     }
     Searched {
@@ -144,10 +147,10 @@ impl<'a> Base<'a> {
 
     fn check_up_to(&mut self, cycles: usize) -> Result<(), Ending> {
         while self.cycles < cycles {
-            if let Some((duty, cycle)) = self.breach
+            if let Some((_, cycle)) = self.breach
                 && self.cycles > cycle + CYCLES_AFTER_A_BREACH
             {
-                return Err(Ending::GivenUp(Obstacle::Unconfirmed(duty)));
+                return Err(Ending::GivenUp(Obstacle::Depth));
             }
             self.quick.reach(self.cycles)?;
             for &duty in Duty::OF_ONE_CYCLE {

@@ -8,10 +8,8 @@ use crate::isa::{
     Behaviour, Instruction, InstructionSet, NO_REGISTER, Operand, STACK_POINTER, Status, alu,
 };
 use crate::netlist::{BinaryOp, Builder, MemoryId, NodeId};
+use crate::verify::case::END_MARGIN;
 use crate::verify::repertoire::Repertoire;
-
-/// So near the end of memory, the book's processors and the ISA differ on what can be fetched.
-pub const END_MARGIN: u64 = 16;
 
 /// An instruction as it stands in memory.
 #[derive(Clone, Copy)]

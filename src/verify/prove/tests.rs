@@ -132,7 +132,7 @@ fn hold_to_the_model(design: &Design) -> usize {
     for program in directed.chain(programs.unseen(150)) {
         let mut model = Model::new(&design.isa, program.image);
         let mut status = Status::AOK;
-        while status == Status::AOK {
+        while status == Status::AOK && model.steps <= program.steps {
             let mut inputs = vec![model.pc, model.machine.flags.0.into()];
             inputs.extend(&model.machine.registers[..count]);
             engine.edit(&mut |state| {
