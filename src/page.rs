@@ -16,26 +16,27 @@ const MOST_PROFILED_CYCLES: u64 = 1_000_000;
 /// How many cycles a page has, unless the user says.
 pub const USUAL_CYCLES: u64 = 10_000;
 
-/// The first cycle of such a page, which has the first wrong step in it.
-pub fn usual_start(check: &Check) -> u64 {
-    match &check.wrong {
-        Some((wrong, _)) if wrong.cycle >= USUAL_CYCLES => wrong.cycle - USUAL_CYCLES / 2,
-        _ => 0,
-    }
-}
+/// A page's history may take this much memory, or so much for each cycle asked for if that is more.
+/// The book's designs need about half as much a cycle.
+const USUAL_BYTES: u64 = 128 << 20;
+const BYTES_PER_CYCLE: u64 = 10_000;
 
-/// `cycles` must be within the run.
+/// A page of `cycles`, which must be within the run, or else of cycles that have the first wrong
+/// step among them. With a very large design, it ends early.
 pub fn of_run<'a>(
     places: Places<'a>,
     outcome: &Outcome,
     check: &Check,
-    cycles: RangeInclusive<u64>,
+    cycles: Option<RangeInclusive<u64>>,
 ) -> Page<'a> {
-    let Places { design, image, .. } = places;
+    let history = match cycles {
+        Some(cycles) => history(places, cycles),
+        None => usual_history(places, outcome, check),
+    };
     Page {
         places,
-        history: History::record(design, image, cycles, &Page::nodes_shown(design)),
-        critical_path: critical_path(design).ok(),
+        history,
+        critical_path: critical_path(places.design).ok(),
         profile: profile(places, outcome.cycles),
         cycles: outcome.cycles,
         ending: run::ending(places.code(), outcome),
@@ -44,6 +45,37 @@ pub fn of_run<'a>(
             .wrong
             .as_ref()
             .map(|(wrong, evidence)| notice(places, wrong, evidence)),
+    }
+}
+
+fn history(places: Places, cycles: RangeInclusive<u64>) -> History {
+    let Places { design, image, .. } = places;
+    let most_bytes = USUAL_BYTES.max((cycles.end() - cycles.start()) * BYTES_PER_CYCLE);
+    History::record(
+        design,
+        image,
+        cycles,
+        &Page::nodes_shown(design),
+        most_bytes,
+    )
+}
+
+fn usual_history(places: Places, outcome: &Outcome, check: &Check) -> History {
+    let wrong_cycle = check.wrong.as_ref().map_or(0, |(wrong, _)| wrong.cycle);
+    let mut first = if wrong_cycle < USUAL_CYCLES {
+        0
+    } else {
+        wrong_cycle - USUAL_CYCLES / 2
+    };
+    loop {
+        let last = outcome.cycles.min(first + USUAL_CYCLES) - 1;
+        let history = history(places, first..=last);
+        let end = *history.cycles.end();
+        if end >= wrong_cycle.min(last) {
+            return history;
+        }
+        // There was no room to reach the wrong step, so start nearer to it.
+        first = wrong_cycle - (end - first) / 2;
     }
 }
 

@@ -19,7 +19,7 @@ pub struct Program {
 
 impl Program {
     pub(super) fn new(design: &Design, source: Source) -> Result<Self, Error> {
-        let assembled = isa::Program::read(source, &design.compiled.isa).map_err(Error::of)?;
+        let assembled = design.compiled.read_program(source).map_err(Error::of)?;
         let image = assembled
             .image(design.compiled.memory_size)
             .map_err(Error::of)?;

@@ -58,11 +58,15 @@ impl Arguments {
         }
         let output = Output {
             path: &self.output_path(),
+            format: match self.format {
+                Format::Yo => files::Format::Listing,
+                Format::Logisim | Format::LogisimRaw | Format::Memh => files::Format::MemoryImage,
+            },
             inputs: &[&self.program],
         };
         match self.format {
             // A listing needs no image, so it need not fit in memory.
-            Format::Yo => output.write_listing(out, &program.listing())?,
+            Format::Yo => output.write(out, |file| file.write_all(program.listing().as_bytes()))?,
             Format::Logisim => {
                 let memory = lone.image()?;
                 output.write(out, |file| image::logisim(file, program, &memory))?;

@@ -7,14 +7,13 @@ use super::course::{Course, settings_near};
 use super::failure::{Failure, show};
 use super::files;
 pub use super::flags::{DesignFlags, IsaFlags, assignment, number};
-use crate::datapath::{BUNDLED, Bundled, Design, Options};
-use crate::hcl;
-use crate::isa::{BundledExtension, InstructionSet, Program, looks_like_program};
+use crate::datapath::{
+    ARGUMENT_ORDER, BUNDLED, Bundled, Design, FileKind, Options, unless_it_is_a_design,
+};
+use crate::isa::{BundledExtension, InstructionSet, Program};
 use crate::report::check::CommandWords;
-use crate::source::{Diagnostic, Rejection, Source, nearest, shell_word};
+use crate::source::{Source, nearest, shell_word};
 use crate::trace::{Code, Places};
-
-const ORDER: &str = "the design comes first, then a `.yo` or `.ys` file: `hclsim DESIGN PROGRAM`";
 
 /// The bundled design that `name` stands for, unless there is a file of that name.
 pub fn bundled_design(name: &Path) -> Option<&'static Bundled> {
@@ -135,8 +134,7 @@ impl Loaded {
     }
 
     pub fn quietly(design: Design, path: &Path) -> Result<Self, Failure> {
-        let program =
-            Program::read(program_source(path)?, &design.isa).map_err(unless_it_is_a_design)?;
+        let program = design.read_program(program_source(path)?)?;
         let image = program.image(design.memory_size)?;
         Ok(Self {
             design,
@@ -215,30 +213,16 @@ pub fn is_program(path: &Path) -> bool {
         return true;
     }
     let may_be_one = path.is_file() && !files::has_extension(path, &["hcl"]);
-    may_be_one && files::read(path).is_ok_and(|source| looks_like_program(&source))
+    let kind = |source| FileKind::of(&Arc::new(source));
+    may_be_one && files::read(path).ok().and_then(kind) == Some(FileKind::Program)
 }
 
 pub fn program_source(path: &Path) -> Result<Source, Failure> {
     match path.to_str().and_then(Bundled::named) {
         Some(bundled) if !path.exists() => Err(Failure::usage(
             format!("{} is a design, not a program", bundled.name),
-            ORDER,
+            ARGUMENT_ORDER,
         )),
         _ => files::read(path),
     }
-}
-
-/// One message serves better than an error on every line.
-fn unless_it_is_a_design(rejection: Rejection) -> Rejection {
-    let (module, _) = hcl::parse(&rejection.file);
-    if !module.is_some_and(|module| {
-        module
-            .definitions
-            .iter()
-            .any(|found| found.ty != hcl::Type::Either)
-    }) {
-        return rejection;
-    }
-    let error = Diagnostic::about_file("this is an HCL design, not a Y86 program").help(ORDER);
-    Rejection::new(&rejection.file, vec![error])
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::failure::{Exit, Failure};
-use super::files::{self, Output};
+use super::files::{self, Format, Output};
 use super::inputs::no_such_design;
 use crate::datapath::{BUNDLED, Bundled};
 use crate::source::Table;
@@ -40,6 +40,7 @@ impl Arguments {
 
         let output = Output {
             path: &path,
+            format: Format::Design,
             inputs: &[],
         };
         output.write(out, |file| file.write_all(source.text().as_bytes()))?;

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 use super::failure::{Exit, Failure, tell};
 use super::inputs::{DesignFlags, Loaded, number};
-use super::progress;
 use super::simulate::run_to_limit;
 use crate::engine::EngineKind;
 use crate::profile::Profile;
@@ -39,9 +38,6 @@ impl Arguments {
             let loaded = Loaded::new(design, path)?;
             let places = loaded.places();
             let outcome = run_to_limit(&loaded, EngineKind::default(), self.limit)?;
-            if outcome.interrupted {
-                progress::pass_on_interrupt();
-            }
             subject = loaded.program.source.name().to_owned();
             if !outcome.halts_within(&loaded.program) {
                 let ending = report::run::ending(places.code(), &outcome);

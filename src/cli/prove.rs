@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 
 use super::failure::{Exit, Failure};
-use super::files::Output;
+use super::files::{Format, Output};
 use super::test::{Trial, TrialFlags, failing_programs, refused};
 use crate::report::check::prove as report;
 use crate::report::json;
@@ -100,5 +100,10 @@ fn write_problem(
         trial.design.source.file_name(),
         counted(proof.depth() as u64, "cycle")
     );
-    Output { path, inputs: &[] }.write(out, |file| problem.write(file, &comment))
+    Output {
+        path,
+        format: Format::Dimacs,
+        inputs: &[],
+    }
+    .write(out, |file| problem.write(file, &comment))
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::engine_flag::{EngineFlag, check_gate_limit};
 use super::failure::{Exit, Failure, show};
 use super::inputs::{DesignFlags, Loaded, LoneProgram, is_program, number};
+use super::progress::CtrlC;
 use super::views::ViewFlags;
 use super::{files, progress};
 use crate::engine::EngineKind;
@@ -132,7 +133,8 @@ impl Arguments {
         watched: &[Column],
     ) -> Result<Exit, Failure> {
         let engine = self.engine.kind();
-        let outcome = run_to_limit(loaded, engine, self.limit)?;
+        let outcome = run_quietly(loaded, engine, self.limit, CtrlC::StopsRun)?;
+        show_warnings(loaded.places().code(), &outcome);
         if !outcome.interrupted {
             self.views.show(out, (loaded, engine, &outcome), watched)?;
         }
@@ -211,7 +213,7 @@ pub fn run_to_limit(
     engine: EngineKind,
     limit: Option<u64>,
 ) -> Result<Outcome, Failure> {
-    let outcome = run_quietly(loaded, engine, limit)?;
+    let outcome = run_quietly(loaded, engine, limit, CtrlC::EndsProcess)?;
     show_warnings(loaded.places().code(), &outcome);
     Ok(outcome)
 }
@@ -221,10 +223,11 @@ pub fn run_quietly(
     loaded: &Loaded,
     engine: EngineKind,
     limit: Option<u64>,
+    ctrl_c: CtrlC,
 ) -> Result<Outcome, Failure> {
     let limit = cycle_limit(limit)?;
     let run = Run::start(&loaded.design, &loaded.image, engine);
-    let mut outcome = progress::finish(run, limit);
+    let mut outcome = progress::finish(run, limit, ctrl_c);
     outcome.look_for_clue(&loaded.design, &loaded.program, &loaded.image);
     Ok(outcome)
 }

@@ -10,8 +10,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Parser;
 
-use super::failure::{Exit, Failure};
-use super::files::Output;
+use super::failure::{Exit, Failure, show};
+use super::files::{Format, Output};
 use super::inputs::{DesignFlags, Loaded, LoneProgram, number};
 use super::views;
 use crate::classic;
@@ -179,6 +179,10 @@ impl Arguments {
         let design = self.flags.quiet_design(design_path)?;
         refuse_bare(&design)?;
         let loaded = Loaded::quietly(design, &asked.file)?;
+        show(
+            &loaded.program.source,
+            &loaded.program.unknown_mnemonics(&loaded.design.isa),
+        );
         if asked.graphical {
             return views::open_page(&loaded, Some(asked.limit), Default::default());
         }
@@ -210,9 +214,10 @@ impl Arguments {
         }
         let output = Output {
             path: &asked.file.with_extension("yo"),
+            format: Format::Listing,
             inputs: &[&asked.file],
         };
-        output.write_listing(out, &program.listing())
+        output.write(out, |file| file.write_all(program.listing().as_bytes()))
     }
 
     fn interpret(&self, out: &mut dyn Write) -> Result<(), Failure> {
@@ -220,6 +225,10 @@ impl Arguments {
             return Ok(());
         };
         let lone = self.program(&asked.file)?;
+        show(
+            &lone.program.source,
+            &lone.program.unknown_mnemonics(&lone.isa),
+        );
         Ok(classic::yis(out, &lone.isa, &lone.image()?, asked.steps)?)
     }
 }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 
 use clap::Parser;
 
-use super::failure::Failure;
+use super::failure::{Failure, show};
 use super::files;
 use super::inputs::program_source;
 use crate::classic::hclrs;
 use crate::datapath::{Design, Options};
 use crate::hcl::Language;
-use crate::isa::{MAX_MEMORY, Program};
+use crate::isa::MAX_MEMORY;
 use crate::trace::Places;
 
 #[derive(Parser)]
@@ -55,7 +55,8 @@ impl Hclrs {
         let Some(path) = self.program.filter(|_| !self.check) else {
             return Ok(writeln!(out, "syntax OK")?);
         };
-        let program = Program::read(program_source(&path)?, &design.isa)?;
+        let program = design.read_program(program_source(&path)?)?;
+        show(&program.source, &program.unknown_mnemonics(&design.isa));
         // Memory has no end here, but the part of it that holds the program is the quick one.
         let size = program.end().clamp(options.memory_size, MAX_MEMORY);
         let design = design.with_memory_size(size, &options)?.unwrap_or(design);

@@ -10,12 +10,10 @@ use super::mistake::Mistake;
 use super::names::Context;
 use super::names::hcl_name;
 use super::plug_in::{Failure, plug_in};
-use super::{Caches, Circuit, Datapath, Design, Symbol, detect, hclrs};
+use super::{Caches, Circuit, Datapath, Design, Symbol, detect, file_kind, hclrs};
 use crate::cexpr;
 use crate::hcl::{self, Language, Module};
-use crate::isa::{
-    Catalogue, DEFAULT_MEMORY, InstructionSet, WordSize, enumerations, looks_like_program,
-};
+use crate::isa::{Catalogue, DEFAULT_MEMORY, InstructionSet, WordSize, enumerations};
 use crate::source::{Diagnostic, Rejection, Source, has_errors};
 
 /// A file with fewer of a processor's definitions is a stand-alone circuit, which may well be a
@@ -151,6 +149,12 @@ impl Compiler<'_> {
         let datapath = self
             .datapath(&module)
             .map_err(|error| self.refuse(vec![*error]))?;
+        // A stand-alone circuit may give its signals any names.
+        if datapath.is_some()
+            && let Some(error) = detect::first_edition(&module)
+        {
+            return Err(self.refuse(vec![error]));
+        }
         let isa = instruction_set(source, &module, options)?;
         if datapath.is_some() || names_a_constant(source, &isa) {
             diagnostics.extend(isa.caveat_warnings());
@@ -298,31 +302,23 @@ impl Compiler<'_> {
     }
 }
 
+/// One error for a file that is no design of ours, in place of all that it would get.
 fn not_a_design(
-    source: &Source,
+    source: &Arc<Source>,
     module: &Module,
     diagnostics: &[Diagnostic],
 ) -> Option<Diagnostic> {
-    if module.language == Language::Hclrs && !looks_like_program(source) {
-        return None;
+    if let Some(error) = detect::y86js(source, module) {
+        return Some(error);
     }
-    let has_logic = module
-        .definitions
-        .iter()
-        .any(|definition| definition.ty != hcl::Type::Either);
-    if !has_logic && looks_like_program(source) {
-        return Some(
-            Diagnostic::about_file(Mistake::IsProgram)
-                .help("the design comes first: `hclsim DESIGN PROGRAM`"),
-        );
+    if has_errors(diagnostics) {
+        return file_kind::not_a_design(source);
     }
-    if module.definitions.is_empty() && !has_errors(diagnostics) {
-        return Some(
-            Diagnostic::about_file(Mistake::NoDefinitions)
-                .help("`hclsim new` lists designs to start from"),
-        );
-    }
-    detect::first_edition(module)
+    let is_empty = module.language == Language::Book && module.definitions.is_empty();
+    is_empty.then(|| {
+        Diagnostic::about_file(Mistake::NoDefinitions)
+            .help("`hclsim new` lists designs to start from")
+    })
 }
 
 /// A circuit that names none is the same in any numbering. HCL writes `I_NOP` as `INOP`.

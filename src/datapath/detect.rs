@@ -2,7 +2,7 @@
 
 use super::Datapath;
 use super::mistake::Mistake;
-use crate::hcl::Module;
+use crate::hcl::{Language, Module};
 use crate::isa::WordSize;
 use crate::source::{Diagnostic, Source};
 
@@ -15,6 +15,9 @@ const SHARED: &str =
 
 const BARE_ONLY: &str =
     "reg_srcA reg_srcB reg_dstE reg_dstM reg_inputE reg_inputM mem_input mem_readbit mem_writebit";
+
+const CARRY_OVER: &str =
+    "carry your changes over to a second-edition design: `hclsim new y86-32/pipe-std`";
 
 fn defines(module: &Module, name: &str) -> bool {
     module
@@ -69,6 +72,25 @@ pub fn word_size(module: &Module) -> WordSize {
     }
 }
 
+/// The y86js simulator has the book's syntax, but its declarations quote JavaScript.
+pub fn y86js(source: &Source, module: &Module) -> Option<Diagnostic> {
+    const OBJECTS: [&str; 4] = ["instructionSet.", "ctx.", "registers.", "alufct."];
+    let declarations = &module.declarations;
+    let mut in_javascript = Vec::from_iter(declarations.iter().filter_map(|found| found.text));
+    in_javascript.retain(|&text| {
+        let text = source.slice(text).trim_start();
+        OBJECTS.iter().any(|object| text.starts_with(object))
+    });
+    // A few, which nothing uses, do a design no harm.
+    if 2 * in_javascript.len() <= declarations.len() {
+        return None;
+    }
+    let mut texts = in_javascript.into_iter();
+    let telltale = texts.find(|&text| source.slice(text).contains("instructionSet."))?;
+    let error = Diagnostic::error(Mistake::Y86js, telltale);
+    Some(error.label("JavaScript, not C").help(CARRY_OVER))
+}
+
 /// The first edition's processors have no status, and name their signals otherwise.
 pub fn first_edition(module: &Module) -> Option<Diagnostic> {
     const TELLTALES: [&str; 7] = [
@@ -80,7 +102,7 @@ pub fn first_edition(module: &Module) -> Option<Diagnostic> {
         "new_E_srcA",
         "new_E_valA",
     ];
-    if defines(module, "Stat") {
+    if defines(module, "Stat") || module.language == Language::Hclrs {
         return None;
     }
     let declared = module
@@ -92,7 +114,11 @@ pub fn first_edition(module: &Module) -> Option<Diagnostic> {
     let telltale = names.find(|name| TELLTALES.contains(&name.text.as_str()))?;
     let note = "that edition has no `Stat` and no conditional moves, \
                 and encodes instructions differently";
-    let help = "carry your changes over to a second-edition design: `hclsim new y86-32/pipe-std`";
     let error = Diagnostic::error(Mistake::FirstEdition, telltale.span);
-    Some(error.label("a first-edition name").note(note).help(help))
+    Some(
+        error
+            .label("a first-edition name")
+            .note(note)
+            .help(CARRY_OVER),
+    )
 }

@@ -7,6 +7,10 @@ use crate::isa::WordSize;
 pub(super) enum Mistake {
     #[error("this is a Y86 program, not an HCL design")]
     IsProgram,
+    #[error("this is an HCL design, not a Y86 program")]
+    IsDesign,
+    #[error("this design is for the y86js simulator, whose processors hclsim does not have")]
+    Y86js,
     #[error("this is a {0} design for {1}, and does not compile as another")]
     WrongOverride(Datapath, WordSize),
     #[error("this file defines nothing")]

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::instructions::{DIRECTIVES, describe, usage};
 use super::{Analysis, Class, Symbol};
+use crate::datapath::unless_it_is_a_design;
 use crate::isa::{InstructionSet, Line, Program, Statement, TokenClass, without_comment};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Rejection, Span, has_errors};
 
 pub(super) fn analyze(analysis: &mut Analysis) {
     let options = &analysis.options;
@@ -23,10 +24,12 @@ pub(super) fn analyze(analysis: &mut Analysis) {
     let program = Program::draft(Arc::clone(&analysis.source), &isa, 0);
     let errors = program.warnings.iter().filter(|found| found.is_error());
     let first_error = errors.filter_map(|error| error.span).min();
-    analysis.diagnostics = program.warnings.clone();
-    if !program.warnings.iter().any(Diagnostic::is_error) {
-        analysis.diagnostics.splice(..0, isa.caveat_warnings());
-    }
+    analysis.diagnostics = if has_errors(&program.warnings) {
+        let rejection = Rejection::new(&program.source, program.warnings.clone());
+        unless_it_is_a_design(rejection).diagnostics
+    } else {
+        Vec::from_iter(isa.caveat_warnings().chain(program.warnings.clone()))
+    };
 
     add_labels(analysis, &program, first_error);
     add_instruction_set(analysis, &isa);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Analysis, Class, Symbol};
 use crate::datapath::{self, Meaning, Stage, SymbolKind, ValueKind, Wiring};
 use crate::hcl::{self, Lexeme, Token};
-use crate::source::{Source, Span, listed};
+use crate::source::{Source, Span, has_errors, listed};
 
 const KEYWORDS: [(&str, &str); 10] = [
     ("bool", "defines a signal of one bit"),
@@ -54,7 +54,7 @@ const HCLRS_KEYWORDS: [(&str, &str); 4] = [
 const MOST_READERS: usize = 12;
 
 /// Whether a text is in HashiCorp's language of the same name. That has blocks and settings, and
-/// ends none of them with `;`.
+/// ends none of them with `;`. A text that parses as ours is ours.
 pub fn is_foreign(text: &str) -> bool {
     let mut ours = 0;
     let mut theirs = 0;
@@ -75,7 +75,7 @@ pub fn is_foreign(text: &str) -> bool {
             theirs += 1;
         }
     }
-    theirs > ours
+    theirs > ours && has_errors(&hcl::parse(&Source::new("", text)).1)
 }
 
 pub(super) fn analyze(analysis: &mut Analysis) {

@@ -189,7 +189,9 @@ impl Splitter<'_> {
 pub fn language(source: &Source, lexemes: &[Lexeme]) -> Language {
     let is_named = |lexeme: &Lexeme, names: &[&str]| names.contains(&source.slice(lexeme.span));
     let starts_a_statement = |[first, second]: &[Lexeme; 2]| {
-        second.token == Token::Name && (is_named(first, &DECLARING) || is_named(first, &DEFINING))
+        let is_keyword = is_named(first, &DECLARING) || is_named(first, &DEFINING);
+        // HCLRS may have a wire called `word`, and test it with `in`.
+        is_keyword && second.token == Token::Name && !is_named(second, &["in"])
     };
     if lexemes.array_windows().any(starts_a_statement) {
         return Language::Book;

@@ -1,9 +1,10 @@
 //! Messages about assembly text. Most mistakes are habits from x86, so most advice translates one.
 
 use super::assembler::DATA_DIRECTIVES;
+use super::catalogue::with_exercises;
 use super::mistake::Mistake;
 use super::statement::{Token, TokenClass};
-use super::{Behaviour, BundledExtension, Instruction, InstructionSet};
+use super::{Behaviour, BundledExtension, Instruction, InstructionSet, Operand};
 use crate::source::{Diagnostic, Source, ascii_twin, nearest};
 
 const CONFLICT_MARKERS: [&str; 3] = ["<<<<<<<", "=======", ">>>>>>>"];
@@ -34,6 +35,7 @@ fn help_for_stray(text: &str, line: &str) -> &'static str {
         }
         "*" => "Y86 has no indirect jump; push the address, then `ret`",
         "+" | "-" => "an operand is one number or one label; there is no arithmetic",
+        "\"" | "'" => "there are no strings or characters; write each one's code as a number",
         "[" | "]" => "an address is written `D(%reg)`",
         _ if text.is_ascii() => "a comment starts with `#`",
         _ => "a label is made of English letters, digits and `_`; a comment starts with `#`",
@@ -84,6 +86,10 @@ fn move_for(operands: &[Token], suffix: char) -> String {
     match forms(operands)[..] {
         [Form::Register, Form::Register] => name_it("register to register", "rrmov"),
         [Form::Constant, Form::Register] => name_it("constant to register", "irmov"),
+        [Form::Register, Form::Constant] => format!(
+            "the source comes first: `irmov{suffix}` moves a constant to a register, \
+             and `rmmov{suffix}` a register to an address"
+        ),
         [Form::Register, _] => name_it("register to memory", "rmmov"),
         [Form::Memory, Form::Register] => name_it("memory to register", "mrmov"),
         _ => format!(
@@ -155,20 +161,43 @@ pub(super) fn unknown_statement(
             .help(format!("the directives are {}", directives.join(" ")))
             .suggest(nearest(&name, directives));
     }
-    if let Some(reason) = isa.undescribed.get(&name) {
-        let help = match BundledExtension::named(&name) {
-            Some(_) => format!("pass `--isa {name}`, or describe it in a file for `--isa`"),
-            None => "describe the course's instruction in a file, and pass `--isa FILE`".to_owned(),
-        };
-        return Diagnostic::error(Mistake::UnknownMnemonic(text), span)
-            .note(reason)
-            .help(help);
+    let error = Diagnostic::error(Mistake::UnknownMnemonic(text.clone()), span);
+    if let Some(error) = course_instruction(error.clone(), isa, &name) {
+        return error;
     }
     if let Some(advice) = instead_of_x86(&name, operands, isa.word.suffix()) {
         return Diagnostic::error(Mistake::X86(text), span).help(advice);
     }
-    let error = Diagnostic::error(Mistake::UnknownMnemonic(text), span);
     advise_on_mnemonic(error, isa, first.text, operands)
+}
+
+/// Says how to get an unknown instruction, if this course or another is known to have it.
+pub(super) fn course_instruction(
+    unknown: Diagnostic,
+    isa: &InstructionSet,
+    mnemonic: &str,
+) -> Option<Diagnostic> {
+    let name = mnemonic.to_ascii_lowercase();
+    let is_bundled = BundledExtension::named(&name).is_some();
+    if let Some(reason) = isa.undescribed.get(&name) {
+        let help = if is_bundled {
+            format!("pass `--isa {name}`, or describe it in a file for `--isa`")
+        } else {
+            "describe the course's instruction in a file, and pass `--isa FILE`".to_owned()
+        };
+        return Some(unknown.note(reason).help(help));
+    }
+    if let Some(reason) = isa.displaced.get(&name) {
+        let exercises = with_exercises(isa.word);
+        let usual = exercises.iter().find(|known| known.mnemonic == name)?;
+        let mut codes = (usual.icode()..16).chain(0..usual.icode());
+        let free_code = codes.find(|icode| !isa.is_valid(icode << 4));
+        let code = free_code.unwrap_or(usual.icode());
+        let flag = format!("-D {}={code}", usual.constant);
+        let help = format!("pass `{flag}`, or whichever code your course gives it");
+        return Some(unknown.note(reason).help(help));
+    }
+    is_bundled.then(|| unknown.help(format!("some courses add it: pass `--isa {name}`")))
 }
 
 fn advise_on_mnemonic(
@@ -184,14 +213,6 @@ fn advise_on_mnemonic(
         return error
             .note(of_other_edition(isa, text))
             .suggest(Some(&counterpart.mnemonic));
-    }
-    if let Some(reason) = isa.displaced.get(&name) {
-        return error
-            .note(reason)
-            .help("give it a free code, in that file or with `-D`");
-    }
-    if BundledExtension::named(&name).is_some() {
-        return error.help(format!("some courses add it: pass `--isa {name}`"));
     }
     let help = if could_follow_label(isa, operands) {
         format!("a label needs a colon: `{text}:`")
@@ -229,11 +250,33 @@ pub(super) fn wrong_operands(
     if let Some(register) = operands.iter().find(lacks_percent) {
         return error.help(format!("a register needs its `%`: `%{}`", register.text));
     }
-    if let Some(help) = help_for_forms(instruction, operands, isa.word.suffix()) {
-        return error.help(help);
-    }
     let example = instruction.format(isa.word, 0, 3, "8");
-    error.help(format!("write it like `{example}`"))
+    let reversed = format!("the operands are reversed: the source comes first, as in `{example}`");
+    let for_forms = help_for_forms(instruction, operands, isa.word.suffix());
+    error.help(match for_forms {
+        // Between a register and memory, the wrong move is as likely a slip as the wrong order.
+        Some(help) if are_reversed(instruction, operands) && instruction.has(Operand::Address) => {
+            format!("{help}; or else {reversed}")
+        }
+        _ if are_reversed(instruction, operands) => reversed,
+        Some(help) => help,
+        None => format!("write it like `{example}`"),
+    })
+}
+
+/// Whether two operands that are wrong as they stand would suit the instruction the other way round.
+fn are_reversed(instruction: &Instruction, operands: &[Token]) -> bool {
+    let suits = |form: Form, wanted: Operand| match wanted {
+        Operand::RegA | Operand::RegB => form == Form::Register,
+        Operand::Value | Operand::Dest => form == Form::Constant,
+        Operand::Address => form != Form::Register,
+    };
+    match (&forms(operands)[..], &instruction.operands[..]) {
+        (&[left, right], &[first, second]) => {
+            left != right && suits(right, first) && suits(left, second)
+        }
+        _ => false,
+    }
 }
 
 /// Text like `10h`, which is cut into a number and a name with no space between them.
@@ -269,9 +312,14 @@ fn help_for_forms(instruction: &Instruction, operands: &[Token], suffix: char) -
             }
             Some(help)
         }
+        [Form::Register, Form::Constant] if operates => {
+            let help = load_first("constant", "irmov");
+            Some(format!("the source comes first, and {help}"))
+        }
         [Form::Memory, _] | [_, Form::Memory] if operates && has_parenthesis => {
             Some(load_first("value", "mrmov"))
         }
+        [Form::Register, Form::Constant] if is_move => Some(move_for(operands, suffix)),
         [_, _] if is_move => {
             let help = move_for(operands, suffix);
             if help.contains(mnemonic) {

@@ -67,6 +67,18 @@ fn data_size(name: &str) -> Option<usize> {
     Some(size)
 }
 
+/// Such a directive is the mistake, whatever follows it, as in `.string "ok"`.
+fn has_unknown_directive(statement: &Statement) -> bool {
+    let [first, rest @ ..] = &statement.code[..] else {
+        return false;
+    };
+    let name = first.text.to_ascii_lowercase();
+    let is_known = data_size(&name).is_some() || name == ".pos" || name == ".align";
+    // A label such as `.L1` may have been typed with a wide colon.
+    let is_label = rest.first().is_some_and(|next| next.text == "：");
+    statement.is_directive() && !is_known && !is_label
+}
+
 /// A number or label that fills the last `size` bytes of a line, once all labels are known.
 struct Fixup<'a> {
     line: usize,
@@ -122,7 +134,9 @@ impl<'a> Assembler<'a> {
             self.define(label, statement.mnemonic());
         }
         let mut bytes = Vec::new();
-        if let Some(stray) = statement.stray() {
+        if let Some(stray) = statement.stray()
+            && !has_unknown_directive(&statement)
+        {
             self.diagnostics.push(advice::stray(self.source, stray));
             self.assume_label(statement.code[0].text);
         } else {

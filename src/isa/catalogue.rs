@@ -74,6 +74,19 @@ impl Catalogue {
     }
 }
 
+/// The book's instructions and those of its exercises, with their usual codes.
+pub(super) fn with_exercises(word: WordSize) -> Vec<Instruction> {
+    let mut instructions = book::instructions(word);
+    if word == WordSize::Bits32 {
+        let leave = bundled::meanings("leave", word).remove(0).instruction;
+        instructions.push(Instruction {
+            provenance: Provenance::Exercise,
+            ..leave
+        });
+    }
+    instructions
+}
+
 /// An instruction set that is being put together.
 struct Draft<'a> {
     word: WordSize,
@@ -87,14 +100,7 @@ struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     fn of_book(word: WordSize, numbering: &'a Numbering) -> Result<Self, Clash> {
-        let mut of_book = book::instructions(word);
-        if word == WordSize::Bits32 {
-            let leave = bundled::meanings("leave", word).remove(0).instruction;
-            of_book.push(Instruction {
-                provenance: Provenance::Exercise,
-                ..leave
-            });
-        }
+        let of_book = with_exercises(word);
         let functions = Functions {
             alu: numbering.function_codes(alu::BOOK_CONSTANTS)?,
             added: Vec::new(),

@@ -23,6 +23,8 @@ enum Mistake {
     Differs(String),
     #[error("these bytes are not what the line says")]
     DataDiffers,
+    #[error("this file is a listing, and this instruction has no bytes in it, so it never runs")]
+    Skipped,
 }
 
 /// A line, and the bytes that its text gives if it can be assembled.
@@ -49,6 +51,7 @@ pub(super) fn check(source: &Source, isa: &InstructionSet, lines: &[Line]) -> Ve
         let last = &mut warnings[MOST_SHOWN - 1];
         last.notes.push(format!("so it is with {more} below"));
     }
+    warnings.extend(skipped_instruction(source, isa, lines));
     warnings
 }
 
@@ -70,9 +73,7 @@ fn contradictions<'a>(
         } else if let Some(written) = written {
             written.length(isa.word) != line.bytes.len() || written.code != line.bytes[0]
         } else {
-            // The text is an instruction that we lack, and would run as one that we have.
-            let runs_as = line.bytes.first().and_then(|&byte| isa.by_code(byte));
-            runs_as.is_some() && looks_like_instruction(&statement)
+            false
         };
         if contradicts {
             let code = source.span_of(Columns::of(source.slice(whole_line)).code);
@@ -87,17 +88,25 @@ fn contradictions<'a>(
     found
 }
 
-fn looks_like_instruction(statement: &Statement) -> bool {
-    let [first, operands @ ..] = &statement.code[..] else {
-        return false;
-    };
-    let is_name = |token: &Token| token.class == TokenClass::Name;
-    let has_register = operands
-        .iter()
-        .any(|token| token.class == TokenClass::Register);
-    // Two names in a row are prose.
-    let is_prose = operands.windows(2).any(|pair| pair.iter().all(is_name));
-    is_name(first) && !statement.is_directive() && has_register && !is_prose
+/// Warns of the first instruction that has no address, as when one is typed into a listing.
+fn skipped_instruction(
+    source: &Source,
+    isa: &InstructionSet,
+    lines: &[Line],
+) -> Option<Diagnostic> {
+    let all = lines.iter().zip(source.lines());
+    let mut without_address = all.filter(|(line, _)| !line.shows_address);
+    without_address.find_map(|(_, whole_line)| {
+        let after_bar = source.slice(whole_line).splitn(2, '|').last()?;
+        let statement = Statement::read(after_bar);
+        let written = isa.by_mnemonic(statement.mnemonic()?)?;
+        let is_name = |token: &&Token| token.class == TokenClass::Name;
+        // Prose may begin with a word such as "call".
+        let is_prose =
+            statement.code[1..].iter().filter(is_name).count() > written.operands.len().min(1);
+        let span = source.span_of(after_bar.trim());
+        (!is_prose).then(|| Diagnostic::warning(Mistake::Skipped, span).help(ASSEMBLE_AGAIN))
+    })
 }
 
 fn first_edition(diagnostic: Diagnostic) -> Diagnostic {
@@ -144,8 +153,8 @@ impl Contradiction<'_> {
                 wanted: written.length(isa.word),
                 found: bytes.len(),
             },
-            None if self.assembled.is_some() => Mistake::DataDiffers,
-            _ => {
+            None => Mistake::DataDiffers,
+            Some(_) => {
                 // The bytes may start an instruction that is longer than they are.
                 let mut padded = bytes.clone();
                 padded.extend([0; 10]);
@@ -170,8 +179,6 @@ impl Contradiction<'_> {
                 "if your course numbers its instructions otherwise, \
                  keep the design beside its `../misc/isa.h`, or use `-D`",
             )
-        } else if self.written.is_none() && self.assembled.is_none() {
-            warning.help("describe your course's instruction in a file for `--isa`")
         } else {
             warning.help(ASSEMBLE_AGAIN)
         }

@@ -34,7 +34,7 @@ pub(super) fn of_program(source: &Source) -> Option<Evidence<'_>> {
     poll.winner()
 }
 
-pub(super) fn of_assembly<'a>(lines: impl Iterator<Item = &'a str>) -> Option<Evidence<'a>> {
+fn of_assembly<'a>(lines: impl Iterator<Item = &'a str>) -> Option<Evidence<'a>> {
     let mut poll = Poll::default();
     for line in lines {
         poll.count(line, None);

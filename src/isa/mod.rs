@@ -28,6 +28,7 @@ mod radix;
 mod rehearsal;
 mod statement;
 mod table;
+mod unknown_mnemonics;
 
 pub use alu::{AluFunction, AluOperand};
 #[cfg(test)]
@@ -45,7 +46,7 @@ pub use machine::{
 };
 pub use model::{Fault, Model};
 pub use needs::Needs;
-pub use program::{Line, Program, looks_like_program};
+pub use program::{Line, Program};
 pub use radix::Radix;
 pub use rehearsal::{doubts_about_run, return_to_start};
 pub use statement::{Statement, TokenClass, without_comment};

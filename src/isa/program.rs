@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::edition::{self, Evidence};
 use super::statement::{Statement, without_comment};
 use super::{Catalogue, InstructionSet, MAX_MEMORY, WordSize, assembler, contradiction, listing};
-use crate::source::{Diagnostic, Rejection, Source, Span, has_errors};
+use crate::source::{Diagnostic, Foreign, Rejection, Source, Span, has_errors};
 
 #[derive(Debug, thiserror::Error)]
 enum Mistake {
@@ -17,6 +17,8 @@ enum Mistake {
     OutsideMemory(u64, usize),
     #[error("this line overwrites bytes that an earlier line put at address {0:#x}")]
     Overlap(u64),
+    #[error("a run begins at address 0, but the first instruction is at {0:#x}")]
+    LateStart(u64),
 }
 
 /// An assembled program, from assembly text or from a listing.
@@ -47,12 +49,6 @@ impl Line {
     pub fn end(&self) -> u64 {
         self.address + self.bytes.len() as u64
     }
-}
-
-/// Whether the text is assembly or a listing, as opposed to something else entirely.
-pub fn looks_like_program(source: &Source) -> bool {
-    let first_lines = source.text().lines().take(500);
-    listing::is_listing(source) || edition::of_assembly(first_lines).is_some()
 }
 
 fn wrong_edition(source: &Source, evidence: Evidence, wanted: WordSize) -> Diagnostic {
@@ -114,10 +110,16 @@ impl Program {
         } else {
             assembler::assemble(&source, isa, origin, &mut warnings)
         };
-        if let Some(evidence) = edition::of_program(&source)
+        let has_failed = has_errors(&warnings);
+        // A listing's bytes can be loaded whatever they are for, so only its looks can tell.
+        if (has_failed || is_listing)
+            && let Some(evidence) = edition::of_program(&source)
             && evidence.word != isa.word
         {
             warnings = vec![wrong_edition(&source, evidence, isa.word)];
+        }
+        if has_failed && let Some(foreign) = Foreign::of(&source) {
+            warnings = vec![foreign.error("a Y86 program")];
         }
         let mut by_address: Vec<usize> = (0..lines.len())
             .filter(|&at| !lines[at].bytes.is_empty())
@@ -135,6 +137,10 @@ impl Program {
             program.warnings.retain(Diagnostic::is_error);
         } else {
             program.warn_of_overlaps();
+            program.warnings.extend(program.unknown_mnemonics(isa));
+            if origin == 0 {
+                program.warnings.extend(program.late_start());
+            }
         }
         program.warnings.sort_by_key(|warning| warning.span);
         program
@@ -168,6 +174,27 @@ impl Program {
                 .help("a `.pos` goes back too far, or the code before it has outgrown its room");
             self.warnings.push(warning);
         }
+    }
+
+    /// A warning if a run would begin in empty memory, or in a word of data.
+    fn late_start(&self) -> Option<Diagnostic> {
+        let mut addresses = self.by_address.iter().map(|&at| self.lines[at].address);
+        let first = addresses.find(|&address| self.has_instruction_at(address))?;
+        let note = match self.line_at(0) {
+            None => "there is nothing at address 0, and a byte of 0 is `halt`",
+            Some(number) if first > 0 && self.is_word_of_data(&self.lines[number - 1]) => {
+                "the data at address 0 is run as if it were code"
+            }
+            Some(_) => return None,
+        };
+        let warning = Diagnostic::warning(Mistake::LateStart(first), self.span_at(first)?);
+        let help = "put the code at `.pos 0`, or a `jmp` to it there";
+        Some(warning.note(note).help(help))
+    }
+
+    fn is_word_of_data(&self, line: &Line) -> bool {
+        let statement = Statement::read(self.source.slice(line.text));
+        matches!(statement.mnemonic(), Some(".quad" | ".long"))
     }
 
     pub fn byte_count(&self) -> usize {
@@ -245,13 +272,9 @@ impl Program {
 
     /// The first byte of each line that is not a word of data.
     pub(super) fn first_bytes(&self) -> impl Iterator<Item = u8> {
-        let is_word = |line: &&Line| {
-            let statement = Statement::read(self.source.slice(line.text));
-            matches!(statement.mnemonic(), Some(".quad" | ".long"))
-        };
         self.lines
             .iter()
-            .filter(move |line| !is_word(line))
+            .filter(|line| !self.is_word_of_data(line))
             .filter_map(|line| line.bytes.first().copied())
     }
 

@@ -6,8 +6,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Problem, Reply};
-use crate::datapath::{BUNDLED, Bundled, Options, Settings, compile};
-use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header, looks_like_program};
+use crate::datapath::{BUNDLED, Bundled, FileKind, Options, Settings, compile};
+use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header};
 use crate::report::check::CommandWords;
 use crate::source::{LanguageHint, MAX_FILE_BYTES, Source, Unreadable, shell_word};
 use crate::verify::TestPlan;
@@ -177,6 +177,6 @@ fn kind_of(source: &Arc<Source>) -> Option<&'static str> {
         Some("c") => None,
         _ if name.contains(".hcl") => Some("design"),
         _ if compile(source, &Options::default()).is_ok() => Some("design"),
-        _ => looks_like_program(source).then_some("program"),
+        _ => (FileKind::of(source) == Some(FileKind::Program)).then_some("program"),
     }
 }

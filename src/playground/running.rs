@@ -26,7 +26,7 @@ fn run_program(work: &Work, design: &Design) -> Reply {
     let driver = (function.as_ref()).map(|function| cpe::sample_driver(design, function));
     let program = &match &driver {
         Some(driver) => driver.program()?,
-        None => Program::read(work.program.source()?, &design.isa)?,
+        None => design.read_program(work.program.source()?)?,
     };
     let image = &program.image(design.memory_size)?;
     let places = Places {
@@ -39,15 +39,14 @@ fn run_program(work: &Work, design: &Design) -> Reply {
     outcome.look_for_clue(design, program, image);
     let check = verify::check(design, image, engine, &outcome);
 
-    let first = page::usual_start(&check);
-    let last = outcome.cycles.min(first + page::USUAL_CYCLES) - 1;
-    let (drawing, data) = page::of_run(places, &outcome, &check, first..=last).parts();
+    let (drawing, data) = page::of_run(places, &outcome, &check, None).parts();
     let words = work.command_words();
     let report = written(|out| {
         report::run::write(out, places, &outcome, &words)?;
         report::check::write(out, places, &outcome, &check, &words)
     });
-    let warnings = report::run::warnings(places.code(), &outcome);
+    let mut warnings = program.unknown_mnemonics(&design.isa);
+    warnings.extend(report::run::warnings(places.code(), &outcome));
     let has_faulted = !outcome.is_cut_short() && outcome.status != Status::HLT;
     Ok(json!({
         "drawing": drawing,

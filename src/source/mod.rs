@@ -2,6 +2,7 @@
 
 mod decode;
 mod diagnostic;
+mod foreign;
 mod language;
 mod normalise;
 mod render;
@@ -13,6 +14,7 @@ mod wording;
 
 pub use decode::{MAX_FILE_BYTES, Unreadable};
 pub use diagnostic::{Diagnostic, Fix, Rejection, Severity, has_errors};
+pub use foreign::Foreign;
 pub use language::LanguageHint;
 pub use normalise::{ascii_twin, for_each_normal_char};
 pub use suggest::nearest;

@@ -1,15 +1,20 @@
 //! Everything about some cycles of a run, for a view that steps through them.
 
-use std::ops::RangeInclusive;
+use std::ops::{ControlFlow, RangeInclusive};
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::stores::{Stores, stores};
 use super::timeline::TimelineBuilder;
-use super::{Decisions, Recording, Timeline};
+use super::{Decision, Decisions, Recording, Timeline};
 use crate::datapath::{Design, ValueKind};
 use crate::netlist::NodeId;
+
+/// A value or a decision in one cycle: an index here, and another in the view.
+const BYTES_PER_CELL: usize = 8;
+/// A value that has not been seen before, or a part of such a decision, with its text in the view.
+const BYTES_PER_ITEM: usize = 160;
 
 pub struct History {
     pub cycles: RangeInclusive<u64>,
@@ -23,28 +28,51 @@ pub struct History {
 }
 
 impl History {
-    /// `cycles` must be within the run.
+    /// `cycles` must be within the run. It stops short of their end once a view of it would take
+    /// about `most_bytes`.
     pub fn record(
         design: &Design,
         image: &[u8],
-        cycles: RangeInclusive<u64>,
+        mut cycles: RangeInclusive<u64>,
         nodes: &[(NodeId, ValueKind)],
+        most_bytes: u64,
     ) -> Self {
         let mut timeline = TimelineBuilder::default();
         let mut decisions = Decisions::default();
         let mut distinct_values = IndexSet::default();
         let mut values = vec![Vec::new(); nodes.len()];
+        // Each node of the netlist counts too, since each takes time in every cycle.
+        let cycle_bytes =
+            (nodes.len() + design.signals.len()) * BYTES_PER_CELL + design.netlist.nodes.len();
+        let mut bytes = 0;
         let wider = TimelineBuilder::cycles_needed(&cycles);
         Recording::replay(design, image, &wider, |run, recording| {
             timeline.follow(run, recording);
             if !cycles.contains(&run.cycle()) {
-                return;
+                let is_needed =
+                    TimelineBuilder::cycles_needed(&cycles).contains(&(run.cycle() + 1));
+                return if is_needed {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                };
             }
+            let values_before = distinct_values.len();
+            let decisions_before = decisions.distinct.len();
             decisions.follow(design, recording);
             for (column, &(node, kind)) in values.iter_mut().zip(nodes) {
                 let (index, _) = distinct_values.insert_full((kind, recording.last().value(node)));
                 column.push(index as u32);
             }
+
+            let new_decisions = decisions.distinct[decisions_before..].iter();
+            let new_items =
+                distinct_values.len() - values_before + new_decisions.map(items_in).sum::<usize>();
+            bytes += (cycle_bytes + new_items * BYTES_PER_ITEM) as u64;
+            if bytes > most_bytes {
+                cycles = *cycles.start()..=run.cycle();
+            }
+            ControlFlow::Continue(())
         });
         let timeline = timeline.finish(&cycles);
         Self {
@@ -56,4 +84,10 @@ impl History {
             timeline,
         }
     }
+}
+
+fn items_in(decision: &Decision) -> usize {
+    let passed_over = decision.passed_over.iter();
+    let in_passed_over: usize = passed_over.map(|(_, signals)| 1 + signals.len()).sum();
+    1 + decision.causes.len() + in_passed_over
 }

@@ -1,7 +1,7 @@
 //! Every value of some cycles of a run, kept so that they can be explained.
 
 use std::collections::VecDeque;
-use std::ops::RangeInclusive;
+use std::ops::{ControlFlow, RangeInclusive};
 
 use super::Run;
 use crate::datapath::{Bank, Circuit, Design, SignalId};
@@ -96,12 +96,12 @@ impl Recording {
     }
 
     /// Calls `visit` in each of `cycles` that the run lasts, with the run and the recording that
-    /// [`Recording::leading_to`] would give for that cycle.
+    /// [`Recording::leading_to`] would give for that cycle, until `visit` breaks.
     pub fn replay(
         design: &Design,
         image: &[u8],
         cycles: &RangeInclusive<u64>,
-        mut visit: impl FnMut(&Run, &Self),
+        mut visit: impl FnMut(&Run, &Self) -> ControlFlow<()>,
     ) {
         let reach = Self::reach(design);
         let first = cycles.start().saturating_sub(reach);
@@ -114,8 +114,8 @@ impl Recording {
                 recording.frames.pop_front();
             }
             recording.frames.push_back(Frame::of(&run));
-            if run.cycle() >= *cycles.start() {
-                visit(&run, &recording);
+            if run.cycle() >= *cycles.start() && visit(&run, &recording).is_break() {
+                return;
             }
             if run.cycle() >= *cycles.end() || run.advance(1) == 0 {
                 return;

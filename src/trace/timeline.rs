@@ -2,7 +2,7 @@
 //!
 //! Reasons come from the probes' tags, which also split the CPI, so the two cannot disagree.
 
-use std::ops::RangeInclusive;
+use std::ops::{ControlFlow, RangeInclusive};
 
 use super::occupancy::{Arrival, Controls, move_on};
 use super::probes::{PipelineProbes, Tag};
@@ -144,6 +144,7 @@ impl Timeline {
                     occupants: &builder.occupants,
                 });
             }
+            ControlFlow::Continue(())
         });
         builder.finish(cycles)
     }

@@ -1,6 +1,7 @@
 //! Reads with a bound, and writes whole files or nothing.
 
 mod atomic;
+mod format;
 mod input;
 mod locale;
 mod names;
@@ -8,6 +9,7 @@ mod output;
 mod saved;
 mod stream;
 
+pub use format::Format;
 pub use input::{forget_inputs, read, start_of, was_read};
 pub use names::{folder_of, has_extension, is_standard_stream, shown};
 pub use output::{Output, replace};

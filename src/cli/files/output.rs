@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::atomic;
+use super::format::Format;
 use super::input::{is_same_file, was_read};
 use super::names::{has_extension, is_standard_stream, link_chain, shown};
 use super::stream::{Stream, is_open_stream};
@@ -14,34 +15,15 @@ const HAND_WRITTEN: [&str; 7] = ["hcl", "ys", "toml", "c", "h", "pl", "pm"];
 /// A file that a command is about to write.
 pub struct Output<'a> {
     pub path: &'a Path,
+    pub format: Format,
     /// Files that it must not replace, beside those that the command has read.
     pub inputs: &'a [&'a Path],
 }
 
 impl Output<'_> {
     /// Refuses to replace an input, a read-only file, or anything named like a design, a program or a script.
+    /// Refuses a name that promises another format, too.
     pub fn check(&self) -> Result<(), Failure> {
-        self.refuse_named(&["yo"])?;
-        self.check_listing()
-    }
-
-    /// `-` is `out`, the standard output.
-    pub fn write(
-        &self,
-        out: &mut dyn Write,
-        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), Failure> {
-        self.check()?;
-        self.write_checked(out, fill)
-    }
-
-    /// As [`Output::write`], for the one kind of output that may replace a listing.
-    pub fn write_listing(&self, out: &mut dyn Write, listing: &str) -> Result<(), Failure> {
-        self.check_listing()?;
-        self.write_checked(out, |file| file.write_all(listing.as_bytes()))
-    }
-
-    fn check_listing(&self) -> Result<(), Failure> {
         if is_standard_stream(self.path) {
             return Ok(());
         }
@@ -52,8 +34,33 @@ impl Output<'_> {
         {
             return Err(source_refusal(self.path));
         }
+        // Only a listing may replace a listing.
+        if self.format != Format::Listing {
+            self.refuse_named(&["yo"])?;
+        }
         self.refuse_named(&HAND_WRITTEN)?;
-        refuse_protected(self.path)
+        refuse_protected(self.path)?;
+        self.format.check_name(self.path)
+    }
+
+    /// `-` is `out`, the standard output.
+    pub fn write(
+        &self,
+        out: &mut dyn Write,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        self.check()?;
+        let written = match Stream::open(self.path) {
+            // Through `out`, it keeps its place among what else is printed.
+            Ok(Some(Stream::Stdout)) => return Ok(fill(out)?),
+            Ok(Some(stream)) => stream.write(fill),
+            Ok(None) => atomic::replace(self.path, false, fill),
+            Err(error) => Err(error),
+        };
+        written.map_err(|error| Failure::Write {
+            name: shown(self.path),
+            error,
+        })
     }
 
     fn refuse_named(&self, extensions: &[&str]) -> Result<(), Failure> {
@@ -68,24 +75,6 @@ impl Output<'_> {
             return Err(source_refusal(self.path));
         }
         Ok(())
-    }
-
-    fn write_checked(
-        &self,
-        out: &mut dyn Write,
-        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<(), Failure> {
-        let written = match Stream::open(self.path) {
-            // Through `out`, it keeps its place among what else is printed.
-            Ok(Some(Stream::Stdout)) => return Ok(fill(out)?),
-            Ok(Some(stream)) => stream.write(fill),
-            Ok(None) => atomic::replace(self.path, false, fill),
-            Err(error) => Err(error),
-        };
-        written.map_err(|error| Failure::Write {
-            name: shown(self.path),
-            error,
-        })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Output, read, shown};
+use super::{Format, Output, read, shown};
 use crate::cli::failure::Failure;
 
 pub fn create_folder(folder: &Path) -> Result<(), Failure> {
@@ -28,6 +28,7 @@ pub fn save_program(
     if !path.exists() {
         let output = Output {
             path: &path,
+            format: Format::Assembly,
             inputs: &[],
         };
         output.write(out, |file| file.write_all(text.as_bytes()))?;

@@ -8,7 +8,6 @@ use crate::cli::failure::{Exit, Failure, show};
 use crate::cli::files;
 use crate::cli::inputs::{DesignFlags, Loaded};
 use crate::datapath::Bundled;
-use crate::isa::Program;
 use crate::report::{compare, json};
 use crate::source::Source;
 use crate::timing::{ComparedDesign, Comparison};
@@ -35,7 +34,7 @@ impl Arguments {
         for name in &self.designs {
             // Each design has an instruction set of its own to read the program by.
             let design = self.flags.design(name)?;
-            let program = Program::read(Source::new(source.name(), source.text()), &design.isa)?;
+            let program = design.read_program(Source::new(source.name(), source.text()))?;
             let image = program.image(design.memory_size)?;
             if designs.is_empty() {
                 show(&program.source, &program.warnings);

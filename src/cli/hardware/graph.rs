@@ -6,14 +6,12 @@ use std::path::PathBuf;
 use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure};
-use crate::cli::files::Output;
+use crate::cli::files::{Format, Output};
 use crate::cli::inputs::DesignFlags;
 use crate::cli::why::find_signal;
 use crate::datapath::{Circuit, Hardware, SignalId};
 use crate::export::circuit::dot;
 use crate::timing::{self, Excerpt, SignalGates};
-
-const PICTURE_EXTENSIONS: [&str; 3] = ["svg", "png", "pdf"];
 
 #[derive(clap::Args)]
 #[command(after_help = "Example: hclsim graph pipe-std --signal d_valA | dot -Tsvg -o d_valA.svg")]
@@ -42,16 +40,6 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        if let Some(extension) = self
-            .output
-            .extension()
-            .and_then(|extension| extension.to_str())
-            && PICTURE_EXTENSIONS.contains(&extension)
-        {
-            let help =
-                format!("let Graphviz draw it: `hclsim graph ... | dot -T{extension} -o FILE`");
-            return Err(Failure::usage("graph writes DOT text, not a picture", help));
-        }
         let input = HardwareInput::load(&self.flags, &self.design, None)?;
         let text = match &self.signal {
             Some(signal) => self.draw_signal(input.hardware().circuit, signal)?,
@@ -59,6 +47,7 @@ impl Arguments {
         };
         let output = Output {
             path: &self.output,
+            format: Format::Dot,
             inputs: &[&self.design],
         };
         output.write(out, |file| file.write_all(text.as_bytes()))?;

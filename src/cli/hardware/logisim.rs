@@ -7,7 +7,7 @@ use super::graph::find_signal_and_bit;
 use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
-use crate::cli::files::{self, Output};
+use crate::cli::files::{self, Format, Output};
 use crate::cli::inputs::DesignFlags;
 use crate::export::circuit::logisim::{self, LogisimFile, MARK, Naming};
 use crate::source::shell_word;
@@ -44,6 +44,7 @@ impl Arguments {
         let input = HardwareInput::load(&self.flags, &self.design, self.program.as_deref())?;
         let output = Output {
             path: &self.output,
+            format: Format::Logisim,
             inputs: &[&self.design],
         };
         output.check()?;

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
+use crate::cli::files;
 use crate::cli::inputs::{DesignFlags, Loaded, number};
 use crate::cli::simulate::{DEFAULT_LIMIT, run_to_limit};
-use crate::cli::{files, progress};
 use crate::datapath::Hardware;
 use crate::engine::EngineKind;
 use crate::report::json;
@@ -70,9 +70,6 @@ impl TimingFlags {
         timing: &StaticTiming,
     ) -> Result<Performance, Failure> {
         let outcome = run_to_limit(loaded, EngineKind::default(), Some(self.limit))?;
-        if outcome.interrupted {
-            progress::pass_on_interrupt();
-        }
         let activity = Activity::new(&loaded.design, &loaded.image, timing.adder, &outcome)?;
         Ok(Performance::new(
             &loaded.design,

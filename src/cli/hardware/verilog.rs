@@ -7,12 +7,14 @@ use std::path::{Path, PathBuf};
 use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
-use crate::cli::files::{self, Output};
+use crate::cli::files::{self, Format, Output};
 use crate::cli::inputs::DesignFlags;
 use crate::cli::simulate::DEFAULT_LIMIT;
 use crate::export::circuit::verilog::{FILE_NAMES, MARK, VerilogExport, VerilogFile};
 use crate::source::listed;
 use crate::timing;
+
+const VERILOG: [&str; 2] = ["v", "sv"];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -34,7 +36,9 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        if files::is_standard_stream(&self.folder) || self.folder.is_file() {
+        let is_named_as_file =
+            files::has_extension(&self.folder, &VERILOG) && !self.folder.is_dir();
+        if files::is_standard_stream(&self.folder) || self.folder.is_file() || is_named_as_file {
             let message = format!("{} is not a folder", files::shown(&self.folder));
             return Err(Failure::usage(
                 message,
@@ -84,8 +88,14 @@ impl Arguments {
         for name in FILE_NAMES {
             let path = self.folder.join(name);
             if let Some(file) = files.iter().find(|file| file.name == name) {
+                let format = if files::has_extension(&path, &VERILOG) {
+                    Format::Verilog
+                } else {
+                    Format::MemoryImage
+                };
                 Output {
                     path: &path,
+                    format,
                     inputs: &[],
                 }
                 .write(out, |to| to.write_all(&file.text))?;

@@ -17,9 +17,16 @@ const FIRST_SLICE_CYCLES: u64 = 256;
 const BEFORE_LISTENING: Duration = Duration::from_millis(100);
 const BEFORE_SHOWING: Duration = Duration::from_millis(500);
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum CtrlC {
+    EndsProcess,
+    /// The caller reports the state so far, and then calls [`pass_on_interrupt`].
+    StopsRun,
+}
+
 /// Runs to the end, to `limit` cycles, or until Ctrl-C.
-pub fn finish(mut run: Run, limit: u64) -> Outcome {
-    let interrupted = advance_in_slices(&mut run, limit);
+pub fn finish(mut run: Run, limit: u64, ctrl_c: CtrlC) -> Outcome {
+    let interrupted = advance_in_slices(&mut run, limit, ctrl_c);
     let cycles = if interrupted { run.cycle() + 1 } else { limit };
     Outcome {
         interrupted,
@@ -28,7 +35,7 @@ pub fn finish(mut run: Run, limit: u64) -> Outcome {
 }
 
 /// Returns whether Ctrl-C stopped the run.
-fn advance_in_slices(run: &mut Run, limit: u64) -> bool {
+fn advance_in_slices(run: &mut Run, limit: u64, ctrl_c: CtrlC) -> bool {
     let start = Instant::now();
     let mut slice_cycles = FIRST_SLICE_CYCLES;
     let mut interrupt = None;
@@ -38,7 +45,8 @@ fn advance_in_slices(run: &mut Run, limit: u64) -> bool {
         let cycles_left = limit.saturating_sub(run.cycle() + 1);
         run.advance(slice_cycles.min(cycles_left));
         if run.has_ended() || run.cycle() + 1 >= limit {
-            break false;
+            // Ctrl-C may have come during the last slice.
+            break interrupt.as_ref().is_some_and(Interrupt::has_come);
         }
         if slice_start.elapsed() < SLICE {
             slice_cycles = slice_cycles.saturating_mul(2);
@@ -47,14 +55,14 @@ fn advance_in_slices(run: &mut Run, limit: u64) -> bool {
         }
 
         let elapsed = start.elapsed();
-        if elapsed > BEFORE_LISTENING {
+        if ctrl_c == CtrlC::StopsRun && elapsed > BEFORE_LISTENING {
             let interrupt = interrupt.get_or_insert_with(Interrupt::listen);
             if interrupt.has_come() {
                 break true;
             }
         }
         if elapsed > BEFORE_SHOWING {
-            let line = line.get_or_insert_with(|| progress_line(limit));
+            let line = line.get_or_insert_with(|| progress_line(limit, ctrl_c));
             line.set_position(run.cycle());
         }
     };
@@ -65,8 +73,11 @@ fn advance_in_slices(run: &mut Run, limit: u64) -> bool {
 }
 
 /// It is hidden unless standard error is a terminal.
-fn progress_line(limit: u64) -> ProgressBar {
-    let template = "{human_pos} of at most {human_len} cycles; Ctrl-C shows the state";
+fn progress_line(limit: u64, ctrl_c: CtrlC) -> ProgressBar {
+    let template = match ctrl_c {
+        CtrlC::EndsProcess => "{human_pos} of at most {human_len} cycles",
+        CtrlC::StopsRun => "{human_pos} of at most {human_len} cycles; Ctrl-C shows the state",
+    };
     let style = ProgressStyle::with_template(template).expect("the template is well formed");
     let target = ProgressDrawTarget::stderr_with_hz(10);
     ProgressBar::with_draw_target(Some(limit), target).with_style(style)

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use self::script::Language;
 use super::failure::{Exit, Failure};
-use super::files::{self, Output};
+use super::files::{self, Format, Output};
 use super::inputs::DesignFlags;
 use super::stand_in::Tool;
 use crate::datapath::Datapath;
@@ -46,6 +46,7 @@ impl Arguments {
             let text = script_text(Language::Shell, &command)?;
             Output {
                 path: &self.output,
+                format: Format::Script,
                 inputs: &[],
             }
             .write(out, |stream| stream.write_all(&text))?;
@@ -57,6 +58,7 @@ impl Arguments {
         for (path, language) in scripts_for(&self.output, cfg!(windows)) {
             Output {
                 path: &path,
+                format: Format::Script,
                 inputs: &[&hclsim],
             }
             .check()?;

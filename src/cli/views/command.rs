@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::page;
 use super::window::{SHORT, Window};
 use crate::cli::failure::{Exit, Failure};
-use crate::cli::files::{self, Output};
+use crate::cli::files::{self, Format, Output};
 use crate::cli::inputs::{DesignFlags, Loaded, number};
 use crate::cli::simulate::run_to_limit;
 use crate::engine::EngineKind;
@@ -96,17 +96,19 @@ fn write_page(
     path: Option<&Path>,
     reports_check: bool,
 ) -> Result<Exit, Failure> {
-    let (loaded, outcome) = run.simulate()?;
-    let check = page::check(&loaded, &outcome);
-    let page = page::new(&loaded, &outcome, &check, run.window)?;
     let path = match path {
         Some(path) => path,
         None => page::usual_path()?,
     };
     let output = Output {
         path,
+        format: Format::Page,
         inputs: &run.inputs(),
     };
+    output.check()?;
+    let (loaded, outcome) = run.simulate()?;
+    let check = page::check(&loaded, &outcome);
+    let page = page::new(&loaded, &outcome, &check, run.window)?;
     output.write(out, |file| page.write(file))?;
     if !files::is_standard_stream(path) {
         writeln!(out, "Wrote {}", files::shown(path))?;
@@ -119,18 +121,23 @@ fn write_page(
 }
 
 fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result<Exit, Failure> {
-    let (loaded, outcome) = run.follow()?;
-    let cycles = run.window.within(outcome.cycles, SHORT, "the diagram")?;
-    let timeline = Timeline::of(&loaded.design, &loaded.image, &cycles);
-    let extension = path.extension().unwrap_or_default();
-    let write = if extension.eq_ignore_ascii_case("svg") {
-        diagram::svg::write
+    let format = if files::has_extension(path, &["svg"]) {
+        Format::Svg
     } else {
-        diagram::text::write
+        Format::TextDiagram
     };
     let output = Output {
         path,
+        format,
         inputs: &run.inputs(),
+    };
+    output.check()?;
+    let (loaded, outcome) = run.follow()?;
+    let cycles = run.window.within(outcome.cycles, SHORT, "the diagram")?;
+    let timeline = Timeline::of(&loaded.design, &loaded.image, &cycles);
+    let write = match format {
+        Format::Svg => diagram::svg::write,
+        _ => diagram::text::write,
     };
     output.write(out, |file| write(file, loaded.places(), &timeline))?;
     Ok(Exit::Done)

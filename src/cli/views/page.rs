@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::browser;
-use super::window::{SHORT, Size, Window};
+use super::window::{SHORT, Size, Window, note_cycles_left_out};
 use crate::cli::failure::{Failure, tell};
 use crate::cli::files;
 use crate::cli::inputs::Loaded;
+use crate::cli::progress::CtrlC;
 use crate::cli::simulate::run_quietly;
 use crate::engine::EngineKind;
 use crate::trace::Outcome;
@@ -29,17 +30,27 @@ pub(super) fn new<'a>(
     loaded: &'a Loaded,
     outcome: &'a Outcome,
     check: &'a Check,
-    mut window: Window,
+    window: Window,
 ) -> Result<Page<'a>, Failure> {
-    let from = crate::page::usual_start(check);
-    if from > 0 && !window.is_given() {
+    let asked = window.choose(outcome.cycles, SIZE, "the page")?;
+    let cycles = window.is_given().then(|| asked.clone());
+    let page = crate::page::of_run(loaded.places(), outcome, check, cycles);
+    let shown = &page.history.cycles;
+    let first = shown.start();
+    if first > asked.start() {
         tell(&format!(
-            "note: the page starts at cycle {from}, to have the first wrong step in it\n"
+            "note: the page starts at cycle {first}, to have the first wrong step in it\n"
         ));
-        window.from = Some(from);
     }
-    let cycles = window.within(outcome.cycles, SIZE, "the page")?;
-    Ok(crate::page::of_run(loaded.places(), outcome, check, cycles))
+    let last_wanted = (first + asked.end() - asked.start()).min(outcome.cycles - 1);
+    let is_full = *shown.end() < last_wanted;
+    if is_full {
+        tell("note: this design has so many values that the page has room for fewer cycles\n");
+    }
+    if is_full || window.to.is_none() {
+        note_cycles_left_out("the page", shown, outcome.cycles);
+    }
+    Ok(page)
 }
 
 /// The user has not named this file, so it is replaced only if hclsim wrote it.
@@ -57,7 +68,7 @@ pub(super) fn usual_path<'a>() -> Result<&'a Path, Failure> {
 
 /// What a shim's `-g` does: runs up to `limit` cycles, with no warnings, and opens the page.
 pub fn open_page(loaded: &Loaded, limit: Option<u64>, window: Window) -> Result<(), Failure> {
-    let outcome = run_quietly(loaded, EngineKind::default(), limit)?;
+    let outcome = run_quietly(loaded, EngineKind::default(), limit, CtrlC::EndsProcess)?;
     open(loaded, &outcome, window)
 }
 

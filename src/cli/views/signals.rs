@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::window::{SHORT, Size, Window};
 use super::{page, watched};
 use crate::cli::failure::Failure;
-use crate::cli::files::{self, Output};
+use crate::cli::files::{self, Format, Output};
 use crate::cli::flags::RadixFlag;
 use crate::cli::inputs::Loaded;
 use crate::datapath::Design;
@@ -97,8 +97,15 @@ impl ViewFlags {
                 "give each its own",
             ));
         }
-        for path in self.files() {
-            Output { path, inputs }.check()?;
+        for (path, format) in [(&self.vcd, Format::Vcd), (&self.wavedrom, Format::WaveJson)] {
+            if let Some(path) = path {
+                Output {
+                    path,
+                    format,
+                    inputs,
+                }
+                .check()?;
+            }
         }
         watched::columns(&self.watch, code, design)
     }
@@ -120,7 +127,8 @@ impl ViewFlags {
             let column = |signal| Column::of_signal(design, signal);
             let columns: Vec<Column> = design.own_signals().map(column).collect();
             let samples = || sample_design(design, image, engine, &columns, cycles.clone());
-            checked_output(path).write(out, |file| vcd::write(file, design, samples()))?;
+            checked_output(path, Format::Vcd)
+                .write(out, |file| vcd::write(file, design, samples()))?;
         }
         if self.graphical {
             page::open(loaded, outcome, self.window)?;
@@ -160,7 +168,7 @@ impl ViewFlags {
         let radix = self.radix.radix;
         if let Some(path) = &self.wavedrom {
             let samples: Vec<Sample> = sample(cycles.clone()).collect();
-            checked_output(path)
+            checked_output(path, Format::WaveJson)
                 .write(out, |file| wavedrom::write(file, watched, &samples, radix))?;
         }
         if !self.takes_output() {
@@ -171,6 +179,10 @@ impl ViewFlags {
 }
 
 /// A file that [`ViewFlags::check`] has already found to be none of the inputs.
-fn checked_output(path: &Path) -> Output<'_> {
-    Output { path, inputs: &[] }
+fn checked_output(path: &Path, format: Format) -> Output<'_> {
+    Output {
+        path,
+        format,
+        inputs: &[],
+    }
 }

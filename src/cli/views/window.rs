@@ -41,6 +41,20 @@ impl Window {
         size: Size,
         view: &str,
     ) -> Result<RangeInclusive<u64>, Failure> {
+        let cycles = self.choose(length, size, view)?;
+        if self.to.is_none() {
+            note_cycles_left_out(view, &cycles, length);
+        }
+        Ok(cycles)
+    }
+
+    /// As [`Window::within`], and says nothing.
+    pub(super) fn choose(
+        self,
+        length: u64,
+        size: Size,
+        view: &str,
+    ) -> Result<RangeInclusive<u64>, Failure> {
         let from = self.from.unwrap_or(0);
         let last = length - 1;
         if let Some(to) = self.to
@@ -61,12 +75,17 @@ impl Window {
             let help = "bring --from and --to closer; --vcd has no limit";
             return Err(Failure::usage(message, help));
         }
-        if self.to.is_none() && to < last {
-            tell(&format!(
-                "note: {view} shows cycles {from} to {to} of {length}; \
-                 --from and --to choose others\n"
-            ));
-        }
         Ok(from..=to)
+    }
+}
+
+/// Says so if a view ends before its run, which has `length` cycles.
+pub(super) fn note_cycles_left_out(view: &str, shown: &RangeInclusive<u64>, length: u64) {
+    let from = shown.start();
+    let to = shown.end();
+    if to + 1 < length {
+        tell(&format!(
+            "note: {view} shows cycles {from} to {to} of {length}; --from and --to choose others\n"
+        ));
     }
 }
