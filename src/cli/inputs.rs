@@ -213,8 +213,9 @@ pub fn is_program(path: &Path) -> bool {
         return true;
     }
     let may_be_one = path.is_file() && !files::has_extension(path, &["hcl"]);
-    let kind = |source| FileKind::of(&Arc::new(source));
-    may_be_one && files::read(path).ok().and_then(kind) == Some(FileKind::Program)
+    // A course's own instructions may make a program unrecognisable, so the doubt is in its favour.
+    let is_no_design = |source| FileKind::of(&Arc::new(source)) != Some(FileKind::Design);
+    may_be_one && files::read(path).is_ok_and(is_no_design)
 }
 
 pub fn program_source(path: &Path) -> Result<Source, Failure> {

@@ -140,10 +140,21 @@ impl Compiler<'_> {
         } = self;
         let language = options.language.unwrap_or_else(|| hcl::language_of(source));
         let (module, mut diagnostics) = hcl::parse_as(source, language);
+        if has_errors(&diagnostics)
+            && let Some(error) = file_kind::not_a_design(source)
+        {
+            return Err(self.refuse(vec![error]));
+        }
         let Some(module) = module else {
             return Err(self.refuse(diagnostics));
         };
-        if let Some(error) = not_a_design(source, &module, &diagnostics) {
+        let is_empty = language == Language::Book && module.definitions.is_empty();
+        if is_empty && !has_errors(&diagnostics) {
+            let error = Diagnostic::about_file(Mistake::NoDefinitions);
+            let help = "`hclsim new` lists designs to start from";
+            return Err(self.refuse(vec![error.help(help)]));
+        }
+        if let Some(error) = detect::y86js(source, &module) {
             return Err(self.refuse(vec![error]));
         }
         let datapath = self
@@ -300,25 +311,6 @@ impl Compiler<'_> {
         let error = Diagnostic::about_file(Mistake::WrongOverride(design.datapath, design.word));
         Some(error.help(format!("leave out {flags}")))
     }
-}
-
-/// One error for a file that is no design of ours, in place of all that it would get.
-fn not_a_design(
-    source: &Arc<Source>,
-    module: &Module,
-    diagnostics: &[Diagnostic],
-) -> Option<Diagnostic> {
-    if let Some(error) = detect::y86js(source, module) {
-        return Some(error);
-    }
-    if has_errors(diagnostics) {
-        return file_kind::not_a_design(source);
-    }
-    let is_empty = module.language == Language::Book && module.definitions.is_empty();
-    is_empty.then(|| {
-        Diagnostic::about_file(Mistake::NoDefinitions)
-            .help("`hclsim new` lists designs to start from")
-    })
 }
 
 /// A circuit that names none is the same in any numbering. HCL writes `I_NOP` as `INOP`.

@@ -4,7 +4,7 @@ use super::Datapath;
 use super::mistake::Mistake;
 use crate::hcl::{Language, Module};
 use crate::isa::WordSize;
-use crate::source::{Diagnostic, Source};
+use crate::source::{Diagnostic, Source, Span};
 
 const PIPE_ONLY: &str = "f_pc f_icode f_ifun f_stat f_predPC d_srcA d_srcB d_dstE d_dstM \
                          d_valA d_valB e_valA e_dstE m_stat w_dstE w_valE w_dstM w_valM \
@@ -75,18 +75,14 @@ pub fn word_size(module: &Module) -> WordSize {
 /// The y86js simulator has the book's syntax, but its declarations quote JavaScript.
 pub fn y86js(source: &Source, module: &Module) -> Option<Diagnostic> {
     const OBJECTS: [&str; 4] = ["instructionSet.", "ctx.", "registers.", "alufct."];
-    let declarations = &module.declarations;
-    let mut in_javascript = Vec::from_iter(declarations.iter().filter_map(|found| found.text));
-    in_javascript.retain(|&text| {
-        let text = source.slice(text).trim_start();
-        OBJECTS.iter().any(|object| text.starts_with(object))
-    });
+    let texts = || module.declarations.iter().filter_map(|found| found.text);
+    let reads = |text: Span, object: &str| source.slice(text).trim_start().starts_with(object);
+    let telltale = texts().find(|&text| reads(text, "instructionSet."))?;
+    let in_javascript = texts().filter(|&text| OBJECTS.iter().any(|object| reads(text, object)));
     // A few, which nothing uses, do a design no harm.
-    if 2 * in_javascript.len() <= declarations.len() {
+    if 2 * in_javascript.count() <= module.declarations.len() {
         return None;
     }
-    let mut texts = in_javascript.into_iter();
-    let telltale = texts.find(|&text| source.slice(text).contains("instructionSet."))?;
     let error = Diagnostic::error(Mistake::Y86js, telltale);
     Some(error.label("JavaScript, not C").help(CARRY_OVER))
 }

@@ -251,17 +251,18 @@ pub(super) fn wrong_operands(
         return error.help(format!("a register needs its `%`: `%{}`", register.text));
     }
     let example = instruction.format(isa.word, 0, 3, "8");
-    let reversed = format!("the operands are reversed: the source comes first, as in `{example}`");
     let for_forms = help_for_forms(instruction, operands, isa.word.suffix());
-    error.help(match for_forms {
+    if !are_reversed(instruction, operands) {
+        return error.help(for_forms.unwrap_or_else(|| format!("write it like `{example}`")));
+    }
+    let reversed = format!("the operands are reversed: the source comes first, as in `{example}`");
+    match for_forms {
         // Between a register and memory, the wrong move is as likely a slip as the wrong order.
-        Some(help) if are_reversed(instruction, operands) && instruction.has(Operand::Address) => {
-            format!("{help}; or else {reversed}")
+        Some(help) if instruction.has(Operand::Address) => {
+            error.help(format!("{help}; or else {reversed}"))
         }
-        _ if are_reversed(instruction, operands) => reversed,
-        Some(help) => help,
-        None => format!("write it like `{example}`"),
-    })
+        _ => error.help(reversed),
+    }
 }
 
 /// Whether two operands that are wrong as they stand would suit the instruction the other way round.
@@ -319,7 +320,6 @@ fn help_for_forms(instruction: &Instruction, operands: &[Token], suffix: char) -
         [Form::Memory, _] | [_, Form::Memory] if operates && has_parenthesis => {
             Some(load_first("value", "mrmov"))
         }
-        [Form::Register, Form::Constant] if is_move => Some(move_for(operands, suffix)),
         [_, _] if is_move => {
             let help = move_for(operands, suffix);
             if help.contains(mnemonic) {

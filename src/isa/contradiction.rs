@@ -94,6 +94,11 @@ fn skipped_instruction(
     isa: &InstructionSet,
     lines: &[Line],
 ) -> Option<Diagnostic> {
+    // Bytes with no text may have theirs on another line.
+    let lacks_text = |line: &Line| source.slice(line.text).trim().is_empty();
+    if (lines.iter()).any(|line| !line.bytes.is_empty() && lacks_text(line)) {
+        return None;
+    }
     let all = lines.iter().zip(source.lines());
     let mut without_address = all.filter(|(line, _)| !line.shows_address);
     without_address.find_map(|(_, whole_line)| {
@@ -102,8 +107,8 @@ fn skipped_instruction(
         let written = isa.by_mnemonic(statement.mnemonic()?)?;
         let is_name = |token: &&Token| token.class == TokenClass::Name;
         // Prose may begin with a word such as "call".
-        let is_prose =
-            statement.code[1..].iter().filter(is_name).count() > written.operands.len().min(1);
+        let names = statement.code[1..].iter().filter(is_name).count();
+        let is_prose = names > usize::from(!written.operands.is_empty());
         let span = source.span_of(after_bar.trim());
         (!is_prose).then(|| Diagnostic::warning(Mistake::Skipped, span).help(ASSEMBLE_AGAIN))
     })

@@ -16,6 +16,8 @@ pub enum Foreign {
     Verilog,
     #[error("C")]
     C,
+    #[error("a script")]
+    Script,
     #[error("a design in Rust, for y86-pipe-rs")]
     RustDesign,
 }
@@ -27,7 +29,6 @@ impl Foreign {
         let first_line = lines().find(|line| !line.is_empty())?.to_ascii_lowercase();
         let opens_with = |start: &str| first_line.starts_with(start);
         let has_line = |start: &str| lines().any(|line| line.starts_with(start));
-        let has_main = || has_line("int main(") || has_line("return ");
         if opens_with("<") && source.text().contains("<project source=") {
             Some(Self::Logisim)
         } else if opens_with("v2.0 raw") || opens_with("v3.0 hex") {
@@ -40,7 +41,9 @@ impl Foreign {
             Some(Self::Verilog)
         } else if has_line("sim_macro::hcl!") {
             Some(Self::RustDesign)
-        } else if has_line("#include") && has_line("}") && has_main() {
+        } else if opens_with("#!/") && !has_our_code(source) {
+            Some(Self::Script)
+        } else if has_line("#include") && has_line("}") && !has_our_code(source) {
             Some(Self::C)
         } else {
             None
@@ -54,10 +57,16 @@ impl Foreign {
             Self::Verilog => "hclsim writes it, with `hclsim verilog`, but does not read it",
             Self::MemoryImage => "give hclsim the `.ys` or `.yo` file that it was made from",
             Self::WebPage => "if it was saved from a site, download the raw file instead",
-            Self::Pdf | Self::C | Self::RustDesign => {
+            Self::Pdf | Self::C | Self::Script | Self::RustDesign => {
                 "hclsim reads designs in HCL, and programs as `.ys` or `.yo`"
             }
         };
         Diagnostic::about_file(format!("this is {self}, not {wanted}")).help(help)
     }
+}
+
+/// A program or a design with a slip in it may hold the C that it was written from.
+fn has_our_code(source: &Source) -> bool {
+    const MARKS: [&str; 7] = ["%rax", "%eax", "%rsp", "%esp", "%rdi", "icode", "Stat "];
+    MARKS.iter().any(|mark| source.text().contains(mark))
 }

@@ -17,6 +17,7 @@ mod messages;
 mod playground;
 mod programs;
 mod proving;
+mod reading;
 mod running;
 mod support;
 mod systems;

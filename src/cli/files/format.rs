@@ -3,12 +3,23 @@
 use std::path::Path;
 
 use super::names::{has_extension, shown};
-use crate::cli::failure::Failure;
+use crate::cli::failure::{Failure, tell};
+
+/// A file with one of these endings is opened as that format, so any other is of no use in it.
+const BINDING_ENDINGS: &[&str] = &[
+    "bmp", "circ", "csv", "docx", "eps", "fst", "gif", "gz", "htm", "html", "jpeg", "jpg", "json",
+    "pdf", "png", "pptx", "ps", "svg", "svgz", "tif", "tiff", "vcd", "webp", "xlsx", "zip",
+];
+/// These suggest a format, but courses also use them loosely, as `rom.bin` for hex digits.
+const LOOSE_ENDINGS: &[&str] = &[
+    "bin", "cnf", "dot", "gv", "hcl", "hex", "memh", "mif", "sv", "tex", "v", "vhd", "yo", "ys",
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Assembly,
     Design,
+    Diagram,
     Dimacs,
     Dot,
     Listing,
@@ -16,79 +27,60 @@ pub enum Format {
     MemoryImage,
     Page,
     Script,
-    Svg,
-    TextDiagram,
     Vcd,
     Verilog,
     WaveJson,
 }
 
-/// The endings that promise a format. Any other, such as `.txt`, suits every output.
-const ENDINGS: [(Format, &[&str]); 12] = [
-    (Format::Assembly, &["ys"]),
-    (Format::Design, &["hcl"]),
-    (Format::Dimacs, &["cnf", "dimacs"]),
-    (Format::Dot, &["dot", "gv"]),
-    (Format::Listing, &["yo"]),
-    (Format::Logisim, &["circ"]),
-    (Format::MemoryImage, &["hex", "memh"]),
-    (Format::Page, &["html", "htm"]),
-    (Format::Svg, &["svg"]),
-    (Format::Vcd, &["vcd"]),
-    (Format::Verilog, &["v", "sv"]),
-    (Format::WaveJson, &["json", "json5"]),
-];
-const NEVER_WRITTEN: [&str; 25] = [
-    "pdf", "ps", "eps", "png", "jpg", "jpeg", "gif", "bmp", "tif", "tiff", "webp", "svgz", "tex",
-    "doc", "docx", "pptx", "xlsx", "csv", "zip", "gz", "fst", "vhd", "vhdl", "mif", "bin",
-];
-
 impl Format {
-    /// Refuses a name whose ending promises another format.
-    pub(super) fn check_name(self, path: &Path) -> Result<(), Failure> {
-        let promised = ENDINGS
-            .iter()
-            .find(|(_, endings)| has_extension(path, endings));
-        let suits = match promised {
-            Some(&(format, _)) => format == self,
-            None => !has_extension(path, &NEVER_WRITTEN),
-        };
-        if suits {
-            return Ok(());
+    /// What it is called, and the endings of its files, the usual one first.
+    fn name_and_endings(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Self::Assembly => ("a program", &["ys"]),
+            Self::Design => ("an HCL design", &["hcl"]),
+            Self::Diagram => ("text or SVG", &["svg"]),
+            Self::Dimacs => ("DIMACS text", &["cnf"]),
+            Self::Dot => ("DOT text", &["dot", "gv"]),
+            Self::Listing => ("a listing", &["yo"]),
+            Self::Logisim => ("a Logisim circuit", &["circ"]),
+            Self::MemoryImage => ("a memory image in hex digits", &["hex", "memh"]),
+            Self::Page => ("a web page", &["html", "htm"]),
+            Self::Script => ("a script", &["sh"]),
+            Self::Vcd => ("a VCD waveform", &["vcd"]),
+            Self::Verilog => ("Verilog", &["v", "memh"]),
+            Self::WaveJson => ("WaveJSON", &["json"]),
         }
-        let (what, help) = self.description_and_help();
-        let message = format!(
-            "this writes {what}, but the name {} says another format",
-            shown(path)
-        );
-        Err(Failure::usage(message, help))
     }
 
-    fn description_and_help(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Assembly => ("a program", "end the name in `.ys`"),
-            Self::Design => ("an HCL design", "end the name in `.hcl`"),
-            Self::Dimacs => ("DIMACS text", "end the name in `.cnf`"),
-            Self::Dot => (
-                "DOT text, not a picture",
-                "end the name in `.dot`, or let Graphviz draw it: \
-                 `hclsim graph ... | dot -Tsvg -o FILE`",
-            ),
-            Self::Listing => (
-                "a listing",
-                "end the name in `.yo`, or choose a memory image with `--format`",
-            ),
-            Self::Logisim => ("a Logisim circuit", "end the name in `.circ`"),
-            Self::MemoryImage => ("a memory image", "end the name in `.hex` or `.memh`"),
-            Self::Page => (
-                "a web page",
-                "end the name in `.html`; `hclsim diagram` draws the pipeline as `.svg`",
-            ),
-            Self::Script => ("a script", "name it after the tool, such as `psim`"),
-            Self::Svg | Self::TextDiagram => ("text or SVG", "end the name in `.txt` or `.svg`"),
-            Self::Vcd => ("a VCD waveform", "end the name in `.vcd`"),
-            Self::Verilog => ("Verilog", "end the name in `.v`"),
-            Self::WaveJson => ("WaveJSON", "end the name in `.json`"),
+    pub(super) fn refuse_wrong_name(self, path: &Path) -> Result<(), Failure> {
+        match self.mismatch(path, BINDING_ENDINGS) {
+            Some(message) => Err(Failure::usage(message, self.help())),
+            None => Ok(()),
         }
+    }
+
+    pub(super) fn warn_of_doubtful_name(self, path: &Path) {
+        if let Some(message) = self.mismatch(path, LOOSE_ENDINGS) {
+            tell(&format!("warning: {message}\n"));
+        }
+    }
+
+    /// A message if `path` has one of `endings`, and that is not this format's.
+    fn mismatch(self, path: &Path, endings: &[&str]) -> Option<String> {
+        let (name, own_endings) = self.name_and_endings();
+        let is_mismatch = has_extension(path, endings) && !has_extension(path, own_endings);
+        let path = shown(path);
+        is_mismatch.then(|| format!("this writes {name}, but the name {path} says another format"))
+    }
+
+    fn help(self) -> String {
+        let (_, endings) = self.name_and_endings();
+        let other_way = match self {
+            Self::Diagram => ", or in `.txt` for text",
+            Self::Dot => ", or let Graphviz draw it: `hclsim graph ... | dot -Tsvg -o FILE`",
+            Self::Page => "; `hclsim diagram` draws the pipeline as `.svg`",
+            _ => "",
+        };
+        format!("end the name in `.{}`{other_way}", endings[0])
     }
 }

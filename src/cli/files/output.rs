@@ -40,7 +40,7 @@ impl Output<'_> {
         }
         self.refuse_named(&HAND_WRITTEN)?;
         refuse_protected(self.path)?;
-        self.format.check_name(self.path)
+        self.format.refuse_wrong_name(self.path)
     }
 
     /// `-` is `out`, the standard output.
@@ -50,6 +50,7 @@ impl Output<'_> {
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
         self.check()?;
+        self.format.warn_of_doubtful_name(self.path);
         let written = match Stream::open(self.path) {
             // Through `out`, it keeps its place among what else is printed.
             Ok(Some(Stream::Stdout)) => return Ok(fill(out)?),

@@ -14,8 +14,6 @@ use crate::export::circuit::verilog::{FILE_NAMES, MARK, VerilogExport, VerilogFi
 use crate::source::listed;
 use crate::timing;
 
-const VERILOG: [&str; 2] = ["v", "sv"];
-
 #[derive(clap::Args)]
 pub struct Arguments {
     /// An HCL file, or a bundled design such as pipe-std
@@ -36,9 +34,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let is_named_as_file =
-            files::has_extension(&self.folder, &VERILOG) && !self.folder.is_dir();
-        if files::is_standard_stream(&self.folder) || self.folder.is_file() || is_named_as_file {
+        if files::is_standard_stream(&self.folder) || self.folder.is_file() {
             let message = format!("{} is not a folder", files::shown(&self.folder));
             return Err(Failure::usage(
                 message,
@@ -88,14 +84,9 @@ impl Arguments {
         for name in FILE_NAMES {
             let path = self.folder.join(name);
             if let Some(file) = files.iter().find(|file| file.name == name) {
-                let format = if files::has_extension(&path, &VERILOG) {
-                    Format::Verilog
-                } else {
-                    Format::MemoryImage
-                };
                 Output {
                     path: &path,
-                    format,
+                    format: Format::Verilog,
                     inputs: &[],
                 }
                 .write(out, |to| to.write_all(&file.text))?;

@@ -121,23 +121,19 @@ fn write_page(
 }
 
 fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result<Exit, Failure> {
-    let format = if files::has_extension(path, &["svg"]) {
-        Format::Svg
-    } else {
-        Format::TextDiagram
-    };
     let output = Output {
         path,
-        format,
+        format: Format::Diagram,
         inputs: &run.inputs(),
     };
     output.check()?;
     let (loaded, outcome) = run.follow()?;
     let cycles = run.window.within(outcome.cycles, SHORT, "the diagram")?;
     let timeline = Timeline::of(&loaded.design, &loaded.image, &cycles);
-    let write = match format {
-        Format::Svg => diagram::svg::write,
-        _ => diagram::text::write,
+    let write = if files::has_extension(path, &["svg"]) {
+        diagram::svg::write
+    } else {
+        diagram::text::write
     };
     output.write(out, |file| write(file, loaded.places(), &timeline))?;
     Ok(Exit::Done)
