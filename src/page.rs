@@ -12,6 +12,8 @@ use crate::view::page::{LineProfile, Page, ProgramProfile, WrongStepNotice};
 
 /// A profile steps through every cycle, which for a very long run would hold the page up.
 const MOST_PROFILED_CYCLES: u64 = 1_000_000;
+/// Each cycle of a larger netlist takes longer, so it gets fewer in proportion.
+const USUAL_NODES: u64 = 4_000;
 
 /// How many cycles a page has, unless the user says.
 pub const USUAL_CYCLES: u64 = 10_000;
@@ -51,13 +53,8 @@ pub fn of_run<'a>(
 fn history(places: Places, cycles: RangeInclusive<u64>) -> History {
     let Places { design, image, .. } = places;
     let most_bytes = USUAL_BYTES.max((cycles.end() - cycles.start()) * BYTES_PER_CYCLE);
-    History::record(
-        design,
-        image,
-        cycles,
-        &Page::nodes_shown(design),
-        most_bytes,
-    )
+    let nodes = Page::nodes_shown(design);
+    History::record(design, image, cycles, &nodes, most_bytes)
 }
 
 fn usual_history(places: Places, outcome: &Outcome, check: &Check) -> History {
@@ -80,9 +77,11 @@ fn usual_history(places: Places, outcome: &Outcome, check: &Check) -> History {
 }
 
 fn profile(places: Places, cycles: u64) -> ProgramProfile {
+    let nodes = places.design.netlist.nodes.len() as u64;
+    let most_cycles = MOST_PROFILED_CYCLES * USUAL_NODES / nodes.max(USUAL_NODES);
     let profile = match places.design.ports.unfollowed {
         Some(_) => Profile::default(),
-        None => Profile::of_run(places, cycles.min(MOST_PROFILED_CYCLES)),
+        None => Profile::of_run(places, cycles.min(most_cycles)),
     };
     let mut lines = Vec::new();
     let mut elsewhere = Counts::default();

@@ -47,15 +47,12 @@ impl History {
         let mut bytes = 0;
         let wider = TimelineBuilder::cycles_needed(&cycles);
         Recording::replay(design, image, &wider, |run, recording| {
+            if run.cycle() > *TimelineBuilder::cycles_needed(&cycles).end() {
+                return ControlFlow::Break(());
+            }
             timeline.follow(run, recording);
             if !cycles.contains(&run.cycle()) {
-                let is_needed =
-                    TimelineBuilder::cycles_needed(&cycles).contains(&(run.cycle() + 1));
-                return if is_needed {
-                    ControlFlow::Continue(())
-                } else {
-                    ControlFlow::Break(())
-                };
+                return ControlFlow::Continue(());
             }
             let values_before = distinct_values.len();
             let decisions_before = decisions.distinct.len();
@@ -65,9 +62,9 @@ impl History {
                 column.push(index as u32);
             }
 
+            let new_values = distinct_values.len() - values_before;
             let new_decisions = decisions.distinct[decisions_before..].iter();
-            let new_items =
-                distinct_values.len() - values_before + new_decisions.map(items_in).sum::<usize>();
+            let new_items = new_values + new_decisions.map(items_in).sum::<usize>();
             bytes += (cycle_bytes + new_items * BYTES_PER_ITEM) as u64;
             if bytes > most_bytes {
                 cycles = *cycles.start()..=run.cycle();

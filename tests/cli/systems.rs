@@ -280,6 +280,33 @@ mod linux {
         }
     }
 
+    /// The time that a process has worked for, in the kernel's ticks of 10 ms.
+    fn ticks_used(process: u32) -> u64 {
+        let stat = fs::read_to_string(format!("/proc/{process}/stat")).unwrap();
+        stat.split(' ').nth(13).unwrap().parse().unwrap()
+    }
+
+    #[test]
+    fn one_ctrl_c_ends_a_view_of_an_endless_run() {
+        let sandbox = Sandbox::new();
+        sandbox.write("spin.ys", "spin: jmp spin\n");
+        for view in ["view", "diagram", "stages", "trace", "profile"] {
+            let mut command = sandbox.command("env");
+            command.args(["--default-signal", HCLSIM, view]);
+            command.args(["pipe-std", "spin.ys", "-l", "100000000000"]);
+            let mut child = command.spawn().unwrap();
+            // By then a plain run would have begun to put Ctrl-C off.
+            while ticks_used(child.id()) < 30 {
+                assert!(child.try_wait().unwrap().is_none(), "{view} ended");
+                std::thread::sleep(Duration::from_millis(5));
+            }
+            kill(Pid::from_raw(child.id() as i32), Signal::SIGINT).unwrap();
+            let ended = child.wait_with_output().unwrap();
+            assert_eq!(ended.status.signal(), Some(Signal::SIGINT as i32), "{view}");
+            assert!(ended.stdout.is_empty() && !sandbox.path("run.html").exists());
+        }
+    }
+
     #[test]
     fn submissions_with_names_that_are_not_utf8_get_rows_of_their_own() {
         let sandbox = Sandbox::new();

@@ -10,12 +10,17 @@ use rustc_hash::FxHashMap;
 const DIGITS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 /// Lengths of the runs whose last place is remembered. A short one alone would find poor copies.
 const CONTEXTS: [usize; 2] = [24, 6];
+/// Numbers that never repeat would fill memory with places, so at this many all are forgotten.
+const MOST_PLACES: usize = 900_000;
 
 pub fn pack(numbers: &[u32]) -> String {
     let mut text = String::new();
     let mut seen: FxHashMap<&[u32], usize> = FxHashMap::default();
     let mut at = 0;
     while at < numbers.len() {
+        if seen.len() > MOST_PLACES {
+            seen.clear();
+        }
         let mut longest_copy = None;
         for context in CONTEXTS {
             let Some(run) = numbers.get(at..at + context) else {

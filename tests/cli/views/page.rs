@@ -133,6 +133,48 @@ fn deep_and_long_designs_are_shown_on_a_small_stack() {
     }
 }
 
+/// `pipe-full`, edited, with 2,000 more signals that have new values in most cycles.
+#[cfg(target_os = "linux")]
+fn large_design(edits: &[(&str, &str)]) -> String {
+    let mut text = edited("pipe-full", edits);
+    for number in 0..2_000 {
+        text += &format!("word extra{number} = e_valE + {number};\n");
+    }
+    text
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_large_design_gets_fewer_cycles_in_bounded_memory() {
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.hcl", large_design(&[]));
+    sandbox.write("p.ys", "loop: iaddq $9999, %rax\njmp loop");
+    let script = "ulimit -d 1000000 && exec \"$0\" view mine.hcl p.ys -l 20000";
+    let ran = sandbox.execute("sh", &["-c", script, HCLSIM], "");
+    assert!(ran.err.contains("room for fewer cycles"), "{}", ran.err);
+    assert!(ran.err.contains("the page shows cycles 0 to "));
+    assert_eq!(ran.exits(0), "Wrote run.html\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_page_with_fewer_cycles_still_has_the_first_wrong_step() {
+    let sandbox = Sandbox::new();
+    let slip = ("E_icode == IOPQ : E_ifun;", "");
+    sandbox.write("mine.hcl", large_design(&[slip]));
+    let program = "irmovq $40000000, %rax\nloop: iaddq $-9999, %rax\njg loop\nxorq %rax, %rax";
+    sandbox.write("p.ys", program);
+    let page = sandbox.run("view mine.hcl p.ys -o -").exits(0);
+    let number_after = |key: &str| -> u64 {
+        let (_, rest) = page.split_once(key).expect(key);
+        rest.split(',').next().unwrap().parse().unwrap()
+    };
+    let first = number_after(r#""history":{"first":"#);
+    let length = number_after(&format!(r#""first":{first},"length":"#));
+    let wrong = number_after(r#""wrong":{"cycle":"#);
+    assert!(first > 0 && (first..first + length).contains(&wrong));
+}
+
 fn run_in_chromium(script: &str) {
     let sandbox = Sandbox::with_examples(&["sum.ys", "sum32.ys"]);
     sandbox.run_in_chromium(&format!("views/browser/{script}"));
