@@ -42,7 +42,8 @@ impl FileKind {
             return (statements > code_lines).then_some(Self::Design);
         }
         let wrong_lines = draft.warnings.iter().filter(|found| found.is_error());
-        (code_lines >= wrong_lines.count().max(1)).then_some(Self::Program)
+        let is_mostly_code = code_lines >= wrong_lines.count().max(1);
+        (draft.is_listing || is_mostly_code).then_some(Self::Program)
     }
 }
 

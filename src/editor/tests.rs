@@ -31,6 +31,22 @@ fn hover(analysis: &Analysis, text: &str) -> Vec<String> {
 }
 
 #[test]
+fn a_file_of_the_wrong_kind_gets_one_error() {
+    let design = include_str!("../../tests/cases/comment.hcl");
+    let y86js = include_str!("../../tests/cases/y86js.hcl");
+    for (language, text, expected) in [
+        (Language::Assembly, design, "this is an HCL design"),
+        (Language::Hcl, PROGRAM, "this is a Y86 program"),
+        (Language::Hcl, y86js, "this design is for the y86js"),
+    ] {
+        let diagnostics = analysis(language, text).diagnostics;
+        assert_eq!(diagnostics.len(), 1, "{expected}");
+        assert!(diagnostics[0].message.starts_with(expected));
+    }
+    assert!(analysis(Language::Hcl, design).diagnostics.is_empty());
+}
+
+#[test]
 fn a_signal_is_described_despite_an_error_elsewhere() {
     let pipe = damaged_pipe();
     let expected = [

@@ -87,8 +87,8 @@ fn move_for(operands: &[Token], suffix: char) -> String {
         [Form::Register, Form::Register] => name_it("register to register", "rrmov"),
         [Form::Constant, Form::Register] => name_it("constant to register", "irmov"),
         [Form::Register, Form::Constant] => format!(
-            "the source comes first: `irmov{suffix}` moves a constant to a register, \
-             and `rmmov{suffix}` a register to an address"
+            "the destination comes last: a register for `irmov{suffix}`, \
+             or an address for `rmmov{suffix}`"
         ),
         [Form::Register, _] => name_it("register to memory", "rmmov"),
         [Form::Memory, Form::Register] => name_it("memory to register", "mrmov"),

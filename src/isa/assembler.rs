@@ -75,7 +75,7 @@ fn has_unknown_directive(statement: &Statement) -> bool {
     let name = first.text.to_ascii_lowercase();
     let is_known = data_size(&name).is_some() || name == ".pos" || name == ".align";
     // A label such as `.L1` may have been typed with a wide colon.
-    let is_label = rest.first().is_some_and(|next| next.text == "：");
+    let is_label = rest.iter().any(|token| token.text == "：");
     statement.is_directive() && !is_known && !is_label
 }
 

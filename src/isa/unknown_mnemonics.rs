@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::mistake::Mistake;
 use super::statement::{Statement, Token, TokenClass};
-use super::{InstructionSet, Program, advice};
+use super::{InstructionSet, Program, Provenance, advice};
 use crate::source::{Diagnostic, counted};
 
 /// A listing with more than this is in some other language, and more warnings would not help.
@@ -58,13 +58,14 @@ fn is_prose(
     if operands.windows(2).any(|pair| pair.iter().all(is_name)) {
         return true;
     }
-    let is_one_instruction = isa
-        .by_code(bytes[0])
-        .is_some_and(|known| known.length(isa.word) == bytes.len());
+    // Courses put their own instructions at the other codes, so those get no benefit of the doubt.
+    let is_books_instruction = isa.by_code(bytes[0]).is_some_and(|known| {
+        known.provenance == Provenance::Base && known.length(isa.word) == bytes.len()
+    });
     let is_no_operand =
         |token: &Token| token.class == TokenClass::Stray || is_name(token) && !is_label(token.text);
     let is_register = |token: &Token| token.class == TokenClass::Register;
-    is_one_instruction && operands.iter().any(is_no_operand) && !operands.iter().any(is_register)
+    is_books_instruction && operands.iter().any(is_no_operand) && !operands.iter().any(is_register)
 }
 
 /// What the ISA model makes of a line's bytes.

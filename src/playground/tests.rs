@@ -84,6 +84,22 @@ fn a_file_is_opened_as_what_it_is_or_not_at_all() {
 }
 
 #[test]
+fn a_wrong_kind_of_file_and_an_unknown_mnemonic_are_named() {
+    let design = include_str!("../../tests/cases/comment.hcl");
+    assert!(ask(&request("run", design, "halt"))["value"].is_object());
+    let problem = &ask(&request("run", "seq-std", design))["problem"];
+    assert_eq!(
+        problem["message"],
+        "this is an HCL design, not a Y86 program"
+    );
+
+    let listing = include_str!("../../tests/cases/unknown-mnemonic.yo");
+    let run = &ask(&request("run", "y86-32/pipe-full", listing))["value"];
+    let warnings = run["warnings"].as_str().unwrap();
+    assert!(warnings.contains("no instruction `show`"), "{warnings}");
+}
+
+#[test]
 fn an_emptied_design_is_not_taken_for_a_program() {
     for text in ["", "\n", "# Nothing yet.\n"] {
         let problem = &ask(&request("test", text, ""))["problem"];

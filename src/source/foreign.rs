@@ -29,7 +29,7 @@ impl Foreign {
         let first_line = lines().find(|line| !line.is_empty())?.to_ascii_lowercase();
         let opens_with = |start: &str| first_line.starts_with(start);
         let has_line = |start: &str| lines().any(|line| line.starts_with(start));
-        if opens_with("<") && source.text().contains("<project source=") {
+        if opens_with("<") && has_line("<project ") && has_line("<circuit ") {
             Some(Self::Logisim)
         } else if opens_with("v2.0 raw") || opens_with("v3.0 hex") {
             Some(Self::MemoryImage)

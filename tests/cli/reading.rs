@@ -68,6 +68,15 @@ fn a_program_of_any_name_may_be_mostly_a_courses_instructions() {
 }
 
 #[test]
+fn a_damaged_listing_in_a_designs_place_is_still_a_program() {
+    let sandbox = Sandbox::new();
+    let said = sandbox
+        .write("p.yo", "0x000: 60 03 | addq")
+        .run("check p.yo");
+    assert_says(&said.refusal(), "this is a Y86 program");
+}
+
+#[test]
 fn a_circuit_may_use_the_first_editions_names() {
     let sandbox = Sandbox::new();
     sandbox.write("my.hcl", "boolsig Bch 'Bch'\nbool falls_through = !Bch;");
@@ -134,6 +143,7 @@ fn a_listings_unknown_mnemonic_is_warned_of_by_all_that_run_it() {
 fn a_listing_is_warned_of_only_where_its_text_misleads() {
     for (listing, expected) in [
         ("0x000: 10 | wait", "these bytes are `nop`"),
+        ("0x000: c0f00100000000000000 | out port", "`iaddq $1, %rax`"),
         ("0x000: f0 | syscall", "0xf0 is an invalid instruction"),
         ("0x000: 6403 | mulq %rax, %rbx", "pass `--isa mulq`"),
         ("0x000: 10 | nop\n | addq %rax, %rbx", "it never runs"),
@@ -143,6 +153,7 @@ fn a_listing_is_warned_of_only_where_its_text_misleads() {
     }
     for listing in [
         "0x000: 10\n0x001: 00",
+        "0x000: 00 | stop here",
         "0x000: 10 | do nothing here\n0x001: 00 | HALT",
         "0x000: 00 | end: # stop\n0x001: 6f6b | .ascii \"ok\"",
         "0x000: 00 | halt\n | call it a day",
@@ -171,7 +182,8 @@ fn help_for_a_line_of_assembly_is_about_its_slip() {
         ("iaddq %rax, $1", "help: the operands are reversed"),
         ("mrmovq %rax, (%rbx)", "`rmmovq`; or else the operands are"),
         ("subq %rax, $1", "the source comes first, and `subq` takes"),
-        ("movq %rax, $1", "the source comes first"),
+        ("movq %rax, $1", "the destination comes last"),
+        (".L1：nop", "it only looks like `:`"),
         (".string \"ok\"", "there is no directive `.string`"),
         ("text: .ascii 'ok'", "there is no directive `.ascii`"),
         (".type main, @function", "there is no directive `.type`"),
