@@ -20,7 +20,7 @@ pub const USUAL_CYCLES: u64 = 10_000;
 
 /// A page's history may take this much memory, or so much for each cycle asked for if that is more.
 /// The book's designs need about half as much a cycle.
-const USUAL_BYTES: u64 = 128 << 20;
+const USUAL_BYTES: u64 = 256 << 20;
 const BYTES_PER_CYCLE: u64 = 10_000;
 
 /// A page of `cycles`, which must be within the run, or else of cycles that have the first wrong

@@ -15,6 +15,8 @@ use crate::netlist::NodeId;
 const BYTES_PER_CELL: usize = 8;
 /// A value that has not been seen before, or a part of such a decision, with its text in the view.
 const BYTES_PER_ITEM: usize = 160;
+/// A node that is not shown takes no room, but it takes time in every cycle, so it counts a little.
+const NODES_PER_BYTE: usize = 8;
 
 pub struct History {
     pub cycles: RangeInclusive<u64>,
@@ -41,9 +43,8 @@ impl History {
         let mut decisions = Decisions::default();
         let mut distinct_values = IndexSet::default();
         let mut values = vec![Vec::new(); nodes.len()];
-        // Each node of the netlist counts too, since each takes time in every cycle.
-        let cycle_bytes =
-            (nodes.len() + design.signals.len()) * BYTES_PER_CELL + design.netlist.nodes.len();
+        let cells = nodes.len() + design.signals.len();
+        let cycle_bytes = cells * BYTES_PER_CELL + design.netlist.nodes.len() / NODES_PER_BYTE;
         let mut bytes = 0;
         let wider = TimelineBuilder::cycles_needed(&cycles);
         Recording::replay(design, image, &wider, |run, recording| {
