@@ -10,12 +10,10 @@ use super::mistake::Mistake;
 use super::names::Context;
 use super::names::hcl_name;
 use super::plug_in::{Failure, plug_in};
-use super::{Caches, Circuit, Datapath, Design, Symbol, detect, hclrs};
+use super::{Caches, Circuit, Datapath, Design, Symbol, detect, file_kind, hclrs};
 use crate::cexpr;
 use crate::hcl::{self, Language, Module};
-use crate::isa::{
-    Catalogue, DEFAULT_MEMORY, InstructionSet, WordSize, enumerations, looks_like_program,
-};
+use crate::isa::{Catalogue, DEFAULT_MEMORY, InstructionSet, WordSize, enumerations};
 use crate::source::{Diagnostic, Rejection, Source, has_errors};
 
 /// A file with fewer of a processor's definitions is a stand-alone circuit, which may well be a
@@ -142,15 +140,32 @@ impl Compiler<'_> {
         } = self;
         let language = options.language.unwrap_or_else(|| hcl::language_of(source));
         let (module, mut diagnostics) = hcl::parse_as(source, language);
+        if has_errors(&diagnostics)
+            && let Some(error) = file_kind::not_a_design(source)
+        {
+            return Err(self.refuse(vec![error]));
+        }
         let Some(module) = module else {
             return Err(self.refuse(diagnostics));
         };
-        if let Some(error) = not_a_design(source, &module, &diagnostics) {
+        let is_empty = language == Language::Book && module.definitions.is_empty();
+        if is_empty && !has_errors(&diagnostics) {
+            let error = Diagnostic::about_file(Mistake::NoDefinitions);
+            let help = "`hclsim new` lists designs to start from";
+            return Err(self.refuse(vec![error.help(help)]));
+        }
+        if let Some(error) = detect::y86js(source, &module) {
             return Err(self.refuse(vec![error]));
         }
         let datapath = self
             .datapath(&module)
             .map_err(|error| self.refuse(vec![*error]))?;
+        // A stand-alone circuit may give its signals any names.
+        if datapath.is_some()
+            && let Some(error) = detect::first_edition(&module)
+        {
+            return Err(self.refuse(vec![error]));
+        }
         let isa = instruction_set(source, &module, options)?;
         if datapath.is_some() || names_a_constant(source, &isa) {
             diagnostics.extend(isa.caveat_warnings());
@@ -297,33 +312,6 @@ impl Compiler<'_> {
         let error = Diagnostic::about_file(Mistake::WrongOverride(design.datapath, design.word));
         Some(error.help(format!("leave out {flags}")))
     }
-}
-
-fn not_a_design(
-    source: &Source,
-    module: &Module,
-    diagnostics: &[Diagnostic],
-) -> Option<Diagnostic> {
-    if module.language == Language::Hclrs && !looks_like_program(source) {
-        return None;
-    }
-    let has_logic = module
-        .definitions
-        .iter()
-        .any(|definition| definition.ty != hcl::Type::Either);
-    if !has_logic && looks_like_program(source) {
-        return Some(
-            Diagnostic::about_file(Mistake::IsProgram)
-                .help("the design comes first: `hclsim DESIGN PROGRAM`"),
-        );
-    }
-    if module.definitions.is_empty() && !has_errors(diagnostics) {
-        return Some(
-            Diagnostic::about_file(Mistake::NoDefinitions)
-                .help("`hclsim new` lists designs to start from"),
-        );
-    }
-    detect::first_edition(module)
 }
 
 /// A circuit that names none is the same in any numbering. HCL writes `I_NOP` as `INOP`.

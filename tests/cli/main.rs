@@ -18,6 +18,7 @@ mod messages;
 mod playground;
 mod programs;
 mod proving;
+mod reading;
 mod running;
 mod scope;
 mod support;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
-use crate::cli::files::{self, Output};
+use crate::cli::files::{self, Format, Output};
 use crate::cli::inputs::DesignFlags;
 use crate::cli::simulate::DEFAULT_LIMIT;
 use crate::export::circuit::verilog::{FILE_NAMES, MARK, VerilogExport, VerilogFile};
@@ -86,6 +86,7 @@ impl Arguments {
             if let Some(file) = files.iter().find(|file| file.name == name) {
                 Output {
                     path: &path,
+                    format: Format::Verilog,
                     inputs: &[],
                 }
                 .write(out, |to| to.write_all(&file.text))?;
