@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::failure::{Failure, tell};
 use super::files;
 use super::flags::{DesignFlags, IsaFlags};
-use crate::datapath::{Options, Settings};
+use crate::datapath::{Options, Settings, Sign};
 use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header};
 use crate::source::Source;
 use crate::verify::Extras;
@@ -15,8 +15,9 @@ use crate::verify::Extras;
 pub struct Course {
     /// Their catalogue has no header yet.
     pub options: Options,
-    /// From the settings file alone, since not every command has the flags.
+    /// These two are from the settings file alone, since not every command has the flags.
     pub extras: Extras,
+    pub ncopy_counts: Sign,
 }
 
 /// The settings file in `folder`, or the nearest one above.
@@ -106,6 +107,7 @@ impl IsaFlags {
                 only: settings.only,
                 without: settings.without,
             },
+            ncopy_counts: settings.ncopy_counts,
         })
     }
 

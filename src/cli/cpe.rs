@@ -3,15 +3,19 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::course::Course;
 use super::failure::{Exit, Failure, show};
 use super::files;
-use super::inputs::{DesignFlags, number, program_source};
-use crate::cpe::{self, Assessment, Driver, Function, NoRoom, Rules, Scale};
-use crate::datapath::Design;
+use super::inputs::{DesignFlags, number, program_source, refuse_unfollowed};
+use crate::cpe::{self, Driver, Function, Rules, Scale, Unassessed};
+use crate::datapath::{Design, Sign};
 use crate::isa::doubts_about_run;
 use crate::report::cpe::Report;
 use crate::report::json;
 use crate::source::shell_word;
+use crate::verify::Budget;
 
 fn scale(text: &str) -> Result<Scale, &'static str> {
     let cpe = |text: &str| text.trim().parse().ok().filter(|cpe: &f64| cpe.is_finite());
@@ -25,6 +29,13 @@ fn scale(text: &str) -> Result<Scale, &'static str> {
     Ok(Scale { full, zero })
 }
 
+fn sign() -> impl TypedValueParser<Value = Sign> {
+    PossibleValuesParser::new(["positive", "negative"]).map(|name| match name.as_str() {
+        "positive" => Sign::Positive,
+        _ => Sign::Negative,
+    })
+}
+
 #[derive(clap::Args)]
 pub struct RulesFlags {
     /// The most bytes that the function may take [default: 1000]
@@ -33,11 +44,18 @@ pub struct RulesFlags {
     /// The CPEs that earn all 60 points, and none [default: 7.5,10.5; in 32 bits, 10,12.5]
     #[arg(long, value_name = "FULL,ZERO", value_parser = scale)]
     score: Option<Scale>,
+    /// Which words the function must count [default: positive]
+    #[arg(long, value_name = "SIGN", value_parser = sign())]
+    ncopy_counts: Option<Sign>,
 }
 
 impl RulesFlags {
     pub fn is_given(&self) -> bool {
-        self.max_bytes.is_some() || self.score.is_some()
+        self.max_bytes.is_some() || self.score.is_some() || self.ncopy_counts.is_some()
+    }
+
+    pub fn counted(&self, course: &Course) -> Sign {
+        self.ncopy_counts.unwrap_or(course.ncopy_counts)
     }
 
     pub fn rules(&self) -> Rules {
@@ -68,17 +86,24 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let design = &self.flags.followed_design(&self.design)?;
-        let function = &Function::read(program_source(&self.function)?, design)?;
+        let (source, course) = self.flags.source_and_course(&self.design)?;
+        let design = &Design::compile(&source, &course.options)?;
+        show(&source, &design.warnings);
+        refuse_unfollowed(design)?;
+        let counted = self.rules.counted(&course);
+        let function = &Function::read(program_source(&self.function)?, design, counted)?;
         let source = &function.program.source;
         show(source, &function.program.warnings);
-        let assessment = &cpe::assess(design, function, self.rules.rules()).map_err(no_room)?;
+        let assessment = &cpe::assess(design, function, self.rules.rules(), &Budget::unlimited())?;
 
-        let driver = driver_to_study(design, function, assessment);
+        let driver = match assessment.faulty_call() {
+            Some(call) => Driver::new(design, function, call.clone()),
+            None => cpe::sample_driver(design, function),
+        };
         let doubts = doubts_about_run(
             &design.isa,
             &function.program,
-            &driver.image,
+            driver.image(),
             driver.most_cycles(),
         );
         show(source, &doubts);
@@ -103,22 +128,18 @@ impl Arguments {
     }
 }
 
-pub fn no_room(error: NoRoom) -> Failure {
-    let help = format!(
-        "ask for more with `--mem-size {}`",
-        error.needed.next_power_of_two()
-    );
-    Failure::usage(error.to_string(), help)
-}
-
-fn driver_to_study<'a>(
-    design: &'a Design,
-    function: &'a Function,
-    assessment: &Assessment,
-) -> Driver<'a> {
-    match assessment.any_failure() {
-        Some(failure) => Driver::new(design, function, failure.data.clone()),
-        None => cpe::sample_driver(design, function),
+impl From<Unassessed> for Failure {
+    fn from(error: Unassessed) -> Self {
+        let help = match error {
+            Unassessed::NoRoom { needed, .. } => {
+                format!(
+                    "ask for more with `--mem-size {}`",
+                    needed.next_power_of_two()
+                )
+            }
+            Unassessed::OverBudget => "`--budget N` allows more".to_owned(),
+        };
+        Self::usage(error.to_string(), help)
     }
 }
 

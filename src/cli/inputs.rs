@@ -76,16 +76,10 @@ impl DesignFlags {
         Ok(design)
     }
 
-    /// For a command that needs to know which instruction is where.
     pub fn followed_design(&self, name: &Path) -> Result<Design, Failure> {
         let design = self.design(name)?;
-        match crate::report::run::unfollowed_text(&design) {
-            Some(text) => Err(Failure::usage(
-                text,
-                "a plain run, `-t`, `test`, `why`, `--watch` and `view` still work",
-            )),
-            None => Ok(design),
-        }
+        refuse_unfollowed(&design)?;
+        Ok(design)
     }
 
     pub fn load(&self, design: &Path, program: &Path) -> Result<Loaded, Failure> {
@@ -97,6 +91,17 @@ impl DesignFlags {
             design: self.command_text(loaded.design.source.name()),
             program: shell_word(loaded.program.source.name()),
         }
+    }
+}
+
+/// For a command that needs to know which instruction is where.
+pub fn refuse_unfollowed(design: &Design) -> Result<(), Failure> {
+    match crate::report::run::unfollowed_text(design) {
+        Some(text) => Err(Failure::usage(
+            text,
+            "a plain run, `-t`, `test`, `why`, `--watch` and `view` still work",
+        )),
+        None => Ok(()),
     }
 }
 

@@ -1,14 +1,17 @@
 //! Whose fault a failure is, and which of the student's lines had a part in it.
 
+use super::checker::Checker;
 use super::fault::RESULT;
-use super::{Driver, Fault, Place};
+use super::{Call, Driver, Fault, Place, Unassessed};
 use crate::datapath::Design;
 use crate::isa::Behaviour;
 use crate::trace::{Change, Entry, Journal, Outcome, StrayReturn};
 
+/// How often the design runs a failing call, or one like it, to explain it.
+const RUNS_TO_EXPLAIN: u64 = 4;
+
 pub struct Failure {
-    /// The words that were to be copied.
-    pub data: Vec<i64>,
+    pub call: Call,
     pub fault: Fault,
     pub blame: Blame,
     pub outcome: Outcome,
@@ -64,30 +67,32 @@ impl Evidence {
 }
 
 impl Failure {
-    /// `fault` is that of the driver on its design.
-    pub(super) fn diagnose(driver: &Driver, fault: Fault) -> Self {
+    /// The checker has just run the driver on its design, and found `fault`.
+    pub(super) fn diagnose<'a>(
+        checker: &mut Checker<'a>,
+        driver: Driver<'a>,
+        fault: Fault,
+    ) -> Result<Self, Unassessed> {
         // A wrong program is shown on the model, where no fault of the design can confuse it.
-        let (blame, design, fault) = match Fault::of_outcome(driver, &driver.run_on(None)) {
+        let (blame, design, fault) = match checker.rehearse(&driver) {
             Some(fault) => (Blame::Program, None, fault),
             None => (Blame::Design, Some(driver.design), fault),
         };
+        if blame == Blame::Design {
+            checker.pay_for_runs(RUNS_TO_EXPLAIN)?;
+        }
         let simpler = match fault {
-            Fault::Count { .. } => simpler_miscount(driver, design),
+            Fault::Count { .. } => simpler_miscount(checker, &driver, blame)?,
             _ => None,
         };
-        let (driver, fault) = match &simpler {
-            Some((driver, fault)) => (driver, *fault),
-            None => (driver, fault),
-        };
-        let outcome = driver.run_on(design);
-        let history = History::of(driver, design);
-        Self {
-            data: driver.data.clone(),
-            evidence: history.evidence(fault),
+        let (driver, fault) = simpler.unwrap_or((driver, fault));
+        Ok(Self {
+            evidence: History::of(&driver, design).evidence(fault),
+            outcome: driver.run_on(design),
+            call: driver.call,
             fault,
             blame,
-            outcome,
-        }
+        })
     }
 
     /// The address of the instruction to look at first.
@@ -97,19 +102,29 @@ impl Failure {
     }
 }
 
-/// The same length with at most one positive word, if the count is still wrong for that.
+/// The same length with at most one word to count, if the count is still wrong for that.
 fn simpler_miscount<'a>(
-    driver: &Driver<'a>,
-    design: Option<&Design>,
-) -> Option<(Driver<'a>, Fault)> {
+    checker: &mut Checker<'a>,
+    driver: &Driver,
+    blame: Blame,
+) -> Result<Option<(Driver<'a>, Fault)>, Unassessed> {
     let length = driver.length();
-    let mut choices = [None].into_iter().chain((0..length).map(Some));
-    choices.find_map(|positive| {
-        let signs = Vec::from_iter((0..length).map(|index| Some(index) == positive));
-        let simpler = Driver::with_signs(driver.design, driver.function, &signs);
-        let fault = Fault::of_outcome(&simpler, &simpler.run_on(design))?;
-        matches!(fault, Fault::Count { .. }).then_some((simpler, fault))
-    })
+    let counts_positive = driver.function.counted.matches(1);
+    for counted in [None].into_iter().chain((0..length).map(Some)) {
+        let signs = (0..length).map(|index| (Some(index) == counted) == counts_positive);
+        let simpler = checker.driver(Call {
+            placement: driver.call.placement,
+            ..Call::with_signs(signs)
+        });
+        let fault = match blame {
+            Blame::Program => checker.rehearse(&simpler),
+            Blame::Design => checker.fault_on_design(&simpler)?,
+        };
+        if let Some(fault @ Fault::Count { .. }) = fault {
+            return Ok(Some((simpler, fault)));
+        }
+    }
+    Ok(None)
 }
 
 /// What the student's instructions did in one run.
@@ -151,8 +166,9 @@ impl<'a> History<'a> {
                 expected: 1,
                 found: 0,
             } => {
-                let positive = self.driver.data.iter().position(|&word| word > 0);
-                vec![positive.and_then(|index| self.loader_of(Place::Src(index as i64)))]
+                let is_counted = |&word: &i64| self.driver.function.counted.matches(word);
+                let counted = self.driver.call.data.iter().position(is_counted);
+                vec![counted.and_then(|index| self.loader_of(Place::Src(index as i64)))]
             }
             Fault::Count { .. } => vec![self.last_count()],
         };
@@ -183,6 +199,7 @@ impl<'a> History<'a> {
         let word = self.driver.design.word;
         let is_unique = self
             .driver
+            .call
             .data
             .iter()
             .filter(|&&it| it == expected)
@@ -197,12 +214,12 @@ impl<'a> History<'a> {
     }
 
     fn writer_when_longer(&self, place: Place) -> Option<Evidence> {
-        let Driver {
-            design, function, ..
-        } = *self.driver;
-        let data = [&self.driver.data[..], &[1]].concat();
-        function.check_room(data.len()).ok()?;
-        let longer = Driver::new(design, function, data);
+        let mut call = self.driver.call.clone();
+        call.data.push(1);
+        let longer = Driver::new(self.driver.design, self.driver.function, call);
+        if !longer.fits() {
+            return None;
+        }
         let pc = History::of(&longer, self.design).writer_of(place)?;
         Some(Evidence::WritesWhenLonger { pc })
     }

@@ -3,12 +3,17 @@
 //! The function has the address, the registers and the neighbours in memory that it has in the
 //! lab, since a predictor may go by addresses, and students count on the rest.
 
-use std::fmt::{self, Display};
+use std::cell::OnceCell;
+use std::ops::Range;
 
-use super::{Fault, Function};
+use super::layout::{GAP_WORDS, Layout};
+use super::{Fault, Function, Place, Placement};
 use crate::datapath::Design;
 use crate::engine::EngineKind;
-use crate::isa::{InstructionSet, Program, WordSize};
+use crate::isa::{
+    Behaviour, FRAME_POINTER, Instruction, InstructionSet, NO_REGISTER, Program, STACK_POINTER,
+    WordSize,
+};
 use crate::source::{Rejection, Source};
 use crate::trace::{Code, Outcome, Run};
 
@@ -16,176 +21,184 @@ use crate::trace::{Code, Outcome, Run};
 const FIRST_GUARD: i64 = 0xbc_defa;
 const LAST_GUARD: i64 = 0xde_fabc;
 const UNWRITTEN: i64 = 0xcd_efab;
-const STACK_WORDS: u64 = 16;
-const DESTINATION_ALIGNMENT: u64 = 16;
 /// The plain loop on a design that never forwards takes a tenth of these.
 const SPARE_CYCLES: u64 = 2000;
 const CYCLES_PER_WORD: u64 = 300;
 
-pub struct Layout {
-    pub src: u64,
-    pub dst: u64,
-    pub stack: u64,
+/// What a driver passes to the function.
+#[derive(Clone, Debug)]
+pub struct Call {
+    /// The words to copy.
+    pub data: Vec<i64>,
+    pub placement: Placement,
 }
 
-impl Layout {
-    pub fn new(function: &Function, length: usize) -> Self {
-        let size = function.word().bytes() as u64;
-        let with_guard = (length as u64 + 1) * size;
-        let src = function.end.next_multiple_of(size);
-        let dst = (src + with_guard).next_multiple_of(DESTINATION_ALIGNMENT) + size;
+impl Call {
+    pub(super) fn with_words(data: Vec<i64>) -> Self {
         Self {
-            src,
-            dst,
-            stack: dst + with_guard + STACK_WORDS * size,
+            data,
+            placement: Placement::Lab,
         }
+    }
+
+    /// The words count up from 1, as the lab's do, so each tells where it came from.
+    pub(super) fn with_signs(signs: impl IntoIterator<Item = bool>) -> Self {
+        let signed = |(size, is_positive): (i64, bool)| if is_positive { size } else { -size };
+        Self::with_words((1..).zip(signs).map(signed).collect())
     }
 }
 
-/// A word of one of the two blocks, or just outside it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
-    Src(i64),
-    Dst(i64),
-}
-
-impl Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Src(index) => write!(f, "src[{index}]"),
-            Self::Dst(index) => write!(f, "dst[{index}]"),
-        }
-    }
-}
-
-/// The operands of the code that calls the function, as labels or as numbers.
+/// The operands of the code that calls the function, as text or as numbers.
+#[derive(Default)]
 struct Operands<T> {
     stack: T,
+    length: T,
     src: T,
     dst: T,
     entry: T,
 }
 
-/// Y86-64 passes arguments in registers, and the 32-bit edition on the stack.
-fn prologue(word: WordSize, length: usize, operands: Operands<impl Display>) -> String {
-    let Operands {
-        stack,
-        src,
-        dst,
-        entry,
-    } = operands;
-    let mut lines = match word {
-        WordSize::Bits64 => vec![
-            format!("irmovq {stack}, %rsp"),
-            format!("irmovq ${length}, %rdx"),
-            format!("irmovq {dst}, %rsi"),
-            format!("irmovq {src}, %rdi"),
-        ],
-        WordSize::Bits32 => {
-            let mut lines = vec![
-                format!("irmovl {stack}, %esp"),
-                format!("irmovl {stack}, %ebp"),
-            ];
-            for argument in [format!("${length}"), dst.to_string(), src.to_string()] {
-                lines.extend([format!("irmovl {argument}, %eax"), "pushl %eax".to_owned()]);
-            }
-            lines
-        }
-    };
-    lines.extend([format!("call {entry}"), "halt".to_owned()]);
-    lines.iter().map(|line| format!("    {line}\n")).collect()
+/// One instruction of that code.
+struct Step<'a, T> {
+    instruction: &'a Instruction,
+    ra: u8,
+    rb: u8,
+    value: T,
 }
 
-fn prologue_bytes(isa: &InstructionSet, length: usize, operands: Operands<u64>) -> Vec<u8> {
-    let source = Source::new("driver", prologue(isa.word, length, operands));
-    let program = Program::read(source, isa).expect("every instruction set has the book's");
-    program
-        .lines
-        .into_iter()
-        .flat_map(|line| line.bytes)
-        .collect()
+/// Y86-64 passes arguments in registers, and the 32-bit edition on the stack.
+fn prologue<T: Copy + Default>(isa: &InstructionSet, operands: Operands<T>) -> Vec<Step<'_, T>> {
+    let step = |behaviour, ra, rb, value| Step {
+        instruction: isa.of_behaviour(behaviour),
+        ra,
+        rb,
+        value,
+    };
+    let set = |register, value| step(Behaviour::MoveImmediate, NO_REGISTER, register, value);
+    let named = |name| isa.word.register_id(name).expect("the edition has it");
+    let mut steps = vec![set(STACK_POINTER, operands.stack)];
+    match isa.word {
+        WordSize::Bits64 => steps.extend([
+            set(named("%rdx"), operands.length),
+            set(named("%rsi"), operands.dst),
+            set(named("%rdi"), operands.src),
+        ]),
+        WordSize::Bits32 => {
+            steps.push(set(FRAME_POINTER, operands.stack));
+            let scratch = named("%eax");
+            for argument in [operands.length, operands.dst, operands.src] {
+                steps.push(set(scratch, argument));
+                steps.push(step(Behaviour::Push, scratch, NO_REGISTER, T::default()));
+            }
+        }
+    }
+    steps.push(step(Behaviour::Call, 0, 0, operands.entry));
+    steps.push(step(Behaviour::Halt, 0, 0, T::default()));
+    steps
+}
+
+fn prologue_bytes(isa: &InstructionSet, operands: Operands<u64>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for step in prologue(isa, operands) {
+        let instruction = step.instruction;
+        instruction.encode(isa.word, step.ra, step.rb, step.value, &mut bytes);
+    }
+    bytes
 }
 
 pub fn prologue_length(isa: &InstructionSet) -> u64 {
-    let operands = Operands {
-        stack: 0,
-        src: 0,
-        dst: 0,
-        entry: 0,
-    };
-    prologue_bytes(isa, 0, operands).len() as u64
+    prologue_bytes(isa, Operands::default()).len() as u64
 }
 
 pub struct Driver<'a> {
     pub(super) design: &'a Design,
     pub(super) function: &'a Function,
-    /// The words to copy.
-    pub data: Vec<i64>,
-    pub image: Vec<u8>,
-    layout: Layout,
+    pub(super) call: Call,
+    pub(super) layout: Layout,
+    /// It is as large as memory, so it is made only for a driver that is looked into.
+    image: OnceCell<Vec<u8>>,
 }
 
 impl<'a> Driver<'a> {
-    /// The words count up from 1, as the lab's do, so each tells where it came from.
-    pub(super) fn with_signs(design: &'a Design, function: &'a Function, signs: &[bool]) -> Self {
-        let signed = |(size, &is_positive): (i64, &bool)| if is_positive { size } else { -size };
-        Self::new(design, function, (1..).zip(signs).map(signed).collect())
-    }
-
-    /// There must be room for the data.
-    pub fn new(design: &'a Design, function: &'a Function, data: Vec<i64>) -> Self {
-        let layout = Layout::new(function, data.len());
-        let operands = Operands {
-            stack: layout.stack,
-            src: layout.src,
-            dst: layout.dst,
-            entry: function.entry,
-        };
-        let prologue = prologue_bytes(&design.isa, data.len(), operands);
-        let mut image = function.image.clone();
-        image[..prologue.len()].copy_from_slice(&prologue);
-        let mut driver = Self {
+    /// It can be run only if it [fits](Self::fits).
+    pub fn new(design: &'a Design, function: &'a Function, call: Call) -> Self {
+        Self {
             design,
             function,
-            data,
-            image,
-            layout,
-        };
-        for (place, value) in driver.first_contents() {
-            let address = driver.address_of(place) as usize;
-            design
-                .word
-                .write(&mut driver.image[address..], value as u64);
+            layout: Layout::new(function, call.data.len(), call.placement),
+            call,
+            image: OnceCell::new(),
         }
-        driver
     }
 
     pub fn length(&self) -> usize {
-        self.data.len()
+        self.call.data.len()
     }
 
-    fn first_contents(&self) -> Vec<(Place, i64)> {
+    pub(super) fn fits(&self) -> bool {
+        self.layout.stack <= self.design.memory_size as u64
+    }
+
+    /// Adds the caller and the blocks to a memory that holds the function.
+    pub(super) fn place(&self, memory: &mut [u8]) {
+        let operands = Operands {
+            stack: self.layout.stack,
+            length: self.length() as u64,
+            src: self.layout.src,
+            dst: self.layout.dst,
+            entry: self.function.entry,
+        };
+        let prologue = prologue_bytes(&self.design.isa, operands);
+        memory[..prologue.len()].copy_from_slice(&prologue);
+        for (place, value) in self.first_contents() {
+            let bytes = &mut memory[self.address_of(place) as usize..];
+            self.design.word.write(bytes, value as u64);
+        }
+    }
+
+    pub fn image(&self) -> &[u8] {
+        self.image.get_or_init(|| {
+            let mut image = self.function.image.clone();
+            self.place(&mut image);
+            image
+        })
+    }
+
+    fn block(&self, place: fn(i64) -> Place) -> impl Iterator<Item = (Place, i64)> {
+        (0..).map(place).zip(self.call.data.iter().copied())
+    }
+
+    fn first_contents(&self) -> impl Iterator<Item = (Place, i64)> {
         let length = self.length() as i64;
-        let mut words = Vec::from_iter((0..).map(Place::Src).zip(self.data.iter().copied()));
-        words.push((Place::Src(length), FIRST_GUARD));
-        words.push((Place::Dst(-1), FIRST_GUARD));
-        words.extend((0..length).map(|index| (Place::Dst(index), UNWRITTEN)));
-        words.push((Place::Dst(length), LAST_GUARD));
-        words
+        // A function that counts the word after the source could allow for the lab's sign.
+        let after_source = match self.call.placement {
+            Placement::Lab => FIRST_GUARD,
+            Placement::Apart => -FIRST_GUARD,
+        };
+        self.block(Place::Src)
+            .chain([(Place::Src(length), after_source)])
+            .chain([(Place::Dst(-1), FIRST_GUARD)])
+            .chain((0..length).map(|index| (Place::Dst(index), UNWRITTEN)))
+            .chain([(Place::Dst(length), LAST_GUARD)])
     }
 
     /// The words that are checked afterwards, with what they should be.
     pub(super) fn due_contents(&self) -> impl Iterator<Item = (Place, i64)> {
-        let block = |place: fn(i64) -> Place| (0..).map(place).zip(self.data.iter().copied());
         let guards = [
             (Place::Dst(-1), FIRST_GUARD),
             (Place::Dst(self.length() as i64), LAST_GUARD),
         ];
-        block(Place::Dst).chain(guards).chain(block(Place::Src))
+        let copy = self.block(Place::Dst);
+        copy.chain(guards).chain(self.block(Place::Src))
     }
 
     pub(super) fn due_count(&self) -> i64 {
-        self.data.iter().filter(|&&word| word > 0).count() as i64
+        let is_counted = |word: &&i64| self.function.counted.matches(**word);
+        self.call.data.iter().filter(is_counted).count() as i64
+    }
+
+    fn word_bytes(&self) -> u64 {
+        self.design.word.bytes() as u64
     }
 
     pub(super) fn address_of(&self, place: Place) -> u64 {
@@ -193,7 +206,37 @@ impl<'a> Driver<'a> {
             Place::Src(index) => (self.layout.src, index),
             Place::Dst(index) => (self.layout.dst, index),
         };
-        start.wrapping_add_signed(index * self.design.word.bytes() as i64)
+        start.wrapping_add_signed(index * self.word_bytes() as i64)
+    }
+
+    /// The word at an address, if that is in a block or near one.
+    pub fn place_at(&self, address: u64) -> Option<Place> {
+        let reach = GAP_WORDS as i64 / 2;
+        let near = -reach..self.length() as i64 + reach;
+        let places = near.flat_map(|index| [Place::Dst(index), Place::Src(index)]);
+        let distance = |place: &Place| match *place {
+            Place::Src(index) | Place::Dst(index) => {
+                index.abs_diff(index.min(self.length() as i64 - 1).max(0))
+            }
+        };
+        places
+            .filter(|&place| self.address_of(place) == address)
+            .min_by_key(distance)
+    }
+
+    /// A function may store into the copy, the stack, and the bytes of its own file.
+    pub(super) fn may_store_at(&self, address: u64) -> bool {
+        let copy = self.layout.dst..self.address_of(Place::Dst(self.length() as i64));
+        let stack = self.layout.stack_limit..self.layout.stack;
+        let own = self.function.origin..self.function.end;
+        let holds =
+            |room: Range<u64>| room.start <= address && address + self.word_bytes() <= room.end;
+        holds(copy) || holds(stack) || holds(own)
+    }
+
+    pub(super) fn stack_pointer_at_call(&self) -> u64 {
+        let pushed_arguments = self.design.word.pick(3, 0);
+        self.layout.stack - pushed_arguments * self.word_bytes()
     }
 
     pub(super) fn halt_address(&self) -> u64 {
@@ -216,7 +259,7 @@ impl<'a> Driver<'a> {
         Code {
             isa: &self.design.isa,
             program: &self.function.program,
-            image: &self.image,
+            image: self.image(),
         }
     }
 
@@ -225,7 +268,7 @@ impl<'a> Driver<'a> {
         let Some(design) = design else {
             return Outcome::of_model(self.code(), self.most_cycles());
         };
-        Run::start(design, &self.image, EngineKind::Interp).finish(self.most_cycles())
+        Run::start(design, self.image(), EngineKind::Interp).finish(self.most_cycles())
     }
 
     pub fn accepts(&self, outcome: &Outcome) -> bool {
@@ -249,34 +292,39 @@ impl<'a> Driver<'a> {
     }
 
     fn caller_text(&self) -> String {
-        let length = self.length();
+        let length = self.length().to_string();
         let operands = Operands {
             stack: "driver_stack",
+            length: &length,
             src: "driver_src",
             dst: "driver_dst",
             entry: "ncopy",
         };
         let count = self.due_count();
-        let code = prologue(self.design.word, length, operands);
-        format!("# Calls ncopy with length {length}. It should return {count}.\n{code}")
+        let mut text = format!("# Calls ncopy with length {length}. It should return {count}.\n");
+        for step in prologue(&self.design.isa, operands) {
+            let instruction = step.instruction;
+            let line = instruction.format(self.design.word, step.ra, step.rb, step.value);
+            text += &format!("    {line}\n");
+        }
+        text
     }
 
     fn data_text(&self) -> String {
         let word = self.design.word;
         let mut text = String::new();
         let directive = word.pick(".long", ".quad");
+        let position = |address: u64| format!("    .pos {address:#x}\n");
         for (place, value) in self.first_contents() {
             match place {
-                Place::Src(0) => text += &format!("    .align {}\ndriver_src:\n", word.bytes()),
-                Place::Dst(-1) => text += &format!("    .align {DESTINATION_ALIGNMENT}\n"),
+                Place::Src(0) => text += &(position(self.layout.src) + "driver_src:\n"),
+                Place::Dst(-1) => text += &position(self.address_of(place)),
                 Place::Dst(0) => text += "driver_dst:\n",
                 _ => {}
             }
-            text += &format!(
-                "    {directive} {}\n",
-                word.show(value as u64 & word.mask())
-            );
+            let value = word.show(value as u64 & word.mask());
+            text += &format!("    {directive} {value}\n");
         }
-        text + &format!("    .pos {:#x}\ndriver_stack:\n", self.layout.stack)
+        text + &position(self.layout.stack) + "driver_stack:\n"
     }
 }

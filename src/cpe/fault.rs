@@ -42,7 +42,7 @@ impl Fault {
     }
 
     /// A wrong word comes first, since a word that is skipped is not counted either.
-    fn of_state(driver: &Driver, result: u64, memory: &[u8]) -> Option<Self> {
+    pub(super) fn of_state(driver: &Driver, result: u64, memory: &[u8]) -> Option<Self> {
         let word = driver.design.word;
         for (place, expected) in driver.due_contents() {
             let found = word.signed(word.read(&memory[driver.address_of(place) as usize..]));

@@ -1,8 +1,9 @@
 //! The student's file, assembled where a driver has it.
 
-use super::NoRoom;
-use super::driver::{Layout, prologue_length};
-use crate::datapath::Design;
+use super::driver::prologue_length;
+use super::layout::Layout;
+use super::{Placement, Unassessed};
+use crate::datapath::{Design, Sign};
 use crate::isa::{Line, Program, WordSize};
 use crate::source::{Diagnostic, Rejection, Source};
 
@@ -25,13 +26,15 @@ pub struct Function {
     pub bytes: u64,
     /// From the start of the file to its end, which is what the lab's check limits.
     pub all_bytes: u64,
+    /// The sign of the words that it should count.
+    pub counted: Sign,
     pub(super) entry: u64,
     pub(super) origin: u64,
     pub(super) end: u64,
 }
 
 impl Function {
-    pub fn read(source: Source, design: &Design) -> Result<Self, Rejection> {
+    pub fn read(source: Source, design: &Design, counted: Sign) -> Result<Self, Rejection> {
         let copy = Source::new(source.name(), source.text());
         let origin = prologue_length(&design.isa);
         let program = Program::read_at(source, &design.isa, origin)?;
@@ -68,6 +71,7 @@ impl Function {
             all_bytes,
             program,
             image,
+            counted,
             entry,
             origin,
             end,
@@ -78,11 +82,11 @@ impl Function {
         self.program.word
     }
 
-    pub fn check_room(&self, length: usize) -> Result<(), NoRoom> {
-        let needed = Layout::new(self, length).stack;
+    pub fn check_room(&self, length: usize) -> Result<(), Unassessed> {
+        let needed = Layout::new(self, length, Placement::Lab).stack;
         let size = self.image.len();
         if needed > size as u64 {
-            return Err(NoRoom {
+            return Err(Unassessed::NoRoom {
                 length,
                 needed,
                 size,

@@ -46,7 +46,7 @@ pub use compile::{Compiled, Options, analyze, compile};
 pub use hardware::Hardware;
 pub use kind::Datapath;
 pub use ports::{BookPorts, CachePorts, OperandPort, Pipeline, PipelineStage, Ports};
-pub use settings::Settings;
+pub use settings::{Settings, Sign};
 pub use signal::{
     Bank, BankField, Driver, Logic, Role, Signal, SignalId, Stage, ValueKind, radix_for,
 };

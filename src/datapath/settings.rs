@@ -25,6 +25,39 @@ pub struct Settings {
     pub require: Vec<String>,
     pub only: Vec<String>,
     pub without: Vec<String>,
+    pub ncopy_counts: Sign,
+}
+
+/// Which words the lab's `ncopy` counts. Zero has neither sign.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Sign {
+    #[default]
+    Positive,
+    Negative,
+}
+
+impl Sign {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Positive => "positive",
+            Self::Negative => "negative",
+        }
+    }
+
+    pub fn other(self) -> Self {
+        match self {
+            Self::Positive => Self::Negative,
+            Self::Negative => Self::Positive,
+        }
+    }
+
+    pub fn matches(self, word: i64) -> bool {
+        match self {
+            Self::Positive => word > 0,
+            Self::Negative => word < 0,
+        }
+    }
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -53,6 +86,8 @@ struct File {
     require: Option<Names>,
     only: Option<Names>,
     without: Option<Names>,
+    #[serde(default)]
+    ncopy_counts: Sign,
 }
 
 #[derive(Deserialize)]
@@ -118,6 +153,7 @@ impl Settings {
             require: as_list(file.require),
             only: as_list(file.only),
             without: as_list(file.without),
+            ncopy_counts: file.ncopy_counts,
         };
         if errors.is_empty() {
             Ok(settings)

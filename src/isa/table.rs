@@ -101,16 +101,17 @@ impl InstructionSet {
         self.caveats.iter().map(warning)
     }
 
+    /// The first of the book's required instructions that behaves so.
+    pub fn of_behaviour(&self, behaviour: Behaviour) -> &Instruction {
+        self.instructions
+            .iter()
+            .find(|known| known.behaviour == behaviour)
+            .expect("every set has the book's instructions")
+    }
+
     /// The `icode` of one of the book's required instructions.
     pub fn icode(&self, behaviour: Behaviour) -> u64 {
-        let instruction = self
-            .instructions
-            .iter()
-            .find(|known| known.behaviour == behaviour);
-        instruction
-            .expect("every set has the book's instructions")
-            .icode()
-            .into()
+        self.of_behaviour(behaviour).icode().into()
     }
 
     pub(super) fn added_alu_function(&self, meaning: u8) -> Option<&AluFunction> {

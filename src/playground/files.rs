@@ -43,7 +43,7 @@ pub struct Course {
 }
 
 impl Course {
-    fn settings(&self) -> Result<Settings, Problem> {
+    pub fn settings(&self) -> Result<Settings, Problem> {
         let file = self.files.iter().find(|file| file.name == Settings::FILE);
         match file {
             Some(file) => Ok(Settings::read(file.source()?)?),

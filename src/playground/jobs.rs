@@ -88,17 +88,19 @@ fn failures(design: &Design, verdict: &Verdict, summary: &str) -> Value {
 
 pub fn cpe(work: &Work) -> Reply {
     let design = &Design::compile(&work.design_source()?, &work.course.options()?)?;
-    let function = &Function::read(work.program.source()?, design)?;
-    let assessment = &cpe::assess(design, function, Rules::default()).map_err(Problem::of)?;
+    let counted = work.course.settings()?.ncopy_counts;
+    let function = &Function::read(work.program.source()?, design, counted)?;
+    let assessment = cpe::assess(design, function, Rules::default(), &Budget::unlimited());
+    let assessment = &assessment.map_err(Problem::of)?;
     let report = Report {
         design,
         function,
         assessment,
     };
-    let failure = assessment.any_failure();
+    let call = assessment.faulty_call().cloned();
     Ok(json!({
         "verdict": if assessment.is_correct() { "pass" } else { "fail" },
         "report": written(|out| report.write_results(out)),
-        "driver": failure.map(|failure| Driver::new(design, function, failure.data.clone()).text()),
+        "driver": call.map(|call| Driver::new(design, function, call).text()),
     }))
 }

@@ -70,7 +70,8 @@ fn lone_function(work: &Work, design: &Design) -> Result<Option<Function>, Probl
     if alone.is_listing || alone.labels().address_of("ncopy") != Some(0) {
         return Ok(None);
     }
-    let function = Function::read(work.program.source()?, design)?;
+    let counted = work.course.settings()?.ncopy_counts;
+    let function = Function::read(work.program.source()?, design, counted)?;
     function
         .check_room(cpe::SAMPLE_LENGTH)
         .map_err(Problem::of)?;

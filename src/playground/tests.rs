@@ -52,6 +52,21 @@ fn the_labs_function_runs_in_a_driver() {
 }
 
 #[test]
+fn the_settings_say_which_words_the_function_counts() {
+    let negatives = include_str!("../../tests/cases/ncopy/negatives.ys");
+    let answer = |kind, counted| {
+        let mut request = request(kind, "pipe-full", negatives);
+        let text = format!("format = 1\nncopy-counts = '{counted}'");
+        request["course"]["files"] = json!([{ "name": "hclsim.toml", "text": text }]);
+        ask(&request)["value"].take()
+    };
+    assert_eq!(answer("cpe", "negative")["verdict"], "pass");
+    assert_eq!(answer("cpe", "positive")["verdict"], "fail");
+    assert_eq!(answer("run", "negative")["call"]["isRight"], true);
+    assert_eq!(answer("run", "positive")["call"]["isRight"], false);
+}
+
+#[test]
 fn a_function_that_goes_wrong_is_reported_in_its_own_lines() {
     let miscounts = include_str!("../../examples/ncopy.ys").replace("jle", "jg");
     let run = &ask(&request("run", "pipe-full", &miscounts))["value"];

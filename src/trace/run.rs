@@ -157,18 +157,20 @@ impl<'a> Run<'a> {
         run
     }
 
-    /// Starts again with other contents in memory, which is much quicker than making a new run.
-    /// Losses are still told apart only within the first image's code.
-    pub fn restart(&mut self, image: &'a [u8]) {
-        let reset = self
-            .reset
-            .get_or_insert_with(|| State::initial(&self.probes.netlist));
+    /// Starts again with some changes to the image, which is much quicker than making a new run.
+    /// Losses are still told apart only within the image's code, and only a run of the image
+    /// itself can be [finished](Self::finish).
+    pub fn restart(&mut self, change: impl Fn(&mut [u8])) {
+        let reset = self.reset.get_or_insert_with(|| {
+            let mut reset = State::initial(&self.probes.netlist);
+            self.design.load(&mut reset, self.image);
+            reset
+        });
         self.engine.edit(&mut |state| {
             state.copy_from(reset);
-            self.design.load(state, image);
+            change(state.memory_mut(self.design.ports.memory.id).bytes_mut());
         });
         self.take_outside_bytes(None);
-        self.image = image;
         self.cycle = 0;
     }
 

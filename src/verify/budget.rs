@@ -29,14 +29,14 @@ impl Budget {
     }
 
     /// `cycles`, or else just enough to overspend.
-    pub(super) fn allow(&self, design: &Design, cycles: u64) -> u64 {
+    pub fn allow(&self, design: &Design, cycles: u64) -> u64 {
         let left = self
             .limit
             .saturating_sub(self.spent.load(Ordering::Relaxed));
         cycles.min(left / steps_per_cycle(design) + 1)
     }
 
-    pub(super) fn spend(&self, design: &Design, cycles: u64) {
+    pub fn spend(&self, design: &Design, cycles: u64) {
         self.spent.fetch_add(
             cycles.saturating_mul(steps_per_cycle(design)),
             Ordering::Relaxed,

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::departure::{Departure, private_function, renumbering};
 use super::likeness::compile_reference;
 use super::{
-    Budget, Conclusion, Likeness, Refusal, Supervisor, TestPlan, Verdict, check, compare, prove,
-    test,
+    Budget, Conclusion, Likeness, Note, Refusal, Supervisor, TestPlan, Verdict, check, compare,
+    prove, test,
 };
 use crate::datapath::{Design, Options};
 use crate::isa::{
@@ -116,6 +117,9 @@ pub struct Grade {
     pub likeness: Option<Likeness>,
     /// One for each of the teacher's programs.
     pub results: Vec<ProgramResult>,
+    pub departures: Vec<Departure>,
+    /// With the work so far spent.
+    pub budget: Budget,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -163,6 +167,15 @@ pub fn grade(
         let reference = compile_reference(reference, &for_testing)?;
         likeness = Some(compare(&design, &reference, &marking.plan, &budget)?);
     }
+    let mut departures = Vec::from_iter(renumbering(&design, &options.catalogue));
+    departures.extend(verdict.notes.iter().filter_map(|note| match *note {
+        Note::Undescribed(icode) => Some(Departure::PrivateInstruction(icode)),
+        _ => None,
+    }));
+    // A faulty design can give any result by accident.
+    if verdict.passed() {
+        departures.extend(private_function(&design, &budget));
+    }
     let resized = design.with_memory_size(options.memory_size, options)?;
     let timed = resized.as_ref().unwrap_or(&design);
     let results = marking
@@ -176,6 +189,8 @@ pub fn grade(
         conclusion,
         likeness,
         results,
+        departures,
+        budget,
     })
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, edited, project_text};
+use crate::support::{Ran, Sandbox, edited, project_text};
 
 fn column(rows: &Value, field: &str) -> Vec<Value> {
     rows.as_array()
@@ -252,4 +252,193 @@ fn a_misnamed_design_beside_another_is_mentioned() {
     let notes = sandbox.run("grade class").err;
     assert!(notes.contains("pipe-full.hcl.txt"), "{notes}");
     assert!(!notes.contains("hcl.y"), "{notes}");
+}
+
+#[test]
+fn a_students_folder_is_not_taken_for_a_class_with_settings() {
+    let faulty = edited("pipe-full", &[("d_srcA == M_dstM : m_valM;", "")]);
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("stu/final/pipe-full.hcl", &faulty)
+        .write("stu/hclsim.toml", "format = 1\nonly = [\"irmovq\"]\n");
+    let is_refused = |ran: Ran| assert!(ran.refusal().contains("--settings"));
+    is_refused(sandbox.run("grade stu"));
+    is_refused(Ran::of(
+        sandbox.hclsim("grade .").current_dir(sandbox.path("stu")),
+        "",
+    ));
+
+    sandbox
+        .write("stu/old-v2/pipe-full.hcl", &faulty)
+        .write("stu/part-c/pipe-full.hcl", &faulty)
+        .write("stu/draft.hcl", &faulty);
+    is_refused(sandbox.run("grade stu"));
+    is_refused(sandbox.run("grade stu/final stu/part-c"));
+
+    sandbox.write("teacher.toml", "format = 1\n");
+    sandbox
+        .run("grade stu/final --count 0 --settings teacher.toml")
+        .exits(1);
+}
+
+#[test]
+fn each_design_is_paired_with_its_own_function() {
+    // A folder, the designs and functions in it, and each design's function, if it has one.
+    let folders: [(&str, &[&str], &[Option<&str>]); 7] = [
+        (
+            "bob-1-PIPE-full.hcl",
+            &["bob-1-ncopy.ys", "bob-10-ncopy.ys", "ncopy.ys"],
+            &[Some("bob-1-ncopy.ys")],
+        ),
+        (
+            "ann-1-pipe-full.hcl bob-1-pipe-full.hcl",
+            &["ncopy.ys"],
+            &[None, None],
+        ),
+        (
+            "Piper_Pipe.hcl piper-jones-pipe.hcl",
+            &["piper-NCOPY.ys", "ncopy.ys"],
+            &[Some("piper-NCOPY.ys"), None],
+        ),
+        (
+            "ann-cpu.hcl bob.hcl",
+            &["ann-ncopy.ys", "ncopy.ys"],
+            &[Some("ann-ncopy.ys"), None],
+        ),
+        (
+            "pipe-full-ann.hcl pipe-full-bob.hcl",
+            &["ncopy-ann.ys", "ncopy.ys"],
+            &[Some("ncopy-ann.ys"), None],
+        ),
+        (
+            "pipe-full-old.hcl pipe-full.hcl",
+            &["ncopy-old.ys", "ncopy.ys"],
+            &[Some("ncopy-old.ys"), Some("ncopy.ys")],
+        ),
+        (
+            "mine.hcl",
+            &["first-ncopy.ys", "ncopy.ys"],
+            &[Some("ncopy.ys")],
+        ),
+    ];
+    for (designs, functions, expected) in folders {
+        let sandbox = Sandbox::new();
+        for design in designs.split(' ') {
+            sandbox.write(design, edited("pipe-full", &[]));
+        }
+        for function in functions {
+            sandbox.write(function, "ncopy: ret");
+        }
+        let command = format!("grade {designs} --only irmovq --count 0 --cpe ncopy.ys --json");
+        let scores = column(&sandbox.run(&command).json(1), "cpe");
+        let scored = Vec::from_iter(scores.iter().map(|score| {
+            let file = score["file"].as_str();
+            file.filter(|_| score["result"] != "missing")
+        }));
+        assert_eq!(scored, expected, "{designs}");
+    }
+}
+
+#[test]
+fn a_submission_that_is_not_the_processor_that_was_set_is_flagged() {
+    let plain = project_text("examples/ncopy.ys");
+    let design = edited("pipe-full", &[]);
+    // Its function 4 adds.
+    let private_function = edited(
+        "pipe-full",
+        &[(
+            "E_icode == IOPQ : E_ifun",
+            "E_icode == IOPQ && E_ifun != 4 : E_ifun",
+        )],
+    );
+    // Its `iaddq` takes a function code, and so can subtract.
+    let private_form = edited(
+        "pipe-full",
+        &[(
+            "E_icode == IOPQ : E_ifun",
+            "E_icode in { IOPQ, IIADDQ } : E_ifun",
+        )],
+    );
+    let private_code = "quote '#define I_SKIP 14'\nwordsig ISKIP 'I_SKIP'\n".to_owned()
+        + &edited("pipe-full", &[("IHALT, INOP,", "IHALT, INOP, ISKIP,")]);
+    let students = [
+        ("a", design.clone(), plain.clone(), ""),
+        (
+            "b",
+            private_function.clone(),
+            plain.replace("addq %r8, %rax", ".byte 0x64\n.byte 0x80"),
+            "private instruction, leaves the ISA",
+        ),
+        ("c", private_function, plain.clone(), "private instruction"),
+        (
+            "d",
+            private_form,
+            plain.replace("subq %r8, %rdx", ".byte 0xc1\n.byte 0xf2\n.quad 1"),
+            "private instruction, leaves the ISA",
+        ),
+        ("e", private_code, plain.clone(), "private instruction"),
+        (
+            "f",
+            "quote '#define I_IADDQ 14'\n".to_owned() + &design,
+            plain.clone(),
+            "renumbered",
+        ),
+        ("g", edited("seq-full", &[]), plain, "other datapath"),
+        (
+            "h",
+            edited("y86-32/pipe-full", &[]),
+            project_text("examples/ncopy32.ys"),
+            "other word size",
+        ),
+    ];
+    let sandbox = Sandbox::new();
+    for (name, design, function, _) in &students {
+        sandbox
+            .write(&format!("class/{name}/pipe-full.hcl"), design)
+            .write(&format!("class/{name}/ncopy.ys"), function);
+    }
+    let grade = |flags: &str| {
+        let command = format!("grade class --only irmovq,addq --count 0 {flags}");
+        sandbox.run(&command).exits(0)
+    };
+    let rows: Value = serde_json::from_str(&grade("--cpe ncopy.ys --json")).unwrap();
+    let table = grade("--cpe ncopy.ys");
+    let csv = grade("--cpe ncopy.ys --csv");
+    for (at, (.., flags)) in students.iter().enumerate() {
+        let expected = Vec::from_iter(flags.split_terminator(", "));
+        assert_eq!(rows[at]["flags"], json!(expected), "{}", rows[at]);
+        let line = |text: &str| text.lines().nth(at + 1).unwrap().to_owned();
+        assert!(line(&table).contains(flags), "{table}");
+        assert!(line(&csv).trim_end_matches('"').ends_with(flags), "{csv}");
+    }
+    for format in ["", "--csv"] {
+        let unscored = grade(format);
+        let row = unscored.lines().nth(6).unwrap();
+        assert!(row.contains("renumbered"), "{unscored}");
+    }
+    let rows = sandbox
+        .run("grade class/f --count 0 -D I_IADDQ=14 --json")
+        .json(0);
+    assert_eq!(rows[0]["flags"], json!([]));
+}
+
+#[test]
+fn scoring_is_held_to_the_budget() {
+    let padding = (0..2000).map(|n| format!("word extra{n} = [ D_icode == {n} : D_valC; ];\n"));
+    let design = edited("pipe-full", &[]) + &String::from_iter(padding);
+    let wait = "irmovq $50, %rcx\nwait: iaddq $-1, %rcx\njg wait\nmrmovq";
+    let sandbox = Sandbox::new();
+    sandbox.write("pipe-full.hcl", design).write(
+        "ncopy.ys",
+        project_text("examples/ncopy.ys").replace("mrmovq", wait),
+    );
+    let command = "grade pipe-full.hcl --only irmovq --count 0 --cpe ncopy.ys --json --budget";
+    let row = &sandbox.run(&format!("{command} 1")).json(1)[0];
+    assert_eq!(
+        json!([row["verdict"], row["cpe"]["result"]]),
+        json!(["pass", "error"])
+    );
+    let note = row["cpe"]["notes"][0].as_str().unwrap();
+    assert!(note.contains("budget"), "{note}");
+    sandbox.run(&format!("{command} 100")).exits(0);
 }

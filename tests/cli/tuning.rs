@@ -182,3 +182,97 @@ fn each_student_is_scored_on_their_own_two_files() {
         "{csv}"
     );
 }
+
+fn with_case(name: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "ncopy.ys",
+        project_text(&format!("tests/cases/ncopy/{name}")),
+    );
+    sandbox
+}
+
+#[test]
+fn a_function_that_never_looks_at_a_sign_is_wrong() {
+    let result = with_case("half.ys")
+        .run("cpe pipe-full ncopy.ys --json")
+        .json(1);
+    assert_eq!(result["score"], 0.0);
+    assert_eq!(result["failure"]["length"], 18);
+    assert_eq!(result["failure"]["kind"], "count");
+}
+
+#[test]
+fn what_only_the_lab_would_overlook_passes_with_a_warning() {
+    for (case, warning) in [
+        (
+            "overrun.ys",
+            "`rmmovq %rax,8(%rsi)` at ncopy.ys:15 writes dst[1]",
+        ),
+        ("no-return.ys", "does not return: `jmp 49` at ncopy.ys:15"),
+    ] {
+        let sandbox = with_case(case);
+        let result = sandbox.run("cpe pipe-full ncopy.ys --json").json(0);
+        let text = result["warnings"][0].as_str().unwrap();
+        assert!(text.contains(warning), "{text}");
+
+        sandbox.write("pipe-full.hcl", edited("pipe-full", &[]));
+        let rows = sandbox.run("grade pipe-full.hcl --count 0 --cpe ncopy.ys --json");
+        assert_eq!(rows.json(0)[0]["flags"][0], "warning");
+    }
+}
+
+#[test]
+fn a_course_can_count_the_negative_words() {
+    let sandbox = with_case("negatives.ys");
+    let command = "cpe pipe-full ncopy.ys";
+    let report = sandbox.run(command).exits(1);
+    for part in ["counts the negative words", "ncopy-counts = \"negative\""] {
+        assert!(report.contains(part), "{report}");
+    }
+    assert!(!report.contains("at fault"), "{report}");
+    let report = sandbox
+        .run(&format!("{command} --ncopy-counts negative"))
+        .exits(0);
+    assert!(!report.contains("Warning"), "{report}");
+
+    sandbox
+        .write("hclsim.toml", "format = 1\nncopy-counts = \"negative\"\n")
+        .write("pipe-full.hcl", edited("pipe-full", &[]));
+    sandbox.run(command).exits(0);
+    sandbox
+        .run("grade pipe-full.hcl --count 0 --cpe ncopy.ys")
+        .exits(0);
+    sandbox
+        .run(&format!("{command} --ncopy-counts positive"))
+        .exits(1);
+
+    sandbox.write("hclsim.toml", "format = 1\nncopy-counts = \"odd\"\n");
+    let refusal = sandbox.run(command).refusal();
+    assert!(refusal.contains("`positive` or `negative`"), "{refusal}");
+}
+
+#[test]
+fn a_design_that_fuses_instructions_follows_the_isa() {
+    let sandbox = Sandbox::with_examples(&["ncopy.ys", "ncopy-unrolled.ys"]);
+    sandbox.write("fused.hcl", project_text("tests/cases/fused-jump.hcl"));
+    for function in ["ncopy.ys", "ncopy-unrolled.ys"] {
+        let result = sandbox
+            .run(&format!("cpe fused.hcl {function} --json"))
+            .json(0);
+        assert_eq!(result["warnings"], serde_json::json!([]));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn cpe_needs_a_small_multiple_of_the_size_of_memory() {
+    let sandbox = Sandbox::with_examples(&["ncopy.ys"]);
+    // The limit is in kilobytes: 16 times the size.
+    let script = "ulimit -d 131072 && exec \"$0\" cpe pipe-full ncopy.ys --mem-size 8388608";
+    let large = sandbox.execute("sh", &["-c", script, crate::support::HCLSIM], "");
+    assert_eq!(
+        large.exits(0),
+        sandbox.run("cpe pipe-full ncopy.ys").exits(0)
+    );
+}

@@ -1,5 +1,6 @@
 //! `hclsim grade`
 
+mod pairing;
 mod scoring;
 mod submissions;
 
@@ -27,7 +28,8 @@ use crate::report::check::grade::{self as report, Columns, Row};
 use crate::report::json;
 use crate::source::{Source, listed};
 use crate::verify::{
-    self, Budget, Grade, Marking, Refusal, Supervisor, TeachersProgram, TestPlan, Ungraded,
+    self, Budget, Grade, Marking, Processor, Refusal, Supervisor, TeachersProgram, TestPlan,
+    Ungraded,
 };
 
 const BILLION: u64 = 1_000_000_000;
@@ -89,7 +91,8 @@ impl Arguments {
             tell(&format!("note: not taken for submissions: {names}\n"));
         }
         let grader = self.grader(&class)?;
-        let rows = grader.grade_all(&class.submissions);
+        let mut rows = grader.grade_all(&class.submissions);
+        flag_unusual_processors(&mut rows, grader.scorer.is_some());
         if let Some(warning) = report::mixed_datapaths(&rows) {
             tell(&format!("warning: {warning}\n"));
         }
@@ -112,9 +115,8 @@ impl Arguments {
 
     /// Refuses a mistake in the teacher's own files, which would otherwise show as every student's.
     fn grader(&self, class: &Class) -> Result<Grader, Failure> {
-        let named = self.flags.isa.settings.clone();
-        let settings = match named.or_else(|| settings_near(Path::new("."))) {
-            Some(settings) => Some(settings),
+        let settings = match &self.flags.isa.settings {
+            Some(named) => Some(named.clone()),
             None => class.settings()?,
         };
         let mut course = self.flags.isa.course(settings.clone())?;
@@ -139,11 +141,11 @@ impl Arguments {
             budget: self.budget.saturating_mul(BILLION),
         };
         Ok(Grader {
+            scorer: self.scoring.scorer(&course)?,
             options: course.options,
             marking,
             settings,
             seconds_for_proof: self.prove.then_some(self.time),
-            scorer: self.scoring.scorer()?,
         })
     }
 
@@ -158,6 +160,16 @@ impl Arguments {
         let program = TeachersProgram::vet(program, &isa, options.memory_size, self.limit)?;
         show(&program.source, &program.warnings);
         Ok(program)
+    }
+}
+
+fn flag_unusual_processors(rows: &mut [Row], is_scored: bool) {
+    let class = Vec::from_iter(rows.iter().filter_map(|row| row.processor));
+    let usual = Processor::usual_in(&class, is_scored);
+    for row in rows {
+        if let Some((own, usual)) = row.processor.zip(usual) {
+            row.departures.extend(own.departures_from(usual));
+        }
     }
 }
 
@@ -229,7 +241,7 @@ impl Grader {
             Ok((source, options)) => match self.grade(&source, &options) {
                 Ok(grade) => {
                     let scorer = self.scorer.as_ref();
-                    let scoring = scorer.map(|scorer| scorer.score(path, &grade.design, &options));
+                    let scoring = scorer.map(|scorer| scorer.score(path, &grade, &options));
                     Row::graded(name, grade, scoring)
                 }
                 Err(over @ Ungraded::Refused(Refusal::OverBudget)) => {

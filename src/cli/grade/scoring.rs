@@ -2,12 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::cpe::{RulesFlags, no_room};
+use super::pairing::{Pairing, function_beside};
+use crate::cli::course::Course;
+use crate::cli::cpe::RulesFlags;
 use crate::cli::failure::Failure;
 use crate::cli::files;
-use crate::cpe::{self, Function, Rules};
-use crate::datapath::{Design, Options};
+use crate::cli::inputs::refuse_unfollowed;
+use crate::cpe::{self, Function, Rules, Unassessed};
+use crate::datapath::{Options, Sign};
 use crate::report::cpe::{Report, Scoring};
+use crate::source::listed;
+use crate::verify::Grade;
 
 #[derive(clap::Args)]
 pub struct ScoringFlags {
@@ -21,13 +26,15 @@ pub struct ScoringFlags {
 pub struct Scorer {
     name: String,
     rules: Rules,
+    counted: Sign,
 }
 
 impl ScoringFlags {
-    pub fn scorer(&self) -> Result<Option<Scorer>, Failure> {
+    pub fn scorer(&self, course: &Course) -> Result<Option<Scorer>, Failure> {
         let Some(name) = &self.cpe else {
             if self.rules.is_given() {
-                let message = "--max-bytes and --score are for a function, and there is none";
+                let message =
+                    "--max-bytes, --score and --ncopy-counts are for a function, and there is none";
                 return Err(Failure::usage(message, "add `--cpe ncopy.ys`"));
             }
             return Ok(None);
@@ -40,49 +47,48 @@ impl ScoringFlags {
         Ok(Some(Scorer {
             name: files::shown(name),
             rules: self.rules.rules(),
+            counted: self.rules.counted(course),
         }))
     }
 }
 
 impl Scorer {
-    /// `design` was compiled from `path`, with `options` but for the size of memory.
-    pub fn score(&self, path: &Path, design: &Design, options: &Options) -> Scoring {
-        let file = self.file_beside(path);
-        if !file.is_file() {
-            return Scoring::missing(files::shown(&file));
-        }
-        self.try_to_score(&file, design, options)
-            .unwrap_or_else(|failure| Scoring::refused(files::shown(&file), failure.to_string()))
-    }
-
-    /// The lab's `make handin` puts a class in one folder: `ann-1-pipe-full.hcl`, `ann-1-ncopy.ys`.
-    /// So where a folder has such names, a plain `ncopy.ys` is nobody's.
-    fn file_beside(&self, design: &Path) -> PathBuf {
-        let name = design.file_name().unwrap_or_default().to_string_lossy();
-        let start = name.rfind("pipe").or(name.rfind("seq")).unwrap_or(0);
-        let own = design.with_file_name(format!("{}{}", &name[..start], self.name));
-        let has_prefix = |entry: std::fs::DirEntry| {
-            let name = entry.file_name().to_string_lossy().into_owned();
-            name != self.name && name.ends_with(&self.name) && !name.starts_with('.')
+    /// The grade's design was compiled from `path`, with `options` but for the size of memory.
+    pub fn score(&self, path: &Path, grade: &Grade, options: &Options) -> Scoring {
+        let score = |file: &Path| {
+            self.try_to_score(file, grade, options)
+                .unwrap_or_else(|failure| Scoring::refused(files::shown(file), failure.to_string()))
         };
-        let entries = std::fs::read_dir(files::folder_of(design));
-        if entries.is_ok_and(|entries| entries.flatten().any(has_prefix)) {
-            own
-        } else {
-            design.with_file_name(&self.name)
+        match function_beside(path, &self.name) {
+            Pairing::Exact(file) | Pairing::Guessed(file) if !file.is_file() => {
+                Scoring::missing(files::shown(&file))
+            }
+            Pairing::Exact(file) => score(&file),
+            Pairing::Guessed(file) => {
+                score(&file).with_remark("by its name, it is taken for this design's function.")
+            }
+            Pairing::Missing(file) => Scoring::missing(files::shown(&file)),
+            Pairing::Several(found) => {
+                let names = listed(found.iter().map(|file| files::shown(file)), "or");
+                Scoring::refused(self.name.clone(), format!("it could be {names}"))
+            }
         }
     }
 
     fn try_to_score(
         &self,
         file: &Path,
-        design: &Design,
+        grade: &Grade,
         options: &Options,
     ) -> Result<Scoring, Failure> {
-        let resized = design.with_memory_size(options.memory_size, options)?;
-        let design = resized.as_ref().unwrap_or(design);
-        let function = &Function::read(files::read(file)?, design)?;
-        let assessment = &cpe::assess(design, function, self.rules).map_err(no_room)?;
+        if grade.budget.is_overspent() {
+            return Err(Unassessed::OverBudget.into());
+        }
+        refuse_unfollowed(&grade.design)?;
+        let resized = (grade.design).with_memory_size(options.memory_size, options)?;
+        let design = resized.as_ref().unwrap_or(&grade.design);
+        let function = &Function::read(files::read(file)?, design, self.counted)?;
+        let assessment = &cpe::assess(design, function, self.rules, &grade.budget)?;
         Ok(Scoring::of(Report {
             design,
             function,

@@ -20,6 +20,10 @@ const ARCHIVES: [&str; 10] = [
 const NOT_STUDENTS: [&str; 7] = [
     "sim", "seq", "pipe", "misc", "ptest", "y86-code", "__MACOSX",
 ];
+/// A name with only such words is one that a student gives to a part or a version of their work.
+const VERSION_WORDS: &str = "archlab attempt backup bak code copy draft final fixed handin handout \
+    hcl lab latest my new old orig original part parta partb partc solution src submission submit \
+    test tmp try v ver version work";
 
 pub enum Submission {
     Design(PathBuf),
@@ -31,7 +35,7 @@ pub struct Class {
     pub submissions: Vec<Submission>,
     /// Loose files that could be somebody's, and misnamed designs beside one that counts.
     pub passed_over: Vec<PathBuf>,
-    /// The folder that the submissions are in, if it is surely not one of them.
+    /// The folder that the submissions are in, if it seems not to be one of them.
     folder: Option<PathBuf>,
     /// The files and folders that were named, without the bundled designs.
     named: Vec<PathBuf>,
@@ -79,16 +83,20 @@ impl Class {
         Ok(class)
     }
 
-    /// The settings that came with the class. It refuses to guess whether a file is the teacher's
-    /// or a student's, since either mistake would change a grade.
+    /// The teacher's settings. It refuses to guess whether a file is the teacher's or a student's,
+    /// since either mistake would change a grade.
     pub fn settings(&self) -> Result<Option<PathBuf>, Failure> {
-        let doubtful = match &self.folder {
-            Some(folder) => match settings_above(folder) {
+        let current = settings_near(Path::new("."));
+        let doubtful = match (current, &self.folder) {
+            (Some(current), _) if self.may_be_a_students(&current) => Some(current),
+            (Some(current), _) => return Ok(Some(current)),
+            (None, Some(folder)) => match (settings_near(folder), settings_above(folder)) {
                 // With settings of its own as well, the folder may be one student's after all.
-                Some(above) if folder.join(Settings::FILE).is_file() => Some(above),
-                _ => return Ok(settings_near(folder)),
+                (_, Some(above)) if folder.join(Settings::FILE).is_file() => Some(above),
+                (Some(nearest), _) if !holds_several_students(folder) => Some(nearest),
+                (nearest, _) => return Ok(nearest),
             },
-            None => self.named.iter().find_map(|path| settings_around(path)),
+            (None, None) => self.named.iter().find_map(|path| settings_around(path)),
         };
         let Some(doubtful) = doubtful else {
             return Ok(None);
@@ -101,6 +109,19 @@ impl Class {
                 shell_word(&name)
             ),
         ))
+    }
+
+    /// Whether the file is inside a folder that is being graded, and is no class's.
+    fn may_be_a_students(&self, settings: &Path) -> bool {
+        let Ok(settings) = settings.canonicalize() else {
+            return false;
+        };
+        let holds_it = |folder: &&PathBuf| {
+            let real = folder.canonicalize();
+            real.is_ok_and(|real| settings.starts_with(real))
+        };
+        let mut holders = self.named.iter().filter(holds_it);
+        holders.any(|folder| !holds_several_students(folder))
     }
 
     fn add_named(&mut self, root: &Entry, is_alone: bool) -> Result<(), Failure> {
@@ -144,6 +165,10 @@ impl Class {
             }
         }
     }
+}
+
+fn holds_several_students(folder: &Path) -> bool {
+    Search::default().entry(folder.to_owned()).students() > 1
 }
 
 fn settings_above(folder: &Path) -> Option<PathBuf> {
@@ -228,6 +253,30 @@ impl Entry {
                 && !name.starts_with("pipe")
         };
         self.is_section() || self.children().iter().filter(is_students).count() > 1
+    }
+
+    /// How many entries with a design, in it or in its sections, have what could be a student's name.
+    fn students(&self) -> usize {
+        let count = |child: &Entry| match child.kind {
+            Kind::Folder(_) if child.is_section() => child.students(),
+            _ => usize::from(child.has_design() && !child.is_named_as_version()),
+        };
+        self.children().iter().map(count).sum()
+    }
+
+    /// As `final`, `part-b`, `v2` and `pipe-full.hcl` are.
+    fn is_named_as_version(&self) -> bool {
+        let name = self.path.file_stem().unwrap_or_default();
+        let name = name.to_string_lossy().to_lowercase();
+        let words = Vec::from_iter(name.split(|c: char| !c.is_alphabetic()));
+        let is_version = |word: &&str| VERSION_WORDS.split(' ').any(|known| known == *word);
+        // A long number is an id, as in `submission_123456`.
+        let has_id = name.chars().filter(char::is_ascii_digit).count() > 2;
+        let is_of_handout = |word: &&str| NOT_STUDENTS.contains(word);
+        words.first().is_some_and(is_of_handout)
+            || !has_id
+                && words.iter().any(is_version)
+                && words.iter().all(|word| word.len() < 2 || is_version(word))
     }
 
     /// What in it may hold a design, or could not be searched.

@@ -2,17 +2,16 @@
 
 use std::io::{self, Write};
 
+use indexmap::IndexSet;
 use serde_json::{Value, json};
 
 use super::likeness;
 use super::prove::{conclusion_name, obstacle_text};
 use super::test::{cause, note_text};
-use crate::datapath::Datapath;
-use crate::isa::WordSize;
-use crate::report::cpe::Scoring;
+use crate::report::cpe::{PRIVATE_INSTRUCTION, Scoring};
 use crate::report::json;
 use crate::source::{Table, counted, listed};
-use crate::verify::{Agreement, Conclusion, Grade, Likeness, ProgramResult};
+use crate::verify::{Agreement, Conclusion, Departure, Grade, Likeness, Processor, ProgramResult};
 
 /// The columns that a teacher can ask for.
 pub struct Columns {
@@ -27,7 +26,7 @@ pub struct Row {
     design: String,
     /// These two are absent for a submission that could not be tested.
     agreement: Option<Agreement>,
-    processor: Option<(Datapath, WordSize)>,
+    pub processor: Option<Processor>,
     has_passed: bool,
     proof: Option<&'static str>,
     likeness: Option<Likeness>,
@@ -36,6 +35,7 @@ pub struct Row {
     cause: String,
     results: Vec<ProgramResult>,
     scoring: Option<Scoring>,
+    pub departures: Vec<Departure>,
     pub notes: Vec<String>,
 }
 
@@ -47,6 +47,8 @@ impl Row {
             conclusion,
             likeness,
             results,
+            departures,
+            budget: _,
         } = grade;
         let first = verdict.findings.first();
         let suspect = first.and_then(|finding| finding.suspects.first());
@@ -60,7 +62,10 @@ impl Row {
         Self {
             design: name,
             agreement: Some(verdict.agreement),
-            processor: Some((design.datapath, design.word)),
+            processor: Some(Processor {
+                datapath: design.datapath,
+                word: design.word,
+            }),
             has_passed: verdict.passed_with(likeness.as_ref()),
             proof: conclusion.as_ref().map(conclusion_name),
             likeness,
@@ -75,6 +80,7 @@ impl Row {
             scoring,
             extras: verdict.extras,
             results,
+            departures,
         }
     }
 
@@ -95,13 +101,33 @@ impl Row {
         self.passed() && self.scoring.as_ref().is_none_or(Scoring::is_correct)
     }
 
-    /// The CPE, the score, and a flag if the design that earned them is not to be trusted.
+    /// A word or two for each reason to look at the submission before trusting its figures.
+    fn flags(&self) -> Vec<&'static str> {
+        let mut flags = IndexSet::new();
+        if self.scoring.is_some() && !self.passed() {
+            flags.insert("design fails");
+        }
+        flags.extend(self.departures.iter().map(departure_flag));
+        flags.extend(self.scoring.iter().flat_map(Scoring::flags));
+        flags.into_iter().collect()
+    }
+
+    /// The CPE, the score and the flags.
     fn score_cells(&self) -> [String; 3] {
-        let Some(scoring) = &self.scoring else {
-            return Default::default();
-        };
-        let flag = if self.passed() { "" } else { "design fails" };
-        [scoring.cpe_text(), scoring.score_text(), flag.to_owned()]
+        let scoring = self.scoring.as_ref();
+        [
+            scoring.map(Scoring::cpe_text).unwrap_or_default(),
+            scoring.map(Scoring::score_text).unwrap_or_default(),
+            self.flags().join(", "),
+        ]
+    }
+
+    fn all_notes(&self) -> Vec<String> {
+        let flagged = self.departures.iter().map(|departure| {
+            let flag = departure_flag(departure);
+            format!("Flagged ({flag}): {}.", departure_text(departure))
+        });
+        self.notes.iter().cloned().chain(flagged).collect()
     }
 
     fn verdict(&self) -> &'static str {
@@ -113,7 +139,7 @@ impl Row {
     }
 
     fn datapath(&self) -> Option<&'static str> {
-        self.processor.map(|(datapath, _)| datapath.name())
+        self.processor.map(|processor| processor.datapath.name())
     }
 
     /// The columns up to the cause, which scripts may count on.
@@ -148,8 +174,41 @@ impl Row {
             .zip(&self.results)
             .filter_map(about)
             .chain(self.scoring.iter().flat_map(Scoring::remarks))
-            .chain(self.notes.clone())
+            .chain(self.all_notes())
             .collect()
+    }
+}
+
+fn departure_flag(departure: &Departure) -> &'static str {
+    match departure {
+        Departure::Renumbered { .. } => "renumbered",
+        Departure::PrivateInstruction(_) | Departure::PrivateFunction(_) => PRIVATE_INSTRUCTION,
+        Departure::Datapath { .. } => "other datapath",
+        Departure::WordSize { .. } => "other word size",
+    }
+}
+
+fn departure_text(departure: &Departure) -> String {
+    match departure {
+        Departure::Renumbered {
+            mnemonic,
+            own,
+            usual,
+        } => format!(
+            "`{mnemonic}` has the code {own:#04x} here, and {usual:#04x} in the teacher's numbering"
+        ),
+        Departure::PrivateInstruction(icode) => {
+            format!("the course has no instruction with code {icode}")
+        }
+        Departure::PrivateFunction(byte) => {
+            format!("the course has no ALU function {byte:#04x}, and this design computes one")
+        }
+        Departure::Datapath { own, usual } => {
+            format!("this design is {own}, and the class's datapath is {usual}")
+        }
+        Departure::WordSize { own, usual } => {
+            format!("this design is for {own}, and the class's are for {usual}")
+        }
     }
 }
 
@@ -183,7 +242,7 @@ fn heading(programs: &[String]) -> Vec<String> {
 /// A warning, if the rows' counts of cycles cannot be compared with each other.
 pub fn mixed_datapaths(rows: &[Row]) -> Option<String> {
     let mut counts: indexmap::IndexMap<String, u64> = indexmap::IndexMap::new();
-    for (datapath, _) in rows.iter().filter_map(|row| row.processor) {
+    for Processor { datapath, .. } in rows.iter().filter_map(|row| row.processor) {
         *counts.entry(format!("{datapath} design")).or_default() += 1;
     }
     let kinds = listed(
@@ -200,21 +259,25 @@ pub fn mixed_datapaths(rows: &[Row]) -> Option<String> {
 pub fn write_table(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::Result<()> {
     const AFTER_VERDICT: usize = 2;
     let programs = &columns.programs;
+    let has_flags = rows.iter().any(|row| !row.departures.is_empty());
     let mut table = Table::new(0, &[]);
     let mut add_row = |mut cells: Vec<String>, proof: &str, score: [String; 3], datapath| {
         let mut inserted = Vec::new();
         if columns.has_proof {
             inserted.push(proof.to_owned());
         }
+        let [cpe, score, flags] = score;
         if columns.has_score {
-            let [cpe, score, flag] = score;
-            inserted.extend([cpe, format!("{score} {flag}")]);
+            inserted.extend([cpe, format!("{score} {flags}")]);
+        } else if has_flags {
+            inserted.push(flags);
         }
         inserted.push(datapath);
         cells.splice(AFTER_VERDICT..AFTER_VERDICT, inserted);
         table.row(cells);
     };
-    let score_heading = ["cpe", "score", ""].map(str::to_owned);
+    let flag_heading = if columns.has_score { "" } else { "flag" };
+    let score_heading = ["cpe", "score", flag_heading].map(str::to_owned);
     add_row(
         heading(programs),
         "proof",
@@ -222,7 +285,7 @@ pub fn write_table(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::
         "datapath".to_owned(),
     );
     for row in rows {
-        let datapath = row.processor.map(|(datapath, _)| datapath.to_string());
+        let datapath = row.processor.map(|own| own.datapath.to_string());
         add_row(
             row.cells(programs.len()),
             row.proof.unwrap_or_default(),
@@ -302,11 +365,12 @@ pub fn to_json(programs: &[String], rows: &[Row]) -> Value {
             "cpe": row.scoring.as_ref().map(|scoring| scoring.to_json(!row.passed())),
             "like": row.likeness.as_ref().map(likeness::to_json),
             "datapath": row.datapath(),
-            "bits": row.processor.map(|(_, word)| word.bits()),
+            "bits": row.processor.map(|processor| processor.word.bits()),
             "extra_instructions": row.extras,
             "cause": Some(&row.cause).filter(|cause| !cause.is_empty()),
             "suspect": row.suspect.as_ref().map(|(signal, line)| json!({ "signal": signal, "line": line })),
-            "notes": row.notes,
+            "notes": row.all_notes(),
+            "flags": row.flags(),
             "programs": programs.iter().zip(&row.results).map(result).collect::<Value>(),
         })
     };

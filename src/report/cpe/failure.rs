@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::Report;
 use crate::cpe::{Blame, Driver, Evidence, Failure, Fault, Place};
+use crate::datapath::Settings;
 use crate::report::run::ending;
 use crate::report::trace::stray_text;
 use crate::source::counted;
@@ -14,11 +15,11 @@ const MOST_WORDS: usize = 12;
 
 /// A sentence for each thing that is known.
 pub fn text(report: Report, failure: &Failure) -> Vec<String> {
-    let driver = Driver::new(report.design, report.function, failure.data.clone());
+    let driver = Driver::new(report.design, report.function, failure.call.clone());
     let code = driver.code();
     let word = report.design.word;
     let show = |value: i64| word.show(value as u64 & word.mask());
-    let length = failure.data.len();
+    let length = driver.length();
     let is_written = matches!(failure.evidence[..], [Evidence::Wrote { .. }]);
     let what = match failure.fault {
         Fault::NoReturn => "it does not return".to_owned(),
@@ -43,21 +44,34 @@ pub fn text(report: Report, failure: &Failure) -> Vec<String> {
     };
     let mut sentences = vec![format!("With length {length}, {what}.")];
     if (1..=MOST_WORDS).contains(&length) {
-        let words = Vec::from_iter(failure.data.iter().map(|&value| show(value)));
+        let words = Vec::from_iter(failure.call.data.iter().map(|&value| show(value)));
         sentences.push(format!("The source is {}.", words.join(", ")));
     }
     if failure.fault == Fault::NoReturn {
         sentences.push(no_return_text(code, failure));
     }
     let evidence = failure.evidence.iter();
-    sentences.extend(evidence.map(|&evidence| evidence_text(code, failure.fault, evidence)));
+    sentences
+        .extend(evidence.map(|&evidence| evidence_text(report, code, failure.fault, evidence)));
     sentences.push(match failure.blame {
+        Blame::Program if report.assessment.counts_other_sign => other_sign_text(report),
         Blame::Program => "The program is at fault: it does this on the ISA model.".to_owned(),
         Blame::Design => {
             "The design is at fault: the program is right on the ISA model.".to_owned()
         }
     });
     sentences
+}
+
+fn other_sign_text(report: Report) -> String {
+    let wanted = report.function.counted;
+    let found = wanted.other().name();
+    format!(
+        "It counts the {found} words, not the {} ones. If your course asks for that, \
+         give `--ncopy-counts {found}`, or put `ncopy-counts = \"{found}\"` in {}.",
+        wanted.name(),
+        Settings::FILE
+    )
 }
 
 fn no_return_text(code: Code, failure: &Failure) -> String {
@@ -72,7 +86,7 @@ fn no_return_text(code: Code, failure: &Failure) -> String {
     }
 }
 
-fn evidence_text(code: Code, fault: Fault, evidence: Evidence) -> String {
+fn evidence_text(report: Report, code: Code, fault: Fault, evidence: Evidence) -> String {
     let line = code.quote(evidence.pc());
     let is_count = matches!(fault, Fault::Count { .. });
     match evidence {
@@ -87,7 +101,8 @@ fn evidence_text(code: Code, fault: Fault, evidence: Evidence) -> String {
             format!("{line} writes it when the block is one word longer.")
         }
         Evidence::Loaded { place, .. } if is_count => {
-            format!("{line} loaded {place}, which is positive and is not counted.")
+            let sign = report.function.counted.name();
+            format!("{line} loaded {place}, which is {sign} and is not counted.")
         }
         Evidence::Loaded { place, .. } => format!("{line} loaded {place}."),
         Evidence::LastJump { .. } => format!("The last jump was {line}."),
@@ -106,7 +121,7 @@ pub fn to_json(report: Report, failure: &Failure) -> Value {
         Blame::Design => "design",
     };
     json!({
-        "length": failure.data.len(),
+        "length": failure.call.data.len(),
         "kind": kind,
         "word": word,
         "line": failure.pc().and_then(|pc| report.function.program.line_at(pc)),

@@ -1,5 +1,6 @@
 //! The report of `hclsim cpe`.
 
+mod caution;
 mod chart;
 mod failure;
 mod scoring;
@@ -8,10 +9,10 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-pub use self::scoring::Scoring;
+pub use self::scoring::{PRIVATE_INSTRUCTION, Scoring};
 use super::profile::{add_line, line_json};
 use super::run::heading;
-use crate::cpe::{Assessment, Blame, Caution, Cost, Function, LONGEST_TIMED, POINTS, Timing};
+use crate::cpe::{Assessment, Blame, Cost, Function, LONGEST_TIMED, POINTS, Timing};
 use crate::datapath::Design;
 use crate::profile::LineKind;
 use crate::source::{Align, Table, counted, grouped};
@@ -142,15 +143,7 @@ impl Report<'_> {
 
     /// Each is a few sentences.
     fn cautions(&self) -> Vec<Vec<String>> {
-        let sentences = |caution: &Caution| match caution {
-            Caution::UnusualWords(found) => {
-                let opening = "it is wrong for words that the lab never tries.".to_owned();
-                [vec![opening], failure::text(*self, found)].concat()
-            }
-            Caution::LeavesIsa(length) => vec![format!(
-                "with length {length}, this design does not run it as the ISA says."
-            )],
-        };
+        let sentences = |found| caution::text(*self, found);
         self.assessment.cautions.iter().map(sentences).collect()
     }
 

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::Report;
+use crate::cpe::{Caution, Lapse};
 
 #[derive(Default)]
 pub struct Scoring {
@@ -12,9 +13,19 @@ pub struct Scoring {
     bytes: Option<u64>,
     score: f64,
     remarks: Vec<String>,
+    flags: Vec<&'static str>,
 }
 
 const CORRECT: &str = "correct";
+pub const PRIVATE_INSTRUCTION: &str = "private instruction";
+
+fn flag(caution: &Caution) -> &'static str {
+    match caution {
+        Caution::Lapse(Lapse::PrivateInstruction { .. }, _) => PRIVATE_INSTRUCTION,
+        Caution::LeavesIsa(_) => "leaves the ISA",
+        Caution::Lapse(..) | Caution::Fails(..) => "warning",
+    }
+}
 
 impl Scoring {
     pub fn of(report: Report) -> Self {
@@ -33,6 +44,7 @@ impl Scoring {
             bytes: Some(report.function.bytes),
             score: assessment.score(),
             remarks: report.remarks(),
+            flags: assessment.cautions.iter().map(flag).collect(),
         }
     }
 
@@ -50,6 +62,15 @@ impl Scoring {
             remarks: vec![reason],
             ..Self::default()
         }
+    }
+
+    pub fn with_remark(mut self, remark: &str) -> Self {
+        self.remarks.insert(0, remark.to_owned());
+        self
+    }
+
+    pub fn flags(&self) -> &[&'static str] {
+        &self.flags
     }
 
     pub fn is_correct(&self) -> bool {
