@@ -151,7 +151,11 @@ pub fn assess(
             failure = checker.first_failure(trials::of_lab(length))?;
         }
         let driver = checker.driver(Call::with_signs(timed_signs(length)));
-        let (tally, fault) = checker.time(&driver)?;
+        let (tally, fault) = match checker.time(&driver) {
+            // The verdict is known, and only the figures of a wrong function are lost.
+            Err(Unassessed::OverBudget) if failure.is_some() => break,
+            timed => timed?,
+        };
         if let Some(fault) = fault.filter(|_| failure.is_none()) {
             failure = Some(Failure::diagnose(&mut checker, driver, fault)?);
         }

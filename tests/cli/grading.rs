@@ -283,59 +283,58 @@ fn a_students_folder_is_not_taken_for_a_class_with_settings() {
 
 #[test]
 fn each_design_is_paired_with_its_own_function() {
-    // A folder, the designs and functions in it, and each design's function, if it has one.
-    let folders: [(&str, &[&str], &[Option<&str>]); 7] = [
+    // The designs in a folder, the functions in it, and the function that each design gets.
+    let folders = [
         (
             "bob-1-PIPE-full.hcl",
-            &["bob-1-ncopy.ys", "bob-10-ncopy.ys", "ncopy.ys"],
-            &[Some("bob-1-ncopy.ys")],
+            "bob-1-ncopy.ys bob-10-ncopy.ys ncopy.ys",
+            "bob-1-ncopy.ys",
         ),
         (
             "ann-1-pipe-full.hcl bob-1-pipe-full.hcl",
-            &["ncopy.ys"],
-            &[None, None],
+            "ncopy.ys",
+            "missing missing",
         ),
         (
             "Piper_Pipe.hcl piper-jones-pipe.hcl",
-            &["piper-NCOPY.ys", "ncopy.ys"],
-            &[Some("piper-NCOPY.ys"), None],
+            "piper-NCOPY.ys ncopy.ys",
+            "piper-NCOPY.ys missing",
         ),
         (
             "ann-cpu.hcl bob.hcl",
-            &["ann-ncopy.ys", "ncopy.ys"],
-            &[Some("ann-ncopy.ys"), None],
+            "ann-ncopy.ys ncopy.ys",
+            "ann-ncopy.ys missing",
         ),
         (
             "pipe-full-ann.hcl pipe-full-bob.hcl",
-            &["ncopy-ann.ys", "ncopy.ys"],
-            &[Some("ncopy-ann.ys"), None],
+            "ncopy-ann.ys ncopy.ys",
+            "ncopy-ann.ys missing",
         ),
         (
             "pipe-full-old.hcl pipe-full.hcl",
-            &["ncopy-old.ys", "ncopy.ys"],
-            &[Some("ncopy-old.ys"), Some("ncopy.ys")],
+            "ncopy-old.ys ncopy.ys",
+            "ncopy-old.ys ncopy.ys",
         ),
-        (
-            "mine.hcl",
-            &["first-ncopy.ys", "ncopy.ys"],
-            &[Some("ncopy.ys")],
-        ),
+        ("mine.hcl", "first-ncopy.ys ncopy.ys", "ncopy.ys"),
+        ("cy.1.pipe.hcl", "cy-1-ncopy.ys cy_1_ncopy.ys", "error"),
     ];
     for (designs, functions, expected) in folders {
         let sandbox = Sandbox::new();
         for design in designs.split(' ') {
             sandbox.write(design, edited("pipe-full", &[]));
         }
-        for function in functions {
+        for function in functions.split(' ') {
             sandbox.write(function, "ncopy: ret");
         }
-        let command = format!("grade {designs} --only irmovq --count 0 --cpe ncopy.ys --json");
+        let command = format!("grade {designs} --count 0 --cpe ncopy.ys --json");
         let scores = column(&sandbox.run(&command).json(1), "cpe");
         let scored = Vec::from_iter(scores.iter().map(|score| {
-            let file = score["file"].as_str();
-            file.filter(|_| score["result"] != "missing")
+            let was_run = score["result"] == "wrong";
+            score[if was_run { "file" } else { "result" }]
+                .as_str()
+                .unwrap()
         }));
-        assert_eq!(scored, expected, "{designs}");
+        assert_eq!(scored.join(" "), expected, "{designs}");
     }
 }
 
@@ -398,7 +397,7 @@ fn a_submission_that_is_not_the_processor_that_was_set_is_flagged() {
             .write(&format!("class/{name}/ncopy.ys"), function);
     }
     let grade = |flags: &str| {
-        let command = format!("grade class --only irmovq,addq --count 0 {flags}");
+        let command = format!("grade class --count 0 {flags}");
         sandbox.run(&command).exits(0)
     };
     let rows: Value = serde_json::from_str(&grade("--cpe ncopy.ys --json")).unwrap();
@@ -424,21 +423,27 @@ fn a_submission_that_is_not_the_processor_that_was_set_is_flagged() {
 
 #[test]
 fn scoring_is_held_to_the_budget() {
-    let padding = (0..2000).map(|n| format!("word extra{n} = [ D_icode == {n} : D_valC; ];\n"));
-    let design = edited("pipe-full", &[]) + &String::from_iter(padding);
-    let wait = "irmovq $50, %rcx\nwait: iaddq $-1, %rcx\njg wait\nmrmovq";
+    let padding = (0..200).map(|n| format!("word extra{n} = [ D_icode == {n} : D_valC; ];\n"));
     let sandbox = Sandbox::new();
-    sandbox.write("pipe-full.hcl", design).write(
-        "ncopy.ys",
-        project_text("examples/ncopy.ys").replace("mrmovq", wait),
+    sandbox.write(
+        "pipe-full.hcl",
+        edited("pipe-full", &[]) + &String::from_iter(padding),
     );
-    let command = "grade pipe-full.hcl --only irmovq --count 0 --cpe ncopy.ys --json --budget";
-    let row = &sandbox.run(&format!("{command} 1")).json(1)[0];
-    assert_eq!(
-        json!([row["verdict"], row["cpe"]["result"]]),
-        json!(["pass", "error"])
+    let score_of = |function: &str, exit| {
+        let command = "grade pipe-full.hcl --count 0 --cpe ncopy.ys --budget 2 --json";
+        let mut rows = sandbox.write("ncopy.ys", function).run(command).json(exit);
+        assert_eq!(rows[0]["verdict"], "pass");
+        rows[0]["cpe"].take()
+    };
+    let plain = project_text("examples/ncopy.ys");
+    assert_eq!(score_of(&plain, 0)["result"], "correct");
+
+    let wait = "irmovq $100, %rcx\nwait: iaddq $-1, %rcx\njg wait\nmrmovq";
+    let slow = plain.replace("mrmovq", wait);
+    let score = score_of(&slow, 1);
+    assert_eq!(score["result"], "error");
+    assert!(
+        score["notes"][0].as_str().unwrap().contains("budget"),
+        "{score}"
     );
-    let note = row["cpe"]["notes"][0].as_str().unwrap();
-    assert!(note.contains("budget"), "{note}");
-    sandbox.run(&format!("{command} 100")).exits(0);
 }
