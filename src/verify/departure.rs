@@ -81,26 +81,40 @@ pub(super) fn private_function(design: &Design, budget: &Budget) -> Option<Depar
 pub struct Processor {
     pub datapath: Datapath,
     pub word: WordSize,
+    is_pipelined: bool,
+    is_bare: bool,
 }
 
 impl Processor {
+    pub fn of(design: &Design) -> Self {
+        Self {
+            datapath: design.datapath,
+            word: design.word,
+            is_pipelined: design.ports.pipeline.is_some(),
+            is_bare: design.ports.book.is_none(),
+        }
+    }
+
     /// The commonest datapath and word size. A tie goes to the lab's: PIPE, and 64 bits.
     ///
     /// A function is scored on a pipeline, and its author may hand in a SEQ design too. So if the
-    /// class `is_scored`, SEQ is its datapath only if it has no other.
+    /// class `is_scored`, any pipeline wins over a design that is none.
     pub fn usual_in(class: &[Self], is_scored: bool) -> Option<Self> {
         let count = |is_alike: &dyn Fn(&&Self) -> bool| class.iter().filter(is_alike).count();
-        let datapaths = class.iter().map(|each| each.datapath);
-        let datapath = datapaths.min_by_key(|&datapath| {
-            let is_sequential = matches!(datapath, Datapath::Seq | Datapath::SeqPlus);
-            let designs = count(&|each| each.datapath == datapath);
-            let is_labs = datapath == Datapath::Pipe;
-            (is_scored && is_sequential, Reverse(designs), !is_labs)
+        let commonest = class.iter().min_by_key(|own| {
+            let is_sequential = !own.is_pipelined;
+            let designs = Reverse(count(&|each| each.datapath == own.datapath));
+            (
+                is_scored && is_sequential,
+                designs,
+                is_sequential,
+                own.is_bare,
+            )
         })?;
         let word = [WordSize::Bits64, WordSize::Bits32]
             .into_iter()
             .min_by_key(|&word| Reverse(count(&|each| each.word == word)))?;
-        Some(Self { datapath, word })
+        Some(Self { word, ..*commonest })
     }
 
     pub fn departures_from(self, usual: Self) -> impl Iterator<Item = Departure> {

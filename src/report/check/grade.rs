@@ -62,10 +62,7 @@ impl Row {
         Self {
             design: name,
             agreement: Some(verdict.agreement),
-            processor: Some(Processor {
-                datapath: design.datapath,
-                word: design.word,
-            }),
+            processor: Some(Processor::of(&design)),
             has_passed: verdict.passed_with(likeness.as_ref()),
             proof: conclusion.as_ref().map(conclusion_name),
             likeness,
