@@ -59,7 +59,7 @@ impl Hclrs {
         show(&program.source, &program.unknown_mnemonics(&design.isa));
         // Memory has no end here, but the part of it that holds the program is the quick one.
         let size = program.end().clamp(options.memory_size, MAX_MEMORY);
-        let design = design.with_memory_size(size, &options)?.unwrap_or(design);
+        let design = design.with_memory_size(size)?.unwrap_or(design);
         let places = Places {
             design: &design,
             program: &program,

@@ -84,17 +84,13 @@ impl Design {
     }
 
     /// This design compiled again with so much memory, or `None` if it has that much.
-    pub fn with_memory_size(
-        &self,
-        memory_size: usize,
-        options: &Options,
-    ) -> Result<Option<Self>, Rejection> {
+    pub fn with_memory_size(&self, memory_size: usize) -> Result<Option<Self>, Rejection> {
         if memory_size == self.memory_size {
             return Ok(None);
         }
         let options = Options {
             memory_size,
-            ..options.clone()
+            ..self.options.clone()
         };
         Self::compile(&self.source, &options).map(Some)
     }

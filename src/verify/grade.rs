@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::departure::{Departure, private_function, renumbering};
 use super::likeness::compile_reference;
 use super::{
-    Budget, Conclusion, Likeness, Refusal, Supervisor, TestPlan, Verdict, check, compare, prove,
-    test,
+    Budget, Conclusion, Exclusion, Likeness, Refusal, Supervisor, TestPlan, Verdict, check, compare,
+    prove, test,
 };
 use crate::datapath::{Design, Options};
 use crate::isa::{Fault, InstructionSet, Model, Program, WordSize, doubts_about_run};
@@ -114,6 +115,9 @@ pub struct Grade {
     pub likeness: Option<Likeness>,
     /// One for each of the teacher's programs.
     pub results: Vec<ProgramResult>,
+    pub departures: Vec<Departure>,
+    /// With the work so far spent.
+    pub budget: Budget,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -157,6 +161,16 @@ pub fn grade(
         let reference = compile_reference(reference, options)?;
         likeness = Some(compare(&design, &reference, &marking.plan, &budget)?);
     }
+    let mut departures = Vec::from_iter(renumbering(&design, &options.catalogue));
+    for exclusion in &verdict.scope.exclusions {
+        if let Exclusion::Undescribed { code, .. } = *exclusion {
+            departures.push(Departure::PrivateInstruction(code));
+        }
+    }
+    // A faulty design can give any result by accident.
+    if verdict.passed() {
+        departures.extend(private_function(&design, &budget));
+    }
     let results = marking
         .programs
         .iter()
@@ -168,6 +182,8 @@ pub fn grade(
         conclusion,
         likeness,
         results,
+        departures,
+        budget,
     })
 }
 

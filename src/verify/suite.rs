@@ -137,7 +137,7 @@ pub fn test(design: &Design, plan: &TestPlan, budget: &Budget) -> Result<Verdict
 pub(super) fn resized_for_testing(design: &Design) -> Result<Option<Design>, Refusal> {
     let own = design.memory_size;
     let size = own.clamp(*TESTABLE_MEMORY.start(), *TESTABLE_MEMORY.end());
-    let resized = design.with_memory_size(size, &design.options);
+    let resized = design.with_memory_size(size);
     resized.map_err(|_| Refusal::MemorySize(own))
 }
 

@@ -171,7 +171,18 @@ pub fn write(out: &mut dyn Write, scope: &Scope) -> io::Result<()> {
     write_list(out, &left_out(scope))
 }
 
-pub fn write_list(out: &mut dyn Write, phrases: &[String]) -> io::Result<()> {
+/// What all of a class's passes leave out.
+pub fn write_shared(out: &mut dyn Write, scopes: &[&Scope]) -> io::Result<()> {
+    let Some(first) = scopes.first() else {
+        return Ok(());
+    };
+    let is_shared = |it: &&Exclusion| scopes.iter().all(|scope| scope.exclusions.contains(it));
+    let shared = first.exclusions.iter().filter(is_shared);
+    writeln!(out, "Each pass leaves out")?;
+    write_list(out, &Vec::from_iter(shared.map(|it| phrase(first, it))))
+}
+
+fn write_list(out: &mut dyn Write, phrases: &[String]) -> io::Result<()> {
     for (number, phrase) in (1..).zip(phrases) {
         let end = if number == phrases.len() { '.' } else { ';' };
         writeln!(out, "  - {phrase}{end}")?;
