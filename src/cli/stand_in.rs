@@ -115,7 +115,7 @@ fn bank_count(factor: Option<&str>) -> Result<Option<u64>, Failure> {
 }
 
 pub fn refuse_bare(design: &crate::datapath::Design) -> Result<(), Failure> {
-    if design.ports.book.is_some() {
+    if design.datapath.is_in_book() {
         return Ok(());
     }
     let message = format!(

@@ -134,6 +134,7 @@ pub fn flag_ports(circuit: &CircuitBuilder) -> FlagPorts {
     FlagPorts {
         value: circuit.signal("cc"),
         are_known: true,
+        are_judged: true,
         has_overflow: true,
     }
 }

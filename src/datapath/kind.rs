@@ -30,6 +30,11 @@ pub(super) enum Built {
 }
 
 impl Datapath {
+    /// Whether the book's simulators run it, and its figures and tables show it.
+    pub(crate) fn is_in_book(self) -> bool {
+        matches!(self, Self::Seq | Self::SeqPlus | Self::Pipe)
+    }
+
     pub(super) const ALL: [Self; 4] = [Self::Pipe, Self::Seq, Self::SeqPlus, Self::Bare];
 
     /// As flags, settings and JSON spell it.

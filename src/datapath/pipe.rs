@@ -89,6 +89,7 @@ fn ports(
         }),
         caches: memory.caches.clone(),
         keeps_last_writes: false,
+        forbids_stall_with_bubble: true,
         unfollowed: None,
         memory: memory.ports(circuit),
         pipeline: Some(pipeline_ports(circuit)),

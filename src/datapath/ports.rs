@@ -13,10 +13,13 @@ pub struct Ports {
     pub flags: FlagPorts,
     pub memory: MemoryPorts,
     pub caches: Vec<CachePorts>,
-    /// Absent if the design decodes and computes for itself.
+    /// Absent if the design decodes and computes for itself. Ask it for its signals, and never to
+    /// tell one kind of design from another: each rule that differs has a name of its own.
     pub book: Option<BookPorts>,
     /// The writes of the cycle that ends a run happen too, as in HCLRS.
     pub keeps_last_writes: bool,
+    /// Stalling a register and giving it a bubble at once ends the run. If not, the bubble wins.
+    pub forbids_stall_with_bubble: bool,
     /// Why it cannot be told which instruction is where, if it cannot.
     pub unfollowed: Option<&'static str>,
     /// Absent if one instruction runs at a time.
@@ -86,6 +89,8 @@ pub struct FlagPorts {
     pub value: SignalId,
     /// A bare design may keep none that can be recognised, and then `value` is 0.
     pub are_known: bool,
+    /// Whether they must equal the model's. If not, they show only in jumps and moves.
+    pub are_judged: bool,
     /// Whether its conditions must heed overflow.
     pub has_overflow: bool,
 }

@@ -137,6 +137,7 @@ fn ports(
         }),
         caches: Vec::new(),
         keeps_last_writes: false,
+        forbids_stall_with_bubble: true,
         unfollowed: None,
         memory: memory.ports(circuit),
         pipeline: None,

@@ -172,10 +172,10 @@ fn symbol(
 }
 
 fn summary(name: &datapath::Symbol, language: hcl::Language) -> String {
-    let of_type = match language {
-        hcl::Language::Hclrs => "a wire",
-        hcl::Language::Book if name.is_bool => "a bool",
-        hcl::Language::Book => "a word",
+    let of_type = match name.is_bool {
+        _ if language.has_widths() => "a wire",
+        true => "a bool",
+        false => "a word",
     };
     match &name.meaning {
         _ if name.kind == SymbolKind::Table => "a table".to_owned(),

@@ -69,6 +69,13 @@ pub enum Language {
     Hclrs,
 }
 
+impl Language {
+    /// Whether each value has a width, and is unsigned. If not, it is a bool or a signed word.
+    pub fn has_widths(self) -> bool {
+        self == Self::Hclrs
+    }
+}
+
 /// `wire icode : 4;`
 #[derive(Clone, Debug)]
 pub struct Wire {

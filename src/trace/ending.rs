@@ -132,8 +132,7 @@ impl Ending {
                 let Some(frame) = recording.loading(design, bank, fetch.cycle) else {
                     break;
                 };
-                // A bare design's registers take a bubble then, and the run goes on.
-                if frame.signal(design, stage.stall) != 0 && ports.book.is_some() {
+                if frame.signal(design, stage.stall) != 0 && ports.forbids_stall_with_bubble {
                     let controls = [stage.stall, stage.bubble].into_iter();
                     let leads = controls
                         .filter_map(|signal| Lead::new(design, frame, signal))

@@ -389,7 +389,7 @@ impl Edge<'_> {
     fn bubble_reason(&self, stage: usize) -> Hazard {
         let ports = &self.pipeline.stages[stage];
         let value = |signal| self.before.signal(self.design, signal);
-        if self.controls.stalls(stage) && self.design.ports.book.is_some() {
+        if self.controls.stalls(stage) && self.design.ports.forbids_stall_with_bubble {
             return Hazard::Conflict(stage);
         }
         // Such a bubble never reaches write back, so the probes have no cause for it.

@@ -86,8 +86,7 @@ pub fn check(design: &Design, image: &[u8], kind: EngineKind, outcome: &Outcome)
         };
     }
     let (status, mut machine) = model_ending(&design.isa, image, outcome);
-    if design.ports.book.is_none() {
-        // A bare design's flags are its own affair, and show in its jumps and moves.
+    if !design.ports.flags.are_judged {
         machine.flags = outcome.machine.flags;
     }
     let passed = status == outcome.status && machine == outcome.machine;
@@ -149,7 +148,7 @@ fn is_on_course(design: &Design, image: &[u8], outcome: &Outcome) -> bool {
     let mut flags_fit = false;
     for ahead in 0..=flags_lead {
         memory_fits |= ahead <= memory_lead && model.machine.memory == actual.memory;
-        flags_fit |= model.machine.flags == actual.flags || design.ports.book.is_none();
+        flags_fit |= model.machine.flags == actual.flags || !design.ports.flags.are_judged;
         if model.step().is_err() {
             break;
         }

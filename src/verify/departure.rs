@@ -91,7 +91,7 @@ impl Processor {
             datapath: design.datapath,
             word: design.word,
             is_pipelined: design.ports.pipeline.is_some(),
-            is_bare: design.ports.book.is_none(),
+            is_bare: !design.datapath.is_in_book(),
         }
     }
 

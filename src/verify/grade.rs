@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::departure::{Departure, private_function, renumbering};
 use super::likeness::compile_reference;
 use super::{
-    Budget, Conclusion, Exclusion, Likeness, Refusal, Supervisor, TestPlan, Verdict, check, compare,
-    prove, test,
+    Budget, Conclusion, Exclusion, Likeness, Refusal, Supervisor, TestPlan, Verdict, check,
+    compare, prove, test,
 };
 use crate::datapath::{Design, Options};
 use crate::isa::{Fault, InstructionSet, Model, Program, WordSize, doubts_about_run};

@@ -104,8 +104,8 @@ impl<'a> Harness<'a> {
                 state.memory(ports.memory.id).bytes(),
             ),
         };
-        let flags_agree =
-            ports.book.is_none() || Flags(value(ports.flags.value) as u8) == program.expected.flags;
+        let flags_agree = !ports.flags.are_judged
+            || Flags(value(ports.flags.value) as u8) == program.expected.flags;
         let stack_pointer = registers[usize::from(STACK_POINTER)];
         let status = if has_stopped {
             Status(value(ports.status))

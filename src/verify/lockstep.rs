@@ -351,7 +351,7 @@ impl<'a> Lockstep<'a> {
                 actual: word_at(actual, address),
             });
         }
-        let are_flags_judged = self.design.ports.book.is_some();
+        let are_flags_judged = self.design.ports.flags.are_judged;
         (are_flags_judged && expected.flags != actual.flags).then_some(Symptom::Flags {
             expected: expected.flags,
             actual: actual.flags,

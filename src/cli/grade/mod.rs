@@ -28,8 +28,8 @@ use crate::report::check::grade::{self as report, Columns, Row};
 use crate::report::json;
 use crate::source::{Source, listed};
 use crate::verify::{
-    self, Budget, Grade, LeftOut, Marking, Processor, Refusal, Supervisor, TeachersProgram, TestPlan,
-    Ungraded,
+    self, Budget, Grade, LeftOut, Marking, Processor, Refusal, Supervisor, TeachersProgram,
+    TestPlan, Ungraded,
 };
 
 const BILLION: u64 = 1_000_000_000;

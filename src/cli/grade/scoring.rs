@@ -9,7 +9,7 @@ use crate::cli::failure::Failure;
 use crate::cli::files;
 use crate::cli::inputs::refuse_unfollowed;
 use crate::cpe::{self, Function, Rules, Unassessed};
-use crate::datapath::{Options, Sign};
+use crate::datapath::Sign;
 use crate::report::cpe::{Report, Scoring};
 use crate::source::listed;
 use crate::verify::Grade;

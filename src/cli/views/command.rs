@@ -141,7 +141,7 @@ fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result
 
 fn write_stages(out: &mut dyn Write, run: &RunArguments) -> Result<Exit, Failure> {
     let (loaded, outcome) = run.simulate()?;
-    if loaded.design.ports.book.is_none() {
+    if !loaded.design.datapath.is_in_book() {
         let message = "the stage tables are of the book's datapaths, and this design has its own";
         return Err(Failure::usage(
             message,

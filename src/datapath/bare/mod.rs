@@ -174,6 +174,7 @@ impl BareHardware {
             caches: Vec::new(),
             book: None,
             keeps_last_writes: is_hclrs,
+            forbids_stall_with_bubble: false,
             unfollowed: chain.obstacle,
             pipeline: seen.pipeline,
         }

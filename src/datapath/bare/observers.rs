@@ -59,6 +59,7 @@ pub fn flags(circuit: &mut CircuitBuilder) -> FlagPorts {
     FlagPorts {
         value: observe(circuit, "flags", ValueKind::Flags, packed),
         are_known,
+        are_judged: false,
         // The ISA of HCLRS's course has no such flag. The book's has, whatever a design calls it.
         has_overflow: fields[2].is_some() || circuit.language == crate::hcl::Language::Book,
     }

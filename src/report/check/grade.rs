@@ -12,7 +12,9 @@ use super::test::cause;
 use crate::report::cpe::{PRIVATE_INSTRUCTION, Scoring};
 use crate::report::json;
 use crate::source::{Table, counted, listed};
-use crate::verify::{Agreement, Conclusion, Departure, Grade, Likeness, Processor, ProgramResult, Scope};
+use crate::verify::{
+    Agreement, Conclusion, Departure, Grade, Likeness, Processor, ProgramResult, Scope,
+};
 
 /// The columns that a teacher can ask for.
 pub struct Columns {

@@ -12,7 +12,7 @@ use std::cmp::Reverse;
 use self::tagger::{Tagger, with_cause};
 use super::cache_counts::CacheProbe;
 use super::occupancy::carry_through;
-use crate::datapath::{CacheSide, Design};
+use crate::datapath::{CacheSide, Design, Pipeline};
 use crate::engine::State;
 use crate::isa::Status;
 use crate::netlist::{BlockKind, Builder, Layout, MemoryId, Netlist, NodeId, WritePort};
@@ -174,58 +174,7 @@ impl Probes {
         };
         let mut builder = Builder::extending(design.netlist.clone(), "probes", BlockKind::Probe);
         let addresses = MOST_ADDRESSES.min(code_end as u64);
-        let tags = Tagger::tag_stages(&mut builder, design, pipeline, addresses);
-        let last = pipeline.last();
-        let is_held = builder.and_not(design.node(last.stall), design.node(last.bubble));
-        let is_held = builder.and_not(is_held, design.ports.stop);
-        let mut lost_tag = tags[tags.len() - 1];
-        let mut is_early = builder.constant(0);
-        if let Some(busy) = design.ports.memory.busy {
-            // An access that goes on while it also stays to wait completes only in its last copy.
-            let waits = builder.and(
-                design.node(busy),
-                design.node(pipeline.stages[pipeline.memory].stall),
-            );
-            is_early = carry_through(
-                &mut builder,
-                design,
-                &pipeline.stages[pipeline.memory + 1..],
-                waits,
-            );
-            let by_copy = with_cause(&mut builder, lost_tag, Cause::DataMiss);
-            lost_tag = builder.mux(is_early, by_copy, lost_tag);
-            let awaits_memory = builder.and(is_held, design.node(busy));
-            let by_access = with_cause(&mut builder, tags[pipeline.memory], Cause::DataMiss);
-            lost_tag = builder.mux(awaits_memory, by_access, lost_tag);
-        }
-
-        let is_bubble = builder.is(design.node(pipeline.last().status), Status::BUB.0);
-        let is_half = builder.is(design.node(pipeline.last().icode), design.isa.second_pop());
-        let loses = builder.any(&[is_bubble, is_half, is_held, is_early]);
-        let layout = Layout::Words {
-            width: 64,
-            initial: 0,
-        };
-        let counts = builder.memory("lost", layout, (addresses + 1) << CAUSE_BITS);
-        let count = builder.read(counts, lost_tag, 64);
-        let data = builder.add_constant(count, 1, 64);
-        builder.write(
-            counts,
-            WritePort {
-                enable: loses,
-                address: lost_tag,
-                data,
-                width: 64,
-            },
-        );
-
-        let completes = builder.not(loses);
-        let (latch, had_started) = builder.register("started", 1, 0);
-        let started = builder.or(had_started, completes);
-        builder.drive(latch, started);
-        let busy = builder.nonzero(design.node(design.ports.status));
-        let lead_in = counter(&mut builder, "lead_in", started);
-        let idle = counter(&mut builder, "idle", busy);
+        let counters = PipelineProbes::new(&mut builder, design, pipeline, addresses);
         let after_execute = &pipeline.stages[pipeline.execute + 1..];
         let is_taken =
             condition.map(|holds| carry_through(&mut builder, design, after_execute, holds));
@@ -239,17 +188,69 @@ impl Probes {
             netlist,
             is_taken,
             caches,
-            pipeline: Some(PipelineProbes {
-                tags,
-                lost_tag,
-                completes,
-                lead_in,
-                idle,
-                counts,
-                addresses,
-            }),
+            pipeline: Some(counters),
         }
     }
+}
+
+/// The cycles in which the last stage holds an instruction, and yet does not complete it.
+struct Waiting {
+    is_waiting: NodeId,
+    /// What a cycle that completes nothing is charged to.
+    lost_tag: NodeId,
+}
+
+fn waiting(
+    builder: &mut Builder,
+    design: &Design,
+    pipeline: &Pipeline,
+    tags: &[NodeId],
+) -> Waiting {
+    let last = pipeline.last();
+    let is_held = builder.and_not(design.node(last.stall), design.node(last.bubble));
+    let is_held = builder.and_not(is_held, design.ports.stop);
+    let last_tag = tags[tags.len() - 1];
+    let Some(busy) = design.ports.memory.busy.map(|busy| design.node(busy)) else {
+        return Waiting {
+            is_waiting: is_held,
+            lost_tag: last_tag,
+        };
+    };
+    // An access that goes on while it also stays to wait completes only in its last copy.
+    let waits = builder.and(busy, design.node(pipeline.stages[pipeline.memory].stall));
+    let is_early = carry_through(
+        builder,
+        design,
+        &pipeline.stages[pipeline.memory + 1..],
+        waits,
+    );
+    let by_copy = with_cause(builder, last_tag, Cause::DataMiss);
+    let lost_tag = builder.mux(is_early, by_copy, last_tag);
+    let awaits_memory = builder.and(is_held, busy);
+    let by_access = with_cause(builder, tags[pipeline.memory], Cause::DataMiss);
+    Waiting {
+        is_waiting: builder.or(is_held, is_early),
+        lost_tag: builder.mux(awaits_memory, by_access, lost_tag),
+    }
+}
+
+/// A table of `size` counts, in which that at `index` goes up while `enable` is set.
+fn histogram(builder: &mut Builder, size: u64, index: NodeId, enable: NodeId) -> MemoryId {
+    const WIDTH: u32 = 64;
+    let layout = Layout::Words {
+        width: WIDTH,
+        initial: 0,
+    };
+    let counts = builder.memory("lost", layout, size);
+    let count = builder.read(counts, index, WIDTH);
+    let port = WritePort {
+        enable,
+        address: index,
+        data: builder.add_constant(count, 1, WIDTH),
+        width: WIDTH,
+    };
+    builder.write(counts, port);
+    counts
 }
 
 fn counter(builder: &mut Builder, name: &str, hold: NodeId) -> NodeId {
@@ -261,6 +262,34 @@ fn counter(builder: &mut Builder, name: &str, hold: NodeId) -> NodeId {
 }
 
 impl PipelineProbes {
+    fn new(builder: &mut Builder, design: &Design, pipeline: &Pipeline, addresses: u64) -> Self {
+        let tags = Tagger::tag_stages(builder, design, pipeline, addresses);
+        let Waiting {
+            is_waiting,
+            lost_tag,
+        } = waiting(builder, design, pipeline, &tags);
+        let last = pipeline.last();
+        let is_bubble = builder.is(design.node(last.status), Status::BUB.0);
+        let is_half = builder.is(design.node(last.icode), design.isa.second_pop());
+        let loses = builder.any(&[is_bubble, is_half, is_waiting]);
+        let counts = histogram(builder, (addresses + 1) << CAUSE_BITS, lost_tag, loses);
+
+        let completes = builder.not(loses);
+        let (latch, had_started) = builder.register("started", 1, 0);
+        let has_started = builder.or(had_started, completes);
+        builder.drive(latch, has_started);
+        let is_busy = builder.nonzero(design.node(design.ports.status));
+        Self {
+            lead_in: counter(builder, "lead_in", has_started),
+            idle: counter(builder, "idle", is_busy),
+            tags,
+            lost_tag,
+            completes,
+            counts,
+            addresses,
+        }
+    }
+
     /// The tag of the stage in which instructions complete.
     pub fn last_tag(&self) -> NodeId {
         self.tags[self.tags.len() - 1]

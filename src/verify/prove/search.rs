@@ -33,53 +33,35 @@ pub struct Searched {
     pub precision: Precision,
 }
 
-impl From<TooLarge> for Ending {
+/// Why a search stops short of a proof.
+enum Stop {
+    Refuted(Case),
+    GivenUp(Obstacle),
+}
+
+impl From<TooLarge> for Stop {
     fn from(_: TooLarge) -> Self {
         Self::GivenUp(Obstacle::Size)
     }
 }
 
-const OUT_OF_TIME: Ending = Ending::GivenUp(Obstacle::Time);
-
 pub fn search(examples: &Examples, supervisor: &Supervisor) -> Searched {
-    let monitor = examples.monitor;
-    let base_has_ended = AtomicBool::new(false);
-    let step_should_stop = || base_has_ended.load(Ordering::Relaxed) || (supervisor.should_stop)();
     let mut base = Base::new(examples, supervisor);
     let mut precision = Precision::Abstract;
-    let mut step = Runs::new(monitor, Start::Anywhere, precision, &step_should_stop);
-    let mut deepen = |depth: usize| -> Result<(), Ending> {
-        let check_base = || {
-            base.check_up_to(depth)
-                .inspect_err(|_| base_has_ended.store(true, Ordering::Relaxed))
-        };
-        let (base_result, mut step_result) =
-            rayon::join(check_base, || holds_after(&mut step, depth));
-        base_result?;
-        if base.needs_arithmetic && precision == Precision::Abstract {
-            precision = Precision::Exact;
-            step = Runs::new(monitor, Start::Anywhere, precision, &step_should_stop);
-            step_result = holds_after(&mut step, depth);
-        }
-        if step_result? && base.breach.is_none() {
-            keep_silent_arms(&mut step, &mut base.silent_arms);
-            return Err(Ending::Proved(base.silent_arms.clone()));
-        }
-        Ok(())
-    };
-    let mut ending = DEPTHS
-        .into_iter()
-        .try_for_each(&mut deepen)
-        .err()
-        .unwrap_or(Ending::GivenUp(Obstacle::Depth));
+    let result = k_induction(&mut base, &mut precision);
     let mut cycles = base.cycles;
-    if let (&Ending::GivenUp(obstacle), Some((duty, cycle))) = (&ending, base.breach) {
-        ending = Ending::GivenUp(Obstacle::Unconfirmed {
-            duty,
-            is_out_of_time: obstacle == Obstacle::Time,
-        });
-        cycles = cycle;
-    }
+    let ending = match (result, base.breach) {
+        (Ok(()), _) => Ending::Proved(base.silent_arms),
+        (Err(Stop::Refuted(case)), _) => Ending::Refuted(case),
+        (Err(Stop::GivenUp(obstacle)), None) => Ending::GivenUp(obstacle),
+        (Err(Stop::GivenUp(obstacle)), Some((duty, cycle))) => {
+            cycles = cycle;
+            Ending::GivenUp(Obstacle::Unconfirmed {
+                duty,
+                is_out_of_time: obstacle == Obstacle::Time,
+            })
+        }
+    };
     Searched {
         ending,
         cycles,
@@ -87,14 +69,42 @@ pub fn search(examples: &Examples, supervisor: &Supervisor) -> Searched {
     }
 }
 
+/// `precision` is raised if the base case shows that the step needs it.
+fn k_induction(base: &mut Base, precision: &mut Precision) -> Result<(), Stop> {
+    let monitor = base.examples.monitor;
+    let supervisor = base.supervisor;
+    let base_has_ended = AtomicBool::new(false);
+    let step_should_stop = || base_has_ended.load(Ordering::Relaxed) || (supervisor.should_stop)();
+    let mut step = Runs::new(monitor, Start::Anywhere, *precision, &step_should_stop);
+    for depth in DEPTHS {
+        let check_base = || {
+            base.check_up_to(depth)
+                .inspect_err(|_| base_has_ended.store(true, Ordering::Relaxed))
+        };
+        let (base_result, mut step_result) =
+            rayon::join(check_base, || holds_after(&mut step, depth));
+        base_result?;
+        if base.needs_arithmetic && *precision == Precision::Abstract {
+            *precision = Precision::Exact;
+            step = Runs::new(monitor, Start::Anywhere, *precision, &step_should_stop);
+            step_result = holds_after(&mut step, depth);
+        }
+        if step_result? && base.breach.is_none() {
+            keep_silent_arms(&mut step, &mut base.silent_arms);
+            return Ok(());
+        }
+    }
+    Err(Stop::GivenUp(Obstacle::Depth))
+}
+
 /// Whether, from any state, `depth` good cycles are followed by another.
-fn holds_after(step: &mut Runs, depth: usize) -> Result<bool, Ending> {
+fn holds_after(step: &mut Runs, depth: usize) -> Result<bool, Stop> {
     step.reach(depth)?;
     for duty in Duty::ALL {
         match step.can_break(duty) {
             Answer::Never => {}
             Answer::Sometimes(_) => return Ok(false),
-            Answer::Undecided => return Err(OUT_OF_TIME),
+            Answer::Undecided => return Err(Stop::GivenUp(Obstacle::Time)),
         }
     }
     Ok(true)
@@ -125,7 +135,7 @@ struct Base<'a> {
     /// The first duty that was broken with no program to show for it, and the cycle.
     breach: Option<(Duty, usize)>,
     /// It has been seen to wait for long, and then go on.
-    is_patient: bool,
+    recovers_from_waits: bool,
 }
 
 impl<'a> Base<'a> {
@@ -141,22 +151,22 @@ impl<'a> Base<'a> {
             silent_arms: (0..monitor.arms.len()).collect(),
             needs_arithmetic: false,
             breach: None,
-            is_patient: false,
+            recovers_from_waits: false,
         }
     }
 
-    fn check_up_to(&mut self, cycles: usize) -> Result<(), Ending> {
+    fn check_up_to(&mut self, cycles: usize) -> Result<(), Stop> {
         while self.cycles < cycles {
             if let Some((_, cycle)) = self.breach
                 && self.cycles > cycle + CYCLES_AFTER_A_BREACH
             {
-                return Err(Ending::GivenUp(Obstacle::Depth));
+                return Err(Stop::GivenUp(Obstacle::Depth));
             }
             self.quick.reach(self.cycles)?;
             for &duty in Duty::OF_ONE_CYCLE {
                 self.check(duty)?;
             }
-            if self.cycles >= FIRST_SUSPECTED_HANG && !self.is_patient {
+            if self.cycles >= FIRST_SUSPECTED_HANG && !self.recovers_from_waits {
                 self.look_for_a_hang()?;
             }
             keep_silent_arms(&mut self.quick, &mut self.silent_arms);
@@ -166,15 +176,15 @@ impl<'a> Base<'a> {
         Ok(())
     }
 
-    fn check(&mut self, duty: Duty) -> Result<(), Ending> {
+    fn check(&mut self, duty: Duty) -> Result<(), Stop> {
         if !is_possible(self.quick.can_break(duty))? {
             return Ok(());
         }
         self.exact.reach(self.cycles)?;
         let broken = self.exact.breaks(duty);
         match self.examples.find(&mut self.exact, broken) {
-            Example::Fails(case) => return Err(Ending::Refuted(case)),
-            Example::Undecided => return Err(OUT_OF_TIME),
+            Example::Fails(case) => return Err(Stop::Refuted(case)),
+            Example::Undecided => return Err(Stop::GivenUp(Obstacle::Time)),
             Example::None => {}
         }
         if is_possible(self.exact.can_break(duty))? {
@@ -185,7 +195,7 @@ impl<'a> Base<'a> {
         Ok(())
     }
 
-    fn look_for_a_hang(&mut self) -> Result<(), Ending> {
+    fn look_for_a_hang(&mut self) -> Result<(), Stop> {
         let is_idle = self.quick.is_idle_for(IDLE_CYCLES);
         if !is_possible(self.quick.can_hold(&[is_idle]))? {
             return Ok(());
@@ -196,20 +206,20 @@ impl<'a> Base<'a> {
             return Ok(());
         }
         match self.examples.find(&mut self.exact, is_idle) {
-            Example::Fails(case) => Err(Ending::Refuted(case)),
-            Example::Undecided => Err(OUT_OF_TIME),
+            Example::Fails(case) => Err(Stop::Refuted(case)),
+            Example::Undecided => Err(Stop::GivenUp(Obstacle::Time)),
             Example::None => {
-                self.is_patient = true;
+                self.recovers_from_waits = true;
                 Ok(())
             }
         }
     }
 }
 
-fn is_possible(answer: Answer) -> Result<bool, Ending> {
+fn is_possible(answer: Answer) -> Result<bool, Stop> {
     match answer {
         Answer::Never => Ok(false),
         Answer::Sometimes(_) => Ok(true),
-        Answer::Undecided => Err(OUT_OF_TIME),
+        Answer::Undecided => Err(Stop::GivenUp(Obstacle::Time)),
     }
 }

@@ -68,7 +68,7 @@ pub fn drawn(design: &Design, homes: &[SignalId]) -> IndexSet<SignalId> {
         .chain(floor_plan::pipeline_controls(design));
     let mut drawn: IndexSet<SignalId> = planned.map(|signal| homes[signal.index()]).collect();
     let mut most = drawn.len() + MOST_OWN_SIGNALS;
-    if design.ports.book.is_none() {
+    if !design.datapath.is_in_book() {
         // All its signals are its own, and it gets the room that the book's would take.
         most += MOST_OWN_SIGNALS;
         let fields = design.banks.iter().flat_map(|bank| &bank.fields);

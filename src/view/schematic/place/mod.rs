@@ -47,9 +47,10 @@ pub fn arrange(design: &Design, parts: &mut Vec<Part>, links: &[Link]) {
         row_of: vec![None; parts.len()],
         parts,
     };
-    match design.ports.book {
-        Some(_) => placer.follow_floor_plan(),
-        None => placer.wanted_rows = placer.make_own_rows(),
+    if design.datapath.is_in_book() {
+        placer.follow_floor_plan();
+    } else {
+        placer.wanted_rows = placer.make_own_rows();
     }
     placer.place_own_fields();
     placer.add_captions();

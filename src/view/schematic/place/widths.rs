@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::datapath::{Design, SignalId, ValueKind};
-use crate::hcl::Language;
+use crate::isa::NO_REGISTER;
 use crate::view::schematic::floor_plan;
 use crate::view::schematic::model::{Cell, Part, Shape};
 
@@ -29,8 +29,7 @@ pub fn cell_width(design: &Design, shape: Shape, cell: &Cell) -> i32 {
         ValueKind::Flags => 14,
         ValueKind::Word | ValueKind::Address if design.netlist.width(signal.node) > 16 => 12,
         ValueKind::Icode | ValueKind::AluFunction => 10,
-        // `REG_NONE` is longer than the book's `RNONE`.
-        _ if shape == Shape::Logic && design.module.language == Language::Book => 8,
+        _ if shape == Shape::Logic && has_short_constants(design) => 8,
         ValueKind::Bool => 8,
         _ => 10,
     };
@@ -73,4 +72,10 @@ pub fn widen(part: &mut Part, width: i32) {
     if let [only] = &mut part.cells[..] {
         only.right = part.rect.right;
     }
+}
+
+/// As the book's `RNONE` is, and HCLRS's `REG_NONE` is not.
+fn has_short_constants(design: &Design) -> bool {
+    let name = design.constant_name(ValueKind::Register, NO_REGISTER.into());
+    name.is_none_or(|name| name.len() < "REG_NONE".len())
 }
