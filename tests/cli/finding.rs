@@ -230,10 +230,10 @@ fn optional_instructions_are_tested_if_accepted_or_required() {
 }
 
 #[test]
-fn a_designs_own_code_is_not_the_invalid_one_but_accepting_all_is_a_bug() {
+fn accepting_an_unused_code_is_a_bug() {
     with_bug("seq-std", &[("IHALT, INOP", "IHALT, 14, 15, INOP")])
         .run("test my.hcl --count 50")
-        .exits(0);
+        .exits(1);
     with_bug("seq-std", &[("instr_valid = ", "instr_valid = 1 || ")])
         .run("test my.hcl --count 0 --base-isa")
         .exits(1);

@@ -76,7 +76,7 @@ fn a_proof_says_what_it_assumes_and_lists_the_dead_arms() {
         "{text}"
     );
     assert!(
-        text.contains("PROVED") && text.contains("overwrites no instruction"),
+        text.contains("PROVED") && text.contains("code that overwrites an instruction"),
         "{text}"
     );
     assert!(

@@ -101,7 +101,7 @@ fn write_silent_arms(
     if proof.verdict.scope.leaves_logic_untested() {
         writeln!(
             out,
-            "\nUntested: {count} that no covered program fires, but an instruction left out may"
+            "\n{count} untested: no covered program fires these, but an instruction left out may"
         )?;
     } else {
         writeln!(out, "\n{count} can never fire in the programs covered")?;
