@@ -1,9 +1,10 @@
-//! Measures `hclsim test`, or `hclsim prove`, on designs with one slip each. See `docs/testing.md`.
+//! Measures `hclsim test`, its repairs, or `hclsim prove`, on designs with slips. See `docs/testing.md`.
 //!
-//!     cargo bench --bench verify -- [--sample N] [--long N] [--survivors] [--prove] [--log] [DESIGN.hcl...]
+//!     cargo bench --bench verify -- [--sample N] [--long N] [--slips N] [--prove] [--log] [DESIGN.hcl...]
 
 mod mutate;
 mod proofs;
+mod repairs;
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -13,8 +14,6 @@ use std::time::Instant;
 
 use clap::Parser;
 use serde_json::Value;
-
-use mutate::Mutant;
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
@@ -28,17 +27,17 @@ struct Arguments {
     /// Mutants to take from each design
     #[arg(long, default_value_t = 25)]
     sample: usize,
-    /// How many times as many programs to try on each mutant that survives; 0 for no such search
-    #[arg(long, default_value_t = 100)]
+    /// How many more random programs to try on each mutant that survives
+    #[arg(long, default_value_t = 0)]
     long: u64,
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Print each mutant that survives, takes over two seconds, or is not blamed first
+    /// Print each mutant that survives, or is not restored
     #[arg(long)]
     log: bool,
-    /// Only count the mutants that are caught, which is far quicker than blaming them
+    /// Measure repairs instead, of designs with so many slips each
     #[arg(long)]
-    survivors: bool,
+    slips: Option<usize>,
     /// Measure `prove` instead
     #[arg(long)]
     prove: bool,
@@ -112,140 +111,99 @@ fn items(list: &Value) -> impl Iterator<Item = &Value> {
     list.as_array().into_iter().flatten()
 }
 
-#[derive(Clone, Copy, Default)]
-struct BlameCounts {
-    caught: usize,
-    blamed_first: usize,
-    in_top_three: usize,
-}
-
-impl BlameCounts {
-    /// `rank` is the place of the mutated signal among the suspects.
-    fn add(&mut self, rank: Option<usize>) {
-        self.caught += 1;
-        self.blamed_first += usize::from(rank == Some(0));
-        self.in_top_three += usize::from(matches!(rank, Some(0..3)));
-    }
-
-    fn print(self, kind: &str) {
-        let percent = |count: usize| 100.0 * count as f64 / self.caught as f64;
-        let first = percent(self.blamed_first);
-        let top_three = percent(self.in_top_three);
-        println!("{kind:18} {:6} {first:5.0}% {top_three:9.0}%", self.caught);
+impl TestRun {
+    fn has_passed(&self) -> bool {
+        self.report["verdict"] == "pass"
     }
 }
 
-#[derive(Default)]
-struct Tally {
-    alarms: usize,
-    correct_seconds: Vec<f64>,
-    faulty_seconds: Vec<f64>,
-    lengths: Vec<f64>,
-    survived: usize,
-    missed: usize,
-    by_kind: BTreeMap<&'static str, BlameCounts>,
-    all_kinds: BlameCounts,
+/// A design that is right.
+struct Subject<'a> {
+    path: &'a Path,
+    text: String,
+    /// A slip that makes the design turn an instruction down is still a slip.
+    required: Vec<String>,
+    seconds: f64,
 }
 
-struct Experiment<'a> {
-    arguments: &'a Arguments,
-    rng: fastrand::Rng,
-    tally: Tally,
-}
+impl<'a> Subject<'a> {
+    /// `None`, and a line that says so, if it fails the test.
+    fn new(path: &'a Path) -> Fallible<Option<Self>> {
+        let text = String::from_utf8_lossy(&std::fs::read(path)?).into_owned();
+        let Some(run) = test(path, &isa_flags(&text))?.filter(TestRun::has_passed) else {
+            println!("does not pass: {}", path.display());
+            return Ok(None);
+        };
+        let extras = items(&run.report["extra_instructions"]).filter_map(Value::as_str);
+        Ok(Some(Self {
+            path,
+            text,
+            required: extras.map(str::to_owned).collect(),
+            seconds: run.seconds,
+        }))
+    }
 
-impl Experiment<'_> {
-    fn measure(&mut self, design: &Path) -> Fallible<()> {
-        let text = String::from_utf8_lossy(&std::fs::read(design)?).into_owned();
-        let mut flags = isa_flags(&text);
-        let original = test(design, &flags)?
-            .ok_or_else(|| format!("{} does not compile", design.display()))?;
-        self.tally.correct_seconds.push(original.seconds);
-        if original.report["verdict"] != "pass" {
-            println!("alarm on {}", design.display());
-            self.tally.alarms += 1;
-            return Ok(());
-        }
-        // A slip that makes the design turn an instruction down is still a slip.
-        for name in items(&original.report["extra_instructions"]).filter_map(Value::as_str) {
-            flags.extend(["--require", name]);
-        }
-        if self.arguments.survivors {
-            flags.extend(["--detail", "verdict"]);
-        }
-        let programs = original.report["programs"].as_u64().unwrap_or(0);
+    fn flags(&self) -> Vec<&str> {
+        let mut flags: Vec<&str> = isa_flags(&self.text);
+        flags.extend(self.required.iter().flat_map(|name| ["--require", name]));
+        flags
+    }
 
-        let mut mutants = mutate::mutants(&text);
-        self.rng.shuffle(&mut mutants);
+    /// Whether a version of it passes. `None` if that does not compile.
+    fn passes(&self, text: &str, flags: &[&str]) -> Fallible<Option<bool>> {
         let file = tempfile::NamedTempFile::new()?;
-        let mut taken = 0;
-        for mutant in mutants {
-            std::fs::write(&file, &mutant.text)?;
-            let Some(run) = test(file.path(), &flags)? else {
+        std::fs::write(&file, text)?;
+        let flags = [&self.flags()[..], &["--detail", "verdict"], flags].concat();
+        Ok(test(file.path(), &flags)?.map(|run| run.has_passed()))
+    }
+}
+
+/// Counts the slips that the test catches, and those that survive it.
+fn measure_detection(designs: &[PathBuf], arguments: &Arguments) -> Fallible<()> {
+    let mut rng = fastrand::Rng::with_seed(arguments.seed);
+    let mut by_kind: BTreeMap<&str, [usize; 2]> = BTreeMap::new();
+    let mut missed = 0;
+    let mut seconds = Vec::new();
+    let longer = ["--seed", "2", "--count", &arguments.long.to_string()];
+    for design in designs {
+        let Some(subject) = Subject::new(design)? else {
+            continue;
+        };
+        seconds.push(subject.seconds);
+        let mut mutants = mutate::mutants(&subject.text);
+        rng.shuffle(&mut mutants);
+        for mutant in mutants.iter().take(arguments.sample) {
+            let Some(survives) = subject.passes(&mutant.text, &[])? else {
                 continue;
             };
-            if run.report["verdict"] == "pass" {
-                let is_missed = self.fails_a_longer_test(file.path(), &flags, programs)?;
-                self.log(
-                    if is_missed { "MISSED" } else { "survived" },
-                    design,
-                    &mutant,
+            by_kind.entry(mutant.kind).or_default()[usize::from(survives)] += 1;
+            let is_missed = survives
+                && arguments.long > 0
+                && subject.passes(&mutant.text, &longer)? == Some(false);
+            missed += usize::from(is_missed);
+            if survives && arguments.log {
+                let what = if is_missed { "MISSED" } else { "survived" };
+                println!(
+                    "{what}: {} {} {}",
+                    design.display(),
+                    mutant.signal,
+                    mutant.change
                 );
-                self.tally.survived += 1;
-                self.tally.missed += usize::from(is_missed);
-            } else {
-                self.count_caught(design, &mutant, &run);
-            }
-            taken += 1;
-            if taken == self.arguments.sample {
-                break;
             }
         }
-        Ok(())
     }
-
-    fn fails_a_longer_test(
-        &self,
-        design: &Path,
-        flags: &[&str],
-        usual_programs: u64,
-    ) -> Fallible<bool> {
-        if self.arguments.long == 0 {
-            return Ok(false);
-        }
-        let count = (usual_programs * self.arguments.long).to_string();
-        let run = test(
-            design,
-            &[flags, &["--seed", "2", "--count", &count]].concat(),
-        )?;
-        Ok(run.is_some_and(|run| run.report["verdict"] == "fail"))
+    println!("{:20} caught  survived", "slip");
+    for (kind, [caught, survived]) in by_kind {
+        println!("{kind:20}{caught:7}{survived:10}");
     }
-
-    fn count_caught(&mut self, design: &Path, mutant: &Mutant, run: &TestRun) {
-        let failure = &run.report["failures"][0];
-        let suspects: Vec<&str> = items(&failure["suspects"])
-            .filter_map(|suspect| suspect["signal"].as_str())
-            .collect();
-        let rank = suspects.iter().position(|&signal| signal == mutant.signal);
-        if run.seconds > 2.0 {
-            self.log(&format!("took {:.1} s", run.seconds), design, mutant);
-        }
-        if rank != Some(0) && !self.arguments.survivors {
-            self.log(&format!("blamed {suspects:?}"), design, mutant);
-        }
-        self.tally.by_kind.entry(mutant.kind).or_default().add(rank);
-        self.tally.all_kinds.add(rank);
-        if let Some(length) = failure["instructions"].as_f64() {
-            self.tally.lengths.push(length);
-        }
-        self.tally.faulty_seconds.push(run.seconds);
+    if arguments.long > 0 {
+        println!(
+            "survivors caught by {} more programs: {missed}",
+            arguments.long
+        );
     }
-
-    fn log(&self, what: &str, design: &Path, mutant: &Mutant) {
-        if self.arguments.log {
-            let name = design.file_name().unwrap_or_default().display();
-            println!("{what}: {name} {} {}", mutant.signal, mutant.change);
-        }
-    }
+    print_summary("seconds on a correct design", seconds);
+    Ok(())
 }
 
 fn print_summary(what: &str, mut values: Vec<f64>) {
@@ -263,40 +221,9 @@ fn main() -> Fallible<()> {
         bundled()?
     };
     designs.extend_from_slice(&arguments.designs);
-    if arguments.prove {
-        return proofs::measure(&designs, &arguments);
+    match arguments.slips {
+        _ if arguments.prove => proofs::measure(&designs, &arguments),
+        Some(count) => repairs::measure(&designs, count, &arguments),
+        None => measure_detection(&designs, &arguments),
     }
-    let rng = fastrand::Rng::with_seed(arguments.seed);
-    let mut experiment = Experiment {
-        arguments: &arguments,
-        rng,
-        tally: Tally::default(),
-    };
-    for design in &designs {
-        experiment.measure(design)?;
-    }
-
-    let tally = experiment.tally;
-    println!(
-        "{} designs, {} alarms; {} mutants caught, {} survived",
-        designs.len(),
-        tally.alarms,
-        tally.all_kinds.caught,
-        tally.survived
-    );
-    if arguments.long > 0 {
-        println!(
-            "survivors caught by {} times as many programs: {}",
-            arguments.long, tally.missed
-        );
-    }
-    println!("{:18} caught  first  top three", "slip");
-    for (kind, counts) in tally.by_kind {
-        counts.print(kind);
-    }
-    tally.all_kinds.print("all");
-    print_summary("instructions in the counterexample", tally.lengths);
-    print_summary("seconds on a correct design", tally.correct_seconds);
-    print_summary("seconds on a faulty design", tally.faulty_seconds);
-    Ok(())
 }

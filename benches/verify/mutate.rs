@@ -1,5 +1,5 @@
 //! Makes single-edit slips in the text of a design. It shares no code with the edits that
-//! `hclsim test` tries, so that the benchmark does not just ask those to undo themselves.
+//! a repair is made of, so that the benchmark does not just ask those to undo themselves.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -10,6 +10,9 @@ pub struct Mutant {
     /// What was changed, for the log.
     pub change: String,
     pub text: String,
+    /// The part of the design that it rewrites, and what it writes there.
+    pub bytes: Range<usize>,
+    pub replacement: String,
 }
 
 struct Token<'a> {
@@ -122,6 +125,11 @@ pub fn mutants(text: &str) -> Vec<Mutant> {
         };
         match token.text {
             "{" => mutator.mutate_set(signal, index),
+            "(" => mutator.drop_parentheses(signal, index),
+            "&&" | "||" => {
+                mutator.drop_term(signal, index);
+                mutator.mutate_token(signal, token);
+            }
             "[" => {
                 case_depth += 1;
                 mutator.mutate_case(signal, index);
@@ -159,7 +167,7 @@ impl Mutator<'_> {
         let line = before.lines().count();
         let change = format!(
             "line {line}: `{}` -> `{}`",
-            on_one_line(&self.text[bytes]),
+            on_one_line(&self.text[bytes.clone()]),
             on_one_line(replacement)
         );
         let text = [before, replacement, after].concat();
@@ -168,11 +176,22 @@ impl Mutator<'_> {
             kind,
             change,
             text,
+            bytes,
+            replacement: replacement.to_owned(),
         });
     }
 
     fn mutate_set(&mut self, signal: &str, open: usize) {
         let members = parts(self.tokens, open, ",");
+        // Half-remembered sets borrow a member from the set before them.
+        let earlier = self.tokens[..open]
+            .iter()
+            .rposition(|token| token.text == "{");
+        if let Some((last, earlier)) = members.last().zip(earlier) {
+            let end = self.bytes_of(last.clone()).end;
+            let member = format!(", {}", self.tokens[earlier + 1].text);
+            self.add(signal, "add a member", end..end, &member);
+        }
         if members.len() < 2 {
             return;
         }
@@ -206,7 +225,44 @@ impl Mutator<'_> {
             let between = &self.text[first.end..second.start];
             let swapped = [&self.text[second], between, &self.text[first]].concat();
             self.add(signal, "swap arms", both, &swapped);
+
+            let [first, second] =
+                [&pair[0], &pair[1]].map(|arm| self.tokens[arm.end - 1].bytes.clone());
+            let between = &self.text[first.end..second.start];
+            let both = first.start..second.end;
+            let swapped = [&self.text[second], between, &self.text[first]].concat();
+            self.add(signal, "swap arms' values", both, &swapped);
         }
+    }
+
+    /// The index of the token that ends the term which begins at `start`.
+    fn end_of_term(&self, start: usize) -> usize {
+        let mut depth = 0;
+        let ends = |token: &Token| {
+            depth += i32::from(matches!(token.text, "(" | "[" | "{"));
+            depth -= i32::from(matches!(token.text, ")" | "]" | "}"));
+            depth < 0 || depth == 0 && matches!(token.text, "&&" | "||" | ":" | ";")
+        };
+        start + self.tokens[start..].iter().position(ends).unwrap_or(0)
+    }
+
+    fn drop_term(&mut self, signal: &str, operator: usize) {
+        let end = self.end_of_term(operator + 1);
+        self.add(signal, "drop a term", self.bytes_of(operator..end), "");
+    }
+
+    fn drop_parentheses(&mut self, signal: &str, open: usize) {
+        let mut close = self.end_of_term(open + 1);
+        while matches!(self.tokens[close].text, "&&" | "||") {
+            close = self.end_of_term(close + 1);
+        }
+        let inside = &self.text[self.bytes_of(open + 1..close)];
+        self.add(
+            signal,
+            "drop parentheses",
+            self.bytes_of(open..close + 1),
+            inside,
+        );
     }
 
     fn mutate_width(&mut self, field: &str, token: &Token) {

@@ -30,7 +30,11 @@ fn peak_megabytes(process: u32) -> Option<u64> {
 fn prove(design: &Path, flags: &[&str]) -> Fallible<Option<ProofRun>> {
     let output = tempfile::NamedTempFile::new()?;
     let mut command = Command::new(HCLSIM);
-    command.arg("prove").arg(design).arg("--json").args(flags);
+    command
+        .arg("prove")
+        .arg(design)
+        .args(["--json", "--detail", "program"])
+        .args(flags);
     let start = Instant::now();
     let mut child = command
         .stdout(output.reopen()?)
@@ -155,7 +159,11 @@ impl Tally {
                 break;
             }
             std::fs::write(&file, &mutant.text)?;
-            let Some(tested) = test(file.path(), &flags)? else {
+            let Some(tested) = test(
+                file.path(),
+                &[&flags[..], &["--detail", "verdict"]].concat(),
+            )?
+            else {
                 continue;
             };
             taken += 1;

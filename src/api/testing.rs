@@ -113,7 +113,7 @@ impl TestReport {
 impl Failure {
     fn of(design: &datapath::Design, finding: &Finding) -> Self {
         let convert = |suspect: &verify::Suspect| Suspect {
-            signal: design.name(suspect.signal).to_owned(),
+            signal: suspect.name.clone(),
             location: Location::new(&design.source, suspect.span),
             reason: grounds_text(&suspect.grounds),
         };

@@ -36,16 +36,20 @@ pub struct PlanFlags {
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
     without: Vec<String>,
     /// How much to tell of a failure
-    #[arg(long, value_name = "LEVEL", default_value = "lines", value_parser = detail_parser())]
+    #[arg(long, value_name = "LEVEL", default_value = "repair", value_parser = detail_parser())]
     detail: Detail,
     #[command(flatten)]
     engine: EngineFlag,
 }
 
 fn detail_parser() -> impl TypedValueParser<Value = Detail> {
-    PossibleValuesParser::new(["verdict", "lines"]).map(|name| match name.as_str() {
-        "verdict" => Detail::Verdict,
-        _ => Detail::Lines,
+    PossibleValuesParser::new(["verdict", "program", "lines", "repair"]).map(|name| {
+        match name.as_str() {
+            "verdict" => Detail::Verdict,
+            "program" => Detail::Program,
+            "lines" => Detail::Lines,
+            _ => Detail::Repair,
+        }
     })
 }
 
@@ -162,6 +166,9 @@ impl TrialFlags {
 pub struct Arguments {
     #[command(flatten)]
     like: LikeFlag,
+    /// Write
+    #[arg(long)]
+    repair: Option<PathBuf>,
     #[command(flatten)]
     trial: TrialFlags,
 }
@@ -178,12 +185,31 @@ impl Arguments {
             check_gate_limit(reference, plan.engine)?;
         }
         let budget = Budget::unlimited();
-        let verdict = verify::test(&design, &plan, &budget).map_err(refused)?;
+        let mut verdict = verify::test(&design, &plan, &budget).map_err(refused)?;
         let mut likeness = None;
-        if let Some(reference) = reference.filter(|_| verdict.passed()) {
-            likeness = Some(verify::compare(&design, &reference, &plan, &budget).map_err(refused)?);
+        if let Some(reference) = reference.as_ref().filter(|_| verdict.passed()) {
+            likeness = Some(verify::compare(&design, reference, &plan, &budget).map_err(refused)?);
         }
         let likeness = likeness.as_ref();
+        if !verdict.passed_with(likeness) && plan.detail >= Detail::Lines {
+            let task = verify::Task {
+                design: &design,
+                plan: &plan,
+                verdict: &verdict,
+                reference: reference.as_ref(),
+                likeness,
+                supervisor: None,
+                effort: 1.0,
+                report_progress: &|_| {},
+            };
+            if let Some(repair) = verify::repair(&task) {
+                if let Some(path) = &self.repair {
+                    std::fs::write(path, verify::apply(design.source.text(), repair.splices()))
+                        .unwrap();
+                }
+                verdict.adopt(repair, plan.detail);
+            }
+        }
 
         let mut programs = failing_programs(&design, &verdict);
         programs.extend(likeness.and_then(likeness::saved_program));

@@ -61,6 +61,11 @@ impl Bundled {
         BUNDLED.iter().find(|bundled| bundled.name == name)
     }
 
+    /// One is wrong on purpose.
+    pub fn is_right(&self) -> bool {
+        self.name != "pipe-broken"
+    }
+
     /// The first line of its opening comment.
     pub fn summary(&self) -> &'static str {
         let first_line = self.text.lines().next().unwrap_or_default();

@@ -2,20 +2,16 @@
 
 use super::effect::{Given, Target, Term};
 use super::{Behaviour, Instruction};
-use crate::cexpr::Infix;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Needs {
     pub reads_a: bool,
     pub reads_b: bool,
-    /// An ALU function other than addition.
-    pub other_function: bool,
     pub writes_result: bool,
     pub writes_loaded: bool,
     pub sets_flags: bool,
     pub loads: bool,
     pub stores: bool,
-    pub jumps: bool,
 }
 
 impl Needs {
@@ -31,10 +27,9 @@ impl Needs {
             };
         };
         let mut needs = Self::default();
-        let mut reads_fixed_register = false;
         let mut loaded_temporaries = Vec::new();
         for step in &effect.steps {
-            reads_fixed_register |= needs.note_reads(&step.value);
+            needs.note_reads(&step.value);
             let is_loaded = match step.value.last() {
                 Some(Term::Temporary(index)) => loaded_temporaries.contains(index),
                 last => matches!(last, Some(Term::Memory(_))),
@@ -44,41 +39,27 @@ impl Needs {
                 Target::Register(_) => needs.writes_result = true,
                 Target::Memory(address) => {
                     needs.stores = true;
-                    reads_fixed_register |= needs.note_reads(address);
+                    needs.note_reads(address);
                 }
-                Target::Pc => needs.jumps = true,
                 Target::Flags => needs.sets_flags = true,
                 Target::Temporary(index) if is_loaded => loaded_temporaries.push(*index),
-                Target::Temporary(_) => {}
+                Target::Pc | Target::Temporary(_) => {}
             }
         }
-        // As for a pop: operand B feeds the ALU, and operand A gives the address to load from.
-        needs.reads_b |= reads_fixed_register;
-        needs.reads_a |= reads_fixed_register && needs.loads && needs.writes_result;
         needs
     }
 
-    /// Returns whether the formula reads a register that no operand names.
-    fn note_reads(&mut self, formula: &[Term]) -> bool {
-        let mut reads_fixed_register = false;
+    fn note_reads(&mut self, formula: &[Term]) {
         for term in formula {
             match *term {
                 Term::Register(id) => match formula[id] {
                     Term::Given(Given::RegA) => self.reads_a = true,
                     Term::Given(Given::RegB) => self.reads_b = true,
-                    _ => reads_fixed_register = true,
+                    _ => {}
                 },
                 Term::Memory(_) => self.loads = true,
-                Term::Infix(Infix::Sub | Infix::BitAnd | Infix::BitXor, ..) => {
-                    self.other_function = true
-                }
                 _ => {}
             }
         }
-        reads_fixed_register
-    }
-
-    pub fn uses_alu(&self) -> bool {
-        self.writes_result || self.sets_flags || self.loads || self.stores
     }
 }

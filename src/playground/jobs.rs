@@ -62,7 +62,7 @@ pub fn prove(work: &Work, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
 fn failures(design: &Design, verdict: &Verdict, summary: &str) -> Value {
     let suspect = |suspect: &Suspect| {
         json!({
-            "signal": design.name(suspect.signal),
+            "signal": suspect.name,
             "line": design.source.line_of(suspect.span),
             "reason": test_report::grounds_text(&suspect.grounds),
         })

@@ -30,10 +30,12 @@ impl Budget {
 
     /// `cycles`, or else just enough to overspend.
     pub fn allow(&self, design: &Design, cycles: u64) -> u64 {
-        let left = self
-            .limit
-            .saturating_sub(self.spent.load(Ordering::Relaxed));
-        cycles.min(left / steps_per_cycle(design) + 1)
+        cycles.min(self.left() / steps_per_cycle(design) + 1)
+    }
+
+    pub fn left(&self) -> u64 {
+        self.limit
+            .saturating_sub(self.spent.load(Ordering::Relaxed))
     }
 
     pub fn spend(&self, design: &Design, cycles: u64) {
@@ -44,6 +46,6 @@ impl Budget {
     }
 }
 
-pub(super) fn steps_per_cycle(design: &Design) -> u64 {
+fn steps_per_cycle(design: &Design) -> u64 {
     design.netlist.nodes.len() as u64
 }

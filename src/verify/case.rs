@@ -52,6 +52,10 @@ impl Item {
         }
     }
 
+    pub fn is(self, instruction: u8) -> bool {
+        matches!(self, Self::Instruction { which, .. } if which == instruction)
+    }
+
     /// Whether it is executed, which an invalid instruction is too.
     fn is_instruction(self) -> bool {
         matches!(self, Self::Instruction { .. } | Self::Byte(_))
@@ -209,6 +213,22 @@ impl Case {
             .iter()
             .filter(|item| item.is_instruction())
             .count()
+    }
+
+    /// The instructions without their operands.
+    pub fn outline(&self) -> Vec<u8> {
+        let code = |item: &Item| match *item {
+            Item::Instruction { which, .. } => Some(which),
+            Item::Byte(byte) => Some(byte),
+            Item::Label(_) | Item::Position(_) => None,
+        };
+        self.code.iter().filter_map(code).collect()
+    }
+
+    /// How well it would serve as an example. Lower is better: a short program that halts.
+    pub fn prominence(&self, program: &Prepared) -> (usize, usize) {
+        let distraction = if program.halts() { 0 } else { 3 };
+        (self.instruction_count() + distraction, self.data.len())
     }
 
     /// The first of these instructions that the code has.

@@ -4,16 +4,17 @@ use indexmap::IndexSet;
 
 use super::hazard::{self, UnhandledHazard};
 use super::{Symptom, WrongStep};
-use crate::datapath::{Design, Driver, Pipeline, SignalId, ValueKind};
+use crate::datapath::{Design, Driver, Pipeline, PipelineStage, SignalId, ValueKind};
 use crate::engine::EngineKind;
 use crate::hcl::ExprKind;
-use crate::isa::Behaviour;
+use crate::isa::{Behaviour, Status};
 use crate::trace::{Frame, Lead, Recording, addresses_in_stages, deciding_names, fired_arm};
 
 const MOST_LEADS: usize = 8;
 /// It also bounds the depth of the search.
 const MOST_VISITS: usize = 200;
 
+#[derive(Clone)]
 pub struct Evidence {
     /// The address in each stage, in the cycle of the wrong step; `None` for a bubble.
     pub pipeline: Vec<Option<u64>>,
@@ -23,6 +24,14 @@ pub struct Evidence {
     /// An arm that was passed over although it had the address that should have been fetched.
     pub missed: Option<Lead>,
     pub hazard: Option<UnhandledHazard>,
+    pub conflict: Option<Conflict>,
+}
+
+/// A pipeline register was both stalled and given a bubble.
+#[derive(Clone, Copy)]
+pub struct Conflict {
+    pub stage: PipelineStage,
+    pub cycle: u64,
 }
 
 impl Evidence {
@@ -36,6 +45,7 @@ impl Evidence {
 }
 
 /// Decode gave the instruction something other than a register's true value.
+#[derive(Clone)]
 pub struct StaleOperand {
     pub lead: Lead,
     /// The signal that names the register.
@@ -74,9 +84,40 @@ pub(super) fn gather(
             .map_or_else(Vec::new, |frame| addresses_in_stages(design, frame)),
         missed: missed_arm(design, &recording, wrong),
         hazard: hazard::diagnose(design, &recording, wrong, search.stale.as_ref()),
+        conflict: conflict(design, image, kind, wrong),
         leads: search.leads,
         stale: search.stale,
     }
+}
+
+/// The conflict whose bubble has come to the last stage, and ended the run.
+fn conflict(
+    design: &Design,
+    image: &[u8],
+    kind: EngineKind,
+    wrong: &WrongStep,
+) -> Option<Conflict> {
+    if wrong.retirement.ending != Some(Status::PIP) {
+        return None;
+    }
+    let stages = design.ports.stages();
+    let last = wrong.retirement.cycles.write_back;
+    let cycles = last.saturating_sub(2 * stages.len() as u64)..=last;
+    let recording = Recording::covering(design, image, kind, cycles.clone());
+    cycles
+        .filter_map(|cycle| recording.frame(cycle))
+        .find_map(|frame| {
+            let is_set = |signal| frame.signal(design, signal) != 0;
+            // The first register has no status to carry the fault.
+            let &stage = stages
+                .iter()
+                .skip(1)
+                .rfind(|it| is_set(it.stall) && is_set(it.bubble))?;
+            Some(Conflict {
+                stage,
+                cycle: frame.cycle,
+            })
+        })
 }
 
 fn missed_arm(design: &Design, recording: &Recording, wrong: &WrongStep) -> Option<Lead> {

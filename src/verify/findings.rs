@@ -1,27 +1,29 @@
-//! Explains a failed test: shrinks the failing programs, groups them by cause, and blames each.
+//! Explains a failed test: shrinks the failing programs, and keeps those that go wrong differently.
 
-use std::cmp::Reverse;
 use std::mem::{Discriminant, discriminant};
 
 use rayon::prelude::*;
 
-use super::blame::{self, Investigation, Search, Suspect};
-use super::case::{Case, Item, Prepared};
+use super::case::{Case, Prepared};
 use super::generate::Programs;
 use super::harness::{Harness, Pace};
 use super::repertoire::Repertoire;
 use super::screening::{Screening, Tried, screen, spread};
 use super::shrink::shrink;
-use super::{Agreement, Budget, Check, Evidence, Excuse, Omissions, Symptom, WrongStep, check};
+use super::suspects::{self, Suspect};
+use super::{
+    Agreement, Budget, Check, Detail, Evidence, Excuse, Omissions, Symptom, WrongStep, check,
+};
 use crate::datapath::Design;
 use crate::engine::EngineKind;
 use crate::trace::{LONGEST_WAIT, Run};
 
-const MOST_SHRUNK: usize = 40;
-const MOST_FINDINGS: usize = 4;
-/// Explaining is a courtesy, so each part of it gives up after this much work.
+const MOST_SHRUNK: usize = 24;
+const MOST_FINDINGS: usize = 3;
+/// The verdict does not depend on the explanation, so each part of that gives up after this much work.
 pub(super) const STEPS_PER_TASK: u64 = 400_000_000;
 
+#[derive(Clone)]
 pub struct Finding {
     /// Assembly text that fails under `-t`, or does not end.
     pub program: String,
@@ -41,14 +43,19 @@ struct Specimen {
 }
 
 impl Finding {
+    pub(super) fn of(design: &Design, case: &Case, program: &Prepared, pace: Pace) -> Self {
+        Self::new(design, case, check_briefly(design, program, pace))
+    }
+
     fn new(design: &Design, case: &Case, check: Check) -> Self {
+        let evidence = check.wrong.as_ref().map(|(_, evidence)| evidence);
         Self {
             program: case.text(&design.isa),
             instructions: case.instruction_count(),
             agreement: check.agreement(),
+            suspects: evidence.map_or_else(Vec::new, |it| suspects::implicated(design, it)),
             wrong: check.wrong,
             omissions: None,
-            suspects: Vec::new(),
         }
     }
 }
@@ -61,7 +68,13 @@ pub(super) fn check_briefly(design: &Design, program: &Prepared, pace: Pace) -> 
 }
 
 /// There is at least one finding if any program failed.
-pub(super) fn explain(design: &Design, programs: &Programs, screening: &Screening) -> Vec<Finding> {
+pub(super) fn explain(
+    design: &Design,
+    programs: &Programs,
+    screening: &Screening,
+    detail: Detail,
+    budget: &Budget,
+) -> Vec<Finding> {
     let Some(witness) = screening.witness() else {
         return Vec::new();
     };
@@ -75,7 +88,7 @@ pub(super) fn explain(design: &Design, programs: &Programs, screening: &Screenin
         }
     }
     if findings.is_empty() {
-        findings = blame_failures(design, programs, screening);
+        findings = distinct_failures(design, programs, screening, budget);
     } else {
         // Their failures would drown out any other.
         let rest = repertoire.with_extras(implemented);
@@ -84,18 +97,21 @@ pub(super) fn explain(design: &Design, programs: &Programs, screening: &Screenin
             design,
             &programs,
             EngineKind::Interp,
-            &Budget::of_steps(10 * STEPS_PER_TASK),
+            &Budget::of_steps(budget.left().min(10 * STEPS_PER_TASK)),
         );
-        findings.extend(blame_failures(design, &programs, &screening));
+        findings.extend(distinct_failures(design, &programs, &screening, budget));
     }
     if findings.is_empty()
         && let Some((case, program)) = programs.get(witness)
     {
-        findings.push(Finding::new(
-            design,
-            &case,
-            check_briefly(design, &program, screening.pace),
-        ));
+        findings.push(Finding::of(design, &case, &program, screening.pace));
+    }
+    for finding in findings.iter_mut().filter(|_| detail < Detail::Lines) {
+        finding.suspects.clear();
+        finding
+            .omissions
+            .iter_mut()
+            .for_each(|it| it.silent.clear());
     }
     findings
 }
@@ -137,18 +153,13 @@ fn unimplemented(
     None
 }
 
-/// The instructions of a case without their operands.
-fn outline(case: &Case) -> Vec<u8> {
-    let code = |item: &Item| match *item {
-        Item::Instruction { which, .. } => Some(which),
-        Item::Byte(byte) => Some(byte),
-        Item::Label(_) | Item::Position(_) => None,
-    };
-    case.code.iter().filter_map(code).collect()
-}
-
 /// The smallest failing programs that differ in more than their operands, smallest first.
-fn specimens(design: &Design, programs: &Programs, screening: &Screening) -> Vec<Specimen> {
+fn specimens(
+    design: &Design,
+    programs: &Programs,
+    screening: &Screening,
+    budget: &Budget,
+) -> Vec<Specimen> {
     let shrunk = |harness: &mut Harness, tried: Tried| {
         let (case, _) = programs.get(tried.index)?;
         let (case, agreement) = shrink(
@@ -164,7 +175,8 @@ fn specimens(design: &Design, programs: &Programs, screening: &Screening) -> Vec
             agreement,
         })
     };
-    let chosen = spread(&screening.failing, MOST_SHRUNK);
+    let affordable = (budget.left() / STEPS_PER_TASK).clamp(1, MOST_SHRUNK as u64);
+    let chosen = spread(&screening.failing, affordable as usize);
     let lanes = chosen.par_chunks(chosen.len().div_ceil(rayon::current_num_threads()).max(1));
     let shrink_lane = |lane: &[Tried]| {
         let mut harness = Harness::new(design, EngineKind::Interp);
@@ -173,19 +185,12 @@ fn specimens(design: &Design, programs: &Programs, screening: &Screening) -> Vec
             .collect::<Vec<_>>()
     };
     let mut specimens: Vec<Specimen> = lanes.flat_map_iter(shrink_lane).collect();
-    specimens.sort_by_cached_key(|Specimen { case, program, .. }| {
-        let distraction = if program.halts() { 0 } else { 3 };
-        (
-            case.instruction_count() + distraction,
-            case.data.len(),
-            outline(case),
-        )
-    });
-    specimens.dedup_by_key(|specimen| outline(&specimen.case));
+    specimens.sort_by_cached_key(|it| (it.case.prominence(&it.program), it.case.outline()));
+    specimens.dedup_by_key(|specimen| specimen.case.outline());
     specimens
 }
 
-/// With no edit to tell causes apart, failures are alike if one kind of instruction goes wrong alike.
+/// With no repair to tell causes apart, failures are alike if one kind of instruction goes wrong alike.
 #[derive(Clone, Copy, PartialEq)]
 struct Appearance {
     icode: Option<u8>,
@@ -201,76 +206,41 @@ fn appearance(program: &Prepared, check: &Check) -> Option<Appearance> {
     })
 }
 
-fn blame_failures(design: &Design, programs: &Programs, screening: &Screening) -> Vec<Finding> {
-    if screening.failing.is_empty() {
-        return Vec::new();
-    }
+fn distinct_failures(
+    design: &Design,
+    programs: &Programs,
+    screening: &Screening,
+    budget: &Budget,
+) -> Vec<Finding> {
+    /// Looking at a run costs far more than making it.
+    const MOST_LOOKED_AT: usize = 8;
     let repertoire = programs.repertoire;
-    let specimens = specimens(design, programs, screening);
-    let search = Search::new(
-        design,
-        programs,
-        specimens.iter().map(|specimen| &specimen.program).collect(),
-        screening,
-    );
-    let mut investigations: Vec<Investigation> = Vec::new();
-    let mut shown = Vec::new();
-    let mut uncured_appearances = Vec::new();
-    for (at, specimen) in specimens.iter().enumerate() {
-        if investigations.len() == MOST_FINDINGS {
-            break;
-        }
-        if investigations.iter().any(|earlier| earlier.explains(at)) {
-            continue;
-        }
+    let mut findings = Vec::new();
+    let mut appearances = Vec::new();
+    for specimen in specimens(design, programs, screening, budget)
+        .iter()
+        .take(MOST_LOOKED_AT)
+    {
         let check = check_briefly(design, &specimen.program, screening.pace);
         let looks = appearance(&specimen.program, &check);
         // Shrinking may have turned a program that never ends into one that is only slow.
         let is_only_slow = specimen.agreement == Agreement::OutOfTime && check.passed;
-        if is_only_slow || uncured_appearances.contains(&looks) {
+        if is_only_slow || appearances.contains(&looks) {
             continue;
         }
-        let extra = specimen
-            .case
-            .first_of(&repertoire.extras)
-            .map(|which| repertoire.instruction(which));
-        let icode = extra
-            .map(|instruction| instruction.icode())
-            .or(looks.and_then(|looks| looks.icode));
-        let investigation = search.investigate(
-            at,
-            icode.map(u64::from),
-            check.wrong.as_ref().map(|(_, evidence)| evidence),
-        );
-        if !investigation.explains(at) {
-            uncured_appearances.push(looks);
-        }
-        investigations.push(investigation);
-        shown.push((Finding::new(design, &specimen.case, check), extra));
-    }
-
-    let mut findings: Vec<Finding> = Vec::new();
-    for ((mut finding, extra), suspects) in
-        shown.into_iter().zip(blame::rank(&search, &investigations))
-    {
-        finding.suspects = suspects;
-        if let Some(instruction) = extra.filter(|_| cured_by_top(&finding).is_none()) {
-            let omissions = Omissions::of(design, instruction, true);
+        appearances.push(looks);
+        let mut finding = Finding::new(design, &specimen.case, check);
+        if let Some(which) = specimen.case.first_of(&repertoire.extras) {
+            let omissions = Omissions::of(design, repertoire.instruction(which), true);
             if !omissions.silent.is_empty() {
                 finding.suspects = omissions.suspects(design);
                 finding.omissions = Some(omissions);
             }
         }
-        let top = |finding: &Finding| finding.suspects.first().map(|suspect| suspect.signal);
-        if findings.iter().all(|earlier| top(earlier) != top(&finding)) {
-            findings.push(finding);
+        findings.push(finding);
+        if findings.len() == MOST_FINDINGS {
+            break;
         }
     }
-    findings.sort_by_key(|finding| Reverse(cured_by_top(finding)));
     findings
-}
-
-/// How many failures the first suspect's edit cures, if it has one.
-fn cured_by_top(finding: &Finding) -> Option<usize> {
-    Some(finding.suspects.first()?.repair()?.cure.cured)
 }

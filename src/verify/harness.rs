@@ -5,7 +5,7 @@ use super::check::expected_registers;
 use super::{Agreement, Budget};
 use crate::datapath::Design;
 use crate::engine::{Engine, EngineKind, State, Watch};
-use crate::isa::{Flags, STACK_POINTER, Status};
+use crate::isa::{Flags, Machine, STACK_POINTER, Status};
 use crate::netlist::{Netlist, NodeId};
 use crate::trace::LONGEST_WAIT;
 
@@ -34,6 +34,13 @@ impl Pace {
 pub struct Attempt {
     pub agreement: Agreement,
     pub cycles: u64,
+}
+
+impl Attempt {
+    /// Whether it agrees with the model, in the cycles wanted if any are.
+    pub fn is_right(self, cycles: Option<u64>) -> bool {
+        self.agreement == Agreement::Agrees && cycles.is_none_or(|wanted| wanted == self.cycles)
+    }
 }
 
 pub struct Harness<'a> {
@@ -82,6 +89,14 @@ impl<'a> Harness<'a> {
         });
     }
 
+    /// The programmer's view of the run, as far as it has come.
+    pub fn machine(&self) -> Machine {
+        let mut machine = self.design.machine(self.engine.state());
+        self.design
+            .make_last_writes(&mut machine, |node| self.engine.value(node));
+        machine
+    }
+
     /// How the run, as far as it has come, compares with the model's.
     pub fn agreement(&self, program: &Prepared) -> Agreement {
         let design = self.design;
@@ -92,11 +107,7 @@ impl<'a> Harness<'a> {
         }
         let state = self.engine.state();
         let value = |signal| self.engine.value(design.node(signal));
-        let last_written = ports.keeps_last_writes.then(|| {
-            let mut machine = design.machine(state);
-            design.make_last_writes(&mut machine, |node| self.engine.value(node));
-            machine
-        });
+        let last_written = ports.keeps_last_writes.then(|| self.machine());
         let (registers, memory) = match &last_written {
             Some(machine) => (machine.registers, &machine.memory[..]),
             None => (

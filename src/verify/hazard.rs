@@ -22,8 +22,6 @@ pub enum UnhandledHazard {
     /// A jump was predicted rightly, and the design then went the other way.
     NeedlessRecovery {
         is_taken: bool,
-        /// When the jump was in execute.
-        cycle: u64,
         /// The definitions that fetched from elsewhere or cancelled the right path.
         recovering: Vec<SignalId>,
     },
@@ -94,7 +92,6 @@ fn of_jump(
             });
         return went_other_way.then(|| UnhandledHazard::NeedlessRecovery {
             is_taken,
-            cycle: cycles.execute,
             recovering: recovering(design, pipeline, recording, wrong),
         });
     }

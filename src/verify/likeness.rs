@@ -6,13 +6,15 @@ use rayon::prelude::*;
 
 use super::case::{Case, Prepared};
 use super::generate::Programs;
-use super::harness::{Harness, Pace};
+use super::harness::{Attempt, Harness, Pace};
 use super::repertoire::Repertoire;
+use super::screening::spread;
 use super::shrink::shrink_while;
-use super::suite::resized_for_testing;
-use super::{Agreement, Budget, Refusal, TestPlan};
+use super::suite::{MOST_FAILURES_KEPT, resized_for_testing};
+use super::{Agreement, Budget, Detail, Refusal, TestPlan};
 use crate::datapath::{Design, Options};
 use crate::engine::EngineKind;
+use crate::isa::InstructionSet;
 use crate::source::{Rejection, Source};
 
 /// So many of the shortest programs that differ are cut down.
@@ -27,6 +29,8 @@ pub struct Likeness {
     pub left_out: Vec<String>,
     /// The shortest that was found.
     pub example: Option<Disparity>,
+    /// Some of the programs on which they differ.
+    pub(super) unequal: Vec<Case>,
 }
 
 /// A program on which the two take different times.
@@ -47,46 +51,61 @@ enum Race {
     Void,
 }
 
-struct Pair<'a> {
-    design: Harness<'a>,
-    reference: Harness<'a>,
-    are_numbered_alike: bool,
+/// Runs a design's programs on a reference, which may number its instructions otherwise.
+pub(super) struct Reference<'a> {
+    /// The design's.
+    isa: &'a InstructionSet,
+    harness: Harness<'a>,
+    is_numbered_alike: bool,
 }
 
-impl<'a> Pair<'a> {
-    fn new(design: &'a Design, reference: &'a Design, kind: EngineKind) -> Self {
+impl<'a> Reference<'a> {
+    pub fn new(design: &'a Design, reference: &'a Design, kind: EngineKind) -> Self {
         let codes = |design: &'a Design| {
             let instructions = design.isa.instructions.iter();
             instructions.map(|known| (&known.mnemonic, known.code))
         };
         Self {
-            are_numbered_alike: codes(design).eq(codes(reference)),
-            design: Harness::new(design, kind),
-            reference: Harness::new(reference, kind),
+            isa: &design.isa,
+            harness: Harness::new(reference, kind),
+            is_numbered_alike: codes(design).eq(codes(reference)),
         }
     }
 
-    /// The case as the reference numbers its instructions, if that is the same program.
-    fn for_reference(&self, case: &Case) -> Option<Prepared> {
-        let theirs = &self.reference.design.isa;
-        let translated = case.translated(&self.design.design.isa, theirs)?;
-        // A program that reads its own code would read other numbers.
-        translated
-            .prepare(theirs)
-            .ok()
-            .filter(|_| !case.may_touch_code)
-    }
-
     /// `None` if the program cannot be timed on both.
-    fn race(&mut self, case: &Case, program: &Prepared, budget: &Budget) -> Option<Race> {
+    pub fn run(&mut self, case: &Case, program: &Prepared, budget: &Budget) -> Option<Attempt> {
         // A program that never ends takes no number of cycles.
         program.fault?;
-        let renumbered = match self.are_numbered_alike {
-            true => None,
-            false => Some(self.for_reference(case)?),
-        };
-        let theirs = renumbered.as_ref().unwrap_or(program);
-        let expected = self.reference.run(theirs, Pace::SLOWEST, budget);
+        if self.is_numbered_alike {
+            return Some(self.harness.run(program, Pace::SLOWEST, budget));
+        }
+        let theirs = &self.harness.design.isa;
+        // A program that reads its own code would read other numbers.
+        let translated = case
+            .translated(self.isa, theirs)
+            .filter(|_| !case.may_touch_code)?;
+        Some(
+            self.harness
+                .run(&translated.prepare(theirs).ok()?, Pace::SLOWEST, budget),
+        )
+    }
+}
+
+struct Pair<'a> {
+    design: Harness<'a>,
+    reference: Reference<'a>,
+}
+
+impl<'a> Pair<'a> {
+    fn new(design: &'a Design, reference: &'a Design, kind: EngineKind) -> Self {
+        Self {
+            design: Harness::new(design, kind),
+            reference: Reference::new(design, reference, kind),
+        }
+    }
+
+    fn race(&mut self, case: &Case, program: &Prepared, budget: &Budget) -> Option<Race> {
+        let expected = self.reference.run(case, program, budget)?;
         if expected.agreement != Agreement::Agrees {
             return Some(Race::Void);
         }
@@ -142,7 +161,7 @@ pub fn compare(
             if let Some((case, program)) = programs.get(index)
                 && let Some(race) = pair.race(&case, &program, budget)
             {
-                results.push((race, prominence(&case, &program), index));
+                results.push((race, case.prominence(&program), index));
             }
             if results.last().is_some_and(|&(race, ..)| race == Race::Void) {
                 break;
@@ -161,17 +180,20 @@ pub fn compare(
     let compared = results.len() as u64;
     results.retain(|&(race, ..)| race != Race::Tie);
     results.sort_by_key(|&(_, prominence, index)| (prominence, index));
-    let cases = results
-        .iter()
-        .take(MOST_SHRUNK)
-        .filter_map(|&(.., index)| Some(programs.get(index)?.0));
-    let example = shortest(design, reference, &repertoire, cases);
+    let case_of = |&(.., index): &(_, _, usize)| Some(programs.get(index)?.0);
+    let cases = results.iter().take(MOST_SHRUNK).filter_map(case_of);
+    let example =
+        (plan.detail > Detail::Verdict).then(|| shortest(design, reference, &repertoire, cases));
     Ok(Likeness {
         reference: name,
         compared,
         differing: results.len() as u64,
         left_out,
-        example,
+        example: example.flatten(),
+        unequal: spread(&results, MOST_FAILURES_KEPT)
+            .iter()
+            .filter_map(case_of)
+            .collect(),
     })
 }
 
@@ -194,11 +216,6 @@ fn shared_repertoire<'a>(
     (shared, left_out)
 }
 
-/// Lower is better: a program that halts, and then a short one.
-fn prominence(case: &Case, program: &Prepared) -> (bool, usize) {
-    (!program.halts(), case.instruction_count())
-}
-
 fn shortest(
     design: &Design,
     reference: &Design,
@@ -212,7 +229,7 @@ fn shortest(
         });
         Some((case.prepare(&design.isa).ok()?, case))
     });
-    let (program, case) = shrunk.min_by_key(|(program, case)| prominence(case, program))?;
+    let (program, case) = shrunk.min_by_key(|(program, case)| case.prominence(program))?;
     let Race::Unequal {
         cycles,
         reference_cycles,

@@ -1,6 +1,5 @@
 //! Holds a design to the ISA model, and finds where it goes wrong.
 
-mod blame;
 mod budget;
 mod case;
 mod check;
@@ -14,20 +13,22 @@ mod generate;
 mod grade;
 mod harness;
 mod hazard;
+mod instruction_map;
 mod left_out;
 mod likeness;
 mod lockstep;
 mod omissions;
 mod prove;
+mod repair;
 mod repertoire;
 mod scope;
 mod screening;
 mod shrink;
 mod suite;
+mod suspects;
 #[cfg(test)]
 mod tests;
 
-pub use blame::{Cure, Grounds, Suspect};
 pub use budget::Budget;
 pub use case::END_MARGIN;
 pub use check::{Agreement, Check, check};
@@ -37,13 +38,16 @@ pub use excuse::Excuse;
 pub use findings::Finding;
 pub use grade::{Grade, Marking, ProgramResult, TeachersProgram, Ungraded, grade};
 pub use hazard::UnhandledHazard;
+pub use instruction_map::InstructionMap;
 pub use left_out::LeftOut;
 pub use likeness::{Disparity, Likeness, compare, compile_reference};
 pub use lockstep::{Symptom, WrongStep};
 pub use omissions::Omissions;
 pub use prove::{Conclusion, Duty, Obstacle, Proof, Supervisor, prove};
+pub use repair::{Repair, RepairEdit, Sacrifice, Splice, Task, apply, repair};
 pub use repertoire::Extras;
 pub use scope::{Exclusion, Feature, Scope, TESTABLE_MEMORY, Untested};
 pub use suite::{Detail, Note, Refusal, TestPlan, Verdict, test};
+pub use suspects::{Grounds, Suspect};
 #[cfg(test)]
 pub use tests::random_image;

@@ -7,6 +7,7 @@ use crate::datapath::{Design, SignalId, ValueKind};
 use crate::hcl::ExprKind;
 use crate::isa::{Family, Instruction, Needs};
 
+#[derive(Clone)]
 pub struct Omissions {
     pub mnemonic: String,
     /// What the design calls its code.
@@ -44,13 +45,7 @@ impl Omissions {
     }
 
     pub(super) fn suspects(&self, design: &Design) -> Vec<Suspect> {
-        let suspect = |&signal: &SignalId| {
-            Some(Suspect {
-                signal,
-                span: design.statement(signal)?,
-                grounds: Grounds::Silent,
-            })
-        };
+        let suspect = |&signal: &SignalId| Suspect::of_definition(design, signal, Grounds::Silent);
         self.silent.iter().filter_map(suspect).collect()
     }
 }
@@ -62,35 +57,22 @@ fn needed_definitions(design: &Design, instruction: &Instruction) -> Vec<SignalI
     };
     let file = &ports.register_file;
     let needs = Needs::of(instruction);
-    let mut wanted = vec![
+    // There are many ways to compute an effect, so only what any of them needs is asked for.
+    let uses_alu = instruction.effect.is_none();
+    let wanted = [
         (instruction.has_registers(), book.has_registers),
         (instruction.has_value(), book.has_constant),
         (needs.reads_a, file.source_a),
         (needs.reads_b, file.source_b),
         (needs.writes_result, book.result_target),
         (needs.writes_loaded, book.load_target),
-        (needs.uses_alu(), book.alu.a),
-        (needs.uses_alu() && needs.reads_b, book.alu.b),
-        (needs.other_function, book.alu.function),
+        (uses_alu, book.alu.a),
+        (uses_alu, book.alu.b),
         (needs.sets_flags, book.sets_flags),
         (needs.loads || needs.stores, ports.memory.address),
-        (needs.stores, ports.memory.data),
         (needs.loads, ports.memory.read),
         (needs.stores, ports.memory.write),
-        (needs.jumps, ports.fetch.chooser),
     ];
-    if let Some(pipeline) = &ports.pipeline {
-        let decode = &pipeline.stages[pipeline.decode];
-        wanted.extend([
-            (needs.writes_loaded || needs.jumps, pipeline.stages[0].stall),
-            (needs.writes_loaded, decode.stall),
-            (needs.jumps, decode.bubble),
-            (
-                needs.writes_loaded,
-                pipeline.stages[pipeline.execute].bubble,
-            ),
-        ]);
-    }
     wanted
         .into_iter()
         .filter(|&(is_needed, _)| is_needed)

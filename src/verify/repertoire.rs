@@ -3,10 +3,11 @@
 //! That follows from the instruction set and the plan. A design can add an optional instruction by
 //! accepting it, and whatever is left out for its sake is an [`Exclusion`].
 
+use super::case::{Case, Item};
 use super::decoding::{DecodingProbe, named_codes};
 use super::left_out::LeftOut;
 use super::scope::{Exclusion, Scope, Untested};
-use crate::datapath::Design;
+use crate::datapath::{Design, hcl_name};
 use crate::isa::{Behaviour, Instruction, InstructionSet, Provenance};
 
 /// How the instructions to test differ from the base set.
@@ -54,6 +55,42 @@ impl<'a> Repertoire<'a> {
         repertoire.note_displaced(&named);
         repertoire.choose_invalid(&probe.codes_of_pop(), &named);
         repertoire
+    }
+
+    /// What a faulty design is meant to have, though its bugs may make it seem to have more.
+    /// `None` if it has not begun an instruction that is required.
+    pub fn as_meant(design: &'a Design, wanted: &Extras) -> Option<Self> {
+        let mut meant = Self::of(design, wanted);
+        let isa = meant.isa;
+        let named = named_codes(design);
+        let instruction = |which: u8| &isa.instructions[usize::from(which)];
+        let is_named = |&which: &u8| named.contains(&instruction(which).constant.as_str());
+        meant
+            .extras
+            .retain(|which| is_named(which) || wanted.requires(&instruction(*which).mnemonic));
+        if design.module.mentions(&hcl_name("I_POP2", isa)) {
+            meant
+                .invalid
+                .retain(|byte| u64::from(byte >> 4) != isa.second_pop());
+        }
+        meant.refused.iter().all(is_named).then_some(meant)
+    }
+
+    /// Whether a verdict holds a design to all the unused codes that this does.
+    pub fn is_within(&self, scope: &Scope) -> bool {
+        let own = self.scope(&[]).unused_codes;
+        own.iter().all(|code| scope.unused_codes.contains(code))
+    }
+
+    pub fn has_all_of(&self, case: &Case) -> bool {
+        case.code.iter().all(|&item| match item {
+            Item::Instruction { which, .. } => {
+                self.instruction(which).provenance == Provenance::Base
+                    || self.extras.contains(&which)
+            }
+            Item::Byte(byte) => self.invalid.contains(&(byte & 0xf0)),
+            Item::Label(_) | Item::Position(_) => true,
+        })
     }
 
     fn leave_out(&mut self, left_out: LeftOut) {

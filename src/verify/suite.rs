@@ -2,14 +2,15 @@
 
 use indexmap::IndexMap;
 
+use super::case::Case;
 use super::findings::{self, Finding, check_briefly};
 use super::generate::Programs;
 use super::harness::{Harness, Pace};
 use super::left_out::LeftOut;
 use super::repertoire::{Extras, Repertoire};
 use super::scope::{Exclusion, Scope, TESTABLE_MEMORY, Untested};
-use super::screening::{Screening, screen};
-use super::{Agreement, Budget, Likeness};
+use super::screening::{Screening, screen, spread};
+use super::{Agreement, Budget, Grounds, InstructionMap, Likeness, Repair, Splice, Suspect};
 use crate::datapath::{Design, SignalId};
 use crate::engine::EngineKind;
 use crate::isa::{Behaviour, InstructionSet, Provenance, meanings};
@@ -17,6 +18,8 @@ use crate::source::{Span, grouped, listed};
 
 /// Testing a larger design would take minutes.
 const MOST_NODES: usize = 100_000;
+/// For the search for a repair.
+pub(super) const MOST_FAILURES_KEPT: usize = 120;
 
 #[derive(Clone, Debug)]
 pub struct TestPlan {
@@ -33,9 +36,13 @@ pub struct TestPlan {
 pub enum Detail {
     /// Only that there is one.
     Verdict,
-    /// A short program that fails, and the lines that may be at fault.
-    #[default]
+    /// Short programs that fail, and which instructions work.
+    Program,
+    /// The lines at fault.
     Lines,
+    /// The edits that mend them.
+    #[default]
+    Repair,
 }
 
 impl TestPlan {
@@ -105,9 +112,46 @@ pub struct Verdict {
     pub unfired: Vec<(SignalId, Span)>,
     /// One for each cause, the most telling first.
     pub findings: Vec<Finding>,
+    /// For a design that fails.
+    pub instructions: Option<InstructionMap>,
+    /// Absent until one has been looked for.
+    pub repair: Option<Repair>,
+    /// Some of the programs that fail, and the pace at which they were run.
+    pub(super) failing: Vec<Case>,
+    pub(super) pace: Pace,
 }
 
 impl Verdict {
+    /// A repair tells the causes apart, so its findings take the place of those guessed at.
+    pub fn adopt(&mut self, repair: Repair, detail: Detail) {
+        let mut findings = Vec::new();
+        for edit in &repair.edits {
+            let grounds = match detail {
+                Detail::Repair => Grounds::Edit(edit.description.clone()),
+                _ => Grounds::Mendable,
+            };
+            let mut suspects: Vec<Suspect> = Vec::new();
+            for Splice { name, span, .. } in edit.splices.iter().cloned() {
+                if suspects.iter().all(|earlier| earlier.name != name) {
+                    let grounds = grounds.clone();
+                    suspects.push(Suspect {
+                        name,
+                        span,
+                        grounds,
+                    });
+                }
+            }
+            findings.extend(edit.mends.clone().map(|finding| Finding {
+                suspects,
+                ..finding
+            }));
+        }
+        if !self.passed() && !findings.is_empty() {
+            self.findings = findings;
+        }
+        self.repair = (detail == Detail::Repair).then_some(repair);
+    }
+
     pub fn passed(&self) -> bool {
         self.agreement == Agreement::Agrees
     }
@@ -170,12 +214,26 @@ pub(super) fn judge(
     let agreement = agreement(design, programs, &screening);
     let mut scope = repertoire.scope(&programs.gaps);
     suggest_meanings(design, &mut scope, screening.pace);
+    let failing = spread(&screening.failing, MOST_FAILURES_KEPT);
+    let is_explained = !failing.is_empty() && plan.detail > Detail::Verdict;
+    let (findings, instructions) = rayon::join(
+        || {
+            is_explained
+                .then(|| findings::explain(design, programs, &screening, plan.detail, budget))
+        },
+        || is_explained.then(|| InstructionMap::of(design, programs, screening.pace)),
+    );
+    let findings = findings.unwrap_or_default();
     let verdict = Verdict {
         agreement,
-        findings: match plan.detail {
-            Detail::Verdict => Vec::new(),
-            Detail::Lines => findings::explain(design, programs, &screening),
-        },
+        findings,
+        instructions,
+        repair: None,
+        failing: failing
+            .iter()
+            .filter_map(|it| Some(programs.get(it.index)?.0))
+            .collect(),
+        pace: screening.pace,
         differing: screening.count(Agreement::Differs),
         unfinished: screening.count(Agreement::OutOfTime),
         cycles: screening.cycles,

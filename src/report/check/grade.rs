@@ -69,12 +69,7 @@ impl Row {
             has_passed: verdict.passed_with(likeness.as_ref()),
             proof: conclusion.as_ref().map(conclusion_name),
             likeness,
-            suspect: suspect.map(|top| {
-                (
-                    design.name(top.signal).to_owned(),
-                    design.source.line_of(top.span),
-                )
-            }),
+            suspect: suspect.map(|top| (top.name.clone(), design.source.line_of(top.span))),
             cause: wrong_result.or(wrong_time).unwrap_or_default(),
             notes,
             scoring,

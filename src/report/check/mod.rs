@@ -3,6 +3,7 @@
 pub mod grade;
 pub mod likeness;
 pub mod prove;
+pub mod repair;
 mod run;
 pub mod scope;
 mod sentences;

@@ -46,6 +46,14 @@ pub fn sentence(design: &Design, subject: &str, wrong: &WrongStep, evidence: &Ev
     } else {
         format!("{subject} {what}.")
     };
+    if let Some(conflict) = evidence.conflict {
+        let controls = signal_list(design, &[conflict.stage.stall, conflict.stage.bubble]);
+        let letter = conflict.stage.letter;
+        text += &format!(
+            " In cycle {}, register {letter} got both {controls}.",
+            conflict.cycle
+        );
+    }
     if let Some(stale) = &evidence.stale {
         let cycle = stale.lead.cycle;
         let signal = design.name(stale.lead.signal);

@@ -9,7 +9,7 @@ use super::{hazard_text, likeness, scope, sentence};
 use crate::datapath::{Design, SignalId};
 use crate::report::json;
 use crate::source::{Align, Diagnostic, Span, Table, counted, grouped, listed};
-use crate::verify::{Agreement, Cure, Finding, Grounds, Likeness, Omissions, Suspect, Verdict};
+use crate::verify::{Agreement, Finding, Grounds, Likeness, Omissions, Suspect, Verdict};
 
 const MOST_UNFIRED: usize = 12;
 
@@ -157,6 +157,12 @@ pub(super) fn write_failures(
     commands: &[String],
 ) -> io::Result<()> {
     write_findings(out, design, verdict, commands)?;
+    if let Some(map) = &verdict.instructions {
+        super::repair::write_map(out, map)?;
+    }
+    if let Some(repair) = &verdict.repair {
+        super::repair::write(out, design, repair, None, commands)?;
+    }
     if design.ports.book.is_none() && verdict.scope.has_whole_base_set() {
         writeln!(
             out,
@@ -203,7 +209,7 @@ fn write_finding(out: &mut dyn Write, design: &Design, finding: &Finding) -> io:
         writeln!(
             out,
             "  {rank}. {}, {}: {line}",
-            design.name(suspect.signal),
+            suspect.name,
             source.place(suspect.span)
         )?;
         if !matches!(suspect.grounds, Grounds::Silent) {
@@ -215,46 +221,17 @@ fn write_finding(out: &mut dyn Write, design: &Design, finding: &Finding) -> io:
 
 pub fn grounds_text(grounds: &Grounds) -> String {
     let fixed = match grounds {
-        Grounds::Repair(repair) => {
-            let mut text = format!("{} cures {}", repair.description, cure_text(repair.cure));
-            if repair.changes_prediction {
-                text += ", but undoes the prediction and adds no recovery";
-            } else if let Some(slowing) = repair.slowing {
-                let slowed = grouped(slowing.slowed as u64);
-                let timed = counted(slowing.timed as u64, "passing program");
-                text += &format!(", but slows {slowed} of {timed} tried");
-            }
-            return text;
-        }
+        Grounds::Edit(description) => return format!("the checked repair is to {description}"),
+        Grounds::Mendable => "is changed by a repair that passes the test",
         Grounds::MissedArm => "had the right value, but did not fire",
         Grounds::NoWait => "did not make the instruction wait for its operand",
         Grounds::NoRecovery => "did not act on the misprediction",
         Grounds::NeedlessRecovery => "acted as if the jump had been mispredicted",
         Grounds::WrongOperand => "chose the wrong operand",
-        Grounds::PartlyCurable => "has a part in most of the failures tried",
-        Grounds::OnPath => "had a part in the wrong result",
+        Grounds::Conflict => "was set together with the register's other control",
         Grounds::Silent => "does not mention the instruction yet",
     };
     fixed.to_owned()
-}
-
-fn cure_text(
-    Cure {
-        cured,
-        tried,
-        is_of_remainder,
-    }: Cure,
-) -> String {
-    let share = if cured == tried {
-        "every failure tried".to_owned()
-    } else {
-        format!("{cured} of {tried} failures tried")
-    };
-    if is_of_remainder {
-        format!("{share} that the other causes do not explain")
-    } else {
-        share
-    }
 }
 
 fn write_coverage(out: &mut dyn Write, design: &Design, verdict: &Verdict) -> io::Result<()> {
@@ -305,7 +282,7 @@ pub(super) fn arms_json(design: &Design, arms: &[(SignalId, Span)]) -> Value {
 }
 
 pub(super) fn failures_json(design: &Design, verdict: &Verdict) -> Value {
-    let suspect = |suspect: &Suspect| place_json(design, suspect.signal, suspect.span);
+    let suspect = |suspect: &Suspect| json!({ "signal": suspect.name, "line": design.source.line_of(suspect.span) });
     let failure = |finding: &Finding| {
         json!({
             "program": finding.program,
@@ -328,6 +305,8 @@ pub fn to_json(design: &Design, verdict: &Verdict, likeness: Option<&Likeness>) 
         "scope": scope::to_json(&verdict.scope),
         "unfired_arms": verdict.passed().then(|| arms_json(design, &verdict.unfired)),
         "failures": failures_json(design, verdict),
+        "instructions": verdict.instructions.as_ref().map(super::repair::map_json),
+        "repair": verdict.repair.as_ref().map(|it| super::repair::to_json(design, it)),
         "like": likeness.map(likeness::to_json),
     })
 }

@@ -1,6 +1,7 @@
 use super::chance::Chance;
 use super::directed::{self, Recipe};
-use super::{draft, random};
+use super::draft::{self, Step};
+use super::random;
 use crate::verify::case::{Case, Prepared};
 use crate::verify::repertoire::Repertoire;
 use crate::verify::scope::Exclusion;
@@ -49,6 +50,25 @@ impl<'a> Programs<'a> {
         let programs =
             indices.filter_map(|index| random::program(self.repertoire, self.seed, index as u64));
         programs.filter_map(|program| Some(self.repertoire.within_scope(program)?.1))
+    }
+
+    /// The directed programs that are about this instruction, with nothing that `within` leaves out.
+    pub fn about<'s>(
+        &'s self,
+        which: u8,
+        within: &'s Repertoire,
+    ) -> impl Iterator<Item = (Case, Prepared)> + 's {
+        let is_it = move |step: &Step| match *step {
+            Step::Do(item) | Step::Raw(item) | Step::Branch { jump: item, .. } => item.is(which),
+            Step::Word(..) => false,
+        };
+        let recipes = self
+            .recipes
+            .iter()
+            .filter(move |recipe| recipe.steps.iter().any(is_it));
+        recipes.filter_map(|recipe| {
+            within.within_scope(draft::follow(self.repertoire, &recipe.steps)?)
+        })
     }
 
     /// The directed programs come first.

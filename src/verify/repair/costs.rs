@@ -10,11 +10,16 @@ pub const ADD_SECOND_MEMBER: u32 = 13;
 pub const DROP_MEMBER: u32 = 9;
 
 pub const REPLACE: u32 = 8;
-/// `==` for `!=`, or one order for another.
+/// An equality for any comparison, or one order for another.
 pub const SIMILAR_COMPARISON: u32 = 8;
-/// An order for an equality, or the reverse.
-pub const UNLIKE_COMPARISON: u32 = 24;
+/// An order for an equality.
+pub const UNLIKE_COMPARISON: u32 = 16;
 pub const OTHER_ARITHMETIC: u32 = 10;
+pub const SWAP_OPERANDS: u32 = 8;
+pub const OTHER_NUMBER: u32 = 10;
+pub const OTHER_BITS: u32 = 9;
+pub const OTHER_FIRST_VALUE: u32 = 10;
+pub const WIDEN: u32 = 7;
 
 pub const REGROUP: u32 = 8;
 pub const REJOIN: u32 = 9;
@@ -26,10 +31,25 @@ pub const ADD_TERM: u32 = 18;
 pub const SWAP_ARMS: u32 = 8;
 pub const ADD_DEFAULT_ARM: u32 = 9;
 pub const MOVE_ARM: u32 = 11;
-pub const ADD_ARM: u32 = 13;
+pub const ADD_ARM: u32 = 16;
 /// Adding an arm to what is not yet a case.
-pub const ADD_FIRST_ARM: u32 = 16;
+pub const ADD_FIRST_ARM: u32 = 19;
 pub const DROP_ARM: u32 = 14;
+
+/// An arm or a term from the definition's twin, or from a bundled design.
+pub const BORROW_ARM: u32 = 12;
+pub const BORROW_TERM: u32 = 14;
+/// A whole condition or definition from one of those.
+pub const REWRITE: u32 = 20;
+/// What is borrowed costs one more for so many names and operators in it.
+pub const TERMS_PER_COST: u32 = 3;
+
+/// An edit that makes its definition do what a bundled design's does is this many times cheaper.
+pub const STANDARD_DIVISOR: u32 = 3;
+/// Changing a definition that already does so.
+pub const IN_STANDARD_DEFINITION: u32 = 5;
+/// Using a write port that the design does without.
+pub const SECOND_WRITE_PORT: u32 = 30;
 
 /// Making the same edit in every copy of an expression.
 pub const IN_EVERY_COPY: u32 = 4;

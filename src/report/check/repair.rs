@@ -1,0 +1,234 @@
+//! A repair, and which instructions work, in words.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::prove::obstacle_text;
+use super::test::cause;
+use crate::datapath::Design;
+use crate::source::{Source, Span, Table, counted};
+use crate::verify::{
+    self, Conclusion, Finding, InstructionMap, Repair, RepairEdit, Sacrifice, Splice,
+};
+
+/// Which checks the mended design passed.
+pub fn check_text(repair: &Repair) -> String {
+    let programs = counted(repair.programs, "program");
+    let mut text = format!("the design passes the whole test, of {programs}");
+    if repair.matches_reference {
+        text += ", in the reference's cycles";
+    }
+    match repair.proof {
+        Some(Conclusion::Unknown(obstacle)) => {
+            format!("{text}, but is not proved. {}", obstacle_text(obstacle))
+        }
+        Some(_) => text + ", and is proved.",
+        None => text + ".",
+    }
+}
+
+pub fn sacrifice_text(sacrifice: Sacrifice) -> String {
+    let what = match sacrifice {
+        Sacrifice::Prediction => "undoes the design's prediction",
+        Sacrifice::Forwarding => "switches off a forwarding path",
+        Sacrifice::SingleWritePort => "uses a second write port",
+    };
+    format!("This is a last resort: it {what}, and no repair was found that does not.")
+}
+
+/// The stretches of whole lines that an edit changes, each with its splices.
+fn stretches<'a>(source: &Source, edit: &'a RepairEdit) -> Vec<(Span, Vec<&'a Splice>)> {
+    let mut stretches: Vec<(Span, Vec<&Splice>)> = Vec::new();
+    for splice in &edit.splices {
+        let [first, last] =
+            [splice.span, splice.span.after()].map(|it| source.line_span(source.line_of(it)));
+        match stretches.last_mut() {
+            Some((lines, splices)) if first.start <= lines.end + 1 => {
+                *lines = lines.to(last);
+                splices.push(splice);
+            }
+            _ => stretches.push((first.to(last), vec![splice])),
+        }
+    }
+    stretches
+}
+
+/// Some lines of the design, and what an edit makes of them.
+#[derive(Serialize)]
+pub struct Difference {
+    pub signal: String,
+    /// That of the first old line, or of the line that the new ones go before.
+    pub line: usize,
+    pub old: Vec<String>,
+    pub new: Vec<String>,
+}
+
+pub fn differences(source: &Source, edit: &RepairEdit) -> Vec<Difference> {
+    let difference = |(lines, splices): (Span, Vec<&Splice>)| {
+        let mended = verify::apply(
+            &source.text()[..lines.end as usize],
+            splices.iter().copied(),
+        );
+        let split = |text: &str| Vec::from_iter(text.split('\n').map(str::to_owned));
+        let mut old = split(source.slice(lines));
+        let mut new = split(&mended[lines.start as usize..]);
+        let same = old
+            .iter()
+            .zip(&new)
+            .take_while(|(old, new)| old == new)
+            .count();
+        old.drain(..same);
+        new.drain(..same);
+        Difference {
+            signal: splices[0].name.clone(),
+            line: source.line_of(lines) + same,
+            old,
+            new,
+        }
+    };
+    stretches(source, edit)
+        .into_iter()
+        .map(difference)
+        .collect()
+}
+
+/// `shown` is the failure that the reader has seen. `commands` run each edit's program.
+pub fn write(
+    out: &mut dyn Write,
+    design: &Design,
+    repair: &Repair,
+    shown: Option<&Finding>,
+    commands: &[String],
+) -> io::Result<()> {
+    let source = &design.source;
+    let count = repair.edits.len();
+    let these = if count == 1 {
+        "this edit".to_owned()
+    } else {
+        format!("these {count} edits")
+    };
+    writeln!(out, "\nRepair: with {these}, {}", check_text(repair))?;
+    if let Some(sacrifice) = repair.sacrifice {
+        writeln!(out, "{}", sacrifice_text(sacrifice))?;
+    }
+    let mut commands = commands.iter();
+    for (number, edit) in (1..).zip(&repair.edits) {
+        writeln!(
+            out,
+            "\n{number}. In `{}`, {}.",
+            edit.splices[0].name, edit.description
+        )?;
+        for Difference { line, old, new, .. } in differences(source, edit) {
+            writeln!(out, "  {}:{line}", source.name())?;
+            for (mark, lines) in [('-', old), ('+', new)] {
+                lines
+                    .iter()
+                    .try_for_each(|text| writeln!(out, "  {mark} {text}"))?;
+            }
+        }
+        let Some(finding) = &edit.mends else {
+            continue;
+        };
+        if shown.is_some_and(|shown| shown.program == finding.program) {
+            writeln!(out, "  It mends the first program above.")?;
+        } else if finding.agreement == verify::Agreement::Agrees {
+            write!(
+                out,
+                "  It mends the cycles of this program:\n\n{}",
+                finding.program
+            )?;
+        } else {
+            let cause = cause(design, finding);
+            write!(
+                out,
+                "  It mends this program, in which {cause}\n\n{}",
+                finding.program
+            )?;
+        }
+        if let Some(command) = commands.next() {
+            writeln!(out, "  To see it happen: {command}")?;
+        }
+    }
+    Ok(())
+}
+
+pub fn write_map(out: &mut dyn Write, map: &InstructionMap) -> io::Result<()> {
+    let mut table = Table::new(2, &[]);
+    let rows = [
+        ("work", &map.working),
+        ("are wrong", &map.wrong),
+        ("are not begun", &map.not_begun),
+        ("need others first", &map.unjudged),
+    ];
+    for (state, mnemonics) in rows.into_iter().filter(|row| !row.1.is_empty()) {
+        table.row([state.to_owned(), mnemonics.join(" ")]);
+    }
+    write!(out, "\nTried one at a time, these instructions\n{table}")?;
+    match only_flag(map) {
+        Some(list) => writeln!(out, "To test those that are begun: --only {list}"),
+        None => Ok(()),
+    }
+}
+
+fn only_flag(map: &InstructionMap) -> Option<String> {
+    let begun = map.begun();
+    (!map.not_begun.is_empty() && !begun.is_empty()).then(|| begun.join(","))
+}
+
+#[derive(Serialize)]
+pub struct MapJson {
+    working: Vec<String>,
+    wrong: Vec<String>,
+    not_begun: Vec<String>,
+    unjudged: Vec<String>,
+    only: Option<String>,
+}
+
+pub fn map_json(map: &InstructionMap) -> MapJson {
+    MapJson {
+        working: map.working.clone(),
+        wrong: map.wrong.clone(),
+        not_begun: map.not_begun.clone(),
+        unjudged: map.unjudged.clone(),
+        only: only_flag(map),
+    }
+}
+
+#[derive(Serialize)]
+pub struct RepairJson {
+    /// `test`, or `proof` if it passed that too.
+    check: &'static str,
+    programs: u64,
+    /// What it gives up, if it is a last resort.
+    undoes: Option<&'static str>,
+    edits: Vec<EditJson>,
+}
+
+#[derive(Serialize)]
+struct EditJson {
+    description: String,
+    changes: Vec<Difference>,
+    program: Option<String>,
+}
+
+pub fn to_json(design: &Design, repair: &Repair) -> RepairJson {
+    let edit = |edit: &RepairEdit| EditJson {
+        description: edit.description.clone(),
+        changes: differences(&design.source, edit),
+        program: edit.mends.as_ref().map(|finding| finding.program.clone()),
+    };
+    RepairJson {
+        check: match repair.proof {
+            Some(Conclusion::Proved { .. }) => "proof",
+            _ => "test",
+        },
+        programs: repair.programs,
+        undoes: repair.sacrifice.map(|sacrifice| match sacrifice {
+            Sacrifice::Prediction => "prediction",
+            Sacrifice::Forwarding => "forwarding",
+            Sacrifice::SingleWritePort => "single write port",
+        }),
+        edits: repair.edits.iter().map(edit).collect(),
+    }
+}
