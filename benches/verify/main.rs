@@ -14,6 +14,7 @@ use std::time::Instant;
 
 use clap::Parser;
 use serde_json::Value;
+use tempfile::TempDir;
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
@@ -124,6 +125,8 @@ struct Subject<'a> {
     /// A slip that makes the design turn an instruction down is still a slip.
     required: Vec<String>,
     seconds: f64,
+    /// Laid out as a handout is, with the design's `misc/isa.h`.
+    scratch: TempDir,
 }
 
 impl<'a> Subject<'a> {
@@ -135,12 +138,24 @@ impl<'a> Subject<'a> {
             return Ok(None);
         };
         let extras = items(&run.report["extra_instructions"]).filter_map(Value::as_str);
+        let scratch = TempDir::new()?;
+        for folder in ["misc", "work"] {
+            std::fs::create_dir(scratch.path().join(folder))?;
+        }
+        if let Ok(header) = std::fs::read(path.with_file_name("../misc/isa.h")) {
+            std::fs::write(scratch.path().join("misc/isa.h"), header)?;
+        }
         Ok(Some(Self {
+            scratch,
             path,
             text,
             required: extras.map(str::to_owned).collect(),
             seconds: run.seconds,
         }))
+    }
+
+    fn file(&self, name: &str) -> PathBuf {
+        self.scratch.path().join("work").join(name)
     }
 
     fn flags(&self) -> Vec<&str> {
@@ -151,10 +166,10 @@ impl<'a> Subject<'a> {
 
     /// Whether a version of it passes. `None` if that does not compile.
     fn passes(&self, text: &str, flags: &[&str]) -> Fallible<Option<bool>> {
-        let file = tempfile::NamedTempFile::new()?;
+        let file = self.file("version.hcl");
         std::fs::write(&file, text)?;
         let flags = [&self.flags()[..], &["--detail", "verdict"], flags].concat();
-        Ok(test(file.path(), &flags)?.map(|run| run.has_passed()))
+        Ok(test(&file, &flags)?.map(|run| run.has_passed()))
     }
 }
 

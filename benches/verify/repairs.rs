@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::mutate::{self, Mutant};
 use crate::{Arguments, Fallible, Subject, print_summary, test};
 
+const MOST_TRIES: usize = 200;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Outcome {
     /// The mended design is right, and takes the original's cycles.
@@ -37,7 +39,12 @@ fn choose<'a>(
     }
     let kinds = Vec::from_iter(by_kind.into_values());
     let mut chosen: Vec<&Mutant> = Vec::new();
-    while chosen.len() < count {
+    for tries in 0.. {
+        if chosen.len() == count {
+            break;
+        } else if tries == MOST_TRIES {
+            return Err(format!("no slip makes {} fail", subject.path.display()).into());
+        }
         let of_kind = &kinds[rng.usize(..kinds.len())];
         let mutant = of_kind[rng.usize(..of_kind.len())];
         let is_apart = |other: &&Mutant| {
@@ -87,9 +94,8 @@ impl Tally {
         let mut taken = 0;
         while taken < arguments.sample {
             let slips = choose(subject, &mutants, count, rng)?;
-            let folder = tempfile::tempdir()?;
-            let [faulty, mended] =
-                ["faulty.hcl", "mended.hcl"].map(|name| folder.path().join(name));
+            let faulty = subject.file("faulty.hcl");
+            let mended = subject.file(&format!("mended-{taken}.hcl"));
             std::fs::write(&faulty, with_slips(&subject.text, &slips))?;
             let output = mended.to_string_lossy();
             let flags = [&subject.flags()[..], &["--repair", &output]].concat();
@@ -107,7 +113,13 @@ impl Tally {
                 *all += 1;
             }
             if arguments.log && outcome != Outcome::Restored {
-                let kept = folder.keep();
+                let name = format!(
+                    "slips-{count}-{}-{}.hcl",
+                    arguments.seed,
+                    self.seconds.len()
+                );
+                let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+                std::fs::copy(&faulty, &kept)?;
                 println!(
                     "{outcome:?} in {:.1} s: {} {}",
                     run.seconds,

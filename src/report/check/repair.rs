@@ -33,6 +33,7 @@ pub fn sacrifice_text(sacrifice: Sacrifice) -> String {
         Sacrifice::Prediction => "undoes the design's prediction",
         Sacrifice::Forwarding => "switches off a forwarding path",
         Sacrifice::SingleWritePort => "uses a second write port",
+        Sacrifice::Speed => "slows many programs that were right",
     };
     format!("This is a last resort: it {what}, and no repair was found that does not.")
 }
@@ -228,6 +229,7 @@ pub fn to_json(design: &Design, repair: &Repair) -> RepairJson {
             Sacrifice::Prediction => "prediction",
             Sacrifice::Forwarding => "forwarding",
             Sacrifice::SingleWritePort => "single write port",
+            Sacrifice::Speed => "speed",
         }),
         edits: repair.edits.iter().map(edit).collect(),
     }

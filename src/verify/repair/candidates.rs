@@ -114,8 +114,8 @@ impl Lister<'_> {
                 expr,
             },
             copies: Vec::new(),
+            cost: cost + change.cost_of_size(self.design) + self.ingredients.surcharge,
             change,
-            cost: cost + self.ingredients.surcharge,
             is_standard: false,
         });
     }
@@ -381,7 +381,6 @@ impl Lister<'_> {
                 parts.push(part);
             }
         }
-        let size = |term: &Term| term.walk().count() as u32 / costs::TERMS_PER_COST;
         let mut arms = Vec::new();
         for model in models {
             if let Term::Case(of_model) = model {
@@ -399,19 +398,10 @@ impl Lister<'_> {
             let is_condition = part.is_condition(self.design);
             let fits = self.is_open_condition(expr, kind) && is_condition;
             if fits {
-                self.new_terms(
-                    expr,
-                    place,
-                    part.clone().into(),
-                    costs::BORROW_TERM + size(part),
-                );
+                self.new_terms(expr, place, part.clone().into(), costs::BORROW_TERM);
             }
             if fits && place != Place::Operand || expr == self.body && models.contains(part) {
-                self.add(
-                    expr,
-                    Change::Replace(part.clone().into()),
-                    costs::REWRITE + size(part),
-                );
+                self.add(expr, Change::Replace(part.clone().into()), costs::REWRITE);
             }
         }
         let Some(count) = self.arm_count(expr, kind) else {
@@ -426,7 +416,7 @@ impl Lister<'_> {
                     condition: Arc::clone(&condition),
                     value: Arc::clone(&value),
                 };
-                self.add(expr, arm, costs::BORROW_ARM + size(&condition));
+                self.add(expr, arm, costs::BORROW_ARM);
             }
         }
     }

@@ -41,8 +41,8 @@ pub const BORROW_ARM: u32 = 12;
 pub const BORROW_TERM: u32 = 14;
 /// A whole condition or definition from one of those.
 pub const REWRITE: u32 = 20;
-/// What is borrowed costs one more for so many names and operators in it.
-pub const TERMS_PER_COST: u32 = 3;
+/// An edit costs one more for each name and operator that it writes beyond so many.
+pub const FREE_SIZE: u32 = 3;
 
 /// An edit that makes its definition do what a bundled design's does is this many times cheaper.
 pub const STANDARD_DIVISOR: u32 = 3;
@@ -50,6 +50,9 @@ pub const STANDARD_DIVISOR: u32 = 3;
 pub const IN_STANDARD_DEFINITION: u32 = 5;
 /// Using a write port that the design does without.
 pub const SECOND_WRITE_PORT: u32 = 30;
+
+/// An edit that costs more than this may be two small ones in disguise.
+pub const LARGE: u32 = 30;
 
 /// Making the same edit in every copy of an expression.
 pub const IN_EVERY_COPY: u32 = 4;
@@ -76,6 +79,8 @@ pub const BOOKKEEPING_SIGNAL: u32 = 4;
 /// A condition that the design has elsewhere.
 pub const BORROWED_TEST: u32 = 1;
 pub const NEGATED_BORROWED_TEST: u32 = 2;
+/// One that it has for the stage before or after.
+pub const SHIFTED_TEST: u32 = 0;
 /// The `&& e_Cnd` after a test of an instruction's code.
 pub const OUTCOME_TEST: u32 = 1;
 /// The `&& E_srcA != RNONE` after a comparison of registers.

@@ -82,7 +82,7 @@ fn of_field(design: &Design, signal: &Signal, field: &Field) -> Vec<Hunk> {
 fn rewrite(design: &Design, name: &str, expr: ExprId, text: String, cost: u32) -> Hunk {
     let span = design.module.span(expr);
     Hunk {
-        description: format!("write `{text}` for `{}`", design.source.slice(span)),
+        description: None,
         cost,
         is_standard: false,
         splices: vec![Splice::new(name, Fix { span, text })],

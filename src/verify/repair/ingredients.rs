@@ -259,6 +259,12 @@ impl<'a> Ingredients<'a> {
                     costs::NEGATED_BORROWED_TEST,
                 ));
             }
+            let shifted = self
+                .vocabulary
+                .shifted
+                .iter()
+                .filter(|term| self.allows(term));
+            terms.extend(shifted.map(|term| offer(term.clone(), costs::SHIFTED_TEST)));
             let registers = self.signals(ValueKind::Register);
             let mentioned = registers.filter(|signal| self.mentioned.contains(signal));
             terms.extend(mentioned.map(|signal| offer(is_a_register(signal), 0)));

@@ -144,7 +144,7 @@ fn describe(
         let mut splices = hunk.splices.clone();
         splices.sort_by_key(|splice| splice.span);
         edits.push(RepairEdit {
-            description: hunk.description.clone(),
+            description: hunk.describe(&task.design.source),
             splices,
             mends: mended_by(task.design, search, solution, hunk),
         });

@@ -1,15 +1,32 @@
 //! A set of edits, kept as changes to the original text however many steps made it.
 
-use crate::source::{Fix, Span};
+use crate::source::{Fix, Source, Span, listed};
 
 /// One edit's changes to a text, and what is known of it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hunk {
-    pub description: String,
+    /// If there is a better one than that of its splices.
+    pub description: Option<String>,
     pub cost: u32,
     /// It makes its definition do what a bundled design's does.
     pub is_standard: bool,
     pub splices: Vec<Splice>,
+}
+
+impl Hunk {
+    pub fn describe(&self, original: &Source) -> String {
+        let one_line = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+        let describe = |splice: &Splice| {
+            let [old, new] = [original.slice(splice.span), &splice.text].map(one_line);
+            match (old.is_empty(), new.is_empty()) {
+                (true, _) => format!("add `{new}`"),
+                (_, true) => format!("leave out `{old}`"),
+                _ => format!("write `{new}` for `{old}`"),
+            }
+        };
+        let of_splices = || listed(self.splices.iter().map(describe), "and");
+        self.description.clone().unwrap_or_else(of_splices)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -137,7 +154,7 @@ impl Patch {
         let earlier = self.hunks[from].clone();
         self.hunks[from].splices.clear();
         let later = &mut self.hunks[into];
-        later.description = format!("{}, and then {}", earlier.description, later.description);
+        later.description = None;
         later.cost += earlier.cost;
         later.splices.extend(earlier.splices);
     }
@@ -162,7 +179,7 @@ mod tests {
                 let span = Span::new(start, (start + length).min(text.len()));
                 text.replace_range(span.range(), &new);
                 let hunk = Hunk {
-                    description: format!("{span:?}"),
+                    description: None,
                     cost: 1,
                     is_standard: false,
                     splices: vec![Splice::new("x", Fix { span, text: new })],

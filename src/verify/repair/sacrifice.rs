@@ -12,6 +12,8 @@ pub enum Sacrifice {
     Prediction,
     Forwarding,
     SingleWritePort,
+    /// None of those, but it slows many programs that were right.
+    Speed,
 }
 
 /// The definition that keeps the register file's second port from ever writing, if there is one.

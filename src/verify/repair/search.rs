@@ -10,7 +10,7 @@ use super::pool::{Pool, Results, Sample};
 use super::sacrifice::{self, Sacrifice, Tested};
 use super::standard::Standards;
 use super::step::{Draft, Move, Step};
-use super::work;
+use super::{costs, work};
 use crate::datapath::Design;
 use crate::engine::EngineKind;
 use crate::verify::case::Case;
@@ -101,21 +101,24 @@ impl<'a> Search<'a> {
     pub fn best(&mut self) -> Option<Solution> {
         let first = self.solve()?;
         let first = self.improve(first);
-        let slowed = self.slowed_by(&first);
-        let is_doubtful = self.sacrifice(&first).is_some() || slowed * 25 > self.pool.samples.len();
-        if !is_doubtful {
+        if self.sacrifice(&first).is_none() {
             return Some(first);
         }
-        self.most_slowed = slowed / 2;
+        self.most_slowed = self.slowed_by(&first) / 2;
         self.allowance = self.allowance.min(self.spent + work::ALLOWANCE / 4);
-        self.known_moves.clear();
         let second = self.solve().map(|second| self.improve(second));
         self.most_slowed = usize::MAX;
-        Some(
-            second
-                .filter(|it| self.is_better(&it.draft, &first.draft))
-                .unwrap_or(first),
-        )
+        let best = second.filter(|it| self.is_better(&it.draft, &first.draft));
+        let best = best.unwrap_or(first);
+        // Enough stalls hide any hazard, and are no advice.
+        let is_contrived = best.draft.patch.cost() > costs::LARGE && self.slows_many(&best);
+        (!is_contrived).then_some(best)
+    }
+
+    /// Even the right stall slows a few programs, which passed by luck.
+    fn slows_many(&mut self, solution: &Solution) -> bool {
+        const ONE_IN: usize = 10;
+        self.slowed_by(solution) * ONE_IN > self.pool.samples.len()
     }
 
     fn slowed_by(&mut self, solution: &Solution) -> usize {
@@ -133,7 +136,8 @@ impl<'a> Search<'a> {
             design: &solution.draft.design,
             unfired: &solution.verdict.unfired,
         };
-        sacrifice::of(before, after, &solution.draft.patch, is_slower)
+        let named = sacrifice::of(before, after, &solution.draft.patch, is_slower);
+        named.or_else(|| self.slows_many(solution).then_some(Sacrifice::Speed))
     }
 
     /// A limited discrepancy search: first the best move at each step, then paths with detours.

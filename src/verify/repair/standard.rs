@@ -29,7 +29,7 @@ impl Standards {
             let translator = Translator {
                 design,
                 module,
-                rename: str::to_owned,
+                signal: &|name| design.signal_named(name),
             };
             let term = found.and_then(|definition| translator.term(definition.body));
             versions.extend(term.filter(|term| !versions.contains(term)));
@@ -52,17 +52,9 @@ pub fn twin(design: &Design, signal: SignalId) -> Option<Term> {
     let translator = Translator {
         design,
         module: &design.module,
-        rename: other_operand,
+        signal: &|name| design.signal_named(&other_operand(name)),
     };
-    // With no helper to write out, a name that has no twin cannot lead round in a circle.
-    let has_twin = |it| {
-        design
-            .signal_named(&other_operand(design.name(it)))
-            .is_some()
-    };
-    super::vocabulary::names_in(design, body)
-        .all(has_twin)
-        .then(|| translator.term(body))?
+    translator.term(body)
 }
 
 /// How one definition differs from one standard version of it, in some cycles of the design.
@@ -99,11 +91,12 @@ pub fn weigh(design: &Design, versions: &[Term], frames: &[Frame], edits: &mut [
         let mut remaining = comparisons.iter().map(remaining);
         let is_nearer = remaining.clone().next().flatten().is_some();
         let is_exact = remaining.any(|count| count == Some(0));
+        let of_kind = edit.cost - edit.change.cost_of_size(design);
         if is_exact {
             edit.is_standard = true;
-            edit.cost /= costs::STANDARD_DIVISOR;
+            edit.cost -= of_kind - of_kind / costs::STANDARD_DIVISOR;
         } else if is_nearer && !is_standard {
-            edit.cost -= edit.cost / costs::STANDARD_DIVISOR;
+            edit.cost -= of_kind / costs::STANDARD_DIVISOR;
         }
         if is_standard {
             edit.cost += costs::IN_STANDARD_DEFINITION;

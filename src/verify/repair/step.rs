@@ -11,7 +11,7 @@ use super::sift::{self, Scored, Sieve, Sifted};
 use super::standard::{self, Standards};
 use super::trial::{OverridableNetlist, Trial};
 use super::vocabulary::Vocabulary;
-use super::{candidates, declarations, work};
+use super::{candidates, costs, declarations, work};
 use crate::datapath::{Design, Options, ValueKind};
 use crate::engine::EngineKind;
 use crate::source::Source;
@@ -171,7 +171,8 @@ impl<'a> Step<'a> {
             work += self.add_finalists(moves, finalists(&self.draft.design, sifted.kept, &before));
         };
         let is_settled = |moves: &[Move]| {
-            let is_sure = |best: &Move| best.is_standard || best.is_complete();
+            let is_sure =
+                |best: &Move| best.cost <= costs::LARGE && (best.is_standard || best.is_complete());
             let is_fast =
                 |best: &Move| best.is_standard || !best.results.is_slower_than(self.results);
             !is_thorough
@@ -197,7 +198,7 @@ impl<'a> Step<'a> {
             };
             add(&mut moves, sieve.each(&self.vocabulary.editable, invent));
         }
-        if moves.is_empty() || is_thorough {
+        if is_thorough || moves.first().is_none_or(|best| best.cost > costs::LARGE) {
             add(&mut moves, self.additions_to_sets(&sieve));
             let mut cheapest: Vec<&Edit> = self.corrections.iter().flatten().collect();
             cheapest.sort_by_key(|edit| edit.cost);
@@ -330,7 +331,7 @@ fn finalists(design: &Design, mut sifted: Vec<Scored>, before: &Results) -> Vec<
             splices.map(move |fix| Splice::new(design.name(site.signal), fix))
         };
         Hunk {
-            description: edit.describe(design),
+            description: Some(edit.describe(design)),
             cost: edit.cost,
             is_standard: edit.is_standard,
             splices: edit.sites().flat_map(of_site).collect(),

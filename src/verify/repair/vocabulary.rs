@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::edit::Site;
-use crate::datapath::{Design, SignalId};
+use super::edit::{Site, Term, Translator};
+use crate::datapath::{Design, Driver, SignalId};
 use crate::hcl::{ExprId, ExprKind};
 
 /// A definition larger than this is a table that a program wrote, and too slow to try edits on.
@@ -24,6 +24,8 @@ pub struct Vocabulary<'a> {
     pub named: FxHashSet<SignalId>,
     /// Each distinct condition in the file that is more than a name.
     pub conditions: Vec<ExprId>,
+    /// Those conditions as they would read a stage earlier or later.
+    pub shifted: Vec<Term>,
     /// For the first of some expressions that one slip may have spoiled together, the others.
     pub copies: FxHashMap<ExprId, Vec<Vec<Site>>>,
 }
@@ -108,8 +110,10 @@ impl<'a> Vocabulary<'a> {
                 .take(MOST_CONDITIONS)
                 .map(|sites| sites[0].expr)
                 .collect(),
+            shifted: Vec::new(),
             copies: FxHashMap::default(),
         };
+        vocabulary.shift_conditions();
         for tests in alike_tests
             .values()
             .flat_map(|sites| by_stage(design, sites))
@@ -120,6 +124,35 @@ impl<'a> Vocabulary<'a> {
             vocabulary.add_copies(names);
         }
         vocabulary
+    }
+
+    /// One stage cancels on the condition on which the next refetches, and so on.
+    fn shift_conditions(&mut self) {
+        let design = self.design;
+        let source_of = |input: SignalId| match design.signals[input].driver {
+            Driver::Passed(source) => source,
+            _ => input,
+        };
+        let fields = design.banks.iter().flat_map(|bank| &bank.fields);
+        let earlier: FxHashMap<SignalId, SignalId> =
+            fields.map(|it| (it.output, source_of(it.input))).collect();
+        let later = earlier
+            .iter()
+            .map(|(&output, &input)| (input, output))
+            .collect();
+        for shift in [earlier, later] {
+            let translator = Translator {
+                design,
+                module: &design.module,
+                signal: &|name| shift.get(&design.signal_named(name)?).copied(),
+            };
+            let is_compound = |term: &Term| matches!(term, Term::All(_));
+            let terms = self
+                .conditions
+                .iter()
+                .filter_map(|&expr| translator.term(expr));
+            self.shifted.extend(terms.filter(is_compound));
+        }
     }
 
     /// A condition that was copied has the same slip in the same part of each copy.

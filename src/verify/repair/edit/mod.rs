@@ -10,8 +10,9 @@ use std::sync::Arc;
 pub use self::evaluate::{Evaluator, bit_range};
 pub use self::splice::number_like;
 pub use self::term::{Term, Translator};
+use super::costs;
 use crate::cexpr::Infix;
-use crate::datapath::SignalId;
+use crate::datapath::{Design, SignalId};
 use crate::hcl::ExprId;
 
 /// Terms are shared, since thousands of edits are made of a few hundred.
@@ -48,6 +49,22 @@ pub enum Change {
         from: u32,
         to: u32,
     },
+}
+
+impl Change {
+    /// The cost of how much it writes.
+    pub fn cost_of_size(&self, design: &Design) -> u32 {
+        let size = match self {
+            Self::Replace(term) | Self::AddMember(term) | Self::AddTerm(_, term) => {
+                term.size(design)
+            }
+            Self::AddArm {
+                condition, value, ..
+            } => condition.size(design) + value.size(design) - 1,
+            _ => 0,
+        };
+        size.saturating_sub(costs::FREE_SIZE)
+    }
 }
 
 /// An expression, and the definition that it is in.

@@ -94,6 +94,15 @@ impl Term {
         })
     }
 
+    /// How many names, numbers and operators it has.
+    pub(super) fn size(&self, design: &Design) -> u32 {
+        let own = |term: &Self| match *term {
+            Self::Written(expr) => design.module.walk(expr).count() as u32,
+            _ => 1,
+        };
+        self.walk().map(own).sum()
+    }
+
     pub fn is_condition(&self, design: &Design) -> bool {
         match *self {
             Self::Not(_) | Self::All(_) | Self::Any(_) | Self::In(..) => true,
@@ -178,8 +187,8 @@ fn constant_text(design: &Design, kind: ValueKind, value: u64) -> String {
 pub struct Translator<'a> {
     pub design: &'a Design,
     pub module: &'a Module,
-    /// What the design calls each of the file's signals.
-    pub rename: fn(&str) -> String,
+    /// The design's signal for each of the file's.
+    pub signal: &'a dyn Fn(&str) -> Option<SignalId>,
 }
 
 impl Translator<'_> {
@@ -216,10 +225,10 @@ impl Translator<'_> {
         })
     }
 
-    /// A helper that only the file defines is written out in full.
+    /// A helper that only another file defines is written out in full.
     fn named(&self, name: &str) -> Option<Term> {
         let design = self.design;
-        if let Some(signal) = design.signal_named(&(self.rename)(name)) {
+        if let Some(signal) = (self.signal)(name) {
             return Some(Term::Signal(signal));
         }
         if let Some(constant) = design.constants.get(name) {
@@ -229,7 +238,8 @@ impl Translator<'_> {
                 constant.value as u64 & design.word.mask(),
             ));
         }
-        let mut definitions = self.module.definitions.iter();
+        let is_own = std::ptr::eq(self.module, &design.module);
+        let mut definitions = self.module.definitions.iter().filter(|_| !is_own);
         self.term(definitions.find(|it| it.name.text == name)?.body)
     }
 }
