@@ -2,7 +2,8 @@
 macro_rules! typed_id {
     ($(#[$doc:meta])* $id:ident => $item:ty) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize)]
+        #[cfg_attr(test, derive(ts_rs::TS))]
         pub struct $id(u32);
 
         impl $id {

@@ -117,9 +117,7 @@ impl Arguments {
             assessment,
         };
         if self.json {
-            let mut value = report.to_json();
-            value["saved"] = saved.into();
-            json::write(out, &value)?;
+            json::write(out, &report.to_json(saved))?;
         } else {
             let design = self.flags.command_text(design.source.name());
             report.write(out, &design, saved.as_deref().map(shell_word).as_deref())?;

@@ -19,6 +19,7 @@ use crate::datapath::Options;
 use crate::source::{Diagnostic, Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub enum Language {
     #[serde(rename = "design")]
     Hcl,
@@ -28,6 +29,7 @@ pub enum Language {
 
 /// What a stretch of text is, for its colour and its icon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "lowercase")]
 pub enum Class {
     Comment,

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use gen_lsp_types::{
+    self as lsp, CompletionItemKind, DiagnosticSeverity, SemanticTokenTypes, SymbolKind,
+};
 use percent_encoding::percent_decode_str;
-use serde_json::{Value, json};
 
 use super::document::View;
 use crate::editor::Class;
@@ -25,97 +27,96 @@ pub fn file_name(uri: &str) -> String {
 }
 
 impl View<'_> {
-    pub fn offset_of(self, position: &Value) -> Option<u32> {
-        let number = |name| u32::try_from(position[name].as_u64()?).ok();
-        let unit = self.text.unit_at(number("line")?, number("character")?);
-        Some(self.text.offset_at(unit))
+    pub fn offset_of(self, position: lsp::Position) -> u32 {
+        let unit = self.text.unit_at(position.line, position.character);
+        self.text.offset_at(unit)
     }
 
-    pub fn range(self, span: Span) -> Value {
+    pub fn range(self, span: Span) -> lsp::Range {
         let position = |unit| {
             let (line, character) = self.text.line_and_column(unit);
-            json!({ "line": line, "character": character })
+            lsp::Position { line, character }
         };
         let units = self.text.units_of(span);
-        json!({ "start": position(units.start), "end": position(units.end) })
+        lsp::Range::new(position(units.start), position(units.end))
     }
 
-    pub fn location(self, span: Span) -> Value {
-        json!({ "uri": self.uri, "range": self.range(span) })
+    pub fn location(self, span: Span) -> lsp::Location {
+        lsp::Location::new(self.uri.into(), self.range(span))
     }
 
     /// Writes `text` at each of the spans.
-    pub fn edit(self, spans: &[Span], text: &str) -> Value {
-        let change = |&span| json!({ "range": self.range(span), "newText": text });
-        json!({ "changes": { self.uri: spans.iter().map(change).collect::<Value>() } })
+    pub fn edit(self, spans: &[Span], text: &str) -> lsp::WorkspaceEdit {
+        let change = |&span| lsp::TextEdit::new(self.range(span), text.to_owned());
+        let changes = spans.iter().map(change).collect();
+        lsp::WorkspaceEdit {
+            changes: Some([(self.uri.into(), changes)].into()),
+            ..Default::default()
+        }
     }
 }
 
 /// One about the file as a whole goes on its first line.
-pub fn diagnostic(view: View, found: &Diagnostic) -> Value {
-    let related = (found.related.iter())
-        .map(|(span, label)| json!({ "location": view.location(*span), "message": label }));
-    json!({
-        "range": view.range(found.span.unwrap_or_else(|| view.text.source.line_span(1))),
-        "severity": match found.severity {
-            Severity::Error => 1,
-            Severity::Warning => 2,
-        },
-        "source": "hclsim",
-        "message": found.full_text(),
-        "relatedInformation": related.collect::<Value>(),
-    })
+pub fn diagnostic(view: View, found: &Diagnostic) -> lsp::Diagnostic {
+    let related = found.related.iter().map(|(span, label)| {
+        lsp::DiagnosticRelatedInformation::new(view.location(*span), label.clone())
+    });
+    lsp::Diagnostic {
+        range: view.range(found.span.unwrap_or_else(|| view.text.source.line_span(1))),
+        severity: Some(match found.severity {
+            Severity::Error => DiagnosticSeverity::Error,
+            Severity::Warning => DiagnosticSeverity::Warning,
+        }),
+        source: Some("hclsim".to_owned()),
+        message: found.full_text().into(),
+        related_information: Some(related.collect()),
+        ..Default::default()
+    }
 }
 
-/// The protocol's names for the colours, in the order that the server announces.
-pub const TOKEN_TYPES: [&str; 9] = [
-    "comment",
-    "keyword",
-    "number",
-    "string",
-    "enumMember",
-    "variable",
-    "function",
-    "property",
-    "macro",
+/// The colours, in the order that the server announces.
+pub const TOKEN_TYPES: [SemanticTokenTypes; 9] = [
+    SemanticTokenTypes::Comment,
+    SemanticTokenTypes::Keyword,
+    SemanticTokenTypes::Number,
+    SemanticTokenTypes::String,
+    SemanticTokenTypes::EnumMember,
+    SemanticTokenTypes::Variable,
+    SemanticTokenTypes::Function,
+    SemanticTokenTypes::Property,
+    SemanticTokenTypes::Macro,
 ];
 
-pub fn token_type(class: Class) -> &'static str {
+/// Its index in [`TOKEN_TYPES`].
+pub fn token_type(class: Class) -> u32 {
+    let wanted = match class {
+        Class::Comment => SemanticTokenTypes::Comment,
+        Class::Keyword => SemanticTokenTypes::Keyword,
+        Class::Number => SemanticTokenTypes::Number,
+        Class::Quotation => SemanticTokenTypes::String,
+        Class::Constant => SemanticTokenTypes::EnumMember,
+        Class::Signal | Class::Register => SemanticTokenTypes::Variable,
+        Class::Definition | Class::Label => SemanticTokenTypes::Function,
+        Class::Table => SemanticTokenTypes::Property,
+        Class::Mnemonic => SemanticTokenTypes::Macro,
+    };
+    let earlier = TOKEN_TYPES.into_iter().take_while(|known| *known != wanted);
+    earlier.count() as u32
+}
+
+pub fn completion_kind(class: Class) -> CompletionItemKind {
     match class {
-        Class::Comment => "comment",
-        Class::Keyword => "keyword",
-        Class::Number => "number",
-        Class::Quotation => "string",
-        Class::Constant => "enumMember",
-        Class::Signal | Class::Register => "variable",
-        Class::Definition | Class::Label => "function",
-        Class::Table => "property",
-        Class::Mnemonic => "macro",
+        Class::Definition | Class::Label => CompletionItemKind::Function,
+        Class::Keyword | Class::Mnemonic => CompletionItemKind::Keyword,
+        Class::Constant => CompletionItemKind::Constant,
+        _ => CompletionItemKind::Variable,
     }
 }
 
-/// The protocol's `CompletionItemKind`.
-pub fn completion_kind(class: Class) -> u32 {
-    const FUNCTION: u32 = 3;
-    const VARIABLE: u32 = 6;
-    const KEYWORD: u32 = 14;
-    const CONSTANT: u32 = 21;
+pub fn symbol_kind(class: Class) -> SymbolKind {
     match class {
-        Class::Definition | Class::Label => FUNCTION,
-        Class::Keyword | Class::Mnemonic => KEYWORD,
-        Class::Constant => CONSTANT,
-        _ => VARIABLE,
-    }
-}
-
-/// The protocol's `SymbolKind`.
-pub fn symbol_kind(class: Class) -> u32 {
-    const FIELD: u32 = 8;
-    const FUNCTION: u32 = 12;
-    const ARRAY: u32 = 18;
-    match class {
-        Class::Table => ARRAY,
-        Class::Signal => FIELD,
-        _ => FUNCTION,
+        Class::Table => SymbolKind::Array,
+        Class::Signal => SymbolKind::Field,
+        _ => SymbolKind::Function,
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use gen_lsp_types::PublishDiagnosticsParams as Publication;
 
 use super::convert;
 use super::tester::{Job, Tested};
@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, MAX_FILE_BYTES, Unreadable, has_errors};
 pub struct Document {
     uri: String,
     language: Language,
-    version: Option<i64>,
+    version: Option<i32>,
     text: RawText,
     is_too_large: bool,
     /// Made when it is first needed after a change. A file that is not ours has none.
@@ -51,7 +51,7 @@ impl Document {
         self.is_too_large = text.len() > MAX_FILE_BYTES;
         let text = if self.is_too_large { "" } else { text };
         self.text = RawText::new(&convert::file_name(&self.uri), text);
-        self.version = version;
+        self.version = version.and_then(|version| version.try_into().ok());
         self.finding = None;
         self.forget_analysis();
     }
@@ -93,15 +93,19 @@ impl Document {
         })
     }
 
-    /// The parameters of `publishDiagnostics`, unless there is nothing to say or to take back.
-    pub fn publication(&mut self, find_course: FindCourse) -> Option<Value> {
-        let diagnostics: Option<Vec<Value>> = self.view(find_course).map(|view| {
+    /// `None` if there is nothing to say or to take back.
+    pub fn publication(&mut self, find_course: FindCourse) -> Option<Publication> {
+        let diagnostics: Option<Vec<_>> = self.view(find_course).map(|view| {
             let all = view.analysis.diagnostics.iter().chain(&self.finding);
             all.map(|found| convert::diagnostic(view, found)).collect()
         });
         let had_published = std::mem::replace(&mut self.has_published, diagnostics.is_some());
         let diagnostics = diagnostics.or(had_published.then(Vec::new))?;
-        Some(json!({ "uri": self.uri, "version": self.version, "diagnostics": diagnostics }))
+        Some(Publication::new(
+            self.uri.as_str().into(),
+            self.version,
+            diagnostics,
+        ))
     }
 
     pub fn has_published(&self) -> bool {

@@ -1,4 +1,7 @@
 //! The language server. It speaks the protocol, and asks `editor` for every answer.
+//!
+//! What it sends has the protocol's types. Of what it receives it reads only the fields that it
+//! needs, so a client may leave out the others. A URI is any string.
 
 mod convert;
 mod document;
@@ -10,9 +13,10 @@ use std::path::Path;
 use std::sync::mpsc::{self, Sender};
 use std::thread;
 
+use gen_lsp_types::PublishDiagnosticsParams as Publication;
 use indexmap::{IndexMap, IndexSet};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use self::document::Document;
 use self::tester::{Tested, Tester};
@@ -110,7 +114,7 @@ impl Server<'_> {
                 ErrorCode::InvalidRequest,
                 "the server has shut down".to_owned(),
             )),
-            "initialize" => Ok(requests::introduction()),
+            "initialize" => requests::introduction(),
             "shutdown" => {
                 self.is_shut_down = true;
                 Ok(Value::Null)
@@ -195,11 +199,11 @@ impl Server<'_> {
         for uri in std::mem::take(&mut self.unpublished) {
             let params = match self.documents.get_mut(&uri) {
                 Some(document) => document.publication(self.find_course),
-                None => Some(json!({ "uri": uri, "diagnostics": [] })),
+                None => Some(Publication::new(uri.into(), None, Vec::new())),
             };
             if let Some(params) = params {
                 let method = "textDocument/publishDiagnostics".to_owned();
-                self.send(Notification { method, params })?;
+                self.send(Notification::new(method, params))?;
             }
         }
         Ok(())

@@ -1,7 +1,9 @@
 //! The answers to an editor's questions about one file.
 
+use gen_lsp_types as lsp;
 use lsp_server::ErrorCode;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::convert::{self, TOKEN_TYPES};
 use super::document::View;
@@ -10,29 +12,51 @@ use crate::source::Span;
 
 pub type Answer = Result<Value, (ErrorCode, String)>;
 
-/// The editor sends the whole text at each change.
-const FULL_SYNC: u32 = 1;
 /// So many fixes are tried for one request, since each means compiling the file again.
 const MOST_FIXES: usize = 20;
 
-pub fn introduction() -> Value {
-    json!({
-        "serverInfo": { "name": "hclsim", "version": env!("CARGO_PKG_VERSION") },
-        "capabilities": {
-            "textDocumentSync": { "openClose": true, "change": FULL_SYNC, "save": true },
-            "hoverProvider": true,
-            "definitionProvider": true,
-            "referencesProvider": true,
-            "documentSymbolProvider": true,
-            "renameProvider": { "prepareProvider": true },
-            "completionProvider": { "triggerCharacters": ["%"] },
-            "codeActionProvider": { "codeActionKinds": ["quickfix"] },
-            "semanticTokensProvider": {
-                "legend": { "tokenTypes": TOKEN_TYPES, "tokenModifiers": [] },
-                "full": true,
-            },
-        },
-    })
+fn reply(result: impl Serialize) -> Answer {
+    serde_json::to_value(result).map_err(refused)
+}
+
+pub fn introduction() -> Answer {
+    let sync = lsp::TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(lsp::TextDocumentSyncKind::Full),
+        save: Some(true.into()),
+        ..Default::default()
+    };
+    let rename = lsp::RenameOptions {
+        prepare_provider: Some(true),
+        ..Default::default()
+    };
+    let fixes = lsp::CodeActionOptions {
+        code_action_kinds: Some(vec![lsp::CodeActionKind::QuickFix]),
+        ..Default::default()
+    };
+    let colours = lsp::SemanticTokensOptions {
+        legend: lsp::SemanticTokensLegend::new(TOKEN_TYPES.map(String::from).into(), Vec::new()),
+        full: Some(true.into()),
+        ..Default::default()
+    };
+    let capabilities = lsp::ServerCapabilities {
+        text_document_sync: Some(sync.into()),
+        hover_provider: Some(true.into()),
+        definition_provider: Some(true.into()),
+        references_provider: Some(true.into()),
+        document_symbol_provider: Some(true.into()),
+        rename_provider: Some(rename.into()),
+        completion_provider: Some(lsp::CompletionOptions {
+            trigger_characters: Some(vec!["%".to_owned()]),
+            ..Default::default()
+        }),
+        code_action_provider: Some(fixes.into()),
+        semantic_tokens_provider: Some(colours.into()),
+        ..Default::default()
+    };
+    let version = env!("CARGO_PKG_VERSION").to_owned();
+    let server = lsp::ServerInfo::new("hclsim".to_owned(), Some(version));
+    reply(lsp::InitializeResult::new(capabilities, Some(server)))
 }
 
 /// With no `view`, the file is not open or not ours, and every answer is null.
@@ -53,28 +77,29 @@ pub fn answer(method: &str, params: &Value, view: Option<View>) -> Answer {
 }
 
 fn offset(view: View, position: &Value) -> Result<u32, (ErrorCode, String)> {
-    let missing = || (ErrorCode::InvalidParams, "a position is missing".to_owned());
-    view.offset_of(position).ok_or_else(missing)
+    let missing = |_| (ErrorCode::InvalidParams, "a position is missing".to_owned());
+    Ok(view.offset_of(lsp::Position::deserialize(position).map_err(missing)?))
 }
 
 fn refused(reason: impl ToString) -> (ErrorCode, String) {
     (ErrorCode::RequestFailed, reason.to_string())
 }
 
-fn markdown(paragraphs: &[String]) -> Value {
-    json!({ "kind": "markdown", "value": paragraphs.join("\n\n") })
+fn markdown(paragraphs: &[String]) -> lsp::MarkupContent {
+    lsp::MarkupContent::new(lsp::MarkupKind::Markdown, paragraphs.join("\n\n"))
 }
 
 fn hover(view: View, params: &Value) -> Answer {
-    let Some(hover) = view.analysis.hover(offset(view, &params["position"])?) else {
-        return Ok(Value::Null);
-    };
-    Ok(json!({ "contents": markdown(&hover.paragraphs), "range": view.range(hover.span) }))
+    let hover = view.analysis.hover(offset(view, &params["position"])?);
+    reply(hover.map(|hover| lsp::Hover {
+        contents: markdown(&hover.paragraphs).into(),
+        range: Some(view.range(hover.span)),
+    }))
 }
 
 fn definition(view: View, params: &Value) -> Answer {
     let span = view.analysis.definition(offset(view, &params["position"])?);
-    Ok(span.map(|span| view.location(span)).into())
+    reply(span.map(|span| view.location(span)))
 }
 
 fn references(view: View, params: &Value) -> Answer {
@@ -83,12 +108,13 @@ fn references(view: View, params: &Value) -> Answer {
     if params["context"]["includeDeclaration"] == false {
         spans.retain(|&span| Some(span) != view.analysis.definition(offset));
     }
-    Ok(spans.into_iter().map(|span| view.location(span)).collect())
+    let locations = spans.into_iter().map(|span| view.location(span));
+    reply(Vec::from_iter(locations))
 }
 
 fn prepare_rename(view: View, params: &Value) -> Answer {
     let span = view.analysis.renamable(offset(view, &params["position"])?);
-    Ok(view.range(span.map_err(refused)?))
+    reply(view.range(span.map_err(refused)?))
 }
 
 fn rename(view: View, params: &Value) -> Answer {
@@ -96,25 +122,25 @@ fn rename(view: View, params: &Value) -> Answer {
     let spans = view
         .analysis
         .rename(offset(view, &params["position"])?, name);
-    Ok(view.edit(&spans.map_err(refused)?, name))
+    reply(view.edit(&spans.map_err(refused)?, name))
 }
 
 fn outline(view: View, _: &Value) -> Answer {
     let entry = |symbol: &Symbol| {
-        Some(json!({
-            "name": symbol.name,
-            "detail": symbol.summary,
-            "kind": convert::symbol_kind(symbol.class),
-            "range": view.range(symbol.statement?),
-            "selectionRange": view.range(symbol.definition?),
-        }))
+        #[allow(deprecated, reason = "the struct has no default for that field")]
+        Some(lsp::DocumentSymbol {
+            name: symbol.name.clone(),
+            detail: Some(symbol.summary.clone()),
+            kind: convert::symbol_kind(symbol.class),
+            range: view.range(symbol.statement?),
+            selection_range: view.range(symbol.definition?),
+            tags: None,
+            deprecated: None,
+            children: None,
+        })
     };
-    Ok(view
-        .analysis
-        .outline()
-        .into_iter()
-        .filter_map(entry)
-        .collect())
+    let symbols = view.analysis.outline().into_iter();
+    reply(Vec::from_iter(symbols.filter_map(entry)))
 }
 
 fn completion(view: View, params: &Value) -> Answer {
@@ -122,16 +148,15 @@ fn completion(view: View, params: &Value) -> Answer {
         .analysis
         .completions(offset(view, &params["position"])?);
     let range = view.range(typed);
-    let item = |symbol: &Symbol| {
-        json!({
-            "label": symbol.name,
-            "kind": convert::completion_kind(symbol.class),
-            "detail": symbol.summary.replace('`', ""),
-            "documentation": markdown(&symbol.facts),
-            "textEdit": { "range": range, "newText": symbol.name },
-        })
+    let item = |symbol: &Symbol| lsp::CompletionItem {
+        label: symbol.name.clone(),
+        kind: Some(convert::completion_kind(symbol.class)),
+        detail: Some(symbol.summary.replace('`', "")),
+        documentation: Some(markdown(&symbol.facts).into()),
+        text_edit: Some(lsp::TextEdit::new(range, symbol.name.clone()).into()),
+        ..Default::default()
     };
-    Ok(symbols.into_iter().map(item).collect())
+    reply(Vec::from_iter(symbols.into_iter().map(item)))
 }
 
 /// For the diagnostics on the lines of the range, since a missing `;` has no text to put a cursor on.
@@ -149,28 +174,23 @@ fn fixes(view: View, params: &Value) -> Answer {
     let mut actions = Vec::new();
     for diagnostic in near.take(MOST_FIXES) {
         if let Some(fix) = analysis.fix_for(diagnostic) {
-            actions.push(json!({
-                "title": analysis.title_of(fix),
-                "kind": "quickfix",
-                "diagnostics": [convert::diagnostic(view, diagnostic)],
-                "edit": view.edit(&[fix.span], &fix.text),
-            }));
+            actions.push(lsp::CodeAction {
+                title: analysis.title_of(fix),
+                kind: Some(lsp::CodeActionKind::QuickFix),
+                diagnostics: Some(vec![convert::diagnostic(view, diagnostic)]),
+                edit: Some(view.edit(&[fix.span], &fix.text)),
+                ..Default::default()
+            });
         }
     }
-    Ok(actions.into())
+    reply(actions)
 }
 
-/// Five numbers for each token: its place after the one before, its length, its type and no modifiers.
 fn colours(view: View, _: &Value) -> Answer {
     let source = &view.analysis.source;
     let mut data = Vec::new();
     let (mut previous_line, mut previous_column) = (0, 0);
     for token in &view.analysis.tokens {
-        let name = convert::token_type(token.class);
-        let kind = TOKEN_TYPES
-            .iter()
-            .take_while(|&&known| known != name)
-            .count() as u32;
         // The protocol has no token of several lines.
         for piece in source.slice(token.span).lines().filter(|it| !it.is_empty()) {
             let units = view.text.units_of(source.span_of(piece));
@@ -180,15 +200,15 @@ fn colours(view: View, _: &Value) -> Answer {
             } else {
                 0
             };
-            data.extend([
-                line - previous_line,
-                column - from,
-                units.end - units.start,
-                kind,
-                0,
-            ]);
+            data.push(lsp::SemanticToken {
+                delta_line: line - previous_line,
+                delta_start: column - from,
+                length: units.end - units.start,
+                token_type: convert::token_type(token.class),
+                token_modifiers_bitset: 0,
+            });
             (previous_line, previous_column) = (line, column);
         }
     }
-    Ok(json!({ "data": data }))
+    reply(lsp::SemanticTokens::new(None, data))
 }

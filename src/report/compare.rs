@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::json::verdict;
 use super::switching::{self, whole};
-use super::timing::{CAVEAT, decimal, duration, grouped, run_json};
+use super::timing::{CAVEAT, RunJson, decimal, duration, grouped};
 use crate::source::{Align, Table};
-use crate::timing::{Comparison, ComparisonRow, Objection};
+use crate::timing::{CellCount, Comparison, ComparisonRow, Objection};
 
 fn describe(objection: Objection) -> String {
     match objection {
@@ -70,17 +70,31 @@ pub fn write(out: &mut dyn Write, program: &str, comparison: &Comparison) -> io:
     }
 }
 
-pub fn json(comparison: &Comparison) -> Value {
+#[derive(Serialize)]
+pub struct ComparisonJson<'a> {
+    designs: Vec<DesignJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct DesignJson<'a> {
+    design: &'a str,
+    period_ps: u64,
+    #[serde(flatten)]
+    cells: CellCount,
+    run: RunJson,
+    verdict: &'static str,
+}
+
+pub fn json(comparison: &Comparison) -> ComparisonJson<'_> {
     let mut designs = Vec::new();
     for ComparisonRow { design, .. } in &comparison.rows {
-        designs.push(json!({
-            "design": design.name,
-            "period_ps": design.timing.path.period,
-            "gates": design.timing.area.total.gates,
-            "flip_flops": design.timing.area.total.flip_flops,
-            "run": run_json(&design.performance),
-            "verdict": verdict(design.is_right),
-        }));
+        designs.push(DesignJson {
+            design: &design.name,
+            period_ps: design.timing.path.period,
+            cells: design.timing.area.total,
+            run: RunJson::of(&design.performance),
+            verdict: verdict(design.is_right),
+        });
     }
-    json!({ "designs": designs })
+    ComparisonJson { designs }
 }

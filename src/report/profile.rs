@@ -2,11 +2,13 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use indexmap::IndexMap;
+use serde::Serialize;
 
-use super::json::{hex, lost_cycles};
+use super::json::{EndingJson, cache_cycles, hex};
 use crate::profile::{Advice, Counts, Line, LineKind, Profile};
 use crate::source::{Align, Table, counted, grouped};
+use crate::trace::Losses;
 
 /// What to do about a line's lost cycles, if anything can be done.
 pub fn advice_text(line: &Line) -> Option<String> {
@@ -123,41 +125,72 @@ fn by_cause(profile: &Profile) -> Table {
     table
 }
 
-pub(super) fn line_json(line: &Line) -> Value {
+#[derive(Serialize)]
+pub(super) struct LineJson<'a> {
+    file: &'a str,
+    line: Option<usize>,
+    address: Option<String>,
+    text: &'a str,
+    executions: u64,
+    lost_cycles: Losses,
+    cache_cycles: IndexMap<&'static str, u64>,
+    taken: Option<u64>,
+    not_taken: Option<u64>,
+    advice: Option<String>,
+}
+
+pub(super) fn line_json(line: &Line) -> LineJson<'_> {
     let counts = &line.counts;
     let has_two_ways = line.kind == LineKind::ConditionalJump;
-    json!({
-        "file": line.file,
-        "line": line.number,
-        "address": line.address.map(hex),
-        "text": line.text.trim(),
-        "executions": counts.executions,
-        "lost_cycles": lost_cycles(&counts.losses()),
-        "cache_cycles": super::json::cache_cycles(&counts.losses()),
-        "taken": has_two_ways.then_some(counts.taken.times),
-        "not_taken": has_two_ways.then_some(counts.not_taken.times),
-        "advice": advice_text(line),
-    })
+    LineJson {
+        file: &line.file,
+        line: line.number,
+        address: line.address.map(hex),
+        text: line.text.trim(),
+        executions: counts.executions,
+        lost_cycles: counts.losses(),
+        cache_cycles: cache_cycles(&counts.losses()),
+        taken: has_two_ways.then_some(counts.taken.times),
+        not_taken: has_two_ways.then_some(counts.not_taken.times),
+        advice: advice_text(line),
+    }
+}
+
+#[derive(Serialize)]
+pub struct ProfileJson<'a> {
+    cycles: u64,
+    instructions: u64,
+    lost_cycles: Losses,
+    cache_cycles: IndexMap<&'static str, u64>,
+    programs: Vec<EndingJson>,
+    lines: Vec<LineJson<'a>>,
+    labels: Vec<LabelJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct LabelJson<'a> {
+    label: Option<&'a str>,
+    executions: u64,
+    lost_cycles: Losses,
 }
 
 /// `programs` tells how each run ended.
-pub fn to_json(profile: &Profile, programs: Vec<Value>) -> Value {
+pub fn to_json(profile: &Profile, programs: Vec<EndingJson>) -> ProfileJson<'_> {
     let total = profile.total();
-    let label_json = |(label, counts): (&str, Counts)| {
-        json!({
-            "label": Some(label).filter(|label| !label.is_empty()),
-            "executions": counts.executions,
-            "lost_cycles": lost_cycles(&counts.losses()),
-        })
-    };
     let lines = (profile.lines.iter()).filter(|line| line.kind != LineKind::Label);
-    json!({
-        "cycles": profile.cycles,
-        "instructions": total.executions,
-        "lost_cycles": lost_cycles(&total.losses()),
-        "cache_cycles": super::json::cache_cycles(&total.losses()),
-        "programs": programs,
-        "lines": lines.map(line_json).collect::<Value>(),
-        "labels": profile.by_label().into_iter().map(label_json).collect::<Value>(),
-    })
+    let labels = profile.by_label().into_iter();
+    let labels = labels.map(|(label, counts)| LabelJson {
+        label: Some(label).filter(|label| !label.is_empty()),
+        executions: counts.executions,
+        lost_cycles: counts.losses(),
+    });
+    ProfileJson {
+        cycles: profile.cycles,
+        instructions: total.executions,
+        lost_cycles: total.losses(),
+        cache_cycles: cache_cycles(&total.losses()),
+        programs,
+        lines: lines.map(line_json).collect(),
+        labels: labels.collect(),
+    }
 }

@@ -1,7 +1,5 @@
 //! What `timing` and `compare` say of switching activity.
 
-use serde_json::{Value, json};
-
 use crate::source::{counted, grouped};
 use crate::timing::{Activity, Performance};
 
@@ -39,13 +37,4 @@ pub fn shortfall(performance: &Performance) -> Option<String> {
         counted(cycles, "cycle")
     );
     (cycles < performance.outcome.cycles).then_some(sentence)
-}
-
-pub fn json(activity: &Activity) -> Value {
-    json!({
-        "cycles": activity.cycles,
-        "switches": activity.total,
-        "per_cycle": activity.per_cycle(activity.total),
-        "per_instruction": activity.per_instruction(),
-    })
 }

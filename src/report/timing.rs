@@ -1,15 +1,18 @@
 //! The report of `hclsim timing`, as text and as JSON.
 
+mod json;
+
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
+pub(super) use self::json::RunJson;
 use super::{run, switching};
 use crate::datapath::{Circuit, Driver, Hardware, SignalId, Stage, Unit};
-use crate::netlist::{BlockKind, Layout, Memory};
+use crate::netlist::{BlockKind, Memory};
 use crate::source::{Align, Table, counted, listed};
-use crate::timing::{Activity, CellCount, PathEnd, PathStep, Performance, StaticTiming};
+use crate::timing::{Activity, CellCount, PathEnd, Performance, StaticTiming};
 use crate::trace::{Ending, Places};
 
 const MOST_ROWS: usize = 60;
@@ -27,10 +30,13 @@ pub struct TimedRun<'a> {
 }
 
 /// A unit, a register or a definition.
+#[derive(Serialize)]
 struct BlockArea<'a> {
     name: &'a str,
+    #[serde(serialize_with = "json::block_kind")]
     kind: BlockKind,
     line: Option<usize>,
+    #[serde(flatten)]
     cells: CellCount,
     switches: Option<u64>,
 }
@@ -54,21 +60,6 @@ pub(super) fn duration(picoseconds: u64) -> String {
 
 pub(super) fn decimal(value: Option<f64>) -> String {
     value.map_or_else(|| "-".to_owned(), |value| format!("{value:.2}"))
-}
-
-pub(super) fn run_json(performance: &Performance) -> Value {
-    let outcome = &performance.outcome;
-    json!({
-        "status": outcome.status.to_string(),
-        "limit_reached": matches!(outcome.ending, Ending::Limit | Ending::Stuck),
-        "cycles": outcome.cycles,
-        "instructions": outcome.instructions,
-        "cpi": outcome.cycles_per_instruction(),
-        "latency_ps": performance.latency,
-        "throughput_gips": performance.throughput(),
-        "time_ps": performance.time,
-        "activity": switching::json(&performance.activity),
-    })
 }
 
 fn line_of(circuit: &Circuit, signal: SignalId) -> Option<usize> {
@@ -325,58 +316,6 @@ impl TimingReport<'_> {
         }
         write!(out, "\n{table}")
     }
-
-    pub fn json(&self) -> Value {
-        let circuit = self.hardware.circuit;
-        let timing = self.timing;
-        let steps: Vec<Value> = timing
-            .path
-            .steps
-            .iter()
-            .map(|step| step_json(circuit, step))
-            .collect();
-        let blocks: Vec<Value> = self.blocks().iter().map(block_json).collect();
-        let memories: Vec<Value> = circuit.netlist.memories.iter().map(memory_json).collect();
-        json!({
-            "adder": timing.adder.name(),
-            "period_ps": timing.path.period,
-            "gates": timing.area.total.gates,
-            "flip_flops": timing.area.total.flip_flops,
-            "critical_path": steps,
-            "path_end": self.path_end_json(),
-            "stages": self.stages_json(),
-            "blocks": blocks,
-            "memories": memories,
-            "dropped_registers": self.dropped_names(),
-            "run": self.run.as_ref().map(|run| run_json(&run.performance)),
-        })
-    }
-
-    fn path_end_json(&self) -> Value {
-        let circuit = self.hardware.circuit;
-        let (kind, name) = match self.timing.path.end {
-            PathEnd::Register(signal) => ("register", Some(&circuit.signals[signal].name)),
-            PathEnd::Write(memory) => ("memory", Some(&circuit.netlist.memories[memory].name)),
-            PathEnd::Output => ("output", None),
-        };
-        json!({ "kind": kind, "name": name, "arrival_ps": self.timing.path.arrival })
-    }
-
-    fn stages_json(&self) -> Vec<Value> {
-        let mut stages = Vec::new();
-        for (&stage, delay) in &self.timing.stages {
-            let cells = self.cells_in(stage);
-            stages.push(json!({
-                "name": stage.name(),
-                "gates": cells.gates,
-                "flip_flops": cells.flip_flops,
-                "delay_ps": delay.own,
-                "settled_ps": delay.settled,
-                "switches": self.activity().map(|activity| activity.of_stage(stage)),
-            }));
-        }
-        stages
-    }
 }
 
 /// A table of the blocks of one kind, if there are any.
@@ -417,36 +356,4 @@ fn write_blocks(
         )?;
     }
     Ok(())
-}
-
-fn step_json(circuit: &Circuit, step: &PathStep) -> Value {
-    json!({
-        "signal": circuit.signals[step.signal].name,
-        "line": line_of(circuit, step.signal),
-        "arrival_ps": step.arrival,
-    })
-}
-
-fn block_json(block: &BlockArea) -> Value {
-    let kind = match block.kind {
-        BlockKind::Logic => "definition",
-        BlockKind::Register => "register",
-        BlockKind::Unit | BlockKind::Probe => "unit",
-    };
-    json!({
-        "name": block.name,
-        "kind": kind,
-        "line": block.line,
-        "gates": block.cells.gates,
-        "flip_flops": block.cells.flip_flops,
-        "switches": block.switches,
-    })
-}
-
-fn memory_json(memory: &Memory) -> Value {
-    let cell_width = match memory.layout {
-        Layout::Bytes => 8,
-        Layout::Words { width, .. } => width,
-    };
-    json!({ "name": memory.name, "bits": memory.size * u64::from(cell_width) })
 }

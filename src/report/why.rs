@@ -1,12 +1,14 @@
 //! An explanation as an indented tree.
 
+pub mod sentences;
+
 use std::io::{self, Write};
 
 use super::leads::equation;
 use crate::datapath::{Design, SignalId, radix_for};
 use crate::isa::Radix;
 use crate::source::{Span, counted};
-use crate::trace::{Explanation, Origin, Places, Reason};
+use crate::trace::{Explanation, Origin, Places};
 
 const MOST_PASSED_OVER: usize = 12;
 
@@ -73,34 +75,24 @@ impl Tree<'_> {
 
     fn quoted(&self, span: Span) -> String {
         let source = &self.design.source;
-        let line = source.line_of(span);
-        format!("line {line}: `{}`", source.excerpt(span, 100))
+        sentences::quotation(source.line_of(span), &source.excerpt(span, 100))
     }
 
     fn reason_text(&self, node: &Explanation) -> String {
         let Some(reason) = node.reason else {
             return "as above".to_owned();
         };
+        let quotation = reason.span().map(|span| self.quoted(span));
         let block = self.design.block_name(node.signal);
-        let edge = |ago: u64| format!("at the end of cycle {}", node.cycle - ago);
-        match reason {
-            Reason::Arm(arm) => format!("from the arm on {}", self.quoted(arm)),
-            Reason::NoArm => "because no arm is true".to_owned(),
-            Reason::Expression(span) => format!("from {}", self.quoted(span)),
-            Reason::Unit => format!("from the {block}"),
-            Reason::Written { ago } => format!("from the {block}, written {}", edge(ago)),
-            Reason::Loaded { ago } => format!("loaded into register {block} {}", edge(ago)),
-            Reason::Bubbled { ago } => format!("a bubble that register {block} took {}", edge(ago)),
-            Reason::SinceReset => "unchanged since the start".to_owned(),
-            Reason::SinceBeforeRecording => format!("held in register {block} for a long time"),
-        }
+        let cycle = node.cycle - reason.ago();
+        sentences::reason(reason, &quotation.unwrap_or_default(), block, cycle)
     }
 
     /// The rest of a reason that names a memory.
     fn origin_text(&self, origin: Origin) -> String {
         let code = self.places.code();
         match origin {
-            Origin::Instruction { pc, is_whole: true } => format!(" by {}", code.quote(pc)),
+            Origin::Instruction { pc, is_whole: true } => sentences::by(&code.quote(pc)),
             Origin::Instruction { pc, .. } => format!(", in part, by {}", code.quote(pc)),
             Origin::Start(Some(address)) if code.program.line_at(address).is_some() => {
                 format!(", never written: it is {}", code.quote(address))
@@ -122,7 +114,7 @@ impl Tree<'_> {
         let equation = self.equation(node.signal, node.value);
         write!(out, "{}{equation}", indent.first)?;
         if parents_cycle != Some(node.cycle) {
-            write!(out, " in cycle {}", node.cycle)?;
+            write!(out, "{}", sentences::in_cycle(node.cycle))?;
         }
         write!(out, ", {}", self.reason_text(node))?;
         if let Some(origin) = node.origin {
@@ -153,12 +145,12 @@ impl Tree<'_> {
                 .map(|&(signal, value)| self.equation(signal, value))
                 .collect();
             let condition = self.quoted(arm.condition);
-            let values = values.join(", ");
-            writeln!(out, "{indent}{bar}  not {condition} is false: {values}")?;
+            let sentence = sentences::passed_over(&condition, &values.join(", "));
+            writeln!(out, "{indent}{bar}  {sentence}")?;
         }
         if node.passed_over.len() > MOST_PASSED_OVER {
             let rest = node.passed_over.len() - MOST_PASSED_OVER;
-            writeln!(out, "{indent}{bar}  nor {rest} more arms")?;
+            writeln!(out, "{indent}{bar}  {}", sentences::more_arms(rest))?;
         }
         Ok(())
     }

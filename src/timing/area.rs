@@ -6,7 +6,7 @@ use crate::datapath::Stage;
 use crate::gates::{Gate, Network};
 use crate::netlist::{BlockId, Netlist};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
 pub struct CellCount {
     pub gates: u64,
     pub flip_flops: u64,

@@ -39,6 +39,24 @@ pub enum Reason {
     SinceBeforeRecording,
 }
 
+impl Reason {
+    /// The HCL that gave the value, if any did.
+    pub fn span(self) -> Option<Span> {
+        match self {
+            Self::Arm(span) | Self::Expression(span) => Some(span),
+            _ => None,
+        }
+    }
+
+    /// How many cycles ago the value was stored, or 0.
+    pub fn ago(self) -> u64 {
+        match self {
+            Self::Written { ago } | Self::Loaded { ago } | Self::Bubbled { ago } => ago,
+            _ => 0,
+        }
+    }
+}
+
 /// The index of the first arm whose condition holds.
 pub fn fired_arm(circuit: &Circuit, frame: &Frame, arms: &[Arm]) -> Option<usize> {
     arms.iter()

@@ -3,13 +3,30 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::json;
 
 use crate::isa::Radix;
 use crate::trace::{Column, Sample, radix_of};
 
 /// About as many characters as fit in a cycle at scale 1.
 const CHARACTERS_PER_CYCLE: usize = 4;
+
+#[derive(Serialize)]
+struct Document<'a> {
+    signal: Vec<Lane<'a>>,
+    head: Head,
+    config: Config,
+}
+
+#[derive(Serialize)]
+struct Head {
+    /// The number of the first cycle.
+    tock: u64,
+}
+
+#[derive(Serialize)]
+struct Config {
+    hscale: usize,
+}
 
 #[derive(Serialize)]
 struct Lane<'a> {
@@ -45,11 +62,13 @@ pub fn write(
         .max()
         .unwrap_or(1);
     let first_cycle = cycles.first().map_or(0, |&(cycle, _)| cycle);
-    let document = json!({
-        "signal": lanes,
-        "head": { "tock": first_cycle },
-        "config": { "hscale": longest_value.div_ceil(CHARACTERS_PER_CYCLE) },
-    });
+    let document = Document {
+        signal: lanes,
+        head: Head { tock: first_cycle },
+        config: Config {
+            hscale: longest_value.div_ceil(CHARACTERS_PER_CYCLE),
+        },
+    };
     serde_json::to_writer_pretty(&mut *out, &document)?;
     writeln!(out)
 }

@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 
 use indexmap::IndexSet;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
 use super::likeness;
 use super::prove::{conclusion_name, obstacle_text};
 use super::scope;
 use super::test::cause;
-use crate::report::cpe::{PRIVATE_INSTRUCTION, Scoring};
+use crate::report::cpe::{PRIVATE_INSTRUCTION, Scoring, ScoringJson};
 use crate::report::json;
 use crate::source::{Table, counted, listed};
 use crate::verify::{
@@ -34,12 +35,18 @@ pub struct Row {
     proof: Option<&'static str>,
     likeness: Option<Likeness>,
     scope: Option<Scope>,
-    suspect: Option<(String, usize)>,
+    suspect: Option<TopSuspect>,
     cause: String,
     results: Vec<ProgramResult>,
     scoring: Option<Scoring>,
     pub departures: Vec<Departure>,
     pub notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct TopSuspect {
+    signal: String,
+    line: usize,
 }
 
 impl Row {
@@ -69,11 +76,9 @@ impl Row {
             has_passed: verdict.passed_with(likeness.as_ref()),
             proof: conclusion.as_ref().map(conclusion_name),
             likeness,
-            suspect: suspect.map(|top| {
-                (
-                    design.name(top.signal).to_owned(),
-                    design.source.line_of(top.span),
-                )
+            suspect: suspect.map(|top| TopSuspect {
+                signal: design.name(top.signal).to_owned(),
+                line: design.source.line_of(top.span),
             }),
             cause: wrong_result.or(wrong_time).unwrap_or_default(),
             notes,
@@ -163,7 +168,7 @@ impl Row {
         cells.push(
             self.suspect
                 .as_ref()
-                .map(|(signal, line)| format!("{signal}, line {line}"))
+                .map(|TopSuspect { signal, line }| format!("{signal}, line {line}"))
                 .unwrap_or_default(),
         );
         cells.push(self.cause.clone());
@@ -354,33 +359,59 @@ pub fn write_csv(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::Re
     out.write_all(&writer.into_inner().map_err(|failed| failed.into_error())?)
 }
 
-pub fn to_json(programs: &[String], rows: &[Row]) -> Value {
-    let result = |(program, result): (&String, &ProgramResult)| {
-        let cycles = if let ProgramResult::Cycles(cycles) = result {
-            Some(cycles)
-        } else {
-            None
-        };
-        json!({ "program": program, "result": result_name(result), "cycles": cycles, "message": result_message(result) })
+#[derive(Serialize)]
+pub struct RowJson<'a> {
+    design: &'a str,
+    verdict: &'static str,
+    result: Option<&'static str>,
+    proof: Option<&'static str>,
+    cpe: Option<ScoringJson<'a>>,
+    like: Option<Value>,
+    datapath: Option<&'static str>,
+    bits: Option<u32>,
+    extra_instructions: &'a [String],
+    scope: Option<Value>,
+    cause: Option<&'a String>,
+    suspect: Option<&'a TopSuspect>,
+    notes: Vec<String>,
+    flags: Vec<&'static str>,
+    programs: Vec<ProgramJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct ProgramJson<'a> {
+    program: &'a str,
+    result: &'static str,
+    cycles: Option<u64>,
+    message: Option<&'a str>,
+}
+
+pub fn to_json<'a>(programs: &'a [String], rows: &'a [Row]) -> Vec<RowJson<'a>> {
+    let result = |(program, result): (&'a String, &'a ProgramResult)| ProgramJson {
+        program,
+        result: result_name(result),
+        cycles: match *result {
+            ProgramResult::Cycles(cycles) => Some(cycles),
+            _ => None,
+        },
+        message: result_message(result),
     };
-    let row = |row: &Row| {
-        json!({
-            "design": row.design,
-            "verdict": row.verdict(),
-            "result": row.agreement.map(json::result),
-            "proof": row.proof,
-            "cpe": row.scoring.as_ref().map(|scoring| scoring.to_json(!row.passed())),
-            "like": row.likeness.as_ref().map(likeness::to_json),
-            "datapath": row.datapath(),
-            "bits": row.processor.map(|processor| processor.word.bits()),
-            "extra_instructions": row.extras(),
-            "scope": row.scope.as_ref().map(scope::to_json),
-            "cause": Some(&row.cause).filter(|cause| !cause.is_empty()),
-            "suspect": row.suspect.as_ref().map(|(signal, line)| json!({ "signal": signal, "line": line })),
-            "notes": row.all_notes(),
-            "flags": row.flags(),
-            "programs": programs.iter().zip(&row.results).map(result).collect::<Value>(),
-        })
+    let row = |row: &'a Row| RowJson {
+        design: &row.design,
+        verdict: row.verdict(),
+        result: row.agreement.map(json::result),
+        proof: row.proof,
+        cpe: (row.scoring.as_ref()).map(|scoring| scoring.to_json(!row.passed())),
+        like: row.likeness.as_ref().map(likeness::to_json),
+        datapath: row.datapath(),
+        bits: row.processor.map(|processor| processor.word.bits()),
+        extra_instructions: row.extras(),
+        scope: row.scope.as_ref().map(scope::to_json),
+        cause: Some(&row.cause).filter(|cause| !cause.is_empty()),
+        suspect: row.suspect.as_ref(),
+        notes: row.all_notes(),
+        flags: row.flags(),
+        programs: programs.iter().zip(&row.results).map(result).collect(),
     };
     rows.iter().map(row).collect()
 }

@@ -1,7 +1,5 @@
 //! A wrong result of the function, in words.
 
-use serde_json::{Value, json};
-
 use super::Report;
 use crate::cpe::{Blame, Driver, Evidence, Failure, Fault, Place};
 use crate::datapath::Settings;
@@ -108,24 +106,4 @@ fn evidence_text(report: Report, code: Code, fault: Fault, evidence: Evidence) -
         Evidence::LastJump { .. } => format!("The last jump was {line}."),
         Evidence::StrayReturn(stray) => format!("At {line}, {}.", stray_text(code, &stray)),
     }
-}
-
-pub fn to_json(report: Report, failure: &Failure) -> Value {
-    let (kind, word) = match failure.fault {
-        Fault::NoReturn => ("no_return", None),
-        Fault::Count { .. } => ("count", None),
-        Fault::Word { place, .. } => ("word", Some(place.to_string())),
-    };
-    let at_fault = match failure.blame {
-        Blame::Program => "program",
-        Blame::Design => "design",
-    };
-    json!({
-        "length": failure.call.data.len(),
-        "kind": kind,
-        "word": word,
-        "line": failure.pc().and_then(|pc| report.function.program.line_at(pc)),
-        "at_fault": at_fault,
-        "message": text(report, failure).join(" "),
-    })
 }

@@ -3,20 +3,19 @@
 mod caution;
 mod chart;
 mod failure;
+mod json;
 mod scoring;
 
 use std::io::{self, Write};
 
-use serde_json::{Map, Value, json};
-
-pub use self::scoring::{PRIVATE_INSTRUCTION, Scoring};
-use super::profile::{add_line, line_json};
+pub use self::scoring::{PRIVATE_INSTRUCTION, Scoring, ScoringJson};
+use super::profile::add_line;
 use super::run::heading;
 use crate::cpe::{Assessment, Blame, Cost, Function, LONGEST_TIMED, POINTS, Timing};
 use crate::datapath::Design;
 use crate::profile::LineKind;
 use crate::source::{Align, Table, counted, grouped};
-use crate::trace::{Cause, Ending};
+use crate::trace::Ending;
 
 #[derive(Clone, Copy)]
 pub struct Report<'a> {
@@ -155,25 +154,6 @@ impl Report<'_> {
         let cautions = self.cautions().into_iter().map(|caution| caution.join(" "));
         failure.into_iter().chain(size).chain(cautions).collect()
     }
-
-    pub fn to_json(self) -> Value {
-        let assessment = self.assessment;
-        let timing = assessment.timing.as_ref();
-        let cautions = self.cautions().into_iter().map(|caution| caution.join(" "));
-        json!({
-            "cpe": assessment.cpe(),
-            "bytes": self.function.bytes,
-            "correct": assessment.is_correct(),
-            "score": assessment.score(),
-            "all_bytes": self.function.all_bytes,
-            "too_long": assessment.is_too_long,
-            "failure": assessment.failure.as_ref().map(|found| failure::to_json(self, found)),
-            "warnings": cautions.collect::<Value>(),
-            "lengths": timing.map_or(Vec::new(), lengths_json),
-            "lines": timing.map_or(Vec::new(), lines_json),
-            "driver_cpe": timing.map(|timing| timing.driver.total),
-        })
-    }
 }
 
 fn listing(timing: &Timing) -> Table {
@@ -197,38 +177,4 @@ fn listing(timing: &Timing) -> Table {
     let [total, lost] = figures(&timing.driver);
     table.row(["", &total, &lost, "(the driver's call)"]);
     table
-}
-
-fn lengths_json(timing: &Timing) -> Vec<Value> {
-    let cpes = [None]
-        .into_iter()
-        .chain(timing.cpes().into_iter().map(Some));
-    (timing.cycles.iter().zip(cpes).enumerate())
-        .map(|(length, (cycles, cpe))| json!({ "length": length, "cycles": cycles, "cpe": cpe }))
-        .collect()
-}
-
-fn lines_json(timing: &Timing) -> Vec<Value> {
-    let mut values = Vec::new();
-    for (line, cost) in &timing.lines {
-        if line.kind == LineKind::Label {
-            continue;
-        }
-        let mut lost = Map::new();
-        for (name, group) in [
-            ("load_use", Cause::LoadUse),
-            ("mispredict", Cause::Mispredict),
-            ("ret", Cause::Return),
-            ("other", Cause::Other),
-        ] {
-            let shares = cost.lost.iter().filter(|(cause, _)| cause.group() == group);
-            let sum = shares.fold(0.0, |sum, (_, share)| sum + share);
-            lost.insert(name.to_owned(), sum.into());
-        }
-        let mut value = line_json(line);
-        value["cpe"] = cost.total.into();
-        value["lost_cpe"] = lost.into();
-        values.push(value);
-    }
-    values
 }

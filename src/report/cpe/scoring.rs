@@ -1,6 +1,6 @@
 //! What `grade --cpe` keeps of one student's function.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::Report;
 use crate::cpe::{Caution, Lapse};
@@ -94,16 +94,28 @@ impl Scoring {
         remarks.map(|remark| format!("{}: {remark}", self.file))
     }
 
-    pub fn to_json(&self, design_fails: bool) -> Value {
-        json!({
-            "file": self.file,
-            "result": self.result,
-            "correct": self.is_correct(),
-            "cpe": self.cpe,
-            "bytes": self.bytes,
-            "score": self.score,
-            "design_fails": design_fails,
-            "notes": self.remarks,
-        })
+    pub fn to_json(&self, design_fails: bool) -> ScoringJson<'_> {
+        ScoringJson {
+            file: &self.file,
+            result: self.result,
+            correct: self.is_correct(),
+            cpe: self.cpe,
+            bytes: self.bytes,
+            score: self.score,
+            design_fails,
+            notes: &self.remarks,
+        }
     }
+}
+
+#[derive(Serialize)]
+pub struct ScoringJson<'a> {
+    file: &'a str,
+    result: &'static str,
+    correct: bool,
+    cpe: Option<f64>,
+    bytes: Option<u64>,
+    score: f64,
+    design_fails: bool,
+    notes: &'a [String],
 }

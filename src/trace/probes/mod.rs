@@ -89,16 +89,19 @@ impl Cause {
 }
 
 /// The cycles after the fill in which no instruction completed.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize)]
 pub struct Losses {
     pub load_use: u64,
     pub mispredict: u64,
     pub ret: u64,
     pub other: u64,
     /// These two are a part of `other`.
+    #[serde(skip)]
     pub instruction_misses: u64,
+    #[serde(skip)]
     pub data_misses: u64,
     /// Most cycles first.
+    #[serde(skip)]
     pub by_address: Vec<LineLoss>,
 }
 

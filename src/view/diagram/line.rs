@@ -7,6 +7,7 @@ use crate::isa::Status;
 use crate::trace::{Cause, Event, Hazard, Places, Row};
 
 #[derive(PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Line {
     /// Empty for a bubble.
     pub address: String,

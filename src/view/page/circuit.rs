@@ -1,11 +1,32 @@
 //! What the playground shows of a stand-alone circuit: its gates, and their values.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::design::{self, Offsets};
+use super::design::{self, Expr, Offsets, Signal};
 use crate::datapath::{Circuit, Driver};
 use crate::hcl::ExprId;
 use crate::netlist::NodeId;
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub struct CircuitData {
+    text: String,
+    signals: Vec<CircuitSignal>,
+    exprs: Vec<Expr>,
+    /// Each signal's, and then those inside definitions.
+    values: Vec<String>,
+    has_clock: bool,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+struct CircuitSignal {
+    #[serde(flatten)]
+    signal: Signal,
+    is_input: bool,
+}
 
 pub struct CircuitPage<'a> {
     circuit: &'a Circuit,
@@ -27,21 +48,21 @@ impl<'a> CircuitPage<'a> {
     }
 
     /// `values` are those of [`CircuitPage::nodes_shown`].
-    pub fn data(&self, values: &[u64]) -> Value {
+    pub fn data(&self, values: &[u64]) -> CircuitData {
         let circuit = self.circuit;
         let offsets = Offsets::new(circuit.source.text());
-        let signal = |id| {
-            let mut signal = design::describe_signal(circuit, &offsets, id);
-            signal["isInput"] = (circuit.signals[id].driver == Driver::Input).into();
-            signal
+        let signal = |id| CircuitSignal {
+            signal: design::describe_signal(circuit, &offsets, id),
+            is_input: circuit.signals[id].driver == Driver::Input,
         };
         let text = |&value: &u64| circuit.word.signed(value).to_string();
-        json!({
-            "text": circuit.source.text(),
-            "signals": Value::from_iter(circuit.signal_ids().map(signal)),
-            "exprs": design::describe_exprs(circuit, &offsets, &self.inner),
-            "values": Value::from_iter(values.iter().map(text)),
-            "hasClock": !circuit.netlist.registers.is_empty() || !circuit.netlist.memories.is_empty(),
-        })
+        let netlist = &circuit.netlist;
+        CircuitData {
+            text: circuit.source.text().to_owned(),
+            signals: circuit.signal_ids().map(signal).collect(),
+            exprs: design::describe_exprs(circuit, &offsets, &self.inner),
+            values: values.iter().map(text).collect(),
+            has_clock: !netlist.registers.is_empty() || !netlist.memories.is_empty(),
+        }
     }
 }

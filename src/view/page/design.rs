@@ -1,18 +1,21 @@
-//! What the page knows of the design. `script/types.js` has the same shapes.
+//! What the page knows of the design.
 
 use serde::Serialize;
-use serde_json::{Value, json};
 
 use super::stores;
 use crate::datapath::{Circuit, Design, SignalId};
 use crate::hcl::{ExprId, ExprKind};
 use crate::netlist::Op;
 use crate::source::Span;
-
 use crate::view::schematic::{Link, Schematic, Shape, Source};
 
 /// The values inside definitions are recorded for the smallest, up to this many in all.
 const MOST_INNER_VALUES: usize = 600;
+
+/// A start and an end in a JavaScript string.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "Span"))]
+pub struct Utf16Span(pub u32, pub u32);
 
 /// Turns spans of bytes into spans of a JavaScript string.
 pub struct Offsets(Vec<u32>);
@@ -29,20 +32,23 @@ impl Offsets {
         Self(offsets)
     }
 
-    pub fn of(&self, span: Span) -> [u32; 2] {
-        [span.start, span.end].map(|byte| self.0[byte as usize])
+    pub fn of(&self, span: Span) -> Utf16Span {
+        Utf16Span(self.0[span.start as usize], self.0[span.end as usize])
     }
 }
 
 #[derive(Serialize)]
-struct Expr<'a> {
-    op: &'a str,
-    span: [u32; 2],
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    parts: Vec<usize>,
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
+pub struct Expr {
+    /// An operator, or `constant`, `name`, `case`, `read` or `bits`.
+    op: String,
+    span: Utf16Span,
+    /// A case has each arm's condition and then its value.
     #[serde(skip_serializing_if = "Option::is_none")]
-    signal: Option<usize>,
-    /// Its place among [`inner_values`].
+    parts: Option<Vec<ExprId>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    signal: Option<SignalId>,
+    /// Its column after the signals', if its value was recorded.
     #[serde(skip_serializing_if = "Option::is_none")]
     inner: Option<usize>,
 }
@@ -97,19 +103,12 @@ pub fn smallest_gates(design: &Circuit, most: usize) -> Vec<ExprId> {
     inner
 }
 
-pub fn describe_exprs(design: &Circuit, offsets: &Offsets, inner: &[ExprId]) -> Value {
-    let ids = (0..design.module.exprs.len()).map(ExprId::new);
-    json!(Vec::from_iter(
-        ids.map(|id| describe_expr(design, offsets, inner, id))
-    ))
+pub fn describe_exprs(design: &Circuit, offsets: &Offsets, inner: &[ExprId]) -> Vec<Expr> {
+    let describe = |index| describe_expr(design, offsets, inner, ExprId::new(index));
+    (0..design.module.exprs.len()).map(describe).collect()
 }
 
-fn describe_expr<'a>(
-    design: &'a Circuit,
-    offsets: &Offsets,
-    inner: &[ExprId],
-    id: ExprId,
-) -> Expr<'a> {
+fn describe_expr(design: &Circuit, offsets: &Offsets, inner: &[ExprId], id: ExprId) -> Expr {
     let module = &design.module;
     let op = match module.kind(id) {
         _ if is_constant(design, id) => "constant",
@@ -124,93 +123,124 @@ fn describe_expr<'a>(
         ExprKind::Concat { .. } => "..",
         _ => "bits",
     };
+    let parts = module.kind(id).parts().into_iter();
+    let parts = Vec::from_iter(parts.map(|part| module.bare(part)));
     Expr {
-        op,
+        op: op.to_owned(),
         span: offsets.of(module.span(id)),
-        parts: module
-            .kind(id)
-            .parts()
-            .into_iter()
-            .map(|part| module.bare(part).index())
-            .collect(),
-        signal: if op == "name" {
-            signal_of(design, id).map(SignalId::index)
-        } else {
-            None
-        },
+        parts: Some(parts).filter(|parts| !parts.is_empty()),
+        signal: signal_of(design, id).filter(|_| op == "name"),
         inner: inner.binary_search(&id).ok(),
     }
 }
 
-pub fn describe_signal(design: &Circuit, offsets: &Offsets, id: SignalId) -> Value {
-    let signal = &design.signals[id];
-    json!({
-        "name": signal.name,
-        "bits": design.netlist.width(signal.node),
-        "block": design.block_name(id),
-        "statement": design.statement(id).map(|span| offsets.of(span)),
-        "body": design.body(id).map(|body| design.module.bare(body).index()),
-    })
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Signal {
+    name: String,
+    bits: u32,
+    block: String,
+    statement: Option<Utf16Span>,
+    body: Option<ExprId>,
 }
 
-fn describe_link(design: &Design, schematic: &Schematic, link: &Link) -> Value {
+pub fn describe_signal(design: &Circuit, offsets: &Offsets, id: SignalId) -> Signal {
+    Signal {
+        name: design.name(id).to_owned(),
+        bits: design.netlist.width(design.signals[id].node),
+        block: design.block_name(id).to_owned(),
+        statement: design.statement(id).map(|span| offsets.of(span)),
+        body: design.body(id).map(|body| design.module.bare(body)),
+    }
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+struct LinkData {
+    /// A link from a table has none.
+    signal: Option<SignalId>,
+    /// A part of the drawing.
+    to: usize,
+    /// The signal of the register field that it loads.
+    field: Option<SignalId>,
+    is_bypass: bool,
+}
+
+fn describe_link(design: &Design, schematic: &Schematic, link: &Link) -> LinkData {
     let from = &schematic.parts[link.from.part];
     let to = &schematic.parts[link.to.part];
-    let signal = match link.source {
-        Source::Signal(signal) => Some(signal.index()),
-        Source::Table(_) => None,
-    };
-    let is_pipeline = !stage_letters(design).is_empty();
-    json!({
-        "signal": signal,
-        "to": link.to.part,
-        "field": link.to.cell.map(|cell| to.cells[cell].signal.index()),
-        "isBypass": is_pipeline && to.shape == Shape::Logic && from.stage > to.stage,
-    })
+    let is_pipeline = !design.ports.stages().is_empty();
+    LinkData {
+        signal: match link.source {
+            Source::Signal(signal) => Some(signal),
+            Source::Table(_) => None,
+        },
+        to: link.to.part,
+        field: link.to.cell.map(|cell| to.cells[cell].signal),
+        is_bypass: is_pipeline && to.shape == Shape::Logic && from.stage > to.stage,
+    }
 }
 
-fn stage_letters(design: &Design) -> Vec<char> {
-    design
-        .ports
-        .stages()
-        .iter()
-        .map(|stage| stage.letter)
-        .collect()
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub struct DesignData {
+    /// The letter of each stage. A design with no pipeline has none.
+    stages: Vec<char>,
+    text: String,
+    signals: Vec<DrawnSignal>,
+    exprs: Vec<Expr>,
+    links: Vec<LinkData>,
+    banks: Vec<BankControls>,
+    reads: Vec<stores::Read>,
+    word_bytes: usize,
+    memory_size: usize,
+    memory_stage: usize,
+    flags: Option<SignalId>,
+    status: SignalId,
 }
 
-pub fn describe(
-    design: &Design,
-    schematic: &Schematic,
-    offsets: &Offsets,
-    inner: &[ExprId],
-) -> Value {
-    let signals = design.signal_ids().map(|id| {
-        let mut signal = describe_signal(design, offsets, id);
-        signal["home"] = schematic.homes[id.index()].index().into();
-        signal
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct DrawnSignal {
+    #[serde(flatten)]
+    signal: Signal,
+    /// The signal that this is only another name for, or itself.
+    home: SignalId,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct BankControls {
+    stall: Option<SignalId>,
+    bubble: Option<SignalId>,
+}
+
+pub fn describe(design: &Design, schematic: &Schematic, offsets: &Offsets) -> DesignData {
+    let ports = &design.ports;
+    let signals = design.signal_ids().map(|id| DrawnSignal {
+        signal: describe_signal(design, offsets, id),
+        home: schematic.homes[id.index()],
     });
-    let links = schematic
-        .links
-        .iter()
-        .map(|link| describe_link(design, schematic, link));
-    let banks = design.banks.iter().map(|bank| {
-        json!({
-            "stall": bank.stall.map(SignalId::index),
-            "bubble": bank.bubble.map(SignalId::index),
-        })
+    let link = |link| describe_link(design, schematic, link);
+    let banks = design.banks.iter().map(|bank| BankControls {
+        stall: bank.stall,
+        bubble: bank.bubble,
     });
-    json!({
-        "stages": stage_letters(design),
-        "text": design.source.text(),
-        "signals": Vec::from_iter(signals),
-        "exprs": describe_exprs(design, offsets, inner),
-        "links": Vec::from_iter(links),
-        "banks": Vec::from_iter(banks),
-        "reads": stores::describe_reads(design),
-        "wordBytes": design.word.bytes(),
-        "memorySize": design.memory_size,
-        "memoryStage": design.ports.pipeline.as_ref().map_or(0, |pipeline| pipeline.memory),
-        "flags": design.ports.flags.are_known.then(|| design.ports.flags.value.index()),
-        "status": design.ports.status.index(),
-    })
+    let pipeline = ports.pipeline.as_ref();
+    DesignData {
+        stages: ports.stages().iter().map(|stage| stage.letter).collect(),
+        text: design.source.text().to_owned(),
+        signals: signals.collect(),
+        exprs: describe_exprs(design, offsets, &inner_values(design)),
+        links: schematic.links.iter().map(link).collect(),
+        banks: banks.collect(),
+        reads: stores::describe_reads(design),
+        word_bytes: design.word.bytes(),
+        memory_size: design.memory_size,
+        memory_stage: pipeline.map_or(0, |pipeline| pipeline.memory),
+        flags: ports.flags.are_known.then_some(ports.flags.value),
+        status: ports.status,
+    }
 }

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::design::{self, Offsets};
 use super::{ProgramProfile, history, scripts, timing};
-use crate::datapath::{Design, ValueKind};
+use crate::datapath::{Design, SignalId, ValueKind};
 use crate::netlist::NodeId;
 use crate::timing::CriticalPath;
 use crate::trace::{History, Lead, Places};
@@ -38,6 +38,32 @@ pub struct WrongStepNotice {
     pub lead: Option<Lead>,
 }
 
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct PageData {
+    design: design::DesignData,
+    history: history::HistoryData,
+    timing: Option<timing::PathData>,
+    /// The address and the text of each line of the program.
+    listing: Vec<(String, String)>,
+    profile: ProgramProfile,
+    cycles: u64,
+    ending: String,
+    verdict: &'static str,
+    /// Why it cannot be told which instruction is where.
+    unfollowed: Option<&'static str>,
+    wrong: Option<WrongStepData>,
+}
+
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct WrongStepData {
+    cycle: u64,
+    text: String,
+    /// The cycle and the signal to look at first.
+    lead: Option<(u64, SignalId)>,
+}
+
 impl Page<'_> {
     /// Each signal, and then the values inside definitions.
     pub fn nodes_shown(design: &Design) -> Vec<(NodeId, ValueKind)> {
@@ -54,7 +80,7 @@ impl Page<'_> {
     }
 
     /// The drawing and the data, which the scripts show in the elements of `page.html`.
-    pub fn parts(&self) -> (String, Value) {
+    pub fn parts(&self) -> (String, PageData) {
         let design = self.places.design;
         let schematic = Schematic::new(design);
         (schematic.svg(design), self.data(&schematic))
@@ -83,32 +109,39 @@ impl Page<'_> {
         Ok(())
     }
 
-    fn data(&self, schematic: &Schematic) -> Value {
+    fn data(&self, schematic: &Schematic) -> PageData {
         let Places {
             design, program, ..
         } = self.places;
         let offsets = Offsets::new(design.source.text());
-        let inner = design::inner_values(design);
         let listing = program.lines.iter().map(|line| {
             let address = if line.bytes.is_empty() {
                 String::new()
             } else {
                 format!("{:#05x}", line.address)
             };
-            (address, program.source.slice(line.text).trim_end())
+            (
+                address,
+                program.source.slice(line.text).trim_end().to_owned(),
+            )
         });
-        json!({
-            "design": design::describe(design, schematic, &offsets, &inner),
-            "history": history::describe(self.places, &self.history, schematic, &offsets),
-            "timing": self.critical_path.as_ref().and_then(|path| timing::describe(design, path, schematic)),
-            "listing": Vec::from_iter(listing),
-            "profile": self.profile,
-            "cycles": self.cycles,
-            "ending": self.without_folders(&self.ending),
-            "verdict": self.verdict,
-            "unfollowed": design.ports.unfollowed,
-            "wrong": self.wrong_step.as_ref().map(|notice| self.describe_wrong_step(notice)),
-        })
+        let path = self.critical_path.as_ref();
+        PageData {
+            design: design::describe(design, schematic, &offsets),
+            history: history::describe(self.places, &self.history, schematic, &offsets),
+            timing: path.and_then(|path| timing::describe(design, path, schematic)),
+            listing: listing.collect(),
+            profile: self.profile.clone(),
+            cycles: self.cycles,
+            ending: self.without_folders(&self.ending),
+            verdict: self.verdict,
+            unfollowed: design.ports.unfollowed,
+            wrong: self.wrong_step.as_ref().map(|notice| WrongStepData {
+                cycle: notice.cycle,
+                text: self.without_folders(&notice.text),
+                lead: notice.lead.as_ref().map(|lead| (lead.cycle, lead.signal)),
+            }),
+        }
     }
 
     /// A page may be posted, and should not tell where its program was kept.
@@ -116,17 +149,10 @@ impl Page<'_> {
         let source = &self.places.program.source;
         text.replace(source.name(), source.file_name())
     }
-
-    fn describe_wrong_step(&self, notice: &WrongStepNotice) -> Value {
-        json!({
-            "cycle": notice.cycle,
-            "text": self.without_folders(&notice.text),
-            "lead": notice.lead.as_ref().map(|lead| (lead.cycle, lead.signal.index())),
-        })
-    }
 }
 
 /// Writes JSON for a `<script>` element. Without a `<`, nothing in it can end the element.
-fn write_json(out: &mut dyn Write, value: &Value) -> io::Result<()> {
-    out.write_all(value.to_string().replace('<', "\\u003c").as_bytes())
+fn write_json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    let text = serde_json::to_string(value)?;
+    out.write_all(text.replace('<', "\\u003c").as_bytes())
 }

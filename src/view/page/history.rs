@@ -1,11 +1,10 @@
-//! What the page knows of the run. `script/types.js` has the same shapes.
+//! What the page knows of the run.
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
-use serde_json::{Value, json};
 
-use super::design::Offsets;
+use super::design::{Offsets, Utf16Span};
 use super::packing::{pack, pack_bits};
 use super::stores;
 use super::texts::Texts;
@@ -16,34 +15,59 @@ use crate::view::schematic::{Schematic, Source};
 
 /// A row of the diagram, with its cycles counted from its start.
 #[derive(PartialEq, Eq, Hash, Serialize)]
-struct DiagramLine<'a> {
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct DiagramLine {
     #[serde(flatten)]
     line: Line,
-    stages: &'a [usize],
+    stages: Vec<usize>,
+    /// Each is a cycle, and the stage that the value comes from.
     forwardings: Vec<(u64, usize)>,
 }
 
-impl<'a> DiagramLine<'a> {
-    fn new(places: Places, row: &'a Row) -> Self {
+impl DiagramLine {
+    fn new(places: Places, row: &Row) -> Self {
         let mut forwardings = row.forwardings(places.design);
         for (cycle, _) in &mut forwardings {
             *cycle -= row.start;
         }
         Self {
             line: Line::new(places, row),
-            stages: &row.stages,
+            stages: row.stages.clone(),
             forwardings,
         }
     }
 }
 
-/// The columns are each signal's value, each inner value, each signal's decision, and the links in use.
+/// Its cycles are counted from `first`.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "camelCase")]
+pub struct HistoryData {
+    first: u64,
+    length: usize,
+    column_count: usize,
+    /// Each signal's text, each inner value's, each signal's decision, and a pattern.
+    columns: String,
+    texts: Vec<String>,
+    decisions: Vec<DecisionData>,
+    /// A bit for each link: whether it is in use.
+    patterns: IndexSet<String>,
+    lines: IndexSet<DiagramLine>,
+    /// Each is a starting cycle and a line.
+    rows: Vec<(u64, usize)>,
+    /// How many of the rows the diagram shows.
+    rows_up_to_halt: usize,
+    /// The register file, the memory, and then the tables.
+    stores: Vec<stores::Store>,
+    stack: stores::Stack,
+}
+
 pub fn describe(
     places: Places,
     history: &History,
     schematic: &Schematic,
     offsets: &Offsets,
-) -> Value {
+) -> HistoryData {
     let design = places.design;
     let decisions = &history.decisions;
     let first = *history.cycles.start();
@@ -75,20 +99,21 @@ pub fn describe(
         rows.push((row.start - first, line));
     }
     let stored = stores::describe(places, history, &mut texts);
-    json!({
-        "first": first,
-        "length": decisions.by_cycle.len(),
-        "columnCount": columns.len() / decisions.by_cycle.len(),
-        "columns": pack(&columns),
-        "texts": texts.finish(),
-        "decisions": Vec::from_iter(decisions.distinct.iter().map(|decision| describe_decision(decision, offsets))),
-        "patterns": patterns,
-        "lines": lines,
-        "rows": rows,
-        "rowsUpToHalt": timeline.rows.len(),
-        "stores": stored,
-        "stack": stores::describe_stack(history),
-    })
+    let decision = |decision| describe_decision(decision, offsets);
+    HistoryData {
+        first,
+        length: decisions.by_cycle.len(),
+        column_count: columns.len() / decisions.by_cycle.len(),
+        columns: pack(&columns),
+        texts: texts.finish(),
+        decisions: decisions.distinct.iter().map(decision).collect(),
+        patterns,
+        lines,
+        rows,
+        rows_up_to_halt: timeline.rows.len(),
+        stores: stored,
+        stack: stores::describe_stack(history),
+    }
 }
 
 /// For each cycle its pattern's index, and the patterns, each with a bit for every link.
@@ -127,45 +152,58 @@ fn links_in_use(
     (column, patterns)
 }
 
-fn reason_name(reason: Reason) -> &'static str {
-    match reason {
-        Reason::Arm(_) => "arm",
-        Reason::NoArm => "no arm",
-        Reason::Expression(_) => "expression",
-        Reason::Unit => "unit",
-        Reason::Written { .. } => "written",
-        Reason::Loaded { .. } => "loaded",
-        Reason::Bubbled { .. } => "bubbled",
-        Reason::SinceReset => "reset",
-        Reason::SinceBeforeRecording => "held",
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(rename_all = "lowercase")]
+pub enum ReasonKind {
+    Arm,
+    #[serde(rename = "no arm")]
+    NoArm,
+    Expression,
+    Unit,
+    Written,
+    Loaded,
+    Bubbled,
+    Reset,
+    Held,
+}
+
+impl ReasonKind {
+    pub fn of(reason: Reason) -> Self {
+        match reason {
+            Reason::Arm(_) => Self::Arm,
+            Reason::NoArm => Self::NoArm,
+            Reason::Expression(_) => Self::Expression,
+            Reason::Unit => Self::Unit,
+            Reason::Written { .. } => Self::Written,
+            Reason::Loaded { .. } => Self::Loaded,
+            Reason::Bubbled { .. } => Self::Bubbled,
+            Reason::SinceReset => Self::Reset,
+            Reason::SinceBeforeRecording => Self::Held,
+        }
     }
 }
 
-/// An array, because a page has very many.
-fn describe_decision(decision: &Decision, offsets: &Offsets) -> Value {
-    let span = match decision.reason {
-        Reason::Arm(span) | Reason::Expression(span) => Some(offsets.of(span)),
-        _ => None,
-    };
-    let ago = match decision.reason {
-        Reason::Written { ago } | Reason::Loaded { ago } | Reason::Bubbled { ago } => ago,
-        _ => 0,
-    };
-    let causes = decision
-        .causes
-        .iter()
-        .map(|&(ago, signal)| (ago, signal.index()));
-    let indices =
-        |signals: &[SignalId]| Vec::from_iter(signals.iter().map(|signal| signal.index()));
-    let passed_over = decision
-        .passed_over
-        .iter()
-        .map(|(span, signals)| (offsets.of(*span), indices(signals)));
-    json!([
-        reason_name(decision.reason),
-        span,
-        ago,
-        Vec::from_iter(causes),
-        Vec::from_iter(passed_over)
-    ])
+/// The reason, its HCL, how many cycles ago, the causes, and the conditions that were false.
+/// It is an array, because a page has very many.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+struct DecisionData(
+    ReasonKind,
+    Option<Utf16Span>,
+    u64,
+    Vec<(u64, SignalId)>,
+    Vec<(Utf16Span, Vec<SignalId>)>,
+);
+
+fn describe_decision(decision: &Decision, offsets: &Offsets) -> DecisionData {
+    let passed_over = decision.passed_over.iter();
+    let passed_over = passed_over.map(|(span, signals)| (offsets.of(*span), signals.clone()));
+    DecisionData(
+        ReasonKind::of(decision.reason),
+        decision.reason.span().map(|span| offsets.of(span)),
+        decision.reason.ago(),
+        decision.causes.clone(),
+        passed_over.collect(),
+    )
 }

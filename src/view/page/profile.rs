@@ -1,15 +1,17 @@
-//! What the page knows of the profile. `script/types.js` has the same shapes.
+//! What the page knows of the profile.
 
 use serde::Serialize;
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct ProgramProfile {
     /// How many it covers, from the start of the run.
     pub cycles: u64,
     pub lines: Vec<LineProfile>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub struct LineProfile {
     /// Counted from 1. One line with none has all that is outside the program.

@@ -3,7 +3,8 @@
 //! A module at such a URL cannot import by a relative path. So they import each other as
 //! `hclsim/NAME.js`, and an import map says what those names are.
 
-use serde_json::{Map, Value, json};
+use indexmap::IndexMap;
+use serde::Serialize;
 
 const MODULES: &[(&str, &str)] = &[
     ("hclsim/address.js", include_str!("script/address.js")),
@@ -22,6 +23,7 @@ const MODULES: &[(&str, &str)] = &[
     ("hclsim/places.js", include_str!("script/places.js")),
     ("hclsim/profile.js", include_str!("script/profile.js")),
     ("hclsim/run.js", include_str!("script/run.js")),
+    ("hclsim/sentences.js", include_str!("script/sentences.js")),
     ("hclsim/source.js", include_str!("script/source.js")),
     ("hclsim/stack.js", include_str!("script/stack.js")),
     ("hclsim/state.js", include_str!("script/state.js")),
@@ -31,12 +33,16 @@ const MODULES: &[(&str, &str)] = &[
     ("hclsim/zoom.js", include_str!("script/zoom.js")),
 ];
 
-pub fn import_map() -> Value {
-    let mut imports = Map::new();
-    for &(name, text) in MODULES {
-        imports.insert(name.to_owned(), data_url(text).into());
+#[derive(Serialize)]
+pub struct ImportMap {
+    imports: IndexMap<&'static str, String>,
+}
+
+pub fn import_map() -> ImportMap {
+    let imports = MODULES.iter().map(|&(name, text)| (name, data_url(text)));
+    ImportMap {
+        imports: imports.collect(),
     }
-    json!({ "imports": imports })
 }
 
 /// Escapes only what a URL would lose or misread, so that the script stays legible.

@@ -1,10 +1,10 @@
-//! What the page knows of registers, memory and tables. `script/types.js` has the same shapes.
+//! What the page knows of registers, memory and tables.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::texts::Texts;
 use crate::datapath::{Design, SignalId, ValueKind};
-use crate::isa::{Labels, Radix, STACK_POINTER};
+use crate::isa::{Radix, STACK_POINTER};
 use crate::netlist::{MemoryId, Op};
 use crate::trace::{History, Places};
 
@@ -21,7 +21,36 @@ fn in_order(design: &Design) -> Vec<MemoryId> {
     standard.into_iter().chain(tables).collect()
 }
 
-pub fn describe(places: Places, history: &History, texts: &mut Texts) -> Vec<Value> {
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Store {
+    name: String,
+    places: Vec<Place>,
+}
+
+/// A register, a word of memory, or an entry of a table.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
+struct Place {
+    address: u64,
+    name: String,
+    /// From the program, such as `array+8`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    label: Option<String>,
+    holdings: Vec<Holding>,
+}
+
+/// Since which cycle, which of the texts, and the signal that wrote it. A return address also has
+/// its label, which may be empty.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+#[serde(untagged)]
+enum Holding {
+    Data(u64, u32, Option<SignalId>),
+    ReturnAddress(u64, u32, Option<SignalId>, String),
+}
+
+pub fn describe(places: Places, history: &History, texts: &mut Texts) -> Vec<Store> {
     let design = places.design;
     let labels = places.program.labels();
     let mut stores = Vec::new();
@@ -36,55 +65,75 @@ pub fn describe(places: Places, history: &History, texts: &mut Texts) -> Vec<Val
             for holding in holdings {
                 let since = holding.since - history.cycles.start();
                 let text = texts.of(ValueKind::Word, holding.value);
-                let writer = holding.writer.map(SignalId::index);
                 values.push(if holding.is_return_address {
                     let target = labels.name_of(holding.value).unwrap_or_default();
-                    json!([since, text, writer, target])
+                    Holding::ReturnAddress(since, text, holding.writer, target)
                 } else {
-                    json!([since, text, writer])
+                    Holding::Data(since, text, holding.writer)
                 });
             }
-            let mut place = describe_place(design, &labels, memory, address);
-            place["holdings"] = values.into();
-            described.push(place);
+            let is_memory = memory == design.ports.memory.id;
+            described.push(Place {
+                address,
+                name: place_name(design, memory, address),
+                label: is_memory.then(|| labels.name_of(address)).flatten(),
+                holdings: values,
+            });
         }
-        stores.push(json!({ "name": design.netlist.memories[memory].name, "places": described }));
+        stores.push(Store {
+            name: design.netlist.memories[memory].name.clone(),
+            places: described,
+        });
     }
     stores
 }
 
-fn describe_place(design: &Design, labels: &Labels, memory: MemoryId, address: u64) -> Value {
-    let is_memory = memory == design.ports.memory.id;
-    let name = match design.word.register_name(address) {
+fn place_name(design: &Design, memory: MemoryId, address: u64) -> String {
+    match design.word.register_name(address) {
         Some(name) if memory == design.ports.register_file.id => name.to_owned(),
-        _ if is_memory => format!("{address:#05x}"),
+        _ if memory == design.ports.memory.id => format!("{address:#05x}"),
         _ => design.show_in(Radix::Hex, ValueKind::Word, address),
-    };
-    let mut place = json!({ "address": address, "name": name });
-    if is_memory && let Some(label) = labels.name_of(address) {
-        place["label"] = label.into();
     }
-    place
 }
 
-pub fn describe_stack(history: &History) -> Value {
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Stack {
+    /// Its place in the register file.
+    pointer: u8,
+    /// Each is a cycle, and the base's address from then on.
+    bases: Vec<(u64, u64)>,
+}
+
+pub fn describe_stack(history: &History) -> Stack {
     let first = history.cycles.start();
     let bases = history.stores.stack_bases.iter();
-    json!({
-        "pointer": STACK_POINTER,
-        "bases": Vec::from_iter(bases.map(|&(since, base)| (since - first, base))),
-    })
+    Stack {
+        pointer: STACK_POINTER,
+        bases: bases.map(|&(since, base)| (since - first, base)).collect(),
+    }
 }
 
-/// The signals that come straight from a store, at an address that is a signal too.
-pub fn describe_reads(design: &Design) -> Vec<Value> {
+/// A signal that comes straight from a store, at an address that is a signal too.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Read {
+    signal: SignalId,
+    /// A memory inside a unit, such as a cache's, is no store.
+    store: Option<usize>,
+    address: SignalId,
+    /// Absent if it always reads.
+    enable: Option<SignalId>,
+}
+
+pub fn describe_reads(design: &Design) -> Vec<Read> {
     design
         .signal_ids()
         .filter_map(|signal| describe_read(design, signal))
         .collect()
 }
 
-fn describe_read(design: &Design, signal: SignalId) -> Option<Value> {
+fn describe_read(design: &Design, signal: SignalId) -> Option<Read> {
     let nodes = &design.netlist.nodes;
     let Op::Wire(driver) = nodes[design.node(signal)].op else {
         return None;
@@ -96,10 +145,10 @@ fn describe_read(design: &Design, signal: SignalId) -> Option<Value> {
     let Op::Read { memory, address } = nodes[read].op else {
         return None;
     };
-    Some(json!({
-        "signal": signal.index(),
-        "store": in_order(design).iter().position(|&store| store == memory),
-        "address": design.signal_at(address)?.index(),
-        "enable": enable.map(SignalId::index),
-    }))
+    Some(Read {
+        signal,
+        store: in_order(design).iter().position(|&store| store == memory),
+        address: design.signal_at(address)?,
+        enable,
+    })
 }

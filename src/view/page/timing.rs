@@ -1,13 +1,24 @@
 //! The critical path, as links of the drawing.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::datapath::{Design, Driver, SignalId};
 use crate::timing::{CriticalPath, PathEnd};
 use crate::trace::Reader;
 use crate::view::schematic::Schematic;
 
-pub fn describe(design: &Design, path: &CriticalPath, schematic: &Schematic) -> Option<Value> {
+#[derive(Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct PathData {
+    /// Each signal, and when it arrives.
+    steps: Vec<(SignalId, u64)>,
+    links: Vec<usize>,
+    end: String,
+    arrival: u64,
+    period: u64,
+}
+
+pub fn describe(design: &Design, path: &CriticalPath, schematic: &Schematic) -> Option<PathData> {
     let (end, final_readers) = describe_end(design, path.end)?;
     let last = path.steps.last()?.signal;
 
@@ -19,19 +30,15 @@ pub fn describe(design: &Design, path: &CriticalPath, schematic: &Schematic) -> 
         uses.push((last, reader));
     }
     let carriers = schematic.carriers();
-    let links: Vec<_> = uses.iter().filter_map(|used| carriers.get(used)).collect();
-    let steps: Vec<_> = path
-        .steps
-        .iter()
-        .map(|step| (step.signal.index(), step.arrival))
-        .collect();
-    Some(json!({
-        "steps": steps,
-        "links": links,
-        "end": end,
-        "arrival": path.arrival,
-        "period": path.period,
-    }))
+    let links = uses.iter().filter_map(|used| carriers.get(used));
+    let steps = path.steps.iter().map(|step| (step.signal, step.arrival));
+    Some(PathData {
+        steps: steps.collect(),
+        links: links.copied().collect(),
+        end,
+        arrival: path.arrival,
+        period: path.period,
+    })
 }
 
 /// Where the path ends in words, and what may read its last signal there.

@@ -1,14 +1,20 @@
 // The tree of `hclsim why`, opened a level at a time.
 
 import { html } from "hclsim/dom.js";
+import { REASONS, SENTENCES } from "hclsim/sentences.js";
 
 /** @import { Page } from "hclsim/page.js" */
 /** @import { Run } from "hclsim/run.js" */
 /** @import { Span } from "hclsim/types.js" */
 
+/** @param {string} sentence @param {Record<string, string | number>} values One for each `{name}` in it. */
+function fill(sentence, values) {
+  return sentence.replace(/\{(\w+)\}/g, (_, name) => String(values[name]));
+}
+
 /** @param {Run} run @param {Span | null} span */
 function quoted(run, span) {
-  return span ? `line ${run.lineNumber(span[0])}: \`${run.excerpt(span)}\`` : "";
+  return span ? fill(SENTENCES.quotation, { line: run.lineNumber(span[0]), text: run.excerpt(span) }) : "";
 }
 
 /** @param {Run} run @param {number} signal */
@@ -20,7 +26,7 @@ function readOf(run, signal) {
 function byWhom(run, signal, cycle) {
   const read = readOf(run, signal);
   const instruction = read && run.writingInstruction(read.store, cycle);
-  return instruction ? ` by \`${instruction}\`` : "";
+  return instruction ? fill(SENTENCES.by, { instruction: `\`${instruction}\`` }) : "";
 }
 
 /** The last write in the page to what a signal reads from a store. @param {Run} run @param {number} signal @param {number} cycle */
@@ -53,26 +59,8 @@ function fullDecision(run, signal, cycle) {
 function reasonText(run, signal, cycle) {
   const { basis, span, ago } = fullDecision(run, signal, cycle);
   const { block } = run.signals[signal];
-  switch (basis) {
-    case "arm":
-      return `from the arm on ${quoted(run, span)}`;
-    case "no arm":
-      return "because no arm is true";
-    case "expression":
-      return `from ${quoted(run, span)}`;
-    case "unit":
-      return `from the ${block}`;
-    case "written":
-      return `from the ${block}, written at the end of cycle ${cycle - ago}${byWhom(run, signal, cycle - ago)}`;
-    case "loaded":
-      return `loaded into register ${block} at the end of cycle ${cycle - ago}`;
-    case "bubbled":
-      return `a bubble that register ${block} took at the end of cycle ${cycle - ago}`;
-    case "reset":
-      return "unchanged since the start";
-    case "held":
-      return `held in register ${block} for a long time`;
-  }
+  const sentence = fill(REASONS[basis], { quotation: quoted(run, span), block, cycle: cycle - ago });
+  return basis === "written" ? sentence + byWhom(run, signal, cycle - ago) : sentence;
 }
 
 /**
@@ -91,10 +79,10 @@ function addCauses(page, details, signal, cycle) {
   }
   for (const [span, signals] of passedOver) {
     const values = signals.map((input) => run.equation(input, cycle)).join(", ");
-    details.append(html("div", { class: "passed" }, `not ${quoted(run, span)} is false: ${values}`));
+    details.append(html("div", { class: "passed" }, fill(SENTENCES.passedOver, { condition: quoted(run, span), values })));
   }
   const unlisted = run.firedArm(signal, cycle) - passedOver.length;
-  if (unlisted > 0) details.append(html("div", { class: "passed" }, `nor ${unlisted} more arms`));
+  if (unlisted > 0) details.append(html("div", { class: "passed" }, fill(SENTENCES.moreArms, { count: unlisted })));
 }
 
 /**
@@ -113,7 +101,7 @@ function explanation(page, signal, cycle, namesCycle) {
   const equation = run.equation(signal, cycle);
   const link = html("button", { class: "link equation", title: "Show this in the datapath" }, equation);
   link.addEventListener("click", () => state.change({ signal, cycle }));
-  const when = namesCycle ? ` in cycle ${cycle}` : "";
+  const when = namesCycle ? fill(SENTENCES.inCycle, { cycle }) : "";
   const summary = html("summary", {}, link, `${when}, ${reasonText(run, signal, cycle)}`);
   const isLeaf = run.decision(signal, cycle).causes.length === 0;
   const details = html("details", { class: isLeaf ? "leaf" : null }, summary);
