@@ -27,7 +27,7 @@ extern "C" fn buffer(length: usize) -> *mut u8 {
 extern "C" fn answer() -> usize {
     BUFFER.with_borrow_mut(|buffer| {
         let reply = super::answer(buffer, &|cycles| has_checked(cycles));
-        *buffer = reply.to_string().into_bytes();
+        *buffer = reply.into_bytes();
         buffer.len()
     })
 }

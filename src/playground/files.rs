@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use serde::Deserialize;
-use serde_json::{Value, json};
 
+use super::replies::{Decoded, FileRole, MenuEntry};
 use super::{Problem, Reply};
 use crate::datapath::{BUNDLED, Bundled, FileKind, Options, Settings, compile};
 use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header};
@@ -13,6 +13,7 @@ use crate::source::{LanguageHint, MAX_FILE_BYTES, Source, Unreadable, shell_word
 use crate::verify::TestPlan;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "Text"))]
 pub struct File {
     pub name: String,
     pub text: String,
@@ -32,6 +33,7 @@ fn unreadable(name: &str, reason: Unreadable) -> Problem {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub struct Course {
     /// Any of `hclsim.toml`, `isa.h` and instruction-set files.
@@ -116,6 +118,7 @@ impl Course {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Work {
     design: File,
     pub program: File,
@@ -139,19 +142,17 @@ impl Work {
     }
 }
 
-pub fn menu() -> Value {
-    let entry = |bundled: &Bundled| {
-        json!({
-            "name": bundled.name,
-            "text": bundled.source().text(),
-            "instructionSets": Vec::from_iter(bundled.extension),
-        })
+pub fn menu() -> Vec<MenuEntry> {
+    let entry = |bundled: &Bundled| MenuEntry {
+        name: bundled.name,
+        text: bundled.source().text().to_owned(),
+        instruction_sets: Vec::from_iter(bundled.extension),
     };
     BUNDLED.iter().map(entry).collect()
 }
 
 /// `languages` are the browser's, which help to choose among old encodings.
-pub fn decode(name: &str, bytes: &[u8], languages: &[String]) -> Reply {
+pub fn decode(name: &str, bytes: &[u8], languages: &[String]) -> Reply<Decoded> {
     let hint = (languages.iter()).find_map(|language| LanguageHint::of_locale(language));
     let decoded = match hint {
         Some(hint) => Source::decode_with_hint(name, bytes, hint),
@@ -164,19 +165,20 @@ pub fn decode(name: &str, bytes: &[u8], languages: &[String]) -> Reply {
             "cannot use {name}: it is not a design, a program, `isa.h` or a `.toml` file"
         ))
     })?;
-    Ok(json!({ "kind": kind, "text": source.text() }))
+    let text = source.text().to_owned();
+    Ok(Decoded { kind, text })
 }
 
 /// A whole folder may be dropped, with its Makefile and its C.
-fn kind_of(source: &Arc<Source>) -> Option<&'static str> {
+fn kind_of(source: &Arc<Source>) -> Option<FileRole> {
     let name = source.name().to_ascii_lowercase();
     match name.rsplit_once('.').map(|(_, ending)| ending) {
-        Some("ys" | "yo") => Some("program"),
-        Some("toml") => Some("course"),
-        Some("h") => name.contains("isa").then_some("course"),
+        Some("ys" | "yo") => Some(FileRole::Program),
+        Some("toml") => Some(FileRole::Course),
+        Some("h") => name.contains("isa").then_some(FileRole::Course),
         Some("c") => None,
-        _ if name.contains(".hcl") => Some("design"),
-        _ if compile(source, &Options::default()).is_ok() => Some("design"),
-        _ => (FileKind::of(source) == Some(FileKind::Program)).then_some("program"),
+        _ if name.contains(".hcl") => Some(FileRole::Design),
+        _ if compile(source, &Options::default()).is_ok() => Some(FileRole::Design),
+        _ => (FileKind::of(source) == Some(FileKind::Program)).then_some(FileRole::Program),
     }
 }

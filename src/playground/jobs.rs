@@ -1,8 +1,7 @@
 //! The Test, Prove and CPE buttons. Each gives its command's report.
 
-use serde_json::{Value, json};
-
 use super::files::Work;
+use super::replies::{self, Failure, Findings};
 use super::{Problem, Reply, written};
 use crate::cpe::{self, Driver, Function, Rules};
 use crate::datapath::Design;
@@ -17,7 +16,7 @@ fn design(work: &Work) -> Result<Design, Problem> {
     )?)
 }
 
-pub fn test(work: &Work) -> Reply {
+pub fn test(work: &Work) -> Reply<Findings> {
     let design = &design(work)?;
     let verdict = verify::test(design, &work.course.plan()?, &Budget::unlimited());
     let verdict = &verdict.map_err(Problem::of)?;
@@ -28,14 +27,12 @@ pub fn test(work: &Work) -> Reply {
             &test_report::failure_counts(verdict),
         ));
     }
-    Ok(json!({
-        "verdict": "pass",
-        "report": written(|out| test_report::write(out, design, verdict, None, &[])),
-    }))
+    let report = written(|out| test_report::write(out, design, verdict, None, &[]));
+    Ok(Findings::new("pass", report))
 }
 
 /// The search has no deadline, since the page can end it at any time.
-pub fn prove(work: &Work, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
+pub fn prove(work: &Work, has_checked: &(dyn Fn(usize) + Sync)) -> Reply<Findings> {
     let design = &design(work)?;
     let supervisor = Supervisor {
         should_stop: &|| false,
@@ -52,38 +49,33 @@ pub fn prove(work: &Work, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
     Ok(match proof.conclusion {
         Conclusion::FailsTest => failures(design, verdict, &test_report::failure_counts(verdict)),
         Conclusion::Refuted => failures(design, verdict, "Test passes, but this program does not"),
-        _ => json!({
-            "verdict": prove_report::conclusion_name(&proof.conclusion),
-            "report": written(|out| prove_report::write(out, design, proof, &[])),
-        }),
+        _ => Findings::new(
+            prove_report::conclusion_name(&proof.conclusion),
+            written(|out| prove_report::write(out, design, proof, &[])),
+        ),
     })
 }
 
-fn failures(design: &Design, verdict: &Verdict, summary: &str) -> Value {
-    let suspect = |suspect: &Suspect| {
-        json!({
-            "signal": design.name(suspect.signal),
-            "line": design.source.line_of(suspect.span),
-            "reason": test_report::grounds_text(&suspect.grounds),
-        })
+fn failures(design: &Design, verdict: &Verdict, summary: &str) -> Findings {
+    let suspect = |suspect: &Suspect| replies::Suspect {
+        signal: design.name(suspect.signal).to_owned(),
+        line: design.source.line_of(suspect.span),
+        reason: test_report::grounds_text(&suspect.grounds),
     };
-    let failure = |finding: &Finding| {
-        json!({
-            "message": test_report::cause(design, finding),
-            "program": finding.program,
-            "diagnosis": test_report::diagnosis(design, finding),
-            "suspects": Value::from_iter(finding.suspects.iter().map(suspect)),
-        })
+    let failure = |finding: &Finding| Failure {
+        message: test_report::cause(design, finding),
+        program: finding.program.clone(),
+        diagnosis: test_report::diagnosis(design, finding),
+        suspects: finding.suspects.iter().map(suspect).collect(),
     };
     let heading = written(|out| test_report::write_heading(out, design, verdict));
-    json!({
-        "verdict": "fail",
-        "report": format!("{heading}FAIL: {summary}.\n"),
-        "failures": Value::from_iter(verdict.findings.iter().map(failure)),
-    })
+    Findings {
+        failures: verdict.findings.iter().map(failure).collect(),
+        ..Findings::new("fail", format!("{heading}FAIL: {summary}.\n"))
+    }
 }
 
-pub fn cpe(work: &Work) -> Reply {
+pub fn cpe(work: &Work) -> Reply<Findings> {
     let design = &Design::compile(&work.design_source()?, &work.course.options()?)?;
     let counted = work.course.settings()?.ncopy_counts;
     let function = &Function::read(work.program.source()?, design, counted)?;
@@ -95,9 +87,9 @@ pub fn cpe(work: &Work) -> Reply {
         assessment,
     };
     let call = assessment.faulty_call().cloned();
-    Ok(json!({
-        "verdict": if assessment.is_correct() { "pass" } else { "fail" },
-        "report": written(|out| report.write_results(out)),
-        "driver": call.map(|call| Driver::new(design, function, call).text()),
-    }))
+    let verdict = crate::report::json::verdict(assessment.is_correct());
+    Ok(Findings {
+        driver: call.map(|call| Driver::new(design, function, call).text()),
+        ..Findings::new(verdict, written(|out| report.write_results(out)))
+    })
 }

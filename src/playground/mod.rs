@@ -1,5 +1,5 @@
 //! What the playground in `web` asks of the library. A request and its reply are JSON, and nothing
-//! is kept between them. `web/src/messages.js` has the same shapes.
+//! is kept between them. The JavaScript's types are generated from these.
 
 mod editing;
 #[cfg(all(feature = "playground", target_family = "wasm"))]
@@ -7,18 +7,20 @@ mod editing;
 mod exports;
 mod files;
 mod jobs;
+mod replies;
 mod running;
 #[cfg(test)]
 mod tests;
 
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
 
 use self::editing::Question;
 use self::files::Work;
+use self::replies::{Answer, ProblemReply};
 use crate::source::Rejection;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(tag = "ask", rename_all = "lowercase")]
 enum Request {
     Menu,
@@ -53,49 +55,64 @@ impl Problem {
         Self::Other(reason.to_string())
     }
 
-    fn to_json(&self) -> Value {
+    fn into_reply(self) -> ProblemReply {
         let Rejection { file, diagnostics } = match self {
-            Self::Other(message) => return json!({ "message": message }),
             Self::InFile(rejection) => rejection,
+            Self::Other(message) => {
+                return ProblemReply {
+                    message,
+                    ..ProblemReply::default()
+                };
+            }
         };
         let first = diagnostics.iter().find(|found| found.is_error());
-        json!({
-            "message": first.map(|error| &error.message),
-            "file": file.name(),
-            "line": first.and_then(|error| error.span).map(|span| file.line_of(span)),
-            "details": file.render(diagnostics, false),
-        })
+        let span = first.and_then(|error| error.span);
+        ProblemReply {
+            message: first.map(|error| error.message.clone()).unwrap_or_default(),
+            file: Some(file.name().to_owned()),
+            line: span.map(|span| file.line_of(span)),
+            details: Some(file.render(&diagnostics, false)),
+        }
     }
 }
 
-type Reply = Result<Value, Problem>;
+type Reply<T> = Result<T, Problem>;
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Response {
+    Problem(ProblemReply),
+    #[serde(untagged)]
+    Answer(Answer),
+}
 
 /// A proof tells `has_checked` how many cycles it has covered.
 #[allow(dead_code, reason = "only the playground's own build exports it")]
-pub fn answer(request: &[u8], has_checked: &(dyn Fn(usize) + Sync)) -> Value {
+pub fn answer(request: &[u8], has_checked: &(dyn Fn(usize) + Sync)) -> String {
     let request = serde_json::from_slice(request).map_err(Problem::of);
-    match request.and_then(|request| dispatch(request, has_checked)) {
-        Ok(value) => json!({ "value": value }),
-        Err(problem) => json!({ "problem": problem.to_json() }),
-    }
+    let response = match request.and_then(|request| dispatch(request, has_checked)) {
+        Ok(answer) => Response::Answer(answer),
+        Err(problem) => Response::Problem(problem.into_reply()),
+    };
+    serde_json::to_string(&response).expect("no reply has a map with keys that are not text")
 }
 
-fn dispatch(request: Request, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
-    match request {
-        Request::Menu => Ok(files::menu()),
+fn dispatch(request: Request, has_checked: &(dyn Fn(usize) + Sync)) -> Reply<Answer> {
+    Ok(match request {
+        Request::Menu => Answer::Menu(files::menu()),
         Request::Decode {
             name,
             bytes,
             languages,
-        } => files::decode(&name, &bytes, &languages),
-        Request::Analyze(question) => question.analyze(),
-        Request::Complete(question) => question.complete(),
-        Request::Hover(question) => question.hover(),
-        Request::Run(work) => running::run(&work),
-        Request::Test(work) => jobs::test(&work),
-        Request::Prove(work) => jobs::prove(&work, has_checked),
-        Request::Cpe(work) => jobs::cpe(&work),
-    }
+        } => Answer::Decode(files::decode(&name, &bytes, &languages)?),
+        Request::Analyze(question) => Answer::Analyze(question.analyze()?),
+        Request::Complete(question) => Answer::Complete(question.complete()?),
+        Request::Hover(question) => Answer::Hover(question.hover()?),
+        Request::Run(work) => Answer::Run(running::run(&work)?),
+        Request::Test(work) => Answer::Test(jobs::test(&work)?),
+        Request::Prove(work) => Answer::Prove(jobs::prove(&work, has_checked)?),
+        Request::Cpe(work) => Answer::Cpe(jobs::cpe(&work)?),
+    })
 }
 
 /// What a report of the command line writes.

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use serde_json::json;
-
 use super::files::Work;
+use super::replies::{Call, Ran, RunReply};
 use super::{Problem, Reply, written};
 use crate::cpe::{self, Function};
 use crate::datapath::{Circuit, Compiled, Design, compile};
@@ -14,14 +13,14 @@ use crate::trace::{Places, Run, values_after};
 use crate::view::page::CircuitPage;
 use crate::{page, report, verify};
 
-pub fn run(work: &Work) -> Reply {
+pub fn run(work: &Work) -> Reply<RunReply> {
     match compile(&work.design_source()?, &work.course.options()?)? {
         Compiled::Processor(design) => run_program(work, &design),
         Compiled::StandAlone(circuit) => try_circuit(work, &circuit),
     }
 }
 
-fn run_program(work: &Work, design: &Design) -> Reply {
+fn run_program(work: &Work, design: &Design) -> Reply<RunReply> {
     let function = lone_function(work, design)?;
     let driver = (function.as_ref()).map(|function| cpe::sample_driver(design, function));
     let program = &match &driver {
@@ -48,19 +47,19 @@ fn run_program(work: &Work, design: &Design) -> Reply {
     let mut warnings = program.unknown_mnemonics(&design.isa);
     warnings.extend(report::run::warnings(places.code(), &outcome));
     let has_faulted = !outcome.is_cut_short() && outcome.status != Status::HLT;
-    Ok(json!({
-        "drawing": drawing,
-        "data": data,
-        "report": report,
-        "warnings": program.source.render(&warnings, false),
-        "passed": check.passed,
-        "hasEnded": !outcome.is_cut_short(),
-        "fault": has_faulted.then(|| outcome.status.to_string()),
-        "call": driver.map(|driver| json!({
-            "length": driver.length(),
-            "isRight": driver.accepts(&outcome),
-        })),
-    }))
+    Ok(RunReply::Program(Box::new(Ran {
+        drawing,
+        data,
+        report,
+        warnings: program.source.render(&warnings, false),
+        passed: check.passed,
+        has_ended: !outcome.is_cut_short(),
+        fault: has_faulted.then(|| outcome.status.to_string()),
+        call: driver.map(|driver| Call {
+            length: driver.length(),
+            is_right: driver.accepts(&outcome),
+        }),
+    })))
 }
 
 /// The lab's `ncopy.ys` starts with its function, and would do nothing of interest alone.
@@ -77,7 +76,7 @@ fn lone_function(work: &Work, design: &Design) -> Result<Option<Function>, Probl
     Ok(Some(function))
 }
 
-fn try_circuit(work: &Work, circuit: &Circuit) -> Reply {
+fn try_circuit(work: &Work, circuit: &Circuit) -> Reply<RunReply> {
     let mut cycles = Vec::new();
     for inputs in &work.inputs {
         let mut values = Vec::new();
@@ -88,5 +87,6 @@ fn try_circuit(work: &Work, circuit: &Circuit) -> Reply {
     }
     let page = CircuitPage::new(circuit);
     let values = values_after(circuit, &cycles, &page.nodes_shown());
-    Ok(json!({ "circuit": page.data(&values) }))
+    let circuit = page.data(&values);
+    Ok(RunReply::Circuit { circuit })
 }

@@ -1,9 +1,12 @@
+mod generated;
+
 use serde_json::{Value, json};
 
 use crate::datapath::Bundled;
 
 fn ask(request: &Value) -> Value {
-    super::answer(request.to_string().as_bytes(), &|_| {})
+    let reply = super::answer(request.to_string().as_bytes(), &|_| {});
+    serde_json::from_str(&reply).unwrap()
 }
 
 fn request(kind: &str, design: &str, program: &str) -> Value {
