@@ -15,9 +15,8 @@ import { TRAIL, lineNow, startTrail } from "./trail.js";
 /** @import { CompletionContext } from "@codemirror/autocomplete" */
 /** @import { StateEffectType } from "@codemirror/state" */
 /** @import { DecorationSet, ViewUpdate } from "@codemirror/view" */
-/** @import { Span } from "hclsim/types.js" */
+/** @import { AnalysisReply, Course, DiagnosticReply, Language, Span } from "hclsim/types.js" */
 /** @import { Library } from "./library.js" */
-/** @import { Analysis, Course, Diagnostic, Kind } from "./messages.js" */
 /** @import { Workspace } from "./workspace.js" */
 
 /** Marks that move with the text until they are set again. */
@@ -41,7 +40,7 @@ class Marks {
 const COLOURS = new Marks();
 const FIRED = new Marks();
 
-/** @param {Diagnostic} diagnostic */
+/** @param {DiagnosticReply} diagnostic */
 function toLint({ range: [from, to], severity, message, fix }) {
   if (fix === null) return { from, to, severity, message };
   /** @param {EditorView} view @param {number} fromNow Where the diagnostic has moved to. */
@@ -61,7 +60,7 @@ export class Editor {
   /** It hears which definition the user has put the cursor in. @type {(name: string) => void} */
   onVisit = () => {};
 
-  /** @type {Analysis["outline"]} */
+  /** @type {AnalysisReply["outline"]} */
   #outline = [];
   #view;
   /** Whether the text is new to the editor, and has not been analysed. */
@@ -73,7 +72,7 @@ export class Editor {
   /** The edited files that have been left, with what they can undo, by name and text. @type {Map<string, EditorState>} */
   #leftFiles = new Map();
 
-  /** @param {Kind} kind @param {Element} parent @param {Workspace} workspace @param {Library} library */
+  /** @param {Language} kind @param {Element} parent @param {Workspace} workspace @param {Library} library */
   constructor(kind, parent, workspace, library) {
     this.kind = kind;
     this.workspace = workspace;

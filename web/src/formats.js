@@ -3,11 +3,11 @@
 
 import { pack, unpack } from "./packing.js";
 
-/** @import { Course, Kind, Text } from "./messages.js" */
+/** @import { Course, Language, Text } from "hclsim/types.js" */
 
 /**
  * A design or a program. Only a design's course is used.
- * @typedef {Text & {kind: Kind, course: Course, isEdited: boolean}} File
+ * @typedef {Text & {kind: Language, course: Course, isEdited: boolean}} File
  */
 
 /** @typedef {{cycle: number, signal: string | null}} Moment */
@@ -42,7 +42,7 @@ function asText(value) {
   return { name: asString(value.name), text: asString(value.text) };
 }
 
-/** @param {any} value @param {Kind} kind @returns {File} */
+/** @param {any} value @param {Language} kind @returns {File} */
 function asFile(value, kind) {
   const course = {
     files: value.course.files.map(asText),
@@ -79,7 +79,7 @@ export function readFile(stored) {
 export function readScene(stored) {
   const value = JSON.parse(stored);
   checkFormat(value.format);
-  const fileOf = (/** @type {Kind} */ kind) => (typeof value[kind] === "string" ? value[kind] : asFile(value[kind], kind));
+  const fileOf = (/** @type {Language} */ kind) => (typeof value[kind] === "string" ? value[kind] : asFile(value[kind], kind));
   return { design: fileOf("design"), program: fileOf("program"), limit: asCycles(value.limit, 1), ...asMoment(value) };
 }
 

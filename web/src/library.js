@@ -2,7 +2,7 @@
 
 import { fromBase64 } from "./packing.js";
 
-/** @import { Exchanges, Reply } from "./messages.js" */
+/** @import { Ask, Details, Reply, ValueOf } from "./messages.js" */
 
 /** @param {string} packed */
 export async function compileLibrary(packed) {
@@ -28,10 +28,10 @@ export class Library {
   }
 
   /**
-   * @template {keyof Exchanges} Name
+   * @template {Ask} Name
    * @param {Name} ask
-   * @param {Exchanges[Name][0]} details
-   * @returns {Promise<Reply<Exchanges[Name][1]>>}
+   * @param {Details<Name>} details
+   * @returns {Promise<Reply<ValueOf<Name>>>}
    */
   ask(ask, details) {
     this.#worker ??= this.#start();

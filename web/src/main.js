@@ -16,7 +16,7 @@ import { KINDS, Workspace, newFile } from "./workspace.js";
 
 /** @import { File } from "./formats.js" */
 /** @import { Viewer } from "./frame/viewer.js" */
-/** @import { Kind, Text } from "./messages.js" */
+/** @import { Language, Text } from "hclsim/types.js" */
 
 /** What build.js put in the page. @type {{library: string, worker: string, frame: string, examples: Text[]}} */
 const PARTS = JSON.parse(byId("parts").textContent);
@@ -32,7 +32,7 @@ async function loadFrame() {
   return /** @type {any} */ (frame.contentWindow);
 }
 
-/** @param {Library} library @returns {Promise<Record<Kind, Record<string, File[]>>>} */
+/** @param {Library} library @returns {Promise<Record<Language, Record<string, File[]>>>} */
 async function bundledFiles(library) {
   const { value, problem } = await library.ask("menu", {});
   if (problem) throw new Error(problem.message);
@@ -41,7 +41,7 @@ async function bundledFiles(library) {
     const fileName = name.replace(/^y86-32\/(.*)/, "$1-32");
     return newFile("design", { name: `${fileName}.hcl`, text }, { ...PLAIN_COURSE, instructionSets });
   });
-  /** @param {Kind} kind @param {string} ending */
+  /** @param {Language} kind @param {string} ending */
   const examples = (kind, ending) => PARTS.examples.filter(({ name }) => name.endsWith(ending)).map((text) => newFile(kind, text));
   return {
     design: { Processors: processors, "Small circuits": examples("design", ".hcl") },
@@ -51,7 +51,7 @@ async function bundledFiles(library) {
 
 /**
  * @template T
- * @param {(kind: Kind) => T} make
+ * @param {(kind: Language) => T} make
  */
 function forBothKinds(make) {
   return { design: make("design"), program: make("program") };
@@ -71,7 +71,7 @@ async function start() {
   const editors = forBothKinds((kind) => new Editor(kind, byId(kind), workspace, editing));
   const runner = new Runner(running, viewer, work);
   const links = new Links(workspace, viewer);
-  /** @param {Kind} kind @param {number} line */
+  /** @param {Language} kind @param {number} line */
   function showLine(kind, line) {
     showEditors(true);
     editors[kind].goToLine(line);

@@ -8,7 +8,7 @@ import { KINDS } from "./workspace.js";
 
 /** @import { File as WorkFile } from "./formats.js" */
 /** @import { Library } from "./library.js" */
-/** @import { Kind, Text } from "./messages.js" */
+/** @import { Language, Text } from "hclsim/types.js" */
 /** @import { Workspace } from "./workspace.js" */
 
 /** The library refuses a shorter file than this, so it need not be sent the rest. */
@@ -19,7 +19,7 @@ export class Menu {
   #choices = [];
   #select;
 
-  /** @param {Kind} kind @param {Workspace} workspace @param {Record<string, WorkFile[]>} bundled By heading. */
+  /** @param {Language} kind @param {Workspace} workspace @param {Record<string, WorkFile[]>} bundled By heading. */
   constructor(kind, workspace, bundled) {
     this.kind = kind;
     this.workspace = workspace;

@@ -6,7 +6,8 @@ import { find, showTab, tell } from "./chrome.js";
 import { withCode } from "./prose.js";
 
 /** @import { Library } from "./library.js" */
-/** @import { Failure, Findings, Job, Problem, Suspect, Work } from "./messages.js" */
+/** @import { Failure, Findings, Suspect, Work } from "hclsim/types.js" */
+/** @import { Job, Problem } from "./messages.js" */
 
 /**
  * What the results need of the rest of the page.
@@ -18,6 +19,7 @@ import { withCode } from "./prose.js";
  */
 
 const TITLES = { test: "Test", prove: "Prove", cpe: "CPE" };
+/** @type {Record<string, string>} */
 const VERDICTS = { pass: "passed", proved: "proved", fail: "failed", unknown: "unknown" };
 
 /** @param {string} label @param {() => void} action */
@@ -94,7 +96,7 @@ export class Results {
   }
 
   /** @param {Job} job @param {Findings} findings @param {Work} work */
-  #findings(job, { verdict, report, failures = [], driver }, { program }) {
+  #findings(job, { verdict, report, failures, driver }, { program }) {
     const openDriver = () => {
       this.page.showProgram("driver.ys", driver ?? "");
       tell(`driver.ys has only a copy of your function. To mend it, go back to ${program.name} in the program menu.`);

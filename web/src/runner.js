@@ -7,7 +7,8 @@ import { withCode } from "./prose.js";
 
 /** @import { Viewer } from "./frame/viewer.js" */
 /** @import { Library } from "./library.js" */
-/** @import { Problem, Ran, Work } from "./messages.js" */
+/** @import { Ran, Work } from "hclsim/types.js" */
+/** @import { Problem } from "./messages.js" */
 
 /** A run that takes longer than this is announced, and a change cuts it off. */
 const PATIENCE_MILLISECONDS = 400;
@@ -97,7 +98,7 @@ export class Runner {
     byId("report").textContent = details ?? message;
   }
 
-  /** @param {import("./messages.js").Exchanges["run"][1]} value */
+  /** @param {import("./messages.js").ValueOf<"run">} value */
   #show(value) {
     this.#hasDrawn = true;
     this.#markOld([]);

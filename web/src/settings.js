@@ -2,7 +2,7 @@
 
 import { byId, html } from "hclsim/dom.js";
 
-/** @import { Course } from "./messages.js" */
+/** @import { Course } from "hclsim/types.js" */
 /** @import { Workspace } from "./workspace.js" */
 
 /** @param {Course} course */

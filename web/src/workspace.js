@@ -4,13 +4,13 @@
 import { PLAIN_COURSE } from "./formats.js";
 
 /** @import { File, Moment, Scene } from "./formats.js" */
-/** @import { Course, Kind, Text } from "./messages.js" */
+/** @import { Course, Language, Text } from "hclsim/types.js" */
 /** @import { Shelf } from "./shelf.js" */
 
-/** @type {Kind[]} */
+/** @type {Language[]} */
 export const KINDS = ["design", "program"];
 
-/** @param {Kind} kind @param {Text} text @param {Course} course @returns {File} */
+/** @param {Language} kind @param {Text} text @param {Course} course @returns {File} */
 export function newFile(kind, { name, text }, course = PLAIN_COURSE) {
   return { kind, name, text, course, isEdited: false };
 }
@@ -28,12 +28,12 @@ export class Workspace {
   /** The most cycles of a run. It is as many as the page can show. */
   limit = 10000;
   isKept = { design: false, program: false };
-  /** It is given the kinds whose files are now others, and not just edited. @type {(replaced: Kind[]) => void} */
+  /** It is given the kinds whose files are now others, and not just edited. @type {(replaced: Language[]) => void} */
   onChange = () => {};
 
   #first;
 
-  /** @param {Shelf} shelf @param {Record<Kind, File>} first What to show when there is nothing else. */
+  /** @param {Shelf} shelf @param {Record<Language, File>} first What to show when there is nothing else. */
   constructor(shelf, first) {
     this.shelf = shelf;
     this.#first = first;
@@ -50,24 +50,24 @@ export class Workspace {
 
   /** @param {Moment} moment @returns {Scene} */
   scene({ cycle, signal }) {
-    const given = (/** @type {Kind} */ kind) => (this.isKept[kind] ? this.files[kind].name : this.files[kind]);
+    const given = (/** @type {Language} */ kind) => (this.isKept[kind] ? this.files[kind].name : this.files[kind]);
     return { design: given("design"), program: given("program"), limit: this.limit, cycle, signal };
   }
 
-  /** @param {Kind} kind @param {File | string} file A string is the name of a kept one. */
+  /** @param {Language} kind @param {File | string} file A string is the name of a kept one. */
   #place(kind, file) {
     const kept = typeof file === "string" ? this.shelf.file(file) : null;
     this.isKept[kind] = kept !== null;
     this.files[kind] = typeof file === "string" ? (kept ?? this.#first[kind]) : file;
   }
 
-  /** @param {Kind} kind @param {File | string} file */
+  /** @param {Language} kind @param {File | string} file */
   show(kind, file) {
     this.#place(kind, file);
     this.onChange([kind]);
   }
 
-  /** @param {Kind} kind @param {{text: string} | {course: Course}} changes */
+  /** @param {Language} kind @param {{text: string} | {course: Course}} changes */
   edit(kind, changes) {
     const file = { ...this.files[kind], ...changes };
     file.isEdited ||= "text" in changes;
@@ -89,7 +89,7 @@ export class Workspace {
 
   /**
    * Keeps a file from disk, in place of an earlier copy unless that was edited here.
-   * @param {Kind} kind
+   * @param {Language} kind
    * @param {Text} opened
    * @returns {string} The name that it gets.
    */
@@ -105,7 +105,7 @@ export class Workspace {
     return name;
   }
 
-  /** @param {Kind} kind */
+  /** @param {Language} kind */
   remove(kind) {
     this.shelf.remove(this.files[kind].name);
     this.show(kind, this.#first[kind]);

@@ -15,7 +15,7 @@ use crate::source::Span;
 use crate::trace::Reason;
 use crate::view::page::ReasonKind;
 
-const COMMAND: &str = "UPDATE_GENERATED=1 cargo test --lib generated";
+const COMMAND: &str = "UPDATE_GENERATED=1 cargo test --lib generated::";
 
 fn assert_is_current(name: &str, body: &str) {
     let scripts = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/view/page/script");

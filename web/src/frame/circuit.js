@@ -4,14 +4,15 @@ import { html, numberAt, setText } from "hclsim/dom.js";
 import { gatesOf } from "hclsim/gates.js";
 import { Logic } from "hclsim/logic.js";
 
-/** @import { Circuit, Inputs } from "../messages.js" */
+/** @import { CircuitData } from "hclsim/types.js" */
+/** @import { Inputs } from "../messages.js" */
 
 const MOST_DRAWN = 200;
 const WORD_PATTERN = "\\s*-?(0[xX][0-9a-fA-F]{1,16}|[0-9]{1,19})\\s*";
 
 /** The values of the one cycle that the library worked out. */
 class Readings extends Logic {
-  /** @param {Circuit} circuit */
+  /** @param {CircuitData} circuit */
   constructor(circuit) {
     super(circuit);
     this.values = circuit.values;
@@ -37,7 +38,7 @@ export class CircuitView {
   #definitions = html("div", {});
   /** Says which controls there are. They are replaced only when it changes, so that they keep the focus. */
   #shape = "";
-  /** @type {Circuit["signals"]} */
+  /** @type {CircuitData["signals"]} */
   #signals = [];
   #selected = "";
 
@@ -93,7 +94,7 @@ export class CircuitView {
     return [tick, reset, html("span", { id: "clocked", class: "code" })];
   }
 
-  /** @param {Circuit} circuit */
+  /** @param {CircuitData} circuit */
   #paintControls({ signals, values, hasClock }) {
     const inputs = signals.filter(({ isInput }) => isInput);
     const shape = JSON.stringify([inputs.map(({ name, bits }) => [name, bits]), hasClock]);
@@ -114,7 +115,7 @@ export class CircuitView {
     setText(this.#controls.querySelector("#clocked"), `cycle ${this.inputs.length - 1}${state}`);
   }
 
-  /** @param {Circuit} circuit */
+  /** @param {CircuitData} circuit */
   show(circuit) {
     this.#signals = circuit.signals;
     this.#paintControls(circuit);

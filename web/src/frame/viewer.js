@@ -7,9 +7,8 @@ import { FIRST_VIEW, selectionOf } from "hclsim/state.js";
 import { CircuitView } from "./circuit.js";
 
 /** @import { View } from "hclsim/state.js" */
-/** @import { Span } from "hclsim/types.js" */
+/** @import { CircuitData, Ran, Span } from "hclsim/types.js" */
 /** @import { Moment } from "../formats.js" */
-/** @import { Circuit, Ran } from "../messages.js" */
 
 /** In a narrower frame, the program needs all of the side's width. */
 const ROOMY_PIXELS = 1150;
@@ -67,7 +66,7 @@ export class Viewer {
     this.#steer();
   }
 
-  /** @param {Circuit} circuit */
+  /** @param {CircuitData} circuit */
   showCircuit(circuit) {
     this.#unmount();
     document.body.className = "circuit";

@@ -4,9 +4,9 @@ import { abridged, byId, numberAt, setText, svg } from "hclsim/dom.js";
 
 /** @import { Page } from "hclsim/page.js" */
 /** @import { Row } from "hclsim/run.js" */
-/** @import { Link } from "hclsim/types.js" */
+/** @import { LinkData } from "hclsim/types.js" */
 
-/** @typedef {Link & {element: Element, id: number, isHidden: boolean}} Wire */
+/** @typedef {LinkData & {element: Element, id: number, isHidden: boolean}} Wire */
 
 /**
  * @typedef {object} Selection

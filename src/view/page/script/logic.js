@@ -1,13 +1,14 @@
 // The signals and expressions of a file: all that it takes to draw their gates.
 
-/** @import { Design, Expr, Span } from "hclsim/types.js" */
+/** @import { CircuitSignal, DrawnSignal, Expr, Span } from "hclsim/types.js" */
 
 const LONGEST_EXCERPT = 100;
 
+/** @template {CircuitSignal | DrawnSignal} [Signal=CircuitSignal | DrawnSignal] */
 export class Logic {
   #text;
 
-  /** @param {Pick<Design, "text" | "signals" | "exprs">} design */
+  /** @param {{text: string, signals: Signal[], exprs: Expr[]}} design */
   constructor({ text, signals, exprs }) {
     this.#text = text;
     this.signals = signals;

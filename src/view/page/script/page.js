@@ -16,7 +16,7 @@ import { Stores } from "hclsim/stores.js";
 import { Zoom } from "hclsim/zoom.js";
 
 /** @import { View } from "hclsim/state.js" */
-/** @import { Data } from "hclsim/types.js" */
+/** @import { PageData } from "hclsim/types.js" */
 
 /**
  * What every part of the page is given.
@@ -28,7 +28,7 @@ import { Zoom } from "hclsim/zoom.js";
 
 /**
  * Shows a run at the moment that the address names, and keeps the address up to date.
- * @param {Data} data
+ * @param {PageData} data
  * @param {View} view
  * @returns {() => View} It unmounts the page and restores the drawing, for another run to be mounted.
  */
@@ -48,7 +48,7 @@ export function mountPage(data, view = FIRST_VIEW) {
 /**
  * Puts a run in the elements of `page.html`, whose `#datapath` must be a fresh drawing for `data`.
  * It is painted at the state's first change.
- * @param {Data} data
+ * @param {PageData} data
  * @param {View} view
  * @returns {{page: Page, unmount: () => View}} `unmount` stops the page, and gives the view for the
  * next run to take over.

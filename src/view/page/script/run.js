@@ -3,8 +3,8 @@
 import { Logic } from "hclsim/logic.js";
 import { hasBit, unpack } from "hclsim/packing.js";
 
-/** @import { Data, Line, Place } from "hclsim/types.js" */
-/** @typedef {Line & {start: number}} Row */
+/** @import { DiagramLine, DrawnSignal, PageData, Place } from "hclsim/types.js" */
+/** @typedef {DiagramLine & {start: number}} Row */
 /** @typedef {"hex" | "decimal"} Radix */
 
 /** Their places among the stores. */
@@ -29,6 +29,7 @@ export function lastStartedBy(items, startOf, position) {
   return low;
 }
 
+/** @extends {Logic<DrawnSignal>} */
 export class Run extends Logic {
   /** Of every word and address that this gives as text. @type {Radix} */
   radix = "hex";
@@ -38,7 +39,7 @@ export class Run extends Logic {
   /** For each cycle and stage, the index of a row, or -1. */
   #occupants;
 
-  /** @param {Data} data */
+  /** @param {PageData} data */
   constructor(data) {
     const { design, history } = data;
     super(design);

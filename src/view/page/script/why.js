@@ -19,7 +19,8 @@ function quoted(run, span) {
 
 /** @param {Run} run @param {number} signal */
 function readOf(run, signal) {
-  return run.data.design.reads.find((read) => read.signal === signal);
+  const read = run.data.design.reads.find((read) => read.signal === signal);
+  return read && read.store !== null ? { ...read, store: read.store } : null;
 }
 
 /** Names the instruction that wrote what a signal reads. @param {Run} run @param {number} signal @param {number} cycle Of the write. */
