@@ -5,6 +5,9 @@ on: [push, pull_request]
 permissions:
   contents: read
 
+env:
+  CARGO_INCREMENTAL: 0
+
 defaults:
   run:
     shell: bash
@@ -36,7 +39,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable --no-self-update && rustup target add wasm32-unknown-unknown
-      - run: npm ci && npm run playground
+      - run: npm ci && npm run check && npm run playground
       - run: npm ci && npm run package
         working-directory: editors/vscode
       - run: |
@@ -52,9 +55,19 @@ jobs:
         with:
           path: site
 
+  checks:
+    if: github.ref_type == 'tag'
+    runs-on: ubuntu-latest
+    # The script installs Debian's packages.
+    container: rust:1
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup component add clippy rustfmt
+      - run: .ci/release
+
   release:
     if: github.ref_type == 'tag'
-    needs: [command, web]
+    needs: [command, web, checks]
     runs-on: ubuntu-latest
     permissions:
       contents: write

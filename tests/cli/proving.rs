@@ -47,17 +47,22 @@ const BEYOND_THE_BOOK: [&str; 5] = [
 ];
 
 #[test]
-fn every_design_from_the_book_but_the_broken_one_is_proved() {
+fn a_design_of_each_word_size_is_proved_and_the_broken_one_is_not() {
+    let sandbox = Sandbox::new();
+    assert_proved(&sandbox, "pipe-std");
+    assert_proved(&sandbox, "y86-32/seq-std");
+    let report = sandbox.run("prove pipe-broken --json").json(1);
+    assert_eq!(report["verdict"], "fail");
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn sweep_every_design_from_the_book_but_the_broken_one_is_proved() {
     let sandbox = Sandbox::new();
     for (folder, prefix) in [("hcl", ""), ("hcl/y86-32", "y86-32/")] {
         for path in project_files(folder, ".hcl") {
             let name = path.file_stem().unwrap().to_str().unwrap();
-            if name == "pipe-broken" {
-                assert_eq!(
-                    sandbox.run("prove pipe-broken --json").json(1)["verdict"],
-                    "fail"
-                );
-            } else if !BEYOND_THE_BOOK.contains(&name) {
+            if name != "pipe-broken" && !BEYOND_THE_BOOK.contains(&name) {
                 assert_proved(&sandbox, &format!("{prefix}{name}"));
             }
         }

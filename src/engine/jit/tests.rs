@@ -210,7 +210,7 @@ fn mutated_designs_agree_with_the_interpreter_on_random_programs() {
 
 #[test]
 #[ignore = "takes a minute"]
-fn many_more_mutated_designs_agree_with_the_interpreter() {
+fn sweep_many_more_mutated_designs_agree_with_the_interpreter() {
     compare_mutated_designs(60..1500);
 }
 

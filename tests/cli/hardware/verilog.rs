@@ -98,7 +98,7 @@ fn an_export_replaces_an_earlier_one_and_nothing_else() {
 
 #[test]
 #[ignore = "needs Icarus Verilog and Verilator"]
-fn every_bundled_design_gives_our_result_on_icarus_and_passes_verilators_lint() {
+fn sweep_every_bundled_design_gives_our_result_on_icarus_and_passes_verilators_lint() {
     let sandbox = sandbox();
     for (design, example) in bundled_designs() {
         // These have no classic text to compare with, so `beyond` runs them.

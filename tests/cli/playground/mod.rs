@@ -2,6 +2,8 @@
 
 use crate::support::Sandbox;
 
+const EXAMPLES: [&str; 4] = ["sum.ys", "sum32.ys", "ncopy.ys", "ncopy32.ys"];
+
 #[test]
 #[ignore = "needs Chromium, Node.js and `npm run playground`"]
 fn the_playground_edits_runs_and_finds_bugs() {
@@ -17,6 +19,11 @@ fn the_playground_keeps_work_and_follows_links() {
 #[test]
 #[ignore = "needs Chromium, Node.js and `npm run playground`"]
 fn the_playground_agrees_with_the_command() {
-    let examples = ["sum.ys", "sum32.ys", "ncopy.ys", "ncopy32.ys"];
-    Sandbox::with_examples(&examples).run_in_chromium("playground/agreement.test.js");
+    Sandbox::with_examples(&EXAMPLES).run_in_chromium("playground/agreement.test.js");
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm run playground`"]
+fn sweep_the_playground_agrees_with_the_command_on_every_design() {
+    Sandbox::with_examples(&EXAMPLES).run_in_chromium("playground/every-design.test.js");
 }
