@@ -5,12 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::builder::CircuitBuilder;
-use super::kind::Built;
+use super::elaborator::names::{Context, hcl_name};
+use super::elaborator::{Failure, hclrs, plug_in};
 use super::mistake::Mistake;
-use super::names::Context;
-use super::names::hcl_name;
-use super::plug_in::{Failure, plug_in};
-use super::{Caches, Circuit, Datapath, Design, Symbol, detect, file_kind, hclrs};
+use super::processors::Built;
+use super::{Caches, Circuit, Datapath, Design, Symbol, detect, file_kind};
 use crate::cexpr;
 use crate::hcl::{self, Language, Module};
 use crate::isa::{Catalogue, DEFAULT_MEMORY, InstructionSet, WordSize, enumerations};

@@ -1,6 +1,6 @@
 //! The hardware of each operator, which is the same in HCL, in C text and in an ALU function.
 
-use super::alu::AluInputs;
+use super::units::alu::AluInputs;
 use crate::cexpr::{Expr, Infix, IntType, Kind, Prefix};
 use crate::isa::AluOperand;
 use crate::netlist::{BinaryOp, Builder, NodeId, Op, mask};

@@ -1,7 +1,7 @@
 //! The hand-coded units and registers, against the book's definitions.
 
 use super::{Stepper, standard_designs};
-use crate::datapath::alu::{AluInputs, alu_logic, condition_logic};
+use crate::datapath::units::alu::{AluInputs, alu_logic, condition_logic};
 use crate::datapath::{Datapath, Design};
 use crate::engine::Engine;
 use crate::engine::reference::Reference;
