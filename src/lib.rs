@@ -42,6 +42,7 @@ mod gates;
 mod hcl;
 mod ids;
 mod isa;
+mod jobs;
 #[cfg(not(target_family = "wasm"))]
 mod lsp;
 mod netlist;
@@ -59,9 +60,9 @@ mod verify;
 mod view;
 
 pub use api::{
-    Analysis, Check, Design, Diagnostic, Error, Failure, Location, Options, Outcome, Program,
-    Suspect, Symbol, TestOptions, TestReport, WrongStep, analyze, bundled_design,
-    bundled_design_names, decode,
+    Analysis, Check, Design, Diagnostic, Error, Failure, Grade, Location, Options, Outcome,
+    Program, ProofReport, Score, ScoreOptions, Suspect, Symbol, TestOptions, TestReport, Timing,
+    WrongStep, analyze, bundled_design, bundled_design_names, decode,
 };
 #[cfg(not(target_family = "wasm"))]
 pub use cli::run;

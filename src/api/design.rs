@@ -2,8 +2,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::diagnostic::source_of;
-use super::{Diagnostic, Error, Options, Program, TestOptions, TestReport};
+use super::{Diagnostic, Error, Options, Program};
 use crate::datapath::{self, BUNDLED, Bundled, Datapath};
+use crate::jobs;
 
 /// A compiled processor. It is cheap to clone, and threads can share it.
 #[derive(Clone)]
@@ -48,19 +49,12 @@ impl Design {
         Program::new(self, source_of(name, text)?)
     }
 
-    /// Runs generated programs, and explains any failure, as `hclsim test` does.
-    ///
-    /// ```
-    /// use hclsim::{Agreement, Design, Options, TestOptions};
-    ///
-    /// let text = hclsim::bundled_design("seq-std").unwrap().replace("IRRMOVQ && Cnd", "IRRMOVQ");
-    /// let report = Design::compile("my.hcl", &text, &Options::default())?.test(&TestOptions::default())?;
-    /// assert_eq!(report.agreement, Agreement::Differs);
-    /// assert_eq!(report.failures[0].suspects[0].signal, "dstE");
-    /// # Ok::<(), hclsim::Error>(())
-    /// ```
-    pub fn test(&self, options: &TestOptions) -> Result<TestReport, Error> {
-        TestReport::of(self, options)
+    /// An error that has no file of its own is about the design's.
+    pub(super) fn error(&self, error: impl Into<jobs::Error>) -> Error {
+        match error.into() {
+            jobs::Error::Rejected(rejection) => Error::of(rejection),
+            other => Error::about(self.compiled.source.name(), other),
+        }
     }
 }
 

@@ -1,9 +1,8 @@
 use super::Error;
 use super::diagnostic::source_of;
-use crate::datapath::{self, Datapath};
-use crate::isa::{
-    BundledExtension, Catalogue, DEFAULT_MEMORY, Header, MAX_MEMORY, MIN_MEMORY, WordSize,
-};
+use crate::datapath::{self, Datapath, Settings};
+use crate::isa::{BundledExtension, Header, MAX_MEMORY, MIN_MEMORY, WordSize};
+use crate::jobs::{Course, Overrides};
 
 /// How to read a design. The default detects all that it can, and has the book's instructions.
 ///
@@ -48,14 +47,20 @@ impl Options {
         let word = self
             .bits
             .map(|bits| WordSize::of_bits(bits.into()).ok_or_else(|| refuse(Mistake::Bits)));
-        let memory_size = self.memory_size.unwrap_or(DEFAULT_MEMORY);
-        if !(MIN_MEMORY..=MAX_MEMORY).contains(&memory_size) {
+        let is_possible = |size| (MIN_MEMORY..=MAX_MEMORY).contains(&size);
+        if !self.memory_size.is_none_or(is_possible) {
             return Err(refuse(Mistake::MemorySize));
         }
-        let mut catalogue = Catalogue {
-            defines: self.constants.clone(),
-            ..Catalogue::default()
+        let overrides = Overrides {
+            datapath: self.datapath,
+            word: word.transpose()?,
+            memory_size: self.memory_size,
+            constants: self.constants.clone(),
+            classic_order: self.classic_order,
+            ..Overrides::default()
         };
+        let mut options = Course::new(Settings::default(), &overrides).options;
+        let catalogue = &mut options.catalogue;
         if let Some(text) = &self.header {
             catalogue.header = Some(Header::read(&source_of("isa.h", text)?));
         }
@@ -66,14 +71,6 @@ impl Options {
             };
             catalogue.add(source).map_err(Error::of)?;
         }
-        Ok(datapath::Options {
-            language: None,
-            caches: datapath::Caches::default(),
-            datapath: self.datapath,
-            word: word.transpose()?,
-            memory_size,
-            catalogue,
-            classic_order: self.classic_order,
-        })
+        Ok(options)
     }
 }

@@ -3,49 +3,34 @@ use std::sync::Arc;
 
 use super::{Design, Diagnostic, Error, Location};
 use crate::engine::EngineKind;
-use crate::isa;
+use crate::jobs::Loaded;
 use crate::report;
 use crate::source::Source;
-use crate::trace::{self, Places, Run};
-use crate::verify::{self, Agreement};
+use crate::trace::{self};
+use crate::verify::Agreement;
 
 /// A program in the memory of the design that assembled it. It is cheap to clone.
 #[derive(Clone)]
 pub struct Program {
-    design: Design,
-    assembled: Arc<isa::Program>,
-    image: Arc<[u8]>,
+    pub(super) loaded: Arc<Loaded>,
 }
 
 impl Program {
     pub(super) fn new(design: &Design, source: Source) -> Result<Self, Error> {
         let assembled = design.compiled.read_program(source).map_err(Error::of)?;
-        let image = assembled
-            .image(design.compiled.memory_size)
-            .map_err(Error::of)?;
-        Ok(Self {
-            design: design.clone(),
-            assembled: Arc::new(assembled),
-            image: image.into(),
-        })
-    }
-
-    fn places(&self) -> Places<'_> {
-        Places {
-            design: &self.design.compiled,
-            program: &self.assembled,
-            image: &self.image,
-        }
+        let loaded = Loaded::new(&design.compiled, assembled);
+        let loaded = Arc::new(loaded.map_err(|error| design.error(error))?);
+        Ok(Self { loaded })
     }
 
     /// The `.yo` file that `yas` would write.
     pub fn listing(&self) -> String {
-        self.assembled.listing()
+        self.loaded.program.listing()
     }
 
     /// What is likely a slip, though it assembles.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        Diagnostic::all(&self.assembled.source, &self.assembled.warnings)
+        Diagnostic::all(&self.loaded.program.source, &self.loaded.program.warnings)
     }
 
     /// Runs it until it ends, or for `most_cycles` cycles. Every run has at least one.
@@ -59,23 +44,17 @@ impl Program {
     /// # Ok::<(), hclsim::Error>(())
     /// ```
     pub fn run(&self, most_cycles: u64) -> Outcome {
-        let places @ Places {
-            design,
-            program,
-            image,
-        } = self.places();
-        let mut outcome =
-            Run::start(design, image, EngineKind::default()).finish(most_cycles.max(1));
-        outcome.look_for_clue(design, program, image);
-        let code = places.code();
-
+        let loaded = &self.loaded;
+        let outcome = loaded.run(EngineKind::default(), |run| run.finish(most_cycles.max(1)));
+        let code = loaded.places().code();
+        let warnings = report::run::warnings(code, &outcome);
         Outcome {
             has_ended: !outcome.is_cut_short(),
             status: outcome.status.to_string(),
             message: report::run::ending(code, &outcome),
             cycles: outcome.cycles,
             instructions: outcome.instructions,
-            warnings: Diagnostic::all(&program.source, &report::run::warnings(code, &outcome)),
+            warnings: Diagnostic::all(&loaded.program.source, &warnings),
             program: self.clone(),
             details: outcome,
         }
@@ -85,7 +64,7 @@ impl Program {
 impl fmt::Debug for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.debug_struct("Program")
-            .field("name", &self.assembled.source.name())
+            .field("name", &self.loaded.program.source.name())
             .finish_non_exhaustive()
     }
 }
@@ -144,18 +123,15 @@ impl Outcome {
     /// # Ok::<(), hclsim::Error>(())
     /// ```
     pub fn check(&self) -> Check {
-        let places @ Places {
-            design,
-            program,
-            image,
-        } = self.program.places();
-        let check = verify::check(design, image, EngineKind::default(), &self.details);
+        let loaded = &self.program.loaded;
+        let program = &loaded.program;
+        let check = loaded.check(EngineKind::default(), &self.details);
         let first_wrong_step = check.wrong.as_ref().map(|(wrong, evidence)| WrongStep {
             cycle: wrong.cycle,
             location: program
                 .span_at(wrong.pc)
                 .map(|span| Location::new(&program.source, span)),
-            message: report::check::account(places, wrong, evidence),
+            message: report::check::account(loaded.places(), wrong, evidence),
         });
         Check {
             agreement: check.agreement(),

@@ -1,8 +1,15 @@
-use super::{Design, Error, Location};
+//! Testing, proving and grading.
+
+use super::{Design, Error, Location, Program};
 use crate::datapath;
+use crate::jobs::{Course, DEFAULT_LIMIT, Grader, Observer, Trial};
+use crate::report::check::prove::obstacle_text;
 use crate::report::check::scope;
 use crate::report::check::test::{cause, diagnosis, grounds_text};
-use crate::verify::{self, Agreement, Budget, Extras, Finding, TestPlan};
+use crate::source::Source;
+use crate::verify::{
+    self, Agreement, Budget, Conclusion, Finding, Likeness, ProgramResult, TestPlan, Verdict,
+};
 
 /// What to test a design on. The default is that of `hclsim test`.
 #[derive(Clone, Debug)]
@@ -18,6 +25,8 @@ pub struct TestOptions {
     pub base_isa: bool,
     /// The most work to do, in nodes times cycles. Past it, the test is refused.
     pub budget: Option<u64>,
+    /// As `--like`: the design whose cycles it must take.
+    pub like: Option<Design>,
 }
 
 impl Default for TestOptions {
@@ -29,6 +38,7 @@ impl Default for TestOptions {
             require: Vec::new(),
             base_isa: false,
             budget: None,
+            like: None,
         }
     }
 }
@@ -37,6 +47,8 @@ impl Default for TestOptions {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TestReport {
+    /// It agrees with the ISA model, and takes the cycles of [`TestOptions::like`].
+    pub passed: bool,
     /// The design passes only if this is [`Agreement::Agrees`].
     pub agreement: Agreement,
     /// How many programs were run.
@@ -77,36 +89,158 @@ pub struct Suspect {
     pub reason: String,
 }
 
-impl TestReport {
-    pub(super) fn of(design: &Design, options: &TestOptions) -> Result<Self, Error> {
-        let design = &design.compiled;
-        let plan = TestPlan {
-            seed: options.seed,
-            count: options.count as usize,
-            extras: Extras {
-                required: options.require.clone(),
-                base_only: options.base_isa,
-                ..Extras::default()
-            },
+/// The result of trying to prove a design.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProofReport {
+    /// The design is right for every program that the test does not leave out.
+    pub is_proved: bool,
+    /// Why there is neither a proof nor a failure, if so.
+    pub obstacle: Option<String>,
+    /// The test that comes first, with any counterexample among its failures.
+    pub test: TestReport,
+}
+
+/// The result of grading one submission.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Grade {
+    /// Its test.
+    pub test: TestReport,
+    /// For each program, its cycles if the design finishes it rightly.
+    pub cycles: Vec<Option<u64>>,
+    /// It renumbers instructions or has private ones, so its figures need a second look.
+    pub is_flagged: bool,
+}
+
+impl TestOptions {
+    fn trial(&self, proves: bool) -> Trial {
+        let mut plan = TestPlan {
+            seed: self.seed,
+            count: self.count as usize,
             ..TestPlan::default()
         };
-        let budget = options
-            .budget
-            .map_or_else(Budget::unlimited, Budget::of_steps);
-        let verdict = verify::test(design, &plan, &budget)
-            .map_err(|refusal| Error::about(design.source.name(), refusal))?;
-        Ok(Self {
+        plan.extras.required = self.require.clone();
+        plan.extras.base_only = self.base_isa;
+        let reference = self.like.as_ref().map(|like| like.compiled.source.clone());
+        Trial {
+            plan,
+            reference,
+            proves,
+        }
+    }
+
+    fn steps(&self) -> u64 {
+        self.budget.unwrap_or(u64::MAX)
+    }
+}
+
+impl Design {
+    /// Runs generated programs, and explains any failure, as `hclsim test` does.
+    ///
+    /// ```
+    /// use hclsim::{Agreement, Design, Options, TestOptions};
+    ///
+    /// let text = hclsim::bundled_design("seq-std").unwrap().replace("IRRMOVQ && Cnd", "IRRMOVQ");
+    /// let report = Design::compile("my.hcl", &text, &Options::default())?.test(&TestOptions::default())?;
+    /// assert_eq!(report.agreement, Agreement::Differs);
+    /// assert_eq!(report.failures[0].suspects[0].signal, "dstE");
+    /// # Ok::<(), hclsim::Error>(())
+    /// ```
+    pub fn test(&self, options: &TestOptions) -> Result<TestReport, Error> {
+        Ok(self.judge(options, false, Observer::SILENT)?.test)
+    }
+
+    /// Tests it and then tries to prove it, as `hclsim prove` does, until `should_stop` says so.
+    ///
+    /// ```
+    /// # let text = hclsim::bundled_design("seq-std").unwrap();
+    /// # let design = hclsim::Design::compile("seq.hcl", &text, &Default::default())?;
+    /// assert!(design.prove(&Default::default(), || false)?.is_proved);
+    /// # Ok::<(), hclsim::Error>(())
+    /// ```
+    pub fn prove(
+        &self,
+        options: &TestOptions,
+        should_stop: impl Fn() -> bool + Sync,
+    ) -> Result<ProofReport, Error> {
+        let mut observer = Observer::SILENT;
+        observer.should_stop = &should_stop;
+        self.judge(options, true, observer)
+    }
+
+    fn judge(
+        &self,
+        options: &TestOptions,
+        proves: bool,
+        observer: Observer,
+    ) -> Result<ProofReport, Error> {
+        let design = &self.compiled;
+        let budget = Budget::of_steps(options.steps());
+        let judged = options.trial(proves).judge(design, &budget, observer);
+        let judged = judged.map_err(|error| self.error(error))?;
+        let conclusion = judged.proof().map(|proof| &proof.conclusion);
+        Ok(ProofReport {
+            is_proved: matches!(conclusion, Some(Conclusion::Proved { .. })),
+            obstacle: match conclusion {
+                Some(&Conclusion::Unknown(obstacle)) => Some(obstacle_text(obstacle)),
+                _ => None,
+            },
+            test: TestReport::of(design, judged.verdict(), judged.likeness.as_ref()),
+        })
+    }
+
+    /// Tests it and times it on a teacher's programs, as `hclsim grade` does each submission.
+    ///
+    /// ```
+    /// # let text = hclsim::bundled_design("seq-std").unwrap();
+    /// # let design = hclsim::Design::compile("seq.hcl", &text, &Default::default())?;
+    /// let grade = design.grade(&Default::default(), &[design.assemble("a.ys", "nop\nhalt")?])?;
+    /// assert!(grade.test.passed && grade.cycles == [Some(2)]);
+    /// # Ok::<(), hclsim::Error>(())
+    /// ```
+    pub fn grade(&self, options: &TestOptions, programs: &[Program]) -> Result<Grade, Error> {
+        let grade = || {
+            let course = Course {
+                options: self.compiled.options.clone(),
+                ..Course::default()
+            };
+            let mut grader = Grader::new(course, options.trial(false), options.steps())?;
+            for program in programs {
+                let design = &program.loaded.design;
+                let header = design.options.catalogue.header.clone();
+                let source = &program.loaded.program.source;
+                let source = Source::new(source.name(), source.text());
+                grader.add_program(source, header, DEFAULT_LIMIT, Observer::SILENT)?;
+            }
+            let source = &self.compiled.source;
+            grader.grade(source, self.compiled.options.clone(), Observer::SILENT)
+        };
+        let grade = grade().map_err(|error| self.error(error))?;
+        let cycles = |result: &ProgramResult| match *result {
+            ProgramResult::Cycles(cycles) => Some(cycles),
+            _ => None,
+        };
+        Ok(Grade {
+            test: TestReport::of(&grade.design, &grade.verdict, grade.likeness.as_ref()),
+            cycles: grade.results.iter().map(cycles).collect(),
+            is_flagged: !grade.departures.is_empty(),
+        })
+    }
+}
+
+impl TestReport {
+    fn of(design: &datapath::Design, verdict: &Verdict, likeness: Option<&Likeness>) -> Self {
+        let failure = |finding| Failure::of(design, finding);
+        Self {
+            passed: verdict.passed_with(likeness),
             agreement: verdict.agreement,
             programs: verdict.programs(),
-            notes: scope::notes(&verdict),
+            notes: scope::notes(verdict),
             left_out: scope::left_out(&verdict.scope),
-            failures: verdict
-                .findings
-                .iter()
-                .map(|finding| Failure::of(design, finding))
-                .collect(),
-            extra_instructions: verdict.scope.extras,
-        })
+            failures: verdict.findings.iter().map(failure).collect(),
+            extra_instructions: verdict.scope.extras.clone(),
+        }
     }
 }
 

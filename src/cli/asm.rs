@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::failure::{Exit, Failure, show};
 use super::files::{self, Output};
-use super::inputs::{IsaFlags, LoneProgram};
+use super::inputs::IsaFlags;
 use crate::export::circuit::image;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -47,8 +47,8 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let course = self.flags.course_at(files::folder_of(&self.program))?;
-        let lone = LoneProgram::quietly(&self.program, course.options)?;
+        let folder = files::folder_of(&self.program);
+        let lone = self.flags.quiet_program(&self.program, folder)?;
         lone.refuse_first_edition()?;
         let program = &lone.program;
         show(&program.source, &program.warnings);
@@ -56,30 +56,20 @@ impl Arguments {
             let message = format!("{} is already assembled", program.source.name());
             return Err(Failure::usage(message, "give `hclsim asm` the `.ys` file"));
         }
-        let output = Output {
-            path: &self.output_path(),
-            format: match self.format {
-                Format::Yo => files::Format::Listing,
-                Format::Logisim | Format::LogisimRaw | Format::Memh => files::Format::MemoryImage,
-            },
-            inputs: &[&self.program],
-        };
-        match self.format {
+        let path = &self.output_path();
+        if self.format == Format::Yo {
             // A listing needs no image, so it need not fit in memory.
-            Format::Yo => output.write(out, |file| file.write_all(program.listing().as_bytes()))?,
-            Format::Logisim => {
-                let memory = lone.image()?;
-                output.write(out, |file| image::logisim(file, program, &memory))?;
-            }
-            Format::LogisimRaw => {
-                let memory = lone.image()?;
-                output.write(out, |file| image::logisim_raw(file, program, &memory))?;
-            }
-            Format::Memh => {
-                let memory = lone.image()?;
-                output.write(out, |file| image::memh(file, &memory))?;
-            }
+            let output = Output::new(path, files::Format::Listing, &[]);
+            output.write(out, |file| file.write_all(program.listing().as_bytes()))?;
+            return Ok(Exit::Done);
         }
+        let memory = &lone.image()?;
+        let output = Output::new(path, files::Format::MemoryImage, &[]);
+        output.write(out, |file| match self.format {
+            Format::Logisim => image::logisim(file, program, memory),
+            Format::LogisimRaw => image::logisim_raw(file, program, memory),
+            _ => image::memh(file, memory),
+        })?;
         Ok(Exit::Done)
     }
 

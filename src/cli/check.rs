@@ -8,6 +8,7 @@ use super::failure::{Exit, Failure, show};
 use super::files;
 use super::inputs::DesignFlags;
 use crate::datapath::{Circuit, Compiled, compile};
+use crate::jobs::Error;
 use crate::report::json;
 use crate::source::{Diagnostic, Rejection, Source, counted, listed};
 
@@ -48,8 +49,8 @@ impl Arguments {
     }
 
     fn compile(&self) -> Result<Compiled, Failure> {
-        let (source, options) = self.flags.source(&self.design)?;
-        Ok(compile(&source, &options)?)
+        let (source, course) = self.flags.open(&self.design, self.flags.overrides())?;
+        Ok(compile(&source, &course.options)?)
     }
 
     fn write_json(&self, out: &mut dyn Write) -> Result<Exit, Failure> {
@@ -63,7 +64,7 @@ impl Arguments {
 
     /// A reader of JSON gets every failure as a diagnostic, even a missing file.
     fn as_rejection(&self, failure: Failure) -> Rejection {
-        if let Failure::Rejected(rejection) = failure {
+        if let Failure::Job(Error::Rejected(rejection)) = failure {
             return rejection;
         }
         let file = Arc::new(Source::new(files::shown(&self.design), ""));

@@ -1,18 +1,18 @@
 //! `hclsim cpe`
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::course::Course;
 use super::failure::{Exit, Failure, show};
 use super::files;
-use super::inputs::{DesignFlags, number, program_source, refuse_unfollowed};
-use crate::cpe::{self, Driver, Function, Rules, Scale, Unassessed};
-use crate::datapath::{Design, Sign};
+use super::inputs::{DesignFlags, number, program_source};
+use super::progress::TERMINAL;
+use crate::cpe::{self, Rules, Scale};
+use crate::datapath::Sign;
 use crate::isa::doubts_about_run;
-use crate::report::cpe::Report;
+use crate::jobs::{self, Overrides};
 use crate::report::json;
 use crate::source::shell_word;
 use crate::verify::Budget;
@@ -54,14 +54,15 @@ impl RulesFlags {
         self.max_bytes.is_some() || self.score.is_some() || self.ncopy_counts.is_some()
     }
 
-    pub fn counted(&self, course: &Course) -> Sign {
-        self.ncopy_counts.unwrap_or(course.ncopy_counts)
-    }
-
-    pub fn rules(&self) -> Rules {
-        Rules {
+    pub fn over(&self, others: Overrides) -> Overrides {
+        let rules = Rules {
             most_bytes: self.max_bytes.unwrap_or(Rules::default().most_bytes),
             scale: self.score,
+        };
+        Overrides {
+            rules,
+            ncopy_counts: self.ncopy_counts,
+            ..others
         }
     }
 }
@@ -86,36 +87,23 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (source, course) = self.flags.source_and_course(&self.design)?;
-        let design = &Design::compile(&source, &course.options)?;
-        show(&source, &design.warnings);
-        refuse_unfollowed(design)?;
-        let counted = self.rules.counted(&course);
-        let function = &Function::read(program_source(&self.function)?, design, counted)?;
-        let source = &function.program.source;
-        show(source, &function.program.warnings);
-        let assessment = &cpe::assess(design, function, self.rules.rules(), &Budget::unlimited())?;
+        let overrides = self.rules.over(self.flags.overrides());
+        let (design, course) = &self.flags.design_and_course(&self.design, overrides)?;
+        let source = program_source(&self.function)?;
+        let scored = jobs::score(design, source, course, &Budget::unlimited(), TERMINAL)?;
 
-        let driver = match assessment.faulty_call() {
-            Some(call) => Driver::new(design, function, call.clone()),
-            None => cpe::sample_driver(design, function),
-        };
-        let doubts = doubts_about_run(
-            &design.isa,
-            &function.program,
-            driver.image(),
-            driver.most_cycles(),
-        );
-        show(source, &doubts);
-        let saved = match &self.save {
-            Some(folder) => Some(save(out, folder, &driver)?),
-            None => None,
-        };
-        let report = Report {
-            design,
-            function,
-            assessment,
-        };
+        let sample = || cpe::sample_driver(design, &scored.function);
+        let driver = scored.faulty_driver().unwrap_or_else(sample);
+        let program = &scored.function.program;
+        let doubts = doubts_about_run(&design.isa, program, driver.image(), driver.most_cycles());
+        show(&program.source, &doubts);
+        let mut saved = None;
+        if let Some(folder) = &self.save {
+            files::create_folder(folder)?;
+            let path = files::save_program(out, folder, "driver", &driver.text())?;
+            saved = Some(files::shown(&path));
+        }
+        let report = scored.report();
         if self.json {
             let mut value = report.to_json();
             value["saved"] = saved.into();
@@ -124,27 +112,6 @@ impl Arguments {
             let design = self.flags.command_text(design.source.name());
             report.write(out, &design, saved.as_deref().map(shell_word).as_deref())?;
         }
-        Ok(Exit::of_check(assessment.is_correct()))
+        Ok(Exit::of_check(scored.assessment.is_correct()))
     }
-}
-
-impl From<Unassessed> for Failure {
-    fn from(error: Unassessed) -> Self {
-        let help = match error {
-            Unassessed::NoRoom { needed, .. } => {
-                format!(
-                    "ask for more with `--mem-size {}`",
-                    needed.next_power_of_two()
-                )
-            }
-            Unassessed::OverBudget => "`--budget N` allows more".to_owned(),
-        };
-        Self::usage(error.to_string(), help)
-    }
-}
-
-fn save(out: &mut dyn Write, folder: &Path, driver: &Driver) -> Result<String, Failure> {
-    files::create_folder(folder)?;
-    let path = files::save_program(out, folder, "driver", &driver.text())?;
-    Ok(files::shown(&path))
 }

@@ -1,10 +1,7 @@
 //! `--engine` and `--adder`.
 
-use crate::datapath::Circuit;
 use crate::engine::EngineKind;
 use crate::gates::Adder;
-use crate::source::Rejection;
-use crate::timing;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum EngineName {
@@ -48,14 +45,6 @@ pub struct EngineFlag {
     engine: EngineName,
     #[command(flatten)]
     adder: AdderFlag,
-}
-
-/// Refuses a circuit that is to be run as gates, and has too many.
-pub fn check_gate_limit(circuit: &Circuit, engine: EngineKind) -> Result<(), Rejection> {
-    if let EngineKind::Gates(adder) = engine {
-        timing::lower_every_signal(circuit, adder)?;
-    }
-    Ok(())
 }
 
 impl EngineFlag {

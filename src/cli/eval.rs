@@ -29,18 +29,15 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (source, mut options) = self.flags.source(&self.file)?;
+        let (source, course) = self.flags.open(&self.file, self.flags.overrides())?;
+        let mut options = course.options;
         // A course's datapath is that of its processors, and this file is none.
         options.datapath = self.flags.datapath;
         let Compiled::StandAlone(circuit) = compile(&source, &options)? else {
-            let help = format!("run a program on it: `hclsim {} prog.ys`", source.name());
-            return Err(Failure::usage(
-                format!(
-                    "{} is a processor, not a stand-alone circuit",
-                    source.name()
-                ),
-                help,
-            ));
+            let name = source.name();
+            let message = format!("{name} is a processor, not a stand-alone circuit");
+            let help = format!("run a program on it: `hclsim {name} prog.ys`");
+            return Err(Failure::usage(message, help));
         };
         show(&source, &circuit.warnings);
         let experiment = match self.cycles {

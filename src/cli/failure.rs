@@ -2,11 +2,16 @@
 
 use std::env;
 use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use annotate_snippets::{Group, Level, Renderer};
 
-use crate::source::{Diagnostic, Rejection, Source, Unreadable};
+use crate::cpe::Unassessed;
+use crate::datapath::{BUNDLED, Bundled};
+use crate::jobs::{Error, shown};
+use crate::source::{Diagnostic, Source, nearest, shell_word};
+use crate::verify::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -34,11 +39,7 @@ impl From<Exit> for ExitCode {
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error(transparent)]
-    Rejected(#[from] Rejection),
-    #[error("cannot read {name}: {}", plain(.error))]
-    Read { name: String, error: io::Error },
-    #[error("cannot use {name}: {reason}")]
-    Unreadable { name: String, reason: Unreadable },
+    Job(Error),
     #[error("cannot write {name}: {}", plain(.error))]
     Write { name: String, error: io::Error },
     #[error("cannot write the output: {}", plain(.0))]
@@ -48,8 +49,17 @@ pub enum Failure {
     Usage { message: String, help: String },
 }
 
+impl<E> From<E> for Failure
+where
+    Error: From<E>,
+{
+    fn from(error: E) -> Self {
+        Self::Job(error.into())
+    }
+}
+
 /// Without the "(os error 2)".
-fn plain(error: &io::Error) -> String {
+pub fn plain(error: &io::Error) -> String {
     if error.kind() == io::ErrorKind::NotFound {
         return "no such file or folder".to_owned();
     }
@@ -83,6 +93,11 @@ impl Failure {
         }
     }
 
+    pub fn writing(path: &Path) -> impl FnOnce(io::Error) -> Self {
+        let name = shown(path);
+        |error| Self::Write { name, error }
+    }
+
     pub fn needs_design(flag: &str) -> Self {
         Self::usage(
             format!("{flag} needs a design, and there is only a program"),
@@ -94,7 +109,7 @@ impl Failure {
         match self {
             // The reader has seen enough, as with `| head`. A command with a verdict never gets this error.
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => return Exit::Done,
-            Self::Rejected(rejection) => show(&rejection.file, &rejection.diagnostics),
+            Self::Job(Error::Rejected(rejection)) => show(&rejection.file, &rejection.diagnostics),
             _ => tell(&self.render()),
         }
         Exit::Refused
@@ -102,7 +117,12 @@ impl Failure {
 
     fn render(&self) -> String {
         let mut group = Group::with_title(Level::ERROR.primary_title(self.to_string()));
-        if let Self::Usage { help, .. } = self {
+        let help = match self {
+            Self::Usage { help, .. } => Some(help.clone()),
+            Self::Job(error) => help_for(error),
+            Self::Write { .. } | Self::Output(_) => None,
+        };
+        if let Some(help) = help {
             group = group.element(Level::HELP.message(help));
         }
         let renderer = if uses_colour() {
@@ -111,5 +131,63 @@ impl Failure {
             Renderer::plain()
         };
         renderer.render(&[group]) + "\n"
+    }
+}
+
+/// What to do about it at the command line.
+fn help_for(error: &Error) -> Option<String> {
+    let help = match error {
+        Error::Rejected(_) | Error::Read { .. } | Error::Unreadable { .. } => return None,
+        Error::Refused(refusal) => help_for_refusal(refusal),
+        Error::Unassessed(Unassessed::NoRoom { needed, .. }) => {
+            let size = needed.next_power_of_two();
+            &format!("ask for more with `--mem-size {size}`")
+        }
+        Error::Unassessed(Unassessed::OverBudget) => "`--budget N` allows more",
+        Error::NoDesign(name) => &help_for_design_name(name),
+        Error::NoInstructionSet(_) => {
+            "the bundled ones are jm, leave, mulq, isub and isub-reversed"
+        }
+        Error::UnknownRequirement(_) => "a course's own instruction needs `--isa` too",
+        Error::Unfollowed(_) => "a plain run, `-t`, `test`, `why`, `--watch` and `view` still work",
+        Error::FirstEdition(_) => {
+            "use that handout's own `yas`; for the later editions' codes, assemble the file in another folder"
+        }
+        Error::NoSubmissions => "name the folder that holds the submissions",
+        Error::DoubtfulSettings(name) => {
+            let name = shell_word(name);
+            &format!("name the teacher's file, as in `--settings {name}`")
+        }
+    };
+    Some(help.to_owned())
+}
+
+fn help_for_refusal(refusal: &Refusal) -> &'static str {
+    match refusal {
+        Refusal::UnknownInstruction { .. } => "a course's own instruction needs `--isa` too",
+        Refusal::UnknownOmission(_) => {
+            "give a mnemonic, OPq, cmovXX or jXX; `--without` also takes overflow, faults and invalid"
+        }
+        Refusal::Displaced { .. } => "give it a free code, in that file or with `-D`",
+        Refusal::TooLarge | Refusal::OverBudget => "check single programs on it with `-t`",
+        Refusal::OtherWordSize { .. } => "`hclsim new` lists the bundled designs of both sizes",
+        Refusal::WrongReference { .. } => "`hclsim test` on the reference shows where",
+        Refusal::MemorySize(_) => "give a `--mem-size` from 4096 to 65536",
+        Refusal::NoValues(_) => "change `--only` or `--without`",
+    }
+}
+
+fn help_for_design_name(name: &str) -> String {
+    let stem = name.trim_end_matches(".hcl");
+    let commands = super::command::names();
+    let designs = BUNDLED.iter().map(|bundled| bundled.name);
+    if commands.contains(&name) {
+        format!("a command comes before its flags: `hclsim {name} ...`")
+    } else if Bundled::named(stem).is_some() {
+        format!("check the folder; for the bundled design, write `{stem}` alone")
+    } else if let Some(similar) = nearest(stem, designs.chain(commands)) {
+        format!("did you mean `{similar}`?")
+    } else {
+        "`hclsim new` lists the bundled designs".to_owned()
     }
 }

@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::failure::Failure;
+use super::files::Disk;
 use crate::datapath::{CacheShape, Caches, Datapath};
 use crate::isa::{MAX_MEMORY, MIN_MEMORY, Radix, WordSize};
+use crate::jobs::Overrides;
 use crate::source::shell_word;
 
 /// A whole number in decimal or hex, with `_` or `,` between digits if wanted.
@@ -102,6 +104,26 @@ pub struct IsaFlags {
     pub shim_folder: Option<PathBuf>,
 }
 
+impl IsaFlags {
+    pub fn disk(&self) -> Disk {
+        Disk {
+            announces_settings: self.shim_folder.is_none(),
+        }
+    }
+
+    pub fn overrides(&self) -> Overrides {
+        Overrides {
+            settings_file: self.settings.clone(),
+            bundled_folder: self.shim_folder.clone(),
+            instruction_sets: self.isa.clone(),
+            constants: self.defines.clone(),
+            word: self.bits,
+            memory_size: self.mem_size,
+            ..Overrides::default()
+        }
+    }
+}
+
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Design")]
 pub struct DesignFlags {
@@ -122,10 +144,15 @@ pub struct DesignFlags {
 }
 
 impl DesignFlags {
-    pub fn caches(&self) -> Caches {
-        Caches {
-            instruction: self.icache,
-            data: self.dcache,
+    pub fn overrides(&self) -> Overrides {
+        Overrides {
+            datapath: self.datapath,
+            classic_order: self.classic_order,
+            caches: Caches {
+                instruction: self.icache,
+                data: self.dcache,
+            },
+            ..self.isa.overrides()
         }
     }
 
@@ -134,7 +161,7 @@ impl DesignFlags {
         match (self.datapath, self.classic_order) {
             (Some(_), _) => Err(Failure::needs_design("--datapath")),
             (None, true) => Err(Failure::needs_design("--classic-order")),
-            (None, false) if self.caches() != Caches::default() => {
+            (None, false) if self.icache.or(self.dcache).is_some() => {
                 Err(Failure::needs_design("a cache"))
             }
             (None, false) => Ok(&self.isa),
@@ -144,34 +171,20 @@ impl DesignFlags {
     /// These flags again, but for `--classic-order`. `locate` names each file.
     pub fn words(&self, locate: impl Fn(&Path) -> OsString) -> Vec<OsString> {
         let isa = &self.isa;
-        let with_file =
-            |flag: &str, path: &PathBuf| [flag.into(), locate(path)].join(OsStr::new("="));
-        let mut words: Vec<OsString> = isa
-            .isa
-            .iter()
-            .map(|path| with_file("--isa", path))
-            .collect();
-        words.extend(
-            isa.settings
-                .iter()
-                .map(|path| with_file("--settings", path)),
-        );
-        words.extend(
-            isa.defines
-                .iter()
-                .map(|(name, value)| format!("-D{name}={value}").into()),
-        );
-        words.extend(
-            isa.bits
-                .map(|word| format!("--bits={}", word.bits()).into()),
-        );
-        words.extend(
-            self.datapath
-                .map(|datapath| format!("--datapath={datapath}").into()),
-        );
-        words.extend(self.icache.map(|shape| format!("--icache={shape}").into()));
-        words.extend(self.dcache.map(|shape| format!("--dcache={shape}").into()));
-        words.extend(isa.mem_size.map(|size| format!("--mem-size={size}").into()));
+        let with_file = |flag: &str, path| [flag.into(), locate(path)].join(OsStr::new("="));
+        let mut words = Vec::from_iter(isa.isa.iter().map(|path| with_file("--isa", path)));
+        words.extend(isa.settings.iter().map(|it| with_file("--settings", it)));
+        for (name, value) in &isa.defines {
+            words.push(format!("-D{name}={value}").into());
+        }
+        let others = [
+            isa.bits.map(|word| format!("--bits={}", word.bits())),
+            self.datapath.map(|name| format!("--datapath={name}")),
+            self.icache.map(|shape| format!("--icache={shape}")),
+            self.dcache.map(|shape| format!("--dcache={shape}")),
+            isa.mem_size.map(|size| format!("--mem-size={size}")),
+        ];
+        words.extend(others.into_iter().flatten().map(OsString::from));
         words
     }
 

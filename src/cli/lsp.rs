@@ -6,8 +6,8 @@ use std::path::Path;
 use super::failure::{Exit, Failure};
 use super::files;
 use super::inputs::DesignFlags;
-use crate::lsp::{self, Course};
-use crate::verify::TestPlan;
+use crate::jobs::{Course, Error};
+use crate::lsp;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,7 +20,10 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let find_course = |path: &Path| self.course_of(path).map_err(describe);
+        let disk = &self.flags.isa.disk();
+        let overrides = &self.flags.overrides();
+        let find_course =
+            |path: &Path| Course::at(disk, files::folder_of(path), overrides).map_err(describe);
         match lsp::serve(BufReader::new(io::stdin()), out, &find_course) {
             Ok(was_shut_down) => Ok(Exit::of_check(was_shut_down)),
             Err(error) if error.kind() == io::ErrorKind::InvalidData => Err(Failure::usage(
@@ -30,24 +33,11 @@ impl Arguments {
             Err(error) => Err(error.into()),
         }
     }
-
-    fn course_of(&self, file: &Path) -> Result<Course, Failure> {
-        let mut course = self.flags.isa.course_at(files::folder_of(file))?;
-        self.flags.complete(&mut course);
-        let plan = TestPlan {
-            extras: course.extras,
-            ..TestPlan::default()
-        };
-        Ok(Course {
-            options: course.options,
-            plan,
-        })
-    }
 }
 
-fn describe(failure: Failure) -> String {
-    match failure {
-        Failure::Rejected(rejection) => rejection.seen_from_elsewhere().message,
+fn describe(error: Error) -> String {
+    match error {
+        Error::Rejected(rejection) => rejection.seen_from_elsewhere().message,
         other => other.to_string(),
     }
 }

@@ -3,7 +3,6 @@
 mod asm;
 mod check;
 mod command;
-mod course;
 mod cpe;
 mod engine_flag;
 mod eval;

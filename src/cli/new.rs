@@ -1,12 +1,12 @@
 //! `hclsim new`
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::failure::{Exit, Failure};
 use super::files::{self, Format, Output};
-use super::inputs::no_such_design;
 use crate::datapath::{BUNDLED, Bundled};
+use crate::jobs::Error;
 use crate::source::Table;
 
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ impl Arguments {
             return Ok(Exit::Done);
         };
         let Some(bundled) = Bundled::named(name.trim_end_matches(".hcl")) else {
-            return Err(no_such_design(Path::new(&name)));
+            return Err(Error::NoDesign(files::shown(name.as_ref())).into());
         };
         let source = bundled.source();
         let path = self
@@ -38,11 +38,7 @@ impl Arguments {
             return Err(Failure::usage(message, "choose another name with -o"));
         }
 
-        let output = Output {
-            path: &path,
-            format: Format::Design,
-            inputs: &[],
-        };
+        let output = Output::new(&path, Format::Design, &[]);
         output.write(out, |file| file.write_all(source.text().as_bytes()))?;
         if !is_stream {
             let flags = match bundled.extension {

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::failure::{Exit, Failure, tell};
-use super::inputs::{DesignFlags, Loaded, number};
+use super::inputs::{DesignFlags, load, number};
 use super::simulate::run_to_limit;
 use crate::engine::EngineKind;
 use crate::profile::Profile;
@@ -30,12 +30,12 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let mut design = self.flags.followed_design(&self.design)?;
+        let design = self.flags.followed_design(&self.design)?;
         let mut profile = Profile::default();
         let mut endings = Vec::new();
         let mut subject = String::new();
         for path in &self.programs {
-            let loaded = Loaded::new(design, path)?;
+            let loaded = load(&design, path)?;
             let places = loaded.places();
             let outcome = run_to_limit(&loaded, EngineKind::default(), self.limit)?;
             subject = loaded.program.source.name().to_owned();
@@ -45,7 +45,6 @@ impl Arguments {
             }
             endings.push(json::ending(places.code(), &outcome));
             profile.add(Profile::of_run(places, outcome.cycles));
-            design = loaded.design;
         }
         if self.json {
             json::write(out, &report::profile::to_json(&profile, endings))?;

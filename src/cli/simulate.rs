@@ -3,19 +3,18 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::engine_flag::{EngineFlag, check_gate_limit};
+use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure, show};
-use super::inputs::{DesignFlags, Loaded, LoneProgram, is_program, number};
+use super::inputs::{DesignFlags, is_program, load, number};
 use super::progress::CtrlC;
 use super::views::ViewFlags;
 use super::{files, progress};
+use crate::classic;
 use crate::engine::EngineKind;
 use crate::isa::doubts_about_run;
+use crate::jobs::{DEFAULT_LIMIT, Loaded, check_gate_limit};
 use crate::report::{self, json};
-use crate::trace::{Code, Column, Outcome, Run};
-use crate::{classic, verify};
-
-pub const DEFAULT_LIMIT: u64 = 1_000_000;
+use crate::trace::{Code, Column, Outcome};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -54,7 +53,7 @@ impl Arguments {
         let design = self.flags.design(design_path)?;
         check_gate_limit(&design, self.engine.kind())?;
         let program_path = self.program_path(design_path)?;
-        let loaded = Loaded::new(design, program_path)?;
+        let loaded = load(&design, program_path)?;
         let code = loaded.places().code();
         let inputs = [design_path, program_path];
         let watched = self.views.check(code, Some(&loaded.design), &inputs)?;
@@ -68,7 +67,7 @@ impl Arguments {
         if self.check {
             return Err(Failure::needs_design("-t"));
         }
-        let lone = LoneProgram::new(path, self.flags.without_design()?)?;
+        let lone = self.flags.without_design()?.program(path)?;
         let image = lone.image()?;
         let code = lone.code(&image);
         let watched = self.views.check(code, None, &[path])?;
@@ -111,7 +110,7 @@ impl Arguments {
         if self.views.is_any() {
             // The views need a run of their own, which also shows the doubts.
             let outcome = run_to_limit(loaded, engine, Some(limit))?;
-            self.views.show(out, (loaded, engine, &outcome), watched)?;
+            self.views.show(out, loaded, engine, &outcome, watched)?;
         } else {
             show_doubts(loaded.places().code(), limit);
         }
@@ -136,26 +135,15 @@ impl Arguments {
         let outcome = run_quietly(loaded, engine, self.limit, CtrlC::StopsRun)?;
         show_warnings(loaded.places().code(), &outcome);
         if !outcome.interrupted {
-            self.views.show(out, (loaded, engine, &outcome), watched)?;
+            self.views.show(out, loaded, engine, &outcome, watched)?;
         }
-        let check = if self.check {
-            Some(verify::check(
-                &loaded.design,
-                &loaded.image,
-                engine,
-                &outcome,
-            ))
-        } else {
-            None
-        };
+        let check = self.check.then(|| loaded.check(engine, &outcome));
 
         let mut out = self.report_stream(out);
         let places = loaded.places();
         if self.json {
-            json::write(
-                &mut out,
-                &json::checked_outcome(places, &outcome, check.as_ref()),
-            )?;
+            let value = json::checked_outcome(places, &outcome, check.as_ref());
+            json::write(&mut out, &value)?;
         } else {
             let words = self.flags.command_words(loaded);
             report::run::write(&mut out, places, &outcome, &words)?;
@@ -226,8 +214,5 @@ pub fn run_quietly(
     ctrl_c: CtrlC,
 ) -> Result<Outcome, Failure> {
     let limit = cycle_limit(limit)?;
-    let run = Run::start(&loaded.design, &loaded.image, engine);
-    let mut outcome = progress::finish(run, limit, ctrl_c);
-    outcome.look_for_clue(&loaded.design, &loaded.program, &loaded.image);
-    Ok(outcome)
+    Ok(loaded.run(engine, |run| progress::finish(run, limit, ctrl_c)))
 }

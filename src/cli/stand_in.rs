@@ -1,5 +1,5 @@
 //! What a shim runs: a classic tool's flags, defaults and exit codes. Shims outlive the release
-//! that wrote them, so the flags before `--` are a promise too.
+//! that wrote them, so the flags before `--` must keep working too.
 //!
 //! It shows no warnings: the lab's scripts run it hundreds of times, on programs of their own
 //! making.
@@ -7,16 +7,19 @@
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Parser;
 
 use super::failure::{Exit, Failure, show};
 use super::files::{Format, Output};
-use super::inputs::{DesignFlags, Loaded, LoneProgram, number};
+use super::inputs::{DesignFlags, number, program_source};
 use super::views;
 use crate::classic;
+use crate::datapath::Design;
 use crate::engine::EngineKind;
 use crate::export::circuit::image;
+use crate::jobs::Loaded;
 
 /// The one blocking factor that `yas -V` takes.
 const BANKS: u64 = 8;
@@ -114,7 +117,7 @@ fn bank_count(factor: Option<&str>) -> Result<Option<u64>, Failure> {
     }
 }
 
-pub fn refuse_bare(design: &crate::datapath::Design) -> Result<(), Failure> {
+pub fn refuse_bare(design: &Design) -> Result<(), Failure> {
     if design.datapath.is_in_book() {
         return Ok(());
     }
@@ -176,13 +179,12 @@ impl Arguments {
         };
         // clap insists on a design for these tools.
         let design_path = self.design.as_deref().unwrap_or(Path::new(""));
-        let design = self.flags.quiet_design(design_path)?;
+        let (source, course) = self.flags.open(design_path, self.flags.overrides())?;
+        let design = Arc::new(Design::compile(&source, &course.options)?);
         refuse_bare(&design)?;
-        let loaded = Loaded::quietly(design, &asked.file)?;
-        show(
-            &loaded.program.source,
-            &loaded.program.unknown_mnemonics(&loaded.design.isa),
-        );
+        let loaded = Loaded::new(&design, design.read_program(program_source(&asked.file)?)?)?;
+        let program = &loaded.program;
+        show(&program.source, &program.unknown_mnemonics(&design.isa));
         if asked.graphical {
             return views::open_page(&loaded, Some(asked.limit), Default::default());
         }
@@ -196,27 +198,19 @@ impl Arguments {
         Ok(())
     }
 
-    fn program(&self, path: &Path) -> Result<LoneProgram, Failure> {
-        let course = self.flags.isa.course_at(&self.folder)?;
-        LoneProgram::quietly(path, course.options)
-    }
-
     fn assemble(&self, out: &mut dyn Write) -> Result<(), Failure> {
         let Some(asked) = self.parsed::<Yas>() else {
             return Ok(());
         };
-        let lone = self.program(&asked.file)?;
+        let lone = self.flags.isa.quiet_program(&asked.file, &self.folder)?;
         lone.refuse_first_edition()?;
         let program = lone.program;
         if let Some(factor) = asked.verilog {
             let banks = bank_count(factor.as_deref())?;
             return Ok(image::assignments(out, &program, banks)?);
         }
-        let output = Output {
-            path: &asked.file.with_extension("yo"),
-            format: Format::Listing,
-            inputs: &[&asked.file],
-        };
+        let path = &asked.file.with_extension("yo");
+        let output = Output::new(path, Format::Listing, &[]);
         output.write(out, |file| file.write_all(program.listing().as_bytes()))
     }
 
@@ -224,11 +218,9 @@ impl Arguments {
         let Some(asked) = self.parsed::<Yis>() else {
             return Ok(());
         };
-        let lone = self.program(&asked.file)?;
-        show(
-            &lone.program.source,
-            &lone.program.unknown_mnemonics(&lone.isa),
-        );
+        let lone = self.flags.isa.quiet_program(&asked.file, &self.folder)?;
+        let program = &lone.program;
+        show(&program.source, &program.unknown_mnemonics(&lone.isa));
         Ok(classic::yis(out, &lone.isa, &lone.image()?, asked.steps)?)
     }
 }

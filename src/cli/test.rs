@@ -1,19 +1,22 @@
+//! `hclsim test`
+
 use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::course::Course;
-use super::engine_flag::{EngineFlag, check_gate_limit};
-use super::failure::{Exit, Failure, show};
-use super::files;
-use super::inputs::{DesignFlags, bundled_design, no_such_design, number};
+use super::engine_flag::EngineFlag;
+use super::failure::{Exit, Failure};
+use super::files::{self, Disk};
+use super::inputs::{DesignFlags, number};
+use super::progress::TERMINAL;
 use crate::datapath::Design;
-use crate::report::check::{likeness, test as report};
+use crate::jobs::{self, Judgement, Overrides, Trial};
+use crate::report::check::{likeness, prove, test as report};
 use crate::report::json;
 use crate::source::{Source, shell_word};
-use crate::verify::{self, Budget, Detail, Extras, Refusal, TestPlan, Verdict};
+use crate::verify::{Budget, Detail, Extras, TestPlan};
 
 #[derive(clap::Args)]
 pub struct PlanFlags {
@@ -50,33 +53,20 @@ fn detail_parser() -> impl TypedValueParser<Value = Detail> {
 }
 
 impl PlanFlags {
-    pub fn plan(&self, course: &Course) -> TestPlan {
-        let flags_decide = self.base_isa || !self.require.is_empty();
-        let required = if flags_decide {
-            &self.require
-        } else {
-            &course.extras.required
-        };
-        let flag_or = |flag: &Vec<String>, setting| {
-            if flag.is_empty() {
-                setting
-            } else {
-                flag.clone()
-            }
-        };
-        let extras = Extras {
-            only: flag_or(&self.only, course.extras.only.clone()),
-            without: flag_or(&self.without, course.extras.without.clone()),
-            required: required.clone(),
-            base_only: self.base_isa,
-        };
-        TestPlan {
+    pub fn over(&self, others: Overrides) -> Overrides {
+        let plan = TestPlan {
             seed: self.seed,
             count: self.count as usize,
-            extras,
+            extras: Extras {
+                only: self.only.clone(),
+                without: self.without.clone(),
+                required: self.require.clone(),
+                base_only: self.base_isa,
+            },
             engine: self.engine.kind(),
             detail: self.detail,
-        }
+        };
+        Overrides { plan, ..others }
     }
 }
 
@@ -88,15 +78,9 @@ pub struct LikeFlag {
 }
 
 impl LikeFlag {
-    pub fn source(&self) -> Result<Option<Arc<Source>>, Failure> {
-        let Some(name) = &self.like else {
-            return Ok(None);
-        };
-        match bundled_design(name) {
-            Some(bundled) => Ok(Some(bundled.source())),
-            None if name.exists() => Ok(Some(Arc::new(files::read(name)?))),
-            None => Err(no_such_design(name)),
-        }
+    pub fn source(&self, disk: &Disk) -> Result<Option<Arc<Source>>, jobs::Error> {
+        let read = |name| jobs::design_source(disk, name);
+        self.like.as_deref().map(read).transpose()
     }
 }
 
@@ -110,49 +94,58 @@ pub struct TrialFlags {
     save: Option<PathBuf>,
     /// Print the result as JSON
     #[arg(long)]
-    pub json: bool,
+    json: bool,
     #[command(flatten)]
     plan: PlanFlags,
     #[command(flatten)]
     pub flags: DesignFlags,
 }
 
-pub struct Trial {
-    pub design: Design,
-    pub plan: TestPlan,
-}
-
 impl TrialFlags {
-    pub fn load(&self) -> Result<Trial, Failure> {
-        let (source, course) = self.flags.source_and_course(&self.design)?;
-        let design = Design::compile(&source, &course.options)?;
-        show(&source, &design.warnings);
-        check_gate_limit(&design, self.plan.engine.kind())?;
-        Ok(Trial {
-            design,
-            plan: self.plan.plan(&course),
-        })
+    pub fn load(&self) -> Result<(Design, Trial), Failure> {
+        let overrides = self.plan.over(self.flags.overrides());
+        let (design, course) = self.flags.design_and_course(&self.design, overrides)?;
+        Ok((design, Trial::new(course.plan)))
     }
 
-    /// Saves the programs if that was asked for, and gives the command that runs each.
-    pub fn save(
+    pub fn report(
         &self,
-        design: &Design,
-        programs: &[String],
         out: &mut dyn Write,
+        design: &Design,
+        judgement: &Judgement,
+    ) -> Result<Exit, Failure> {
+        let commands = &self.save(out, design, judgement)?;
+        let verdict = judgement.verdict();
+        let likeness = judgement.likeness.as_ref();
+        match judgement.proof() {
+            Some(proof) if self.json => json::write(out, &prove::to_json(design, proof))?,
+            Some(proof) => prove::write(out, design, proof, commands)?,
+            None if self.json => json::write(out, &report::to_json(design, verdict, likeness))?,
+            None => report::write(out, design, verdict, likeness, commands)?,
+        }
+        Ok(Exit::of_check(judgement.passed()))
+    }
+
+    /// Saves the failing programs if that was asked for, and gives the command that runs each.
+    fn save(
+        &self,
+        out: &mut dyn Write,
+        design: &Design,
+        judgement: &Judgement,
     ) -> Result<Vec<String>, Failure> {
         let Some(folder) = &self.save else {
             return Ok(Vec::new());
         };
         files::create_folder(folder)?;
         let words = self.flags.command_text(design.source.name());
+        let findings = judgement.verdict().findings.iter();
+        let wrong = findings.map(|finding| report::saved_program(design, finding));
+        let mistimed = judgement.likeness.iter().flat_map(likeness::saved_program);
         let mut commands = Vec::new();
-        for text in programs {
-            let path = files::save_program(out, folder, "failure", text)?;
-            commands.push(format!(
-                "hclsim {words} {} -t",
-                shell_word(&files::shown(&path))
-            ));
+        for text in wrong.chain(mistimed) {
+            let path = files::save_program(out, folder, "failure", &text)?;
+            let path = shell_word(&files::shown(&path));
+            commands.push(format!("hclsim {words} {path} -t"));
         }
         Ok(commands)
     }
@@ -168,55 +161,11 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let Trial { design, plan } = self.trial.load()?;
-        let reference = self
-            .like
-            .source()?
-            .map(|source| verify::compile_reference(&source, &design.options))
-            .transpose()?;
-        if let Some(reference) = &reference {
-            check_gate_limit(reference, plan.engine)?;
-        }
-        let budget = Budget::unlimited();
-        let verdict = verify::test(&design, &plan, &budget).map_err(refused)?;
-        let mut likeness = None;
-        if let Some(reference) = reference.filter(|_| verdict.passed()) {
-            likeness = Some(verify::compare(&design, &reference, &plan, &budget).map_err(refused)?);
-        }
-        let likeness = likeness.as_ref();
-
-        let mut programs = failing_programs(&design, &verdict);
-        programs.extend(likeness.and_then(likeness::saved_program));
-        let commands = self.trial.save(&design, &programs, out)?;
-        if self.trial.json {
-            json::write(out, &report::to_json(&design, &verdict, likeness))?;
-        } else {
-            report::write(out, &design, &verdict, likeness, &commands)?;
-        }
-        Ok(Exit::of_check(verdict.passed_with(likeness)))
+        let (design, mut trial) = self.trial.load()?;
+        trial.reference = self.like.source(&self.trial.flags.isa.disk())?;
+        // A mistake in the reference is refused even if the design fails.
+        trial.compile_reference(&design.options)?;
+        let judgement = trial.judge(&design, &Budget::unlimited(), TERMINAL)?;
+        self.trial.report(out, &design, &judgement)
     }
-}
-
-pub fn failing_programs(design: &Design, verdict: &Verdict) -> Vec<String> {
-    verdict
-        .findings
-        .iter()
-        .map(|finding| report::saved_program(design, finding))
-        .collect()
-}
-
-pub fn refused(refusal: Refusal) -> Failure {
-    let help = match refusal {
-        Refusal::UnknownInstruction { .. } => "a course's own instruction needs `--isa` too",
-        Refusal::UnknownOmission(_) => {
-            "give a mnemonic, OPq, cmovXX or jXX; `--without` also takes overflow, faults and invalid"
-        }
-        Refusal::Displaced { .. } => "give it a free code, in that file or with `-D`",
-        Refusal::TooLarge | Refusal::OverBudget => "check single programs on it with `-t`",
-        Refusal::OtherWordSize { .. } => "`hclsim new` lists the bundled designs of both sizes",
-        Refusal::WrongReference { .. } => "`hclsim test` on the reference shows where",
-        Refusal::MemorySize(_) => "give a `--mem-size` from 4096 to 65536",
-        Refusal::NoValues(_) => "change `--only` or `--without`",
-    };
-    Failure::usage(refusal.to_string(), help)
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::failure::{Exit, Failure};
 use super::flags::RadixFlag;
-use super::inputs::{DesignFlags, LoneProgram, number};
+use super::inputs::{DesignFlags, load, number};
 use super::simulate::{run_on_model, run_to_limit};
 use super::views::{Size, Window};
 use crate::datapath::Design;
@@ -40,12 +40,11 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         if let Some(design) = &self.design {
-            let loaded =
-                super::inputs::Loaded::new(self.flags.followed_design(design)?, &self.program)?;
+            let loaded = load(&self.flags.followed_design(design)?, &self.program)?;
             let outcome = run_to_limit(&loaded, EngineKind::default(), self.limit)?;
             return self.write(out, loaded.places().code(), Some(&loaded.design), &outcome);
         }
-        let lone = LoneProgram::new(&self.program, self.flags.without_design()?)?;
+        let lone = self.flags.without_design()?.program(&self.program)?;
         let image = lone.image()?;
         let code = lone.code(&image);
         self.write(out, code, None, &run_on_model(code, self.limit)?)

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 
-use super::engine_flag::{EngineFlag, check_gate_limit};
+use super::engine_flag::EngineFlag;
 use super::failure::{Exit, Failure};
 use super::flags::RadixFlag;
 use super::inputs::DesignFlags;
 use crate::datapath::{Circuit, SignalId};
+use crate::jobs::check_gate_limit;
 use crate::report;
 use crate::source::nearest;
 use crate::trace::explain;

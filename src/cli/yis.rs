@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::failure::{Exit, Failure, show};
-use super::inputs::{IsaFlags, LoneProgram, number};
+use super::inputs::{IsaFlags, number};
 use crate::classic;
 use crate::isa::doubts_about_run;
 
@@ -21,7 +21,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let lone = LoneProgram::new(&self.program, &self.flags)?;
+        let lone = self.flags.program(&self.program)?;
         let image = lone.image()?;
         let doubts = doubts_about_run(&lone.isa, &lone.program, &image, self.steps);
         show(&lone.program.source, &doubts);

@@ -16,16 +16,8 @@ use serde_json::{Value, json};
 
 use self::document::Document;
 use self::tester::{Tested, Tester};
-use crate::datapath::Options;
 use crate::editor::Language;
-use crate::verify::TestPlan;
-
-/// What a course's files say of the files near them.
-#[derive(Default)]
-pub struct Course {
-    pub options: Options,
-    pub plan: TestPlan,
-}
+use crate::jobs::Course;
 
 /// Reads the course for a file, or says why it cannot.
 pub type FindCourse<'a> = &'a dyn Fn(&Path) -> Result<Course, String>;

@@ -9,9 +9,10 @@ use indexmap::IndexMap;
 
 use super::{Course, Event};
 use crate::datapath::{Compiled, compile};
+use crate::jobs::{Observer, Trial};
 use crate::report::check::test::first_suspect;
 use crate::source::{Diagnostic, Severity, Source};
-use crate::verify::{self, Budget};
+use crate::verify::Budget;
 
 /// About a hundred times what a book-sized design takes. A save must not tie up the machine.
 const BUDGET: u64 = 50_000_000_000;
@@ -64,8 +65,9 @@ fn test(job: &Job) -> Option<Diagnostic> {
     let Ok(Compiled::Processor(design)) = compile(&job.source, &job.course.options) else {
         return None;
     };
-    match verify::test(&design, &job.course.plan, &Budget::of_steps(BUDGET)) {
-        Ok(verdict) => Some(first_suspect(&design, verdict.findings.first()?)),
+    let trial = Trial::new(job.course.plan.clone());
+    match trial.judge(&design, &Budget::of_steps(BUDGET), Observer::SILENT) {
+        Ok(judged) => Some(first_suspect(&design, judged.verdict().findings.first()?)),
         Err(refusal) => Some(Diagnostic {
             severity: Severity::Warning,
             ..Diagnostic::about_file(format!("this design was not tested: {refusal}"))

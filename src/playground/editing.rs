@@ -32,7 +32,7 @@ impl Question {
     fn analysis(&self) -> Result<(RawText, Analysis), Problem> {
         self.file.source()?;
         let text = RawText::new(&self.file.name, &self.file.text);
-        let options = self.course.options()?;
+        let options = self.course.resolve()?.options;
         let analysis = Analysis::new(self.language, Arc::clone(&text.source), &options);
         Ok((text, analysis))
     }

@@ -7,10 +7,10 @@ use serde_json::{Value, json};
 
 use super::{Problem, Reply};
 use crate::datapath::{BUNDLED, Bundled, FileKind, Options, Settings, compile};
-use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header};
+use crate::isa::{BundledExtension, Header};
+use crate::jobs::{self, Overrides};
 use crate::report::check::CommandWords;
 use crate::source::{LanguageHint, MAX_FILE_BYTES, Source, Unreadable, shell_word};
-use crate::verify::TestPlan;
 
 #[derive(Deserialize)]
 pub struct File {
@@ -43,20 +43,19 @@ pub struct Course {
 }
 
 impl Course {
-    pub fn settings(&self) -> Result<Settings, Problem> {
-        let file = self.files.iter().find(|file| file.name == Settings::FILE);
-        match file {
-            Some(file) => Ok(Settings::read(file.source()?)?),
-            None => Ok(Settings::default()),
-        }
-    }
-
-    pub fn options(&self) -> Result<Options, Problem> {
-        let settings = self.settings()?;
-        let mut catalogue = Catalogue {
-            defines: settings.constants,
-            ..Catalogue::default()
+    /// The page's instruction sets and open files add to those that the settings name.
+    pub fn resolve(&self) -> Result<jobs::Course, Problem> {
+        let settings = match self.files.iter().find(|file| file.name == Settings::FILE) {
+            Some(file) => Settings::read(file.source()?)?,
+            None => Settings::default(),
         };
+        let mut overrides = Overrides {
+            classic_order: self.classic_order,
+            ..Overrides::default()
+        };
+        overrides.plan.extras.required = self.require.clone();
+        let mut course = jobs::Course::new(settings.clone(), &overrides);
+        let catalogue = &mut course.options.catalogue;
         for path in self.instruction_sets.iter().chain(&settings.isa) {
             catalogue.add(self.instruction_set(path)?)?;
         }
@@ -67,15 +66,7 @@ impl Course {
                 catalogue.add(file.source()?)?;
             }
         }
-        Ok(Options {
-            language: None,
-            caches: settings.caches,
-            datapath: settings.datapath,
-            word: settings.word,
-            memory_size: settings.memory_size.unwrap_or(DEFAULT_MEMORY),
-            catalogue,
-            classic_order: self.classic_order,
-        })
+        Ok(course)
     }
 
     /// A page has no folders, so only the last part of a path counts.
@@ -86,18 +77,6 @@ impl Course {
         }
         let missing = || Problem::of(format!("the course needs {name}: open that file too"));
         Ok(BundledExtension::named(path).ok_or_else(missing)?.source())
-    }
-
-    pub fn plan(&self) -> Result<TestPlan, Problem> {
-        let mut plan = TestPlan::default();
-        let settings = self.settings()?;
-        plan.extras.only = settings.only;
-        plan.extras.without = settings.without;
-        plan.extras.required = match self.require.is_empty() {
-            true => settings.require,
-            false => self.require.clone(),
-        };
-        Ok(plan)
     }
 
     /// The flags that say the same, where `hclsim.toml` and `isa.h` are in their usual places.

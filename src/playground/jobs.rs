@@ -3,58 +3,40 @@
 use serde_json::{Value, json};
 
 use super::files::Work;
-use super::{Problem, Reply, written};
-use crate::cpe::{self, Driver, Function, Rules};
+use super::{Reply, written};
 use crate::datapath::Design;
+use crate::jobs::{self, Observer, Progress, Trial};
 use crate::report::check::{prove as prove_report, test as test_report};
-use crate::report::cpe::Report;
-use crate::verify::{self, Budget, Conclusion, Finding, Supervisor, Suspect, Verdict};
+use crate::verify::{Budget, Conclusion, Finding, Suspect, Verdict};
 
-fn design(work: &Work) -> Result<Design, Problem> {
-    Ok(Design::compile(
-        &work.design_source()?,
-        &work.course.options()?,
-    )?)
-}
-
-pub fn test(work: &Work) -> Reply {
-    let design = &design(work)?;
-    let verdict = verify::test(design, &work.course.plan()?, &Budget::unlimited());
-    let verdict = &verdict.map_err(Problem::of)?;
-    if !verdict.passed() {
-        return Ok(failures(
-            design,
-            verdict,
-            &test_report::failure_counts(verdict),
-        ));
-    }
-    Ok(json!({
-        "verdict": "pass",
-        "report": written(|out| test_report::write(out, design, verdict, None, &[])),
-    }))
-}
-
-/// The search has no deadline, since the page can end it at any time.
-pub fn prove(work: &Work, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
-    let design = &design(work)?;
-    let supervisor = Supervisor {
-        should_stop: &|| false,
-        has_checked,
+/// A proof has no deadline, since the page can end it at any time.
+pub fn judge(work: &Work, proves: bool, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
+    let course = work.course.resolve()?;
+    let design = &Design::compile(&work.design_source()?, &course.options)?;
+    let mut trial = Trial::new(course.plan);
+    trial.proves = proves;
+    let observer = Observer {
+        on_progress: &|progress| {
+            if let Progress::Checked(cycles) = progress {
+                has_checked(cycles);
+            }
+        },
+        ..Observer::SILENT
     };
-    let proof = verify::prove(
-        design,
-        &work.course.plan()?,
-        &Budget::unlimited(),
-        &supervisor,
-    );
-    let proof = &proof.map_err(Problem::of)?;
-    let verdict = &proof.verdict;
-    Ok(match proof.conclusion {
-        Conclusion::FailsTest => failures(design, verdict, &test_report::failure_counts(verdict)),
-        Conclusion::Refuted => failures(design, verdict, "Test passes, but this program does not"),
-        _ => json!({
+    let judgement = trial.judge(design, &Budget::unlimited(), observer)?;
+    let verdict = judgement.verdict();
+    Ok(match judgement.proof() {
+        Some(proof) if proof.conclusion == Conclusion::Refuted => {
+            failures(design, verdict, "Test passes, but this program does not")
+        }
+        _ if !verdict.passed() => failures(design, verdict, &test_report::failure_counts(verdict)),
+        Some(proof) => json!({
             "verdict": prove_report::conclusion_name(&proof.conclusion),
             "report": written(|out| prove_report::write(out, design, proof, &[])),
+        }),
+        None => json!({
+            "verdict": "pass",
+            "report": written(|out| test_report::write(out, design, verdict, None, &[])),
         }),
     })
 }
@@ -84,20 +66,14 @@ fn failures(design: &Design, verdict: &Verdict, summary: &str) -> Value {
 }
 
 pub fn cpe(work: &Work) -> Reply {
-    let design = &Design::compile(&work.design_source()?, &work.course.options()?)?;
-    let counted = work.course.settings()?.ncopy_counts;
-    let function = &Function::read(work.program.source()?, design, counted)?;
-    let assessment = cpe::assess(design, function, Rules::default(), &Budget::unlimited());
-    let assessment = &assessment.map_err(Problem::of)?;
-    let report = Report {
-        design,
-        function,
-        assessment,
-    };
-    let call = assessment.faulty_call().cloned();
+    let course = &work.course.resolve()?;
+    let design = &Design::compile(&work.design_source()?, &course.options)?;
+    let source = work.program.source()?;
+    let budget = &Budget::unlimited();
+    let scored = jobs::score(design, source, course, budget, Observer::SILENT)?;
     Ok(json!({
-        "verdict": if assessment.is_correct() { "pass" } else { "fail" },
-        "report": written(|out| report.write_results(out)),
-        "driver": call.map(|call| Driver::new(design, function, call).text()),
+        "verdict": if scored.assessment.is_correct() { "pass" } else { "fail" },
+        "report": written(|out| scored.report().write_results(out)),
+        "driver": scored.faulty_driver().map(|driver| driver.text()),
     }))
 }

@@ -16,6 +16,7 @@ use serde_json::{Value, json};
 
 use self::editing::Question;
 use self::files::Work;
+use crate::jobs::Error;
 use crate::source::Rejection;
 
 #[derive(Deserialize)]
@@ -42,9 +43,15 @@ enum Problem {
     Other(String),
 }
 
-impl From<Rejection> for Problem {
-    fn from(rejection: Rejection) -> Self {
-        Self::InFile(rejection)
+impl<E> From<E> for Problem
+where
+    Error: From<E>,
+{
+    fn from(error: E) -> Self {
+        match Error::from(error) {
+            Error::Rejected(rejection) => Self::InFile(rejection),
+            other => Self::of(other),
+        }
     }
 }
 
@@ -92,8 +99,8 @@ fn dispatch(request: Request, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
         Request::Complete(question) => question.complete(),
         Request::Hover(question) => question.hover(),
         Request::Run(work) => running::run(&work),
-        Request::Test(work) => jobs::test(&work),
-        Request::Prove(work) => jobs::prove(&work, has_checked),
+        Request::Test(work) => jobs::judge(&work, false, has_checked),
+        Request::Prove(work) => jobs::judge(&work, true, has_checked),
         Request::Cpe(work) => jobs::cpe(&work),
     }
 }

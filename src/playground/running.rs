@@ -10,34 +10,32 @@ use crate::cpe::{self, Function};
 use crate::datapath::{Circuit, Compiled, Design, compile};
 use crate::engine::EngineKind;
 use crate::isa::{Program, Status};
-use crate::trace::{Places, Run, values_after};
+use crate::jobs::{Course, Loaded};
+use crate::trace::values_after;
 use crate::view::page::CircuitPage;
-use crate::{page, report, verify};
+use crate::{page, report};
 
 pub fn run(work: &Work) -> Reply {
-    match compile(&work.design_source()?, &work.course.options()?)? {
-        Compiled::Processor(design) => run_program(work, &design),
+    let course = work.course.resolve()?;
+    match compile(&work.design_source()?, &course.options)? {
+        Compiled::Processor(design) => run_program(work, &course, &design.into()),
         Compiled::StandAlone(circuit) => try_circuit(work, &circuit),
     }
 }
 
-fn run_program(work: &Work, design: &Design) -> Reply {
-    let function = lone_function(work, design)?;
+fn run_program(work: &Work, course: &Course, design: &Arc<Design>) -> Reply {
+    let function = lone_function(work, course, design)?;
     let driver = (function.as_ref()).map(|function| cpe::sample_driver(design, function));
-    let program = &match &driver {
+    let program = match &driver {
         Some(driver) => driver.program()?,
         None => design.read_program(work.program.source()?)?,
     };
-    let image = &program.image(design.memory_size)?;
-    let places = Places {
-        design,
-        program,
-        image,
-    };
+    let loaded = Loaded::new(design, program)?;
+    let places = loaded.places();
+    let program = places.program;
     let engine = EngineKind::default();
-    let mut outcome = Run::start(design, image, engine).finish(work.limit.max(1));
-    outcome.look_for_clue(design, program, image);
-    let check = verify::check(design, image, engine, &outcome);
+    let outcome = loaded.run(engine, |run| run.finish(work.limit.max(1)));
+    let check = loaded.check(engine, &outcome);
 
     let (drawing, data) = page::of_run(places, &outcome, &check, None).parts();
     let words = work.command_words();
@@ -64,16 +62,17 @@ fn run_program(work: &Work, design: &Design) -> Reply {
 }
 
 /// The lab's `ncopy.ys` starts with its function, and would do nothing of interest alone.
-fn lone_function(work: &Work, design: &Design) -> Result<Option<Function>, Problem> {
+fn lone_function(
+    work: &Work,
+    course: &Course,
+    design: &Design,
+) -> Result<Option<Function>, Problem> {
     let alone = Program::draft(Arc::new(work.program.source()?), &design.isa, 0);
     if alone.is_listing || alone.labels().address_of("ncopy") != Some(0) {
         return Ok(None);
     }
-    let counted = work.course.settings()?.ncopy_counts;
-    let function = Function::read(work.program.source()?, design, counted)?;
-    function
-        .check_room(cpe::SAMPLE_LENGTH)
-        .map_err(Problem::of)?;
+    let function = Function::read(work.program.source()?, design, course.ncopy_counts)?;
+    function.check_room(cpe::SAMPLE_LENGTH)?;
     Ok(Some(function))
 }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::Budget;
+use super::{Budget, Exclusion, Verdict};
 use crate::datapath::{Datapath, Design};
 use crate::engine::EngineKind;
 use crate::isa::{Behaviour, Catalogue, Program, WordSize};
@@ -31,11 +31,26 @@ pub enum Departure {
     },
 }
 
+/// Those that show in one design, without the rest of its class.
+pub fn departures(design: &Design, verdict: &Verdict, budget: &Budget) -> Vec<Departure> {
+    let mut departures = Vec::from_iter(renumbering(design));
+    for exclusion in &verdict.scope.exclusions {
+        if let Exclusion::Undescribed { code, .. } = *exclusion {
+            departures.push(Departure::PrivateInstruction(code));
+        }
+    }
+    // A faulty design can give any result by accident.
+    if verdict.passed() {
+        departures.extend(private_function(design, budget));
+    }
+    departures
+}
+
 /// The teacher's numbering is what is left without the submission's header and `quote` lines.
-pub(super) fn renumbering(design: &Design, catalogue: &Catalogue) -> Option<Departure> {
+fn renumbering(design: &Design) -> Option<Departure> {
     let teachers = Catalogue {
         header: None,
-        ..catalogue.clone()
+        ..design.options.catalogue.clone()
     };
     let usual_set = teachers.instruction_set(design.word).ok()?;
     design.isa.instructions.iter().find_map(|own| {
@@ -50,7 +65,7 @@ pub(super) fn renumbering(design: &Design, catalogue: &Catalogue) -> Option<Depa
 
 /// The book's ALU gives 0 for a function that nothing defines, so any other result is the design's
 /// own doing. A design with its own ALU may give anything, and is not asked.
-pub(super) fn private_function(design: &Design, budget: &Budget) -> Option<Departure> {
+fn private_function(design: &Design, budget: &Budget) -> Option<Departure> {
     const RESULTS: u64 = 0x800;
     const SPACING: u64 = 8;
     design.ports.book?;

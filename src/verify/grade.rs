@@ -1,35 +1,21 @@
-//! Tests one submission, and times it on a teacher's programs.
+//! What is known of one submission, and its time on a teacher's programs.
 
 use std::sync::Arc;
 
-use super::departure::{Departure, private_function, renumbering};
-use super::likeness::compile_reference;
-use super::{
-    Budget, Conclusion, Exclusion, Likeness, Refusal, Supervisor, TestPlan, Verdict, check,
-    compare, prove, test,
-};
-use crate::datapath::{Design, Options};
+use super::{Budget, Conclusion, Departure, Likeness, Verdict, check};
+use crate::datapath::Design;
+use crate::engine::EngineKind;
 use crate::isa::{Fault, InstructionSet, Model, Program, WordSize, doubts_about_run};
 use crate::source::{Diagnostic, Rejection, Severity, Source, counted};
 use crate::trace::Run;
-
-/// What a teacher holds every submission to.
-pub struct Marking {
-    pub plan: TestPlan,
-    pub programs: Vec<TeachersProgram>,
-    /// The most cycles that each of the programs may take.
-    pub limit: u64,
-    /// The most steps of work for one submission.
-    pub budget: u64,
-    /// The design whose cycles a submission must match.
-    pub reference: Option<Arc<Source>>,
-}
 
 /// A program that is known to be fit for counting cycles on.
 pub struct TeachersProgram {
     pub source: Arc<Source>,
     pub warnings: Vec<Diagnostic>,
     word: WordSize,
+    /// The most cycles that it may take.
+    limit: u64,
     /// The instructions before its `halt`, if it reaches that within the limit.
     steps: Option<u64>,
 }
@@ -64,16 +50,9 @@ impl TeachersProgram {
         let fault = model.run(limit);
         let refuse = |unfit: Unfit| {
             let help = "give a whole program: a function such as `ncopy.ys` needs a driver that sets the stack, calls it and halts";
-            Rejection::new(
-                &program.source,
-                vec![
-                    Diagnostic {
-                        span: program.span_at(model.pc),
-                        ..Diagnostic::about_file(unfit)
-                    }
-                    .help(help),
-                ],
-            )
+            let mut error = Diagnostic::about_file(unfit).help(help);
+            error.span = program.span_at(model.pc);
+            Rejection::new(&program.source, vec![error])
         };
         let steps = counted(model.steps, "instruction");
         let mut warnings = program.warnings.clone();
@@ -101,8 +80,31 @@ impl TeachersProgram {
             source: program.source,
             warnings,
             word: isa.word,
+            limit,
             steps: fault.map(|_| model.steps),
         })
+    }
+
+    pub fn time(&self, design: &Design, engine: EngineKind, budget: &Budget) -> ProgramResult {
+        let image = match image_for(design, self) {
+            Ok(image) => image,
+            Err(reason) => return ProgramResult::Unsuitable(reason),
+        };
+        if budget.is_overspent() {
+            return ProgramResult::OverBudget;
+        }
+        let limit = budget.allow(design, self.limit);
+        let outcome = Run::start(design, &image, engine).finish(limit);
+        budget.spend(design, outcome.cycles);
+        if outcome.is_cut_short() && limit < self.limit {
+            ProgramResult::OverBudget
+        } else if outcome.is_cut_short() {
+            ProgramResult::Unfinished
+        } else if check(design, &image, engine, &outcome).passed {
+            ProgramResult::Cycles(outcome.cycles)
+        } else {
+            ProgramResult::Wrong
+        }
     }
 }
 
@@ -130,89 +132,6 @@ pub enum ProgramResult {
     OverBudget,
     /// The program is not one for this design's instruction set.
     Unsuitable(String),
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum Ungraded {
-    #[error(transparent)]
-    Rejected(#[from] Rejection),
-    #[error(transparent)]
-    Refused(#[from] Refusal),
-}
-
-/// With a `supervisor`, it tries to prove the design too.
-pub fn grade(
-    source: &Arc<Source>,
-    options: &Options,
-    marking: &Marking,
-    supervisor: Option<&Supervisor>,
-) -> Result<Grade, Ungraded> {
-    let design = Design::compile(source, options)?;
-    let budget = Budget::of_steps(marking.budget);
-    let (verdict, conclusion) = match supervisor {
-        Some(supervisor) => {
-            let proof = prove(&design, &marking.plan, &budget, supervisor)?;
-            (proof.verdict, Some(proof.conclusion))
-        }
-        None => (test(&design, &marking.plan, &budget)?, None),
-    };
-    let mut likeness = None;
-    if let Some(reference) = marking.reference.as_ref().filter(|_| verdict.passed()) {
-        let reference = compile_reference(reference, options)?;
-        likeness = Some(compare(&design, &reference, &marking.plan, &budget)?);
-    }
-    let mut departures = Vec::from_iter(renumbering(&design, &options.catalogue));
-    for exclusion in &verdict.scope.exclusions {
-        if let Exclusion::Undescribed { code, .. } = *exclusion {
-            departures.push(Departure::PrivateInstruction(code));
-        }
-    }
-    // A faulty design can give any result by accident.
-    if verdict.passed() {
-        departures.extend(private_function(&design, &budget));
-    }
-    let results = marking
-        .programs
-        .iter()
-        .map(|program| time(&design, program, marking, &budget))
-        .collect();
-    Ok(Grade {
-        design,
-        verdict,
-        conclusion,
-        likeness,
-        results,
-        departures,
-        budget,
-    })
-}
-
-fn time(
-    design: &Design,
-    program: &TeachersProgram,
-    marking: &Marking,
-    budget: &Budget,
-) -> ProgramResult {
-    let image = match image_for(design, program) {
-        Ok(image) => image,
-        Err(reason) => return ProgramResult::Unsuitable(reason),
-    };
-    if budget.is_overspent() {
-        return ProgramResult::OverBudget;
-    }
-    let engine = marking.plan.engine;
-    let limit = budget.allow(design, marking.limit);
-    let outcome = Run::start(design, &image, engine).finish(limit);
-    budget.spend(design, outcome.cycles);
-    if outcome.is_cut_short() && limit < marking.limit {
-        ProgramResult::OverBudget
-    } else if outcome.is_cut_short() {
-        ProgramResult::Unfinished
-    } else if check(design, &image, engine, &outcome).passed {
-        ProgramResult::Cycles(outcome.cycles)
-    } else {
-        ProgramResult::Wrong
-    }
 }
 
 /// The program in the design's own numbering. A listing has only the teacher's, and means

@@ -12,9 +12,10 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::stdout::{StandardOutput, WhenUnread};
 use super::failure::{Exit, Failure};
+use super::hardware::{compare, graph, logisim, timing, verilog};
 use super::{
-    asm, check, cpe, eval, files, grade, hardware, lsp, new, profile, prove, shim, simulate,
-    stand_in, test, trace, views, why, yis,
+    asm, check, cpe, eval, files, grade, lsp, new, profile, prove, shim, simulate, stand_in, test,
+    trace, views, why, yis,
 };
 
 /// Runs a Y86 program on a processor whose control logic is an HCL file.
@@ -27,6 +28,7 @@ use super::{
     arg_required_else_help = true,
     max_term_width = 100,
     after_help = "Example: hclsim pipe-full.hcl prog.yo -t\n\
+                  `hclsim help COMMAND` lists a command's flags.\n\
                   Exit codes: 0 done, 1 a check failed, 2 input refused."
 )]
 struct CommandLine {
@@ -58,8 +60,16 @@ enum Command {
     Why(why::Arguments),
     #[command(flatten)]
     Views(views::Command),
-    #[command(flatten)]
-    Hardware(hardware::Command),
+    /// Count a design's gates, and find its clock period and critical path
+    Timing(timing::Arguments),
+    /// Set designs side by side on one program: cycles, period, time, gates and switching
+    Compare(compare::Arguments),
+    /// Write a design, or one signal's logic, as a Graphviz drawing
+    Graph(graph::Arguments),
+    /// Write a design as Verilog, with a test bench
+    Verilog(verilog::Arguments),
+    /// Write a design, or one signal's logic, as a Logisim circuit
+    Logisim(logisim::Arguments),
     /// Try a stand-alone circuit on some inputs
     Eval(eval::Arguments),
     /// Assemble a program, as yas does
@@ -75,6 +85,36 @@ enum Command {
     StandIn(stand_in::Arguments),
 }
 
+/// The help's headings, by what a person wants to do.
+const GROUPS: [(&str, &str); 6] = [
+    ("Write a design", "new check eval lsp"),
+    ("Find its bugs", "test prove why"),
+    ("Watch a run", "view diagram stages trace"),
+    ("Write and tune a program", "asm yis profile cpe"),
+    (
+        "Measure or export the hardware",
+        "timing compare graph verilog logisim",
+    ),
+    ("Run a course", "grade shim"),
+];
+
+/// clap has only one heading for commands, so the template lists them itself.
+fn with_grouped_help(line: clap::Command) -> clap::Command {
+    let heading = line.get_styles().get_header();
+    let mut template = "{about-with-newline}\n{usage-heading} {usage}\n".to_owned();
+    template += "       hclsim <COMMAND>\n";
+    for (title, names) in GROUPS {
+        template += &format!("\n{heading}{title}:{heading:#}\n");
+        for command in names.split(' ').flat_map(|name| line.find_subcommand(name)) {
+            let about = command.get_about().unwrap_or_default();
+            template += &format!("  {:9}{about}\n", command.get_name());
+        }
+    }
+    template += "\n{all-args}{after-help}";
+    line.help_template(template)
+        .mut_subcommands(|command| command.hide(true))
+}
+
 fn dispatch(arguments: CommandLine, out: &mut dyn Write) -> Result<Exit, Failure> {
     match arguments.command {
         None => arguments.simulate.run(out),
@@ -88,7 +128,11 @@ fn dispatch(arguments: CommandLine, out: &mut dyn Write) -> Result<Exit, Failure
         Some(Command::Cpe(command)) => command.run(out),
         Some(Command::Why(command)) => command.run(out),
         Some(Command::Views(command)) => command.run(out),
-        Some(Command::Hardware(command)) => command.run(out),
+        Some(Command::Timing(command)) => command.run(out),
+        Some(Command::Compare(command)) => command.run(out),
+        Some(Command::Graph(command)) => command.run(out),
+        Some(Command::Verilog(command)) => command.run(out),
+        Some(Command::Logisim(command)) => command.run(out),
         Some(Command::Eval(command)) => command.run(out),
         Some(Command::Asm(command)) => command.run(out),
         Some(Command::Yis(command)) => command.run(out),
@@ -117,7 +161,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode
 }
 
 fn parse_and_run(arguments: Vec<OsString>) -> Result<Exit, clap::Error> {
-    let matches = CommandLine::command().try_get_matches_from(arguments)?;
+    let matches = with_grouped_help(CommandLine::command()).try_get_matches_from(arguments)?;
     let line = CommandLine::from_arg_matches(&matches)?;
 
     // The lock also makes calls from several threads take turns, so each has its own record of inputs.
@@ -161,10 +205,6 @@ fn only_prints(run: &ArgMatches) -> bool {
 }
 
 /// The names of the commands that the help shows.
-pub(super) fn names() -> Vec<String> {
-    CommandLine::command()
-        .get_subcommands()
-        .filter(|command| !command.is_hide_set())
-        .map(|command| command.get_name().to_owned())
-        .collect()
+pub(super) fn names() -> Vec<&'static str> {
+    Vec::from_iter(GROUPS.iter().flat_map(|(_, names)| names.split(' ')))
 }

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use tempfile::{Builder, NamedTempFile};
 
-use super::names::{folder_of, link_chain};
-use super::stream::fill_buffered;
+use super::folder_of;
+use super::stream::{fill_buffered, link_chain};
 use crate::cli::progress::HeldSignals;
 
 /// Leaves either the old file or the whole new one, and nothing beside it.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::names::{has_extension, shown};
+use super::{has_extension, shown};
 use crate::cli::failure::{Failure, tell};
 
 /// A file with one of these endings is opened as that format, so any other is of no use in it.

@@ -8,8 +8,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use same_file::Handle;
 
 use super::locale::language_hint;
-use super::names::{is_standard_stream, shown};
-use crate::cli::failure::Failure;
+use super::{is_standard_stream, shown};
+use crate::cli::failure::{plain, tell};
+use crate::datapath::Settings;
+use crate::jobs::{Error, Files, PathKind};
 use crate::source::{MAX_FILE_BYTES, Source};
 
 /// What the current command has read, on any thread. These are paths and not open handles, because
@@ -50,22 +52,22 @@ pub(super) fn is_same_file(input: &Path, path: &Path) -> bool {
 }
 
 /// `-` is standard input.
-pub fn read(path: &Path) -> Result<Source, Failure> {
+pub fn read(path: &Path) -> Result<Source, Error> {
     let name = if is_standard_stream(path) {
         "<stdin>".to_owned()
     } else {
         shown(path)
     };
-    let bytes = match read_bytes(path) {
-        Ok(bytes) => bytes,
-        Err(error) => return Err(Failure::Read { name, error }),
-    };
+    let bytes = read_bytes(path).map_err(|error| Error::Read {
+        name: name.clone(),
+        reason: plain(&error),
+    })?;
     inputs().push(path.to_owned());
     let decoded = match language_hint() {
         Some(hint) => Source::decode_with_hint(&name, &bytes, hint),
         None => Source::decode(&name, &bytes),
     };
-    decoded.map_err(|reason| Failure::Unreadable { name, reason })
+    decoded.map_err(|reason| Error::Unreadable { name, reason })
 }
 
 fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
@@ -89,4 +91,55 @@ pub fn start_of(path: &Path) -> Vec<u8> {
         _ = file.take(512).read_to_end(&mut start);
     }
     start
+}
+
+/// The machine's own files.
+pub struct Disk {
+    pub announces_settings: bool,
+}
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> Result<Source, Error> {
+        read(path)
+    }
+
+    fn read_settings(&self, path: &Path) -> Result<Settings, Error> {
+        let is_news = self.announces_settings && !was_read(path);
+        let settings = Settings::read(read(path)?)?;
+        if is_news {
+            tell(&format!("note: using the settings in {}\n", shown(path)));
+        }
+        Ok(settings)
+    }
+
+    fn kind(&self, path: &Path) -> PathKind {
+        match path.metadata() {
+            Ok(found) if found.is_file() => PathKind::File,
+            Ok(found) if found.is_dir() => PathKind::Folder,
+            Ok(_) => PathKind::Special,
+            Err(_) if path.is_symlink() => PathKind::BrokenLink,
+            Err(_) => PathKind::Missing,
+        }
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+        let entries = folder.read_dir()?.flatten();
+        let visible =
+            entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        let mut paths = Vec::from_iter(visible.map(|entry| entry.path()));
+        paths.sort();
+        Ok(paths)
+    }
+
+    fn absolute(&self, path: &Path) -> io::Result<PathBuf> {
+        std::path::absolute(path)
+    }
+
+    fn canonical(&self, path: &Path) -> io::Result<PathBuf> {
+        path.canonicalize()
+    }
+
+    fn is_same_file(&self, one: &Path, other: &Path) -> bool {
+        is_same_file(one, other)
+    }
 }

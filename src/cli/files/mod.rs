@@ -4,14 +4,14 @@ mod atomic;
 mod format;
 mod input;
 mod locale;
-mod names;
 mod output;
 mod saved;
 mod stream;
 
 pub use format::Format;
-pub use input::{forget_inputs, read, start_of, was_read};
-pub use names::{folder_of, has_extension, is_standard_stream, shown};
+pub use input::{Disk, forget_inputs, read, start_of};
 pub use output::{Output, replace};
 pub use saved::{create_folder, save_program};
 pub use stream::is_open_stream;
+
+pub use crate::jobs::{folder_of, has_extension, is_standard_stream, shown};

@@ -3,26 +3,33 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::atomic;
 use super::format::Format;
 use super::input::{is_same_file, was_read};
-use super::names::{has_extension, is_standard_stream, link_chain, shown};
-use super::stream::{Stream, is_open_stream};
+use super::stream::{Stream, is_open_stream, link_chain};
+use super::{atomic, has_extension, is_standard_stream, shown};
 use crate::cli::failure::Failure;
 
 const HAND_WRITTEN: [&str; 7] = ["hcl", "ys", "toml", "c", "h", "pl", "pm"];
 
 /// A file that a command is about to write.
 pub struct Output<'a> {
-    pub path: &'a Path,
-    pub format: Format,
-    /// Files that it must not replace, beside those that the command has read.
-    pub inputs: &'a [&'a Path],
+    path: &'a Path,
+    format: Format,
+    inputs: &'a [&'a Path],
 }
 
-impl Output<'_> {
+impl<'a> Output<'a> {
+    /// It replaces none of `inputs`, nor any file that the command has read.
+    pub fn new(path: &'a Path, format: Format, inputs: &'a [&'a Path]) -> Self {
+        Self {
+            path,
+            format,
+            inputs,
+        }
+    }
+
     /// Refuses to replace an input, a read-only file, or anything named like a design, a program or a script.
-    /// Refuses a name that promises another format, too.
+    /// Refuses a name that suggests another format, too.
     pub fn check(&self) -> Result<(), Failure> {
         if is_standard_stream(self.path) {
             return Ok(());
@@ -58,10 +65,7 @@ impl Output<'_> {
             Ok(None) => atomic::replace(self.path, false, fill),
             Err(error) => Err(error),
         };
-        written.map_err(|error| Failure::Write {
-            name: shown(self.path),
-            error,
-        })
+        written.map_err(Failure::writing(self.path))
     }
 
     fn refuse_named(&self, extensions: &[&str]) -> Result<(), Failure> {
@@ -91,10 +95,7 @@ pub fn replace(
         Ok(None) => atomic::replace(path, executable, fill),
         Err(error) => Err(error),
     };
-    written.map_err(|error| Failure::Write {
-        name: shown(path),
-        error,
-    })
+    written.map_err(Failure::writing(path))
 }
 
 fn refuse_protected(path: &Path) -> Result<(), Failure> {

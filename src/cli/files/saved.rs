@@ -3,14 +3,11 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::{Format, Output, read, shown};
+use super::{Format, Output, read};
 use crate::cli::failure::Failure;
 
 pub fn create_folder(folder: &Path) -> Result<(), Failure> {
-    std::fs::create_dir_all(folder).map_err(|error| Failure::Write {
-        name: shown(folder),
-        error,
-    })
+    std::fs::create_dir_all(folder).map_err(Failure::writing(folder))
 }
 
 /// A file that is there already may have been edited, so a new program takes the next free number.
@@ -26,11 +23,7 @@ pub fn save_program(
         .find(|path| path.symlink_metadata().is_err() || is_same(path))
         .unwrap_or_default();
     if !path.exists() {
-        let output = Output {
-            path: &path,
-            format: Format::Assembly,
-            inputs: &[],
-        };
+        let output = Output::new(&path, Format::Assembly, &[]);
         output.write(out, |file| file.write_all(text.as_bytes()))?;
     }
     Ok(path)

@@ -6,7 +6,24 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use super::names::{folder_of, is_standard_stream, link_chain};
+use super::{folder_of, is_standard_stream};
+
+/// Linux follows no more than this either.
+const MOST_LINKS: usize = 40;
+
+/// `path`, and then each path that symbolic links lead to from it. The last need not exist.
+pub(super) fn link_chain(path: &Path) -> Vec<PathBuf> {
+    let mut chain = vec![path.to_owned()];
+    let mut current = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let Ok(target) = current.read_link() else {
+            break;
+        };
+        current = folder_of(&current).join(target);
+        chain.push(current.clone());
+    }
+    chain
+}
 
 /// Whether `path` is `-`, or a name for something already open, such as `/dev/stdout` or `/dev/fd/3`.
 pub fn is_open_stream(path: &Path) -> bool {

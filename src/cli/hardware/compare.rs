@@ -3,14 +3,15 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::timing::{TimingFlags, agrees_with_the_isa};
+use super::timing::TimingFlags;
 use crate::cli::failure::{Exit, Failure, show};
 use crate::cli::files;
-use crate::cli::inputs::{DesignFlags, Loaded};
+use crate::cli::inputs::DesignFlags;
 use crate::datapath::Bundled;
+use crate::jobs::Loaded;
 use crate::report::{compare, json};
 use crate::source::Source;
-use crate::timing::{ComparedDesign, Comparison};
+use crate::timing::Comparison;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -35,25 +36,12 @@ impl Arguments {
             // Each design has an instruction set of its own to read the program by.
             let design = self.flags.design(name)?;
             let program = design.read_program(Source::new(source.name(), source.text()))?;
-            let image = program.image(design.memory_size)?;
+            let loaded = Loaded::new(&design, program)?;
             if designs.is_empty() {
-                show(&program.source, &program.warnings);
+                show(&loaded.program.source, &loaded.program.warnings);
             }
-            let loaded = Loaded {
-                design,
-                program,
-                image,
-            };
-            let timing = self.timing.analyse((&loaded.design).into(), &delays)?;
-            let performance = self.timing.run_program(&loaded, &timing)?;
-            let is_right = agrees_with_the_isa(&loaded, &performance);
-            let name = loaded.design.source.name().to_owned();
-            designs.push(ComparedDesign {
-                name,
-                timing,
-                performance,
-                is_right,
-            });
+            let timing = self.timing.analyse(design.as_ref().into(), &delays)?;
+            designs.push(self.timing.run_program(&loaded, timing)?);
         }
         let comparison = Comparison::new(designs);
         if self.timing.json {

@@ -3,8 +3,10 @@
 use std::path::Path;
 
 use crate::cli::failure::{Failure, show};
-use crate::cli::inputs::{DesignFlags, Loaded};
+use crate::cli::inputs::DesignFlags;
 use crate::datapath::{Compiled, Hardware, compile};
+use crate::gates::Adder;
+use crate::jobs::{Export, Loaded};
 
 /// Any circuit, or a processor with a program.
 pub enum HardwareInput {
@@ -21,8 +23,8 @@ impl HardwareInput {
         if let Some(program) = program {
             return Ok(Self::Running(Box::new(flags.load(design, program)?)));
         }
-        let (source, options) = flags.source(design)?;
-        let compiled = compile(&source, &options)?;
+        let (source, course) = flags.open(design, flags.overrides())?;
+        let compiled = compile(&source, &course.options)?;
         show(&source, &compiled.circuit().warnings);
         Ok(Self::Alone(compiled))
     }
@@ -30,7 +32,15 @@ impl HardwareInput {
     pub fn hardware(&self) -> Hardware<'_> {
         match self {
             Self::Alone(compiled) => compiled.into(),
-            Self::Running(loaded) => (&loaded.design).into(),
+            Self::Running(loaded) => loaded.places().design.into(),
+        }
+    }
+
+    pub fn export(&self, gates: Option<Adder>) -> Export<'_> {
+        Export {
+            hardware: self.hardware(),
+            image: self.loaded().map(|loaded| &loaded.image[..]),
+            gates,
         }
     }
 

@@ -3,15 +3,14 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::graph::find_signal_and_bit;
+use super::graph::find_part;
 use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
 use crate::cli::files::{self, Format, Output};
 use crate::cli::inputs::DesignFlags;
-use crate::export::circuit::logisim::{self, LogisimFile, MARK, Naming};
+use crate::export::circuit::logisim::{MARK, Naming};
 use crate::source::shell_word;
-use crate::timing::SignalGates;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example: hclsim logisim pipe-std sum.ys -o pipe.circ")]
@@ -42,14 +41,16 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let input = HardwareInput::load(&self.flags, &self.design, self.program.as_deref())?;
-        let output = Output {
-            path: &self.output,
-            format: Format::Logisim,
-            inputs: &[&self.design],
-        };
+        let output = Output::new(&self.output, Format::Logisim, &[]);
         output.check()?;
         refuse_a_drawn_circuit(&self.output)?;
-        let file = self.export(&input)?;
+        let export = input.export(self.gates.then(|| self.adder.adder()));
+        let part = find_part(export.hardware.circuit, self.signal.as_deref(), self.gates)?;
+        let naming = match self.evolution {
+            true => Naming::UnlikeTunnels,
+            false => Naming::AsInTheDesign,
+        };
+        let file = export.logisim(part, naming)?;
         output.write(out, |to| to.write_all(file.text.as_bytes()))?;
         for note in &file.notes {
             tell(&format!("note: {note}\n"));
@@ -65,27 +66,6 @@ impl Arguments {
             }
         }
         Ok(Exit::Done)
-    }
-
-    fn export(&self, input: &HardwareInput) -> Result<LogisimFile, Failure> {
-        let hardware = input.hardware();
-        let circuit = hardware.circuit;
-        let Some(argument) = &self.signal else {
-            let image = input.loaded().map_or(&[][..], |loaded| &loaded.image);
-            let naming = if self.evolution {
-                Naming::UnlikeTunnels
-            } else {
-                Naming::AsInTheDesign
-            };
-            return Ok(logisim::design(hardware, image, naming)?);
-        };
-        let (signal, bit) = find_signal_and_bit(circuit, argument, self.gates)?;
-        if self.gates {
-            let gates = SignalGates::exactly(circuit, signal, bit, self.adder.adder())?;
-            Ok(logisim::signal_gates(circuit, &gates)?)
-        } else {
-            Ok(logisim::signal(hardware, signal)?)
-        }
     }
 }
 

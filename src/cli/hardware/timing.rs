@@ -7,15 +7,14 @@ use super::input::HardwareInput;
 use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
 use crate::cli::files;
-use crate::cli::inputs::{DesignFlags, Loaded, number};
-use crate::cli::simulate::{DEFAULT_LIMIT, run_to_limit};
+use crate::cli::inputs::{DesignFlags, number};
+use crate::cli::simulate::run_to_limit;
 use crate::datapath::Hardware;
 use crate::engine::EngineKind;
+use crate::jobs::{self, DEFAULT_LIMIT, Loaded};
 use crate::report::json;
 use crate::report::timing::{TimedRun, TimingReport};
-use crate::timing::{Activity, Delays, Performance, StaticTiming};
-
-use crate::verify;
+use crate::timing::{ComparedDesign, Delays, StaticTiming};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -67,51 +66,37 @@ impl TimingFlags {
     pub fn run_program(
         &self,
         loaded: &Loaded,
-        timing: &StaticTiming,
-    ) -> Result<Performance, Failure> {
+        timing: StaticTiming,
+    ) -> Result<ComparedDesign, Failure> {
         let outcome = run_to_limit(loaded, EngineKind::default(), Some(self.limit))?;
-        let activity = Activity::new(&loaded.design, &loaded.image, timing.adder, &outcome)?;
-        Ok(Performance::new(
-            &loaded.design,
-            timing.path.period,
-            outcome,
-            activity,
-        ))
+        Ok(jobs::time_run(loaded, timing, outcome)?)
     }
-}
-
-pub fn agrees_with_the_isa(loaded: &Loaded, performance: &Performance) -> bool {
-    verify::check(
-        &loaded.design,
-        &loaded.image,
-        EngineKind::default(),
-        &performance.outcome,
-    )
-    .passed
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let input = HardwareInput::load(&self.flags, &self.design, self.program.as_deref())?;
         let hardware = input.hardware();
-        let timing = self.timing.analyse(hardware, &self.timing.delays()?)?;
-        let mut report = TimingReport {
-            hardware,
-            timing: &timing,
-            run: None,
-        };
+        let mut timing = self.timing.analyse(hardware, &self.timing.delays()?)?;
+        let mut run = None;
         if let Some(loaded) = input.loaded() {
-            let performance = self.timing.run_program(loaded, &timing)?;
-            if !agrees_with_the_isa(loaded, &performance) {
+            let timed = self.timing.run_program(loaded, timing)?;
+            if !timed.is_right {
                 tell(
                     "warning: this design gets the program wrong, so its run time means little; -t shows where\n",
                 );
             }
-            report.run = Some(TimedRun {
+            timing = timed.timing;
+            run = Some(TimedRun {
                 places: loaded.places(),
-                performance,
+                performance: timed.performance,
             });
         }
+        let report = TimingReport {
+            hardware,
+            timing: &timing,
+            run,
+        };
         if self.timing.json {
             json::write(out, &report.json())?;
         } else {

@@ -1,6 +1,5 @@
 //! `hclsim verilog`
 
-use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -9,10 +8,8 @@ use crate::cli::engine_flag::AdderFlag;
 use crate::cli::failure::{Exit, Failure, tell};
 use crate::cli::files::{self, Format, Output};
 use crate::cli::inputs::DesignFlags;
-use crate::cli::simulate::DEFAULT_LIMIT;
-use crate::export::circuit::verilog::{FILE_NAMES, MARK, VerilogExport, VerilogFile};
+use crate::export::circuit::verilog::{FILE_NAMES, MARK, VerilogFile};
 use crate::source::listed;
-use crate::timing;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -42,25 +39,13 @@ impl Arguments {
             ));
         }
         let input = HardwareInput::load(&self.flags, &self.design, self.program.as_deref())?;
-        let hardware = input.hardware();
-        let image = input.loaded().map(|loaded| &loaded.image[..]);
-        let gates = if self.gates {
-            Some(timing::lower(hardware, self.adder.adder())?)
-        } else {
-            None
-        };
-        let files = VerilogExport {
-            hardware,
-            gates: gates.as_ref(),
-            image,
-            limit: DEFAULT_LIMIT,
-        }
-        .files();
+        let export = input.export(self.gates.then(|| self.adder.adder()));
+        let files = export.verilog()?;
         self.write(&files, out)?;
         let names = listed(files.iter().map(|file| file.name), "and");
         let folder = files::shown(&self.folder);
         writeln!(out, "Wrote {names} in {folder}")?;
-        if image.is_some() {
+        if export.image.is_some() {
             writeln!(out, "To run it there: iverilog -o sim *.v && vvp -n sim")?;
         }
         Ok(Exit::Done)
@@ -76,20 +61,12 @@ impl Arguments {
             );
             return Err(Failure::usage(message, "choose another folder"));
         }
-        let failed = |path: &Path, error| Failure::Write {
-            name: files::shown(path),
-            error,
-        };
-        fs::create_dir_all(&self.folder).map_err(|error| failed(&self.folder, error))?;
+        files::create_folder(&self.folder)?;
         for name in FILE_NAMES {
             let path = self.folder.join(name);
             if let Some(file) = files.iter().find(|file| file.name == name) {
-                Output {
-                    path: &path,
-                    format: Format::Verilog,
-                    inputs: &[],
-                }
-                .write(out, |to| to.write_all(&file.text))?;
+                Output::new(&path, Format::Verilog, &[])
+                    .write(out, |to| to.write_all(&file.text))?;
             } else if is_ours(&path) {
                 // It may have been edited since, so it is not for us to remove.
                 tell(&format!(

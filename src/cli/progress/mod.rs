@@ -2,12 +2,16 @@
 
 mod signals;
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use self::signals::Interrupt;
 pub use self::signals::{HeldSignals, pass_on_interrupt};
+use super::failure::show;
+use crate::jobs::{Observer, Progress};
+use crate::source::counted;
 use crate::trace::{Outcome, Run};
 
 /// About how long the engine runs between two looks at the clock.
@@ -22,6 +26,38 @@ pub enum CtrlC {
     EndsProcess,
     /// The caller reports the state so far, and then calls [`pass_on_interrupt`].
     StopsRun,
+}
+
+/// It shows warnings, and no progress.
+pub const TERMINAL: Observer = Observer {
+    on_warnings: &show,
+    ..Observer::SILENT
+};
+
+/// Does a job with its progress on `bar`. Each design has `seconds` for its proof.
+pub fn observe<T>(bar: ProgressBar, seconds: u32, job: impl FnOnce(Observer) -> T) -> T {
+    let start = Instant::now();
+    let milliseconds = || start.elapsed().as_millis() as u64;
+    let deadline = AtomicU64::new(u64::MAX);
+    let on_progress = |progress| match progress {
+        Progress::Started => deadline.store(
+            milliseconds() + u64::from(seconds) * 1000,
+            Ordering::Relaxed,
+        ),
+        Progress::Checked(cycles) => {
+            let cycles = counted(cycles as u64, "cycle");
+            bar.set_message(format!("no program goes wrong in its first {cycles}"));
+            bar.tick();
+        }
+        Progress::Graded(count) => bar.inc(count as u64),
+    };
+    let result = job(Observer {
+        should_stop: &|| milliseconds() >= deadline.load(Ordering::Relaxed),
+        on_progress: &on_progress,
+        ..TERMINAL
+    });
+    bar.finish_and_clear();
+    result
 }
 
 /// Runs to the end, to `limit` cycles, or until Ctrl-C.

@@ -44,24 +44,15 @@ impl Arguments {
 
         if files::is_open_stream(&self.output) {
             let text = script_text(Language::Shell, &command)?;
-            Output {
-                path: &self.output,
-                format: Format::Script,
-                inputs: &[],
-            }
-            .write(out, |stream| stream.write_all(&text))?;
+            Output::new(&self.output, Format::Script, &[])
+                .write(out, |stream| stream.write_all(&text))?;
             return Ok(Exit::Done);
         }
 
         // Neither script is written unless both may be.
         let mut scripts = Vec::new();
         for (path, language) in scripts_for(&self.output, cfg!(windows)) {
-            Output {
-                path: &path,
-                format: Format::Script,
-                inputs: &[&hclsim],
-            }
-            .check()?;
+            Output::new(&path, Format::Script, &[&hclsim]).check()?;
             refuse_other_text(&path)?;
             scripts.push((path, script_text(language, &command)?));
         }

@@ -7,9 +7,10 @@ use super::page;
 use super::window::{SHORT, Window};
 use crate::cli::failure::{Exit, Failure};
 use crate::cli::files::{self, Format, Output};
-use crate::cli::inputs::{DesignFlags, Loaded, number};
+use crate::cli::inputs::{DesignFlags, load, number};
 use crate::cli::simulate::run_to_limit;
 use crate::engine::EngineKind;
+use crate::jobs::Loaded;
 use crate::report;
 use crate::trace::{Outcome, Timeline};
 use crate::view::diagram;
@@ -69,7 +70,7 @@ impl RunArguments {
     }
 
     fn follow(&self) -> Result<(Loaded, Outcome), Failure> {
-        let loaded = Loaded::new(self.flags.followed_design(&self.design)?, &self.program)?;
+        let loaded = load(&self.flags.followed_design(&self.design)?, &self.program)?;
         let outcome = run_to_limit(&loaded, EngineKind::default(), self.limit)?;
         Ok((loaded, outcome))
     }
@@ -100,14 +101,11 @@ fn write_page(
         Some(path) => path,
         None => page::usual_path()?,
     };
-    let output = Output {
-        path,
-        format: Format::Page,
-        inputs: &run.inputs(),
-    };
+    let inputs = run.inputs();
+    let output = Output::new(path, Format::Page, &inputs);
     output.check()?;
     let (loaded, outcome) = run.simulate()?;
-    let check = page::check(&loaded, &outcome);
+    let check = loaded.check(EngineKind::default(), &outcome);
     let page = page::new(&loaded, &outcome, &check, run.window)?;
     output.write(out, |file| page.write(file))?;
     if !files::is_standard_stream(path) {
@@ -121,11 +119,8 @@ fn write_page(
 }
 
 fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result<Exit, Failure> {
-    let output = Output {
-        path,
-        format: Format::Diagram,
-        inputs: &run.inputs(),
-    };
+    let inputs = run.inputs();
+    let output = Output::new(path, Format::Diagram, &inputs);
     output.check()?;
     let (loaded, outcome) = run.follow()?;
     let cycles = run.window.within(outcome.cycles, SHORT, "the diagram")?;

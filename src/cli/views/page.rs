@@ -6,24 +6,18 @@ use super::browser;
 use super::window::{SHORT, Size, Window, note_cycles_left_out};
 use crate::cli::failure::{Failure, tell};
 use crate::cli::files;
-use crate::cli::inputs::Loaded;
 use crate::cli::progress::CtrlC;
 use crate::cli::simulate::run_quietly;
 use crate::engine::EngineKind;
+use crate::jobs::Loaded;
 use crate::trace::Outcome;
-use crate::verify::{self, Check};
+use crate::verify::Check;
 use crate::view::page::{OPENING, Page};
 
 const SIZE: Size = Size {
     usual: crate::page::USUAL_CYCLES,
     ..SHORT
 };
-
-/// The check against the ISA model, which every page shows.
-pub(super) fn check(loaded: &Loaded, outcome: &Outcome) -> Check {
-    let engine = EngineKind::default();
-    verify::check(&loaded.design, &loaded.image, engine, outcome)
-}
 
 /// Unless `window` says otherwise, the page has the first wrong step in it.
 pub(super) fn new<'a>(
@@ -74,7 +68,7 @@ pub fn open_page(loaded: &Loaded, limit: Option<u64>, window: Window) -> Result<
 
 /// Writes the page for a finished run, opens it, and says where it is.
 pub(super) fn open(loaded: &Loaded, outcome: &Outcome, window: Window) -> Result<(), Failure> {
-    let check = check(loaded, outcome);
+    let check = loaded.check(EngineKind::default(), outcome);
     let page = new(loaded, outcome, &check, window)?;
     let path = save(&page)?;
     let path = std::path::absolute(&path).unwrap_or(path);

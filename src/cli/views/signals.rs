@@ -9,10 +9,10 @@ use super::{page, watched};
 use crate::cli::failure::Failure;
 use crate::cli::files::{self, Format, Output};
 use crate::cli::flags::RadixFlag;
-use crate::cli::inputs::Loaded;
 use crate::datapath::Design;
 use crate::engine::EngineKind;
 use crate::export::waves::{vcd, wavedrom};
+use crate::jobs::Loaded;
 use crate::trace::{Code, Column, Outcome, Sample, sample_design, sample_model};
 use crate::view::watch;
 
@@ -99,12 +99,7 @@ impl ViewFlags {
         }
         for (path, format) in [(&self.vcd, Format::Vcd), (&self.wavedrom, Format::WaveJson)] {
             if let Some(path) = path {
-                Output {
-                    path,
-                    format,
-                    inputs,
-                }
-                .check()?;
+                Output::new(path, format, inputs).check()?;
             }
         }
         watched::columns(&self.watch, code, design)
@@ -113,10 +108,11 @@ impl ViewFlags {
     pub fn show(
         &self,
         out: &mut dyn Write,
-        run: (&Loaded, EngineKind, &Outcome),
+        loaded: &Loaded,
+        engine: EngineKind,
+        outcome: &Outcome,
         watched: &[Column],
     ) -> Result<(), Failure> {
-        let (loaded, engine, outcome) = run;
         let design = &loaded.design;
         let image = &loaded.image;
         self.show_watched(out, outcome, watched, |cycles| {
@@ -127,7 +123,7 @@ impl ViewFlags {
             let column = |signal| Column::of_signal(design, signal);
             let columns: Vec<Column> = design.own_signals().map(column).collect();
             let samples = || sample_design(design, image, engine, &columns, cycles.clone());
-            checked_output(path, Format::Vcd)
+            Output::new(path, Format::Vcd, &[])
                 .write(out, |file| vcd::write(file, design, samples()))?;
         }
         if self.graphical {
@@ -168,21 +164,12 @@ impl ViewFlags {
         let radix = self.radix.radix;
         if let Some(path) = &self.wavedrom {
             let samples: Vec<Sample> = sample(cycles.clone()).collect();
-            checked_output(path, Format::WaveJson)
+            Output::new(path, Format::WaveJson, &[])
                 .write(out, |file| wavedrom::write(file, watched, &samples, radix))?;
         }
         if !self.takes_output() {
             watch::write(out, watched, sample(cycles), radix)?;
         }
         Ok(())
-    }
-}
-
-/// A file that [`ViewFlags::check`] has already found to be none of the inputs.
-fn checked_output(path: &Path, format: Format) -> Output<'_> {
-    Output {
-        path,
-        format,
-        inputs: &[],
     }
 }

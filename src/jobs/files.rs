@@ -1,9 +1,48 @@
-//! What a path says, and how it is shown.
+//! How a job finds files, and how it shows their names.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
-/// Linux follows no more than this either.
-const MOST_LINKS: usize = 40;
+use super::Error;
+use crate::datapath::Settings;
+use crate::source::Source;
+
+/// What a path leads to, through any links.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum PathKind {
+    File,
+    Folder,
+    /// A pipe or a device.
+    Special,
+    BrokenLink,
+    Missing,
+}
+
+/// A tree of files to read.
+pub trait Files: Sync {
+    fn read(&self, path: &Path) -> Result<Source, Error>;
+    /// Apart from [`Files::read`], so that a front end can say which settings are in use.
+    fn read_settings(&self, path: &Path) -> Result<Settings, Error>;
+    fn kind(&self, path: &Path) -> PathKind;
+    /// The paths in a folder, sorted, without the hidden ones.
+    fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>>;
+    fn absolute(&self, path: &Path) -> io::Result<PathBuf>;
+    /// As [`Files::absolute`], with links followed.
+    fn canonical(&self, path: &Path) -> io::Result<PathBuf>;
+    fn is_same_file(&self, one: &Path, other: &Path) -> bool;
+
+    fn is_file(&self, path: &Path) -> bool {
+        self.kind(path) == PathKind::File
+    }
+
+    fn is_folder(&self, path: &Path) -> bool {
+        self.kind(path) == PathKind::Folder
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        !matches!(self.kind(path), PathKind::BrokenLink | PathKind::Missing)
+    }
+}
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -23,20 +62,6 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     extensions
         .iter()
         .any(|extension| found.eq_ignore_ascii_case(extension))
-}
-
-/// `path`, and then each path that symbolic links lead to from it. The last need not exist.
-pub(super) fn link_chain(path: &Path) -> Vec<PathBuf> {
-    let mut chain = vec![path.to_owned()];
-    let mut current = path.to_owned();
-    for _ in 0..MOST_LINKS {
-        let Ok(target) = current.read_link() else {
-            break;
-        };
-        current = folder_of(&current).join(target);
-        chain.push(current.clone());
-    }
-    chain
 }
 
 /// A path as text that cannot steer a terminal. Bytes that are not printable are shown as `\xNN`,

@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::files;
+use crate::jobs::{Files, folder_of, has_extension, shown};
 
 pub enum Pairing {
     /// It has just the name that was expected.
@@ -85,13 +85,12 @@ fn is_shared(design: &str, designs: &[&str], candidates: &[Candidate]) -> bool {
 }
 
 /// `wanted` is the function's plain name, such as `ncopy.ys`.
-pub fn function_beside(design: &Path, wanted: &str) -> Pairing {
-    let entries = std::fs::read_dir(files::folder_of(design));
-    let entries = entries.into_iter().flatten().flatten();
-    let mut paths: Vec<(String, PathBuf)> = entries
-        .map(|entry| entry.file_name())
-        .map(|name| (files::shown(name.as_ref()), design.with_file_name(name)))
-        .filter(|(name, _)| !name.starts_with('.'))
+pub fn function_beside(files: &dyn Files, design: &Path, wanted: &str) -> Pairing {
+    let listed = files.list(folder_of(design)).unwrap_or_default();
+    let mut paths: Vec<(String, PathBuf)> = listed
+        .iter()
+        .filter_map(|path| path.file_name())
+        .map(|name| (shown(name.as_ref()), design.with_file_name(name)))
         .collect();
     paths.sort();
     let path_of = |name: &str| match paths.iter().find(|(known, _)| known == name) {
@@ -99,11 +98,11 @@ pub fn function_beside(design: &Path, wanted: &str) -> Pairing {
         None => design.with_file_name(name),
     };
     let names = paths.iter().map(|(name, _)| name.as_str());
-    let is_design = |name: &&str| files::has_extension(Path::new(name), &["hcl"]);
+    let is_design = |name: &&str| has_extension(Path::new(name), &["hcl"]);
     let designs = Vec::from_iter(names.clone().filter(is_design));
     let candidates = Vec::from_iter(names.filter_map(|name| Candidate::new(name, wanted)));
 
-    let own = &files::shown(design.file_name().unwrap_or_default().as_ref());
+    let own = &shown(design.file_name().unwrap_or_default().as_ref());
     let mut expected = match prefix(own) {
         Some(prefix) if !words(prefix).is_empty() => format!("{prefix}{wanted}"),
         _ => format!("{}-{wanted}", stem(own)),

@@ -2,12 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::cli::course::settings_near;
-use crate::cli::failure::Failure;
-use crate::cli::files;
-use crate::cli::inputs::{bundled_design, no_such_design};
 use crate::datapath::Settings;
-use crate::source::{listed, shell_word};
+use crate::jobs::course::{bundled_design, settings_near};
+use crate::jobs::{Course, Error, Files, Overrides, PathKind, folder_of, has_extension, shown};
+use crate::source::listed;
 
 /// For each entry of a folder that is named: a link in it could lead to the whole disk.
 const MOST_ENTRIES: usize = 100_000;
@@ -35,6 +33,8 @@ pub struct Class {
     pub submissions: Vec<Submission>,
     /// Loose files that could be somebody's, and misnamed designs beside one that counts.
     pub passed_over: Vec<PathBuf>,
+    /// The teacher's, once [`Class::course`] has found it.
+    pub(super) settings_file: Option<PathBuf>,
     /// The folder that the submissions are in, if it seems not to be one of them.
     folder: Option<PathBuf>,
     /// The files and folders that were named, without the bundled designs.
@@ -57,20 +57,22 @@ enum Kind {
 }
 
 impl Class {
-    pub fn find(arguments: &[PathBuf]) -> Result<Self, Failure> {
+    pub fn find(files: &dyn Files, arguments: &[PathBuf]) -> Result<Self, Error> {
         let mut class = Self::default();
         for path in arguments {
-            if path.exists() {
+            if files.exists(path) {
                 class.named.push(path.clone());
             }
-            if path.is_file() || bundled_design(path).is_some() && !path.is_dir() {
+            if files.is_file(path)
+                || bundled_design(files, path).is_some() && !files.is_folder(path)
+            {
                 class.submissions.push(Submission::Design(path.clone()));
                 continue;
             }
-            if path.symlink_metadata().is_err() {
-                return Err(no_such_design(path));
+            if files.kind(path) == PathKind::Missing {
+                return Err(Error::NoDesign(shown(path)));
             }
-            let root = Search::default().entry(path.clone());
+            let root = search(files, path);
             let is_alone = arguments.len() == 1;
             if is_alone && root.holds_a_class() {
                 class.folder = Some(path.clone());
@@ -78,53 +80,57 @@ impl Class {
             class.add_named(&root, is_alone)?;
         }
         if arguments.len() > 1 {
-            class.folder = common_folder(arguments);
+            class.folder = common_folder(files, arguments);
         }
         Ok(class)
     }
 
+    /// The teacher's course.
+    pub fn course(&mut self, files: &dyn Files, overrides: &Overrides) -> Result<Course, Error> {
+        self.settings_file = match &overrides.settings_file {
+            Some(named) => Some(named.clone()),
+            None => self.settings(files)?,
+        };
+        Course::read(files, self.settings_file.as_deref(), overrides)
+    }
+
     /// The teacher's settings. It refuses to guess whether a file is the teacher's or a student's,
     /// since either mistake would change a grade.
-    pub fn settings(&self) -> Result<Option<PathBuf>, Failure> {
-        let current = settings_near(Path::new("."));
+    fn settings(&self, files: &dyn Files) -> Result<Option<PathBuf>, Error> {
+        let current = settings_near(files, Path::new("."));
         let doubtful = match (current, &self.folder) {
-            (Some(current), _) if self.may_be_a_students(&current) => Some(current),
+            (Some(current), _) if self.may_be_a_students(files, &current) => Some(current),
             (Some(current), _) => return Ok(Some(current)),
-            (None, Some(folder)) => match (settings_near(folder), settings_above(folder)) {
-                // With settings of its own as well, the folder may be one student's after all.
-                (_, Some(above)) if folder.join(Settings::FILE).is_file() => Some(above),
-                (Some(nearest), _) if !holds_several_students(folder) => Some(nearest),
-                (nearest, _) => return Ok(nearest),
-            },
-            (None, None) => self.named.iter().find_map(|path| settings_around(path)),
+            (None, Some(folder)) => {
+                match (settings_near(files, folder), settings_above(files, folder)) {
+                    // With settings of its own as well, the folder may be one student's after all.
+                    (_, Some(above)) if files.is_file(&folder.join(Settings::FILE)) => Some(above),
+                    (Some(nearest), _) if !holds_several_students(files, folder) => Some(nearest),
+                    (nearest, _) => return Ok(nearest),
+                }
+            }
+            (None, None) => self
+                .named
+                .iter()
+                .find_map(|path| settings_around(files, path)),
         };
-        let Some(doubtful) = doubtful else {
-            return Ok(None);
-        };
-        let name = files::shown(&doubtful);
-        Err(Failure::usage(
-            format!("cannot tell whether {name} holds the teacher's settings"),
-            format!(
-                "name the teacher's file, as in `--settings {}`",
-                shell_word(&name)
-            ),
-        ))
+        doubtful.map_or(Ok(None), |path| Err(Error::DoubtfulSettings(shown(&path))))
     }
 
     /// Whether the file is inside a folder that is being graded, and is no class's.
-    fn may_be_a_students(&self, settings: &Path) -> bool {
-        let Ok(settings) = settings.canonicalize() else {
+    fn may_be_a_students(&self, files: &dyn Files, settings: &Path) -> bool {
+        let Ok(settings) = files.canonical(settings) else {
             return false;
         };
         let holds_it = |folder: &&PathBuf| {
-            let real = folder.canonicalize();
+            let real = files.canonical(folder);
             real.is_ok_and(|real| settings.starts_with(real))
         };
         let mut holders = self.named.iter().filter(holds_it);
-        holders.any(|folder| !holds_several_students(folder))
+        holders.any(|folder| !holds_several_students(files, folder))
     }
 
-    fn add_named(&mut self, root: &Entry, is_alone: bool) -> Result<(), Failure> {
+    fn add_named(&mut self, root: &Entry, is_alone: bool) -> Result<(), Error> {
         let before = self.submissions.len();
         // One of several folders, with no design in it, is one student's.
         if is_alone || root.has_design() {
@@ -134,10 +140,7 @@ impl Class {
             return Ok(());
         }
         if is_alone {
-            return Err(Failure::usage(
-                "these folders have no .hcl file",
-                "name the folder that holds the submissions",
-            ));
+            return Err(Error::NoSubmissions);
         }
         self.submissions.push(root.unusable());
         Ok(())
@@ -167,35 +170,31 @@ impl Class {
     }
 }
 
-fn holds_several_students(folder: &Path) -> bool {
-    Search::default().entry(folder.to_owned()).students() > 1
+fn holds_several_students(files: &dyn Files, folder: &Path) -> bool {
+    search(files, folder).students() > 1
 }
 
-fn settings_above(folder: &Path) -> Option<PathBuf> {
-    settings_near(folder.canonicalize().ok()?.parent()?)
+fn settings_above(files: &dyn Files, folder: &Path) -> Option<PathBuf> {
+    settings_near(files, files.canonical(folder).ok()?.parent()?)
 }
 
 /// A settings file that would count if the class round this submission were graded.
-fn settings_around(submission: &Path) -> Option<PathBuf> {
-    if submission.is_dir() {
-        return settings_above(submission);
+fn settings_around(files: &dyn Files, submission: &Path) -> Option<PathBuf> {
+    if files.is_folder(submission) {
+        return settings_above(files, submission);
     }
-    let folder = files::folder_of(submission);
+    let folder = folder_of(submission);
     let beside = folder.join(Settings::FILE);
-    let is_of_class =
-        beside.is_file() && Search::default().entry(folder.to_owned()).holds_a_class();
-    settings_above(folder).or(is_of_class.then_some(beside))
+    let is_of_class = files.is_file(&beside) && search(files, folder).holds_a_class();
+    settings_above(files, folder).or(is_of_class.then_some(beside))
 }
 
 /// The folder above several submissions. Files of one folder may all be one student's.
-fn common_folder(arguments: &[PathBuf]) -> Option<PathBuf> {
+fn common_folder(files: &dyn Files, arguments: &[PathBuf]) -> Option<PathBuf> {
     let own_folder = |path: &PathBuf| {
-        std::path::absolute(if path.is_dir() {
-            path
-        } else {
-            files::folder_of(path)
-        })
-        .ok()
+        let is_folder = files.is_folder(path);
+        let folder = if is_folder { path } else { folder_of(path) };
+        files.absolute(folder).ok()
     };
     let folders: Vec<PathBuf> = arguments.iter().filter_map(own_folder).collect();
     let holds_all = |above: &&Path| folders.iter().all(|folder| folder.starts_with(above));
@@ -227,7 +226,7 @@ impl Entry {
     /// As `pipe-full.hcl.txt` is, and the handout's `hcl.y` is not.
     fn is_misnamed_design(&self) -> bool {
         let stem = self.path.file_stem().unwrap_or_default();
-        files::has_extension(Path::new(stem), &["hcl"])
+        has_extension(Path::new(stem), &["hcl"])
     }
 
     fn has_design(&self) -> bool {
@@ -281,7 +280,7 @@ impl Entry {
 
     /// What in it may hold a design, or could not be searched.
     fn near_misses(&self, top: &Path, found: &mut Vec<String>) {
-        let name = files::shown(self.path.strip_prefix(top).unwrap_or(&self.path));
+        let name = shown(self.path.strip_prefix(top).unwrap_or(&self.path));
         match &self.kind {
             Kind::Disguised(what) => found.push(format!("{name} {what}")),
             Kind::Unsearched(why) => found.push(format!("{name} {why}")),
@@ -294,15 +293,13 @@ impl Entry {
 
     fn unusable(&self) -> Submission {
         let is_folder = matches!(self.kind, Kind::Folder(_));
+        let top = if is_folder {
+            &self.path
+        } else {
+            folder_of(&self.path)
+        };
         let mut misses = Vec::new();
-        self.near_misses(
-            if is_folder {
-                &self.path
-            } else {
-                files::folder_of(&self.path)
-            },
-            &mut misses,
-        );
+        self.near_misses(top, &mut misses);
         let misses = listed(misses.iter().take(MOST_NAMED), "and");
         let reason = match (is_folder, misses.is_empty()) {
             (_, true) => "there is no .hcl file in this folder".to_owned(),
@@ -316,55 +313,54 @@ impl Entry {
     }
 }
 
-#[derive(Default)]
-struct Search {
+fn search(files: &dyn Files, path: &Path) -> Entry {
+    let mut search = Search {
+        files,
+        within: Vec::new(),
+        entries_seen: 0,
+    };
+    search.entry(path.to_owned())
+}
+
+struct Search<'a> {
+    files: &'a dyn Files,
     /// The real paths of the folders that it is inside.
     within: Vec<PathBuf>,
     entries_seen: usize,
 }
 
-impl Search {
+impl Search<'_> {
     fn entry(&mut self, path: PathBuf) -> Entry {
-        let name = path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let kind = if path.is_dir() {
-            self.folder(&path)
-                .map_or_else(Kind::Unsearched, Kind::Folder)
-        } else if !path.exists() {
-            Kind::Disguised("is a link to nothing")
-        } else if !path.is_file() {
-            Kind::Disguised("is not an ordinary file")
-        } else if files::has_extension(&path, &["hcl"]) {
-            Kind::Design
-        } else if files::has_extension(&path, &ARCHIVES) {
-            Kind::Disguised("is an archive, to be unpacked")
-        } else if name.contains("hcl") && name != Settings::FILE {
-            Kind::Disguised("would count if its name ended in .hcl")
-        } else {
-            Kind::OtherFile
+        let name = path.file_name().unwrap_or_default();
+        let name = name.to_string_lossy().to_lowercase();
+        let kind = match self.files.kind(&path) {
+            PathKind::Folder => self
+                .folder(&path)
+                .map_or_else(Kind::Unsearched, Kind::Folder),
+            PathKind::BrokenLink | PathKind::Missing => Kind::Disguised("is a link to nothing"),
+            PathKind::Special => Kind::Disguised("is not an ordinary file"),
+            _ if has_extension(&path, &["hcl"]) => Kind::Design,
+            _ if has_extension(&path, &ARCHIVES) => {
+                Kind::Disguised("is an archive, to be unpacked")
+            }
+            _ if name.contains("hcl") && name != Settings::FILE => {
+                Kind::Disguised("would count if its name ended in .hcl")
+            }
+            PathKind::File => Kind::OtherFile,
         };
         Entry { path, kind }
     }
 
-    /// Skips hidden files.
     fn folder(&mut self, path: &Path) -> Result<Vec<Entry>, String> {
         let unreadable = |error: std::io::Error| format!("cannot be read: {}", error.kind());
-        let real = path.canonicalize().map_err(unreadable)?;
+        let real = self.files.canonical(path).map_err(unreadable)?;
         if self.within.iter().any(|folder| folder.starts_with(&real)) {
             return Err("is a link to a folder above it".to_owned());
         }
         if self.within.len() > MOST_DEPTH {
             return Err(format!("is more than {MOST_DEPTH} folders deep"));
         }
-        let visible = std::fs::read_dir(path).map_err(unreadable)?.flatten();
-        let mut paths: Vec<PathBuf> = visible
-            .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
-            .map(|entry| entry.path())
-            .collect();
-        paths.sort();
+        let paths = self.files.list(path).map_err(unreadable)?;
 
         self.within.push(real);
         let is_top = self.within.len() == 1;

@@ -1,0 +1,101 @@
+//! Tests or proves a design. Every verdict of every front end comes from [`Trial::judge`].
+
+use std::sync::Arc;
+
+use super::{Error, Observer, Progress, check_gate_limit};
+use crate::datapath::{Design, Options};
+use crate::source::Source;
+use crate::verify::{self, Budget, Likeness, Proof, Supervisor, TestPlan, Verdict};
+
+/// What a design is held to.
+pub struct Trial {
+    pub plan: TestPlan,
+    /// The design whose cycles it must take.
+    pub reference: Option<Arc<Source>>,
+    /// Whether a proof follows the test.
+    pub proves: bool,
+}
+
+pub struct Judgement {
+    pub(super) basis: Basis,
+    /// If there is a reference, and the design is right.
+    pub likeness: Option<Likeness>,
+}
+
+pub(super) enum Basis {
+    Test(Verdict),
+    Proof(Proof),
+}
+
+impl Trial {
+    /// The test alone.
+    pub fn new(plan: TestPlan) -> Self {
+        Self {
+            plan,
+            reference: None,
+            proves: false,
+        }
+    }
+
+    pub fn judge(
+        &self,
+        design: &Design,
+        budget: &Budget,
+        observer: Observer,
+    ) -> Result<Judgement, Error> {
+        let plan = &self.plan;
+        check_gate_limit(design, plan.engine)?;
+        (observer.on_progress)(Progress::Started);
+        let basis = if self.proves {
+            let supervisor = Supervisor {
+                should_stop: observer.should_stop,
+                has_checked: &|cycles| (observer.on_progress)(Progress::Checked(cycles)),
+            };
+            Basis::Proof(verify::prove(design, plan, budget, &supervisor)?)
+        } else {
+            Basis::Test(verify::test(design, plan, budget)?)
+        };
+        let mut judgement = Judgement {
+            basis,
+            likeness: None,
+        };
+        if judgement.verdict().passed()
+            && let Some(reference) = self.compile_reference(&design.options)?
+        {
+            judgement.likeness = Some(verify::compare(design, &reference, plan, budget)?);
+        }
+        (observer.on_verdict)(design, &judgement);
+        Ok(judgement)
+    }
+
+    /// `options` are the design's, so that both have the course's instructions.
+    pub fn compile_reference(&self, options: &Options) -> Result<Option<Design>, Error> {
+        let Some(source) = &self.reference else {
+            return Ok(None);
+        };
+        let reference = verify::compile_reference(source, options)?;
+        check_gate_limit(&reference, self.plan.engine)?;
+        Ok(Some(reference))
+    }
+}
+
+impl Judgement {
+    pub fn verdict(&self) -> &Verdict {
+        match &self.basis {
+            Basis::Test(verdict) | Basis::Proof(Proof { verdict, .. }) => verdict,
+        }
+    }
+
+    pub fn proof(&self) -> Option<&Proof> {
+        match &self.basis {
+            Basis::Test(_) => None,
+            Basis::Proof(proof) => Some(proof),
+        }
+    }
+
+    /// Whether the design meets all that the trial asks: the test, the cycles and the proof.
+    pub fn passed(&self) -> bool {
+        self.verdict().passed_with(self.likeness.as_ref())
+            && self.proof().is_none_or(Proof::is_proved)
+    }
+}
