@@ -200,6 +200,17 @@ impl Ports {
             .map_or(self.fetch.address, |stage| stage.address)
     }
 
+    /// The code of the instruction that can write memory in this cycle.
+    pub fn accessing_icode(&self) -> SignalId {
+        let memory = self.pipeline.as_ref().map(|it| it.stages[it.memory]);
+        memory.map_or(self.fetch.icode, |stage| stage.icode)
+    }
+
+    pub fn completing_icode(&self) -> SignalId {
+        let last = self.stages().last();
+        last.map_or(self.fetch.icode, |stage| stage.icode)
+    }
+
     /// The cycles before the first instruction reaches the last stage.
     pub fn fill_cycles(&self) -> u64 {
         self.stages().len().saturating_sub(1) as u64

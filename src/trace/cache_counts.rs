@@ -28,10 +28,8 @@ impl CacheProbe {
             CacheSide::Instruction => 0,
             CacheSide::Data => pipeline.memory,
         };
-        let waits = builder.or(
-            design.node(pipeline.stages[stage].stall),
-            design.node(ports.busy),
-        );
+        let stalls = design.node(pipeline.stages[stage].stall);
+        let waits = builder.or(stalls, design.node(ports.busy));
         let (last, last_address) =
             builder.register("last address", builder.width(ports.address), 0);
         builder.drive(last, ports.address);

@@ -134,17 +134,13 @@ impl Ending {
                 };
                 if frame.signal(design, stage.stall) != 0 && ports.forbids_stall_with_bubble {
                     let controls = [stage.stall, stage.bubble].into_iter();
-                    let leads = controls
-                        .filter_map(|signal| Lead::new(design, frame, signal))
-                        .collect();
-                    return (
-                        Self::Conflict {
-                            register: bank.name.clone(),
-                            cycle: frame.cycle,
-                            leads,
-                        },
-                        None,
-                    );
+                    let leads = controls.filter_map(|signal| Lead::new(design, frame, signal));
+                    let conflict = Self::Conflict {
+                        register: bank.name.clone(),
+                        cycle: frame.cycle,
+                        leads: leads.collect(),
+                    };
+                    return (conflict, None);
                 }
                 fetch = frame;
                 if behind == pipeline.memory {
@@ -175,9 +171,7 @@ impl Ending {
             }
             _ => Self::Unprompted(Lead::new(design, last, ports.status)),
         };
-        (
-            ending,
-            Some(last.signal(design, ports.completing_address())),
-        )
+        let pc = last.signal(design, ports.completing_address());
+        (ending, Some(pc))
     }
 }

@@ -43,11 +43,8 @@ struct StageControls {
 impl Controls {
     /// The signals that [`Controls::read`] asks for.
     pub fn signals(design: &Design) -> impl Iterator<Item = SignalId> {
-        let controls = design
-            .ports
-            .stages()
-            .iter()
-            .flat_map(|stage| [stage.stall, stage.bubble]);
+        let stages = design.ports.stages().iter();
+        let controls = stages.flat_map(|stage| [stage.stall, stage.bubble]);
         let busy = design.ports.caches.iter().map(|cache| cache.busy);
         controls.chain(busy).chain([design.ports.fetch.address])
     }
@@ -172,11 +169,6 @@ pub fn addresses_in_stages(design: &Design, frame: &Frame) -> Vec<Option<u64>> {
         let is_bubble = index > 0 && matches!(status, Status::BUB | Status::PIP);
         (!is_bubble).then(|| frame.signal(design, stage.address))
     };
-    design
-        .ports
-        .stages()
-        .iter()
-        .enumerate()
-        .map(address)
-        .collect()
+    let stages = design.ports.stages().iter();
+    stages.enumerate().map(address).collect()
 }

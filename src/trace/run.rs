@@ -2,14 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::CacheCounts;
 use super::probes::Probes;
 use super::unbounded::UnboundedMemory;
-use super::{Clue, Ending, Losses};
+use super::{CacheCounts, Clue, Ending, Losses};
 use crate::datapath::{Design, SignalId};
 use crate::engine::{Engine, EngineKind, State, Watch};
-use crate::isa::Model;
-use crate::isa::{Machine, Status};
+use crate::isa::{Machine, Model, Status};
 use crate::netlist::NodeId;
 
 /// A design that spends more cycles than this on one instruction makes no progress.
@@ -225,11 +223,8 @@ impl<'a> Run<'a> {
         let Some(pipeline) = &self.probes.pipeline else {
             return (self.cycle + 1, None);
         };
-        let lost_tag = if self.value(pipeline.completes) == 0 {
-            Some(self.value(pipeline.lost_tag))
-        } else {
-            None
-        };
+        let is_lost = self.value(pipeline.completes) == 0;
+        let lost_tag = is_lost.then(|| self.value(pipeline.lost_tag));
         let (instructions, losses) = pipeline.totals(self.engine.state(), self.cycle + 1, lost_tag);
         (instructions, Some(losses))
     }
@@ -253,27 +248,18 @@ impl<'a> Run<'a> {
             self.design
                 .make_last_writes(&mut machine, |node| self.value(node));
         }
-        let caches = self
-            .probes
-            .caches
-            .iter()
-            .map(|cache| cache.read(|node| self.value(node)))
-            .collect();
-        let outside_words = self
-            .unbounded
-            .as_ref()
-            .map(|memory| memory.outside_words(self.state()));
+        let probes = self.probes.caches.iter();
+        let caches = Vec::from_iter(probes.map(|cache| cache.read(|node| self.value(node))));
+        let unbounded = self.unbounded.as_ref();
+        let outside_words = unbounded.map(|memory| memory.outside_words(self.state()));
         let (instructions, pc) = match self.design.ports.unfollowed {
             Some(_) => self.as_by_the_model(cycles, status),
             None => (instructions, pc),
         };
-        let (ending, pc) = if !has_ended {
-            let ending = if self.is_stuck() {
-                Ending::Stuck
-            } else {
-                Ending::Limit
-            };
-            (ending, pc)
+        let (ending, pc) = if !has_ended && self.is_stuck() {
+            (Ending::Stuck, pc)
+        } else if !has_ended {
+            (Ending::Limit, pc)
         } else if status == Status::HLT && pc.is_some() {
             (Ending::Halt, pc)
         } else if self.design.ports.unfollowed.is_some() {

@@ -73,19 +73,11 @@ impl Experiment {
         set_inputs(&mut engine, circuit, &given);
         let mut rows = Vec::new();
         for row in 0..row_count {
-            let combination: Vec<_> = free
-                .iter()
-                .rev()
-                .zip(0..)
-                .map(|(&input, bit)| (input, row >> bit & 1))
-                .collect();
+            let bits = (0..).map(|bit| row >> bit & 1);
+            let combination = Vec::from_iter(free.iter().copied().rev().zip(bits));
             set_inputs(&mut engine, circuit, &combination);
-            rows.push(
-                signals
-                    .iter()
-                    .map(|&signal| engine.value(circuit.node(signal)))
-                    .collect(),
-            );
+            let value = |&signal| engine.value(circuit.node(signal));
+            rows.push(signals.iter().map(value).collect());
             if matches!(self, Self::Cycles(_)) {
                 engine.advance(1);
             }
@@ -105,11 +97,8 @@ impl Experiment {
         let needs_value = |&&input: &&SignalId| {
             self != Self::TruthTable || circuit.netlist.width(circuit.node(input)) > 1
         };
-        let unset: Vec<String> = free
-            .iter()
-            .filter(needs_value)
-            .map(|&input| circuit.name(input).to_owned())
-            .collect();
+        let unset = free.iter().filter(needs_value);
+        let unset = Vec::from_iter(unset.map(|&input| circuit.name(input).to_owned()));
         if !unset.is_empty() {
             return Err(BadExperiment::Unset(unset));
         }
@@ -155,10 +144,8 @@ pub fn values_after(
         let with_value = |input: SignalId| {
             let found = given.iter().find(|(name, _)| name == circuit.name(input));
             let value = found.map_or(0, |&(_, value)| value as u64);
-            (
-                input,
-                value & mask(circuit.netlist.width(circuit.node(input))),
-            )
+            let width = circuit.netlist.width(circuit.node(input));
+            (input, value & mask(width))
         };
         let values = Vec::from_iter(circuit_inputs(circuit).map(with_value));
         set_inputs(&mut engine, circuit, &values);

@@ -189,18 +189,10 @@ impl TimelineBuilder {
     pub fn follow(&mut self, run: &Run, recording: &Recording) {
         let design = run.design;
         let after = recording.last();
-        let before = recording
-            .before(after.cycle)
-            .next()
-            .filter(|_| !self.rows.is_empty());
-        match (
-            design
-                .ports
-                .pipeline
-                .as_ref()
-                .zip(run.probes().pipeline.as_ref()),
-            before,
-        ) {
+        let previous = recording.before(after.cycle).next();
+        let before = previous.filter(|_| !self.rows.is_empty());
+        let pipeline = design.ports.pipeline.as_ref();
+        match (pipeline.zip(run.probes().pipeline.as_ref()), before) {
             (None, _) => {
                 let address = after.signal(design, design.ports.fetch.address);
                 self.occupants = vec![Some(self.add(self.order.len(), Some(address), after.cycle))];
@@ -235,11 +227,7 @@ impl TimelineBuilder {
     /// Keeps what lies in `cycles`.
     pub fn finish(self, cycles: &RangeInclusive<u64>) -> Timeline {
         let mut by_id: Vec<Option<Row>> = self.rows.into_iter().map(Some).collect();
-        let mut rows: Vec<Row> = self
-            .order
-            .iter()
-            .filter_map(|&id| by_id[id].take())
-            .collect();
+        let mut rows = Vec::from_iter(self.order.iter().filter_map(|&id| by_id[id].take()));
         let mut behind_halt = match rows.iter().position(Row::halts) {
             Some(halt) => rows.split_off(halt + 1),
             None => Vec::new(),
@@ -277,11 +265,8 @@ impl TimelineBuilder {
     }
 
     fn note_instruction(&mut self, row: Option<usize>, cycle: u64, event: Event) {
-        self.note(
-            row.filter(|&row| self.rows[row].address.is_some()),
-            cycle,
-            event,
-        );
+        let instruction = row.filter(|&row| self.rows[row].address.is_some());
+        self.note(instruction, cycle, event);
     }
 
     /// Takes the first cycle's occupants from the tags.
@@ -297,11 +282,8 @@ impl TimelineBuilder {
             let address = is_instruction.then(|| frame.signal(design, stage.address));
             let row = Some(self.add(self.order.len(), address, frame.cycle));
             if !is_instruction {
-                self.note(
-                    row,
-                    frame.cycle,
-                    Event::Inserted(Hazard::Known(tag.cause, tag.address)),
-                );
+                let hazard = Hazard::Known(tag.cause, tag.address);
+                self.note(row, frame.cycle, Event::Inserted(hazard));
             }
             self.occupants[index] = row;
         }
@@ -331,11 +313,8 @@ impl TimelineBuilder {
                 && edge.design.word.register_name(register).is_some()
                 && let Some(source) = forwarded(edge.design, edge.before, operand.value)
             {
-                self.note_instruction(
-                    before[operand.stage],
-                    cycle - 1,
-                    Event::Forwarded { register, source },
-                );
+                let event = Event::Forwarded { register, source };
+                self.note_instruction(before[operand.stage], cycle - 1, event);
             }
         }
         self.occupants = after;
@@ -365,11 +344,8 @@ impl TimelineBuilder {
             }
             _ => {
                 let original = before[stage - 1];
-                let row = self.add(
-                    self.position(original)?,
-                    self.rows[original?].address,
-                    cycle,
-                );
+                let position = self.position(original)?;
+                let row = self.add(position, self.rows[original?].address, cycle);
                 (row, Some(Event::Duplicated))
             }
         };

@@ -45,25 +45,19 @@ impl UnboundedMemory {
         let memory = design.ports.memory.id;
         let size = design.memory_size as u64;
         let write = netlist.memories[memory].writes[0];
-        let mut builder = Builder::extending(
-            std::mem::take(netlist),
-            "unbounded memory",
-            BlockKind::Probe,
-        );
+        let own = std::mem::take(netlist);
+        let mut builder = Builder::extending(own, "unbounded memory", BlockKind::Probe);
         let is_outside = builder.at_least(write.address, size + 1 - WORD_BYTES);
         let mut reasons = vec![builder.and(write.enable, is_outside)];
         let mut reads = Vec::new();
         for &node in &design.netlist.order {
-            let Op::Read {
-                memory: read,
-                address,
-            } = design.netlist.nodes[node].op
-            else {
-                continue;
+            let address = match design.netlist.nodes[node].op {
+                Op::Read {
+                    memory: read,
+                    address,
+                } if read == memory => address,
+                _ => continue,
             };
-            if read != memory {
-                continue;
-            }
             let width = builder.width(node);
             let input = builder.netlist().inputs.len();
             reads.push(ReadPort {
@@ -166,13 +160,11 @@ impl UnboundedMemory {
             builder.connect(read.node, either);
         }
         let netlist = builder.finish().expect("an input makes no loop");
-        let mut engine = EngineKind::Interp.build(
-            &netlist,
-            &Watch {
-                stop: self.stop,
-                nodes: &self.watched,
-            },
-        );
+        let watch = Watch {
+            stop: self.stop,
+            nodes: &self.watched,
+        };
+        let mut engine = EngineKind::Interp.build(&netlist, &watch);
         engine.restore(state);
         engine
     }
@@ -225,13 +217,8 @@ impl UnboundedMemory {
                 self.byte(state, start + at as u64)
             }))
         };
-        let starts = self
-            .outside
-            .keys()
-            .map(|address| address & !(WORD_BYTES - 1));
-        starts
-            .map(|start| (start, word_at(start)))
-            .filter(|&(_, word)| word != 0)
-            .collect()
+        let starts = self.outside.keys().map(|at| at & !(WORD_BYTES - 1));
+        let words = starts.map(|start| (start, word_at(start)));
+        words.filter(|&(_, word)| word != 0).collect()
     }
 }

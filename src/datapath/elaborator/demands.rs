@@ -5,8 +5,7 @@ use crate::datapath::builder::Demand;
 use crate::datapath::mistake::Mistake;
 use crate::datapath::{CacheSide, Datapath, ValueKind};
 use crate::isa::Family;
-use crate::source::Severity;
-use crate::source::{Diagnostic, counted, nearest};
+use crate::source::{Diagnostic, Severity, counted, nearest};
 
 impl Context<'_> {
     /// One error that lists every demand that the file does not meet.
@@ -15,17 +14,10 @@ impl Context<'_> {
         let name_of = |demand: &Demand| self.circuit.signals[demand.signal].name.as_str();
         let is_missing =
             |name| self.scope.definition(name).is_none() && !self.module.may_have_lost(name);
-        let missing: Vec<&Demand> = self
-            .circuit
-            .demands
-            .iter()
-            .filter(|demand| is_missing(name_of(demand)))
-            .collect();
+        let demands = self.circuit.demands.iter();
+        let missing = Vec::from_iter(demands.filter(|demand| is_missing(name_of(demand))));
         let name_columns = missing.iter().map(|demand| name_of(demand).len()).max()?;
-        let rows: Vec<String> = missing
-            .iter()
-            .map(|demand| self.missing_row(demand, name_columns))
-            .collect();
+        let rows = Vec::from_iter(missing.iter().map(|it| self.missing_row(it, name_columns)));
 
         let count = counted(missing.len() as u64, "definition");
         let error = Diagnostic::about_file(Mistake::Missing { datapath, count });

@@ -124,7 +124,7 @@ impl Elaborator<'_, '_> {
     /// `None` if the netlist grows too large.
     fn build_pending(&mut self) -> Option<()> {
         while let Some(instance) = self.pending.pop_front() {
-            self.build(instance);
+            self.build(&instance);
             if self.builder().netlist().nodes.len() > MOST_NODES {
                 return None;
             }
@@ -132,14 +132,9 @@ impl Elaborator<'_, '_> {
         Some(())
     }
 
-    fn build(
-        &mut self,
-        Instance {
-            logic,
-            moment,
-            wire,
-        }: Instance,
-    ) {
+    fn build(&mut self, instance: &Instance) {
+        let logic = instance.logic;
+        let moment = instance.moment;
         let block = self.blocks[&logic];
         let name_span = self.context.name_of(logic).span;
         let builder = self.builder();
@@ -150,19 +145,16 @@ impl Elaborator<'_, '_> {
             Logic::Declaration(id) => self.lower_c_text(id, moment),
         };
         let builder = self.builder();
-        if builder.width(wire) == 1 {
+        if builder.width(instance.wire) == 1 {
             value = builder.nonzero(value);
         }
-        builder.connect(wire, value);
+        builder.connect(instance.wire, value);
     }
 
     fn lower_c_text(&mut self, id: DeclarationId, moment: Moment) -> NodeId {
         let text = self.context.c_texts[&id].clone();
-        let read_nodes: Vec<NodeId> = text
-            .reads
-            .iter()
-            .map(|read| self.read(read.binding, moment))
-            .collect();
+        let reads = text.reads.iter();
+        let read_nodes = Vec::from_iter(reads.map(|read| self.read(read.binding, moment)));
         c_logic::lower(&mut self.context.circuit, &text, &read_nodes)
     }
 
@@ -269,11 +261,7 @@ impl Elaborator<'_, '_> {
     }
 
     fn conditions(&mut self, terms: &[ExprId], moment: Moment) -> Vec<NodeId> {
-        let mut conditions = Vec::new();
-        for &term in terms {
-            conditions.push(self.condition(term, moment));
-        }
-        conditions
+        Vec::from_iter(terms.iter().map(|&term| self.condition(term, moment)))
     }
 
     /// The grammar has no empty list of terms or members.
@@ -291,14 +279,8 @@ impl Elaborator<'_, '_> {
 
     fn membership(&mut self, subject: ExprId, members: &[ExprId], moment: Moment) -> NodeId {
         let subject = self.lower(subject, moment);
-        let mut values = Vec::new();
-        for &member in members {
-            values.push(self.lower(member, moment));
-        }
-        let tests: Vec<NodeId> = values
-            .into_iter()
-            .map(|value| self.builder().eq(subject, value))
-            .collect();
+        let values = Vec::from_iter(members.iter().map(|&member| self.lower(member, moment)));
+        let tests = Vec::from_iter(values.iter().map(|&it| self.builder().eq(subject, it)));
         self.join(&tests, Builder::or)
     }
 

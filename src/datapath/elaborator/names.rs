@@ -157,10 +157,8 @@ impl<'a> Context<'a> {
         let Some(&signal) = self.circuit.hardware.get(name) else {
             return false;
         };
-        self.circuit
-            .demands
-            .iter()
-            .any(|demand| demand.signal == signal)
+        let mut demands = self.circuit.demands.iter();
+        demands.any(|demand| demand.signal == signal)
     }
 
     /// The definitions that meet the hardware's demands, in the classic order.
@@ -175,10 +173,8 @@ impl<'a> Context<'a> {
     }
 
     pub fn defined_names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.module
-            .definitions
-            .iter()
-            .map(|definition| definition.name.text.as_str())
+        let definitions = self.module.definitions.iter();
+        definitions.map(|definition| definition.name.text.as_str())
     }
 
     /// Only the first use of a declaration reads its text, and reports what is wrong with it.

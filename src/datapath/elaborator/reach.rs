@@ -139,11 +139,7 @@ impl Context<'_> {
     }
 
     fn warn_of_unread(&mut self, reached: &FxHashSet<Logic>) {
-        let definitions: Vec<Logic> = self
-            .module
-            .definition_ids()
-            .map(Logic::Definition)
-            .collect();
+        let definitions = Vec::from_iter(self.module.definition_ids().map(Logic::Definition));
         // Of a chain of definitions that leads nowhere, only the last is reported.
         let mut has_reader = reached.clone();
         for &logic in definitions.iter().filter(|logic| !reached.contains(logic)) {

@@ -69,12 +69,7 @@ impl Context<'_> {
         let signals = &self.circuit.signals;
         let by_name: FxHashMap<&str, SignalId> = (signals.iter().enumerate())
             .filter(|(_, signal)| signal.role != crate::datapath::Role::Observer)
-            .map(|(index, signal)| {
-                (
-                    signal.name.trim_end_matches("[0..64]"),
-                    SignalId::new(index),
-                )
-            })
+            .map(|(at, signal)| (signal.name.trim_end_matches("[0..64]"), SignalId::new(at)))
             .collect();
         let of_signal = |signal| Meaning::Signal(self.wiring(signal, &sinks, knows_stages));
         let of_name = |name: &str| match (by_name.get(name), self.constants.get(name)) {
@@ -106,15 +101,11 @@ impl Context<'_> {
             all.push(symbol(text, SymbolKind::Constant, false, Some(*span)));
         }
         for (name, &(binding, span)) in &self.own {
-            all.push(match binding {
-                Binding::Signal(tap) => symbol(
-                    name,
-                    SymbolKind::RegisterField,
-                    is_bool(tap.signal),
-                    Some(span),
-                ),
-                _ => symbol(name, SymbolKind::Table, false, Some(span)),
-            });
+            let (kind, is_bool) = match binding {
+                Binding::Signal(tap) => (SymbolKind::RegisterField, is_bool(tap.signal)),
+                _ => (SymbolKind::Table, false),
+            };
+            all.push(symbol(name, kind, is_bool, Some(span)));
         }
         for (index, declaration) in self.module.declarations.iter().enumerate() {
             let Name { text, span } = &declaration.name;
@@ -162,12 +153,7 @@ impl Context<'_> {
             kind: signal.kind,
             purpose: demand.map(|demand| demand.purpose),
             source,
-            sinks: sinks
-                .get(&signal.node)
-                .into_iter()
-                .flatten()
-                .cloned()
-                .collect(),
+            sinks: Vec::from_iter(sinks.get(&signal.node).into_iter().flatten().cloned()),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::purpose;
 use crate::datapath::ValueKind::{Address, AluFunction, Bool, Register, Status, Word};
 use crate::datapath::builder::CircuitBuilder;
-use crate::datapath::ports::{BookPorts, FetchPorts, JumpPorts, RegisterFilePorts, WritePorts};
+use crate::datapath::ports::{BookPorts, FetchPorts, JumpPorts};
 use crate::datapath::units::alu::{ConditionCodes, alu, alu_ports, flag_ports};
 use crate::datapath::units::memory::{Memory, increment_pc};
 use crate::datapath::units::pipe_register::{D, E, F, M, PipeRegister, REGISTERS, W};
@@ -56,19 +56,7 @@ fn ports(
             error: signal("imem_error"),
             icode: signal("f_icode"),
         },
-        register_file: RegisterFilePorts {
-            id: registers.id,
-            source_a: signal("d_srcA"),
-            source_b: signal("d_srcB"),
-            result_write: WritePorts {
-                register: signal("w_dstE"),
-                value: signal("w_valE"),
-            },
-            load_write: WritePorts {
-                register: signal("w_dstM"),
-                value: signal("w_valM"),
-            },
-        },
+        register_file: registers.ports(circuit, "d_", "w_", "val"),
         flags: flag_ports(circuit),
         book: Some(BookPorts {
             is_valid: signal("instr_valid"),
@@ -143,11 +131,7 @@ fn fetch(circuit: &mut CircuitBuilder, memory: &mut Memory, cache: Option<CacheS
     memory.fetch_constant(circuit, pc, "f_valC");
     increment_pc(circuit, pc, "f_valP");
     D.load(circuit, "valC valP");
-    F.demand(
-        circuit,
-        "predPC",
-        "the predicted address of the next instruction",
-    );
+    F.demand(circuit, "predPC", purpose::PREDICTION);
     D.load(circuit, "pc");
 }
 
@@ -179,25 +163,17 @@ fn execute(circuit: &mut CircuitBuilder, flags: &ConditionCodes) {
     flags.test(circuit, "E_ifun", "e_Cnd");
     circuit.publish("e_Cnd", "e_bcond", 0);
     M.load(circuit, "icode ifun Cnd valE");
-    M.demand(
-        circuit,
-        "valA",
-        "the operand that goes on to the memory stage",
-    );
-    M.demand(
-        circuit,
-        "dstE",
-        "the ALU result's register, once the condition is known",
-    );
+    M.demand(circuit, "valA", purpose::PASSED_OPERAND);
+    M.demand(circuit, "dstE", purpose::FINAL_DST_E);
     M.load(circuit, "stat dstM srcA pc");
 }
 
 fn write_back(circuit: &mut CircuitBuilder, registers: &RegisterFile) {
     circuit.stage = Stage::WriteBack;
-    circuit.demand("w_dstE", Register, "the register that port E writes");
-    circuit.demand("w_valE", Word, "the word that port E writes");
-    circuit.demand("w_dstM", Register, "the register that port M writes");
-    circuit.demand("w_valM", Word, "the word that port M writes");
+    circuit.demand("w_dstE", Register, purpose::PORT_E);
+    circuit.demand("w_valE", Word, purpose::VAL_E);
+    circuit.demand("w_dstM", Register, purpose::PORT_M);
+    circuit.demand("w_valM", Word, purpose::VAL_M);
     registers.write(circuit, "w_dstE", "w_valE");
     registers.write(circuit, "w_dstM", "w_valM");
     circuit.demand("Stat", Status, purpose::STATUS);

@@ -3,7 +3,7 @@
 use super::purpose;
 use crate::datapath::ValueKind::{Address, AluFunction, Bool, Icode, Ifun, Register, Status, Word};
 use crate::datapath::builder::CircuitBuilder;
-use crate::datapath::ports::{BookPorts, FetchPorts, JumpPorts, RegisterFilePorts, WritePorts};
+use crate::datapath::ports::{BookPorts, FetchPorts, JumpPorts};
 use crate::datapath::units::alu::{ConditionCodes, alu, alu_ports, flag_ports};
 use crate::datapath::units::memory::{Memory, increment_pc};
 use crate::datapath::units::register_file::RegisterFile;
@@ -105,19 +105,7 @@ fn ports(
             error: signal("imem_error"),
             icode: signal("icode"),
         },
-        register_file: RegisterFilePorts {
-            id: registers.id,
-            source_a: signal("srcA"),
-            source_b: signal("srcB"),
-            result_write: WritePorts {
-                register: signal("dstE"),
-                value: signal("valE"),
-            },
-            load_write: WritePorts {
-                register: signal("dstM"),
-                value: signal("valM"),
-            },
-        },
+        register_file: registers.ports(circuit, "", "", "val"),
         flags: flag_ports(circuit),
         book: Some(BookPorts {
             is_valid: signal("instr_valid"),
@@ -208,7 +196,7 @@ fn access_memory(circuit: &mut CircuitBuilder, memory: &Memory) {
     circuit.stage = Stage::Memory;
     circuit.demand("mem_addr", Address, purpose::ADDRESS);
     circuit.publish_all(&["mem_addr"]);
-    circuit.demand("mem_data", Word, "the word that the data memory writes");
+    circuit.demand("mem_data", Word, purpose::DATA);
     circuit.publish_all(&["mem_data"]);
     circuit.demand("mem_read", Bool, purpose::READ);
     memory.load(circuit, "valM");

@@ -101,11 +101,8 @@ pub fn condition_logic(
         builder.not(less),
         builder.not(at_most),
     ];
-    choose(
-        builder,
-        ifun,
-        functions.conditions.into_iter().zip(in_book_order),
-    )
+    let conditions = functions.conditions.into_iter().zip(in_book_order);
+    choose(builder, ifun, conditions)
 }
 
 /// Computes on `alufun`, `aluA` and `aluB`; makes the result under `name`, and `new_cc`.

@@ -4,7 +4,7 @@
 
 use crate::datapath::builder::CircuitBuilder;
 use crate::datapath::ports::CachePorts;
-use crate::datapath::{CacheShape, CacheSide, Unit, ValueKind};
+use crate::datapath::{CacheShape, CacheSide, Driver, Unit, ValueKind};
 use crate::netlist::{BinaryOp, Builder, Layout, MemoryId, NodeId, WritePort, bits_needed};
 
 /// What one way of the cache holds for the set that is addressed.
@@ -51,12 +51,8 @@ pub fn add(
     let is_absent = builder.or(misses, is_filling);
     let is_busy = builder.all(&[takes_time, is_wanted, is_absent]);
 
-    let next = circuit.add_signal(
-        &format!("{wait_name}_next"),
-        next,
-        ValueKind::Word,
-        crate::datapath::Driver::Unit,
-    );
+    let next_name = format!("{wait_name}_next");
+    let next = circuit.add_signal(&next_name, next, ValueKind::Word, Driver::Unit);
     circuit.feed(timer, next);
     circuit.output(busy_name, ValueKind::Bool, is_busy);
     circuit.publish_all(&[busy_name]);
@@ -85,11 +81,8 @@ fn look_up(
         _ => builder.slice(address, offset_bits, set_bits),
     };
     let tag_start = offset_bits + set_bits;
-    let tag = builder.slice(
-        address,
-        tag_start,
-        address_bits.saturating_sub(tag_start).max(1),
-    );
+    let tag_bits = address_bits.saturating_sub(tag_start).max(1);
+    let tag = builder.slice(address, tag_start, tag_bits);
     let is_valid = builder.constant(1);
     let entry = builder.concat(is_valid, tag);
     let entry_bits = builder.width(entry);
@@ -126,29 +119,19 @@ fn look_up(
         chosen.push((builder.mux(hits, way.has_it, is_oldest), way.age));
     }
     let chosen_age = builder.case(&chosen);
+    let write = |enable, data, width| WritePort {
+        enable,
+        address: set,
+        data,
+        width,
+    };
     for (way, &(is_chosen, age)) in ways.iter().zip(&chosen) {
         let enable = builder.and(looks_up, is_chosen);
-        builder.write(
-            way.tags,
-            WritePort {
-                enable,
-                address: set,
-                data: entry,
-                width: entry_bits,
-            },
-        );
+        builder.write(way.tags, write(enable, entry, entry_bits));
         let is_overtaken = builder.lt(age, chosen_age);
         let older = builder.binary(BinaryOp::Add, age, is_overtaken, age_bits);
         let data = builder.mux_constant(is_chosen, 0, older);
-        builder.write(
-            way.ages,
-            WritePort {
-                enable: looks_up,
-                address: set,
-                data,
-                width: age_bits,
-            },
-        );
+        builder.write(way.ages, write(looks_up, data, age_bits));
     }
     hits
 }

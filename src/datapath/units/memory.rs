@@ -48,14 +48,8 @@ impl Memory {
             let is_outside = self.overruns(builder, pc, 1);
             builder.not(is_outside)
         };
-        let ports = cache::add(
-            circuit,
-            CacheSide::Instruction,
-            shape,
-            pc,
-            bits_needed(self.size - 1),
-            is_wanted,
-        );
+        let bits = bits_needed(self.size - 1);
+        let ports = cache::add(circuit, CacheSide::Instruction, shape, pc, bits, is_wanted);
         self.caches.push(ports);
     }
 
@@ -69,22 +63,14 @@ impl Memory {
             let is_outside = self.overruns(builder, address, bytes);
             builder.and_not(is_used, is_outside)
         };
-        let ports = cache::add(
-            circuit,
-            CacheSide::Data,
-            shape,
-            address,
-            bits_needed(self.size - 1),
-            is_wanted,
-        );
+        let bits = bits_needed(self.size - 1);
+        let ports = cache::add(circuit, CacheSide::Data, shape, address, bits, is_wanted);
         self.caches.push(ports);
     }
 
     fn busy(&self, side: CacheSide) -> Option<SignalId> {
-        self.caches
-            .iter()
-            .find(|cache| cache.side == side)
-            .map(|cache| cache.busy)
+        let cache = self.caches.iter().find(|cache| cache.side == side)?;
+        Some(cache.busy)
     }
 
     /// `value`, unless that side is still waiting for its cache.

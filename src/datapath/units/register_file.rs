@@ -1,11 +1,12 @@
 //! The program's registers.
 
 use crate::datapath::builder::CircuitBuilder;
+use crate::datapath::ports::{RegisterFilePorts, WritePorts};
 use crate::datapath::{Unit, ValueKind};
 use crate::netlist::{BlockId, Layout, MemoryId, WritePort};
 
 pub struct RegisterFile {
-    pub id: MemoryId,
+    id: MemoryId,
     block: BlockId,
 }
 
@@ -39,5 +40,26 @@ impl RegisterFile {
             width: circuit.word.bits(),
         };
         circuit.builder.write(self.id, write);
+    }
+
+    /// For signals named as `{reader}srcA`, `{writer}dstE` and `{writer}{value}E`.
+    pub fn ports(
+        &self,
+        circuit: &CircuitBuilder,
+        reader: &str,
+        writer: &str,
+        value: &str,
+    ) -> RegisterFilePorts {
+        let write = |port| WritePorts {
+            register: circuit.signal(&format!("{writer}dst{port}")),
+            value: circuit.signal(&format!("{writer}{value}{port}")),
+        };
+        RegisterFilePorts {
+            id: self.id,
+            source_a: circuit.signal(&format!("{reader}srcA")),
+            source_b: circuit.signal(&format!("{reader}srcB")),
+            result_write: write('E'),
+            load_write: write('M'),
+        }
     }
 }

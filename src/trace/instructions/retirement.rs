@@ -69,16 +69,12 @@ impl Retirement {
         for place in &mut places {
             place.take_if(|(old, _)| by_port.iter().flatten().any(|(new, _)| new == old));
         }
-        for (port, write) in by_port
-            .into_iter()
-            .enumerate()
-            .filter(|(_, write)| write.is_some())
-        {
+        for port in (0..2).filter(|&port| by_port[port].is_some()) {
             let other = 1 - port;
             if places[other].is_none() && by_port[other].is_none() {
                 places[other] = places[port];
             }
-            places[port] = write;
+            places[port] = by_port[port];
         }
         [self.result_write, self.load_write] = places;
     }
@@ -100,22 +96,15 @@ fn watched_signals(design: &Design) -> Vec<SignalId> {
     let ports = &design.ports;
     let memory = ports.memory;
     let mut signals = vec![memory.write, memory.error, memory.address, memory.data];
-    signals.extend(
-        ports
-            .register_file
-            .writes()
-            .iter()
-            .flat_map(|write| [write.register, write.value]),
-    );
+    for write in ports.register_file.writes() {
+        signals.extend([write.register, write.value]);
+    }
     if let Some(last) = ports.stages().last() {
         signals.extend([last.status, last.icode]);
     }
-    signals.extend(
-        ports
-            .book
-            .iter()
-            .flat_map(|book| [book.sets_flags, book.new_flags]),
-    );
+    if let Some(book) = ports.book {
+        signals.extend([book.sets_flags, book.new_flags]);
+    }
     signals.extend(Controls::signals(design));
     signals
 }
@@ -123,10 +112,8 @@ fn watched_signals(design: &Design) -> Vec<SignalId> {
 impl<'a> Retirements<'a> {
     /// Those of the first `cycles` cycles.
     pub fn new(design: &'a Design, image: &'a [u8], cycles: u64) -> Self {
-        let nodes = watched_signals(design)
-            .into_iter()
-            .map(|signal| design.node(signal))
-            .collect();
+        let signals = watched_signals(design).into_iter();
+        let nodes = signals.map(|signal| design.node(signal)).collect();
         let run = Run::watching(design, image, EngineKind::Interp, |_| nodes);
         let occupants = vec![Retirement::default(); design.ports.stages().len().max(1)];
         Self {
@@ -138,13 +125,8 @@ impl<'a> Retirements<'a> {
 
     /// After the end: what is still in the pipeline and has changed something, oldest first.
     pub fn unfinished(&self) -> Vec<Retirement> {
-        self.occupants
-            .iter()
-            .rev()
-            .skip(1)
-            .copied()
-            .filter(Retirement::has_effects)
-            .collect()
+        let behind = self.occupants.iter().rev().skip(1).copied();
+        behind.filter(Retirement::has_effects).collect()
     }
 
     /// Observes one cycle, and gives what then leaves the last stage.
@@ -167,15 +149,12 @@ impl<'a> Retirements<'a> {
         self.run.advance(1);
         self.cycles_left -= 1;
         let arrivals = controls.arrivals(self.run.signal(design.ports.fetch.address));
-        move_on(
-            &mut self.occupants,
-            &arrivals,
-            |stage, arrival, before| match arrival {
-                Arrival::Fetched { .. } => Retirement::default(),
-                // A cancelled instruction's changes stay with the bubble in its place.
-                _ => before[stage - 1],
-            },
-        );
+        let newcomer = |stage: usize, arrival, before: &[Retirement]| match arrival {
+            Arrival::Fetched { .. } => Retirement::default(),
+            // A cancelled instruction's changes stay with the bubble in its place.
+            _ => before[stage - 1],
+        };
+        move_on(&mut self.occupants, &arrivals, newcomer);
         let stays = last > 0 && controls.keeps(last);
         (!stays).then_some(done)
     }

@@ -44,10 +44,8 @@ impl<'a> Tagger<'a> {
         let is_far = builder.at_least(address, addresses);
         let past_cause = builder.constant(CAUSE_BITS.into());
         let near = builder.binary(BinaryOp::Shl, address, past_cause, width);
-        tags.insert(
-            0,
-            builder.mux_constant(is_far, addresses << CAUSE_BITS, near),
-        );
+        let fetched = builder.mux_constant(is_far, addresses << CAUSE_BITS, near);
+        tags.insert(0, fetched);
 
         let mut tagger = Self {
             builder,
@@ -69,14 +67,8 @@ impl<'a> Tagger<'a> {
             if behind == 0 {
                 for_bubble = tagger.behind_fetch(for_bubble);
             }
-            carry(
-                tagger.builder,
-                design,
-                stage,
-                register,
-                tagger.tags[behind],
-                for_bubble,
-            );
+            let tag = tagger.tags[behind];
+            carry(tagger.builder, design, stage, register, tag, for_bubble);
         }
         tagger.tags
     }
@@ -85,20 +77,14 @@ impl<'a> Tagger<'a> {
     fn behind_slow_stage(&mut self, stage: usize, otherwise: NodeId) -> NodeId {
         let design = self.design;
         let mut own = with_cause(self.builder, self.tags[stage], Cause::SlowUnit);
-        if let Some(busy) = design
-            .ports
-            .memory
-            .busy
-            .filter(|_| stage == self.pipeline.memory)
+        if stage == self.pipeline.memory
+            && let Some(busy) = design.ports.memory.busy
         {
             let missed = with_cause(self.builder, self.tags[stage], Cause::DataMiss);
             own = self.builder.mux(design.node(busy), missed, own);
         }
-        self.builder.mux(
-            design.node(self.pipeline.stages[stage].stall),
-            own,
-            otherwise,
-        )
+        let stalls = design.node(self.pipeline.stages[stage].stall);
+        self.builder.mux(stalls, own, otherwise)
     }
 
     /// A miss in fetch costs nothing while the fetched instruction would be thrown away.
@@ -119,17 +105,11 @@ impl<'a> Tagger<'a> {
     }
 
     fn mispredicts(&mut self) -> NodeId {
-        let &Pipeline {
-            ref stages,
-            decode,
-            execute,
-            ..
-        } = self.pipeline;
-        let jumps = self.holds(execute, Behaviour::Jump);
-        let cancels = self.builder.and_not(
-            self.design.node(stages[execute].bubble),
-            self.design.node(stages[decode].stall),
-        );
+        let pipeline = self.pipeline;
+        let jumps = self.holds(pipeline.execute, Behaviour::Jump);
+        let bubbles = self.design.node(pipeline.stages[pipeline.execute].bubble);
+        let stalls = self.design.node(pipeline.stages[pipeline.decode].stall);
+        let cancels = self.builder.and_not(bubbles, stalls);
         self.builder.and(jumps, cancels)
     }
 
@@ -167,13 +147,7 @@ impl<'a> Tagger<'a> {
 
     /// The tag of a bubble that takes an instruction's place.
     fn cancelled(&mut self, decode_is_bubble: NodeId) -> NodeId {
-        let &Pipeline {
-            ref stages,
-            decode,
-            execute,
-            memory,
-            ..
-        } = self.pipeline;
+        let Pipeline { decode, memory, .. } = *self.pipeline;
         let design = self.design;
         let mut by_decode = if decode == 0 {
             self.waiting(decode_is_bubble)
@@ -191,13 +165,12 @@ impl<'a> Tagger<'a> {
         }
 
         let mispredicts = self.mispredicts();
-        let by_jump = self.charged_to(execute, Cause::Mispredict);
+        let by_jump = self.charged_to(self.pipeline.execute, Cause::Mispredict);
         let by_jump_or_decode = self.builder.mux(mispredicts, by_jump, by_decode);
 
         let memory_returns = self.holds(memory, Behaviour::Return);
-        let returns_elsewhere = self
-            .builder
-            .and(memory_returns, design.node(stages[memory].bubble));
+        let memory_bubbles = design.node(self.pipeline.stages[memory].bubble);
+        let returns_elsewhere = self.builder.and(memory_returns, memory_bubbles);
         let by_return = self.charged_to(memory, Cause::Return);
         self.builder
             .mux(returns_elsewhere, by_return, by_jump_or_decode)
@@ -207,12 +180,9 @@ impl<'a> Tagger<'a> {
     fn waiting(&mut self, decode_is_bubble: NodeId) -> NodeId {
         let design = self.design;
         let loaded = design.node(self.pipeline.pending_load);
-        let is_a = self
-            .builder
-            .eq(loaded, design.node(design.ports.register_file.source_a));
-        let is_b = self
-            .builder
-            .eq(loaded, design.node(design.ports.register_file.source_b));
+        let ports = &design.ports.register_file;
+        let is_a = self.builder.eq(loaded, design.node(ports.source_a));
+        let is_b = self.builder.eq(loaded, design.node(ports.source_b));
         let is_operand = self.builder.or(is_a, is_b);
         let no_load = self.builder.is(loaded, NO_REGISTER.into());
         let awaits_load = self.builder.and_not(is_operand, no_load);

@@ -37,8 +37,8 @@ pub fn stores(design: &Design, image: &[u8], cycles: &RangeInclusive<u64>) -> St
     }
     watched.push(design.node(design.ports.memory.read));
     watched.push(design.node(design.ports.memory.address));
-    watched.push(design.node(storing_icode(design)));
-    watched.push(design.node(completing_icode(design)));
+    watched.push(design.node(design.ports.accessing_icode()));
+    watched.push(design.node(design.ports.completing_icode()));
 
     let mut run = Run::watching(design, image, EngineKind::default(), |_| watched);
     let mut tracker = Tracker::new(design, image, *cycles.start());
@@ -53,22 +53,6 @@ pub fn stores(design: &Design, image: &[u8], cycles: &RangeInclusive<u64>) -> St
         }
         tracker.follow_stack_pointer(&run);
         run.advance(1);
-    }
-}
-
-/// The code of the instruction that can write memory in this cycle.
-fn storing_icode(design: &Design) -> SignalId {
-    match &design.ports.pipeline {
-        Some(pipeline) => pipeline.stages[pipeline.memory].icode,
-        None => design.ports.fetch.icode,
-    }
-}
-
-/// The code of the instruction that can write registers in this cycle.
-fn completing_icode(design: &Design) -> SignalId {
-    match &design.ports.pipeline {
-        Some(pipeline) => pipeline.last().icode,
-        None => design.ports.fetch.icode,
     }
 }
 
@@ -125,9 +109,8 @@ impl<'a> Tracker<'a> {
     }
 
     fn value_at(&self, (memory, address): Place) -> u64 {
-        self.state
-            .memory(memory)
-            .load(address, self.design.word.bits())
+        let bits = self.design.word.bits();
+        self.state.memory(memory).load(address, bits)
     }
 
     fn include(&mut self, place: Place) {
@@ -137,10 +120,8 @@ impl<'a> Tracker<'a> {
             writer: None,
             is_return_address: false,
         };
-        self.stores
-            .places
-            .entry(place)
-            .or_insert_with(|| vec![holding]);
+        let places = &mut self.stores.places;
+        places.entry(place).or_insert_with(|| vec![holding]);
     }
 
     fn follow_read(&mut self, run: &Run) {
@@ -170,7 +151,8 @@ impl<'a> Tracker<'a> {
         self.state
             .memory_mut(memory)
             .store(address, port.width, data);
-        let is_call = run.signal(storing_icode(design)) == design.isa.icode(Behaviour::Call);
+        let is_call =
+            run.signal(design.ports.accessing_icode()) == design.isa.icode(Behaviour::Call);
         let is_whole_word = places(design, memory, address).count() == 1;
         let is_shown = run.cycle() >= self.first_cycle;
         for place in places(design, memory, address) {
@@ -197,7 +179,7 @@ impl<'a> Tracker<'a> {
             return;
         }
         self.stack_pointer = pointer;
-        let icode = run.signal(completing_icode(design));
+        let icode = run.signal(design.ports.completing_icode());
         let is_constant = icode == design.isa.icode(Behaviour::MoveImmediate);
         let bases = &mut self.stores.stack_bases;
         let is_highest = bases.last().is_none_or(|&(_, base)| pointer > base);

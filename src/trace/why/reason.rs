@@ -47,32 +47,27 @@ pub fn fired_arm(circuit: &Circuit, frame: &Frame, arms: &[Arm]) -> Option<usize
 
 /// The signals in `expr` whose values are enough to give it its own.
 pub fn deciding_names(circuit: &Circuit, frame: &Frame, expr: ExprId) -> Vec<SignalId> {
-    let (mut pending, mut names) = (vec![expr], indexmap::IndexSet::new());
+    let mut pending = vec![expr];
+    let mut names = indexmap::IndexSet::new();
+    let signal_of = |expr| circuit.signal_at(circuit.expr_node(expr)?);
     let value = |expr: ExprId| frame.expr(circuit, expr);
     while let Some(expr) = pending.pop() {
         let kind = circuit.module.kind(expr);
         let enough = match kind {
             ExprKind::Name(_) => {
-                let named = circuit
-                    .expr_node(expr)
-                    .and_then(|node| circuit.signal_at(node));
+                let named = signal_of(expr);
                 names.extend(named);
                 names.extend(named.and_then(|signal| circuit.signals[signal].upper));
                 None
             }
             // A range of a wide wire may lie in one of its two signals.
             &ExprKind::Bits { of, from, to }
-                if let Some(lower) = circuit
-                    .expr_node(of)
-                    .and_then(|node| circuit.signal_at(node))
+                if let Some(lower) = signal_of(of)
                     && let Some(upper) = circuit.signals[lower].upper =>
             {
-                let position = |end| {
-                    if let ExprKind::Number(bit) = *circuit.module.kind(end) {
-                        bit
-                    } else {
-                        0
-                    }
+                let position = |end| match *circuit.module.kind(end) {
+                    ExprKind::Number(bit) => bit,
+                    _ => 0,
                 };
                 names.extend((position(from) < 64).then_some(lower));
                 names.extend((position(to) > 64).then_some(upper));
@@ -212,10 +207,8 @@ impl Decider<'_> {
             }
             Driver::Logic(Logic::Declaration(id)) => {
                 let text = circuit.module.declarations[id].text.unwrap_or_default();
-                Decision::new(
-                    Reason::Expression(text),
-                    in_this_cycle(circuit.inputs_of(signal)),
-                )
+                let causes = in_this_cycle(circuit.inputs_of(signal));
+                Decision::new(Reason::Expression(text), causes)
             }
             Driver::Passed(from) => self.decide(from),
             Driver::Input => Decision::new(Reason::SinceReset, Vec::new()),
@@ -237,10 +230,8 @@ impl Decider<'_> {
             .iter()
             .take(self.most_passed_over);
         let why_false = |arm: &Arm| {
-            (
-                module.span(arm.condition),
-                deciding_names(circuit, frame, arm.condition),
-            )
+            let names = deciding_names(circuit, frame, arm.condition);
+            (module.span(arm.condition), names)
         };
         Decision {
             reason: fired.map_or(Reason::NoArm, |at| Reason::Arm(module.arm_span(arms[at]))),
@@ -274,10 +265,8 @@ impl Decider<'_> {
         if then.is_set(circuit, bank.bubble) {
             let controls = [bank.bubble, bank.stall].into_iter().flatten();
             let asserted = controls.filter(|&control| then.signal(circuit, control) != 0);
-            return Decision::new(
-                Reason::Bubbled { ago },
-                asserted.map(|control| (ago, control)).collect(),
-            );
+            let causes = asserted.map(|control| (ago, control)).collect();
+            return Decision::new(Reason::Bubbled { ago }, causes);
         }
         let mut causes = vec![(ago, bank.fields[field].input)];
         if let Some(stall) = bank.stall.filter(|_| ago > 1) {

@@ -44,12 +44,8 @@ pub fn built_in(isa: &InstructionSet) -> IndexMap<String, (Value, Family)> {
         add(&format!("STAT_{name}"), Some(3), code, Family::Status);
     }
     for (id, name) in (0..).zip(isa.word.registers()) {
-        add(
-            &name.to_uppercase().replace('%', "REG_"),
-            Some(4),
-            id,
-            Family::Register,
-        );
+        let name = name.to_uppercase().replace('%', "REG_");
+        add(&name, Some(4), id, Family::Register);
     }
     add("REG_NONE", Some(4), NO_REGISTER.into(), Family::Register);
     for (name, behaviour) in ICODES {

@@ -56,11 +56,8 @@ pub fn declare(context: &mut Context) -> IndexMap<String, Meaning> {
     declarer.add_the_files();
     declarer.check_assignments();
     declarer.check_ports();
-    declarer
-        .names
-        .into_iter()
-        .map(|(name, declared)| (name, declared.meaning))
-        .collect()
+    let names = declarer.names.into_iter();
+    names.map(|(name, it)| (name, it.meaning)).collect()
 }
 
 impl Declarer<'_, '_> {
@@ -70,14 +67,12 @@ impl Declarer<'_, '_> {
 
     fn add(&mut self, name: &str, meaning: Meaning, driver: Driver, span: Option<Span>) {
         let Some(earlier) = self.names.get(name) else {
-            self.names.insert(
-                name.to_owned(),
-                Declared {
-                    meaning,
-                    driver,
-                    span,
-                },
-            );
+            let declared = Declared {
+                meaning,
+                driver,
+                span,
+            };
+            self.names.insert(name.to_owned(), declared);
             return;
         };
         let mut error = Diagnostic::about_file(Mistake::DeclaredAgain(name.to_owned()));
@@ -91,19 +86,11 @@ impl Declarer<'_, '_> {
 
     fn add_built_in(&mut self) {
         for (name, (value, _)) in constants::built_in(self.context.isa) {
-            self.add(
-                &name,
-                Meaning::Constant(Some(value)),
-                Driver::Constant,
-                None,
-            );
+            let meaning = Meaning::Constant(Some(value));
+            self.add(&name, meaning, Driver::Constant, None);
         }
-        self.add(
-            INSTRUCTION_WIRE,
-            Meaning::Wire(INSTRUCTION_BITS),
-            Driver::Hardware,
-            None,
-        );
+        let instruction = Meaning::Wire(INSTRUCTION_BITS);
+        self.add(INSTRUCTION_WIRE, instruction, Driver::Hardware, None);
         for port in &PORTS {
             for &name in port.inputs.iter().chain(port.output.as_slice()) {
                 let circuit = &self.context.circuit;
@@ -113,14 +100,10 @@ impl Declarer<'_, '_> {
                 } else {
                     Driver::Optional
                 };
-                self.names.insert(
-                    name.to_owned(),
-                    Declared {
-                        meaning,
-                        driver,
-                        span: None,
-                    },
-                );
+                // Both ports of the data memory have `mem_addr`.
+                if !self.names.contains_key(name) {
+                    self.add(name, meaning, driver, None);
+                }
             }
         }
     }
@@ -132,12 +115,8 @@ impl Declarer<'_, '_> {
             self.add(text, Meaning::Constant(None), Driver::Constant, Some(*span));
         }
         for wire in &module.wires {
-            self.add(
-                &wire.name.text,
-                Meaning::Wire(wire.width),
-                Driver::File,
-                Some(wire.name.span),
-            );
+            let Name { text, span } = &wire.name;
+            self.add(text, Meaning::Wire(wire.width), Driver::File, Some(*span));
         }
         for bank in &module.registers {
             self.add_bank(bank);
@@ -153,21 +132,13 @@ impl Declarer<'_, '_> {
         for field in &bank.fields {
             let Name { text, span } = &field.name;
             let width = width_of(self.context, field);
-            self.add(
-                &format!("{output}_{text}"),
-                Meaning::Wire(width),
-                Driver::Register,
-                Some(*span),
-            );
+            let name = format!("{output}_{text}");
+            self.add(&name, Meaning::Wire(width), Driver::Register, Some(*span));
             self.add_input(format!("{input}_{text}"), width, Driver::File, *span);
         }
         for control in ["stall", "bubble"] {
-            self.add_input(
-                format!("{control}_{output}"),
-                1,
-                Driver::Optional,
-                bank.name.span,
-            );
+            let name = format!("{control}_{output}");
+            self.add_input(name, 1, Driver::Optional, bank.name.span);
         }
     }
 
@@ -208,28 +179,20 @@ impl Declarer<'_, '_> {
             });
         }
         for name in &unassigned {
-            if let Declared {
-                driver: Driver::File,
-                span: Some(span),
-                ..
-            } = self.names[*name]
-            {
+            let declared = &self.names[*name];
+            if let (Driver::File, Some(span)) = (declared.driver, declared.span) {
                 let error = Diagnostic::error(Mistake::Unassigned((*name).to_owned()), span);
                 errors.push(error.help(format!("add `{name} = ...;`")));
             }
         }
         for expr in &module.exprs {
             if let ExprKind::Name(name) = &expr.kind
-                && self
-                    .names
-                    .get(name)
-                    .is_some_and(|declared| declared.driver == Driver::Optional)
+                && let Some(declared) = self.names.get(name)
+                && declared.driver == Driver::Optional
                 && !self.is_assigned(name)
             {
-                errors.push(Diagnostic::error(
-                    Mistake::Unassigned(name.clone()),
-                    expr.span,
-                ));
+                let mistake = Mistake::Unassigned(name.clone());
+                errors.push(Diagnostic::error(mistake, expr.span));
             }
         }
         self.context.diagnostics.extend(errors);
@@ -248,20 +211,15 @@ impl Declarer<'_, '_> {
             })
         };
         let read_at = |name: &str| {
-            module
-                .exprs
-                .iter()
-                .find(|expr| matches!(&expr.kind, ExprKind::Name(read) if read == name))
+            let mut exprs = module.exprs.iter();
+            exprs.find(|expr| matches!(&expr.kind, ExprKind::Name(read) if read == name))
         };
         let mut errors = Vec::new();
         for port in &PORTS {
             let missing = Vec::from_iter(port.inputs.iter().filter(|name| !self.is_assigned(name)));
             let read = port.output.and_then(read_at).map(|expr| expr.span);
-            let begun = port
-                .inputs
-                .iter()
-                .find_map(|name| definition(name))
-                .map(|it| it.name.span);
+            let first = port.inputs.iter().find_map(|name| definition(name));
+            let begun = first.map(|it| it.name.span);
             let is_off = port.enable.is_some_and(is_zero);
             let place = read.or(begun.filter(|_| !is_off));
             if missing.is_empty() || place.is_none() && !port.is_required {

@@ -120,10 +120,8 @@ impl Wirer<'_, '_> {
         let control = |name| self.signals.get(&format!("{name}_{letter}")).copied();
         let controls = (control("stall"), control("bubble"));
         let circuit = &mut self.context.circuit;
-        let existing = circuit
-            .banks
-            .iter()
-            .position(|bank| bank.name.starts_with(letter));
+        let mut banks = circuit.banks.iter();
+        let existing = banks.position(|bank| bank.name.starts_with(letter));
         let bank = existing.unwrap_or_else(|| circuit.bank(&letter.to_string()));
         (circuit.banks[bank].stall, circuit.banks[bank].bubble) = controls;
 
@@ -132,27 +130,16 @@ impl Wirer<'_, '_> {
             let width = width_of(self.context, field);
             let initial =
                 self.checked.value(field.initial).constant.unwrap_or(0) & hclrs::ones(width);
-            let input = self
-                .signals
-                .get(&format!("{input_letter}_{}", field.name.text))
-                .copied();
+            let input_name = format!("{input_letter}_{}", field.name.text);
+            let input = self.signals.get(&input_name).copied();
             let circuit = &mut self.context.circuit;
             let output = circuit.field(bank, &name, kind_of(width), width.min(64), initial as u64);
             circuit.feed(output, input.unwrap_or(output));
             if width > 64 {
-                let upper = circuit.field(
-                    bank,
-                    &name,
-                    ValueKind::Word,
-                    width - 64,
-                    (initial >> 64) as u64,
-                );
-                circuit.feed(
-                    upper,
-                    input
-                        .and_then(|input| circuit.signals[input].upper)
-                        .unwrap_or(upper),
-                );
+                let initial = (initial >> 64) as u64;
+                let upper = circuit.field(bank, &name, ValueKind::Word, width - 64, initial);
+                let upper_input = input.and_then(|input| circuit.signals[input].upper);
+                circuit.feed(upper, upper_input.unwrap_or(upper));
                 circuit.pair(output, upper);
             }
             let binding = Binding::Signal(Tap::always_ready(output, 0));
@@ -190,16 +177,9 @@ impl Wirer<'_, '_> {
         let module = self.context.module;
         let circuit = &mut self.context.circuit;
         let wire = |(name, &signal): (&String, &SignalId)| {
-            let high = circuit.signals[signal]
-                .upper
-                .map(|upper| circuit.node(upper));
-            (
-                name.clone(),
-                Wide {
-                    low: circuit.node(signal),
-                    high,
-                },
-            )
+            let low = circuit.node(signal);
+            let high = circuit.signals[signal].upper.map(|it| circuit.node(it));
+            (name.clone(), Wide { low, high })
         };
         let wires: IndexMap<String, Wide> = self.signals.iter().map(wire).collect();
         let mut lowerer = Lowerer {

@@ -107,12 +107,8 @@ impl Wide {
             Infix::Sub => self.arithmetic(builder, BinaryOp::Sub, other, width),
             Infix::Mul => self.arithmetic(builder, BinaryOp::Mul, other, width),
             // The check on widths allows no wider division.
-            Infix::Div => builder
-                .binary(BinaryOp::Div, self.low, other.low, width.min(WORD))
-                .into(),
-            Infix::Rem => builder
-                .binary(BinaryOp::Rem, self.low, other.low, width.min(WORD))
-                .into(),
+            Infix::Div => self.arithmetic(builder, BinaryOp::Div, other, width.min(WORD)),
+            Infix::Rem => self.arithmetic(builder, BinaryOp::Rem, other, width.min(WORD)),
             Infix::Shl => self.shift(builder, BinaryOp::Shl, other, width),
             Infix::Shr => self.shift(builder, BinaryOp::Shr, other, width),
         }

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use crate::datapath::builder::CircuitBuilder;
 use crate::datapath::{Driver, SignalId, Unit, ValueKind};
-use crate::netlist::{NodeId, Op};
+use crate::netlist::{Netlist, NodeId, Op};
 
 /// More registers than this are not searched for a pipeline.
 const MOST_FIELDS: usize = 2000;
@@ -36,6 +36,7 @@ struct Sources {
 
 struct Finder<'a> {
     circuit: &'a CircuitBuilder,
+    netlist: &'a Netlist,
     /// These three are by register.
     bank_of: Vec<usize>,
     inputs: Vec<Sources>,
@@ -63,9 +64,8 @@ pub fn find(circuit: &mut CircuitBuilder) -> Chain {
         }
     };
     let stage_of = |names: &[&str]| {
-        finder
-            .stages_read(&banks, names.iter().map(|name| circuit.wire(name)))
-            .pop_last()
+        let wires = names.iter().map(|name| circuit.wire(name));
+        finder.stages_read(&banks, wires).pop_last()
     };
     let last = banks.len().saturating_sub(1);
     let decode = stage_of(&["reg_srcA", "reg_srcB"]).unwrap_or(0);
@@ -97,6 +97,7 @@ impl<'a> Finder<'a> {
         let registers = &circuit.builder.netlist().registers;
         let mut finder = Self {
             circuit,
+            netlist: circuit.builder.netlist(),
             bank_of: vec![0; registers.len()],
             inputs: Vec::new(),
             distances: vec![None; registers.len()],
@@ -124,31 +125,34 @@ impl<'a> Finder<'a> {
     /// Past the first register, an instruction is carried by codes and by copied bits. Words are
     /// data, and a code that feeds itself is a counter.
     fn is_reached(&self, register: usize) -> bool {
-        let netlist = self.circuit.builder.netlist();
+        let netlist = self.netlist;
         let own = &netlist.registers[register];
         let sources = &self.inputs[register];
         let mut reached = sources
             .registers
             .iter()
             .filter(|&&other| self.distances[other].is_some());
-        sources.is_fetched
-            || match netlist.width(own.output) {
-                1 => reached.any(|&other| {
-                    choices(netlist, own.input).contains(&netlist.registers[other].output)
-                }),
-                2..=8 => !sources.registers.contains(&register) && reached.next().is_some(),
-                _ => false,
-            }
+        let is_copied =
+            |&other: &usize| choices(netlist, own.input).contains(&netlist.registers[other].output);
+        match self.width(register) {
+            _ if sources.is_fetched => true,
+            1 => reached.any(is_copied),
+            2..=8 => !sources.registers.contains(&register) && reached.next().is_some(),
+            _ => false,
+        }
+    }
+
+    fn width(&self, register: usize) -> u32 {
+        self.netlist.width(self.netlist.registers[register].output)
     }
 
     /// It does not look behind the instruction memory.
     fn sources(&self, nodes: impl IntoIterator<Item = NodeId>) -> Sources {
-        let netlist = self.circuit.builder.netlist();
         let mut sources = Sources::default();
         let mut seen = rustc_hash::FxHashSet::default();
         let mut pending = Vec::from_iter(nodes);
         while let Some(id) = pending.pop() {
-            let node = netlist.nodes[id];
+            let node = self.netlist.nodes[id];
             if !seen.insert(id) {
                 continue;
             } else if self.circuit.units.get(&node.origin.block) == Some(&Unit::InstructionMemory) {
@@ -167,9 +171,8 @@ impl<'a> Finder<'a> {
     }
 
     fn next_pc(&self) -> Option<SignalId> {
-        let netlist = self.circuit.builder.netlist();
         let mut node = self.circuit.wire("pc");
-        while let Op::Wire(driver) = netlist.nodes[node].op {
+        while let Op::Wire(driver) = self.netlist.nodes[node].op {
             node = driver;
         }
         let mut fields = self.circuit.banks.iter().flat_map(|bank| &bank.fields);
@@ -191,19 +194,16 @@ impl<'a> Finder<'a> {
     }
 
     fn farthest(&self, sources: &Sources) -> usize {
-        sources
+        let distances = sources
             .registers
             .iter()
-            .filter_map(|&register| self.distances[register])
-            .max()
-            .unwrap_or(0)
+            .filter_map(|&it| self.distances[it]);
+        distances.max().unwrap_or(0)
     }
 
     fn registers_of(&self, bank: usize) -> impl Iterator<Item = usize> {
-        self.circuit.banks[bank]
-            .fields
-            .iter()
-            .map(|field| field.register.index())
+        let fields = self.circuit.banks[bank].fields.iter();
+        fields.map(|field| field.register.index())
     }
 
     /// The PC's bank and the pipeline's, in order. A design of one cycle has none.
@@ -218,10 +218,8 @@ impl<'a> Finder<'a> {
         }
         let mut targets = self.sources_of(&["reg_dstE", "reg_dstM"]);
         // The flags also decide a conditional move's target, and are in no stage.
-        let netlist = self.circuit.builder.netlist();
-        targets.registers.retain(|&register| {
-            (2..=8).contains(&netlist.width(netlist.registers[register].output))
-        });
+        let is_code = |&register: &usize| (2..=8).contains(&self.width(register));
+        targets.registers.retain(is_code);
         let writes_at = self.farthest(&targets);
         if writes_at > depth {
             return Err("it sets `Stat` in an earlier stage than the one that writes registers");
@@ -247,20 +245,10 @@ impl<'a> Finder<'a> {
                 "a pipeline register keeps its contents by feeding them back, and not by its stall signal",
             );
         }
-        let of_pc = self
-            .sources_of(&["pc"])
-            .registers
-            .into_iter()
-            .map(|register| self.bank_of[register]);
-        let is_wide = |bank: usize| {
-            self.circuit.banks[bank]
-                .fields
-                .iter()
-                .any(|field| self.circuit.builder.width(self.circuit.node(field.output)) > 8)
-        };
-        let pc_bank = of_pc
-            .into_iter()
-            .find(|bank| !banks.contains(bank) && is_wide(*bank));
+        let of_pc = self.sources_of(&["pc"]).registers;
+        let mut pc_banks = of_pc.into_iter().map(|register| self.bank_of[register]);
+        let is_wide = |bank| self.registers_of(bank).any(|own| self.width(own) > 8);
+        let pc_bank = pc_banks.find(|bank| !banks.contains(bank) && is_wide(*bank));
         banks.push(pc_bank.ok_or("the PC is not in a register of its own")?);
         banks.reverse();
         Ok(banks)
@@ -268,42 +256,32 @@ impl<'a> Finder<'a> {
 
     /// Whether a multiplexer can give one of its fields that field's own value again.
     fn holds_itself(&self, bank: usize) -> bool {
-        let netlist = self.circuit.builder.netlist();
         self.circuit.banks[bank].fields.iter().any(|field| {
             let output = self.circuit.node(field.output);
             let is_code = self.circuit.signals[field.output].kind == ValueKind::Icode
                 || bank_has_no_code(self.circuit, bank);
-            is_code && choices(netlist, self.circuit.node(field.input)).contains(&output)
+            is_code && choices(self.netlist, self.circuit.node(field.input)).contains(&output)
         })
     }
 
     /// Besides the PC and the flags, such a design has no state that decides when it writes.
     fn check_single_cycle(&self) -> Result<(), &'static str> {
         let of_pc = self.sources_of(&["pc"]).registers;
-        let deciders = self
-            .sources_of(&["reg_dstE", "reg_dstM", "mem_writebit"])
-            .registers;
+        let deciders = self.sources_of(&["reg_dstE", "reg_dstM", "mem_writebit"]);
         let is_flag = |register: usize| {
-            let name = &self.circuit.builder.netlist().registers[register].name;
-            let is_one_bit = self
-                .circuit
-                .builder
-                .width(self.circuit.builder.netlist().registers[register].output)
-                == 1;
+            let name = &self.netlist.registers[register].name;
+            let is_one_bit = self.width(register) == 1;
             let is_cleared = self.circuit.banks[self.bank_of[register]].bubble.is_some();
             name.to_lowercase().ends_with("_cc")
                 || is_one_bit && !is_cleared && self.inputs[register].is_fetched
         };
-        if deciders
-            .into_iter()
-            .all(|register| of_pc.contains(&register) || is_flag(register))
-        {
-            Ok(())
-        } else {
-            Err(
-                "`Stat` comes straight from the fetched bytes, but registers other than the PC and the flags decide what it writes",
-            )
+        let is_expected = |register| of_pc.contains(&register) || is_flag(register);
+        if deciders.registers.into_iter().all(is_expected) {
+            return Ok(());
         }
+        Err(
+            "`Stat` comes straight from the fetched bytes, but registers other than the PC and the flags decide what it writes",
+        )
     }
 
     /// The places in `banks` that these nodes read. What is being fetched counts as the first.
@@ -313,11 +291,8 @@ impl<'a> Finder<'a> {
         nodes: impl IntoIterator<Item = NodeId>,
     ) -> BTreeSet<usize> {
         let sources = self.sources(nodes);
-        let stages = sources.registers.iter().filter_map(|&register| {
-            banks
-                .iter()
-                .position(|&bank| bank == self.bank_of[register])
-        });
+        let place = |&register: &usize| banks.iter().position(|&it| it == self.bank_of[register]);
+        let stages = sources.registers.iter().filter_map(place);
         stages.chain(sources.is_fetched.then_some(0)).collect()
     }
 }
@@ -330,7 +305,7 @@ fn bank_has_no_code(circuit: &CircuitBuilder, bank: usize) -> bool {
 }
 
 /// The nodes whose value `node` can pass on unchanged, through wires and multiplexers.
-pub fn choices(netlist: &crate::netlist::Netlist, node: NodeId) -> BTreeSet<NodeId> {
+pub fn choices(netlist: &Netlist, node: NodeId) -> BTreeSet<NodeId> {
     let mut found = BTreeSet::new();
     let mut pending = vec![node];
     while let Some(node) = pending.pop() {

@@ -10,7 +10,7 @@ use crate::datapath::builder::CircuitBuilder;
 use crate::datapath::elaborator::Links;
 use crate::datapath::elaborator::names::Context;
 use crate::datapath::mistake::Mistake;
-use crate::datapath::ports::{FetchPorts, MemoryPorts, RegisterFilePorts, WritePorts};
+use crate::datapath::ports::{FetchPorts, MemoryPorts};
 use crate::datapath::units::register_file::RegisterFile;
 use crate::datapath::{Driver, Ports, Stage, Unit, ValueKind};
 use crate::hcl::Language;
@@ -32,71 +32,53 @@ pub struct Port {
 }
 
 impl Port {
-    const fn new(
-        name: &'static str,
-        inputs: &'static [&'static str],
-        output: Option<&'static str>,
-    ) -> Self {
+    const fn new(name: &'static str, inputs: &'static [&'static str]) -> Self {
         Self {
             name,
             inputs,
-            output,
+            output: None,
             enable: None,
             is_required: false,
         }
     }
+
+    const fn giving(mut self, output: &'static str) -> Self {
+        self.output = Some(output);
+        self
+    }
+
+    /// Its first input switches it on.
+    const fn switched(mut self) -> Self {
+        self.enable = Some(self.inputs[0]);
+        self
+    }
+
+    const fn required(mut self) -> Self {
+        self.is_required = true;
+        self
+    }
 }
 
 pub const PORTS: [Port; 8] = [
-    Port {
-        is_required: true,
-        ..Port::new("the instruction memory", &["pc"], None)
-    },
-    Port {
-        is_required: true,
-        ..Port::new("the processor's status", &["Stat"], None)
-    },
+    Port::new("the instruction memory", &["pc"]).required(),
+    Port::new("the processor's status", &["Stat"]).required(),
+    Port::new("the register file's port A", &["reg_srcA"]).giving("reg_outputA"),
+    Port::new("the register file's port B", &["reg_srcB"]).giving("reg_outputB"),
+    Port::new("the register file's port E", &["reg_dstE", "reg_inputE"]),
+    Port::new("the register file's port M", &["reg_dstM", "reg_inputM"]),
+    Port::new("the data memory's read port", &["mem_readbit", "mem_addr"])
+        .giving("mem_output")
+        .switched(),
     Port::new(
-        "the register file's port A",
-        &["reg_srcA"],
-        Some("reg_outputA"),
-    ),
-    Port::new(
-        "the register file's port B",
-        &["reg_srcB"],
-        Some("reg_outputB"),
-    ),
-    Port::new(
-        "the register file's port E",
-        &["reg_dstE", "reg_inputE"],
-        None,
-    ),
-    Port::new(
-        "the register file's port M",
-        &["reg_dstM", "reg_inputM"],
-        None,
-    ),
-    Port {
-        enable: Some("mem_readbit"),
-        ..Port::new(
-            "the data memory's read port",
-            &["mem_readbit", "mem_addr"],
-            Some("mem_output"),
-        )
-    },
-    Port {
-        enable: Some("mem_writebit"),
-        ..Port::new(
-            "the data memory's write port",
-            &["mem_writebit", "mem_addr", "mem_input"],
-            None,
-        )
-    },
+        "the data memory's write port",
+        &["mem_writebit", "mem_addr", "mem_input"],
+    )
+    .switched(),
 ];
 
 pub struct BareHardware {
     memory: MemoryId,
-    registers: MemoryId,
+    registers: RegisterFile,
     stop: NodeId,
 }
 
@@ -138,10 +120,6 @@ impl BareHardware {
 
         let is_hclrs = circuit.language == Language::Hclrs;
         let signal = |name| circuit.signal(name);
-        let write = |register, value| WritePorts {
-            register: signal(register),
-            value: signal(value),
-        };
         Ports {
             status: signal("Stat"),
             stop: self.stop,
@@ -154,13 +132,7 @@ impl BareHardware {
                 error: seen.fetch_error,
                 icode: seen.icode,
             },
-            register_file: RegisterFilePorts {
-                id: self.registers,
-                source_a: signal("reg_srcA"),
-                source_b: signal("reg_srcB"),
-                result_write: write("reg_dstE", "reg_inputE"),
-                load_write: write("reg_dstM", "reg_inputM"),
-            },
+            register_file: self.registers.ports(circuit, "reg_", "reg_", "input"),
             flags,
             memory: MemoryPorts {
                 id: self.memory,
@@ -195,10 +167,8 @@ fn warn_of_first_flags(context: &mut Context) {
         };
         let name = &context.circuit.signals[field.output].name;
         let initial = context.circuit.builder.netlist().registers[field.register].initial;
-        if let Some(&(_, span)) = context
-            .own
-            .get(name)
-            .filter(|_| initial != u64::from(wanted))
+        if initial != u64::from(wanted)
+            && let Some(&(_, span)) = context.own.get(name)
         {
             let warning = Diagnostic::warning(Mistake::FirstFlag(flag, wanted.into()), span);
             context.diagnostics.push(warning.note(
@@ -264,19 +234,14 @@ fn is_outside(
 }
 
 fn access_error(circuit: &mut CircuitBuilder, memory: MemoryId) -> NodeId {
-    let is_used = circuit
-        .builder
-        .or(circuit.wire("mem_readbit"), circuit.wire("mem_writebit"));
-    let is_outside = is_outside(
-        circuit,
-        memory,
-        circuit.wire("mem_addr"),
-        circuit.word.bits(),
-    );
+    let reads = circuit.wire("mem_readbit");
+    let is_used = circuit.builder.or(reads, circuit.wire("mem_writebit"));
+    let address = circuit.wire("mem_addr");
+    let is_outside = is_outside(circuit, memory, address, circuit.word.bits());
     circuit.builder.and(is_used, is_outside)
 }
 
-fn add_register_file(circuit: &mut CircuitBuilder) -> MemoryId {
+fn add_register_file(circuit: &mut CircuitBuilder) -> RegisterFile {
     circuit.stage = Stage::Decode;
     let registers = RegisterFile::new(circuit);
     for (source, output, purpose) in [
@@ -287,21 +252,13 @@ fn add_register_file(circuit: &mut CircuitBuilder) -> MemoryId {
         registers.read(circuit, source, output);
     }
     circuit.stage = Stage::WriteBack;
-    circuit.demand(
-        "reg_dstE",
-        ValueKind::Register,
-        "the register that port E writes",
-    );
-    circuit.demand("reg_inputE", ValueKind::Word, "the word that port E writes");
-    circuit.demand(
-        "reg_dstM",
-        ValueKind::Register,
-        "the register that port M writes",
-    );
-    circuit.demand("reg_inputM", ValueKind::Word, "the word that port M writes");
+    circuit.demand("reg_dstE", ValueKind::Register, purpose::PORT_E);
+    circuit.demand("reg_inputE", ValueKind::Word, purpose::VAL_E);
+    circuit.demand("reg_dstM", ValueKind::Register, purpose::PORT_M);
+    circuit.demand("reg_inputM", ValueKind::Word, purpose::VAL_M);
     registers.write(circuit, "reg_dstE", "reg_inputE");
     registers.write(circuit, "reg_dstM", "reg_inputM");
-    registers.id
+    registers
 }
 
 fn access_memory(circuit: &mut CircuitBuilder, memory: MemoryId) {
@@ -309,22 +266,14 @@ fn access_memory(circuit: &mut CircuitBuilder, memory: MemoryId) {
     let width = circuit.word.bits();
     let address = circuit.demand("mem_addr", ValueKind::Address, purpose::ADDRESS);
     let reads = circuit.demand("mem_readbit", ValueKind::Bool, purpose::READ);
-    let enable = circuit.demand("mem_writebit", ValueKind::Bool, purpose::WRITE);
-    let data = circuit.demand(
-        "mem_input",
-        ValueKind::Word,
-        "the word that the data memory writes",
-    );
+    let write = WritePort {
+        enable: circuit.demand("mem_writebit", ValueKind::Bool, purpose::WRITE),
+        address,
+        data: circuit.demand("mem_input", ValueKind::Word, purpose::DATA),
+        width,
+    };
     let builder = &mut circuit.builder;
-    builder.write(
-        memory,
-        WritePort {
-            enable,
-            address,
-            data,
-            width,
-        },
-    );
+    builder.write(memory, write);
     let word = builder.read(memory, address, width);
     let zero = builder.constant(0);
     let loaded = builder.mux(reads, word, zero);

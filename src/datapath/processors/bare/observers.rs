@@ -114,12 +114,8 @@ fn pipeline(
             _ => circuit.banks[bank].name.chars().next().unwrap_or('?'),
         };
         let never = circuit.builder.constant(0);
-        let never = observe(
-            circuit,
-            &format!("{letter} is never held"),
-            ValueKind::Bool,
-            never,
-        );
+        let name = format!("{letter} is never held");
+        let never = observe(circuit, &name, ValueKind::Bool, never);
         let stall = circuit.banks[bank].stall.unwrap_or(never);
         let mut bubble = circuit.banks[bank].bubble.unwrap_or(never);
         if bank > 0 {
@@ -127,30 +123,17 @@ fn pipeline(
             occupant = carry(circuit, occupant, stall, bubble);
         }
         occupants.push(occupant);
+        let mut held =
+            |what, kind, node| observe(circuit, &format!("{what} in {letter}"), kind, node);
         stages.push(PipelineStage {
             stage,
             letter,
             bank,
             stall,
             bubble,
-            address: observe(
-                circuit,
-                &format!("address in {letter}"),
-                ValueKind::Address,
-                occupant.address,
-            ),
-            icode: observe(
-                circuit,
-                &format!("icode in {letter}"),
-                ValueKind::Icode,
-                occupant.icode,
-            ),
-            status: observe(
-                circuit,
-                &format!("status in {letter}"),
-                ValueKind::Status,
-                occupant.status,
-            ),
+            address: held("address", ValueKind::Address, occupant.address),
+            icode: held("icode", ValueKind::Icode, occupant.icode),
+            status: held("status", ValueKind::Status, occupant.status),
         });
     }
 
@@ -190,10 +173,8 @@ fn with_squashing(
     let Some(input) = codes.next().map(|field| circuit.node(field.input)) else {
         return bubble;
     };
-    if choices(netlist, input)
-        .into_iter()
-        .all(|node| netlist.constant(node) != Some(circuit.nop))
-    {
+    let is_nop = |node| netlist.constant(node) == Some(circuit.nop);
+    if !choices(netlist, input).into_iter().any(is_nop) {
         return bubble;
     }
     let [stalls, bubbles] = [stall, bubble].map(|control| circuit.node(control));
@@ -203,12 +184,8 @@ fn with_squashing(
     let is_exempt = builder.or(was_nop, stalls);
     let is_squashed = builder.and_not(becomes_nop, is_exempt);
     let either = builder.or(bubbles, is_squashed);
-    observe(
-        circuit,
-        &format!("a bubble for {}", circuit.banks[bank].name),
-        ValueKind::Bool,
-        either,
-    )
+    let name = format!("a bubble for {}", circuit.banks[bank].name);
+    observe(circuit, &name, ValueKind::Bool, either)
 }
 
 fn carry(

@@ -39,11 +39,8 @@ pub fn assign(circuit: &mut CircuitBuilder, chain: &Chain, links: &Links) {
     // A register stands whole in one stage. Outside the pipeline, that is where it is first read.
     let stages = of_chain(circuit, chain);
     for (index, bank) in circuit.banks.iter().enumerate() {
-        let read_in = bank
-            .fields
-            .iter()
-            .map(|field| circuit.signals[field.output].stage)
-            .min();
+        let outputs = bank.fields.iter().map(|field| field.output);
+        let read_in = outputs.map(|output| circuit.signals[output].stage).min();
         let stage = stages[..chain.length].get(index).copied().or(read_in);
         for field in &bank.fields {
             circuit.signals[field.output].stage = stage.unwrap_or(Stage::Control);
@@ -58,17 +55,15 @@ fn by_what_is_fed(circuit: &CircuitBuilder, chain: &Chain) -> Vec<Option<Stage>>
     let stages = of_chain(circuit, chain);
     let last = chain.length - 1;
     let mut fixed: Vec<(NodeId, usize)> = Vec::new();
+    let place_of = |stage| match stage {
+        Stage::Fetch => Some(0),
+        Stage::Decode => Some(chain.decode),
+        Stage::Memory => Some(chain.memory),
+        _ => None,
+    };
     for demand in &circuit.demands {
         let signal = &circuit.signals[demand.signal];
-        fixed.push((
-            signal.node,
-            match signal.stage {
-                Stage::Fetch => 0,
-                Stage::Decode => chain.decode,
-                Stage::Memory => chain.memory,
-                _ => last,
-            },
-        ));
+        fixed.push((signal.node, place_of(signal.stage).unwrap_or(last)));
     }
     // A pipeline register's input also keeps its stage against what reads it from elsewhere.
     for (index, bank) in circuit.banks.iter().enumerate() {
@@ -77,26 +72,17 @@ fn by_what_is_fed(circuit: &CircuitBuilder, chain: &Chain) -> Vec<Option<Stage>>
         } else {
             chain.execute
         };
-        fixed.extend(
-            bank.fields
-                .iter()
-                .map(|field| (circuit.node(field.input), loader)),
-        );
+        for field in &bank.fields {
+            fixed.push((circuit.node(field.input), loader));
+        }
         if index >= chain.length {
             let controls = bank.stall.into_iter().chain(bank.bubble);
             fixed.extend(controls.map(|control| (circuit.node(control), loader)));
         }
     }
-    for signal in circuit
-        .signals
-        .iter()
-        .filter(|signal| signal.driver == Driver::Unit)
-    {
-        match signal.stage {
-            Stage::Fetch => fixed.push((signal.node, 0)),
-            Stage::Decode => fixed.push((signal.node, chain.decode)),
-            Stage::Memory => fixed.push((signal.node, chain.memory)),
-            _ => {}
+    for signal in &circuit.signals {
+        if signal.driver == Driver::Unit {
+            fixed.extend(place_of(signal.stage).map(|place| (signal.node, place)));
         }
     }
     let mut own = vec![None; netlist.nodes.len()];
@@ -105,11 +91,8 @@ fn by_what_is_fed(circuit: &CircuitBuilder, chain: &Chain) -> Vec<Option<Stage>>
     }
     let mut by_node = own.clone();
     for &node in netlist.order.iter().rev() {
-        for operand in netlist.nodes[node]
-            .op
-            .operands()
-            .filter(|operand| own[operand.index()].is_none())
-        {
+        let operands = netlist.nodes[node].op.operands();
+        for operand in operands.filter(|operand| own[operand.index()].is_none()) {
             by_node[operand.index()] = by_node[operand.index()].max(by_node[node.index()]);
         }
     }
@@ -126,25 +109,17 @@ fn by_what_is_read(circuit: &CircuitBuilder, links: &Links) -> Vec<Option<Stage>
         .map(|field| netlist.nodes[circuit.node(field.output)].origin.block);
     for &id in &netlist.order {
         let node = netlist.nodes[id];
-        let mut stage = node
-            .op
-            .operands()
-            .map(|operand| for_readers[operand.index()])
-            .max()
-            .unwrap_or(Stage::Fetch);
+        let read = node.op.operands().map(|it| for_readers[it.index()]);
+        let mut stage = read.max().unwrap_or(Stage::Fetch);
         if matches!(node.op, Op::Register(_)) && flags == Some(node.origin.block) {
             stage = Stage::Execute;
         }
         for_readers[id.index()] = stage;
-        let signal = links
-            .signal_at
-            .get(&id)
-            .map(|&signal| &circuit.signals[signal]);
-        if let Some(signal) = signal.filter(|signal| {
-            signal.stage != Stage::Control
-                && !matches!(node.op, Op::Register(_))
-                && is_of_hardware(circuit, id)
-        }) {
+        if let Some(signal) = links.signal_at.get(&id).map(|&it| &circuit.signals[it])
+            && signal.stage != Stage::Control
+            && !matches!(node.op, Op::Register(_))
+            && is_of_hardware(circuit, id)
+        {
             stage = signal.stage;
             for_readers[id.index()] = match (signal.driver, stage) {
                 (Driver::Unit, Stage::Decode) => Stage::Execute,
