@@ -137,7 +137,7 @@ impl Failure {
 /// What to do about it at the command line.
 fn help_for(error: &Error) -> Option<String> {
     let help = match error {
-        Error::Rejected(_) | Error::Read { .. } | Error::Unreadable { .. } => return None,
+        Error::Rejected(_) | Error::Read(..) | Error::Unreadable(..) => return None,
         Error::Refused(refusal) => help_for_refusal(refusal),
         Error::Unassessed(Unassessed::NoRoom { needed, .. }) => {
             let size = needed.next_power_of_two();

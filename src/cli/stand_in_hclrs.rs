@@ -13,7 +13,7 @@ use crate::classic::hclrs;
 use crate::datapath::{Design, Options};
 use crate::hcl::Language;
 use crate::isa::MAX_MEMORY;
-use crate::trace::Places;
+use crate::jobs::Loaded;
 
 #[derive(Parser)]
 #[command(name = "hclrs", version, args_override_self = true)]
@@ -60,11 +60,7 @@ impl Hclrs {
         // Memory has no end here, but the part of it that holds the program is the quick one.
         let size = program.end().clamp(options.memory_size, MAX_MEMORY);
         let design = design.with_memory_size(size)?.unwrap_or(design);
-        let places = Places {
-            design: &design,
-            program: &program,
-            image: &program.image(size)?,
-        };
+        let loaded = Loaded::new(&design.into(), program)?;
         let settings = hclrs::Settings {
             is_quiet: self.quiet,
             is_testing: self.testing,
@@ -77,11 +73,7 @@ impl Hclrs {
             out.flush()?;
             io::stdin().read_line(&mut String::new()).map(drop)
         };
-        Ok(hclrs::simulate(
-            out,
-            places,
-            settings,
-            self.interactive.then_some(&mut wait),
-        )?)
+        let wait = self.interactive.then_some(&mut wait as _);
+        Ok(hclrs::simulate(out, loaded.places(), settings, wait)?)
     }
 }

@@ -155,10 +155,7 @@ pub fn header_near(files: &dyn Files, folder: &Path) -> Result<Option<Header>, E
         return Ok(None);
     }
     match files.read(&path) {
-        Err(Error::Unreadable {
-            reason: Unreadable::Empty,
-            ..
-        }) => Ok(None),
+        Err(Error::Unreadable(_, Unreadable::Empty)) => Ok(None),
         read => Ok(Some(Header::read(&read?))),
     }
 }

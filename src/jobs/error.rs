@@ -13,10 +13,10 @@ pub enum Error {
     Refused(#[from] Refusal),
     #[error(transparent)]
     Unassessed(#[from] Unassessed),
-    #[error("cannot read {name}: {reason}")]
-    Read { name: String, reason: String },
-    #[error("cannot use {name}: {reason}")]
-    Unreadable { name: String, reason: Unreadable },
+    #[error("cannot read {0}: {1}")]
+    Read(String, String),
+    #[error("cannot use {0}: {1}")]
+    Unreadable(String, Unreadable),
     #[error("there is no file or bundled design {0}")]
     NoDesign(String),
     #[error("there is no instruction-set file {0}")]

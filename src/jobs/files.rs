@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::Error;
 use crate::datapath::Settings;
-use crate::source::Source;
+use crate::source::{LanguageHint, Source};
 
 /// What a path leads to, through any links.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +42,15 @@ pub trait Files: Sync {
     fn exists(&self, path: &Path) -> bool {
         !matches!(self.kind(path), PathKind::BrokenLink | PathKind::Missing)
     }
+}
+
+/// `hint` helps to choose among old encodings.
+pub fn decode(name: &str, bytes: &[u8], hint: Option<LanguageHint>) -> Result<Source, Error> {
+    let decoded = match hint {
+        Some(hint) => Source::decode_with_hint(name, bytes, hint),
+        None => Source::decode(name, bytes),
+    };
+    decoded.map_err(|reason| Error::Unreadable(name.to_owned(), reason))
 }
 
 pub fn is_standard_stream(path: &Path) -> bool {

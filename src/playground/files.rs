@@ -21,14 +21,10 @@ pub struct File {
 impl File {
     pub fn source(&self) -> Result<Source, Problem> {
         if self.text.len() > MAX_FILE_BYTES {
-            return Err(unreadable(&self.name, Unreadable::TooLarge));
+            return Err(jobs::Error::Unreadable(self.name.clone(), Unreadable::TooLarge).into());
         }
         Ok(Source::new(&self.name, &self.text))
     }
-}
-
-fn unreadable(name: &str, reason: Unreadable) -> Problem {
-    Problem::of(format!("cannot use {name}: {reason}"))
 }
 
 #[derive(Deserialize)]
@@ -132,12 +128,7 @@ pub fn menu() -> Value {
 /// `languages` are the browser's, which help to choose among old encodings.
 pub fn decode(name: &str, bytes: &[u8], languages: &[String]) -> Reply {
     let hint = (languages.iter()).find_map(|language| LanguageHint::of_locale(language));
-    let decoded = match hint {
-        Some(hint) => Source::decode_with_hint(name, bytes, hint),
-        None => Source::decode(name, bytes),
-    };
-    let source = decoded.map_err(|reason| unreadable(name, reason))?;
-    let source = Arc::new(source);
+    let source = Arc::new(jobs::decode(name, bytes, hint)?);
     let kind = kind_of(&source).ok_or_else(|| {
         Problem::of(format!(
             "cannot use {name}: it is not a design, a program, `isa.h` or a `.toml` file"

@@ -11,7 +11,7 @@ use super::locale::language_hint;
 use super::{is_standard_stream, shown};
 use crate::cli::failure::{plain, tell};
 use crate::datapath::Settings;
-use crate::jobs::{Error, Files, PathKind};
+use crate::jobs::{Error, Files, PathKind, decode};
 use crate::source::{MAX_FILE_BYTES, Source};
 
 /// What the current command has read, on any thread. These are paths and not open handles, because
@@ -58,16 +58,9 @@ pub fn read(path: &Path) -> Result<Source, Error> {
     } else {
         shown(path)
     };
-    let bytes = read_bytes(path).map_err(|error| Error::Read {
-        name: name.clone(),
-        reason: plain(&error),
-    })?;
+    let bytes = read_bytes(path).map_err(|error| Error::Read(name.clone(), plain(&error)))?;
     inputs().push(path.to_owned());
-    let decoded = match language_hint() {
-        Some(hint) => Source::decode_with_hint(&name, &bytes, hint),
-        None => Source::decode(&name, &bytes),
-    };
-    decoded.map_err(|reason| Error::Unreadable { name, reason })
+    decode(&name, &bytes, language_hint())
 }
 
 fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::page;
 use super::window::{SHORT, Window};
@@ -9,6 +10,7 @@ use crate::cli::failure::{Exit, Failure};
 use crate::cli::files::{self, Format, Output};
 use crate::cli::inputs::{DesignFlags, load, number};
 use crate::cli::simulate::run_to_limit;
+use crate::datapath::Design;
 use crate::engine::EngineKind;
 use crate::jobs::Loaded;
 use crate::report;
@@ -63,14 +65,8 @@ pub struct RunArguments {
 }
 
 impl RunArguments {
-    fn simulate(&self) -> Result<(Loaded, Outcome), Failure> {
-        let loaded = self.flags.load(&self.design, &self.program)?;
-        let outcome = run_to_limit(&loaded, EngineKind::default(), self.limit)?;
-        Ok((loaded, outcome))
-    }
-
-    fn follow(&self) -> Result<(Loaded, Outcome), Failure> {
-        let loaded = load(&self.flags.followed_design(&self.design)?, &self.program)?;
+    fn simulate(&self, design: &Arc<Design>) -> Result<(Loaded, Outcome), Failure> {
+        let loaded = load(design, &self.program)?;
         let outcome = run_to_limit(&loaded, EngineKind::default(), self.limit)?;
         Ok((loaded, outcome))
     }
@@ -97,14 +93,11 @@ fn write_page(
     path: Option<&Path>,
     reports_check: bool,
 ) -> Result<Exit, Failure> {
-    let path = match path {
-        Some(path) => path,
-        None => page::usual_path()?,
-    };
+    let path = path.map_or_else(page::usual_path, Ok)?;
     let inputs = run.inputs();
     let output = Output::new(path, Format::Page, &inputs);
     output.check()?;
-    let (loaded, outcome) = run.simulate()?;
+    let (loaded, outcome) = run.simulate(&run.flags.design(&run.design)?)?;
     let check = loaded.check(EngineKind::default(), &outcome);
     let page = page::new(&loaded, &outcome, &check, run.window)?;
     output.write(out, |file| page.write(file))?;
@@ -122,7 +115,7 @@ fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result
     let inputs = run.inputs();
     let output = Output::new(path, Format::Diagram, &inputs);
     output.check()?;
-    let (loaded, outcome) = run.follow()?;
+    let (loaded, outcome) = run.simulate(&run.flags.followed_design(&run.design)?)?;
     let cycles = run.window.within(outcome.cycles, SHORT, "the diagram")?;
     let timeline = Timeline::of(&loaded.design, &loaded.image, &cycles);
     let write = if files::has_extension(path, &["svg"]) {
@@ -135,7 +128,7 @@ fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result
 }
 
 fn write_stages(out: &mut dyn Write, run: &RunArguments) -> Result<Exit, Failure> {
-    let (loaded, outcome) = run.simulate()?;
+    let (loaded, outcome) = run.simulate(&run.flags.design(&run.design)?)?;
     if !loaded.design.datapath.is_in_book() {
         let message = "the stage tables are of the book's datapaths, and this design has its own";
         return Err(Failure::usage(
