@@ -18,6 +18,9 @@
 //! # Ok::<(), hclsim::Error>(())
 //! ```
 //!
+//! A [`Design`] can also be [proved](Design::prove), [graded](Design::grade), [timed](Design::timing)
+//! and [exported](Design::verilog), and can [score](Design::score) the lab's function.
+//!
 //! Later releases keep every item here working. They may add fields and variants, and reword any
 //! message. `docs/architecture.md` is a map of the modules behind it.
 

@@ -19,7 +19,10 @@ impl DesignFlags {
         overrides: Overrides,
     ) -> Result<(Arc<Source>, Course), Failure> {
         let disk = &self.isa.disk();
-        let source = jobs::design_source(disk, name)?;
+        let source = match files::is_standard_stream(name) {
+            true => Arc::new(files::read(name)?),
+            false => jobs::design_source(disk, name)?,
+        };
         Ok((source, Course::of_design(disk, name, &overrides)?))
     }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Error, Files, folder_of, is_standard_stream, shown};
+use super::{Error, Files, folder_of, shown};
 use crate::cpe::Rules;
 use crate::datapath::{Bundled, Caches, Datapath, Options, Settings, Sign};
 use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header, WordSize};
@@ -169,7 +169,7 @@ pub(super) fn bundled_design(files: &dyn Files, name: &Path) -> Option<&'static 
 pub fn design_source(files: &dyn Files, name: &Path) -> Result<Arc<Source>, Error> {
     match bundled_design(files, name) {
         Some(bundled) => Ok(bundled.source()),
-        None if files.exists(name) || is_standard_stream(name) => Ok(Arc::new(files.read(name)?)),
+        None if files.exists(name) => Ok(Arc::new(files.read(name)?)),
         None => Err(Error::NoDesign(shown(name))),
     }
 }

@@ -53,10 +53,6 @@ pub fn decode(name: &str, bytes: &[u8], hint: Option<LanguageHint>) -> Result<So
     decoded.map_err(|reason| Error::Unreadable(name.to_owned(), reason))
 }
 
-pub fn is_standard_stream(path: &Path) -> bool {
-    path.as_os_str() == "-"
-}
-
 pub fn folder_of(path: &Path) -> &Path {
     match path.parent() {
         Some(folder) if !folder.as_os_str().is_empty() => folder,

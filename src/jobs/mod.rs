@@ -13,7 +13,7 @@ mod trial;
 
 pub use course::{Course, Overrides, design_source, header_near};
 pub use error::Error;
-pub use files::{Files, PathKind, decode, folder_of, has_extension, is_standard_stream, shown};
+pub use files::{Files, PathKind, decode, folder_of, has_extension, shown};
 pub use grade::{BILLION, Class, Grader};
 pub use hardware::{Export, Part, time_run};
 pub use observer::{Observer, Progress};

@@ -99,3 +99,25 @@ impl Judgement {
             && self.proof().is_none_or(Proof::is_proved)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_observer_hears_the_start_and_then_the_verdict() {
+        let source = crate::datapath::Bundled::named("seq-std").unwrap().source();
+        let design = Design::compile(&source, &Options::default()).unwrap();
+        let (sender, heard) = std::sync::mpsc::channel();
+        let observer = Observer {
+            on_progress: &|_| sender.send(None).unwrap(),
+            on_verdict: &|_, judged| sender.send(Some(judged.passed())).unwrap(),
+            ..Observer::SILENT
+        };
+        let trial = Trial::new(TestPlan::default());
+        trial
+            .judge(&design, &Budget::unlimited(), observer)
+            .unwrap();
+        assert_eq!(Vec::from_iter(heard.try_iter()), [None, Some(true)]);
+    }
+}

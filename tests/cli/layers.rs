@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use crate::support::project;
 
 /// A module may use only those in later rows.
-const LAYERS: [&[&str]; 13] = [
+const LAYERS: [&[&str]; 14] = [
     &["cli"],
     &["api", "lsp", "playground"],
+    &["jobs"],
     &["page", "editor"],
     &["report", "view", "export"],
     &["classic", "cpe"],
@@ -183,6 +184,12 @@ fn only_the_command_line_touches_the_system() {
         "std::env",
         "std::time",
         "std::process",
+        ".is_file()",
+        ".is_dir()",
+        ".exists()",
+        ".canonicalize()",
+        ".read_dir()",
+        ".metadata()",
         "stdout(",
         "stderr(",
         "stdin(",
@@ -192,6 +199,22 @@ fn only_the_command_line_touches_the_system() {
         files_with(&pieces, |module| module != "cli"),
         [] as [PathBuf; 0]
     );
+}
+
+#[test]
+fn the_front_ends_resolve_no_course_and_run_no_job_themselves() {
+    let pieces = [
+        "Catalogue",
+        "Run::start",
+        "verify::check(",
+        "verify::test(",
+        "verify::prove(",
+        "verify::compare(",
+        "cpe::assess(",
+        "VerilogExport",
+    ];
+    let is_front_end = |module: &str| row_of(module) < row_of("jobs");
+    assert_eq!(files_with(&pieces, is_front_end), [] as [PathBuf; 0]);
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod formats;
 mod grading;
 mod hardware;
 mod layers;
+mod library;
 mod messages;
 mod playground;
 mod programs;

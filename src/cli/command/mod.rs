@@ -208,3 +208,14 @@ fn only_prints(run: &ArgMatches) -> bool {
 pub(super) fn names() -> Vec<&'static str> {
     Vec::from_iter(GROUPS.iter().flat_map(|(_, names)| names.split(' ')))
 }
+
+#[test]
+fn every_command_is_under_one_heading() {
+    let line = CommandLine::command();
+    let shown = line.get_subcommands().filter(|it| !it.is_hide_set());
+    let mut commands = Vec::from_iter(shown.map(clap::Command::get_name));
+    let mut grouped = names();
+    commands.sort();
+    grouped.sort();
+    assert_eq!(commands, grouped);
+}

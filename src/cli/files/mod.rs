@@ -12,6 +12,6 @@ pub use format::Format;
 pub use input::{Disk, forget_inputs, read, start_of};
 pub use output::{Output, replace};
 pub use saved::{create_folder, save_program};
-pub use stream::is_open_stream;
+pub use stream::{is_open_stream, is_standard_stream};
 
-pub use crate::jobs::{folder_of, has_extension, is_standard_stream, shown};
+pub use crate::jobs::{folder_of, has_extension, shown};

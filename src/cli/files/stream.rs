@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use super::{folder_of, is_standard_stream};
+use super::folder_of;
 
 /// Linux follows no more than this either.
 const MOST_LINKS: usize = 40;
@@ -23,6 +23,10 @@ pub(super) fn link_chain(path: &Path) -> Vec<PathBuf> {
         chain.push(current.clone());
     }
     chain
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path.as_os_str() == "-"
 }
 
 /// Whether `path` is `-`, or a name for something already open, such as `/dev/stdout` or `/dev/fd/3`.
