@@ -17,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use self::editing::Question;
 use self::files::Work;
 use self::replies::{Answer, ProblemReply};
+use crate::jobs::Error;
 use crate::source::Rejection;
 
 #[derive(Deserialize)]
@@ -44,9 +45,15 @@ enum Problem {
     Other(String),
 }
 
-impl From<Rejection> for Problem {
-    fn from(rejection: Rejection) -> Self {
-        Self::InFile(rejection)
+impl<E> From<E> for Problem
+where
+    Error: From<E>,
+{
+    fn from(error: E) -> Self {
+        match Error::from(error) {
+            Error::Rejected(rejection) => Self::InFile(rejection),
+            other => Self::of(other),
+        }
     }
 }
 
@@ -109,8 +116,8 @@ fn dispatch(request: Request, has_checked: &(dyn Fn(usize) + Sync)) -> Reply<Ans
         Request::Complete(question) => Answer::Complete(question.complete()?),
         Request::Hover(question) => Answer::Hover(question.hover()?),
         Request::Run(work) => Answer::Run(running::run(&work)?),
-        Request::Test(work) => Answer::Test(jobs::test(&work)?),
-        Request::Prove(work) => Answer::Prove(jobs::prove(&work, has_checked)?),
+        Request::Test(work) => Answer::Test(jobs::judge(&work, false, has_checked)?),
+        Request::Prove(work) => Answer::Prove(jobs::judge(&work, true, has_checked)?),
         Request::Cpe(work) => Answer::Cpe(jobs::cpe(&work)?),
     })
 }
