@@ -18,6 +18,9 @@
 //! # Ok::<(), hclsim::Error>(())
 //! ```
 //!
+//! A [`Design`] can also be [proved](Design::prove), [graded](Design::grade), [timed](Design::timing)
+//! and [exported](Design::verilog), and can [score](Design::score) the lab's function.
+//!
 //! Later releases keep every item here working. They may add fields and variants, and reword any
 //! message. `docs/architecture.md` is a map of the modules behind it.
 
@@ -42,6 +45,7 @@ mod gates;
 mod hcl;
 mod ids;
 mod isa;
+mod jobs;
 #[cfg(not(target_family = "wasm"))]
 mod lsp;
 mod netlist;
@@ -59,9 +63,9 @@ mod verify;
 mod view;
 
 pub use api::{
-    Analysis, Check, Design, Diagnostic, Error, Failure, Location, Options, Outcome, Program,
-    Suspect, Symbol, TestOptions, TestReport, WrongStep, analyze, bundled_design,
-    bundled_design_names, decode,
+    Analysis, Check, Design, Diagnostic, Error, Failure, Grade, Location, Options, Outcome,
+    Program, ProofReport, Score, ScoreOptions, Suspect, Symbol, TestOptions, TestReport, Timing,
+    WrongStep, analyze, bundled_design, bundled_design_names, decode,
 };
 #[cfg(not(target_family = "wasm"))]
 pub use cli::run;

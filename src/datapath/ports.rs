@@ -79,7 +79,6 @@ pub struct WritePorts {
 
 #[derive(Clone, Copy, Debug)]
 pub struct AluPorts {
-    pub function: SignalId,
     pub a: SignalId,
     pub b: SignalId,
 }
@@ -198,6 +197,17 @@ impl Ports {
         self.stages()
             .last()
             .map_or(self.fetch.address, |stage| stage.address)
+    }
+
+    /// The code of the instruction that can write memory in this cycle.
+    pub fn accessing_icode(&self) -> SignalId {
+        let memory = self.pipeline.as_ref().map(|it| it.stages[it.memory]);
+        memory.map_or(self.fetch.icode, |stage| stage.icode)
+    }
+
+    pub fn completing_icode(&self) -> SignalId {
+        let last = self.stages().last();
+        last.map_or(self.fetch.icode, |stage| stage.icode)
     }
 
     /// The cycles before the first instruction reaches the last stage.

@@ -140,7 +140,6 @@ fn ports_that_are_in_one_stage_in_every_datapath() {
         check(ports.register_file.source_b, Register, Decode);
         check(book.result_target, Register, Decode);
         check(book.load_target, Register, Decode);
-        check(book.alu.function, AluFunction, Execute);
         check(book.alu.a, Word, Execute);
         check(book.alu.b, Word, Execute);
         check(ports.flags.value, Flags, Execute);

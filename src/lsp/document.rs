@@ -3,10 +3,10 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use serde_json::{Value, json};
+use gen_lsp_types::PublishDiagnosticsParams as Publication;
 
 use super::convert;
-use super::tester::{Job, Tested};
+use super::tester::{Finding, Job, Tested};
 use super::{Course, FindCourse};
 use crate::editor::{Analysis, Language, RawText, is_foreign};
 use crate::source::{Diagnostic, MAX_FILE_BYTES, Unreadable, has_errors};
@@ -14,13 +14,13 @@ use crate::source::{Diagnostic, MAX_FILE_BYTES, Unreadable, has_errors};
 pub struct Document {
     uri: String,
     language: Language,
-    version: Option<i64>,
+    version: Option<i32>,
     text: RawText,
     is_too_large: bool,
     /// Made when it is first needed after a change. A file that is not ours has none.
     analysis: OnceCell<Option<Analysis>>,
     /// What the test of this very text found.
-    finding: Option<Diagnostic>,
+    findings: Vec<Finding>,
     /// Whether the editor has been told anything that would have to be taken back.
     has_published: bool,
 }
@@ -31,6 +31,7 @@ pub struct View<'a> {
     pub uri: &'a str,
     pub text: &'a RawText,
     pub analysis: &'a Analysis,
+    pub findings: &'a [Finding],
 }
 
 impl Document {
@@ -42,7 +43,7 @@ impl Document {
             text: RawText::new("", ""),
             is_too_large: false,
             analysis: OnceCell::new(),
-            finding: None,
+            findings: Vec::new(),
             has_published: false,
         }
     }
@@ -51,8 +52,8 @@ impl Document {
         self.is_too_large = text.len() > MAX_FILE_BYTES;
         let text = if self.is_too_large { "" } else { text };
         self.text = RawText::new(&convert::file_name(&self.uri), text);
-        self.version = version;
-        self.finding = None;
+        self.version = version.and_then(|version| version.try_into().ok());
+        self.findings.clear();
         self.forget_analysis();
     }
 
@@ -90,18 +91,24 @@ impl Document {
             uri: &self.uri,
             text: &self.text,
             analysis: analysis.as_ref()?,
+            findings: &self.findings,
         })
     }
 
-    /// The parameters of `publishDiagnostics`, unless there is nothing to say or to take back.
-    pub fn publication(&mut self, find_course: FindCourse) -> Option<Value> {
-        let diagnostics: Option<Vec<Value>> = self.view(find_course).map(|view| {
-            let all = view.analysis.diagnostics.iter().chain(&self.finding);
+    /// `None` if there is nothing to say or to take back.
+    pub fn publication(&mut self, find_course: FindCourse) -> Option<Publication> {
+        let diagnostics: Option<Vec<_>> = self.view(find_course).map(|view| {
+            let of_test = view.findings.iter().map(|finding| &finding.diagnostic);
+            let all = view.analysis.diagnostics.iter().chain(of_test);
             all.map(|found| convert::diagnostic(view, found)).collect()
         });
         let had_published = std::mem::replace(&mut self.has_published, diagnostics.is_some());
         let diagnostics = diagnostics.or(had_published.then(Vec::new))?;
-        Some(json!({ "uri": self.uri, "version": self.version, "diagnostics": diagnostics }))
+        Some(Publication::new(
+            self.uri.as_str().into(),
+            self.version,
+            diagnostics,
+        ))
     }
 
     pub fn has_published(&self) -> bool {
@@ -123,7 +130,7 @@ impl Document {
     /// The result for a text that has since been edited is dropped.
     pub fn take_result(&mut self, tested: Tested) {
         if Arc::ptr_eq(&tested.source, &self.text.source) {
-            self.finding = tested.finding;
+            self.findings = tested.findings;
         }
     }
 }

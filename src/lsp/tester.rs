@@ -9,9 +9,11 @@ use indexmap::IndexMap;
 
 use super::{Course, Event};
 use crate::datapath::{Compiled, compile};
-use crate::report::check::test::first_suspect;
-use crate::source::{Diagnostic, Severity, Source};
-use crate::verify::{self, Budget};
+use crate::jobs::{Observer, Trial};
+use crate::report::check::failure::first_suspect;
+use crate::report::check::repair;
+use crate::source::{Diagnostic, Fix, Severity, Source};
+use crate::verify::Budget;
 
 /// About a hundred times what a book-sized design takes. A save must not tie up the machine.
 const BUDGET: u64 = 50_000_000_000;
@@ -27,7 +29,22 @@ pub struct Job {
 pub struct Tested {
     pub uri: String,
     pub source: Arc<Source>,
-    pub finding: Option<Diagnostic>,
+    pub findings: Vec<Finding>,
+}
+
+pub struct Finding {
+    pub diagnostic: Diagnostic,
+    /// An edit of a repair: its title, and its changes.
+    pub fix: Option<(String, Vec<Fix>)>,
+}
+
+impl Finding {
+    fn without_fix(diagnostic: Diagnostic) -> Self {
+        Self {
+            diagnostic,
+            fix: None,
+        }
+    }
 }
 
 pub struct Tester(Sender<Job>);
@@ -51,24 +68,45 @@ fn work(jobs: &Receiver<Job>, events: &Sender<Event>) {
         let waiting = [first].into_iter().chain(jobs.try_iter());
         let latest: IndexMap<String, Job> = waiting.map(|job| (job.uri.clone(), job)).collect();
         for job in latest.into_values() {
-            _ = events.send(Event::Tested(Tested {
-                finding: test(&job),
-                uri: job.uri,
-                source: job.source,
-            }));
+            test(&job, |findings| {
+                _ = events.send(Event::Tested(Tested {
+                    findings,
+                    uri: job.uri.clone(),
+                    source: Arc::clone(&job.source),
+                }));
+            });
         }
     }
 }
 
-fn test(job: &Job) -> Option<Diagnostic> {
+/// Reports the first failure at once, and then what the search for a repair makes of it.
+fn test(job: &Job, report: impl Fn(Vec<Finding>)) {
     let Ok(Compiled::Processor(design)) = compile(&job.source, &job.course.options) else {
-        return None;
+        return report(Vec::new());
     };
-    match verify::test(&design, &job.course.plan, &Budget::of_steps(BUDGET)) {
-        Ok(verdict) => Some(first_suspect(&design, verdict.findings.first()?)),
-        Err(refusal) => Some(Diagnostic {
-            severity: Severity::Warning,
-            ..Diagnostic::about_file(format!("this design was not tested: {refusal}"))
-        }),
+    let trial = Trial::new(job.course.plan.clone());
+    let budget = Budget::of_steps(BUDGET);
+    let mut judged = match trial.judge(&design, &budget, Observer::SILENT) {
+        Ok(judged) => judged,
+        Err(refusal) => {
+            let warning = Diagnostic {
+                severity: Severity::Warning,
+                ..Diagnostic::about_file(format!("this design was not tested: {refusal}"))
+            };
+            return report(vec![Finding::without_fix(warning)]);
+        }
+    };
+    let first = judged.verdict().findings.first();
+    report(Vec::from_iter(
+        first.map(|it| Finding::without_fix(first_suspect(&design, it))),
+    ));
+
+    _ = trial.repair(&design, &mut judged, &budget, Observer::SILENT);
+    if let Some(found) = &judged.verdict().repair {
+        let finding = |edit| Finding {
+            diagnostic: repair::diagnostic(&design, found, edit),
+            fix: Some((repair::title(edit), edit.fixes())),
+        };
+        report(found.edits.iter().map(finding).collect());
     }
 }

@@ -3,16 +3,18 @@
 use std::sync::Arc;
 
 use serde::Deserialize;
-use serde_json::{Value, json};
 
+use super::replies::{Decoded, FileRole, MenuEntry};
 use super::{Problem, Reply};
 use crate::datapath::{BUNDLED, Bundled, FileKind, Options, Settings, compile};
-use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header};
+use crate::editor::RawText;
+use crate::isa::{BundledExtension, Header};
+use crate::jobs::{self, Overrides};
 use crate::report::check::CommandWords;
 use crate::source::{LanguageHint, MAX_FILE_BYTES, Source, Unreadable, shell_word};
-use crate::verify::TestPlan;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(rename = "Text"))]
 pub struct File {
     pub name: String,
     pub text: String,
@@ -21,17 +23,14 @@ pub struct File {
 impl File {
     pub fn source(&self) -> Result<Source, Problem> {
         if self.text.len() > MAX_FILE_BYTES {
-            return Err(unreadable(&self.name, Unreadable::TooLarge));
+            return Err(jobs::Error::Unreadable(self.name.clone(), Unreadable::TooLarge).into());
         }
         Ok(Source::new(&self.name, &self.text))
     }
 }
 
-fn unreadable(name: &str, reason: Unreadable) -> Problem {
-    Problem::of(format!("cannot use {name}: {reason}"))
-}
-
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "camelCase")]
 pub struct Course {
     /// Any of `hclsim.toml`, `isa.h` and instruction-set files.
@@ -43,20 +42,19 @@ pub struct Course {
 }
 
 impl Course {
-    pub fn settings(&self) -> Result<Settings, Problem> {
-        let file = self.files.iter().find(|file| file.name == Settings::FILE);
-        match file {
-            Some(file) => Ok(Settings::read(file.source()?)?),
-            None => Ok(Settings::default()),
-        }
-    }
-
-    pub fn options(&self) -> Result<Options, Problem> {
-        let settings = self.settings()?;
-        let mut catalogue = Catalogue {
-            defines: settings.constants,
-            ..Catalogue::default()
+    /// The page's instruction sets and open files add to those that the settings name.
+    pub fn resolve(&self) -> Result<jobs::Course, Problem> {
+        let settings = match self.files.iter().find(|file| file.name == Settings::FILE) {
+            Some(file) => Settings::read(file.source()?)?,
+            None => Settings::default(),
         };
+        let mut overrides = Overrides {
+            classic_order: self.classic_order,
+            ..Overrides::default()
+        };
+        overrides.plan.extras.required = self.require.clone();
+        let mut course = jobs::Course::new(settings.clone(), &overrides);
+        let catalogue = &mut course.options.catalogue;
         for path in self.instruction_sets.iter().chain(&settings.isa) {
             catalogue.add(self.instruction_set(path)?)?;
         }
@@ -67,15 +65,7 @@ impl Course {
                 catalogue.add(file.source()?)?;
             }
         }
-        Ok(Options {
-            language: None,
-            caches: settings.caches,
-            datapath: settings.datapath,
-            word: settings.word,
-            memory_size: settings.memory_size.unwrap_or(DEFAULT_MEMORY),
-            catalogue,
-            classic_order: self.classic_order,
-        })
+        Ok(course)
     }
 
     /// A page has no folders, so only the last part of a path counts.
@@ -86,18 +76,6 @@ impl Course {
         }
         let missing = || Problem::of(format!("the course needs {name}: open that file too"));
         Ok(BundledExtension::named(path).ok_or_else(missing)?.source())
-    }
-
-    pub fn plan(&self) -> Result<TestPlan, Problem> {
-        let mut plan = TestPlan::default();
-        let settings = self.settings()?;
-        plan.extras.only = settings.only;
-        plan.extras.without = settings.without;
-        plan.extras.required = match self.require.is_empty() {
-            true => settings.require,
-            false => self.require.clone(),
-        };
-        Ok(plan)
     }
 
     /// The flags that say the same, where `hclsim.toml` and `isa.h` are in their usual places.
@@ -116,17 +94,26 @@ impl Course {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Work {
     design: File,
     pub program: File,
     pub course: Course,
     /// As `-l`.
     pub limit: u64,
+    /// Whether a repair is looked for, if a test or a proof fails.
+    #[serde(default)]
+    #[cfg_attr(test, ts(as = "Option<bool>", optional))]
+    pub repairs: bool,
     /// For a stand-alone circuit: its inputs' values, in each cycle so far.
     pub inputs: Vec<indexmap::IndexMap<String, String>>,
 }
 
 impl Work {
+    pub fn design_text(&self) -> RawText {
+        RawText::new(&self.design.name, &self.design.text)
+    }
+
     pub fn design_source(&self) -> Result<Arc<Source>, Problem> {
         Ok(Arc::new(self.design.source()?))
     }
@@ -139,44 +126,38 @@ impl Work {
     }
 }
 
-pub fn menu() -> Value {
-    let entry = |bundled: &Bundled| {
-        json!({
-            "name": bundled.name,
-            "text": bundled.source().text(),
-            "instructionSets": Vec::from_iter(bundled.extension),
-        })
+pub fn menu() -> Vec<MenuEntry> {
+    let entry = |bundled: &Bundled| MenuEntry {
+        name: bundled.name,
+        text: bundled.source().text().to_owned(),
+        instruction_sets: Vec::from_iter(bundled.extension),
     };
     BUNDLED.iter().map(entry).collect()
 }
 
 /// `languages` are the browser's, which help to choose among old encodings.
-pub fn decode(name: &str, bytes: &[u8], languages: &[String]) -> Reply {
+pub fn decode(name: &str, bytes: &[u8], languages: &[String]) -> Reply<Decoded> {
     let hint = (languages.iter()).find_map(|language| LanguageHint::of_locale(language));
-    let decoded = match hint {
-        Some(hint) => Source::decode_with_hint(name, bytes, hint),
-        None => Source::decode(name, bytes),
-    };
-    let source = decoded.map_err(|reason| unreadable(name, reason))?;
-    let source = Arc::new(source);
+    let source = Arc::new(jobs::decode(name, bytes, hint)?);
     let kind = kind_of(&source).ok_or_else(|| {
         Problem::of(format!(
             "cannot use {name}: it is not a design, a program, `isa.h` or a `.toml` file"
         ))
     })?;
-    Ok(json!({ "kind": kind, "text": source.text() }))
+    let text = source.text().to_owned();
+    Ok(Decoded { kind, text })
 }
 
 /// A whole folder may be dropped, with its Makefile and its C.
-fn kind_of(source: &Arc<Source>) -> Option<&'static str> {
+fn kind_of(source: &Arc<Source>) -> Option<FileRole> {
     let name = source.name().to_ascii_lowercase();
     match name.rsplit_once('.').map(|(_, ending)| ending) {
-        Some("ys" | "yo") => Some("program"),
-        Some("toml") => Some("course"),
-        Some("h") => name.contains("isa").then_some("course"),
+        Some("ys" | "yo") => Some(FileRole::Program),
+        Some("toml") => Some(FileRole::Course),
+        Some("h") => name.contains("isa").then_some(FileRole::Course),
         Some("c") => None,
-        _ if name.contains(".hcl") => Some("design"),
-        _ if compile(source, &Options::default()).is_ok() => Some("design"),
-        _ => (FileKind::of(source) == Some(FileKind::Program)).then_some("program"),
+        _ if name.contains(".hcl") => Some(FileRole::Design),
+        _ if compile(source, &Options::default()).is_ok() => Some(FileRole::Design),
+        _ => (FileKind::of(source) == Some(FileKind::Program)).then_some(FileRole::Program),
     }
 }

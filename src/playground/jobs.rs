@@ -1,103 +1,104 @@
 //! The Test, Prove and CPE buttons. Each gives its command's report.
 
-use serde_json::{Value, json};
-
+use super::editing::range;
 use super::files::Work;
-use super::{Problem, Reply, written};
-use crate::cpe::{self, Driver, Function, Rules};
+use super::replies::{self, Failure, Findings};
+use super::{Reply, written};
 use crate::datapath::Design;
-use crate::report::check::{prove as prove_report, test as test_report};
-use crate::report::cpe::Report;
-use crate::verify::{self, Budget, Conclusion, Finding, Supervisor, Suspect, Verdict};
+use crate::jobs::{self, Observer, Progress, Trial};
+use crate::report::check::{failure, prove, repair, test};
+use crate::report::json;
+use crate::source::Fix;
+use crate::verify::{Budget, Finding, RepairEdit, Suspect, Verdict};
 
-fn design(work: &Work) -> Result<Design, Problem> {
-    Ok(Design::compile(
-        &work.design_source()?,
-        &work.course.options()?,
-    )?)
-}
-
-pub fn test(work: &Work) -> Reply {
-    let design = &design(work)?;
-    let verdict = verify::test(design, &work.course.plan()?, &Budget::unlimited());
-    let verdict = &verdict.map_err(Problem::of)?;
-    if !verdict.passed() {
-        return Ok(failures(
-            design,
-            verdict,
-            &test_report::failure_counts(verdict),
-        ));
+/// A proof has no deadline, since the page can end it at any time.
+pub fn judge(work: &Work, proves: bool, has_checked: &(dyn Fn(usize) + Sync)) -> Reply<Findings> {
+    let course = work.course.resolve()?;
+    let design = &Design::compile(&work.design_source()?, &course.options)?;
+    let mut trial = Trial::new(course.plan);
+    trial.proves = proves;
+    let observer = Observer {
+        on_progress: &|progress| {
+            if let Progress::Checked(cycles) = progress {
+                has_checked(cycles);
+            }
+        },
+        ..Observer::SILENT
+    };
+    let budget = Budget::unlimited();
+    let mut judgement = trial.judge(design, &budget, observer)?;
+    if work.repairs {
+        trial.repair(design, &mut judgement, &budget, observer)?;
     }
-    Ok(json!({
-        "verdict": "pass",
-        "report": written(|out| test_report::write(out, design, verdict, None, &[])),
-    }))
-}
-
-/// The search has no deadline, since the page can end it at any time.
-pub fn prove(work: &Work, has_checked: &(dyn Fn(usize) + Sync)) -> Reply {
-    let design = &design(work)?;
-    let supervisor = Supervisor {
-        should_stop: &|| false,
-        has_checked,
-    };
-    let proof = verify::prove(
-        design,
-        &work.course.plan()?,
-        &Budget::unlimited(),
-        &supervisor,
-    );
-    let proof = &proof.map_err(Problem::of)?;
-    let verdict = &proof.verdict;
-    Ok(match proof.conclusion {
-        Conclusion::FailsTest => failures(design, verdict, &test_report::failure_counts(verdict)),
-        Conclusion::Refuted => failures(design, verdict, "Test passes, but this program does not"),
-        _ => json!({
-            "verdict": prove_report::conclusion_name(&proof.conclusion),
-            "report": written(|out| prove_report::write(out, design, proof, &[])),
-        }),
+    let verdict = judgement.verdict();
+    Ok(match judgement.proof() {
+        Some(proof) if !verdict.passed() => {
+            failures(work, design, verdict, &prove::failure_summary(proof))
+        }
+        None if !verdict.passed() => failures(work, design, verdict, &failure::counts(verdict)),
+        Some(proof) => Findings::new(
+            prove::conclusion_name(&proof.conclusion),
+            written(|out| prove::write(out, design, proof)),
+        ),
+        None => Findings::new(
+            "pass",
+            written(|out| test::write(out, design, verdict, None)),
+        ),
     })
 }
 
-fn failures(design: &Design, verdict: &Verdict, summary: &str) -> Value {
-    let suspect = |suspect: &Suspect| {
-        json!({
-            "signal": suspect.name,
-            "line": design.source.line_of(suspect.span),
-            "reason": test_report::grounds_text(&suspect.grounds),
-        })
+fn failures(work: &Work, design: &Design, verdict: &Verdict, summary: &str) -> Findings {
+    let suspect = |suspect: &Suspect| replies::Suspect {
+        signal: suspect.name.clone(),
+        line: design.source.line_of(suspect.span),
+        reason: failure::grounds_text(&suspect.grounds),
     };
-    let failure = |finding: &Finding| {
-        json!({
-            "message": test_report::cause(design, finding),
-            "program": finding.program,
-            "diagnosis": test_report::diagnosis(design, finding),
-            "suspects": Value::from_iter(finding.suspects.iter().map(suspect)),
-        })
+    let convert = |finding: &Finding| Failure {
+        message: failure::cause(design, finding),
+        program: finding.program.clone(),
+        diagnosis: failure::diagnosis(design, finding),
+        suspects: finding.suspects.iter().map(suspect).collect(),
     };
-    let heading = written(|out| test_report::write_heading(out, design, verdict));
-    json!({
-        "verdict": "fail",
-        "report": format!("{heading}FAIL: {summary}.\n"),
-        "failures": Value::from_iter(verdict.findings.iter().map(failure)),
-    })
+    let text = work.design_text();
+    let edit = |edit: &RepairEdit| {
+        let change = |fix: Fix| (range(&text, fix.span), fix.text);
+        replies::Edit {
+            title: repair::title(edit),
+            changes: edit.fixes().into_iter().map(change).collect(),
+            mends: edit.mends.as_ref().map(convert),
+        }
+    };
+    let report = written(|out| {
+        test::write_heading(out, design, verdict)?;
+        writeln!(out, "FAIL: {summary}.")?;
+        match &verdict.repair {
+            Some(found) => repair::write_summary(out, found),
+            None => {
+                let map = verdict
+                    .instructions
+                    .iter()
+                    .find(|map| !map.not_begun.is_empty() || !map.wrong.is_empty());
+                map.map_or(Ok(()), |map| repair::write_map(out, map))
+            }
+        }
+    });
+    let mut findings = Findings::new("fail", report);
+    match &verdict.repair {
+        Some(found) => findings.edits = found.edits.iter().map(edit).collect(),
+        None => findings.failures = verdict.findings.iter().map(convert).collect(),
+    }
+    findings
 }
 
-pub fn cpe(work: &Work) -> Reply {
-    let design = &Design::compile(&work.design_source()?, &work.course.options()?)?;
-    let counted = work.course.settings()?.ncopy_counts;
-    let function = &Function::read(work.program.source()?, design, counted)?;
-    let assessment = cpe::assess(design, function, Rules::default(), &Budget::unlimited());
-    let assessment = &assessment.map_err(Problem::of)?;
-    let report = Report {
-        design,
-        function,
-        assessment,
-    };
-    let call = assessment.faulty_call().cloned();
-    Ok(json!({
-        "verdict": if assessment.is_correct() { "pass" } else { "fail" },
-        "report": written(|out| report.write_results(out)),
-        "driver": call.map(|call| Driver::new(design, function, call).text()),
-    }))
+pub fn cpe(work: &Work) -> Reply<Findings> {
+    let course = &work.course.resolve()?;
+    let design = &Design::compile(&work.design_source()?, &course.options)?;
+    let source = work.program.source()?;
+    let budget = &Budget::unlimited();
+    let scored = jobs::score(design, source, course, budget, Observer::SILENT)?;
+    let verdict = json::verdict(scored.assessment.is_correct());
+    Ok(Findings {
+        driver: scored.faulty_driver().map(|driver| driver.text()),
+        ..Findings::new(verdict, written(|out| scored.report().write_results(out)))
+    })
 }

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use rustc_hash::FxHashSet;
 
-use super::LanguageHint;
-use super::normalise::normalise;
+use super::normalise::{for_each_normal_char, normalise};
+use super::{Fix, LanguageHint};
 
 pub const MAX_FILE_BYTES: usize = 8 << 20;
 
@@ -59,19 +59,52 @@ fn to_unicode(bytes: &[u8], hint: Option<LanguageHint>) -> Cow<'_, str> {
         [0, 0, 0xfe, 0xff, rest @ ..] => return utf32(rest, u32::from_be_bytes).into(),
         _ => {}
     }
+    let (text, ..) = encoding_of(bytes, hint).decode(bytes);
+    text
+}
+
+fn encoding_of(bytes: &[u8], hint: Option<LanguageHint>) -> &'static Encoding {
     // The detector lets a hint outweigh any amount of text, so only a doubtful text gets one.
     let hint = hint.filter(|_| is_doubtful(bytes));
-    let encoding = if let Some((marked, _)) = Encoding::for_bom(bytes) {
+    if let Some((marked, _)) = Encoding::for_bom(bytes) {
         marked
     } else if let Some(utf16) = unmarked_utf16(bytes) {
         utf16
     } else if is_mostly_utf8(bytes) && !is_utf8_by_chance(bytes, hint) {
-        return String::from_utf8_lossy(bytes);
+        UTF_8
     } else {
         legacy_encoding(bytes, hint)
-    };
-    let (text, ..) = encoding.decode(bytes);
-    text
+    }
+}
+
+/// A file's bytes with changes made, in its own encoding and line endings. The spans are in its
+/// normalised text, in order. `None` for a file in UTF-32.
+pub fn rewrite(bytes: &[u8], hint: Option<LanguageHint>, changes: &[Fix]) -> Option<Vec<u8>> {
+    let encoding = encoding_of(bytes, hint);
+    let (text, _) = encoding.decode_without_bom_handling(bytes);
+    if normalise(&text) != decode(bytes, hint).ok()? {
+        return None;
+    }
+    // For each byte of the normalised text, where its character starts.
+    let mut starts = Vec::new();
+    for_each_normal_char(&text, |c, own| {
+        starts.extend(std::iter::repeat_n(own.start, c.len_utf8()))
+    });
+    let place = |offset: u32| starts.get(offset as usize).copied().unwrap_or(text.len());
+    let line_end = ["\r\n", "\n", "\r"]
+        .into_iter()
+        .find(|&end| text.contains(end));
+    let mut changed = text.to_string();
+    for Fix { span, text } in changes.iter().rev() {
+        let text = text.replace('\n', line_end.unwrap_or("\n"));
+        changed.replace_range(place(span.start)..place(span.end), &text);
+    }
+    let units = changed.encode_utf16();
+    Some(match encoding {
+        _ if encoding == UTF_16LE => units.flat_map(u16::to_le_bytes).collect(),
+        _ if encoding == UTF_16BE => units.flat_map(u16::to_be_bytes).collect(),
+        _ => encoding.encode(&changed).0.into_owned(),
+    })
 }
 
 fn utf32(bytes: &[u8], read_unit: fn([u8; 4]) -> u32) -> String {

@@ -12,7 +12,7 @@ mod text;
 mod versioned;
 mod wording;
 
-pub use decode::{MAX_FILE_BYTES, Unreadable};
+pub use decode::{MAX_FILE_BYTES, Unreadable, rewrite};
 pub use diagnostic::{Diagnostic, Fix, Rejection, Severity, has_errors};
 pub use foreign::Foreign;
 pub use language::LanguageHint;

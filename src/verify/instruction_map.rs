@@ -16,7 +16,7 @@ const MOST_RUN: usize = 24;
 /// The steps for all of them, of which a book-sized design takes a tenth.
 const BUDGET: u64 = 400_000_000;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize)]
 pub struct InstructionMap {
     /// By mnemonic, in the order of the instruction set. None has `halt` or `nop`.
     pub working: Vec<String>,
@@ -25,6 +25,7 @@ pub struct InstructionMap {
     /// No program shows what they do, until others work.
     pub unjudged: Vec<String>,
     /// How many instruction codes those not begun have among them.
+    #[serde(skip)]
     pub(super) kinds_not_begun: usize,
 }
 

@@ -34,6 +34,7 @@ pub struct Likeness {
 }
 
 /// A program on which the two take different times.
+#[derive(serde::Serialize)]
 pub struct Disparity {
     pub program: String,
     pub cycles: u64,

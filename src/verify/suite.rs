@@ -7,10 +7,11 @@ use super::findings::{self, Finding, check_briefly};
 use super::generate::Programs;
 use super::harness::{Harness, Pace};
 use super::left_out::LeftOut;
+use super::prove::obstacle_from_the_start;
 use super::repertoire::{Extras, Repertoire};
 use super::scope::{Exclusion, Scope, TESTABLE_MEMORY, Untested};
 use super::screening::{Screening, screen, spread};
-use super::{Agreement, Budget, Grounds, InstructionMap, Likeness, Repair, Splice, Suspect};
+use super::{Agreement, Budget, Grounds, InstructionMap, Likeness, Repair, Suspect};
 use crate::datapath::{Design, SignalId};
 use crate::engine::EngineKind;
 use crate::isa::{Behaviour, InstructionSet, Provenance, meanings};
@@ -112,6 +113,9 @@ pub struct Verdict {
     pub unfired: Vec<(SignalId, Span)>,
     /// One for each cause, the most telling first.
     pub findings: Vec<Finding>,
+    pub detail: Detail,
+    /// Whether a proof could be tried.
+    pub is_provable: bool,
     /// For a design that fails.
     pub instructions: Option<InstructionMap>,
     /// Absent until one has been looked for.
@@ -123,21 +127,20 @@ pub struct Verdict {
 
 impl Verdict {
     /// A repair tells the causes apart, so its findings take the place of those guessed at.
-    pub fn adopt(&mut self, repair: Repair, detail: Detail) {
+    pub fn adopt(&mut self, design: &Design, repair: Repair) {
         let mut findings = Vec::new();
         for edit in &repair.edits {
-            let grounds = match detail {
+            let grounds = match self.detail {
                 Detail::Repair => Grounds::Edit(edit.description.clone()),
                 _ => Grounds::Mendable,
             };
             let mut suspects: Vec<Suspect> = Vec::new();
-            for Splice { name, span, .. } in edit.splices.iter().cloned() {
-                if suspects.iter().all(|earlier| earlier.name != name) {
-                    let grounds = grounds.clone();
+            for splice in &edit.splices {
+                if suspects.iter().all(|earlier| earlier.name != splice.name) {
                     suspects.push(Suspect {
-                        name,
-                        span,
-                        grounds,
+                        name: splice.name.clone(),
+                        span: splice.place(&design.source),
+                        grounds: grounds.clone(),
                     });
                 }
             }
@@ -149,7 +152,7 @@ impl Verdict {
         if !self.passed() && !findings.is_empty() {
             self.findings = findings;
         }
-        self.repair = (detail == Detail::Repair).then_some(repair);
+        self.repair = (self.detail == Detail::Repair).then_some(repair);
     }
 
     pub fn passed(&self) -> bool {
@@ -229,6 +232,8 @@ pub(super) fn judge(
         findings,
         instructions,
         repair: None,
+        detail: plan.detail,
+        is_provable: obstacle_from_the_start(design, repertoire).is_none(),
         failing: failing
             .iter()
             .filter_map(|it| Some(programs.get(it.index)?.0))

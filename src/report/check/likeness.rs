@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::source::counted;
 use crate::verify::{Disparity, Likeness};
@@ -37,7 +37,7 @@ pub fn saved_program(likeness: &Likeness) -> Option<String> {
 }
 
 /// The end of the report on a design that agrees with the ISA model.
-pub fn write(out: &mut dyn Write, likeness: &Likeness, command: Option<&String>) -> io::Result<()> {
+pub fn write(out: &mut dyn Write, likeness: &Likeness) -> io::Result<()> {
     let reference = &likeness.reference;
     let programs = counted(likeness.compared, "program");
     for mnemonic in &likeness.left_out {
@@ -46,20 +46,15 @@ pub fn write(out: &mut dyn Write, likeness: &Likeness, command: Option<&String>)
             "The cycles of `{mnemonic}` are not compared, since {reference} lacks it."
         )?;
     }
-    let Some(example) = &likeness.example else {
+    if likeness.differing == 0 {
         return writeln!(
             out,
             "PASS: each of {programs} takes as many cycles as on {reference}."
         );
-    };
-    writeln!(
-        out,
-        "\nThis program {}:\n\n{}",
-        disparity_text(example, reference),
-        example.program
-    )?;
-    if let Some(command) = command {
-        writeln!(out, "  To see it happen: {command}\n")?;
+    }
+    if let Some(example) = &likeness.example {
+        let disparity = disparity_text(example, reference);
+        writeln!(out, "\nThis program {disparity}:\n\n{}", example.program)?;
     }
     writeln!(
         out,
@@ -68,15 +63,21 @@ pub fn write(out: &mut dyn Write, likeness: &Likeness, command: Option<&String>)
     )
 }
 
-pub fn to_json(likeness: &Likeness) -> Value {
-    let example = likeness.example.as_ref().map(|example| {
-        json!({ "program": example.program, "cycles": example.cycles, "reference_cycles": example.reference_cycles })
-    });
-    json!({
-        "reference": likeness.reference,
-        "programs": likeness.compared,
-        "differing": likeness.differing,
-        "left_out": likeness.left_out,
-        "example": example,
-    })
+#[derive(Serialize)]
+pub struct LikenessJson<'a> {
+    reference: &'a str,
+    programs: u64,
+    differing: u64,
+    left_out: &'a [String],
+    example: Option<&'a Disparity>,
+}
+
+pub fn to_json(likeness: &Likeness) -> LikenessJson<'_> {
+    LikenessJson {
+        reference: &likeness.reference,
+        programs: likeness.compared,
+        differing: likeness.differing,
+        left_out: &likeness.left_out,
+        example: likeness.example.as_ref(),
+    }
 }

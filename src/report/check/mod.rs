@@ -1,5 +1,6 @@
 //! The reports of `-t`, `test`, `prove` and `grade`.
 
+pub mod failure;
 pub mod grade;
 pub mod likeness;
 pub mod prove;

@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::{scope, test};
+use super::test::{self, PlaceJson, VerdictJson};
+use super::{failure, scope};
 use crate::datapath::{Design, SignalId};
 use crate::source::{Span, counted};
 use crate::verify::{Conclusion, Duty, Obstacle, Proof};
@@ -50,39 +51,40 @@ fn breach_text(duty: Duty) -> &'static str {
     }
 }
 
-/// `commands` has, for each finding that was saved, the command that runs it.
-pub fn write(
-    out: &mut dyn Write,
-    design: &Design,
-    proof: &Proof,
-    commands: &[String],
-) -> io::Result<()> {
+/// The rest of the line that says FAIL.
+pub fn failure_summary(proof: &Proof) -> String {
+    match proof.conclusion {
+        Conclusion::Refuted => {
+            "the design passes `hclsim test`, but the proof found a program that it gets wrong"
+                .to_owned()
+        }
+        _ => failure::counts(&proof.verdict),
+    }
+}
+
+/// All of the report but [`failure::write_advice`].
+pub fn write(out: &mut dyn Write, design: &Design, proof: &Proof) -> io::Result<()> {
     test::write_heading(out, design, &proof.verdict)?;
     match &proof.conclusion {
         Conclusion::Proved { silent_arms } => {
             write_silent_arms(out, design, proof, silent_arms)?;
             write_claim(out, proof)
         }
-        Conclusion::FailsTest => test::write_failures(out, design, &proof.verdict, commands),
-        Conclusion::Refuted => {
-            test::write_findings(out, design, &proof.verdict, commands)?;
-            let hint = test::saving_hint(&proof.verdict, commands);
-            writeln!(
-                out,
-                "\nFAIL: the design passes `hclsim test`, but not the program above.{hint}"
-            )
+        Conclusion::FailsTest | Conclusion::Refuted => {
+            failure::write_first(out, design, &proof.verdict, &failure_summary(proof))
         }
         &Conclusion::Unknown(obstacle) => {
             let programs = counted(proof.verdict.programs(), "program");
             let cycles = counted(proof.cycles as u64, "cycle");
             writeln!(out, "\nUNKNOWN: no failure was found, and no proof.")?;
-            writeln!(
-                out,
-                "  All {programs} of `hclsim test` pass, and no program goes wrong in its first {cycles}."
-            )?;
+            write!(out, "  All {programs} of `hclsim test` pass")?;
+            if proof.cycles > 0 {
+                write!(out, ", and no program goes wrong in its first {cycles}")?;
+            }
+            writeln!(out, ".")?;
             writeln!(out, "  {}", obstacle_text(obstacle))?;
             let instructions = scope::instructions(&proof.verdict.scope);
-            writeln!(out, "  The search was of programs of {instructions},")?;
+            writeln!(out, "  That is for programs of {instructions},")?;
             scope::write(out, &proof.verdict.scope)
         }
     }
@@ -124,7 +126,18 @@ fn write_claim(out: &mut dyn Write, proof: &Proof) -> io::Result<()> {
     scope::write(out, scope)
 }
 
-pub fn to_json(design: &Design, proof: &Proof) -> Value {
+#[derive(Serialize)]
+pub struct ProofJson<'a> {
+    verdict: &'static str,
+    cycles_checked: usize,
+    reason: Option<String>,
+    #[serde(flatten)]
+    shared: VerdictJson<'a>,
+    dead_arms: Option<Vec<PlaceJson<'a>>>,
+    untested_arms: Option<Vec<PlaceJson<'a>>>,
+}
+
+pub fn to_json<'a>(design: &'a Design, proof: &'a Proof) -> ProofJson<'a> {
     let verdict = &proof.verdict;
     let mut dead_arms = None;
     let mut untested_arms = None;
@@ -141,17 +154,14 @@ pub fn to_json(design: &Design, proof: &Proof) -> Value {
         Conclusion::FailsTest | Conclusion::Refuted => {}
         &Conclusion::Unknown(obstacle) => reason = Some(obstacle_text(obstacle)),
     }
-    json!({
-        "verdict": conclusion_name(&proof.conclusion),
-        "cycles_checked": proof.cycles,
-        "reason": reason,
-        "extra_instructions": verdict.scope.extras,
-        "notes": scope::notes(verdict),
-        "scope": scope::to_json(&verdict.scope),
-        "dead_arms": dead_arms,
-        "untested_arms": untested_arms,
-        "failures": test::failures_json(design, verdict),
-    })
+    ProofJson {
+        verdict: conclusion_name(&proof.conclusion),
+        cycles_checked: proof.cycles,
+        reason,
+        shared: test::verdict_json(design, verdict),
+        dead_arms,
+        untested_arms,
+    }
 }
 
 #[cfg(test)]

@@ -4,18 +4,20 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::failure::{cause, first_suspect};
 use super::prove::obstacle_text;
-use super::test::cause;
 use crate::datapath::Design;
-use crate::source::{Source, Span, Table, counted};
-use crate::verify::{
-    self, Conclusion, Finding, InstructionMap, Repair, RepairEdit, Sacrifice, Splice,
-};
+use crate::source::{Diagnostic, Source, Span, Table, counted};
+use crate::verify::{self, Conclusion, InstructionMap, Repair, RepairEdit, Sacrifice, Splice};
 
 /// Which checks the mended design passed.
-pub fn check_text(repair: &Repair) -> String {
+pub fn summary(repair: &Repair) -> String {
     let programs = counted(repair.programs, "program");
-    let mut text = format!("the design passes the whole test, of {programs}");
+    let these = match repair.edits.len() {
+        1 => "this edit".to_owned(),
+        count => format!("these {count} edits"),
+    };
+    let mut text = format!("with {these}, the design passes the whole test, of {programs}");
     if repair.matches_reference {
         text += ", in the reference's cycles";
     }
@@ -36,6 +38,24 @@ pub fn sacrifice_text(sacrifice: Sacrifice) -> String {
         Sacrifice::Speed => "slows many programs that were right",
     };
     format!("This is a last resort: it {what}, and no repair was found that does not.")
+}
+
+/// What an editor calls the edit.
+pub fn title(edit: &RepairEdit) -> String {
+    format!("In `{}`, {}", edit.splices[0].name, edit.description)
+}
+
+/// An edit as an error at its place, for an editor.
+pub fn diagnostic(design: &Design, repair: &Repair, edit: &RepairEdit) -> Diagnostic {
+    let mut error = match &edit.mends {
+        Some(finding) => first_suspect(design, finding),
+        None => Diagnostic::about_file("a test fails"),
+    };
+    error.span = Some(edit.place(&design.source));
+    error.help = Some(edit.description.clone());
+    error.notes.push(summary(repair));
+    error.notes.extend(repair.sacrifice.map(sacrifice_text));
+    error
 }
 
 /// The stretches of whole lines that an edit changes, each with its splices.
@@ -94,32 +114,26 @@ pub fn differences(source: &Source, edit: &RepairEdit) -> Vec<Difference> {
         .collect()
 }
 
-/// `shown` is the failure that the reader has seen. `commands` run each edit's program.
+pub fn write_summary(out: &mut dyn Write, repair: &Repair) -> io::Result<()> {
+    writeln!(out, "\nRepair: {}", summary(repair))?;
+    repair
+        .sacrifice
+        .map_or(Ok(()), |it| writeln!(out, "{}", sacrifice_text(it)))
+}
+
+/// `shown` is the program that the reader has seen. `commands` run each edit's program.
 pub fn write(
     out: &mut dyn Write,
     design: &Design,
     repair: &Repair,
-    shown: Option<&Finding>,
+    shown: Option<&str>,
     commands: &[String],
 ) -> io::Result<()> {
     let source = &design.source;
-    let count = repair.edits.len();
-    let these = if count == 1 {
-        "this edit".to_owned()
-    } else {
-        format!("these {count} edits")
-    };
-    writeln!(out, "\nRepair: with {these}, {}", check_text(repair))?;
-    if let Some(sacrifice) = repair.sacrifice {
-        writeln!(out, "{}", sacrifice_text(sacrifice))?;
-    }
+    write_summary(out, repair)?;
     let mut commands = commands.iter();
     for (number, edit) in (1..).zip(&repair.edits) {
-        writeln!(
-            out,
-            "\n{number}. In `{}`, {}.",
-            edit.splices[0].name, edit.description
-        )?;
+        writeln!(out, "\n{number}. {}", title(edit))?;
         for Difference { line, old, new, .. } in differences(source, edit) {
             writeln!(out, "  {}:{line}", source.name())?;
             for (mark, lines) in [('-', old), ('+', new)] {
@@ -131,8 +145,8 @@ pub fn write(
         let Some(finding) = &edit.mends else {
             continue;
         };
-        if shown.is_some_and(|shown| shown.program == finding.program) {
-            writeln!(out, "  It mends the first program above.")?;
+        if shown == Some(&finding.program) {
+            writeln!(out, "  It mends the program of the first failure.")?;
         } else if finding.agreement == verify::Agreement::Agrees {
             write!(
                 out,
@@ -178,46 +192,39 @@ fn only_flag(map: &InstructionMap) -> Option<String> {
 }
 
 #[derive(Serialize)]
-pub struct MapJson {
-    working: Vec<String>,
-    wrong: Vec<String>,
-    not_begun: Vec<String>,
-    unjudged: Vec<String>,
+pub struct MapJson<'a> {
+    #[serde(flatten)]
+    map: &'a InstructionMap,
     only: Option<String>,
 }
 
-pub fn map_json(map: &InstructionMap) -> MapJson {
-    MapJson {
-        working: map.working.clone(),
-        wrong: map.wrong.clone(),
-        not_begun: map.not_begun.clone(),
-        unjudged: map.unjudged.clone(),
-        only: only_flag(map),
-    }
+pub fn map_json(map: &InstructionMap) -> MapJson<'_> {
+    let only = only_flag(map);
+    MapJson { map, only }
 }
 
 #[derive(Serialize)]
-pub struct RepairJson {
+pub struct RepairJson<'a> {
     /// `test`, or `proof` if it passed that too.
     check: &'static str,
     programs: u64,
     /// What it gives up, if it is a last resort.
     undoes: Option<&'static str>,
-    edits: Vec<EditJson>,
+    edits: Vec<EditJson<'a>>,
 }
 
 #[derive(Serialize)]
-struct EditJson {
-    description: String,
+struct EditJson<'a> {
+    description: &'a str,
     changes: Vec<Difference>,
-    program: Option<String>,
+    program: Option<&'a str>,
 }
 
-pub fn to_json(design: &Design, repair: &Repair) -> RepairJson {
-    let edit = |edit: &RepairEdit| EditJson {
-        description: edit.description.clone(),
+pub fn to_json<'a>(design: &Design, repair: &'a Repair) -> RepairJson<'a> {
+    let edit = |edit: &'a RepairEdit| EditJson {
+        description: &edit.description,
         changes: differences(&design.source, edit),
-        program: edit.mends.as_ref().map(|finding| finding.program.clone()),
+        program: edit.mends.as_ref().map(|finding| &finding.program[..]),
     };
     RepairJson {
         check: match repair.proof {

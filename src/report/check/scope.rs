@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::source::{grouped, listed};
 use crate::verify::{END_MARGIN, Exclusion, Feature, Note, Scope, Untested, Verdict};
@@ -190,11 +190,19 @@ fn write_list(out: &mut dyn Write, phrases: &[String]) -> io::Result<()> {
     Ok(())
 }
 
-pub fn to_json(scope: &Scope) -> Value {
-    json!({
-        "instructions": ([&scope.base[..], &scope.extras].concat()),
-        "unused_codes": scope.unused_codes,
-        "memory_size": scope.memory_size,
-        "left_out": left_out(scope),
-    })
+#[derive(Serialize)]
+pub struct ScopeJson<'a> {
+    instructions: Vec<&'a String>,
+    unused_codes: &'a [u8],
+    memory_size: usize,
+    left_out: Vec<String>,
+}
+
+pub fn to_json(scope: &Scope) -> ScopeJson<'_> {
+    ScopeJson {
+        instructions: scope.base.iter().chain(&scope.extras).collect(),
+        unused_codes: &scope.unused_codes,
+        memory_size: scope.memory_size,
+        left_out: left_out(scope),
+    }
 }

@@ -146,7 +146,10 @@ pub fn prove(
     Ok(proof)
 }
 
-fn obstacle_from_the_start(design: &Design, repertoire: &Repertoire) -> Option<Obstacle> {
+pub(super) fn obstacle_from_the_start(
+    design: &Design,
+    repertoire: &Repertoire,
+) -> Option<Obstacle> {
     match design.ports.unfollowed {
         Some(reason) => Some(Obstacle::Unfollowed(reason)),
         None if design.ports.book.is_none() => Some(Obstacle::Bare),

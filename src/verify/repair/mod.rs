@@ -31,6 +31,7 @@ use super::repertoire::Repertoire;
 use super::suite::resized_for_testing;
 use super::{Budget, Conclusion, Detail, Likeness, Supervisor, TestPlan, Verdict, prove};
 use crate::datapath::Design;
+use crate::source::{Fix, Source, Span};
 
 /// A repair is tested on so many more random programs than the design was.
 const EXTRA_PROGRAMS: usize = 8000;
@@ -60,8 +61,32 @@ pub struct RepairEdit {
     pub mends: Option<Finding>,
 }
 
+impl RepairEdit {
+    /// Where to point a reader.
+    pub fn place(&self, source: &Source) -> Span {
+        self.splices[0].place(source)
+    }
+
+    pub fn fixes(&self) -> Vec<Fix> {
+        let fix = |Splice { span, text, .. }| Fix { span, text };
+        self.splices.iter().cloned().map(fix).collect()
+    }
+}
+
 impl Repair {
-    pub fn splices(&self) -> impl Iterator<Item = &Splice> {
+    /// The text of the mended design.
+    pub fn text(&self, design: &Design) -> String {
+        apply(design.source.text(), self.splices())
+    }
+
+    /// All its changes to the text, in order.
+    pub fn fixes(&self) -> Vec<Fix> {
+        let mut fixes = Vec::from_iter(self.edits.iter().flat_map(RepairEdit::fixes));
+        fixes.sort_by_key(|fix| fix.span);
+        fixes
+    }
+
+    fn splices(&self) -> impl Iterator<Item = &Splice> {
         self.edits.iter().flat_map(|edit| &edit.splices)
     }
 }
@@ -77,8 +102,8 @@ pub struct Task<'a> {
     pub likeness: Option<&'a Likeness>,
     /// With this, a repair must withstand the proof too.
     pub supervisor: Option<&'a Supervisor<'a>>,
-    /// The share of the usual allowance of work that it may have.
-    pub effort: f64,
+    /// It does less work than usual if little of this is left.
+    pub budget: &'a Budget,
     /// It is given the share of the allowance that has been used.
     pub report_progress: &'a (dyn Fn(f64) + Sync),
 }
@@ -105,8 +130,18 @@ pub fn repair(task: &Task) -> Option<Repair> {
     pool.add(failing.filter(|case| repertoire.has_all_of(case)).cloned());
     let map = task.verdict.instructions.as_ref();
     let is_half_done = map.is_some_and(|map| map.kinds_not_begun > MOST_NOT_BEGUN);
-    let effort = task.effort * if is_half_done { 0.15 } else { 1.0 };
-    let mut search = Search::new(task, pool, (work::ALLOWANCE as f64 * effort) as u64);
+    let allowance = if is_half_done {
+        work::SHORT_ALLOWANCE
+    } else {
+        work::ALLOWANCE
+    };
+    let mut search = Search::new(
+        task,
+        pool,
+        allowance
+            .min(task.budget.left() / work::STEPS_PER_UNIT)
+            .max(1),
+    );
 
     for _ in 0..MOST_PROOFS {
         let solution = search.best()?;

@@ -46,6 +46,16 @@ impl Splice {
         }
     }
 
+    /// Its span, less the line break that goes with a line that it removes.
+    pub fn place(&self, source: &Source) -> Span {
+        let old = source.slice(self.span);
+        source.span_of(if old.trim().is_empty() {
+            old
+        } else {
+            old.trim()
+        })
+    }
+
     fn growth(&self) -> i64 {
         self.text.len() as i64 - self.span.range().len() as i64
     }

@@ -5,6 +5,9 @@ use crate::datapath::Design;
 
 /// For one whole search.
 pub const ALLOWANCE: u64 = 14_000_000_000;
+pub const SHORT_ALLOWANCE: u64 = ALLOWANCE / 6;
+/// How many steps of a [`Budget`](crate::verify::Budget) take as long as one unit.
+pub const STEPS_PER_UNIT: u64 = 4;
 /// For one definition's edits, or one batch of pairs.
 pub const OF_TASK: u64 = 120_000_000;
 /// Of one definition in one cycle.
