@@ -6,7 +6,8 @@ use super::replies::{self, Failure, Findings};
 use super::{Reply, written};
 use crate::datapath::Design;
 use crate::jobs::{self, Observer, Progress, Trial};
-use crate::report::check::{failure, prove, repair, test};
+use crate::report::check::repair::{self, Difference};
+use crate::report::check::{failure, prove, test};
 use crate::report::json;
 use crate::source::Fix;
 use crate::verify::{Budget, Finding, RepairEdit, Suspect, Verdict};
@@ -62,8 +63,11 @@ fn failures(work: &Work, design: &Design, verdict: &Verdict, summary: &str) -> F
     let text = work.design_text();
     let edit = |edit: &RepairEdit| {
         let change = |fix: Fix| (range(&text, fix.span), fix.text);
+        let differences = repair::differences(&design.source, edit);
         replies::Edit {
             title: repair::title(edit),
+            line: design.source.line_of(edit.place(&design.source)),
+            difference: Vec::from_iter(differences.iter().flat_map(Difference::marked)).join("\n"),
             changes: edit.fixes().into_iter().map(change).collect(),
             mends: edit.mends.as_ref().map(convert),
         }
@@ -74,11 +78,11 @@ fn failures(work: &Work, design: &Design, verdict: &Verdict, summary: &str) -> F
         match &verdict.repair {
             Some(found) => repair::write_summary(out, found),
             None => {
-                let map = verdict
-                    .instructions
-                    .iter()
-                    .find(|map| !map.not_begun.is_empty() || !map.wrong.is_empty());
-                map.map_or(Ok(()), |map| repair::write_map(out, map))
+                if work.repairs {
+                    writeln!(out, "\n{}", repair::NONE_FOUND)?;
+                }
+                let mut maps = verdict.instructions.iter().filter(|map| map.has_faults());
+                maps.try_for_each(|map| repair::write_map(out, map))
             }
         }
     });

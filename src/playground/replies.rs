@@ -119,6 +119,9 @@ impl Findings {
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Edit {
     pub title: String,
+    pub line: usize,
+    /// The old lines and the new, marked `-` and `+`.
+    pub difference: String,
     /// What to write, and where in the design.
     pub changes: Vec<(crate::view::page::Utf16Span, String)>,
     pub mends: Option<Failure>,

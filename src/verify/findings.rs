@@ -33,6 +33,7 @@ pub struct Finding {
     /// Set if the program's optional instruction seems to be unfinished.
     pub omissions: Option<Omissions>,
     pub suspects: Vec<Suspect>,
+    pub(super) case: Case,
 }
 
 /// A failing program that has been cut down.
@@ -56,6 +57,7 @@ impl Finding {
             suspects: evidence.map_or_else(Vec::new, |it| suspects::implicated(design, it)),
             wrong: check.wrong,
             omissions: None,
+            case: case.clone(),
         }
     }
 }

@@ -4,6 +4,7 @@
 use super::case::{Case, Item, Prepared};
 use super::generate::Programs;
 use super::harness::{Harness, Pace};
+use super::left_out::FAMILIES;
 use super::repertoire::Repertoire;
 use super::{Agreement, Budget};
 use crate::datapath::Design;
@@ -24,6 +25,8 @@ pub struct InstructionMap {
     pub not_begun: Vec<String>,
     /// No program shows what they do, until others work.
     pub unjudged: Vec<String>,
+    /// If some are not begun, the list for `--only` that tests the rest.
+    pub only: Option<String>,
     /// How many instruction codes those not begun have among them.
     #[serde(skip)]
     pub(super) kinds_not_begun: usize,
@@ -76,6 +79,15 @@ impl InstructionMap {
         };
         let mut states = judge.all();
         states.sort_by_key(|&(which, _)| which);
+        // Where `jge` goes wrong, a `jle` that never jumps is more likely wrong than not begun.
+        let icode = |which: u8| repertoire.instruction(which).icode();
+        let wrong = states.iter().filter(|it| it.1 == State::Wrong);
+        let wrong_codes = Vec::from_iter(wrong.map(|it| icode(it.0)));
+        for (which, state) in &mut states {
+            if *state == State::NotBegun && wrong_codes.contains(&icode(*which)) {
+                *state = State::Wrong;
+            }
+        }
         let in_state = |wanted: State| {
             let found = states.iter().filter(move |&&(_, state)| state == wanted);
             found.map(|&(which, _)| repertoire.instruction(which))
@@ -88,15 +100,34 @@ impl InstructionMap {
             wrong: mnemonics(State::Wrong),
             not_begun: mnemonics(State::NotBegun),
             unjudged: mnemonics(State::Unjudged),
+            only: begun(repertoire, &states).filter(|_| !kinds.is_empty()),
             kinds_not_begun: kinds.len(),
         }
     }
 
-    /// What `--only` should be given, to test those that are begun.
-    pub fn begun(&self) -> Vec<&str> {
-        let begun = self.working.iter().chain(&self.wrong);
-        begun.map(String::as_str).collect()
+    pub fn has_faults(&self) -> bool {
+        !self.wrong.is_empty() || !self.not_begun.is_empty()
     }
+}
+
+/// The instructions that are begun, with commas. A whole family goes by its name.
+fn begun(repertoire: &Repertoire, states: &[(u8, State)]) -> Option<String> {
+    let is_begun = |&(_, state): &(u8, State)| matches!(state, State::Working | State::Wrong);
+    let begun = Vec::from_iter(states.iter().copied().filter(is_begun).map(|it| it.0));
+    let is_whole = |family: Behaviour| {
+        let mut all = (0..).zip(&repertoire.isa.instructions);
+        all.all(|(which, it)| it.behaviour != family || begun.contains(&which))
+    };
+    let name = |&which: &u8| {
+        let instruction = repertoire.instruction(which);
+        match FAMILIES.iter().find(|it| it.1 == instruction.behaviour) {
+            Some(&(name, family)) if is_whole(family) => name,
+            _ => &instruction.mnemonic,
+        }
+    };
+    let mut names = Vec::from_iter(begun.iter().map(name));
+    names.dedup();
+    (!names.is_empty()).then(|| names.join(","))
 }
 
 impl Judge<'_> {

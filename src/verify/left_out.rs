@@ -21,15 +21,19 @@ pub struct LeftOut {
     pub instructions: Vec<u8>,
 }
 
-/// Whether `name` is its mnemonic, or the book's name for its family.
+/// The book's names for several instructions at once.
+pub(super) const FAMILIES: [(&str, Behaviour); 4] = [
+    ("OPq", Behaviour::Operate),
+    ("OPl", Behaviour::Operate),
+    ("cmovXX", Behaviour::Move),
+    ("jXX", Behaviour::Jump),
+];
+
+/// Whether `name` is its mnemonic, or its family's.
 fn is_called(instruction: &Instruction, name: &str) -> bool {
-    let family = match name.to_ascii_lowercase().as_str() {
-        "opq" | "opl" => Some(Behaviour::Operate),
-        "cmovxx" => Some(Behaviour::Move),
-        "jxx" => Some(Behaviour::Jump),
-        _ => None,
-    };
-    family == Some(instruction.behaviour) || instruction.mnemonic.eq_ignore_ascii_case(name)
+    let families = FAMILIES.iter().filter(|it| it.1 == instruction.behaviour);
+    let mut names = families.map(|it| it.0).chain([&instruction.mnemonic[..]]);
+    names.any(|own| own.eq_ignore_ascii_case(name))
 }
 
 impl LeftOut {

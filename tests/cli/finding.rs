@@ -315,8 +315,9 @@ fn a_half_finished_instruction_gets_all_its_missing_places() {
     let report = with_bug("pipe-full", &omissions)
         .run("test my.hcl --json --count 0")
         .json(1);
-    let suspects = signals_of(&report["failures"][0]["suspects"]);
-    assert_eq!(suspects, ["need_valC", "set_cc", "d_srcB"]);
+    let failures = report["failures"].as_array().unwrap().iter();
+    let suspects = Vec::from_iter(failures.flat_map(|it| signals_of(&it["suspects"])));
+    assert_eq!(suspects, ["need_valC", "d_srcB", "set_cc"]);
 }
 
 #[test]
@@ -332,9 +333,7 @@ fn missing_parentheses_are_named_and_suggested_commands_keep_their_flags() {
         .run("test my.hcl --count 0 --save out --classic-order -D X=1")
         .exits(1);
     assert!(
-        report.contains(
-            "putting parentheses round `E_icode == IIADDQ || E_icode == IOPQ` cures every"
-        ),
+        report.contains("put parentheses round `E_icode == IIADDQ || E_icode == IOPQ`"),
         "{report}"
     );
     assert!(

@@ -1,4 +1,4 @@
-//! `test` and `-t` keep "agrees", "differs" and "ran out of time" apart, and blame fairly.
+//! `test` and `-t` keep "agrees", "differs" and "ran out of time" apart, and say what went wrong.
 
 use serde_json::{Value, json};
 
@@ -137,13 +137,13 @@ fn a_required_instruction_that_is_missing_gets_a_list_of_places() {
         (
             "y86-32/seq-std",
             "leave",
-            "instr_valid srcA srcB dstE dstM aluA aluB mem_addr mem_read",
+            "instr_valid dstE dstM mem_addr mem_read",
         ),
     ];
     for (design, mnemonic, places) in cases {
         let report = Sandbox::new()
             .run(&format!(
-                "test {design} --require {mnemonic} --json --count 0"
+                "test {design} --require {mnemonic} --json --count 0 --detail lines"
             ))
             .json(1);
         let [failure] = &report["failures"].as_array().unwrap()[..] else {
@@ -180,8 +180,9 @@ fn a_missing_instruction_hides_no_other_bug_and_a_begun_one_lists_the_rest() {
         &[("IHALT, INOP", "IHALT, IIADDQ, INOP")],
     ));
     let report = sandbox.run("test my.hcl --json --count 0").json(1);
+    let failures = report["failures"].as_array().unwrap().iter();
     assert_eq!(
-        suspects(&report["failures"][0]).join(" "),
+        Vec::from_iter(failures.flat_map(suspects)).join(" "),
         "need_regids need_valC d_srcB d_dstE aluA aluB set_cc"
     );
 }
@@ -208,13 +209,11 @@ fn one_slip_in_two_places_is_one_edit() {
             .run("test my.hcl --count 0")
             .exits(1);
         assert!(
-            report.contains(
-                "writing `E_ifun` for `D_ifun`, here and in `E_bubble`, cures every failure"
-            ),
+            report.contains("In `D_bubble` and `E_bubble`, write `E_ifun` for `D_ifun`"),
             "{report}"
         );
         assert!(
-            !report.contains("f_ifun,") && !report.contains("adding the arm"),
+            report.contains("with this edit") && !report.contains("not begun"),
             "{report}"
         );
     }

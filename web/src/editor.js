@@ -10,12 +10,12 @@ import { html } from "hclsim/dom.js";
 
 import { coalesced } from "./library.js";
 import { withCode } from "./prose.js";
-import { TRAIL, lineNow, startTrail } from "./trail.js";
+import { TRAIL, editNow, lineNow, startTrail } from "./trail.js";
 
 /** @import { CompletionContext } from "@codemirror/autocomplete" */
 /** @import { StateEffectType } from "@codemirror/state" */
 /** @import { DecorationSet, ViewUpdate } from "@codemirror/view" */
-/** @import { AnalysisReply, Course, DiagnosticReply, Language, Span } from "hclsim/types.js" */
+/** @import { AnalysisReply, Course, DiagnosticReply, Edit, Language, Span } from "hclsim/types.js" */
 /** @import { Library } from "./library.js" */
 /** @import { Workspace } from "./workspace.js" */
 
@@ -188,11 +188,21 @@ export class Editor {
     this.#view.focus();
   }
 
-  /** Gives a function from a line's number now to its number after later edits, or to null in another file. */
-  followLines() {
-    this.#view.dispatch({ effects: startTrail() });
-    const origin = this.#view.state.doc;
-    return (/** @type {number} */ number) => lineNow(this.#view.state, origin, number);
+  /** Lets advice about the text as it is now be followed after later edits. */
+  follow() {
+    const view = this.#view;
+    view.dispatch({ effects: startTrail() });
+    const origin = view.state.doc;
+    return {
+      /** Null in another file. @param {number} number */
+      lineNow: (number) => lineNow(view.state, origin, number),
+      /** Tells whether it could. @param {Edit["changes"]} edit */
+      apply(edit) {
+        const changes = editNow(view.state, origin, edit);
+        if (changes) view.dispatch({ changes });
+        return changes !== null;
+      },
+    };
   }
 
   /** The keys stay with the circuit, for stepping. @param {string} name */

@@ -90,7 +90,7 @@ async function start() {
       work,
       showProgram,
       showLine: (line) => showLine("design", line),
-      followLines: () => editors.design.followLines(),
+      follow: () => editors.design.follow(),
     }),
   ];
 

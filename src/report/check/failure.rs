@@ -160,7 +160,7 @@ pub fn write_advice(
     if verdict.detail >= Detail::Lines
         && !suspects.any(|it| matches!(it.grounds, Grounds::Mendable))
     {
-        writeln!(out, "\nNo repair was found.")?;
+        writeln!(out, "\n{}", repair::NONE_FOUND)?;
     }
     for (at, finding) in verdict.findings.iter().enumerate() {
         let is_shown = shown == Some(&finding.program);

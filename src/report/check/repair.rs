@@ -7,8 +7,10 @@ use serde::Serialize;
 use super::failure::{cause, first_suspect};
 use super::prove::obstacle_text;
 use crate::datapath::Design;
-use crate::source::{Diagnostic, Source, Span, Table, counted};
+use crate::source::{Diagnostic, Source, Span, Table, counted, listed};
 use crate::verify::{self, Conclusion, InstructionMap, Repair, RepairEdit, Sacrifice, Splice};
+
+pub const NONE_FOUND: &str = "No repair was found.";
 
 /// Which checks the mended design passed.
 pub fn summary(repair: &Repair) -> String {
@@ -42,7 +44,9 @@ pub fn sacrifice_text(sacrifice: Sacrifice) -> String {
 
 /// What an editor calls the edit.
 pub fn title(edit: &RepairEdit) -> String {
-    format!("In `{}`, {}", edit.splices[0].name, edit.description)
+    let mut names = Vec::from_iter(edit.splices.iter().map(|it| format!("`{}`", it.name)));
+    names.dedup();
+    format!("In {}, {}", listed(names, "and"), edit.description)
 }
 
 /// An edit as an error at its place, for an editor.
@@ -83,6 +87,13 @@ pub struct Difference {
     pub line: usize,
     pub old: Vec<String>,
     pub new: Vec<String>,
+}
+
+impl Difference {
+    pub fn marked(&self) -> impl Iterator<Item = String> {
+        let old = self.old.iter().map(|text| format!("- {text}"));
+        old.chain(self.new.iter().map(|text| format!("+ {text}")))
+    }
 }
 
 pub fn differences(source: &Source, edit: &RepairEdit) -> Vec<Difference> {
@@ -134,12 +145,10 @@ pub fn write(
     let mut commands = commands.iter();
     for (number, edit) in (1..).zip(&repair.edits) {
         writeln!(out, "\n{number}. {}", title(edit))?;
-        for Difference { line, old, new, .. } in differences(source, edit) {
-            writeln!(out, "  {}:{line}", source.name())?;
-            for (mark, lines) in [('-', old), ('+', new)] {
-                lines
-                    .iter()
-                    .try_for_each(|text| writeln!(out, "  {mark} {text}"))?;
+        for difference in differences(source, edit) {
+            writeln!(out, "  {}:{}", source.name(), difference.line)?;
+            for line in difference.marked() {
+                writeln!(out, "  {line}")?;
             }
         }
         let Some(finding) = &edit.mends else {
@@ -180,27 +189,10 @@ pub fn write_map(out: &mut dyn Write, map: &InstructionMap) -> io::Result<()> {
         table.row([state.to_owned(), mnemonics.join(" ")]);
     }
     write!(out, "\nTried one at a time, these instructions\n{table}")?;
-    match only_flag(map) {
+    match &map.only {
         Some(list) => writeln!(out, "To test those that are begun: --only {list}"),
         None => Ok(()),
     }
-}
-
-fn only_flag(map: &InstructionMap) -> Option<String> {
-    let begun = map.begun();
-    (!map.not_begun.is_empty() && !begun.is_empty()).then(|| begun.join(","))
-}
-
-#[derive(Serialize)]
-pub struct MapJson<'a> {
-    #[serde(flatten)]
-    map: &'a InstructionMap,
-    only: Option<String>,
-}
-
-pub fn map_json(map: &InstructionMap) -> MapJson<'_> {
-    let only = only_flag(map);
-    MapJson { map, only }
 }
 
 #[derive(Serialize)]

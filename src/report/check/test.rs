@@ -6,12 +6,12 @@ use serde::Serialize;
 
 use super::failure::{self, FailureJson};
 use super::likeness::{self, LikenessJson};
-use super::repair::{self, MapJson, RepairJson};
+use super::repair::{self, RepairJson};
 use super::scope::{self, ScopeJson};
 use crate::datapath::{Design, SignalId};
 use crate::report::json;
 use crate::source::{Align, Span, Table, counted, listed};
-use crate::verify::{Likeness, Verdict};
+use crate::verify::{InstructionMap, Likeness, Verdict};
 
 const MOST_UNFIRED: usize = 12;
 
@@ -123,7 +123,7 @@ pub struct VerdictJson<'a> {
     notes: Vec<String>,
     scope: ScopeJson<'a>,
     failures: Vec<FailureJson<'a>>,
-    instructions: Option<MapJson<'a>>,
+    instructions: Option<&'a InstructionMap>,
     repair: Option<RepairJson<'a>>,
 }
 
@@ -134,7 +134,7 @@ pub(super) fn verdict_json<'a>(design: &'a Design, verdict: &'a Verdict) -> Verd
         notes: scope::notes(verdict),
         scope: scope::to_json(&verdict.scope),
         failures: findings.map(|it| failure::to_json(design, it)).collect(),
-        instructions: verdict.instructions.as_ref().map(repair::map_json),
+        instructions: verdict.instructions.as_ref(),
         repair: verdict
             .repair
             .as_ref()

@@ -394,10 +394,13 @@ impl Lister<'_> {
         }
         arms.retain(|(condition, value)| [condition, value].iter().all(|it| parts.contains(it)));
 
+        let written = self.design.module.kind(expr);
+        let is_joined = matches!(written, ExprKind::All(_) | ExprKind::Any(_));
         for part in parts {
             let is_condition = part.is_condition(self.design);
             let fits = self.is_open_condition(expr, kind) && is_condition;
-            if fits {
+            // A whole definition that is joined to its like only says most things twice.
+            if fits && !(models.contains(part) && expr == self.body && is_joined) {
                 self.new_terms(expr, place, part.clone().into(), costs::BORROW_TERM);
             }
             if fits && place != Place::Operand || expr == self.body && models.contains(part) {

@@ -37,7 +37,7 @@ pub const ADD_FIRST_ARM: u32 = 19;
 pub const DROP_ARM: u32 = 14;
 
 /// An arm or a term from the definition's twin, or from a bundled design.
-pub const BORROW_ARM: u32 = 12;
+pub const BORROW_ARM: u32 = 15;
 pub const BORROW_TERM: u32 = 14;
 /// A whole condition or definition from one of those.
 pub const REWRITE: u32 = 20;

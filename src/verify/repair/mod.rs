@@ -9,6 +9,7 @@ mod costs;
 mod declarations;
 mod edit;
 mod ingredients;
+mod insertions;
 mod patch;
 mod pool;
 mod sacrifice;
@@ -26,10 +27,12 @@ use self::pool::Pool;
 pub use self::sacrifice::Sacrifice;
 use self::search::{Search, Solution};
 use self::step::Draft;
-use super::findings::Finding;
+use super::findings::{Finding, check_briefly};
 use super::repertoire::Repertoire;
 use super::suite::resized_for_testing;
-use super::{Budget, Conclusion, Detail, Likeness, Supervisor, TestPlan, Verdict, prove};
+use super::{
+    Agreement, Budget, Conclusion, Detail, Likeness, Supervisor, TestPlan, Verdict, prove,
+};
 use crate::datapath::Design;
 use crate::source::{Fix, Source, Span};
 
@@ -181,7 +184,7 @@ fn describe(
         edits.push(RepairEdit {
             description: hunk.describe(&task.design.source),
             splices,
-            mends: mended_by(task.design, search, solution, hunk),
+            mends: mended_by(task, search, solution, hunk),
         });
     }
     edits.sort_by_key(|edit| edit.splices[0].span);
@@ -195,14 +198,28 @@ fn describe(
 }
 
 fn mended_by(
-    design: &Design,
+    task: &Task,
     search: &mut Search,
     solution: &Solution,
     hunk: &Hunk,
 ) -> Option<Finding> {
     /// So many programs are cut down to find a short one.
     const MOST_SHRUNK: usize = 8;
+    let design = task.design;
     let rest = Draft::new(design, solution.draft.patch.without(hunk))?;
+
+    // The reader has seen the first failure, so its program is the best if it will do.
+    if let Some(first) = task.verdict.findings.first()
+        && let Ok(program) = first.case.prepare(&design.isa)
+    {
+        let agrees = |design| {
+            check_briefly(design, &program, search.pool.pace).agreement() == Agreement::Agrees
+        };
+        if agrees(&solution.draft.design) && !agrees(&rest.design) {
+            return Some(first.clone());
+        }
+    }
+
     let designs = [&rest.design, design];
     let results = designs.map(|design| search.results(design));
     let samples = &search.pool.samples;

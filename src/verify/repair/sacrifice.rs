@@ -50,16 +50,21 @@ pub fn of(before: Tested, after: Tested, patch: &Patch, is_slower: bool) -> Opti
         .unfired
         .iter()
         .filter(|arm| !dead_before.contains(&text(after, arm)));
-    let cuts = |signal: SignalId| {
-        let mut splices = patch.splices().filter(|it| it.name == design.name(signal));
-        splices.any(|splice| splice.text.is_empty() && splice.span.range().len() > 1)
+    let splices_in = |signal| {
+        patch
+            .splices()
+            .filter(move |it| it.name == design.name(signal))
+    };
+    let cuts =
+        |signal| splices_in(signal).any(|it| it.text.is_empty() && it.span.range().len() > 1);
+    // An arm that a new one overrules was wrong, and no path.
+    let is_forwarding = |signal| {
+        pipeline.operands.iter().any(|it| it.value == signal) && splices_in(signal).count() == 0
     };
     match newly_dead.next() {
         _ if predictors.iter().any(|&signal| cuts(signal)) => Some(Sacrifice::Prediction),
         Some((signal, _)) if predictors.contains(signal) => Some(Sacrifice::Prediction),
-        Some((signal, _)) if pipeline.operands.iter().any(|it| it.value == *signal) => {
-            Some(Sacrifice::Forwarding)
-        }
+        Some(&(signal, _)) if is_forwarding(signal) => Some(Sacrifice::Forwarding),
         _ => None,
     }
 }

@@ -11,7 +11,7 @@ use super::sift::{self, Scored, Sieve, Sifted};
 use super::standard::{self, Standards};
 use super::trial::{OverridableNetlist, Trial};
 use super::vocabulary::Vocabulary;
-use super::{candidates, costs, declarations, work};
+use super::{candidates, costs, declarations, insertions, work};
 use crate::datapath::{Design, Options, ValueKind};
 use crate::engine::EngineKind;
 use crate::source::Source;
@@ -325,22 +325,32 @@ fn finalists(design: &Design, mut sifted: Vec<Scored>, before: &Results) -> Vec<
             chosen.push(scored);
         }
     }
-    let hunk = |edit: &Edit| {
-        let of_site = |&site: &super::edit::Site| {
-            let splices = edit.change.splices(design, site).into_iter();
-            splices.map(move |fix| Splice::new(design.name(site.signal), fix))
-        };
-        Hunk {
-            description: Some(edit.describe(design)),
-            cost: edit.cost,
-            is_standard: edit.is_standard,
-            splices: edit.sites().flat_map(of_site).collect(),
+    let hunks = |scored: &Scored| scored.edits.iter().map(|it| hunk(design, it)).collect();
+    chosen.into_iter().map(hunks).collect()
+}
+
+fn hunk(design: &Design, edit: &Edit) -> Hunk {
+    let is_rewrite = matches!(edit.change, Change::Replace(_));
+    let mut description = Some(edit.describe(design));
+    let mut splices = Vec::new();
+    for &site in edit.sites() {
+        let mut fixes = edit.change.splices(design, site);
+        if let [fix] = &fixes[..]
+            && is_rewrite
+            && let Some(insertions) = insertions::of(&design.source, fix)
+        {
+            fixes = insertions;
+            description = None;
         }
-    };
-    let hunks = chosen
-        .into_iter()
-        .map(|scored| scored.edits.iter().map(hunk).collect());
-    hunks.collect()
+        let name = design.name(site.signal);
+        splices.extend(fixes.into_iter().map(|fix| Splice::new(name, fix)));
+    }
+    Hunk {
+        description,
+        cost: edit.cost,
+        is_standard: edit.is_standard,
+        splices,
+    }
 }
 
 /// Of the moves that leave no failure, the cheapest that is no slower than another comes before the

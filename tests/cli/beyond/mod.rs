@@ -2,6 +2,7 @@
 
 mod bare;
 mod caches;
+mod half_done;
 mod hclrs;
 
 use crate::support::{Sandbox, project_text};

@@ -152,7 +152,7 @@ fn design_with_a_slip() -> (String, usize) {
 }
 
 #[test]
-fn saving_puts_the_first_suspect_on_its_line_until_the_next_edit() {
+fn saving_offers_the_repair_on_its_line_until_the_next_edit() {
     let (text, line) = design_with_a_slip();
     let mut client = Client::start();
     client.open(URI, &text);
@@ -161,13 +161,18 @@ fn saving_puts_the_first_suspect_on_its_line_until_the_next_edit() {
         "textDocument/didSave",
         json!({ "textDocument": { "uri": URI } }),
     );
-    // The save may first publish what there was before.
-    let mut found = client.diagnostics();
-    if found.is_empty() {
-        found = client.diagnostics();
-    }
-    assert_eq!(found[0]["range"]["start"]["line"], line);
-    assert!(found[0]["message"].as_str().unwrap().contains("    cmov"));
+    // The failure comes first, and its repair later.
+    let has_repair = |found: &Value| found["message"].to_string().contains("with this edit");
+    let mut published = std::iter::repeat_with(|| client.diagnostics())
+        .take(3)
+        .flatten();
+    let found = published.find(has_repair).unwrap();
+    assert_eq!(found["range"]["start"]["line"], line);
+    assert!(found["message"].as_str().unwrap().contains("    cmov"));
+
+    let fixes = ask(&mut client, "codeAction", line as u32, 0).unwrap();
+    let change = &fixes[0]["edit"]["changes"][URI][0];
+    assert!(change["newText"].to_string().contains("Cnd"), "{fixes}");
     client.change(URI, &(text + "\n"));
     assert!(client.diagnostics().is_empty());
 }

@@ -12,9 +12,10 @@ function printed(...words) {
   return spawnSync(process.argv[2], words, { encoding: "utf8" }).stdout;
 }
 
-async function compareFailures(playground, { failures }) {
+async function compareFailures(playground, { failures, repair }) {
   const texts = (selector) => playground.page.locator(selector).allTextContents();
-  assert.deepEqual(await texts("article pre"), failures.map(({ program }) => program));
+  assert.deepEqual(await texts("article .program"), failures.map(({ program }) => program));
+  if (repair) return assert.equal((await texts("article .difference")).length, repair.edits.length);
   const suspects = failures.flatMap(({ suspects }) => suspects).map(({ signal, line }) => `${signal}, line ${line}`);
   assert.deepEqual(await texts("article li button"), suspects);
 }

@@ -91,7 +91,7 @@ testPlayground("a planted bug is found, opened at its first wrong step, mended a
   assert.match(await playground.text("#status"), /ISA Check Fails/);
 
   await page.click('[data-tab="results"]');
-  await page.locator("#findings li button").first().click();
+  await page.getByRole("button", { name: /^Show line/ }).click();
   assert.match(await playground.text("#design .cm-activeLine"), /d_srcB == e_dstE : M_valE/);
   await page.keyboard.press("Shift+End");
   await page.keyboard.insertText("d_srcB == e_dstE : e_valE;");
@@ -106,7 +106,7 @@ testPlayground("a bug that needs one rare value is found only by Prove", async (
   await playground.openFiles({ "rare.hcl": rare });
   assert.equal(await playground.run("test"), "Test: passed");
   assert.equal(await playground.run("prove"), "Prove: failed");
-  assert.match(await playground.text("#findings article pre"), /987654321|0x3ade68b1/);
+  assert.match(await playground.text("#findings article .program"), /987654321|0x3ade68b1/);
 });
 
 testPlayground("a proof shows its progress, and can be cancelled", async (playground) => {
@@ -148,21 +148,27 @@ testPlayground("the status tells of a program that faults", async (playground) =
   assert.match(await playground.text("#status.fail"), /^Stopped with status ADR/);
 });
 
-testPlayground("a suspect's button follows its line through edits, and into no other design", async (playground) => {
+testPlayground("an edit of a repair follows its line through other edits, and into no other design", async (playground) => {
   const { page } = playground;
-  await playground.choose("design", "pipe-broken.hcl");
-  await playground.run("test");
-  const suspect = page.locator("#findings li button").first();
-  await suspect.click();
-  const line = await playground.text("#design .cm-activeLine");
+  const text = PIPE
+    .replace("d_srcB == M_dstE : M_valE", "d_srcB == M_dstE : W_valE")
+    .replace("{ IRMMOVQ, ICALL, IPUSHQ };", "{ IRMMOVQ, IPUSHQ };");
+  await playground.openFiles({ "mine.hcl": text });
+  assert.equal(await playground.run("test"), "Test: failed");
+  const [first, second] = await page.getByRole("button", { name: "Make this edit" }).all();
+  await first.click();
+  assert.match(await playground.text("#design .cm-activeLine"), /d_srcB == M_dstE : M_valE/);
+  await first.click();
+  assert.match(await playground.text("#notice"), /has changed since/);
+  await page.focus("#design .cm-content");
   await page.keyboard.press("Control+Home");
   await page.keyboard.insertText("\n".repeat(10));
-  await playground.append("design", "\n\n");
-  await suspect.click();
-  assert.equal(await playground.text("#design .cm-activeLine"), line);
+  await second.click();
   await playground.choose("design", "seq-std.hcl");
-  await suspect.click();
-  assert.match(await playground.text("#notice"), /^These results are for pipe-broken.hcl/);
+  await second.click();
+  assert.match(await playground.text("#notice"), /^These results are for mine.hcl/);
+  await playground.choose("design", "mine.hcl");
+  assert.equal(await playground.run("test"), "Test: passed");
 });
 
 testPlayground("Tab takes the first completion", async (playground) => {

@@ -61,7 +61,9 @@ export class Playground {
   /** Gives the heading of its results. */
   async run(job) {
     await this.page.click(`[data-job="${job}"]`);
-    return this.page.textContent("#findings h2", { timeout: 600_000 });
+    await this.page.waitForSelector("#findings h2", { timeout: 600_000 });
+    await this.page.waitForSelector("#progress", { state: "hidden", timeout: 600_000 });
+    return this.page.textContent("#findings h2");
   }
 
   async link() {

@@ -77,6 +77,12 @@ export type DrawnSignal = {
  */
 home: SignalId, name: string, bits: number, block: string, statement: Span | null, body: ExprId | null, };
 
+export type Edit = { title: string,
+/**
+ * What to write, and where in the design.
+ */
+changes: Array<[Span, string]>, mends: Failure | null, };
+
 export type Expr = {
 /**
  * An operator, or `constant`, `name`, `case`, `read` or `bits`.
@@ -102,6 +108,10 @@ export type Findings = {
  * `pass`, `proved`, `fail` or `unknown`.
  */
 verdict: string, report: string, failures: Array<Failure>,
+/**
+ * Those of a repair, which take the place of the failures.
+ */
+edits: Array<Edit>,
 /**
  * One in which the lab's function fails.
  */
@@ -285,6 +295,10 @@ export type Work = { design: Text, program: Text, course: Course,
  * As `-l`.
  */
 limit: number,
+/**
+ * Whether a repair is looked for, if a test or a proof fails.
+ */
+repairs?: boolean,
 /**
  * For a stand-alone circuit: its inputs' values, in each cycle so far.
  */
