@@ -91,6 +91,14 @@ fn a_stall_for_no_register_is_told_of_rnone() {
 
 #[test]
 fn under_prove_a_repair_is_proved() {
+    let sandbox = with_slips("seq-std", &[("IRRMOVQ && Cnd", "IRRMOVQ")]);
+    let report = sandbox.run("prove my.hcl").exits(1);
+    assert!(report.contains("programs, and is proved."), "{report}");
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn sweep_a_loop_that_cancels_nothing_is_repaired_and_proved() {
     let sandbox = Sandbox::new();
     sandbox.write("my.hcl", project_text("tests/cases/loop/no-cancel.hcl"));
     let isa = project_text("tests/cases/loop/instructions.toml");

@@ -6,7 +6,7 @@ use crate::support::{Sandbox, edited, project_text};
 #[track_caller]
 fn assert_caught(sandbox: &Sandbox, design: String, flags: &str) {
     sandbox.write("my.hcl", design);
-    let command = format!("test my.hcl --count 0 --json {flags}");
+    let command = format!("test my.hcl --count 0 --json --detail program {flags}");
     let report = sandbox.run(&command).json(1);
     let program = report["failures"][0]["program"].as_str().unwrap();
     sandbox.write("failure.ys", program);

@@ -51,7 +51,9 @@ fn a_design_of_each_word_size_is_proved_and_the_broken_one_is_not() {
     let sandbox = Sandbox::new();
     assert_proved(&sandbox, "pipe-std");
     assert_proved(&sandbox, "y86-32/seq-std");
-    let report = sandbox.run("prove pipe-broken --json").json(1);
+    let report = sandbox
+        .run("prove pipe-broken --json --detail program")
+        .json(1);
     assert_eq!(report["verdict"], "fail");
 }
 
@@ -243,7 +245,7 @@ fn like_fails_a_design_that_is_right_but_takes_other_cycles() {
         .exits(0);
 
     let unedited = sandbox
-        .run("test pipe-std --count 100 --like my.hcl --json --save found")
+        .run("test pipe-std --count 100 --like my.hcl --json --save found --detail program")
         .json(1);
     assert_eq!(unedited["verdict"], "fail");
     let example = &unedited["like"]["example"];

@@ -107,8 +107,8 @@ struct Lister<'a> {
 }
 
 impl Lister<'_> {
-    fn add(&mut self, expr: ExprId, change: Change, cost: u32) {
-        self.edits.push(Edit {
+    fn add(&mut self, expr: ExprId, change: Change, cost: u32) -> &mut Edit {
+        self.edits.push_mut(Edit {
             site: Site {
                 signal: self.signal,
                 expr,
@@ -117,7 +117,8 @@ impl Lister<'_> {
             cost: cost + change.cost_of_size(self.design) + self.ingredients.surcharge,
             change,
             is_standard: false,
-        });
+            is_whole_model: false,
+        })
     }
 
     /// The parts of `expr`, which stands for a value of `kind`, and what each stands for.
@@ -399,12 +400,14 @@ impl Lister<'_> {
         for part in parts {
             let is_condition = part.is_condition(self.design);
             let fits = self.is_open_condition(expr, kind) && is_condition;
+            let is_whole_model = expr == self.body && models.contains(part);
             // A whole definition that is joined to its like only says most things twice.
-            if fits && !(models.contains(part) && expr == self.body && is_joined) {
+            if fits && !(is_whole_model && is_joined) {
                 self.new_terms(expr, place, part.clone().into(), costs::BORROW_TERM);
             }
-            if fits && place != Place::Operand || expr == self.body && models.contains(part) {
-                self.add(expr, Change::Replace(part.clone().into()), costs::REWRITE);
+            if fits && place != Place::Operand || is_whole_model {
+                let edit = self.add(expr, Change::Replace(part.clone().into()), costs::REWRITE);
+                edit.is_whole_model = is_whole_model;
             }
         }
         let Some(count) = self.arm_count(expr, kind) else {

@@ -115,7 +115,9 @@ pub fn repair(task: &Task) -> Option<Repair> {
     let resized = resized_for_testing(task.design).ok()?;
     let resized_reference = task.reference.map(resized_for_testing).transpose().ok()?;
     let design = resized.as_ref().unwrap_or(task.design);
-    let repertoire = Repertoire::as_meant(design, &task.plan.extras)?;
+    let map = task.verdict.instructions.as_ref();
+    let not_begun = map.map_or(&[][..], |map| &map.not_begun);
+    let repertoire = Repertoire::as_meant(design, &task.plan.extras, not_begun)?;
     let mut plan = task.plan.clone();
     plan.count += EXTRA_PROGRAMS;
     plan.detail = Detail::Verdict;
@@ -131,7 +133,6 @@ pub fn repair(task: &Task) -> Option<Repair> {
     let unequal = task.likeness.iter().flat_map(|likeness| &likeness.unequal);
     let failing = task.verdict.failing.iter().chain(unequal);
     pool.add(failing.filter(|case| repertoire.has_all_of(case)).cloned());
-    let map = task.verdict.instructions.as_ref();
     let is_half_done = map.is_some_and(|map| map.kinds_not_begun > MOST_NOT_BEGUN);
     let allowance = if is_half_done {
         work::SHORT_ALLOWANCE
@@ -179,11 +180,11 @@ fn describe(
 ) -> Repair {
     let mut edits = Vec::new();
     for hunk in &solution.draft.patch.hunks {
-        let mut splices = hunk.splices.clone();
-        splices.sort_by_key(|splice| splice.span);
+        let mut in_order = hunk.clone();
+        in_order.splices.sort_by_key(|splice| splice.span);
         edits.push(RepairEdit {
-            description: hunk.describe(&task.design.source),
-            splices,
+            description: in_order.describe(&task.design.source),
+            splices: in_order.splices,
             mends: mended_by(task, search, solution, hunk),
         });
     }

@@ -185,6 +185,9 @@ impl<'a> Step<'a> {
             &mut moves,
             sieve.each(&self.corrections, |task, edits| task.try_each(&[], edits)),
         );
+        if self.results.failures() * 2 > self.results.0.len() {
+            add(&mut moves, self.standard_definitions(&sieve));
+        }
         if !is_settled(&moves) {
             add(&mut moves, self.standard_edits_together(&sieve));
         }
@@ -220,6 +223,15 @@ impl<'a> Step<'a> {
         }
         self.work += work + of_declarations;
         moves
+    }
+
+    /// A design that gets little right shows too little of its logic to tell small edits apart,
+    /// and so many seem to help that the sifting ends before it reaches a whole definition.
+    fn standard_definitions(&self, sieve: &Sieve) -> Sifted {
+        let is_whole = |edit: &&Edit| edit.is_standard && edit.is_whole_model;
+        sieve.each(&self.corrections, |task, edits| {
+            task.try_each(&[], edits.iter().filter(is_whole));
+        })
     }
 
     /// Several slips in one instruction, of which none shows alone.
@@ -330,7 +342,7 @@ fn finalists(design: &Design, mut sifted: Vec<Scored>, before: &Results) -> Vec<
 }
 
 fn hunk(design: &Design, edit: &Edit) -> Hunk {
-    let is_rewrite = matches!(edit.change, Change::Replace(_));
+    let is_rewrite = matches!(&edit.change, Change::Replace(term) if term.is_condition(design));
     let mut description = Some(edit.describe(design));
     let mut splices = Vec::new();
     for &site in edit.sites() {

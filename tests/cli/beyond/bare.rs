@@ -181,7 +181,7 @@ fn what_is_only_for_the_books_datapaths_is_refused() {
 fn a_test_leaves_out_what_it_is_told_to_and_says_so() {
     let sandbox = sandbox();
     sandbox.write("no-stack.hcl", hclrs_edited("-WORD", "0"));
-    sandbox.run("test no-stack.hcl").exits(1);
+    sandbox.run("test no-stack.hcl --detail verdict").exits(1);
     let passed = sandbox
         .run("test no-stack.hcl --without call,pushq")
         .exits(0);
@@ -201,7 +201,9 @@ fn a_test_leaves_out_what_it_is_told_to_and_says_so() {
             .refusal()
             .contains("let it use `irmovq`")
     );
-    sandbox.run("test pipe-std --only irmovq,iaddq").exits(1);
+    sandbox
+        .run("test pipe-std --only irmovq,iaddq --detail verdict")
+        .exits(1);
     sandbox.run("test pipe-full --only irmovq,iaddq").exits(0);
     assert!(
         sandbox

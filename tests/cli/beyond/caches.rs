@@ -161,7 +161,7 @@ fn misses_are_charged_to_their_instruction_and_shown() {
 fn forgetting_to_wait_is_warned_of_and_found() {
     let sandbox = sandbox();
     for flag in ["--icache", "--dcache"] {
-        let ran = sandbox.run(&format!("test pipe-std {flag} miss=2"));
+        let ran = sandbox.run(&format!("test pipe-std {flag} miss=2 --detail verdict"));
         assert!(
             ran.code == 1 && ran.err.contains("does not wait for its cache"),
             "{flag}"
@@ -171,7 +171,7 @@ fn forgetting_to_wait_is_warned_of_and_found() {
         "p.hcl",
         edited("pipe-cache", &[("    imem_busy : f_pc;\n", "")]),
     );
-    sandbox.run("test p.hcl").exits(1);
+    sandbox.run("test p.hcl --detail verdict").exits(1);
 }
 
 #[test]
@@ -188,7 +188,7 @@ fn an_access_that_goes_on_while_it_waits_counts_once() {
 #[test]
 fn a_design_that_does_not_wait_is_not_taken_to_have_iaddq() {
     let verdict = sandbox()
-        .run("test pipe-std --icache miss=1 --json")
+        .run("test pipe-std --icache miss=1 --json --detail verdict")
         .json(1);
     assert_eq!(verdict["extra_instructions"], serde_json::json!([]));
 }

@@ -85,6 +85,8 @@ pub struct Edit {
     pub cost: u32,
     /// It makes its definition do what a bundled design's does.
     pub is_standard: bool,
+    /// It writes a like definition in place of the whole of its own.
+    pub is_whole_model: bool,
 }
 
 impl Edit {

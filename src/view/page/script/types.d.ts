@@ -77,7 +77,11 @@ export type DrawnSignal = {
  */
 home: SignalId, name: string, bits: number, block: string, statement: Span | null, body: ExprId | null, };
 
-export type Edit = { title: string,
+export type Edit = { title: string, line: number,
+/**
+ * The old lines and the new, marked `-` and `+`.
+ */
+difference: string,
 /**
  * What to write, and where in the design.
  */
