@@ -59,22 +59,15 @@ impl<'a> Repertoire<'a> {
 
     /// What a faulty design is meant to have, though its bugs may make it seem to have more.
     /// `None` if it has not begun an instruction that is required.
-    pub fn as_meant(design: &'a Design, wanted: &Extras, not_begun: &[String]) -> Option<Self> {
+    pub fn as_meant(design: &'a Design, wanted: &Extras) -> Option<Self> {
         let mut meant = Self::of(design, wanted);
         let isa = meant.isa;
         let named = named_codes(design);
         let instruction = |which: u8| &isa.instructions[usize::from(which)];
         let is_named = |&which: &u8| named.contains(&instruction(which).constant.as_str());
-        let is_meant =
-            |which: &u8| is_named(which) || wanted.requires(&instruction(*which).mnemonic);
-        let strays: Vec<u8>;
-        (meant.extras, strays) = meant.extras.iter().copied().partition(is_meant);
-        // An instruction that is accepted, but neither named nor begun, was meant to be refused.
-        let strays = strays.into_iter().map(instruction);
-        if !meant.invalid.is_empty() {
-            let unused = strays.filter(|it| not_begun.contains(&it.mnemonic));
-            meant.invalid.extend(unused.map(|it| it.icode() << 4));
-        }
+        meant
+            .extras
+            .retain(|which| is_named(which) || wanted.requires(&instruction(*which).mnemonic));
         if design.module.mentions(&hcl_name("I_POP2", isa)) {
             meant
                 .invalid

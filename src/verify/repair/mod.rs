@@ -115,9 +115,7 @@ pub fn repair(task: &Task) -> Option<Repair> {
     let resized = resized_for_testing(task.design).ok()?;
     let resized_reference = task.reference.map(resized_for_testing).transpose().ok()?;
     let design = resized.as_ref().unwrap_or(task.design);
-    let map = task.verdict.instructions.as_ref();
-    let not_begun = map.map_or(&[][..], |map| &map.not_begun);
-    let repertoire = Repertoire::as_meant(design, &task.plan.extras, not_begun)?;
+    let repertoire = Repertoire::as_meant(design, &task.plan.extras)?;
     let mut plan = task.plan.clone();
     plan.count += EXTRA_PROGRAMS;
     plan.detail = Detail::Verdict;
@@ -133,6 +131,7 @@ pub fn repair(task: &Task) -> Option<Repair> {
     let unequal = task.likeness.iter().flat_map(|likeness| &likeness.unequal);
     let failing = task.verdict.failing.iter().chain(unequal);
     pool.add(failing.filter(|case| repertoire.has_all_of(case)).cloned());
+    let map = task.verdict.instructions.as_ref();
     let is_half_done = map.is_some_and(|map| map.kinds_not_begun > MOST_NOT_BEGUN);
     let allowance = if is_half_done {
         work::SHORT_ALLOWANCE

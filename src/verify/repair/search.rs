@@ -192,10 +192,11 @@ impl<'a> Search<'a> {
         let mut step = Step::new(self.original, draft, &self.pool, &results, &self.standards);
         let mut moves = Vec::new();
         for at in specimens.into_iter().take(MOST_SPECIMENS) {
-            if !moves.is_empty() || self.spent + step.work > self.allowance {
+            let left = self.allowance.saturating_sub(self.spent);
+            if !moves.is_empty() || step.work > left {
                 break;
             }
-            moves = step.moves(&self.pool.samples[at], self.is_thorough);
+            moves = step.moves(&self.pool.samples[at], self.is_thorough, left);
             moves.retain(|it| {
                 let slowed = original
                     .as_ref()

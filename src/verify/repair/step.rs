@@ -1,5 +1,6 @@
 //! One step of the search: the best ways to mend one of a draft's failures.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -31,7 +32,7 @@ const MOST_COMBINED: usize = 14;
 const MOST_SETS: usize = 30;
 /// Pairs are tried with so many first edits, in batches, and so many second ones.
 const MOST_FIRSTS: usize = 240;
-const BATCH: usize = 60;
+const BATCH: usize = 30;
 const MOST_SECONDS: usize = 2500;
 
 /// The design with some edits made.
@@ -142,8 +143,9 @@ impl<'a> Step<'a> {
         [latest, &spread(rest, count - latest.len())].concat()
     }
 
-    /// The best first. Dearer kinds of edit are tried only if the cheaper leave a doubt.
-    pub fn moves(&mut self, specimen: &Sample, is_thorough: bool) -> Vec<Move> {
+    /// The best first. Dearer kinds of edit are tried only if the cheaper leave a doubt, and
+    /// only until the step's work has reached `allowance`.
+    pub fn moves(&mut self, specimen: &Sample, is_thorough: bool, allowance: u64) -> Vec<Move> {
         let indices = [false, true].map(|passing| self.samples(passing, SIFTING_PROGRAMS));
         let before = Results(
             indices
@@ -165,20 +167,20 @@ impl<'a> Step<'a> {
             before: &before,
         };
         let mut moves = Vec::new();
-        let mut work = 0;
-        let mut add = |moves: &mut Vec<Move>, sifted: Sifted| {
-            work += sifted.work;
-            work += self.add_finalists(moves, finalists(&self.draft.design, sifted.kept, &before));
+        let work = Cell::new(self.work);
+        let is_exhausted = || work.get() >= allowance;
+        let add = |moves: &mut Vec<Move>, sifted: Sifted| {
+            let finalists = finalists(&self.draft.design, sifted.kept, &before);
+            let spent = sifted.work + self.add_finalists(moves, finalists);
+            work.update(|work| work + spent);
         };
         let is_settled = |moves: &[Move]| {
             let is_sure =
                 |best: &Move| best.cost <= costs::LARGE && (best.is_standard || best.is_complete());
             let is_fast =
                 |best: &Move| best.is_standard || !best.results.is_slower_than(self.results);
-            !is_thorough
-                && moves
-                    .first()
-                    .is_some_and(|best| is_sure(best) && is_fast(best))
+            let is_good = |best: &Move| is_sure(best) && is_fast(best);
+            is_exhausted() || !is_thorough && moves.first().is_some_and(is_good)
         };
 
         add(
@@ -191,9 +193,9 @@ impl<'a> Step<'a> {
         if !is_settled(&moves) {
             add(&mut moves, self.standard_edits_together(&sieve));
         }
-        let mut of_declarations = 0;
         if !is_settled(&moves) {
-            of_declarations = self.add_declarations(&mut moves, specimen);
+            let spent = self.add_declarations(&mut moves, specimen);
+            work.update(|work| work + spent);
         }
         if !is_settled(&moves) {
             let invent = |task: &mut sift::Task, &signal: &_| {
@@ -201,7 +203,8 @@ impl<'a> Step<'a> {
             };
             add(&mut moves, sieve.each(&self.vocabulary.editable, invent));
         }
-        if is_thorough || moves.first().is_none_or(|best| best.cost > costs::LARGE) {
+        let has_small_move = moves.first().is_some_and(|best| best.cost <= costs::LARGE);
+        if (is_thorough || !has_small_move) && !is_exhausted() {
             add(&mut moves, self.additions_to_sets(&sieve));
             let mut cheapest: Vec<&Edit> = self.corrections.iter().flatten().collect();
             cheapest.sort_by_key(|edit| edit.cost);
@@ -213,7 +216,7 @@ impl<'a> Step<'a> {
             let firsts: Vec<&Edit> = disturbing.take(MOST_FIRSTS).copied().collect();
             let singles = moves.len();
             for batch in firsts.chunks(BATCH) {
-                if moves.len() == singles {
+                if moves.len() == singles && !is_exhausted() {
                     let pair = |task: &mut sift::Task, first: &&Edit| {
                         task.try_each(&[first], cheapest.iter().copied());
                     };
@@ -221,7 +224,7 @@ impl<'a> Step<'a> {
                 }
             }
         }
-        self.work += work + of_declarations;
+        self.work = work.get();
         moves
     }
 

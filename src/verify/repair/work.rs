@@ -4,7 +4,7 @@
 use crate::datapath::Design;
 
 /// For one whole search.
-pub const ALLOWANCE: u64 = 14_000_000_000;
+pub const ALLOWANCE: u64 = 12_000_000_000;
 pub const SHORT_ALLOWANCE: u64 = ALLOWANCE / 6;
 /// How many steps of a [`Budget`](crate::verify::Budget) take as long as one unit.
 pub const STEPS_PER_UNIT: u64 = 4;
