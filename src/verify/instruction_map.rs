@@ -12,7 +12,7 @@ use crate::engine::EngineKind;
 use crate::isa::{Behaviour, Machine, Provenance};
 
 /// For each instruction, so many programs are made, and so many of those are run.
-const MOST_MADE: usize = 120;
+const MOST_MADE: usize = 1000;
 const MOST_RUN: usize = 24;
 /// The steps for all of them, of which a book-sized design takes a tenth.
 const BUDGET: u64 = 400_000_000;
@@ -211,15 +211,21 @@ impl Judge<'_> {
         let [nop, halt] = [Behaviour::Nop, Behaviour::Halt].map(|it| repertoire.base(it, 0));
 
         let mut matters_somewhere = false;
+        // A condition must be seen to fail too.
+        let mut fails_somewhere = unconditional.is_none();
         let mut is_wrong = false;
         let mut substitutes = Vec::from_iter([nop, halt].into_iter().chain(unconditional));
         let made = programs.about(which, &alone).take(MOST_MADE);
         let mut run = 0;
         for (case, program) in made.filter(|(_, program)| program.halts()) {
             let with = |substitute| changes_with(repertoire, &case, which, substitute);
-            let matters = with(nop).is_none_or(|without| without != Changes::expected_of(&program));
-            // That a condition fails is worth seeing too.
-            if !matters && unconditional.is_none() {
+            let expected = Changes::expected_of(&program);
+            let matters = with(nop).is_none_or(|without| without != expected);
+            let fails = unconditional
+                .and_then(with)
+                .is_some_and(|it| it != expected);
+            let is_news = matters && !matters_somewhere || fails && !fails_somewhere;
+            if !(is_news || run < MOST_RUN && (matters || fails)) {
                 continue;
             }
             let attempt = self.harness.run(&program, self.pace, &self.budget);
@@ -227,16 +233,18 @@ impl Judge<'_> {
                 return State::Unjudged;
             }
             matters_somewhere |= matters;
+            fails_somewhere |= fails;
             is_wrong |= attempt.agreement != Agreement::Agrees;
             let actual = Changes::of(&self.harness.machine(), &program.image);
             substitutes.retain(|&substitute| with(substitute).is_none_or(|it| it == actual));
             run += 1;
-            if run >= MOST_RUN && matters_somewhere {
+            if run >= MOST_RUN && matters_somewhere && fails_somewhere {
                 break;
             }
         }
         match (is_wrong, substitutes.is_empty()) {
             _ if !matters_somewhere => State::Unjudged,
+            (false, _) if !fails_somewhere => State::Unjudged,
             (false, _) => State::Working,
             (true, true) => State::Wrong,
             (true, false) => State::NotBegun,

@@ -54,3 +54,18 @@ fn a_half_done_design_gets_a_map_and_the_flag_for_what_is_begun() {
     let command = format!("test my.hcl --only {only} --without call,ret --repair new.hcl");
     assert!(sandbox.run(&command).exits(1).contains("E_valB ^ operand"));
 }
+
+#[test]
+fn no_conditional_jump_works_in_a_design_that_always_jumps() {
+    let text = hclrs_edited(
+        "mispredicted = E_icode == JXX && !e_taken",
+        "mispredicted = 0",
+    );
+    let sandbox = sandbox();
+    sandbox.write("my.hcl", text.replace("M_icode == JXX && !M_taken", "0"));
+    let report = sandbox.run("test my.hcl --json --detail program").json(1);
+    assert_eq!(
+        report["instructions"]["not_begun"],
+        json!(["jle", "jl", "je", "jne", "jge", "jg"])
+    );
+}
