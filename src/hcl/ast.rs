@@ -81,6 +81,7 @@ impl Language {
 pub struct Wire {
     pub name: Name,
     pub width: u32,
+    pub written_width: ExprId,
 }
 
 /// `register fD { guess : 1 = 0; }`

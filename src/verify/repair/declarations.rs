@@ -22,6 +22,15 @@ pub fn edits(design: &Design) -> Vec<Hunk> {
             }
         }
     }
+    for wire in &module.wires {
+        if let Some(signal) = design.signal_named(&wire.name.text) {
+            hunks.extend(widenings(
+                design,
+                &design.signals[signal],
+                wire.written_width,
+            ));
+        }
+    }
     for constant in &module.constants {
         for expr in module.walk(constant.body) {
             let ExprKind::Number(old) = *module.kind(expr) else {
@@ -43,7 +52,8 @@ pub fn edits(design: &Design) -> Vec<Hunk> {
     hunks
 }
 
-fn of_field(design: &Design, signal: &Signal, field: &Field) -> Vec<Hunk> {
+/// `declared` is where the signal's width is written.
+fn widenings(design: &Design, signal: &Signal, declared: ExprId) -> Vec<Hunk> {
     let width = design.netlist.width(signal.node);
     let wider = match signal.kind {
         ValueKind::Word | ValueKind::Address => vec![width + 1, design.word.bits()],
@@ -57,10 +67,14 @@ fn of_field(design: &Design, signal: &Signal, field: &Field) -> Vec<Hunk> {
     let widen = |to: u32| {
         // Of two widths that pass, only a whole word is sure to be enough.
         let cost = costs::WIDEN - u32::from(to == design.word.bits());
-        rewrite(design, &signal.name, field.width, to.to_string(), cost)
+        rewrite(design, &signal.name, declared, to.to_string(), cost)
     };
-    let mut hunks: Vec<Hunk> = wider.map(widen).collect();
+    wider.map(widen).collect()
+}
 
+fn of_field(design: &Design, signal: &Signal, field: &Field) -> Vec<Hunk> {
+    let width = design.netlist.width(signal.node);
+    let mut hunks = widenings(design, signal, field.width);
     let old = design.source.slice(design.module.span(field.initial));
     for value in usual_constants(design, signal.kind, width) {
         let name = design.constant_name(signal.kind, value);

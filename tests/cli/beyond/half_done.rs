@@ -12,7 +12,7 @@ fn constants_comparisons_widths_and_bit_ranges_are_mended() {
             "IRMOVQ, RMMOVQ, MRMOVQ } : 9",
         ),
         ("e_valE >= 0x8", "e_valE > 0x8"),
-        ("valA : 64 = 0; valE : 64", "valA : 64 = 0; valE : 32"),
+        ("length : 64;", "length : 3;"),
         ("f_rA = bytes[12..16]", "f_rA = bytes[8..12]"),
     ];
     for (old, new) in slips {

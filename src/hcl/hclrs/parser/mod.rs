@@ -216,12 +216,16 @@ impl<'a> Parser<'a> {
 
     fn wire(&mut self) -> Parsed<()> {
         let name = self.name()?;
-        let (_, width) = self.width()?;
+        let (written_width, width) = self.width()?;
         let help = format!(
             "write `wire {0} : {width};` and then `{0} = ...;`",
             name.text
         );
-        self.module.wires.push(Wire { name, width });
+        self.module.wires.push(Wire {
+            name,
+            width,
+            written_width,
+        });
         if self.peek() == Some(Token::Assign) {
             return self.fail(Diagnostic::error(Mistake::WireWithValue, self.span()).help(help));
         }
