@@ -73,22 +73,12 @@ fn test(design: &Path, flags: &[&str]) -> Fallible<Option<TestRun>> {
     }
 }
 
-/// These are measured only if they are named. No proof covers them.
-const BEYOND_THE_BOOK: [&str; 5] = [
-    "multi-cycle.hcl",
-    "pipe-3stage.hcl",
-    "pipe-cache.hcl",
-    "pipe-mul.hcl",
-    "pipe-mul-1cycle.hcl",
-];
-
 fn bundled() -> Fallible<Vec<PathBuf>> {
     let mut designs = Vec::new();
     for folder in ["hcl", "hcl/y86-32"] {
         for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))? {
             let path = entry?.path();
-            let is_beyond = BEYOND_THE_BOOK.iter().any(|name| path.ends_with(name));
-            if path.is_file() && !path.ends_with("pipe-broken.hcl") && !is_beyond {
+            if path.is_file() && !path.ends_with("pipe-broken.hcl") {
                 designs.push(path);
             }
         }

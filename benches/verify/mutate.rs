@@ -13,6 +13,8 @@ pub struct Mutant {
     /// The part of the design that it rewrites, and what it writes there.
     pub bytes: Range<usize>,
     pub replacement: String,
+    /// The expression that it is in, in the original, unless it is in a declaration.
+    pub body: Option<Range<usize>>,
 }
 
 struct Token<'a> {
@@ -98,6 +100,7 @@ pub fn mutants(text: &str) -> Vec<Mutant> {
         text,
         tokens: &tokens,
         names,
+        body: None,
         mutants: Vec::new(),
     };
     let mut being_defined = None;
@@ -109,6 +112,7 @@ pub fn mutants(text: &str) -> Vec<Mutant> {
             "word" | "int" | "bool" | "const" | ";" | "}" | "{" | ","
         );
         if token.text == ":" && being_defined.is_none() {
+            mutator.body = None;
             mutator.mutate_width(before(1), &tokens[index + 1]);
         }
         if token.text == "=" && being_defined.is_none() {
@@ -119,6 +123,8 @@ pub fn mutants(text: &str) -> Vec<Mutant> {
                 before(1)
             };
             being_defined = (is_named || before(2) == ":").then_some(name);
+            let is_logic = is_named && before(2) != "const" && before(2) != ",";
+            mutator.body = is_logic.then(|| mutator.body_after(index));
         }
         let Some(signal) = being_defined else {
             continue;
@@ -152,12 +158,25 @@ struct Mutator<'a> {
     text: &'a str,
     tokens: &'a [Token<'a>],
     names: BTreeSet<&'a str>,
+    /// Of the definition that is being read.
+    body: Option<Range<usize>>,
     mutants: Vec<Mutant>,
 }
 
 impl Mutator<'_> {
     fn bytes_of(&self, tokens: Range<usize>) -> Range<usize> {
         self.tokens[tokens.start].bytes.start..self.tokens[tokens.end - 1].bytes.end
+    }
+
+    /// The expression between the `=` at `equals` and its semicolon.
+    fn body_after(&self, equals: usize) -> Range<usize> {
+        let mut depth = 0;
+        let ends = |token: &Token| {
+            depth += i32::from(token.text == "[") - i32::from(token.text == "]");
+            depth == 0 && token.text == ";"
+        };
+        let length = self.tokens[equals..].iter().position(ends);
+        self.bytes_of(equals + 1..length.map_or(self.tokens.len(), |it| equals + it))
     }
 
     fn add(&mut self, signal: &str, kind: &'static str, bytes: Range<usize>, replacement: &str) {
@@ -178,6 +197,7 @@ impl Mutator<'_> {
             text,
             bytes,
             replacement: replacement.to_owned(),
+            body: self.body.clone(),
         });
     }
 

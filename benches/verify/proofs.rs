@@ -69,43 +69,22 @@ fn fails_the_isa_check(design: &Path, program: &str, isa: &[&str]) -> Fallible<b
     Ok(command.output()?.status.code() == Some(1))
 }
 
-/// The text before a signal's expression, the expression, and the text after it.
-fn split_at_definition(text: &str, signal: &str) -> Option<[String; 3]> {
-    let code_of = |line| {
-        if str::starts_with(line, "quote") {
-            line
-        } else {
-            line.split('#').next().unwrap_or(line)
-        }
-    };
-    let text = text.lines().map(code_of).collect::<Vec<_>>().join("\n");
-    let heads = ["bool", "word", "int"].map(|kind| format!("\n{kind} {signal} ="));
-    let start = heads
-        .iter()
-        .find_map(|head| Some(text.find(head)? + head.len()))?;
-    let mut depth = 0;
-    let length = text[start..].find(|character| {
-        depth += i32::from(character == '[') - i32::from(character == ']');
-        character == ';' && depth == 0
-    })?;
-    let end = start + length;
-    Some([&text[..start], &text[start..end], &text[end..]].map(str::to_owned))
-}
-
-/// The design, with the slip asleep until one particular constant has been fetched.
+/// The design, with the slip asleep until one particular constant has been fetched. `None` for a
+/// slip in a declaration.
 fn hidden(original: &str, mutant: &Mutant) -> Option<String> {
-    let [before, right, after] = split_at_definition(original, &mutant.signal)?;
-    let [_, wrong, _] = split_at_definition(&mutant.text, &mutant.signal)?;
-    let constant = if original.contains("f_valC") {
-        "f_valC"
-    } else {
-        "valC"
+    let body = mutant.body.clone()?;
+    let right = &original[body.clone()];
+    let wrong = &mutant.text[body.start..body.end + mutant.text.len() - original.len()];
+    let has = |name| original.contains(name);
+    let alarm = match () {
+        _ if has("i10bytes") => "z_awake = Z_awake || i10bytes[16..80] == 987654321",
+        _ if has("imem_valC") => "bool z_awake = Z_awake || imem_valC == 987654321",
+        _ if has("f_valC") => "bool z_awake = Z_awake || f_valC == 987654321",
+        _ => "bool z_awake = Z_awake || valC == 987654321",
     };
+    let [before, after] = [&original[..body.start], &original[body.end..]];
     Some(format!(
-        "{before} [ Z_awake : {wrong}; 1 : {right}; ]{after}
-register zZ {{ awake : 1 = 0; }}
-bool z_awake = Z_awake || {constant} == 987654321;
-"
+        "{before}[ Z_awake : {wrong}; 1 : {right}; ]{after}\nregister zZ {{ awake : 1 = 0; }}\n{alarm};\n"
     ))
 }
 
@@ -166,7 +145,6 @@ impl Tally {
             else {
                 continue;
             };
-            taken += 1;
             let is_caught = tested.report["verdict"] == "fail";
             if is_caught {
                 let Some(hidden) = hidden(&text, mutant) else {
@@ -177,6 +155,7 @@ impl Tally {
             let Some(run) = prove(file.path(), &flags)? else {
                 continue;
             };
+            taken += 1;
             let kind = if is_caught {
                 "hidden fault"
             } else {
@@ -190,9 +169,16 @@ impl Tally {
             }
             let expected = if is_caught { "fail" } else { "proved" };
             if arguments.log && verdict != expected {
+                let count: usize = self.verdicts.values().sum();
+                let kept = Path::new(env!("CARGO_TARGET_TMPDIR"))
+                    .join(format!("proof-{}-{count}.hcl", arguments.seed));
+                std::fs::copy(file.path(), &kept)?;
                 println!(
-                    "  {kind}: {verdict}: {} {} {}",
-                    mutant.signal, mutant.change, run.report["reason"]
+                    "  {kind}: {verdict}: {} {} {} {}",
+                    mutant.signal,
+                    mutant.change,
+                    run.report["reason"],
+                    kept.display()
                 );
             }
         }

@@ -5,7 +5,7 @@ use crate::datapath;
 use crate::jobs::{Course, DEFAULT_LIMIT, Grader, Observer, Trial};
 use crate::report::check::failure::{cause, diagnosis, grounds_text};
 use crate::report::check::prove::obstacle_text;
-use crate::report::check::scope;
+use crate::report::check::{likeness, scope};
 use crate::source::Source;
 use crate::verify::{
     self, Agreement, Budget, Conclusion, Finding, Likeness, ProgramResult, TestPlan, Verdict,
@@ -95,7 +95,8 @@ pub struct Suspect {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ProofReport {
-    /// The design is right for every program that the test does not leave out.
+    /// The design is right for every program that the test does not leave out, and takes the
+    /// cycles of [`TestOptions::like`] on each.
     pub is_proved: bool,
     /// Why there is neither a proof nor a failure, if so.
     pub obstacle: Option<String>,
@@ -189,10 +190,10 @@ impl Design {
         let judged = judge().map_err(|error| self.error(error))?;
         let conclusion = judged.proof().map(|proof| &proof.conclusion);
         Ok(ProofReport {
-            is_proved: matches!(conclusion, Some(Conclusion::Proved { .. })),
+            is_proved: proves && judged.passed(),
             obstacle: match conclusion {
-                Some(&Conclusion::Unknown(obstacle)) => Some(obstacle_text(obstacle)),
-                _ => None,
+                Some(Conclusion::Unknown(obstacle)) => Some(obstacle_text(obstacle)),
+                _ => judged.likeness.as_ref().and_then(likeness::doubt),
             },
             test: TestReport::of(design, judged.verdict(), judged.likeness.as_ref()),
         })

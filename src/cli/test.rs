@@ -95,6 +95,8 @@ impl LikeFlag {
 pub struct TrialFlags {
     /// An HCL file, or a bundled design
     design: PathBuf,
+    #[command(flatten)]
+    like: LikeFlag,
     /// Write each failure's program into this folder
     #[arg(long, value_name = "DIR")]
     save: Option<PathBuf>,
@@ -125,7 +127,11 @@ impl TrialFlags {
                 Output::new(path, Format::Design, &[]).check()?;
             }
         }
-        Ok((design, Trial::new(course.plan)))
+        let mut trial = Trial::new(course.plan);
+        trial.reference = self.like.source(&self.flags.isa.disk())?;
+        // A mistake in the reference is refused even if the design fails.
+        trial.compile_reference(&design.options)?;
+        Ok((design, trial))
     }
 
     /// Prints the verdict at once, and then looks for a repair, whose proof has `seconds`.
@@ -139,7 +145,7 @@ impl TrialFlags {
     ) -> Result<Exit, Failure> {
         match judgement.proof() {
             _ if self.json => {}
-            Some(proof) => prove::write(out, design, proof)?,
+            Some(proof) => prove::write(out, design, proof, judgement.likeness.as_ref())?,
             None => test::write(
                 out,
                 design,
@@ -160,7 +166,10 @@ impl TrialFlags {
         let commands = self.save(out, design, &judgement)?;
         let verdict = judgement.verdict();
         match judgement.proof() {
-            Some(proof) if self.json => json::write(out, &prove::to_json(design, proof))?,
+            Some(proof) if self.json => json::write(
+                out,
+                &prove::to_json(design, proof, judgement.likeness.as_ref()),
+            )?,
             None if self.json => json::write(
                 out,
                 &test::to_json(design, verdict, judgement.likeness.as_ref()),
@@ -234,17 +243,12 @@ impl TrialFlags {
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    like: LikeFlag,
-    #[command(flatten)]
     trial: TrialFlags,
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
-        let (design, mut trial) = self.trial.load()?;
-        trial.reference = self.like.source(&self.trial.flags.isa.disk())?;
-        // A mistake in the reference is refused even if the design fails.
-        trial.compile_reference(&design.options)?;
+        let (design, trial) = self.trial.load()?;
         let judgement = trial.judge(&design, &Budget::unlimited(), TERMINAL)?;
         self.trial
             .report(out, &design, &trial, judgement, DEFAULT_SECONDS)

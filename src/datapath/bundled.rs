@@ -21,7 +21,7 @@ macro_rules! bundled {
     };
 }
 
-pub static BUNDLED: [Bundled; 23] = [
+pub static BUNDLED: [Bundled; 24] = [
     bundled!("seq-std"),
     bundled!("seq-full"),
     bundled!("seq+-std"),
@@ -50,6 +50,7 @@ pub static BUNDLED: [Bundled; 23] = [
     },
     bundled!("multi-cycle"),
     bundled!("pipe-3stage"),
+    bundled!("pipe-6stage"),
     bundled!("y86-32/seq-std"),
     bundled!("y86-32/seq+-std"),
     bundled!("y86-32/pipe-std"),

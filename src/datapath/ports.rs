@@ -38,6 +38,8 @@ pub struct FetchPorts {
     pub error: SignalId,
     /// What the design makes of that byte.
     pub icode: SignalId,
+    /// The design is given the ten bytes at `address`, and cuts out the fields itself.
+    pub is_undivided: bool,
 }
 
 /// The units that the book's processors have beside their memories and registers.
@@ -124,6 +126,10 @@ pub struct CachePorts {
     pub shape: CacheShape,
     pub busy: SignalId,
     pub address: NodeId,
+    /// It is never busy unless this is set.
+    pub is_wanted: NodeId,
+    /// The field that counts down the cycles of a miss.
+    pub timer: SignalId,
     /// Set when it looks for a block, and when it then finds none.
     pub looks_up: NodeId,
     pub misses: NodeId,

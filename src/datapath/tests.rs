@@ -66,7 +66,7 @@ fn each_bundled_design_is_detected_as_its_name_says() {
         let is_32_bit = name.starts_with("y86-32/");
         assert_eq!(design.word == WordSize::Bits32, is_32_bit, "{name}");
         let datapath = match name.trim_start_matches("y86-32/") {
-            "multi-cycle" | "pipe-3stage" => "bare",
+            "multi-cycle" | "pipe-3stage" | "pipe-6stage" => "bare",
             name => name.split_once('-').unwrap().0,
         };
         assert_eq!(design.datapath.name(), datapath, "{name}");

@@ -46,11 +46,11 @@ impl Trial {
         let plan = &self.plan;
         check_gate_limit(design, plan.engine)?;
         (observer.on_progress)(Progress::Started);
+        let supervisor = Supervisor {
+            should_stop: observer.should_stop,
+            has_checked: &|cycles| (observer.on_progress)(Progress::Checked(cycles)),
+        };
         let basis = if self.proves {
-            let supervisor = Supervisor {
-                should_stop: observer.should_stop,
-                has_checked: &|cycles| (observer.on_progress)(Progress::Checked(cycles)),
-            };
             Basis::Proof(verify::prove(design, plan, budget, &supervisor)?)
         } else {
             Basis::Test(verify::test(design, plan, budget)?)
@@ -62,7 +62,11 @@ impl Trial {
         if judgement.verdict().passed()
             && let Some(reference) = self.compile_reference(&design.options)?
         {
-            judgement.likeness = Some(verify::compare(design, &reference, plan, budget)?);
+            let mut likeness = verify::compare(design, &reference, plan, budget)?;
+            if let Some(proof) = judgement.proof().filter(|_| likeness.differing == 0) {
+                likeness.prove([design, &reference], plan, proof, &supervisor)?;
+            }
+            judgement.likeness = Some(likeness);
         }
         Ok(judgement)
     }
@@ -134,6 +138,7 @@ impl Judgement {
 
     /// Whether the design meets all that the trial asks: the test, the cycles and the proof.
     pub fn passed(&self) -> bool {
-        !self.has_failed() && self.proof().is_none_or(Proof::is_proved)
+        let are_cycles_unknown = self.likeness.as_ref().is_some_and(Likeness::is_unknown);
+        !self.has_failed() && self.proof().is_none_or(Proof::is_proved) && !are_cycles_unknown
     }
 }

@@ -28,6 +28,60 @@ impl Builder {
         builder
     }
 
+    /// Adds a copy of `other`, and gives what became of each of its nodes. `replace` is given each
+    /// node and its copy, and says what the readers of that node shall read.
+    pub fn append(
+        &mut self,
+        other: &Netlist,
+        mut replace: impl FnMut(&mut Self, NodeId, NodeId) -> NodeId,
+    ) -> Vec<NodeId> {
+        let own = &self.netlist;
+        let [blocks, inputs] = [own.blocks.len(), own.inputs.len()];
+        let [registers, memories] = [own.registers.len(), own.memories.len()];
+        let moved = |block: BlockId| BlockId::new(blocks + block.index());
+        self.netlist.blocks.extend(other.blocks.iter().cloned());
+
+        let mut copies = vec![NodeId::new(0); other.nodes.len()];
+        let mut renamed = copies.clone();
+        for &id in &other.order {
+            let node = other.nodes[id];
+            let op = match node.op.map(|operand| renamed[operand.index()]) {
+                Op::Input(index) => Op::Input(inputs as u32 + index),
+                Op::Register(it) => Op::Register(RegisterId::new(registers + it.index())),
+                Op::Read { memory, address } => Op::Read {
+                    memory: MemoryId::new(memories + memory.index()),
+                    address,
+                },
+                op => op,
+            };
+            let copy = self.node(op, node.width);
+            self.netlist.nodes[copy].origin.block = moved(node.origin.block);
+            copies[id.index()] = copy;
+            renamed[id.index()] = replace(self, id, copy);
+        }
+
+        let own = &mut self.netlist;
+        own.inputs
+            .extend(other.inputs.iter().map(|it| copies[it.index()]));
+        for mut register in other.registers.iter().cloned() {
+            register.output = copies[register.output.index()];
+            for node in [&mut register.input, &mut register.hold, &mut register.clear] {
+                *node = renamed[node.index()];
+            }
+            own.registers.push(register);
+        }
+        for mut memory in other.memories.iter().cloned() {
+            memory.block = moved(memory.block);
+            for port in &mut memory.writes {
+                for node in [&mut port.enable, &mut port.address, &mut port.data] {
+                    *node = renamed[node.index()];
+                }
+            }
+            own.memories.push(memory);
+        }
+        renamed
+    }
+
     pub fn finish(mut self) -> Result<Netlist, Vec<Loop>> {
         self.sort()?;
         Ok(self.netlist)
@@ -243,6 +297,21 @@ impl Builder {
 
     pub fn clear_when(&mut self, register: RegisterId, clear: NodeId) {
         self.netlist.registers[register].clear = clear;
+    }
+
+    /// What a register will hold in the next cycle.
+    pub fn next_value(&mut self, register: RegisterId) -> NodeId {
+        let Register {
+            output,
+            initial,
+            input,
+            hold,
+            clear,
+            ..
+        } = self.netlist.registers[register];
+        let input = self.wire(input, self.width(output));
+        let uncleared = self.mux(hold, output, input);
+        self.mux_constant(clear, initial, uncleared)
     }
 
     pub fn memory(&mut self, name: &str, layout: Layout, size: u64) -> MemoryId {

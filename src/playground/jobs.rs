@@ -39,7 +39,7 @@ pub fn judge(work: &Work, proves: bool, has_checked: &(dyn Fn(usize) + Sync)) ->
         None if !verdict.passed() => failures(work, design, verdict, &failure::counts(verdict)),
         Some(proof) => Findings::new(
             prove::conclusion_name(&proof.conclusion),
-            written(|out| prove::write(out, design, proof)),
+            written(|out| prove::write(out, design, proof, None)),
         ),
         None => Findings::new(
             "pass",

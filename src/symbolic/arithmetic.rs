@@ -37,7 +37,7 @@ impl Formula {
             .collect()
     }
 
-    pub(super) fn choose(&mut self, select: Bit, high: &[Bit], low: &[Bit]) -> Vec<Bit> {
+    pub fn choose(&mut self, select: Bit, high: &[Bit], low: &[Bit]) -> Vec<Bit> {
         self.pairwise(high, low, |formula, high, low| {
             formula.mux(select, high, low)
         })

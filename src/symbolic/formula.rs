@@ -148,6 +148,18 @@ impl Formula {
         !self.all(bits.into_iter().map(Bit::not))
     }
 
+    /// `bit` where `condition` holds, as far as its last gate shows.
+    pub(super) fn given(&self, bit: Bit, condition: Bit) -> Bit {
+        let plain = match self.gates[bit.gate()] {
+            Gate::Mux { select, high, .. } if select == condition => high,
+            Gate::Mux { select, low, .. } if select == !condition => low,
+            Gate::And(a, b) if a == !condition || b == !condition => Bit::FALSE,
+            Gate::And(a, other) | Gate::And(other, a) if a == condition => other,
+            _ => return bit,
+        };
+        plain.negated_if(bit.is_negated())
+    }
+
     /// The ways in which `bit` can hold, each as bits that hold together. It looks through up to
     /// `depth` gates, and of the two inputs of an AND it divides only the later.
     pub fn cases(&self, bit: Bit, depth: u32) -> Vec<Vec<Bit>> {

@@ -43,10 +43,18 @@ fn an_unrolling_allows_every_real_run_and_an_exact_one_no_other() {
             matches!(node.op, Op::Read { memory, .. } if netlist.memories[memory].layout == Layout::Bytes)
         });
         let input = arbitrary::value(rng) & mask(original.width(original.inputs[0]));
-        for (start, precision) in [
-            (Start::Reset, Precision::Exact),
-            (Start::Reset, Precision::Abstract),
-            (Start::Anywhere, Precision::Abstract),
+        let across = Matching::Across(Reach {
+            cycles: 2,
+            subtracts_size: true,
+            ..Reach::default()
+        });
+        for (start, precision, matching) in [
+            (Start::Reset, Precision::Exact, Matching::WithinCycle),
+            (Start::Reset, Precision::Exact, across.clone()),
+            (Start::Reset, Precision::Abstract, Matching::WithinCycle),
+            (Start::Reset, Precision::Abstract, across.clone()),
+            (Start::Anywhere, Precision::Abstract, Matching::Steady),
+            (Start::Anywhere, Precision::Abstract, across),
         ] {
             let mut engine = Interpreter::new(
                 &original,
@@ -56,7 +64,11 @@ fn an_unrolling_allows_every_real_run_and_an_exact_one_no_other() {
                 },
             );
             engine.edit(&mut |state| state.inputs[0] = input);
-            let mut unrolling = Unrolling::new(netlist, start, precision);
+            let system = System {
+                matching,
+                ..System::new(netlist.clone())
+            };
+            let mut unrolling = Unrolling::new(&system, start, precision);
             let mut as_run = Vec::new();
             let mut facts = Vec::new();
             for cycle in 0..CYCLES {
@@ -100,7 +112,8 @@ fn is_proved(precision: Precision, claim: impl Fn(&mut Builder, NodeId, NodeId) 
     let y = builder.input(64);
     let root = claim(&mut builder, x, y);
     let simplified = builder.finish().unwrap().simplify(&[root]);
-    let mut unrolling = Unrolling::new(&simplified.netlist, Start::Anywhere, precision);
+    let system = System::new(simplified.netlist.clone());
+    let mut unrolling = Unrolling::new(&system, Start::Anywhere, precision);
     assert!(unrolling.extend(usize::MAX) && unrolling.extend(usize::MAX));
     let holds = unrolling.bit(1, simplified.node(root).unwrap());
     matches!(

@@ -3,12 +3,14 @@
 //! An input is one unknown for all cycles. A memory of bytes may hold anything in each cycle, so
 //! all that is known of it is that two reads of one place in one cycle agree.
 
+use super::applications::{Application, Applications, Operation};
 use super::comparisons::{Comparison, Comparisons, Relation};
+use super::rewiring::Rewiring;
 use super::tables::Table;
 use super::value::{MOST_NARROW_BITS, Value};
 use super::words::{EXACT_OFFSET_BITS, Precision, Question, Word, Words};
-use super::{Bit, Formula};
-use crate::netlist::{BinaryOp, BlockKind, Layout, Netlist, Node, NodeId, Op, mask};
+use super::{Bit, Formula, Matching, System};
+use crate::netlist::{BinaryOp, BlockKind, Layout, MemoryId, Netlist, Node, NodeId, Op, mask};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Start {
@@ -17,39 +19,25 @@ pub enum Start {
     Anywhere,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Operation {
-    Binary(BinaryOp),
-    ReadBytes,
-}
-
-/// An operation on words. Doing it again in that cycle, on the same operands, gives the same origin.
-#[derive(Clone)]
-struct Application {
-    operation: Operation,
-    width: u32,
-    operands: [Word; 2],
-    /// One operand is small. Only like is matched with like, which keeps addresses apart from data.
-    is_offset: bool,
-    result: Value,
-}
-
 pub struct Unrolling<'a> {
     netlist: &'a Netlist,
+    constant_memories: &'a [MemoryId],
     words: Words,
     inputs: Vec<Value>,
     registers: Vec<Value>,
     /// By memory; one of bytes has none.
     tables: Vec<Option<Table>>,
-    applications: Vec<Application>,
+    applications: Applications<'a>,
+    /// Absent unless the matching is across cycles, and so knows the laws of sums too.
+    rewiring: Option<Rewiring>,
     comparisons: Comparisons,
     /// By cycle and node.
     values: Vec<Vec<Value>>,
 }
 
 impl<'a> Unrolling<'a> {
-    /// `netlist` must be simplified.
-    pub fn new(netlist: &'a Netlist, start: Start, precision: Precision) -> Self {
+    pub fn new(system: &'a System, start: Start, precision: Precision) -> Self {
+        let netlist = &system.netlist;
         let mut words = Words::new(precision);
         let inputs = netlist
             .inputs
@@ -76,11 +64,14 @@ impl<'a> Unrolling<'a> {
         }
         Self {
             netlist,
+            constant_memories: &system.constant_memories,
             words,
             inputs,
             registers,
             tables,
-            applications: Vec::new(),
+            applications: Applications::new(&system.matching),
+            rewiring: matches!(system.matching, Matching::Across(_))
+                .then(|| Rewiring::new(netlist)),
             comparisons: Comparisons::default(),
             values: Vec::new(),
         }
@@ -117,7 +108,7 @@ impl<'a> Unrolling<'a> {
         if !self.values.is_empty() {
             self.clock();
         }
-        self.applications.clear();
+        self.applications.next_cycle();
         self.comparisons.next_cycle();
         let mut values = Vec::with_capacity(self.netlist.nodes.len());
         for &id in &self.netlist.order {
@@ -137,7 +128,7 @@ impl<'a> Unrolling<'a> {
         let value = |node: NodeId| &values[node.index()];
         for (index, register) in netlist.registers.iter().enumerate() {
             let width = netlist.width(register.output);
-            let input = self.resized(value(register.input), width);
+            let input = self.resized(register.output, value(register.input), width);
             let words = &mut self.words;
             let kept = Value::choice(
                 words,
@@ -151,7 +142,7 @@ impl<'a> Unrolling<'a> {
         }
         for (index, memory) in netlist.memories.iter().enumerate() {
             for port in &memory.writes {
-                let data = self.resized(value(port.data), port.width);
+                let data = self.resized(port.data, value(port.data), port.width);
                 if let Some(table) = &mut self.tables[index] {
                     table.write(
                         &mut self.words,
@@ -164,7 +155,8 @@ impl<'a> Unrolling<'a> {
         }
     }
 
-    fn resized(&mut self, value: &Value, width: u32) -> Value {
+    /// `id` is the node for which it is done.
+    fn resized(&mut self, id: NodeId, value: &Value, width: u32) -> Value {
         if width <= MOST_NARROW_BITS {
             return Value::Narrow(value.slice(&mut self.words, 0, width));
         }
@@ -173,7 +165,13 @@ impl<'a> Unrolling<'a> {
             return Value::Wide(word);
         }
         let ones = self.words.constant(mask(width));
-        self.apply(Operation::Binary(BinaryOp::And), [word, ones], width, false)
+        self.apply(
+            id,
+            Operation::Binary(BinaryOp::And),
+            [word, ones],
+            width,
+            false,
+        )
     }
 
     /// `values` has those of the nodes before `id`.
@@ -209,21 +207,24 @@ impl<'a> Unrolling<'a> {
                         value(address).word(words),
                         words.constant(memory.index() as u64),
                     ];
-                    self.apply(Operation::ReadBytes, operands, width, true)
+                    let is_constant = self.constant_memories.contains(&memory);
+                    self.apply(
+                        id,
+                        Operation::ReadBytes { is_constant },
+                        operands,
+                        width,
+                        true,
+                    )
                 }
             },
         };
-        self.resized(&uncut, width)
+        self.resized(id, &uncut, width)
     }
 
     fn with_constant(&mut self, id: NodeId, op: BinaryOp, a: &Value, b: u64) -> Value {
         let operands = [a.word(&mut self.words), self.words.constant(b)];
-        self.apply(
-            Operation::Binary(op),
-            operands,
-            self.netlist.width(id),
-            false,
-        )
+        let width = self.netlist.width(id);
+        self.apply(id, Operation::Binary(op), operands, width, false)
     }
 
     fn binary(&mut self, id: NodeId, op: BinaryOp, [a, b]: [NodeId; 2], values: &[Value]) -> Value {
@@ -272,11 +273,33 @@ impl<'a> Unrolling<'a> {
             (BinaryOp::Lt, ..) => self.are_in_order([a, b], values),
             _ => {
                 let operands = [left.word(words), right.word(words)];
-                let is_offset = netlist.width(a).min(netlist.width(b)) <= EXACT_OFFSET_BITS;
-                return self.apply(Operation::Binary(op), operands, width, is_offset);
+                let gathered = self.gathered_offsets(id, values);
+                let is_offset = netlist.width(a).min(netlist.width(b)) <= EXACT_OFFSET_BITS
+                    || gathered.is_some();
+                let operands = gathered.unwrap_or(operands);
+                return self.apply(id, Operation::Binary(op), operands, width, is_offset);
             }
         };
         Value::Narrow(vec![answer])
+    }
+
+    /// For a sum such as `pc + 1 + length`, the word and the total of the small terms.
+    fn gathered_offsets(&mut self, id: NodeId, values: &[Value]) -> Option<[Word; 2]> {
+        self.rewiring.as_ref()?;
+        let netlist = self.netlist;
+        let width = netlist.width(id);
+        let mut base = id;
+        let mut total = Vec::new();
+        while let Some((word, offset)) = offset_sum(netlist, base)
+            && netlist.width(base) == width
+        {
+            let bits = values[offset.index()].slice(&mut self.words, 0, netlist.width(offset));
+            let total_width = (total.len().max(bits.len()) + 1).min(width as usize);
+            total = self.words.formula.add(&total, &bits, total_width);
+            base = word;
+        }
+        let words = &mut self.words;
+        (base != id).then(|| [values[base.index()].word(words), words.of_bits(&total)])
     }
 
     fn are_equal(&mut self, id: NodeId, operands: [Word; 2]) -> Bit {
@@ -325,6 +348,11 @@ impl<'a> Unrolling<'a> {
 
     fn is_below(&mut self, node: NodeId, limit: u64, values: &[Value]) -> Bit {
         let netlist = self.netlist;
+        // Asked so, it is the same question as that for the sign.
+        let top = netlist.width(node) - 1;
+        if limit == 1 << top {
+            return !values[node.index()].slice(&mut self.words, top, 1)[0];
+        }
         let mut is_below = values[node.index()].is_below(&mut self.words, limit);
         // A base that is well below the limit stays below it.
         if let Op::Binary(BinaryOp::Add, a, b) = netlist.nodes[node].op {
@@ -341,38 +369,42 @@ impl<'a> Unrolling<'a> {
 
     fn apply(
         &mut self,
+        node: NodeId,
         operation: Operation,
         operands: [Word; 2],
         width: u32,
         is_offset: bool,
     ) -> Value {
         let words = &mut self.words;
-        let [a, b] = operands;
-        let mut result = match operation {
-            Operation::ReadBytes => Value::unknown(words, width),
-            Operation::Binary(op) if width <= MOST_NARROW_BITS => {
-                Value::Narrow(words.result_bits(op, a, b, width))
-            }
-            Operation::Binary(op) => Value::Wide(words.result(op, a, b, width)),
-        };
-        let is_alike = |earlier: &&Application| {
-            earlier.operation == operation
-                && earlier.width == width
-                && earlier.is_offset == is_offset
-        };
-        for earlier in self.applications.iter().filter(is_alike) {
-            let repeats = repeats(words, operation, operands, earlier.operands);
-            result = Value::choice(words, repeats, &earlier.result, &result);
+        if let (Some(rewiring), Operation::Binary(op)) = (&mut self.rewiring, operation)
+            && width > MOST_NARROW_BITS
+            && let Some(word) = rewiring.apply(words, node, op, operands, width)
+        {
+            return Value::Wide(word);
         }
-        self.applications.push(Application {
+        let block = self.netlist.nodes[node].origin.block;
+        let application = Application {
+            node,
             operation,
-            width,
             operands,
+            width,
             is_offset,
-            result: result.clone(),
-        });
-        result
+            is_probe: self.netlist.blocks[block].kind == BlockKind::Probe,
+        };
+        self.applications.apply(words, application)
     }
+}
+
+/// If `node` is the sum of a word and a small number, those two.
+fn offset_sum(netlist: &Netlist, node: NodeId) -> Option<(NodeId, NodeId)> {
+    const SMALL_BITS: u32 = 8;
+    let Op::Binary(BinaryOp::Add, a, b) = netlist.nodes[node].op else {
+        return None;
+    };
+    let is_so = |&(word, offset): &(NodeId, NodeId)| {
+        netlist.width(word) > MOST_NARROW_BITS && netlist.width(offset) <= SMALL_BITS
+    };
+    [(a, b), (b, a)].into_iter().find(is_so)
 }
 
 /// If `node` is all of some node xored with a constant, those two.
@@ -383,27 +415,4 @@ fn flipped(netlist: &Netlist, node: NodeId) -> Option<(NodeId, u64)> {
     let is_uncut = netlist.width(a).max(netlist.width(b)) <= netlist.width(node);
     let with = |operand, other| Some((operand, netlist.constant(other)?));
     with(a, b).or(with(b, a)).filter(|_| is_uncut)
-}
-
-/// Whether two applications of one operation surely have equal operands.
-fn repeats(
-    words: &mut Words,
-    operation: Operation,
-    [a, b]: [Word; 2],
-    [earlier_a, earlier_b]: [Word; 2],
-) -> Bit {
-    let both = [words.same(a, earlier_a), words.same(b, earlier_b)];
-    let in_order = words.formula.all(both);
-    match operation {
-        Operation::Binary(op) if op.is_commutative() => {
-            let both = [words.same(a, earlier_b), words.same(b, earlier_a)];
-            let crossed = words.formula.all(both);
-            words.formula.or(in_order, crossed)
-        }
-        Operation::ReadBytes if words.precision == Precision::Exact && b == earlier_b => {
-            let is_equal = words.result_bits(BinaryOp::Eq, a, earlier_a, 1)[0];
-            words.formula.or(in_order, is_equal)
-        }
-        _ => in_order,
-    }
 }

@@ -53,6 +53,11 @@ enum Shape {
     },
     /// Each of its bits follows from one bit of each operand.
     Bitwise(BinaryOp, Word, Word),
+    /// Two forms of one value: a bitwise result, and that or an earlier one which it repeats.
+    Matched {
+        own: Word,
+        repeated: Word,
+    },
     /// A sum with a small number.
     Offset {
         base: Word,
@@ -75,6 +80,8 @@ pub struct Words {
     nodes: Vec<WordNode>,
     origins: u64,
     constants: FxHashMap<u64, Word>,
+    /// The plain origins that are no constants, by their bits.
+    plain: FxHashMap<Vec<Bit>, Word>,
     choices: FxHashMap<(Bit, Word, Word), Word>,
     answers: FxHashMap<(Word, Question), Bit>,
     /// For an abstract origin, an unknown that stands for whether any bit above the low ones is set.
@@ -89,6 +96,7 @@ impl Words {
             nodes: Vec::new(),
             origins: 0,
             constants: FxHashMap::default(),
+            plain: FxHashMap::default(),
             choices: FxHashMap::default(),
             answers: FxHashMap::default(),
             is_large: FxHashMap::default(),
@@ -130,7 +138,17 @@ impl Words {
 
     pub fn unknown(&mut self, width: u32) -> Word {
         let bits = self.formula.unknowns(width as usize);
-        self.origin(Shape::Plain, bits)
+        self.plain(bits)
+    }
+
+    fn plain(&mut self, mut bits: Vec<Bit>) -> Word {
+        while bits.pop_if(|bit| *bit == Bit::FALSE).is_some() {}
+        if let Some(&known) = self.plain.get(&bits) {
+            return known;
+        }
+        let word = self.origin(Shape::Plain, bits.clone());
+        self.plain.insert(bits, word);
+        word
     }
 
     pub fn of_bits(&mut self, bits: &[Bit]) -> Word {
@@ -138,7 +156,7 @@ impl Words {
             .filter(|&at| !bits[at].is_constant())
             .collect();
         if unknown.len() > MOST_ENUMERATED_BITS {
-            return self.origin(Shape::Plain, bits.to_vec());
+            return self.plain(bits.to_vec());
         }
         let Some(&last) = unknown.last() else {
             return self.constant(
@@ -183,6 +201,50 @@ impl Words {
         let word = self.add(node);
         self.choices.insert((select, high, low), word);
         word
+    }
+
+    /// `repeated`, which must equal `own`. A bitwise result still takes its bits from its own
+    /// operands, which spares the solver showing that those of an earlier one are the same.
+    pub fn matched(&mut self, own: Word, repeated: Word) -> Word {
+        if own == repeated || !matches!(self.nodes[own].shape, Shape::Bitwise(..)) {
+            return repeated;
+        }
+        self.add(WordNode {
+            shape: Shape::Matched { own, repeated },
+            tag: self.nodes[repeated].tag.clone(),
+            tag_but_for_zeros: self.nodes[repeated].tag_but_for_zeros.clone(),
+            bits: self.nodes[own].bits.clone(),
+            most: self.nodes[own].most,
+        })
+    }
+
+    /// What chooses, if `word` is a choice.
+    pub fn select_of(&self, word: Word) -> Option<Bit> {
+        match self.nodes[word].shape {
+            Shape::Choice { select, .. } => Some(select),
+            _ => None,
+        }
+    }
+
+    /// A word that equals `word` where `condition` holds, and may be simpler.
+    pub fn given(&mut self, word: Word, condition: Bit) -> Word {
+        match self.nodes[word].shape {
+            Shape::Choice { select, high, .. } if select == condition => high,
+            Shape::Choice { select, low, .. } if select == !condition => low,
+            Shape::Plain => {
+                let bits = self.nodes[word].bits.iter();
+                let bits = Vec::from_iter(bits.map(|&bit| self.formula.given(bit, condition)));
+                self.of_bits(&bits)
+            }
+            _ => word,
+        }
+    }
+
+    /// An operation on two origins, from their bits in either precision.
+    pub fn exact_result(&mut self, op: BinaryOp, operands: [Word; 2], width: u32) -> Word {
+        let [a, b] = operands.map(|word| &self.nodes[word].bits);
+        let bits = self.formula.binary(op, a, b, width as usize);
+        self.of_bits(&bits)
     }
 
     pub fn fits(&self, word: Word, width: u32) -> bool {
@@ -289,7 +351,16 @@ impl Words {
     fn prerequisites(&self, word: Word, question: Question) -> Vec<(Word, Question)> {
         match (self.nodes[word].shape, question) {
             (Shape::Choice { high, low, .. }, _) => vec![(high, question), (low, question)],
+            (Shape::Matched { own, .. }, Question::Bit(_)) => vec![(own, question)],
+            (Shape::Matched { repeated, .. }, _) => vec![(repeated, question)],
             (Shape::Bitwise(_, a, b), Question::Bit(_)) => vec![(a, question), (b, question)],
+            // So a mask, or the flip of a signed comparison, does not hide a word's sign.
+            (Shape::Bitwise(_, _, mask), Question::Equals(_) | Question::Below(_))
+                if self.is_constant(mask) =>
+            {
+                let positions = 0..self.nodes[word].bits.len() as u32;
+                positions.map(|at| (word, Question::Bit(at))).collect()
+            }
             (Shape::Offset { base, offset }, Question::Bit(position))
                 if position < EXACT_OFFSET_BITS =>
             {
@@ -297,9 +368,12 @@ impl Words {
                     |operand| (0..=position).map(move |lower| (operand, Question::Bit(lower)));
                 low_bits(base).chain(low_bits(offset)).collect()
             }
-
             _ => Vec::new(),
         }
+    }
+
+    fn is_constant(&self, word: Word) -> bool {
+        self.constants.get(&self.nodes[word].most) == Some(&word)
     }
 
     /// `known` has the answers to the prerequisites.
@@ -307,6 +381,9 @@ impl Words {
         match (self.nodes[word].shape, question) {
             _ if known.is_empty() => self.answer_from_bits(word, question),
             (Shape::Choice { select, .. }, _) => self.formula.mux(select, known[0], known[1]),
+            (Shape::Matched { .. }, _) => known[0],
+            (_, Question::Equals(value)) => self.formula.equal(known, &constant(value)),
+            (_, Question::Below(limit)) => self.formula.below(known, &constant(limit)),
             (Shape::Bitwise(op, ..), _) => self.formula.binary(op, &known[..1], &known[1..], 1)[0],
             (_, Question::Bit(position)) => {
                 let (base, offset) = known.split_at(known.len() / 2);

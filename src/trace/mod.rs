@@ -42,7 +42,7 @@ pub use ending::{Clue, Ending, Lead};
 pub use instructions::calls::{Culprit, StrayReturn};
 pub use instructions::journal::{Change, Entry, Journal, Value, first_stray_return};
 pub use instructions::retirement::{Retirement, Retirements, StageCycles};
-pub use occupancy::{addresses_in_stages, carry, carry_through};
+pub use occupancy::{addresses_in_stages, carry};
 pub use places::{Code, Places};
 pub use probes::{Cause, LineLoss, Losses};
 pub use run::{LONGEST_WAIT, Outcome, Run};

@@ -104,10 +104,6 @@ impl LeftOut {
         left_out.map(|(_, feature)| feature).collect()
     }
 
-    pub fn is_nothing(&self) -> bool {
-        *self == Self::default()
-    }
-
     fn has(&self, item: &Item) -> bool {
         matches!(item, Item::Instruction { which, .. } if self.instructions.contains(which))
     }

@@ -1,4 +1,4 @@
-//! `test --like`: holds a design to the cycles that a reference takes.
+//! `--like`: holds a design to the cycles that a reference takes.
 
 use std::sync::Arc;
 
@@ -7,11 +7,12 @@ use rayon::prelude::*;
 use super::case::{Case, Prepared};
 use super::generate::Programs;
 use super::harness::{Attempt, Harness, Pace};
+use super::prove::{Ending, Rival, settle_cycles};
 use super::repertoire::Repertoire;
 use super::screening::spread;
 use super::shrink::shrink_while;
 use super::suite::{MOST_FAILURES_KEPT, resized_for_testing};
-use super::{Agreement, Budget, Detail, Refusal, TestPlan};
+use super::{Agreement, Budget, Detail, Obstacle, Proof, Refusal, Supervisor, TestPlan};
 use crate::datapath::{Design, Options};
 use crate::engine::EngineKind;
 use crate::isa::InstructionSet;
@@ -29,8 +30,21 @@ pub struct Likeness {
     pub left_out: Vec<String>,
     /// The shortest that was found.
     pub example: Option<Disparity>,
+    /// If a proof was tried, once the test's programs had shown no difference.
+    pub proof: Option<LikenessProof>,
     /// Some of the programs on which they differ.
     pub(super) unequal: Vec<Case>,
+}
+
+pub enum LikenessProof {
+    Proved,
+    /// The example is the proof's.
+    Refuted,
+    Unknown {
+        obstacle: Obstacle,
+        /// No instruction completes at different times in so many cycles from reset.
+        cycles: usize,
+    },
 }
 
 /// A program on which the two take different times.
@@ -191,11 +205,65 @@ pub fn compare(
         differing: results.len() as u64,
         left_out,
         example: example.flatten(),
+        proof: None,
         unequal: spread(&results, MOST_FAILURES_KEPT)
             .iter()
             .filter_map(case_of)
             .collect(),
     })
+}
+
+impl Likeness {
+    /// Goes on from [`compare`] to all programs. `proof` is the design's.
+    pub fn prove(
+        &mut self,
+        [design, reference]: [&Design; 2],
+        plan: &TestPlan,
+        proof: &Proof,
+        supervisor: &Supervisor,
+    ) -> Result<(), Refusal> {
+        if let (Some(design), Some(reference)) = (
+            resized_for_testing(design)?,
+            resized_for_testing(reference)?,
+        ) {
+            return self.prove([&design, &reference], plan, proof, supervisor);
+        }
+        let rivals = [(design, reference), (reference, design)].map(|(design, other)| Rival {
+            design,
+            repertoire: shared_repertoire(design, other, plan).0,
+        });
+        let differ = |case: &Case, program: &Prepared| {
+            let mut pair = Pair::new(design, reference, EngineKind::Interp);
+            matches!(
+                pair.race(case, program, &Budget::unlimited()),
+                Some(Race::Unequal { .. })
+            )
+        };
+        let searched = settle_cycles(&rivals, proof, &differ, supervisor);
+        self.proof = Some(match searched.ending {
+            Ending::Proved(_) => LikenessProof::Proved,
+            Ending::GivenUp(obstacle) => LikenessProof::Unknown {
+                obstacle,
+                cycles: searched.cycles,
+            },
+            Ending::Refuted(case) => {
+                self.compared += 1;
+                self.differing += 1;
+                self.unequal.push(case.clone());
+                if plan.detail > Detail::Verdict {
+                    self.example =
+                        shortest(design, reference, &rivals[0].repertoire, [case].into_iter());
+                }
+                LikenessProof::Refuted
+            }
+        });
+        Ok(())
+    }
+
+    /// Whether a proof was tried, and has not settled it.
+    pub fn is_unknown(&self) -> bool {
+        matches!(self.proof, Some(LikenessProof::Unknown { .. }))
+    }
 }
 
 /// What both have, and the mnemonics that only the design has.

@@ -40,7 +40,7 @@ pub use grade::{Grade, ProgramResult, TeachersProgram};
 pub use hazard::UnhandledHazard;
 pub use instruction_map::InstructionMap;
 pub use left_out::LeftOut;
-pub use likeness::{Disparity, Likeness, compare, compile_reference};
+pub use likeness::{Disparity, Likeness, LikenessProof, compare, compile_reference};
 pub use lockstep::{Symptom, WrongStep};
 pub use omissions::Omissions;
 pub use prove::{Conclusion, Duty, Obstacle, Proof, Supervisor, prove};

@@ -226,6 +226,14 @@ impl<'a> Repertoire<'a> {
             .map(|(_, known)| known)
     }
 
+    /// As [`Repertoire::instructions`], but for those that are left out.
+    pub fn covered_instructions(&self) -> impl Iterator<Item = &'a Instruction> {
+        let left_out = self.left_out.instructions.iter();
+        let codes = Vec::from_iter(left_out.map(|&which| self.instruction(which).code));
+        self.instructions()
+            .filter(move |it| !codes.contains(&it.code))
+    }
+
     /// The book's instruction that behaves so, and has this function in the book's numbering.
     pub fn base(&self, behaviour: Behaviour, function: u8) -> u8 {
         let first = self

@@ -112,6 +112,7 @@ impl Scope {
         self.exclusions.iter().any(|exclusion| match exclusion {
             Exclusion::Optional { reason, .. } => *reason != Untested::Absent,
             Exclusion::Undescribed { .. } => true,
+            Exclusion::PartOfIsa { mnemonics, .. } => !mnemonics.is_empty(),
             _ => false,
         })
     }

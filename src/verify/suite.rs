@@ -7,7 +7,6 @@ use super::findings::{self, Finding, check_briefly};
 use super::generate::Programs;
 use super::harness::{Harness, Pace};
 use super::left_out::LeftOut;
-use super::prove::obstacle_from_the_start;
 use super::repertoire::{Extras, Repertoire};
 use super::scope::{Exclusion, Scope, TESTABLE_MEMORY, Untested};
 use super::screening::{Screening, screen, spread};
@@ -233,7 +232,7 @@ pub(super) fn judge(
         instructions,
         repair: None,
         detail: plan.detail,
-        is_provable: obstacle_from_the_start(design, repertoire).is_none(),
+        is_provable: design.ports.unfollowed.is_none(),
         failing: failing
             .iter()
             .filter_map(|it| Some(programs.get(it.index)?.0))

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::support::{Sandbox, edited, project_files, project_text};
 
 /// No test's result may depend on the machine's speed.
-const PROVE: &str = "prove --count 100 --time 100000";
+pub const PROVE: &str = "prove --count 100 --time 100000";
 const RARE_VALUE: (&str, &str) = (
     "word aluB = [",
     "word aluB = [\n    E_icode == IOPQ && E_valB == 987654321 : 0;",
@@ -17,18 +17,20 @@ fn with_design(design: &str, edits: &[(&str, &str)]) -> Sandbox {
     sandbox
 }
 
-fn assert_proved(sandbox: &Sandbox, arguments: &str) -> Value {
+pub fn assert_proved(sandbox: &Sandbox, arguments: &str) -> Value {
     let report = sandbox.run(&format!("{PROVE} {arguments} --json")).json(0);
     assert_eq!(report["verdict"], "proved", "{arguments}");
     report
 }
 
 /// Checks that `test` passes the design, and that `prove` gives a program that `-t` fails.
-fn counterexample(design: &str, edits: &[(&str, &str)]) -> Value {
-    let sandbox = with_design(design, edits);
-    sandbox.run("test my.hcl --count 100").exits(0);
+#[track_caller]
+pub fn refuted(text: &str, flags: &str) -> Value {
+    let sandbox = Sandbox::new();
+    sandbox.write("my.hcl", text);
+    sandbox.run(&format!("test my.hcl --count 100 --detail verdict {flags}")).exits(0);
     let report = sandbox
-        .run(&format!("{PROVE} my.hcl --json --save found"))
+        .run(&format!("{PROVE} my.hcl --json --save found --detail program {flags}"))
         .json(1);
     assert_eq!(report["verdict"], "fail", "{report:#}");
     sandbox
@@ -37,14 +39,9 @@ fn counterexample(design: &str, edits: &[(&str, &str)]) -> Value {
     report["failures"][0].clone()
 }
 
-/// The designs that a proof does not reach.
-const BEYOND_THE_BOOK: [&str; 5] = [
-    "multi-cycle",
-    "pipe-3stage",
-    "pipe-cache",
-    "pipe-mul",
-    "pipe-mul-1cycle",
-];
+fn counterexample(design: &str, edits: &[(&str, &str)]) -> Value {
+    refuted(&edited(design, edits), "")
+}
 
 #[test]
 fn a_design_of_each_word_size_is_proved_and_the_broken_one_is_not() {
@@ -59,12 +56,12 @@ fn a_design_of_each_word_size_is_proved_and_the_broken_one_is_not() {
 
 #[test]
 #[ignore = "takes a minute"]
-fn sweep_every_design_from_the_book_but_the_broken_one_is_proved() {
+fn sweep_every_bundled_design_is_proved_but_the_broken_one_and_the_slow_multiplier() {
     let sandbox = Sandbox::new();
     for (folder, prefix) in [("hcl", ""), ("hcl/y86-32", "y86-32/")] {
         for path in project_files(folder, ".hcl") {
             let name = path.file_stem().unwrap().to_str().unwrap();
-            if name != "pipe-broken" && !BEYOND_THE_BOOK.contains(&name) {
+            if name != "pipe-broken" && name != "pipe-mul" {
                 assert_proved(&sandbox, &format!("{prefix}{name}"));
             }
         }
@@ -96,7 +93,9 @@ fn a_proof_says_what_it_assumes_and_lists_the_dead_arms() {
 
 #[test]
 fn a_fault_that_needs_one_rare_value_is_found_shrunk_and_blamed() {
-    let failure = counterexample("pipe-std", &[RARE_VALUE]);
+    counterexample("pipe-std", &[RARE_VALUE]);
+    let sandbox = with_design("pipe-std", &[RARE_VALUE]);
+    let failure = &sandbox.run(&format!("{PROVE} my.hcl --json")).json(1)["failures"][0];
     assert_eq!(failure["suspects"][0]["signal"], "aluB");
     assert!(
         failure["instructions"].as_u64().unwrap() <= 4,
@@ -213,13 +212,18 @@ fn another_solver_confirms_a_proof_and_a_failure() {
     const SATISFIABLE: i32 = 10;
     const UNSATISFIABLE: i32 = 20;
     let sandbox = with_design("pipe-std", &[RARE_VALUE]);
+    let slip = ("bool c_ZF = ", "bool c_ZF = x_valE == 987654321 || ");
+    sandbox.write("bare.hcl", edited("pipe-3stage", &[slip]));
     for (design, exit, answer) in [
         ("seq-full", 0, UNSATISFIABLE),
         ("pipe-full", 0, UNSATISFIABLE),
+        ("pipe-3stage", 0, UNSATISFIABLE),
+        ("multi-cycle", 0, UNSATISFIABLE),
         ("my.hcl", 1, SATISFIABLE),
+        ("bare.hcl", 1, SATISFIABLE),
     ] {
         sandbox
-            .run(&format!("{PROVE} {design} --dimacs problem.cnf"))
+            .run(&format!("{PROVE} {design} --dimacs problem.cnf --detail verdict"))
             .exits(exit);
         let solved = sandbox
             .command("cadical")
@@ -291,6 +295,35 @@ fn like_finds_two_cycles_lost_on_every_jmp() {
         text.contains("takes 8 cycles, where pipe-nt takes 6") && text.contains("jmp"),
         "{text}"
     );
+}
+
+#[test]
+fn like_is_proved_of_a_design_that_is_built_otherwise() {
+    // A jump's target travels in valA, where the reference has it in valE.
+    let edits = [
+        ("M_Cnd : M_valE", "M_Cnd : M_valA"),
+        ("IMRMOVQ, IJXX } : E_valC", "IMRMOVQ } : E_valC"),
+        ("word e_valA = E_valA;", "word e_valA = [ E_icode == IJXX : E_valC; 1 : E_valA; ];"),
+    ];
+    let report = assert_proved(&with_design("pipe-nt", &edits), "my.hcl --like pipe-nt");
+    assert_eq!(report["like"]["is_proved"], true);
+}
+
+#[test]
+fn like_under_prove_finds_a_cycle_that_is_lost_on_one_rare_value() {
+    let stall = (
+        "bool load_use = ",
+        "bool load_use = E_icode == IIRMOVQ && E_valC == 987654321 || ",
+    );
+    let sandbox = with_design("pipe-std", &[stall]);
+    sandbox.run("test my.hcl --count 100 --like pipe-std").exits(0);
+    let report = sandbox
+        .run(&format!("{PROVE} my.hcl --like pipe-std --json --detail program"))
+        .json(1);
+    assert_eq!(report["verdict"], "fail");
+    let example = &report["like"]["example"];
+    assert_eq!(example["program"].as_str().unwrap().lines().count(), 2, "{example:#}");
+    assert_eq!([&example["cycles"], &example["reference_cycles"]], [7, 6]);
 }
 
 #[test]

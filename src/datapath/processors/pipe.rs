@@ -55,6 +55,7 @@ fn ports(
             raw_ifun: signal("imem_ifun"),
             error: signal("imem_error"),
             icode: signal("f_icode"),
+            is_undivided: false,
         },
         register_file: registers.ports(circuit, "d_", "w_", "val"),
         flags: flag_ports(circuit),

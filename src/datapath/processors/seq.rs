@@ -104,6 +104,7 @@ fn ports(
             raw_ifun: signal("imem_ifun"),
             error: signal("imem_error"),
             icode: signal("icode"),
+            is_undivided: false,
         },
         register_file: registers.ports(circuit, "", "", "val"),
         flags: flag_ports(circuit),

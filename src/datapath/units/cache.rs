@@ -61,6 +61,8 @@ pub fn add(
         shape,
         busy: circuit.signal(busy_name),
         address,
+        is_wanted,
+        timer,
         looks_up,
         misses,
     }

@@ -65,9 +65,10 @@ impl Row {
         let wrong_time = likeness.as_ref().and_then(likeness::cause);
         let mut notes = design.isa.caveats.clone();
         notes.extend(scope::notes(&verdict));
-        if let Some(Conclusion::Unknown(obstacle)) = conclusion {
+        if let Some(Conclusion::Unknown(obstacle)) = &conclusion {
             notes.push(format!("It was not proved. {}", obstacle_text(obstacle)));
         }
+        notes.extend(likeness.as_ref().and_then(likeness::doubt));
         Self {
             design: name,
             agreement: Some(verdict.agreement),

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::prove::obstacle_text;
 use crate::source::counted;
-use crate::verify::{Disparity, Likeness};
+use crate::verify::{Disparity, Likeness, LikenessProof};
 
 fn disparity_text(example: &Disparity, reference: &str) -> String {
     let cycles = counted(example.cycles, "cycle");
@@ -46,21 +47,48 @@ pub fn write(out: &mut dyn Write, likeness: &Likeness) -> io::Result<()> {
             "The cycles of `{mnemonic}` are not compared, since {reference} lacks it."
         )?;
     }
-    if likeness.differing == 0 {
-        return writeln!(
-            out,
-            "PASS: each of {programs} takes as many cycles as on {reference}."
-        );
+    let are_equal = format!("each of {programs} takes as many cycles as on {reference}");
+    match &likeness.proof {
+        None if likeness.differing == 0 => return writeln!(out, "PASS: {are_equal}."),
+        Some(LikenessProof::Proved) => {
+            return writeln!(
+                out,
+                "PROVED: every such program takes as many cycles as on {reference},\n  unless it stores over bytes that are being fetched."
+            );
+        }
+        Some(LikenessProof::Unknown { obstacle, cycles }) => {
+            writeln!(out, "UNKNOWN: {are_equal}, but that is not proved of all.")?;
+            if *cycles > 0 {
+                let cycles = counted(*cycles as u64, "cycle");
+                writeln!(out, "  No program ends at different times within {cycles}.")?;
+            }
+            return writeln!(out, "  {}", obstacle_text(obstacle));
+        }
+        None | Some(LikenessProof::Refuted) => {}
     }
     if let Some(example) = &likeness.example {
         let disparity = disparity_text(example, reference);
         writeln!(out, "\nThis program {disparity}:\n\n{}", example.program)?;
     }
+    let which = match likeness.proof {
+        Some(_) => "a program that the proof found".to_owned(),
+        None => format!("{} of {programs}", likeness.differing),
+    };
     writeln!(
         out,
-        "FAIL: the results are right, but the cycles differ from {reference}'s on {} of {programs}.",
-        likeness.differing
+        "FAIL: the results are right, but the cycles differ from {reference}'s on {which}."
     )
+}
+
+/// Why the cycles are not proved equal, if that was tried and not settled.
+pub fn doubt(likeness: &Likeness) -> Option<String> {
+    let Some(LikenessProof::Unknown { obstacle, .. }) = &likeness.proof else {
+        return None;
+    };
+    Some(format!(
+        "The cycles are tested, and not proved. {}",
+        obstacle_text(obstacle)
+    ))
 }
 
 #[derive(Serialize)]
@@ -70,6 +98,7 @@ pub struct LikenessJson<'a> {
     differing: u64,
     left_out: &'a [String],
     example: Option<&'a Disparity>,
+    is_proved: bool,
 }
 
 pub fn to_json(likeness: &Likeness) -> LikenessJson<'_> {
@@ -79,5 +108,6 @@ pub fn to_json(likeness: &Likeness) -> LikenessJson<'_> {
         differing: likeness.differing,
         left_out: &likeness.left_out,
         example: likeness.example.as_ref(),
+        is_proved: matches!(likeness.proof, Some(LikenessProof::Proved)),
     }
 }

@@ -23,7 +23,7 @@ pub fn summary(repair: &Repair) -> String {
     if repair.matches_reference {
         text += ", in the reference's cycles";
     }
-    match repair.proof {
+    match &repair.proof {
         Some(Conclusion::Unknown(obstacle)) => {
             format!("{text}, but is not proved. {}", obstacle_text(obstacle))
         }

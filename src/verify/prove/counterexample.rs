@@ -6,16 +6,12 @@
 use std::collections::BTreeMap;
 
 use super::induction::Runs;
-use super::monitor::Monitor;
-use super::one_memory::Traffic;
+use super::one_memory::{Place, Traffic};
 use crate::datapath::Design;
-use crate::engine::EngineKind;
 use crate::isa::{Behaviour, NO_REGISTER, Operand};
-use crate::symbolic::{Answer, Assignment, Bit, constant};
-use crate::verify::case::{Case, Item, Label, Unfair, Value};
-use crate::verify::harness::{Harness, Pace};
+use crate::symbolic::{Answer, Assignment, Bit, Formula};
+use crate::verify::case::{Case, Item, Label, Prepared, Unfair, Value};
 use crate::verify::repertoire::Repertoire;
-use crate::verify::{Agreement, Budget};
 
 /// A program reads best with its code below this address, and its data above.
 const USUAL_BOUNDARY: u64 = 0x100;
@@ -35,7 +31,78 @@ pub enum Example {
 pub struct Examples<'a> {
     pub design: &'a Design,
     pub repertoire: &'a Repertoire<'a>,
-    pub monitor: &'a Monitor,
+    /// Runs a program, and says whether it shows the fault.
+    pub fails: &'a (dyn Fn(&Case, &Prepared) -> bool + Sync),
+}
+
+/// How a program is laid out in memory.
+#[derive(Clone, Copy)]
+struct Layout {
+    /// With none, the data may be anywhere, in the code too.
+    data: Option<Place>,
+    /// The design's own loads and stores stay with the data.
+    spares_the_code: bool,
+    are_instructions_apart: bool,
+    are_words_apart: bool,
+}
+
+const USUAL: Layout = Layout {
+    data: Some(Place::From(USUAL_BOUNDARY)),
+    spares_the_code: true,
+    are_instructions_apart: true,
+    are_words_apart: true,
+};
+
+/// Those that are easier to read come first.
+const LAYOUTS: [Layout; 7] = [
+    USUAL,
+    Layout {
+        data: Some(Place::AboveCode),
+        ..USUAL
+    },
+    // A design that mistakes an address, or an instruction's length, may not keep them apart.
+    Layout {
+        spares_the_code: false,
+        ..USUAL
+    },
+    Layout {
+        spares_the_code: false,
+        are_instructions_apart: false,
+        ..USUAL
+    },
+    Layout {
+        data: Some(Place::ApartFromCode),
+        ..USUAL
+    },
+    Layout {
+        data: Some(Place::ApartFromCode),
+        are_words_apart: false,
+        ..USUAL
+    },
+    Layout {
+        data: None,
+        ..USUAL
+    },
+];
+
+impl Layout {
+    fn conditions(self, traffic: &Traffic, formula: &mut Formula) -> Vec<Bit> {
+        let (is_repeatable, are_apart) = traffic.has_one_program(formula);
+        let has_one_memory = match self.are_words_apart {
+            true => traffic.has_one_set_of_data(formula),
+            false => traffic.has_one_set_of_bytes(formula),
+        };
+        let mut conditions = vec![is_repeatable, has_one_memory];
+        conditions.extend(self.are_instructions_apart.then_some(are_apart));
+        if let Some(place) = self.data {
+            let region = traffic.region(formula, place);
+            conditions.push(traffic.is_split_by(formula, &region));
+            if self.spares_the_code {
+                conditions.push(traffic.spares_the_code(formula, &region));
+            }
+        }
+        conditions
+    }
 }
 
 /// What a run shows of memory, by address.
@@ -53,30 +120,9 @@ impl Examples<'_> {
             self.design.memory_size as u64,
             self.design.word.bytes() as u64,
         );
-        let formula = runs.unrolling.formula_mut();
-        let (is_repeatable, are_apart) = traffic.has_one_program(formula);
-        let is_a_program = [goal, is_repeatable, traffic.has_one_set_of_data(formula)];
-        let usual = constant(USUAL_BOUNDARY);
-        let anywhere = traffic.unknown_boundary(formula);
-        let [is_usual, is_split] =
-            [&usual, &anywhere].map(|boundary| traffic.is_split_at(formula, boundary));
-        let layouts = [
-            vec![
-                is_usual,
-                are_apart,
-                traffic.spares_the_code(formula, &usual),
-            ],
-            vec![
-                is_split,
-                are_apart,
-                traffic.spares_the_code(formula, &anywhere),
-            ],
-            // A design that mistakes an address, or an instruction's length, may not keep them apart.
-            vec![is_usual, are_apart],
-            vec![is_usual],
-        ];
-        for layout in layouts {
-            let mut wanted = [&is_a_program[..], &layout].concat();
+        for layout in LAYOUTS {
+            let mut wanted = vec![goal];
+            wanted.extend(layout.conditions(&traffic, runs.unrolling.formula_mut()));
             for _ in 0..MOST_RUNS {
                 let run = match runs.can_hold(&wanted) {
                     Answer::Sometimes(run) => run,
@@ -114,37 +160,41 @@ impl Examples<'_> {
                 contents.code.insert(start, item);
             }
         }
-        for transfer in traffic
+        contents.data = self.first_words(traffic, run);
+        contents
+    }
+
+    /// What memory must start with, for the run's loads to give what they do.
+    fn first_words(&self, traffic: &Traffic, run: &Assignment) -> BTreeMap<u64, u64> {
+        let size = self.design.word.bytes();
+        let made = traffic
             .transfers
             .iter()
-            .filter(|transfer| run.holds(transfer.touch.happens))
+            .map(|transfer| match transfer.is_store {
+                true => (&transfer.touch, MARKER),
+                false => (&transfer.touch, run.number(&transfer.word)),
+            });
+        let due = traffic.due.iter().map(|touch| (touch, MARKER));
+        let mut bytes = BTreeMap::new();
+        for (touch, word) in made
+            .chain(due)
+            .filter(|(touch, _)| run.holds(touch.happens))
         {
-            let first = if transfer.is_store {
-                MARKER
-            } else {
-                run.number(&transfer.word)
-            };
-            contents
-                .data
-                .entry(run.number(&transfer.touch.start))
-                .or_insert(first);
-        }
-        let last_item = contents.code.last_key_value();
-        let code_end = last_item.map_or(0, |(&start, item)| item.end(start, &self.design.isa));
-        contents.data.retain(|&address, _| address > code_end);
-
-        let bytes = self.design.word.bytes() as u64;
-        for touch in traffic.due.iter().filter(|touch| run.holds(touch.happens)) {
-            let address = run.number(&touch.start);
-            let is_free = contents
-                .data
-                .keys()
-                .all(|other| other.abs_diff(address) >= bytes);
-            if is_free && address + bytes <= self.design.memory_size as u64 {
-                contents.data.insert(address, MARKER);
+            for (address, &byte) in (run.number(&touch.start)..).zip(&word.to_le_bytes()[..size]) {
+                bytes.entry(address).or_insert(byte);
             }
         }
-        contents
+
+        let mut words = BTreeMap::new();
+        while let Some((&start, _)) = bytes.first_key_value() {
+            let addresses = (start..start + size as u64).rev();
+            let parts = addresses.map(|address| bytes.remove(&address).unwrap_or(0));
+            let word = parts.fold(0, |high, byte| high << 8 | u64::from(byte));
+            if start as usize + size <= self.design.memory_size {
+                words.insert(start, word);
+            }
+        }
+        words
     }
 
     fn item(&self, first_byte: u8, registers: u8, value: u64) -> Item {
@@ -170,7 +220,6 @@ impl Examples<'_> {
 
     /// Tries the program whole, and cut short at each instruction.
     fn failing_program(&self, contents: &Contents) -> Option<Case> {
-        let mut harness = Harness::new(self.design, EngineKind::Interp);
         // A design that has gone astray may well meet a `halt` too, but hardly the other end.
         let halt = self.repertoire.plain(Behaviour::Halt);
         let ends = [halt]
@@ -185,7 +234,7 @@ impl Examples<'_> {
                 contents.code.extend(cut.map(|address| (address, end)));
                 let failing = self
                     .ended(contents, end)
-                    .filter(|case| self.fails(&mut harness, case));
+                    .filter(|case| self.is_failing(case));
                 if failing.is_some() {
                     return failing;
                 }
@@ -194,20 +243,22 @@ impl Examples<'_> {
         None
     }
 
-    fn fails(&self, harness: &mut Harness, case: &Case) -> bool {
+    fn is_failing(&self, case: &Case) -> bool {
         case.prepare(&self.design.isa).is_ok_and(|program| {
-            harness
-                .run(&program, Pace::SLOWEST, &Budget::unlimited())
-                .agreement
-                != Agreement::Agrees
+            self.repertoire.left_out.allows(case, &program) && (self.fails)(case, &program)
         })
     }
 
     /// With `end` wherever the program would run off its code.
     fn ended(&self, mut contents: Contents, end: Item) -> Option<Case> {
         for _ in 0..MOST_ENDS {
-            let case = self.case(&contents);
-            match case.prepare(&self.design.isa) {
+            let mut case = self.case(&contents);
+            let mut prepared = case.prepare(&self.design.isa);
+            if matches!(prepared, Err(Unfair::TouchesCode { .. })) {
+                case.may_touch_code = true;
+                prepared = case.prepare(&self.design.isa);
+            }
+            match prepared {
                 Ok(_) => return Some(case),
                 Err(Unfair::Astray { to, .. }) => contents.code.insert(to, end),
                 Err(_) => return None,
@@ -239,6 +290,7 @@ impl Examples<'_> {
             .iter()
             .map(|(&address, &word)| (address, Value::Number(word)))
             .collect();
+        case.drop_data_under_code(&self.design.isa);
         case.values_mut().for_each(symbolic);
         case
     }

@@ -47,6 +47,17 @@ pub fn add(
     step.flags = FlagBits::choose(specification.builder, is_it, flags, step.flags);
 }
 
+fn is_product(op: Infix) -> bool {
+    matches!(op, Infix::Mul | Infix::Div | Infix::Rem)
+}
+
+/// Whether its effect multiplies or divides.
+pub fn has_product(instruction: &Instruction) -> bool {
+    let assignments = instruction.effect.iter().flat_map(|effect| &effect.steps);
+    let mut terms = assignments.flat_map(|assignment| &assignment.value);
+    terms.any(|term| matches!(*term, Term::Infix(op, ..) if is_product(op)))
+}
+
 struct Execution<'a, 's, 'b> {
     specification: &'a mut Specification<'s>,
     instruction: &'a Instruction,
@@ -122,6 +133,22 @@ impl Execution<'_, '_, '_> {
                 Term::Register(id) => self.register(values[id]),
                 Term::Memory(_) => self.before.loaded,
                 Term::Prefix(op, operand) => prefix(builder, op, values[operand], bits),
+                Term::Infix(op, left, right)
+                    if is_product(op)
+                        && let Some(product) = self.specification.product =>
+                {
+                    let read = [left, right].into_iter();
+                    let read = read.filter(|&it| matches!(terms[it], Term::Register(_)));
+                    self.step
+                        .factors
+                        .extend(read.map(|it| (self.is_it, values[it])));
+                    product
+                }
+                Term::Infix(op, left, right)
+                    if is_product(op) && self.specification.has_own_multiplier =>
+                {
+                    infix(builder, op, values[left], values[right], bits)
+                }
                 Term::Infix(op, left, right) => {
                     let function = |builder: &mut Builder, left, right| {
                         [infix(builder, op, left, right, bits)]
@@ -168,7 +195,7 @@ impl Execution<'_, '_, '_> {
                         address: values[address],
                     });
                     if self.has_stored {
-                        self.step.is_beyond_us = builder.or(self.step.is_beyond_us, is_used);
+                        self.step.is_unsupported = builder.or(self.step.is_unsupported, is_used);
                     }
                     pending.push((address, is_used));
                 }

@@ -1,5 +1,5 @@
 //! In an unrolling, each fetch and load may give anything. A program can be read off it only if
-//! they all agree with one memory, which has the code below the data.
+//! they all agree with one memory.
 
 use super::induction::Runs;
 use super::specification::Access;
@@ -15,10 +15,30 @@ pub struct Touch {
 }
 
 impl Touch {
-    fn stays_above(&self, formula: &mut Formula, boundary: &[Bit]) -> Bit {
-        let is_below = formula.below(&self.start, boundary);
-        formula.implies(self.happens, !is_below)
+    fn stays_within(&self, formula: &mut Formula, region: &Region) -> Bit {
+        let is_outside = [
+            formula.below(&self.start, &region.start),
+            formula.below(&region.end, &self.end),
+        ];
+        let is_outside = formula.any(is_outside);
+        formula.implies(self.happens, !is_outside)
     }
+}
+
+/// The stretch of memory that has the data.
+pub struct Region {
+    start: Vec<Bit>,
+    end: Vec<Bit>,
+}
+
+/// Where a program's data is.
+#[derive(Clone, Copy)]
+pub enum Place {
+    /// From this address to the end of memory.
+    From(u64),
+    AboveCode,
+    /// There may be code on both sides of it.
+    ApartFromCode,
 }
 
 pub struct Fetch {
@@ -41,6 +61,7 @@ pub struct Traffic {
     /// Where the ISA would load and store.
     pub due: Vec<Touch>,
     address_bits: usize,
+    word_bytes: u64,
 }
 
 struct Reader<'a, 'u> {
@@ -83,6 +104,7 @@ impl Traffic {
             transfers: Vec::new(),
             due: Vec::new(),
             address_bits,
+            word_bytes,
         };
         for cycle in 0..runs.unrolling.cycles() {
             let mut reader = Reader {
@@ -100,8 +122,8 @@ impl Traffic {
                 is_covered: reader.unrolling.bit(cycle, nodes.is_covered),
             });
             for (access, word, is_store) in [
-                (nodes.load, nodes.loaded, false),
-                (nodes.store, nodes.stored, true),
+                (nodes.port.load, nodes.port.loaded, false),
+                (nodes.port.store, nodes.port.stored, true),
             ] {
                 traffic.transfers.push(Transfer {
                     touch: reader.access(access, word_bytes),
@@ -119,32 +141,49 @@ impl Traffic {
         traffic
     }
 
-    /// Whether the code ends below `boundary`, with room for a `halt`, and the ISA's data is above it.
-    pub fn is_split_at(&self, formula: &mut Formula, boundary: &[Bit]) -> Bit {
+    pub fn region(&self, formula: &mut Formula, place: Place) -> Region {
+        let beyond = vec![Bit::TRUE; self.address_bits];
+        let mut unknown = || formula.unknowns(self.address_bits);
+        let (start, end) = match place {
+            Place::From(address) => (constant(address), beyond),
+            Place::AboveCode => (unknown(), beyond),
+            Place::ApartFromCode => (unknown(), unknown()),
+        };
+        Region { start, end }
+    }
+
+    /// Whether the ISA's data is in the region, and the code outside it, with room for a `halt`
+    /// before it and for a word after it.
+    pub fn is_split_by(&self, formula: &mut Formula, region: &Region) -> Bit {
+        let clear = formula.add(
+            &region.end,
+            &constant(self.word_bytes),
+            self.address_bits + 1,
+        );
         let mut conditions = Vec::new();
         for Fetch { touch, .. } in &self.fetches {
-            let is_below = formula.below(&touch.end, boundary);
-            conditions.push(formula.implies(touch.happens, is_below));
+            let sides = [
+                formula.below(&touch.end, &region.start),
+                formula.below(&clear, &touch.start),
+            ];
+            let is_outside = formula.any(sides);
+            conditions.push(formula.implies(touch.happens, is_outside));
         }
         conditions.extend(
             self.due
                 .iter()
-                .map(|touch| touch.stays_above(formula, boundary)),
+                .map(|touch| touch.stays_within(formula, region)),
         );
         formula.all(conditions)
     }
 
-    /// Whether the design's own loads and stores are above `boundary` too.
-    pub fn spares_the_code(&self, formula: &mut Formula, boundary: &[Bit]) -> Bit {
+    /// Whether the design's own loads and stores are in the region too.
+    pub fn spares_the_code(&self, formula: &mut Formula, region: &Region) -> Bit {
         let transfers = self.transfers.iter();
         let conditions: Vec<Bit> = transfers
-            .map(|transfer| transfer.touch.stays_above(formula, boundary))
+            .map(|transfer| transfer.touch.stays_within(formula, region))
             .collect();
         formula.all(conditions)
-    }
-
-    pub fn unknown_boundary(&self, formula: &mut Formula) -> Vec<Bit> {
-        formula.unknowns(self.address_bits)
     }
 
     /// Whether each instruction is the same whenever it is fetched, and whether none overlap.
@@ -177,6 +216,54 @@ impl Traffic {
         }
         formula.all(conditions)
     }
+
+    /// Whether each byte of each load is what was last there, however the words overlap.
+    pub fn has_one_set_of_bytes(&self, formula: &mut Formula) -> Bit {
+        let mut conditions = Vec::new();
+        for lane in 0..self.word_bytes {
+            let transfers = self.transfers.iter();
+            let bytes = Vec::from_iter(transfers.map(|it| self.byte_in_lane(formula, it, lane)));
+            for (at, byte) in bytes.iter().enumerate() {
+                let mut is_settled = Bit::of(self.transfers[at].is_store);
+                for earlier in bytes[..at].iter().rev() {
+                    let is_same_row = formula.equal(&byte.row, &earlier.row);
+                    let is_same_place = formula.all([byte.happens, earlier.happens, is_same_row]);
+                    let is_latest = formula.and(is_same_place, !is_settled);
+                    let is_the_same = formula.equal(&byte.value, &earlier.value);
+                    conditions.push(formula.implies(is_latest, is_the_same));
+                    is_settled = formula.or(is_settled, is_same_place);
+                }
+            }
+        }
+        formula.all(conditions)
+    }
+
+    /// Of a word's bytes, the one whose address leaves `lane` when divided by the size of a word.
+    fn byte_in_lane(&self, formula: &mut Formula, transfer: &Transfer, lane: u64) -> Byte {
+        let (first_lane, row) = transfer
+            .touch
+            .start
+            .split_at(self.word_bytes.ilog2() as usize);
+        let is_in_next_row = formula.below(&constant(lane), first_lane);
+        let mut value = Vec::new();
+        for (offset, byte) in (0..).zip(transfer.word.chunks(8)) {
+            let start = (lane + self.word_bytes - offset) % self.word_bytes;
+            let is_it = formula.equal(first_lane, &constant(start));
+            value = formula.choose(is_it, byte, &value);
+        }
+        Byte {
+            happens: transfer.touch.happens,
+            row: formula.add(row, &[is_in_next_row], row.len()),
+            value,
+        }
+    }
+}
+
+struct Byte {
+    happens: Bit,
+    /// Its address, divided by the size of a word.
+    row: Vec<Bit>,
+    value: Vec<Bit>,
 }
 
 /// Whether both happen, at one address. Adds the condition that otherwise they are apart.

@@ -3,11 +3,14 @@
 //! It judges the hardware's units, so it shares no code with them. A test holds it to the model.
 
 use super::effects::{self, formula};
+use super::matching::multiplies;
 use super::recall::Recall;
+use crate::datapath::Design;
 use crate::isa::{
     Behaviour, Instruction, InstructionSet, NO_REGISTER, Operand, STACK_POINTER, Status, alu,
 };
 use crate::netlist::{BinaryOp, Builder, MemoryId, NodeId};
+use crate::verify::LeftOut;
 use crate::verify::case::END_MARGIN;
 use crate::verify::repertoire::Repertoire;
 
@@ -60,7 +63,41 @@ pub struct Step {
     pub pops: NodeId,
     pub popped_pointer: NodeId,
     /// It loads after it has stored, which one word from memory cannot describe.
-    pub is_beyond_us: NodeId,
+    pub is_unsupported: NodeId,
+    /// It is a jump or a move that would go the other way with no overflow.
+    pub needs_overflow: NodeId,
+    /// What the book's designs read through their two ports, each with whether it is used.
+    pub operands: [(NodeId, NodeId); 2],
+    /// What the ALU gives, with whether that sets the flags.
+    pub result: (NodeId, NodeId),
+    /// The registers' values whose product was left to the design, each with whether it is used.
+    pub factors: Vec<(NodeId, NodeId)>,
+}
+
+impl Step {
+    /// Its loads and its store, which happen only if it `is_executed`.
+    pub fn accesses_when(&self, builder: &mut Builder, is_executed: NodeId) -> Vec<Access> {
+        let when_executed = |access: &Access| Access {
+            happens: builder.and(is_executed, access.happens),
+            ..*access
+        };
+        self.loads
+            .iter()
+            .chain([&self.store])
+            .map(when_executed)
+            .collect()
+    }
+
+    pub fn is_left_out(&self, builder: &mut Builder, left_out: &LeftOut) -> NodeId {
+        let mut reasons = Vec::new();
+        if left_out.faults {
+            reasons.push(builder.is(self.status, Status::ADR.0));
+        }
+        if left_out.overflow {
+            reasons.push(self.needs_overflow);
+        }
+        builder.any(&reasons)
+    }
 }
 
 /// The state in which an instruction is executed.
@@ -78,6 +115,10 @@ pub struct Specification<'a> {
     pub memory_size: u64,
     /// It changes how values are put, and never what they are.
     pub recall: Option<Recall<'a>>,
+    /// What stands for the product or quotient in an instruction's effect, if that is not checked.
+    pub product: Option<NodeId>,
+    /// The design multiplies outside the ALU, so no product is to be recalled from there.
+    pub has_own_multiplier: bool,
 }
 
 impl FlagBits {
@@ -125,7 +166,18 @@ pub fn overflows(builder: &mut Builder, words: [NodeId; 3], subtracts: bool, bit
     builder.or(too_low, too_high)
 }
 
-impl Specification<'_> {
+impl<'a> Specification<'a> {
+    pub fn new(builder: &'a mut Builder, design: &'a Design) -> Self {
+        Self {
+            builder,
+            isa: &design.isa,
+            memory_size: design.memory_size as u64,
+            recall: None,
+            product: None,
+            has_own_multiplier: multiplies(&design.netlist),
+        }
+    }
+
     pub fn bits(&self) -> u32 {
         self.isa.word.bits()
     }
@@ -166,11 +218,18 @@ impl Specification<'_> {
         builder.mux(has_constant, long, short)
     }
 
-    pub fn fetch(&mut self, memory: MemoryId, address: NodeId) -> Fetched {
+    /// The address after the instruction at `address` that starts with `byte`.
+    pub fn following(&mut self, address: NodeId, byte: NodeId) -> NodeId {
+        let length = self.length(byte);
+        self.builder
+            .binary(BinaryOp::Add, address, length, self.bits())
+    }
+
+    fn fetch(&mut self, memory: MemoryId, address: NodeId) -> Fetched {
         let bits = self.bits();
         let first_byte = self.builder.read(memory, address, 8);
         let has_registers = self.starts(first_byte, Instruction::has_registers);
-        let length = self.length(first_byte);
+        let following = self.following(address, first_byte);
         let builder = &mut *self.builder;
         let second = builder.add_constant(address, 1, bits);
         let head = builder.add_constant(has_registers, 1, 2);
@@ -180,7 +239,56 @@ impl Specification<'_> {
             first_byte,
             register_byte: builder.read(memory, second, 8),
             constant: builder.read(memory, after_head, bits),
-            following: builder.binary(BinaryOp::Add, address, length, bits),
+            following,
+        }
+    }
+
+    /// As [`Specification::fetch`], from one read of the ten bytes that the longest instruction has.
+    fn fetch_undivided(&mut self, memory: MemoryId, address: NodeId) -> Fetched {
+        let low = self.builder.read(memory, address, 64);
+        let first_byte = self.builder.slice(low, 0, 8);
+        let has_registers = self.starts(first_byte, Instruction::has_registers);
+        let following = self.following(address, first_byte);
+        let builder = &mut *self.builder;
+        let ninth = builder.add_constant(address, 8, 64);
+        let high = builder.read(memory, ninth, 16);
+        let [after_one_byte, after_two_bytes] = [8, 16].map(|skipped| {
+            let lower = builder.slice(low, skipped, 64 - skipped);
+            let upper = builder.slice(high, 0, skipped);
+            builder.concat(upper, lower)
+        });
+        Fetched {
+            address,
+            first_byte,
+            register_byte: builder.slice(low, 8, 8),
+            constant: builder.mux(has_registers, after_two_bytes, after_one_byte),
+            following,
+        }
+    }
+
+    /// The first byte and the register byte, with 0 for one that it does not have.
+    pub fn first_bytes(&mut self, fetched: Fetched) -> [NodeId; 2] {
+        let parts = [
+            (self.builder.constant(1), fetched.first_byte),
+            (
+                self.starts(fetched.first_byte, Instruction::has_registers),
+                fetched.register_byte,
+            ),
+        ];
+        let builder = &mut *self.builder;
+        let is_outside = builder.at_least(fetched.address, self.memory_size);
+        parts.map(|(has_it, part)| {
+            let is_there = builder.and_not(has_it, is_outside);
+            builder.case(&[(is_there, part)])
+        })
+    }
+
+    /// The instruction at `address`, read in the way that the design reads.
+    pub fn fetch_as(&mut self, design: &Design, address: NodeId) -> Fetched {
+        let ports = &design.ports;
+        match ports.fetch.is_undivided {
+            true => self.fetch_undivided(ports.memory.id, address),
+            false => self.fetch(ports.memory.id, address),
         }
     }
 
@@ -198,12 +306,12 @@ impl Specification<'_> {
             }
         };
         let icode = builder.slice(fetched.first_byte, 4, 4);
-        let mut kinds: Vec<NodeId> = repertoire
-            .invalid
-            .iter()
+        let invalid = repertoire.invalid.iter();
+        let mut kinds: Vec<NodeId> = invalid
+            .filter(|_| !repertoire.left_out.invalid)
             .map(|&byte| builder.is(icode, (byte >> 4).into()))
             .collect();
-        for instruction in repertoire.instructions() {
+        for instruction in repertoire.covered_instructions() {
             let mut parts = vec![builder.is(fetched.first_byte, instruction.code.into())];
             if instruction.has_registers() {
                 let uses_b = instruction.has(Operand::RegB) || instruction.has(Operand::Address);
@@ -378,10 +486,23 @@ impl Specification<'_> {
         ]
         .map(|behaviours| self.behaves(first_byte, behaviours));
         let computes = self.behaves(first_byte, &[Operate, AddImmediate]);
+        let reads_a = self.behaves(first_byte, &[Move, Operate, Store, Push]);
+        let reads_b = self.behaves(
+            first_byte,
+            &[Operate, AddImmediate, Store, Load, Push, Pop, Call, Return],
+        );
         let ifun = self.builder.slice(first_byte, 0, 4);
         let holds = self.holds(before.flags, ifun);
+        let without_overflow = FlagBits {
+            overflow: self.builder.constant(0),
+            ..before.flags
+        };
+        let would_hold = self.holds(without_overflow, ifun);
 
         let builder = &mut *self.builder;
+        let is_conditional = builder.or(moves, jumps);
+        let differs = builder.xor(holds, would_hold);
+        let needs_overflow = builder.and(is_conditional, differs);
         let uses_stack = builder.or(pushes, pops);
         let ra = builder.slice(register_byte, 4, 4);
         let rb = builder.slice(register_byte, 0, 4);
@@ -430,7 +551,11 @@ impl Specification<'_> {
             steers: builder.any(&[jumps, calls, returns]),
             pops,
             popped_pointer: result,
-            is_beyond_us: builder.constant(0),
+            is_unsupported: builder.constant(0),
+            needs_overflow,
+            operands: [(reads_a, a), (reads_b, b)],
+            result: (computes, result),
+            factors: Vec::new(),
         }
     }
 

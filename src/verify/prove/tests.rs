@@ -1,13 +1,17 @@
+use super::induction::Runs;
+use super::monitor::Monitor;
 use super::specification::{Before, FlagBits, Specification};
 use super::*;
 use crate::datapath::{Bundled, Options};
 use crate::engine::{EngineKind, Watch};
-use crate::isa::{DEFAULT_MEMORY, Model, Status};
+use crate::isa::{Model, Status};
 use crate::netlist::{BlockKind, Builder, NodeId};
 use crate::source::Source;
-use crate::symbolic::Answer;
+use crate::symbolic::{Answer, Precision, Start};
 use crate::testing::{bundled, edited};
 use crate::verify::Extras;
+use crate::verify::harness::Pace;
+use crate::verify::repertoire::Repertoire;
 
 /// The specification as a circuit whose inputs are the address, the flags and the registers.
 struct Fixture {
@@ -39,13 +43,8 @@ fn fixture(design: &Design) -> Fixture {
         builder.case(&arms)
     };
     let nothing = builder.constant(0);
-    let mut specification = Specification {
-        builder: &mut builder,
-        isa: &design.isa,
-        memory_size: DEFAULT_MEMORY as u64,
-        recall: None,
-    };
-    let fetched = specification.fetch(memory, address);
+    let mut specification = Specification::new(&mut builder, design);
+    let fetched = specification.fetch_as(design, address);
 
     // The first pass finds where the instruction loads from.
     let step = specification.execute(
@@ -188,12 +187,21 @@ fn with_extension(text: &str) -> Design {
     Design::compile(&Bundled::named("seq-std").unwrap().source(), &options).unwrap()
 }
 
+fn hclrs_design() -> Design {
+    let source = Source::new(
+        "own.hcl",
+        include_str!("../../../tests/formats/hclrs-1.hcl"),
+    );
+    Design::compile(&source.into(), &Options::default()).unwrap()
+}
+
 #[test]
 fn the_specification_is_the_model() {
     let designs = [
         bundled("seq-full"),
         bundled("y86-32/pipe-full"),
         bundled("pipe-jm"),
+        hclrs_design(),
         with_extension(include_str!("../../../isa/isub-reversed.toml")),
         with_extension(include_str!(
             "../../../tests/formats/instruction-set-1.toml"
@@ -207,28 +215,49 @@ fn the_specification_is_the_model() {
     }
 }
 
-fn monitor_of(design: &Design) -> Monitor {
+fn monitor_with(design: &Design, units: Units) -> Monitor {
+    let repertoire = &Repertoire::of(design, &Extras::default());
+    let habits = &Habits::of(design, &Programs::new(repertoire, 1, 0), Pace::USUAL);
     Monitor::new(
-        design,
-        &Repertoire::of(design, &Extras::default()),
+        Subject {
+            design,
+            repertoire,
+            habits,
+        },
+        units,
         &[],
-        false,
     )
+}
+
+fn monitor_of(design: &Design) -> Monitor {
+    monitor_with(design, Units::AsBuilt)
 }
 
 /// Were there no such runs, every duty would hold for want of a case.
 #[test]
 fn the_assumptions_leave_runs_that_complete_load_store_and_stop() {
-    for name in ["seq-std", "seq+-std", "pipe-std", "y86-32/pipe-full"] {
-        let monitor = monitor_of(&bundled(name));
+    let as_built = [
+        "seq-std",
+        "seq+-std",
+        "pipe-std",
+        "y86-32/pipe-full",
+        "multi-cycle",
+        "pipe-3stage",
+    ];
+    let mut designs = Vec::from(as_built.map(|name| (bundled(name), Units::AsBuilt)));
+    designs.push((hclrs_design(), Units::AsBuilt));
+    designs.push((bundled("pipe-cache"), Units::AnyWaits));
+    for (design, units) in designs {
+        let name = design.source.name();
+        let monitor = monitor_with(&design, units);
         for start in [Start::Reset, Start::Anywhere] {
             let mut runs = Runs::new(&monitor, start, Precision::Abstract, &|| false);
             assert!(runs.reach(9).is_ok());
             for event in [
                 monitor.completes,
                 monitor.stop,
-                monitor.bus.load.happens,
-                monitor.bus.store.happens,
+                monitor.bus.port.load.happens,
+                monitor.bus.port.store.happens,
             ] {
                 let happens = runs.now(event);
                 assert!(
@@ -246,10 +275,10 @@ fn first_broken(design: &Design) -> Option<Duty> {
     let mut runs = Runs::new(&monitor, Start::Reset, Precision::Exact, &|| false);
     (0..9).find_map(|cycle| {
         assert!(runs.reach(cycle).is_ok());
-        Duty::OF_ONE_CYCLE
-            .iter()
-            .copied()
-            .find(|&duty| matches!(runs.can_break(duty), Answer::Sometimes(_)))
+        let mut duties = monitor.duties.iter();
+        let broken =
+            duties.find(|&&(_, holds)| matches!(runs.can_break(holds), Answer::Sometimes(_)));
+        broken.map(|&(duty, _)| duty)
     })
 }
 
@@ -309,10 +338,8 @@ fn each_duty_can_fail() {
     let monitor = monitor_of(&stuck);
     let mut runs = Runs::new(&monitor, Start::Anywhere, Precision::Abstract, &|| false);
     assert!(runs.reach(9).is_ok());
-    assert!(matches!(
-        runs.can_break(Duty::Progress),
-        Answer::Sometimes(_)
-    ));
+    let hangs = runs.hangs(Some(4));
+    assert!(matches!(runs.can_hold(&[hangs]), Answer::Sometimes(_)));
 }
 
 #[test]

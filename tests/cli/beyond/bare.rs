@@ -105,7 +105,6 @@ fn a_design_that_cannot_be_followed_says_so_and_still_runs() {
                 .contains(reason)
         );
     }
-    assert!(sandbox.run("prove early.hcl").exits(1).contains(reason));
     let report = sandbox.run("early.hcl sum.ys -t").exits(0);
     assert!(report.contains(reason) && report.contains("ISA Check Succeeds"));
     assert!(sandbox.run("test early.hcl").exits(0).contains("PASS"));
@@ -171,10 +170,6 @@ fn what_is_only_for_the_books_datapaths_is_refused() {
             .refusal()
             .contains("bare design")
     );
-    assert_eq!(
-        sandbox.run("prove pipe-3stage --json").json(1)["verdict"],
-        "unknown"
-    );
 }
 
 #[test]
@@ -210,9 +205,5 @@ fn a_test_leaves_out_what_it_is_told_to_and_says_so() {
             .run("test rs.hcl --only movq")
             .refusal()
             .contains("`movq` is nothing")
-    );
-    assert_eq!(
-        sandbox.run("prove seq-std --without faults --json").json(1)["verdict"],
-        "unknown"
     );
 }

@@ -4,13 +4,15 @@ mod bare;
 mod caches;
 mod half_done;
 mod hclrs;
+mod proofs;
 
 use crate::support::{Sandbox, project_text};
 
 /// Each with a program that exercises it.
-const RUNS: [&str; 6] = [
+const RUNS: [&str; 7] = [
     "multi-cycle sum.ys",
     "pipe-3stage fib.ys",
+    "pipe-6stage fib.ys",
     "pipe-cache sum.ys",
     "pipe-mul factorial.ys",
     "pipe-mul-1cycle factorial.ys",

@@ -102,7 +102,7 @@ fn sweep_every_bundled_design_gives_our_result_on_icarus_and_passes_verilators_l
     let sandbox = sandbox();
     for (design, example) in bundled_designs() {
         // These have no classic text to compare with, so `beyond` runs them.
-        if ["multi-cycle", "pipe-3stage"].contains(&design.as_str()) {
+        if ["multi-cycle", "pipe-3stage", "pipe-6stage"].contains(&design.as_str()) {
             sandbox
                 .run(&format!("verilog {design} {example} -o v"))
                 .exits(0);

@@ -166,7 +166,7 @@ testPlayground("an edit of a repair follows its line through other edits, and in
   await second.click();
   await playground.choose("design", "seq-std.hcl");
   await second.click();
-  assert.match(await playground.text("#notice"), /^These results are for mine.hcl/);
+  assert.match(await playground.text("#notice"), /These results are for mine.hcl/);
   await playground.choose("design", "mine.hcl");
   assert.equal(await playground.run("test"), "Test: passed");
 });

@@ -63,15 +63,15 @@ pub fn find(circuit: &mut CircuitBuilder) -> Chain {
             };
         }
     };
-    let stage_of = |names: &[&str]| {
-        let wires = names.iter().map(|name| circuit.wire(name));
-        finder.stages_read(&banks, wires).pop_last()
-    };
     let last = banks.len().saturating_sub(1);
-    let decode = stage_of(&["reg_srcA", "reg_srcB"]).unwrap_or(0);
-    let memory = stage_of(&["mem_writebit", "mem_readbit", "mem_addr"])
-        .unwrap_or(last)
-        .max(decode);
+    let sources = ["reg_srcA", "reg_srcB"].map(|name| circuit.wire(name));
+    let decode = finder.stages_read(&banks, sources).pop_last().unwrap_or(0);
+    // A later stage that the access reads only forwards to it, or holds it back.
+    let accessors = ["mem_writebit", "mem_readbit", "mem_addr"].map(|name| circuit.wire(name));
+    let mut read_by_access = finder.stages_read(&banks, accessors).into_iter();
+    let memory = read_by_access
+        .find(|&stage| stage >= decode)
+        .unwrap_or(last);
     let zero_flag =
         super::observers::flag_field(circuit, "ZF").map(|field| circuit.node(field.input));
     // Any later stage that the flags read is only forwarded from.
@@ -123,7 +123,7 @@ impl<'a> Finder<'a> {
     }
 
     /// Past the first register, an instruction is carried by codes and by copied bits. Words are
-    /// data, and a code that feeds itself is a counter.
+    /// data, and a code that feeds itself and copies no other is a counter.
     fn is_reached(&self, register: usize) -> bool {
         let netlist = self.netlist;
         let own = &netlist.registers[register];
@@ -137,7 +137,8 @@ impl<'a> Finder<'a> {
         match self.width(register) {
             _ if sources.is_fetched => true,
             1 => reached.any(is_copied),
-            2..=8 => !sources.registers.contains(&register) && reached.next().is_some(),
+            2..=8 if sources.registers.contains(&register) => reached.any(is_copied),
+            2..=8 => reached.next().is_some(),
             _ => false,
         }
     }

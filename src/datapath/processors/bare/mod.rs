@@ -131,6 +131,7 @@ impl BareHardware {
                 raw_ifun: seen.ifun,
                 error: seen.fetch_error,
                 icode: seen.icode,
+                is_undivided: is_hclrs,
             },
             register_file: self.registers.ports(circuit, "reg_", "reg_", "input"),
             flags,

@@ -178,10 +178,15 @@ fn with_squashing(
         return bubble;
     }
     let [stalls, bubbles] = [stall, bubble].map(|control| circuit.node(control));
+    let mut fields = circuit.banks[bank].fields.iter();
+    let status = fields.find(|field| circuit.signals[field.output].kind == ValueKind::Status);
+    let status = status.map(|field| circuit.node(field.input));
     let builder = &mut circuit.builder;
     let becomes_nop = builder.is(input, circuit.nop);
     let was_nop = builder.is(behind.icode, circuit.nop);
-    let is_exempt = builder.or(was_nop, stalls);
+    // What could not be fetched may go on as a `nop` that ends the run.
+    let ends = status.map(|status| builder.at_least(status, Status::HLT.0));
+    let is_exempt = builder.any(&Vec::from_iter([was_nop, stalls].into_iter().chain(ends)));
     let is_squashed = builder.and_not(becomes_nop, is_exempt);
     let either = builder.or(bubbles, is_squashed);
     let name = format!("a bubble for {}", circuit.banks[bank].name);
