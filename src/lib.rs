@@ -29,6 +29,7 @@
 #![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
 mod api;
+mod assignment;
 mod cexpr;
 mod classic;
 #[cfg(not(target_family = "wasm"))]

@@ -59,7 +59,7 @@ impl Options {
             classic_order: self.classic_order,
             ..Overrides::default()
         };
-        let mut options = Course::new(Settings::default(), &overrides).options;
+        let mut options = Course::plain(Settings::default(), &overrides).options;
         let catalogue = &mut options.catalogue;
         if let Some(text) = &self.header {
             catalogue.header = Some(Header::read(&source_of("isa.h", text)?));

@@ -63,7 +63,7 @@ impl Infix {
         Self::Rem,
     ];
 
-    pub(super) fn written_as(text: &str) -> Option<Self> {
+    pub fn written_as(text: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|op| op.text() == text)
     }
 

@@ -145,6 +145,8 @@ fn help_for(error: &Error) -> Option<String> {
         }
         Error::Unassessed(Unassessed::OverBudget) => "`--budget N` allows more",
         Error::NoDesign(name) => &help_for_design_name(name),
+        Error::NoAssignment(_) => "`hclsim new` lists the bundled ones",
+        Error::EmptyCheck => "widen the check's `only` or `hazards`",
         Error::NoInstructionSet(_) => {
             "the bundled ones are jm, leave, mulq, isub and isub-reversed"
         }

@@ -3,13 +3,12 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use indicatif::{ProgressBar, ProgressStyle};
-
+use super::assignment::{AssignmentFlags, Form, Limits, SET_BY_ASSIGNMENTS, show_progress};
 use super::cpe::RulesFlags;
 use super::failure::{Exit, Failure, tell};
 use super::files;
 use super::inputs::{DesignFlags, program_source};
-use super::progress::{TERMINAL, observe};
+use super::progress::{TERMINAL, grading_bar, observe};
 use super::prove::DEFAULT_SECONDS;
 use super::test::{LikeFlag, PlanFlags};
 use crate::jobs::{self, BILLION, Class, DEFAULT_LIMIT, Grader, Observer, Trial};
@@ -17,10 +16,15 @@ use crate::report::check::grade::{self as report, Columns, Row};
 use crate::report::json;
 use crate::source::listed;
 
+/// In billions of steps.
+pub const DEFAULT_BUDGET: u64 = 100;
+
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("with_proofs").args(["prove", "assignment"]))]
+#[command(group = clap::ArgGroup::new("with_submissions").args(SET_BY_ASSIGNMENTS).arg("assignment").multiple(true).requires("submissions"))]
 pub struct Arguments {
-    /// HCL files, and folders to search for them
-    #[arg(required = true, value_name = "FILES_OR_FOLDERS")]
+    /// HCL files, and folders to search for them; with none, show the points so far in a kit
+    #[arg(value_name = "FILES_OR_FOLDERS")]
     submissions: Vec<PathBuf>,
     /// Also count each design's cycles on this whole program; may be repeated
     #[arg(long, value_name = "FILE")]
@@ -29,13 +33,13 @@ pub struct Arguments {
     #[arg(short = 'l', value_name = "N", default_value_t = DEFAULT_LIMIT, value_parser = clap::value_parser!(u64).range(1..))]
     limit: u64,
     /// The most work for one design, in billions of nodes times cycles; pipe-std takes under 1
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET, value_parser = clap::value_parser!(u64).range(1..))]
     budget: u64,
     /// Also try to prove each design, and add a column for how that ends
     #[arg(long)]
     prove: bool,
     /// The most seconds for each proof
-    #[arg(long, value_name = "SECONDS", requires = "prove", default_value_t = DEFAULT_SECONDS, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "SECONDS", requires = "with_proofs", default_value_t = DEFAULT_SECONDS, value_parser = clap::value_parser!(u32).range(1..))]
     time: u32,
     #[command(flatten)]
     like: LikeFlag,
@@ -53,11 +57,32 @@ pub struct Arguments {
     #[command(flatten)]
     plan: PlanFlags,
     #[command(flatten)]
+    assigned: AssignmentFlags,
+    #[command(flatten)]
     flags: DesignFlags,
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        let limits = Limits {
+            budget: self.budget.saturating_mul(BILLION),
+            seconds: self.time,
+        };
+        let form = match (self.json, self.csv) {
+            (true, _) => Form::Json,
+            (_, true) => Form::Csv,
+            _ => Form::Text,
+        };
+        match &self.assigned.assignment {
+            Some(name) => self
+                .assigned
+                .grade(out, name, &self.submissions, form, limits),
+            None if self.submissions.is_empty() => show_progress(out, form, limits),
+            None => self.grade_designs(out),
+        }
+    }
+
+    fn grade_designs(&self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let disk = &self.flags.isa.disk();
         let mut class = Class::find(disk, &self.submissions)?;
         if !class.passed_over.is_empty() {
@@ -66,9 +91,7 @@ impl Arguments {
             tell(&format!("note: not taken for submissions: {names}\n"));
         }
         let grader = self.grader(&mut class)?;
-        let style = ProgressStyle::with_template("grading {bar:40} {pos}/{len}")
-            .expect("the template is well formed");
-        let bar = ProgressBar::new(class.submissions.len() as u64).with_style(style);
+        let bar = grading_bar(class.submissions.len());
         let grade_all = |observer: Observer| grader.rows(disk, &class, observer);
         let rows = observe(bar, self.time, grade_all);
         if let Some(warning) = report::mixed_datapaths(&rows) {

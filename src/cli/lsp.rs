@@ -4,7 +4,6 @@ use std::io::{self, BufReader, Write};
 use std::path::Path;
 
 use super::failure::{Exit, Failure};
-use super::files;
 use super::inputs::DesignFlags;
 use crate::jobs::{Course, Error};
 use crate::lsp;
@@ -22,8 +21,7 @@ impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         let disk = &self.flags.isa.disk();
         let overrides = &self.flags.overrides();
-        let find_course =
-            |path: &Path| Course::at(disk, files::folder_of(path), overrides).map_err(describe);
+        let find_course = |path: &Path| Course::of_file(disk, path, overrides).map_err(describe);
         match lsp::serve(BufReader::new(io::stdin()), out, &find_course) {
             Ok(was_shut_down) => Ok(Exit::of_check(was_shut_down)),
             Err(error) if error.kind() == io::ErrorKind::InvalidData => Err(Failure::usage(

@@ -1,6 +1,7 @@
 //! Arguments, files, exit codes and progress. Each command has a file.
 
 mod asm;
+mod assignment;
 mod check;
 mod command;
 mod cpe;
@@ -12,6 +13,7 @@ mod flags;
 mod grade;
 mod hardware;
 mod inputs;
+mod kit;
 mod lsp;
 mod new;
 mod profile;

@@ -3,25 +3,35 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::failure::{Exit, Failure};
+use super::failure::{Exit, Failure, tell};
 use super::files::{self, Format, Output};
+use super::kit::KitFlags;
+use crate::assignment::BUNDLED_ASSIGNMENTS;
 use crate::datapath::{BUNDLED, Bundled};
 use crate::jobs::Error;
-use crate::source::Table;
+use crate::source::{Table, listed};
 
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("subject").args(["name", "assignment"]))]
 pub struct Arguments {
     /// A bundled design; with none, list them
     name: Option<String>,
-    /// Where to write it, or - for standard output [default: NAME.hcl]
-    #[arg(short = 'o', value_name = "FILE", requires = "name")]
+    /// Where to write it, or - for standard output [default: NAME.hcl, or a folder NAME]
+    #[arg(short = 'o', value_name = "FILE", requires = "subject")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    kit: KitFlags,
 }
 
 impl Arguments {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
+        if let Some(name) = &self.kit.assignment {
+            return self.kit.run(out, name, self.output.as_deref());
+        }
         let Some(name) = self.name else {
             write!(out, "{}", list_of_designs())?;
+            let names = listed(BUNDLED_ASSIGNMENTS.iter().map(|it| it.name), "and");
+            tell(&format!("note: `--assignment` takes {names}\n"));
             return Ok(Exit::Done);
         };
         let Some(bundled) = Bundled::named(name.trim_end_matches(".hcl")) else {

@@ -48,14 +48,13 @@ pub struct PlanFlags {
 }
 
 fn detail_parser() -> impl TypedValueParser<Value = Detail> {
-    PossibleValuesParser::new(["verdict", "program", "lines", "repair"]).map(|name| {
-        match name.as_str() {
-            "verdict" => Detail::Verdict,
-            "program" => Detail::Program,
-            "lines" => Detail::Lines,
-            _ => Detail::Repair,
-        }
-    })
+    let of_name = |name: String| {
+        Detail::ALL
+            .into_iter()
+            .find(|it| it.name() == name)
+            .ok_or("no such level")
+    };
+    PossibleValuesParser::new(Detail::ALL.map(Detail::name)).try_map(of_name)
 }
 
 impl PlanFlags {
@@ -68,9 +67,11 @@ impl PlanFlags {
                 without: self.without.clone(),
                 required: self.require.clone(),
                 base_only: self.base_isa,
+                hazards: None,
             },
             engine: self.engine.kind(),
             detail: self.detail,
+            ..TestPlan::default()
         };
         Overrides { plan, ..others }
     }
@@ -116,6 +117,18 @@ impl TrialFlags {
     pub fn load(&self) -> Result<(Design, Trial), Failure> {
         let overrides = self.plan.over(self.flags.overrides());
         let (design, course) = self.flags.design_and_course(&self.design, overrides)?;
+        if course.plan.detail < self.plan.detail {
+            if self.repair.is_some() {
+                return Err(Failure::usage(
+                    "`--repair` tells more than the assignment allows",
+                    "leave it out",
+                ));
+            }
+            let name = course.plan.detail.name();
+            tell(&format!(
+                "note: the assignment allows no more than `--detail {name}`\n"
+            ));
+        }
         if let Some(path) = &self.repair {
             if course.plan.detail < Detail::Repair {
                 return Err(Failure::usage(

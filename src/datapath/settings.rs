@@ -26,6 +26,8 @@ pub struct Settings {
     pub only: Vec<String>,
     pub without: Vec<String>,
     pub ncopy_counts: Sign,
+    /// The file itself, if it is an assignment too.
+    pub assignment: Option<Arc<Source>>,
 }
 
 /// Which words the lab's `ncopy` counts. Zero has neither sign.
@@ -88,6 +90,14 @@ struct File {
     without: Option<Names>,
     #[serde(default)]
     ncopy_counts: Sign,
+
+    // These are an assignment's.
+    title: Option<IgnoredAny>,
+    statement: Option<IgnoredAny>,
+    detail: Option<IgnoredAny>,
+    kit: Option<IgnoredAny>,
+    part: Option<IgnoredAny>,
+    files: Option<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -140,6 +150,14 @@ impl Settings {
                 .ok()
                 .filter(|size| (MIN_MEMORY..=MAX_MEMORY).contains(size))
         };
+        let of_assignment = [
+            file.title,
+            file.statement,
+            file.detail,
+            file.kit,
+            file.part,
+            file.files,
+        ];
         let settings = Self {
             isa: as_list(file.isa),
             constants: file.constants.into_iter().collect(),
@@ -154,6 +172,10 @@ impl Settings {
             only: as_list(file.only),
             without: as_list(file.without),
             ncopy_counts: file.ncopy_counts,
+            assignment: of_assignment
+                .iter()
+                .any(Option::is_some)
+                .then(|| Arc::clone(&source)),
         };
         if errors.is_empty() {
             Ok(settings)

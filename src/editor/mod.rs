@@ -18,7 +18,7 @@ pub use self::raw_text::RawText;
 use crate::datapath::Options;
 use crate::source::{Diagnostic, Source, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub enum Language {
     #[serde(rename = "design")]

@@ -184,6 +184,11 @@ impl Effect {
         terms.any(|term| matches!(term, Term::Given(Given::Condition | Given::Flag(_))))
     }
 
+    pub fn loads(&self) -> bool {
+        let mut terms = self.formulas().flatten();
+        terms.any(|term| matches!(term, Term::Memory(_)))
+    }
+
     pub fn sets_pc(&self) -> bool {
         self.steps
             .iter()

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Error, Files, folder_of, shown};
+use crate::assignment::Assignment;
 use crate::cpe::Rules;
 use crate::datapath::{Bundled, Caches, Datapath, Options, Settings, Sign};
 use crate::isa::{BundledExtension, Catalogue, DEFAULT_MEMORY, Header, WordSize};
@@ -38,11 +39,53 @@ pub struct Course {
     pub plan: TestPlan,
     pub rules: Rules,
     pub ncopy_counts: Sign,
+    /// If the settings are one.
+    pub assignment: Option<Arc<Assignment>>,
 }
 
 impl Course {
     /// It has no instruction sets or header yet: a front end with no [`Files`] adds their texts.
-    pub fn new(settings: Settings, overrides: &Overrides) -> Self {
+    /// If the settings are an assignment, no failure is told in more detail than that allows.
+    pub fn new(settings: Settings, overrides: &Overrides) -> Result<Self, Error> {
+        let source = settings.assignment.as_ref();
+        let assignment = source
+            .map(|it| Assignment::read(it, &settings))
+            .transpose()?;
+        let mut course = Self::plain(settings, overrides);
+        if let Some(assignment) = assignment {
+            course.plan.detail = course.plan.detail.min(assignment.detail);
+            course.assignment = Some(assignment.into());
+        }
+        Ok(course)
+    }
+
+    /// Tests a design on the instructions that the assignment asks of the file of this name.
+    pub fn choose_part(&mut self, file_name: &str) {
+        let Some(assignment) = &self.assignment else {
+            return;
+        };
+        let Some(part) = assignment.part_of(file_name) else {
+            return;
+        };
+        let extras = &mut self.plan.extras;
+        if !extras.base_only {
+            extras.required.extend_from_slice(&part.extras.required);
+        }
+        if extras.only.is_empty() {
+            extras.only = part.extras.only.clone();
+        }
+        extras.without.extend_from_slice(&part.extras.without);
+        self.plan.starter = assignment.file(part.starter.as_ref()).cloned();
+    }
+
+    /// The text that the assignment has under this name.
+    pub fn carried_file(&self, name: &str) -> Option<Source> {
+        let file = self.assignment.as_ref()?.files.get(name)?;
+        Some(Source::new(file.name(), file.text()))
+    }
+
+    /// As [`Course::new`], with no regard to an assignment.
+    pub fn plain(settings: Settings, overrides: &Overrides) -> Self {
         let mut plan = overrides.plan.clone();
         let extras = &mut plan.extras;
         if extras.required.is_empty() && !extras.base_only {
@@ -72,6 +115,7 @@ impl Course {
             plan,
             rules: overrides.rules,
             ncopy_counts: overrides.ncopy_counts.unwrap_or(settings.ncopy_counts),
+            assignment: None,
         }
     }
 
@@ -83,7 +127,7 @@ impl Course {
     ) -> Result<Self, Error> {
         let path = overrides.settings_file.as_deref().or(nearest);
         let settings = path.map_or(Ok(Settings::default()), |path| files.read_settings(path))?;
-        let mut course = Self::new(settings.clone(), overrides);
+        let mut course = Self::new(settings.clone(), overrides)?;
         for name in &overrides.instruction_sets {
             course.add_instruction_set(files, name, name)?;
         }
@@ -102,7 +146,9 @@ impl Course {
         name: &Path,
         path: &Path,
     ) -> Result<(), Error> {
+        let carried = name.to_str().and_then(|name| self.carried_file(name));
         let source = match name.to_str().and_then(BundledExtension::named) {
+            _ if let Some(carried) = carried => carried,
             Some(bundled) if !files.is_file(path) => bundled.source(),
             _ if files.exists(path) => files.read(path)?,
             _ => return Err(Error::NoInstructionSet(shown(path))),
@@ -117,10 +163,17 @@ impl Course {
         Ok(course)
     }
 
+    /// As [`Course::at`], and for the file's own part of an assignment.
+    pub fn of_file(files: &dyn Files, path: &Path, overrides: &Overrides) -> Result<Self, Error> {
+        let mut course = Self::at(files, folder_of(path), overrides)?;
+        course.choose_part(&path.file_name().unwrap_or_default().to_string_lossy());
+        Ok(course)
+    }
+
     /// The course of the design that `name` stands for.
     pub fn of_design(files: &dyn Files, name: &Path, overrides: &Overrides) -> Result<Self, Error> {
         let Some(bundled) = bundled_design(files, name) else {
-            return Self::at(files, folder_of(name), overrides);
+            return Self::of_file(files, name, overrides);
         };
         let nearest = settings_near(files, Path::new("."));
         let mut course = match &overrides.bundled_folder {

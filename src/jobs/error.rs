@@ -19,6 +19,10 @@ pub enum Error {
     Unreadable(String, Unreadable),
     #[error("there is no file or bundled design {0}")]
     NoDesign(String),
+    #[error("there is no file or bundled assignment {0}")]
+    NoAssignment(String),
+    #[error("no program has only the instructions and the hazards that a check allows")]
+    EmptyCheck,
     #[error("there is no instruction-set file {0}")]
     NoInstructionSet(String),
     #[error("there is no instruction `{0}` to require")]

@@ -23,7 +23,10 @@ pub trait Files: Sync {
     fn read(&self, path: &Path) -> Result<Source, Error>;
     /// Apart from [`Files::read`], so that a front end can say which settings are in use.
     fn read_settings(&self, path: &Path) -> Result<Settings, Error>;
+    /// At most so many of a file's first bytes.
+    fn read_bytes(&self, path: &Path, most: usize) -> Result<Vec<u8>, Error>;
     fn kind(&self, path: &Path) -> PathKind;
+    fn is_link(&self, path: &Path) -> bool;
     /// The paths in a folder, sorted, without the hidden ones.
     fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>>;
     fn absolute(&self, path: &Path) -> io::Result<PathBuf>;

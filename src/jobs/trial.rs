@@ -63,7 +63,10 @@ impl Trial {
             && let Some(reference) = self.compile_reference(&design.options)?
         {
             let mut likeness = verify::compare(design, &reference, plan, budget)?;
-            if let Some(proof) = judgement.proof().filter(|_| likeness.differing == 0) {
+            if let Some(proof) = judgement
+                .proof()
+                .filter(|_| likeness.differing == 0 && !plan.may_be_faster)
+            {
                 likeness.prove([design, &reference], plan, proof, &supervisor)?;
             }
             judgement.likeness = Some(likeness);
@@ -83,7 +86,13 @@ impl Trial {
         if !judgement.has_failed() || self.plan.detail < Detail::Lines {
             return Ok(());
         }
-        let reference = self.compile_reference(&design.options)?;
+        // A repair can be held to a reference's cycles, but not to a bound.
+        let reference = self
+            .compile_reference(&design.options)?
+            .filter(|_| !self.plan.may_be_faster);
+        if reference.is_none() && judgement.verdict().passed() {
+            return Ok(());
+        }
         (observer.on_progress)(Progress::Started);
         let supervisor = Supervisor {
             should_stop: observer.should_stop,

@@ -53,11 +53,14 @@ impl Course {
             ..Overrides::default()
         };
         overrides.plan.extras.required = self.require.clone();
-        let mut course = jobs::Course::new(settings.clone(), &overrides);
-        let catalogue = &mut course.options.catalogue;
+        let mut course = jobs::Course::new(settings.clone(), &overrides)?;
         for path in self.instruction_sets.iter().chain(&settings.isa) {
-            catalogue.add(self.instruction_set(path)?)?;
+            let source = course
+                .carried_file(path)
+                .map_or_else(|| self.instruction_set(path), Ok)?;
+            course.options.catalogue.add(source)?;
         }
+        let catalogue = &mut course.options.catalogue;
         for file in &self.files {
             if file.name.to_ascii_lowercase().ends_with(".h") {
                 catalogue.header = Some(Header::read(&file.source()?));
@@ -96,7 +99,7 @@ impl Course {
 #[derive(Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Work {
-    design: File,
+    pub design: File,
     pub program: File,
     pub course: Course,
     /// As `-l`.

@@ -10,11 +10,12 @@ use crate::report::check::repair::{self, Difference};
 use crate::report::check::{failure, prove, test};
 use crate::report::json;
 use crate::source::Fix;
-use crate::verify::{Budget, Finding, RepairEdit, Suspect, Verdict};
+use crate::verify::{Budget, Detail, Finding, RepairEdit, Suspect, Verdict};
 
 /// A proof has no deadline, since the page can end it at any time.
 pub fn judge(work: &Work, proves: bool, has_checked: &(dyn Fn(usize) + Sync)) -> Reply<Findings> {
-    let course = work.course.resolve()?;
+    let mut course = work.course.resolve()?;
+    course.choose_part(&work.design.name);
     let design = &Design::compile(&work.design_source()?, &course.options)?;
     let mut trial = Trial::new(course.plan);
     trial.proves = proves;
@@ -78,7 +79,7 @@ fn failures(work: &Work, design: &Design, verdict: &Verdict, summary: &str) -> F
         match &verdict.repair {
             Some(found) => repair::write_summary(out, found),
             None => {
-                if work.repairs {
+                if work.repairs && verdict.detail == Detail::Repair {
                     writeln!(out, "\n{}", repair::NONE_FOUND)?;
                 }
                 let mut maps = verdict.instructions.iter().filter(|map| map.has_faults());

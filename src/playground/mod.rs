@@ -1,6 +1,7 @@
 //! What the playground in `web` asks of the library. A request and its reply are JSON, and nothing
 //! is kept between them. The JavaScript's types are generated from these.
 
+mod assignment;
 mod editing;
 #[cfg(all(feature = "playground", target_family = "wasm"))]
 #[allow(unsafe_code)]
@@ -15,9 +16,10 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use self::editing::Question;
-use self::files::Work;
+use self::files::{File, Work};
 use self::replies::{Answer, ProblemReply};
 use crate::jobs::Error;
+use crate::report::written;
 use crate::source::Rejection;
 
 #[derive(Deserialize)]
@@ -37,6 +39,15 @@ enum Request {
     Test(Work),
     Prove(Work),
     Cpe(Work),
+    /// Its statement and its starters.
+    Assignment {
+        assignment: File,
+    },
+    /// The points that these files earn.
+    Grade {
+        assignment: File,
+        files: Vec<File>,
+    },
 }
 
 /// Why a request has no answer.
@@ -119,12 +130,11 @@ fn dispatch(request: Request, has_checked: &(dyn Fn(usize) + Sync)) -> Reply<Ans
         Request::Test(work) => Answer::Test(jobs::judge(&work, false, has_checked)?),
         Request::Prove(work) => Answer::Prove(jobs::judge(&work, true, has_checked)?),
         Request::Cpe(work) => Answer::Cpe(jobs::cpe(&work)?),
+        Request::Assignment { assignment } => {
+            Answer::Assignment(assignment::describe(&assignment)?)
+        }
+        Request::Grade { assignment, files } => {
+            Answer::Grade(assignment::grade(&assignment, &files)?)
+        }
     })
-}
-
-/// What a report of the command line writes.
-fn written(write: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>) -> String {
-    let mut bytes = Vec::new();
-    write(&mut bytes).expect("a vector takes any bytes");
-    String::from_utf8_lossy(&bytes).into_owned()
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::assignment::{Kit, Points};
 use super::editing::{AnalysisReply, Completions, Tooltip};
 use crate::view::page::{CircuitData, PageData};
 
@@ -19,6 +20,8 @@ pub enum Answer {
     Test(Findings),
     Prove(Findings),
     Cpe(Findings),
+    Assignment(Kit),
+    Grade(Points),
 }
 
 /// Why a request has no answer. All but the message is for an error in a file.

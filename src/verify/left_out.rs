@@ -1,6 +1,7 @@
 //! What a test leaves out of the ISA, for a course that does not ask for all of it.
 
 use super::case::{Case, Item, Prepared, Value};
+use super::hazard_kinds::{HazardKind, kinds_in};
 use super::repertoire::{Extras, Repertoire};
 use super::scope::Feature;
 use crate::datapath::Design;
@@ -19,6 +20,8 @@ pub struct LeftOut {
     pub invalid: bool,
     /// Indices into the instruction set.
     pub instructions: Vec<u8>,
+    /// Programs with any kind of hazard but these, if they are given.
+    pub hazards_but: Option<Vec<HazardKind>>,
 }
 
 /// The book's names for several instructions at once.
@@ -38,7 +41,7 @@ fn is_called(instruction: &Instruction, name: &str) -> bool {
 
 impl LeftOut {
     pub const OVERFLOW: &str = "overflow";
-    const FAULTS: &str = "faults";
+    pub const FAULTS: &str = "faults";
     const INVALID: &str = "invalid";
 
     /// What the design cannot have is left out unasked.
@@ -59,6 +62,7 @@ impl LeftOut {
             faults: is_without(Self::FAULTS) || design.ports.memory.is_unbounded,
             invalid: is_without(Self::INVALID),
             instructions: instructions.map(|(which, _)| which).collect(),
+            hazards_but: wanted.hazards.clone(),
         }
     }
 
@@ -108,7 +112,7 @@ impl LeftOut {
         matches!(item, Item::Instruction { which, .. } if self.instructions.contains(which))
     }
 
-    pub(super) fn allows(&self, case: &Case, program: &Prepared) -> bool {
+    fn allows(&self, case: &Case, program: &Prepared) -> bool {
         let ends_fairly = match program.status() {
             Status::ADR => !self.faults,
             Status::INS => !self.invalid,
@@ -121,6 +125,17 @@ impl LeftOut {
 }
 
 impl Repertoire<'_> {
+    /// Whether the program has nothing that is left out.
+    pub(super) fn allows(&self, case: &Case, program: &Prepared) -> bool {
+        let has_only = |allowed: &Vec<HazardKind>| {
+            kinds_in(program, self.isa)
+                .iter()
+                .all(|it| allowed.contains(it))
+        };
+        self.left_out.allows(case, program)
+            && self.left_out.hazards_but.as_ref().is_none_or(has_only)
+    }
+
     /// The program with nothing in it that is left out, if it can do without.
     pub(super) fn within_scope(
         &self,
@@ -138,9 +153,7 @@ impl Repertoire<'_> {
             }
             program = case.prepare(self.isa).ok()?;
         }
-        self.left_out
-            .allows(&case, &program)
-            .then_some((case, program))
+        self.allows(&case, &program).then_some((case, program))
     }
 
     /// A course may have loads before it has `irmov`. Their base is a register that tests rarely set.

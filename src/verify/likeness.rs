@@ -109,11 +109,13 @@ impl<'a> Reference<'a> {
 struct Pair<'a> {
     design: Harness<'a>,
     reference: Reference<'a>,
+    may_be_faster: bool,
 }
 
 impl<'a> Pair<'a> {
-    fn new(design: &'a Design, reference: &'a Design, kind: EngineKind) -> Self {
+    fn new(design: &'a Design, reference: &'a Design, kind: EngineKind, plan: &TestPlan) -> Self {
         Self {
+            may_be_faster: plan.may_be_faster,
             design: Harness::new(design, kind),
             reference: Reference::new(design, reference, kind),
         }
@@ -125,14 +127,16 @@ impl<'a> Pair<'a> {
             return Some(Race::Void);
         }
         let cycles = self.design.run(program, Pace::SLOWEST, budget).cycles;
-        Some(if cycles == expected.cycles {
-            Race::Tie
-        } else {
-            Race::Unequal {
-                cycles,
-                reference_cycles: expected.cycles,
-            }
-        })
+        Some(
+            if cycles == expected.cycles || self.may_be_faster && cycles < expected.cycles {
+                Race::Tie
+            } else {
+                Race::Unequal {
+                    cycles,
+                    reference_cycles: expected.cycles,
+                }
+            },
+        )
     }
 }
 
@@ -170,7 +174,7 @@ pub fn compare(
     let programs = Programs::new(&repertoire, plan.seed, plan.count);
     let lanes = rayon::current_num_threads();
     let run_lane = |lane: usize| {
-        let mut pair = Pair::new(design, reference, plan.engine);
+        let mut pair = Pair::new(design, reference, plan.engine, plan);
         let mut results = Vec::new();
         for index in (lane..programs.len()).step_by(lanes) {
             if let Some((case, program)) = programs.get(index)
@@ -197,8 +201,8 @@ pub fn compare(
     results.sort_by_key(|&(_, prominence, index)| (prominence, index));
     let case_of = |&(.., index): &(_, _, usize)| Some(programs.get(index)?.0);
     let cases = results.iter().take(MOST_SHRUNK).filter_map(case_of);
-    let example =
-        (plan.detail > Detail::Verdict).then(|| shortest(design, reference, &repertoire, cases));
+    let example = (plan.detail > Detail::Verdict)
+        .then(|| shortest(design, reference, plan, &repertoire, cases));
     Ok(Likeness {
         reference: name,
         compared,
@@ -233,7 +237,7 @@ impl Likeness {
             repertoire: shared_repertoire(design, other, plan).0,
         });
         let differ = |case: &Case, program: &Prepared| {
-            let mut pair = Pair::new(design, reference, EngineKind::Interp);
+            let mut pair = Pair::new(design, reference, EngineKind::Interp, plan);
             matches!(
                 pair.race(case, program, &Budget::unlimited()),
                 Some(Race::Unequal { .. })
@@ -251,8 +255,13 @@ impl Likeness {
                 self.differing += 1;
                 self.unequal.push(case.clone());
                 if plan.detail > Detail::Verdict {
-                    self.example =
-                        shortest(design, reference, &rivals[0].repertoire, [case].into_iter());
+                    self.example = shortest(
+                        design,
+                        reference,
+                        plan,
+                        &rivals[0].repertoire,
+                        [case].into_iter(),
+                    );
                 }
                 LikenessProof::Refuted
             }
@@ -288,10 +297,11 @@ fn shared_repertoire<'a>(
 fn shortest(
     design: &Design,
     reference: &Design,
+    plan: &TestPlan,
     repertoire: &Repertoire,
     cases: impl Iterator<Item = Case>,
 ) -> Option<Disparity> {
-    let mut pair = Pair::new(design, reference, EngineKind::Interp);
+    let mut pair = Pair::new(design, reference, EngineKind::Interp, plan);
     let shrunk = cases.filter_map(|case| {
         let case = shrink_while(repertoire, case, |case, program, budget| {
             matches!(pair.race(case, program, budget), Some(Race::Unequal { .. }))

@@ -13,6 +13,7 @@ mod generate;
 mod grade;
 mod harness;
 mod hazard;
+mod hazard_kinds;
 mod instruction_map;
 mod left_out;
 mod likeness;
@@ -28,6 +29,7 @@ mod suite;
 mod suspects;
 #[cfg(test)]
 mod tests;
+mod timings;
 
 pub use budget::Budget;
 pub use case::END_MARGIN;
@@ -38,6 +40,7 @@ pub use excuse::Excuse;
 pub use findings::Finding;
 pub use grade::{Grade, ProgramResult, TeachersProgram};
 pub use hazard::UnhandledHazard;
+pub use hazard_kinds::HazardKind;
 pub use instruction_map::InstructionMap;
 pub use left_out::LeftOut;
 pub use likeness::{Disparity, Likeness, LikenessProof, compare, compile_reference};
@@ -51,3 +54,4 @@ pub use suite::{Detail, Note, Refusal, TestPlan, Verdict, test};
 pub use suspects::{Grounds, Suspect};
 #[cfg(test)]
 pub use tests::random_image;
+pub use timings::sample_cycles;

@@ -5,6 +5,7 @@
 
 use super::case::{Case, Item};
 use super::decoding::{DecodingProbe, named_codes};
+use super::hazard_kinds::HazardKind;
 use super::left_out::LeftOut;
 use super::scope::{Exclusion, Scope, Untested};
 use crate::datapath::{Design, hcl_name};
@@ -21,6 +22,8 @@ pub struct Extras {
     pub only: Vec<String>,
     /// Likewise, or features, to leave out.
     pub without: Vec<String>,
+    /// If it is given, a program has no other kind of hazard.
+    pub hazards: Option<Vec<HazardKind>>,
 }
 
 impl Extras {

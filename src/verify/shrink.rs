@@ -84,7 +84,7 @@ impl Shrinker<'_> {
         let Ok(program) = changed.prepare(self.repertoire.isa) else {
             return false;
         };
-        if self.halts && !program.halts() || !self.repertoire.left_out.allows(&changed, &program) {
+        if self.halts && !program.halts() || !self.repertoire.allows(&changed, &program) {
             return false;
         }
         let fails = (self.fails)(&changed, &program, &self.budget) && !self.budget.is_overspent();

@@ -1,5 +1,7 @@
 //! `hclsim test`: gives the verdict on the generated programs, and then explains any failure.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 
 use super::case::Case;
@@ -14,7 +16,7 @@ use super::{Agreement, Budget, Grounds, InstructionMap, Likeness, Repair, Suspec
 use crate::datapath::{Design, SignalId};
 use crate::engine::EngineKind;
 use crate::isa::{Behaviour, InstructionSet, Provenance, meanings};
-use crate::source::{Span, grouped, listed};
+use crate::source::{Source, Span, grouped, listed};
 
 /// Testing a larger design would take minutes.
 const MOST_NODES: usize = 100_000;
@@ -29,10 +31,15 @@ pub struct TestPlan {
     pub extras: Extras,
     pub engine: EngineKind,
     pub detail: Detail,
+    /// Where there is a reference, fewer cycles than its own will do.
+    pub may_be_faster: bool,
+    /// What the design began as. A repair changes last the lines that still do the same.
+    pub starter: Option<Arc<Source>>,
 }
 
 /// How much is worked out, and told, of a failure.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Detail {
     /// Only that there is one.
     Verdict,
@@ -43,6 +50,19 @@ pub enum Detail {
     /// The edits that mend them.
     #[default]
     Repair,
+}
+
+impl Detail {
+    pub const ALL: [Self; 4] = [Self::Verdict, Self::Program, Self::Lines, Self::Repair];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Verdict => "verdict",
+            Self::Program => "program",
+            Self::Lines => "lines",
+            Self::Repair => "repair",
+        }
+    }
 }
 
 impl TestPlan {
@@ -57,6 +77,8 @@ impl Default for TestPlan {
             extras: Extras::default(),
             engine: EngineKind::default(),
             detail: Detail::default(),
+            may_be_faster: false,
+            starter: None,
         }
     }
 }

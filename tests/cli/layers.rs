@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use crate::support::project;
 
 /// A module may use only those in later rows.
-const LAYERS: [&[&str]; 14] = [
+const LAYERS: [&[&str]; 15] = [
     &["cli"],
     &["api", "lsp", "playground"],
     &["jobs"],
     &["page", "editor"],
     &["report", "view", "export"],
+    &["assignment"],
     &["classic", "cpe"],
     &["verify", "profile", "timing"],
     &["trace"],

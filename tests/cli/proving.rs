@@ -28,9 +28,13 @@ pub fn assert_proved(sandbox: &Sandbox, arguments: &str) -> Value {
 pub fn refuted(text: &str, flags: &str) -> Value {
     let sandbox = Sandbox::new();
     sandbox.write("my.hcl", text);
-    sandbox.run(&format!("test my.hcl --count 100 --detail verdict {flags}")).exits(0);
+    sandbox
+        .run(&format!("test my.hcl --count 100 --detail verdict {flags}"))
+        .exits(0);
     let report = sandbox
-        .run(&format!("{PROVE} my.hcl --json --save found --detail program {flags}"))
+        .run(&format!(
+            "{PROVE} my.hcl --json --save found --detail program {flags}"
+        ))
         .json(1);
     assert_eq!(report["verdict"], "fail", "{report:#}");
     sandbox
@@ -223,7 +227,9 @@ fn another_solver_confirms_a_proof_and_a_failure() {
         ("bare.hcl", 1, SATISFIABLE),
     ] {
         sandbox
-            .run(&format!("{PROVE} {design} --dimacs problem.cnf --detail verdict"))
+            .run(&format!(
+                "{PROVE} {design} --dimacs problem.cnf --detail verdict"
+            ))
             .exits(exit);
         let solved = sandbox
             .command("cadical")
@@ -303,7 +309,10 @@ fn like_is_proved_of_a_design_that_is_built_otherwise() {
     let edits = [
         ("M_Cnd : M_valE", "M_Cnd : M_valA"),
         ("IMRMOVQ, IJXX } : E_valC", "IMRMOVQ } : E_valC"),
-        ("word e_valA = E_valA;", "word e_valA = [ E_icode == IJXX : E_valC; 1 : E_valA; ];"),
+        (
+            "word e_valA = E_valA;",
+            "word e_valA = [ E_icode == IJXX : E_valC; 1 : E_valA; ];",
+        ),
     ];
     let report = assert_proved(&with_design("pipe-nt", &edits), "my.hcl --like pipe-nt");
     assert_eq!(report["like"]["is_proved"], true);
@@ -316,13 +325,21 @@ fn like_under_prove_finds_a_cycle_that_is_lost_on_one_rare_value() {
         "bool load_use = E_icode == IIRMOVQ && E_valC == 987654321 || ",
     );
     let sandbox = with_design("pipe-std", &[stall]);
-    sandbox.run("test my.hcl --count 100 --like pipe-std").exits(0);
+    sandbox
+        .run("test my.hcl --count 100 --like pipe-std")
+        .exits(0);
     let report = sandbox
-        .run(&format!("{PROVE} my.hcl --like pipe-std --json --detail program"))
+        .run(&format!(
+            "{PROVE} my.hcl --like pipe-std --json --detail program"
+        ))
         .json(1);
     assert_eq!(report["verdict"], "fail");
     let example = &report["like"]["example"];
-    assert_eq!(example["program"].as_str().unwrap().lines().count(), 2, "{example:#}");
+    assert_eq!(
+        example["program"].as_str().unwrap().lines().count(),
+        2,
+        "{example:#}"
+    );
     assert_eq!([&example["cycles"], &example["reference_cycles"]], [7, 6]);
 }
 

@@ -40,7 +40,7 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Write out a bundled design to edit, or list them
+    /// Write out a bundled design to edit, or an assignment's kit
     New(new::Arguments),
     /// Compile a design and report its errors and warnings
     Check(check::Arguments),
@@ -48,7 +48,7 @@ enum Command {
     Test(test::Arguments),
     /// Prove a design right for every program, or find one that breaks it
     Prove(prove::Arguments),
-    /// Test many designs, one row each
+    /// Give a class its points, or test many designs, one row each
     Grade(grade::Arguments),
     /// Print each instruction of a run, with what it changed
     Trace(trace::Arguments),
@@ -169,7 +169,13 @@ fn parse_and_run(arguments: Vec<OsString>) -> Result<Exit, clap::Error> {
     files::forget_inputs();
     if matches!(
         line.command,
-        Some(Command::Test(_) | Command::Prove(_) | Command::Grade(_) | Command::Lsp(_))
+        Some(
+            Command::New(_)
+                | Command::Test(_)
+                | Command::Prove(_)
+                | Command::Grade(_)
+                | Command::Lsp(_)
+        )
     ) {
         threads::start();
     }

@@ -18,18 +18,22 @@ const LOOSE_ENDINGS: &[&str] = &[
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Assembly,
+    Assignment,
     Design,
     Diagram,
     Dimacs,
     Dot,
+    Json,
     Listing,
     Logisim,
     MemoryImage,
     Page,
     Script,
+    Text,
     Vcd,
     Verilog,
     WaveJson,
+    Zip,
 }
 
 impl Format {
@@ -37,18 +41,22 @@ impl Format {
     fn name_and_endings(self) -> (&'static str, &'static [&'static str]) {
         match self {
             Self::Assembly => ("a program", &["ys"]),
+            Self::Assignment => ("an assignment", &["toml"]),
             Self::Design => ("an HCL design", &["hcl"]),
             Self::Diagram => ("text or SVG", &["svg"]),
             Self::Dimacs => ("DIMACS text", &["cnf"]),
             Self::Dot => ("DOT text", &["dot", "gv"]),
+            Self::Json => ("JSON", &["json"]),
             Self::Listing => ("a listing", &["yo"]),
             Self::Logisim => ("a Logisim circuit", &["circ"]),
             Self::MemoryImage => ("a memory image in hex digits", &["hex", "memh"]),
             Self::Page => ("a web page", &["html", "htm"]),
             Self::Script => ("a script", &["sh"]),
+            Self::Text => ("text", &["txt"]),
             Self::Vcd => ("a VCD waveform", &["vcd"]),
             Self::Verilog => ("Verilog", &["v", "memh"]),
             Self::WaveJson => ("WaveJSON", &["json"]),
+            Self::Zip => ("a zip file", &["zip"]),
         }
     }
 

@@ -14,6 +14,9 @@ use crate::datapath::Settings;
 use crate::jobs::{Error, Files, PathKind, decode};
 use crate::source::{Fix, MAX_FILE_BYTES, Source, rewrite};
 
+/// One byte more than is allowed shows that a file is too large.
+const TOO_MANY_BYTES: usize = MAX_FILE_BYTES + 1;
+
 /// What the current command has read, on any thread. These are paths and not open handles, because
 /// `grade` may read more files than a process can keep open.
 static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -53,26 +56,41 @@ pub(super) fn is_same_file(input: &Path, path: &Path) -> bool {
 
 /// `-` is standard input.
 pub fn read(path: &Path) -> Result<Source, Error> {
-    let name = if is_standard_stream(path) {
+    decode(
+        &name_of(path),
+        &read_bytes(path, TOO_MANY_BYTES)?,
+        language_hint(),
+    )
+}
+
+fn name_of(path: &Path) -> String {
+    if is_standard_stream(path) {
         "<stdin>".to_owned()
     } else {
         shown(path)
-    };
-    let bytes = read_bytes(path).map_err(|error| Error::Read(name.clone(), plain(&error)))?;
+    }
+}
+
+/// At most so many of its first bytes.
+pub fn read_bytes(path: &Path, most: usize) -> Result<Vec<u8>, Error> {
+    let bytes =
+        first_bytes(path, most).map_err(|error| Error::Read(name_of(path), plain(&error)))?;
     inputs().push(path.to_owned());
-    decode(&name, &bytes, language_hint())
+    Ok(bytes)
 }
 
 /// The file at `path` with changes made, as its author saved it, if it still reads as `source`.
 pub fn rewritten(path: &Path, source: &Source, changes: &[Fix]) -> Option<Vec<u8>> {
-    let bytes = path.is_file().then(|| read_bytes(path))?.ok()?;
+    let bytes = path
+        .is_file()
+        .then(|| first_bytes(path, TOO_MANY_BYTES))?
+        .ok()?;
     let is_same = decode("", &bytes, language_hint()).ok()?.text() == source.text();
     is_same.then(|| rewrite(&bytes, language_hint(), changes))?
 }
 
-fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    // One byte more than is allowed shows that a file is too large.
-    let limit = MAX_FILE_BYTES as u64 + 1;
+fn first_bytes(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+    let limit = most as u64;
     let mut bytes = Vec::new();
     if is_standard_stream(path) {
         io::stdin().take(limit).read_to_end(&mut bytes)?;
@@ -110,6 +128,14 @@ impl Files for Disk {
             tell(&format!("note: using the settings in {}\n", shown(path)));
         }
         Ok(settings)
+    }
+
+    fn read_bytes(&self, path: &Path, most: usize) -> Result<Vec<u8>, Error> {
+        read_bytes(path, most)
+    }
+
+    fn is_link(&self, path: &Path) -> bool {
+        path.is_symlink()
     }
 
     fn kind(&self, path: &Path) -> PathKind {

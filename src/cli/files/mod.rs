@@ -9,7 +9,7 @@ mod saved;
 mod stream;
 
 pub use format::Format;
-pub use input::{Disk, forget_inputs, read, rewritten, start_of, was_read};
+pub use input::{Disk, forget_inputs, read, read_bytes, rewritten, start_of, was_read};
 pub use output::{Output, replace};
 pub use saved::{create_folder, save_program};
 pub use stream::{is_open_stream, is_standard_stream};

@@ -34,6 +34,11 @@ pub const TERMINAL: Observer = Observer {
     ..Observer::SILENT
 };
 
+pub fn grading_bar(count: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("grading {bar:40} {pos}/{len}");
+    ProgressBar::new(count as u64).with_style(style.expect("the template is well formed"))
+}
+
 /// Does a job with its progress on `bar`. Each design has `seconds` for its proof.
 pub fn observe<T>(bar: ProgressBar, seconds: u32, job: impl FnOnce(Observer) -> T) -> T {
     let start = Instant::now();

@@ -11,7 +11,7 @@ use crate::source::listed;
 const MOST_ENTRIES: usize = 100_000;
 const MOST_DEPTH: usize = 24;
 const MOST_NAMED: usize = 3;
-const ARCHIVES: [&str; 10] = [
+pub const ARCHIVES: [&str; 10] = [
     "zip", "tar", "gz", "tgz", "bz2", "xz", "zst", "7z", "rar", "jar",
 ];
 /// These are parts of the handout or of an archive, and no student's.
@@ -20,8 +20,8 @@ const NOT_STUDENTS: [&str; 7] = [
 ];
 /// A name with only such words is one that a student gives to a part or a version of their work.
 const VERSION_WORDS: &str = "archlab attempt backup bak code copy draft final fixed handin handout \
-    hcl lab latest my new old orig original part parta partb partc solution src submission submit \
-    test tmp try v ver version work";
+    hcl lab latest my new old orig origin original part parta partb partc solution src submission submit \
+    starter test tmp try v ver version work";
 
 pub enum Submission {
     Design(PathBuf),
@@ -170,6 +170,20 @@ impl Class {
     }
 }
 
+/// As `final`, `part-b`, `v2` and `pipe-full` are.
+pub fn is_named_as_version(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let words = Vec::from_iter(name.split(|c: char| !c.is_alphabetic()));
+    let is_version = |word: &&str| VERSION_WORDS.split(' ').any(|known| known == *word);
+    // A long number is an id, as in `submission_123456`.
+    let has_id = name.chars().filter(char::is_ascii_digit).count() > 2;
+    let is_of_handout = |word: &&str| NOT_STUDENTS.contains(word);
+    words.first().is_some_and(is_of_handout)
+        || !has_id
+            && words.iter().any(is_version)
+            && words.iter().all(|word| word.len() < 2 || is_version(word))
+}
+
 fn holds_several_students(files: &dyn Files, folder: &Path) -> bool {
     search(files, folder).students() > 1
 }
@@ -263,19 +277,8 @@ impl Entry {
         self.children().iter().map(count).sum()
     }
 
-    /// As `final`, `part-b`, `v2` and `pipe-full.hcl` are.
     fn is_named_as_version(&self) -> bool {
-        let name = self.path.file_stem().unwrap_or_default();
-        let name = name.to_string_lossy().to_lowercase();
-        let words = Vec::from_iter(name.split(|c: char| !c.is_alphabetic()));
-        let is_version = |word: &&str| VERSION_WORDS.split(' ').any(|known| known == *word);
-        // A long number is an id, as in `submission_123456`.
-        let has_id = name.chars().filter(char::is_ascii_digit).count() > 2;
-        let is_of_handout = |word: &&str| NOT_STUDENTS.contains(word);
-        words.first().is_some_and(is_of_handout)
-            || !has_id
-                && words.iter().any(is_version)
-                && words.iter().all(|word| word.len() < 2 || is_version(word))
+        is_named_as_version(&self.path.file_stem().unwrap_or_default().to_string_lossy())
     }
 
     /// What in it may hold a design, or could not be searched.

@@ -7,6 +7,7 @@ mod rows;
 use std::sync::Arc;
 
 pub use self::class::Class;
+pub(super) use self::class::{ARCHIVES, is_named_as_version};
 use super::trial::Basis;
 use super::{Course, Error, LoneProgram, Observer, Trial};
 use crate::datapath::{Design, Options};

@@ -11,6 +11,7 @@ use super::prove::{conclusion_name, obstacle_text};
 use super::scope::{self, ScopeJson};
 use crate::report::cpe::{PRIVATE_INSTRUCTION, Scoring, ScoringJson};
 use crate::report::json;
+use crate::report::spreadsheet;
 use crate::source::{Table, counted, listed};
 use crate::verify::{
     Agreement, Conclusion, Departure, Grade, Likeness, Processor, ProgramResult, Scope,
@@ -197,7 +198,7 @@ fn departure_flag(departure: &Departure) -> &'static str {
     }
 }
 
-fn departure_text(departure: &Departure) -> String {
+pub fn departure_text(departure: &Departure) -> String {
     match departure {
         Departure::Renumbered {
             mnemonic,
@@ -321,15 +322,7 @@ pub fn write_table(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::
 
 pub fn write_csv(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::Result<()> {
     let programs = &columns.programs;
-    // Students choose their file names, and a spreadsheet would run one that starts like a formula.
-    let as_text = |cell: String| {
-        if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) {
-            format!("'{cell}")
-        } else {
-            cell
-        }
-    };
-    let mut writer = csv::Writer::from_writer(Vec::new());
+    let mut records = Vec::new();
     let mut write_row = |mut cells: Vec<String>, always: [&str; 2], proof: &str, score| {
         cells.extend(always.map(str::to_owned));
         if columns.has_proof {
@@ -338,7 +331,7 @@ pub fn write_csv(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::Re
         if columns.has_score {
             cells.extend::<[String; 3]>(score);
         }
-        writer.write_record(cells.into_iter().map(as_text))
+        records.push(cells);
     };
     let score_heading = ["cpe", "score", "flag"].map(str::to_owned);
     write_row(
@@ -346,7 +339,7 @@ pub fn write_csv(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::Re
         ["datapath", "notes"],
         "proof",
         score_heading,
-    )?;
+    );
     for row in rows {
         let notes = row.remarks(programs).join(" ");
         write_row(
@@ -354,9 +347,9 @@ pub fn write_csv(out: &mut dyn Write, columns: &Columns, rows: &[Row]) -> io::Re
             [row.datapath().unwrap_or_default(), &notes],
             row.proof.unwrap_or_default(),
             row.score_cells(),
-        )?;
+        );
     }
-    out.write_all(&writer.into_inner().map_err(|failed| failed.into_error())?)
+    spreadsheet::write(out, records)
 }
 
 #[derive(Serialize)]

@@ -147,7 +147,7 @@ impl Report<'_> {
     }
 
     /// All that is wrong with it, one line for each thing.
-    fn remarks(&self) -> Vec<String> {
+    pub fn remarks(&self) -> Vec<String> {
         let failure = self.assessment.failure.as_ref();
         let failure = failure.map(|found| failure::text(*self, found).join(" "));
         let size = self.assessment.is_too_long.then(|| self.size_text());

@@ -11,6 +11,7 @@ mod programs;
 mod random;
 mod situations;
 
+pub use draft::SAFE_GAP;
 pub use programs::{Programs, RANDOM_TOPIC};
 #[cfg(test)]
 pub use random::program as random_program;

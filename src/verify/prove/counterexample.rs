@@ -245,7 +245,7 @@ impl Examples<'_> {
 
     fn is_failing(&self, case: &Case) -> bool {
         case.prepare(&self.design.isa).is_ok_and(|program| {
-            self.repertoire.left_out.allows(case, &program) && (self.fails)(case, &program)
+            self.repertoire.allows(case, &program) && (self.fails)(case, &program)
         })
     }
 

@@ -65,7 +65,7 @@ impl<'a> Search<'a> {
             plan: task.plan,
             reference: task.reference,
             pool,
-            standards: Standards::new(),
+            standards: Standards::new(task.plan.starter.as_ref()),
             known_moves: FxHashMap::default(),
             rejected: FxHashSet::default(),
             is_thorough: false,

@@ -1,12 +1,15 @@
-//! The bundled designs, as a source of missing arms and terms, and of hints where to look.
+//! The bundled designs and the starter, as a source of missing arms and terms, and of hints where to look.
 //!
 //! Nothing here judges a repair: a design that is like none of them is only searched for longer.
+
+use std::sync::Arc;
 
 use super::costs;
 use super::edit::{Edit, Evaluator, Term, Translator};
 use super::trial::Frame;
-use crate::datapath::{BUNDLED, Design, SignalId};
+use crate::datapath::{BUNDLED, Bundled, Design, SignalId};
 use crate::hcl::{self, Module};
+use crate::source::Source;
 
 /// An edit is looked at closely only if it mends one of so many differences from a standard.
 const FIRST_DIFFERENCES: usize = 24;
@@ -14,9 +17,14 @@ const FIRST_DIFFERENCES: usize = 24;
 pub struct Standards(Vec<Module>);
 
 impl Standards {
-    pub fn new() -> Self {
+    pub fn new(starter: Option<&Arc<Source>>) -> Self {
         let right = BUNDLED.iter().filter(|bundled| bundled.is_right());
-        Self(right.filter_map(|it| hcl::parse(&it.source()).0).collect())
+        let sources = right.map(Bundled::source).chain(starter.cloned());
+        Self(
+            sources
+                .filter_map(|it| hcl::parse_as(&it, hcl::language_of(&it)).0)
+                .collect(),
+        )
     }
 
     /// The different ways in which they define a signal of this name, as far as the design has

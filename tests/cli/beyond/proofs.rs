@@ -26,15 +26,34 @@ fn bare_and_hclrs_designs_are_proved() {
 #[test]
 fn a_rare_fault_in_a_designs_own_arithmetic_flags_or_fetch_is_found() {
     let slips = [
-        ("multi-cycle", "word t_valE = [", "word t_valE = [ aluA == 987654321 : aluB;"),
-        ("multi-cycle", "bool c_SF = ", "bool c_SF = aluA == 987654321 || "),
-        ("pipe-3stage", "bool c_ZF = ", "bool c_ZF = x_valE == 987654321 || "),
-        ("pipe-6stage", "word f_valP = pc", "word f_valP = [ f_valC == 987654321 : 1; ] + pc"),
+        (
+            "multi-cycle",
+            "word t_valE = [",
+            "word t_valE = [ aluA == 987654321 : aluB;",
+        ),
+        (
+            "multi-cycle",
+            "bool c_SF = ",
+            "bool c_SF = aluA == 987654321 || ",
+        ),
+        (
+            "pipe-3stage",
+            "bool c_ZF = ",
+            "bool c_ZF = x_valE == 987654321 || ",
+        ),
+        (
+            "pipe-6stage",
+            "word f_valP = pc",
+            "word f_valP = [ f_valC == 987654321 : 1; ] + pc",
+        ),
     ];
     for (design, right, wrong) in slips {
         refuted(&edited(design, &[(right, wrong)]), "");
     }
-    refuted(&hclrs_edited("e_valE = [", "e_valE = [ operand == 987654321 : 0;"), "");
+    refuted(
+        &hclrs_edited("e_valE = [", "e_valE = [ operand == 987654321 : 0;"),
+        "",
+    );
 }
 
 #[test]
@@ -46,7 +65,10 @@ fn flags_that_are_guessed_rightly_on_small_values_are_not_taken_on_trust() {
 
 #[test]
 fn a_design_that_does_not_wait_for_its_cache_in_one_rare_case_is_refuted() {
-    let slip = ("bool W_bubble = dmem_busy", "bool W_bubble = dmem_busy && M_valE != 0x1238");
+    let slip = (
+        "bool W_bubble = dmem_busy",
+        "bool W_bubble = dmem_busy && M_valE != 0x1238",
+    );
     refuted(&edited("pipe-cache", &[slip]), "");
 }
 
@@ -54,33 +76,46 @@ fn a_design_that_does_not_wait_for_its_cache_in_one_rare_case_is_refuted() {
 #[ignore = "takes a minute"]
 fn sweep_a_proof_of_a_cache_is_no_deeper_for_a_longer_miss() {
     let sandbox = Sandbox::new();
-    let [short, long] = [3, 60].map(|miss| assert_proved(&sandbox, &format!("pipe-cache --dcache miss={miss}")));
+    let [short, long] =
+        [3, 60].map(|miss| assert_proved(&sandbox, &format!("pipe-cache --dcache miss={miss}")));
     assert_eq!(short["cycles_checked"], long["cycles_checked"]);
 }
 
 #[test]
 fn a_slow_multiplier_is_proved_but_for_its_product_and_is_not_called_proved() {
     let reason = unknown(&Sandbox::new(), "pipe-mul")["reason"].to_string();
-    assert!(reason.contains("Everything is proved but the value that `mulq` computes"), "{reason}");
+    assert!(
+        reason.contains("Everything is proved but the value that `mulq` computes"),
+        "{reason}"
+    );
 }
 
 #[test]
 fn part_of_the_isa_is_proved_and_a_fault_within_it_is_found() {
     let sandbox = Sandbox::new();
     sandbox.write("no-stack.hcl", hclrs_edited("-WORD", "0"));
-    let text = sandbox.run(&format!("{PROVE} no-stack.hcl --without call,pushq")).exits(0);
-    assert!(text.contains("`call` and `pushq`") && text.contains("even fetched"), "{text}");
+    let text = sandbox
+        .run(&format!("{PROVE} no-stack.hcl --without call,pushq"))
+        .exits(0);
+    assert!(
+        text.contains("`call` and `pushq`") && text.contains("even fetched"),
+        "{text}"
+    );
     assert_proved(&sandbox, "seq-std --without faults");
 
     let slip = hclrs_edited("e_valE = [", "e_valE = [ operand == 987654321 : 0;");
     let failure = refuted(&slip, "--only irmovq,rrmovq");
     let program = failure["program"].as_str().unwrap();
-    assert!(!program.contains("addq") && !program.contains("mrmovq"), "{program}");
+    assert!(
+        !program.contains("addq") && !program.contains("mrmovq"),
+        "{program}"
+    );
 }
 
 #[test]
 fn a_counterexample_may_have_data_below_its_code_or_words_that_overlap() {
-    let below = "word mem_addr = [ mem_write && pc > 0x1000 && valE < pc && valA == 987654321 : valE + 8;";
+    let below =
+        "word mem_addr = [ mem_write && pc > 0x1000 && valE < pc && valA == 987654321 : valE + 8;";
     refuted(&edited("seq-std", &[("word mem_addr = [", below)]), "");
 
     // It forwards one rare stored word to a load that has only half of it.
@@ -92,17 +127,31 @@ fn a_counterexample_may_have_data_below_its_code_or_words_that_overlap() {
     bool L_stall = !mem_writebit;
     word l_address = mem_addr;
     word l_data = mem_input;";
-    refuted(&edited("multi-cycle", &[("word t_valM = mem_output;", overlapping)]), "");
+    refuted(
+        &edited("multi-cycle", &[("word t_valM = mem_output;", overlapping)]),
+        "",
+    );
 }
 
 #[test]
 fn a_design_that_cannot_be_followed_is_searched_and_says_how_far() {
     let early = hclrs_edited("Stat = W_stat", "Stat = M_stat");
-    refuted(&early.replace("e_valE = [", "e_valE = [ operand == 987654321 : 0;"), "");
+    refuted(
+        &early.replace("e_valE = [", "e_valE = [ operand == 987654321 : 0;"),
+        "",
+    );
 
     let sandbox = Sandbox::new();
     sandbox.write("early.hcl", early);
     let report = unknown(&sandbox, "early.hcl");
-    assert!(report["cycles_checked"].as_u64().unwrap() >= 5, "{report:#}");
-    assert!(report["reason"].as_str().unwrap().contains("cannot be followed"));
+    assert!(
+        report["cycles_checked"].as_u64().unwrap() >= 5,
+        "{report:#}"
+    );
+    assert!(
+        report["reason"]
+            .as_str()
+            .unwrap()
+            .contains("cannot be followed")
+    );
 }
