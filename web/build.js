@@ -48,11 +48,11 @@ function framePage() {
   return `<!doctype html>${fill(elements, { style, design: "HCL" })}${script}`;
 }
 
-/** The licences of the editor's packages ask that their notices go with every copy. */
+/** The licences of the bundled packages ask that their notices go with every copy. */
 function notices() {
   const { packages } = JSON.parse(read("package-lock.json"));
-  const editor = /\/(@codemirror\/|@lezer\/|@marijn\/|style-mod|w3c-keyname|crelt)/;
-  const folders = Object.keys(packages).filter((folder) => editor.test(folder));
+  const bundled = /\/(@codemirror\/|@lezer\/|@marijn\/|style-mod|w3c-keyname|crelt|marked$)/;
+  const folders = Object.keys(packages).filter((folder) => bundled.test(folder));
   const texts = new Set(folders.map((folder) => read(`${folder}/LICENSE`)));
   return [...texts].join("\n").replaceAll("--", "-");
 }

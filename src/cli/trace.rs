@@ -29,6 +29,9 @@ pub struct Arguments {
     /// Stop after N cycles [default: 1000000]
     #[arg(short = 'l', value_name = "N", value_parser = number)]
     limit: Option<u64>,
+    /// Write JSON
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     window: Window,
     #[command(flatten)]
@@ -61,6 +64,10 @@ impl Arguments {
         let entries = Journal::new(code, design, outcome.cycles)
             .skip_while(|entry| entry.cycle < *cycles.start())
             .take_while(|entry| entry.cycle <= *cycles.end());
+        if self.json {
+            report::trace::write_json(out, code, entries)?;
+            return Ok(Exit::Done);
+        }
         report::trace::write(out, code, entries, self.radix.radix)?;
         writeln!(out, "{}", report::run::ending(code, outcome))?;
         Ok(Exit::Done)

@@ -2,6 +2,9 @@
 
 use std::io::{self, Write};
 
+use indexmap::IndexMap;
+use serde::Serialize;
+
 use super::json::hex;
 use crate::isa::{Labels, Radix};
 use crate::source::{Align, Diagnostic, Severity, Table};
@@ -36,6 +39,66 @@ pub fn write(
         writeln!(out, "{table}")?;
     }
     Ok(())
+}
+
+#[derive(Serialize)]
+struct EntryJson {
+    cycle: u64,
+    /// These three are null for a bubble.
+    line: Option<usize>,
+    address: Option<String>,
+    instruction: Option<String>,
+    depth: usize,
+    registers: IndexMap<&'static str, String>,
+    memory: IndexMap<String, String>,
+    flags: Option<String>,
+    status: Option<String>,
+    wrong_return: Option<String>,
+}
+
+impl EntryJson {
+    fn new(code: Code, entry: &Entry) -> Self {
+        let pc = (!entry.is_bubble).then_some(entry.pc);
+        let mut json = Self {
+            cycle: entry.cycle,
+            line: pc.and_then(|pc| code.program.line_at(pc)),
+            address: pc.map(hex),
+            instruction: pc.map(|pc| code.instruction(pc)),
+            depth: entry.depth,
+            registers: IndexMap::new(),
+            memory: IndexMap::new(),
+            flags: None,
+            status: entry.ending.map(|status| status.to_string()),
+            wrong_return: entry.stray_return.as_ref().map(|it| stray_text(code, it)),
+        };
+        for &change in &entry.changes {
+            match change {
+                Change::Register { id, value } => {
+                    let name = code.isa.word.register_name(id.into()).unwrap_or_default();
+                    json.registers.insert(name, hex(value.bits));
+                }
+                Change::Memory { address, value } => {
+                    json.memory.insert(hex(address), hex(value.bits));
+                }
+                Change::Flags(flags) => json.flags = Some(flags.to_string()),
+            }
+        }
+        json
+    }
+}
+
+/// A list, with an entry on each line. It is written as it is made.
+pub fn write_json(
+    out: &mut dyn Write,
+    code: Code,
+    entries: impl Iterator<Item = Entry>,
+) -> io::Result<()> {
+    write!(out, "[")?;
+    for (index, entry) in entries.enumerate() {
+        writeln!(out, "{}", if index == 0 { "" } else { "," })?;
+        serde_json::to_writer(&mut *out, &EntryJson::new(code, &entry))?;
+    }
+    writeln!(out, "\n]")
 }
 
 struct Tracer<'a> {

@@ -1,5 +1,7 @@
 use std::fmt::{self, Write};
 
+pub const FIXED_FONTS: &str = "Menlo, Consolas, 'DejaVu Sans Mono', monospace";
+
 /// Text that stays text in HTML and SVG, between tags or in a quoted attribute.
 pub struct Escaped<'a>(pub &'a str);
 

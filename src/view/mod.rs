@@ -3,6 +3,7 @@
 pub mod diagram;
 mod markup;
 pub mod page;
+pub mod picture;
 mod schematic;
 pub mod stages;
 pub mod watch;

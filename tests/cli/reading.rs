@@ -217,7 +217,7 @@ fn code_that_a_run_does_not_begin_with_is_warned_of() {
 fn no_output_is_named_as_a_format_that_it_cannot_be_opened_as() {
     let sandbox = with_cases(&[]);
     for (command, name) in [
-        ("view seq-std sum.ys -o", "f.svg"),
+        ("view seq-std sum.ys -o", "f.png"),
         ("view seq-std sum.ys -o", "f.PDF"),
         ("diagram pipe-std sum.ys -o", "f.pdf"),
         ("diagram pipe-std sum.ys -o", "f.html"),

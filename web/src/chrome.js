@@ -27,7 +27,7 @@ export function showTab(name) {
   }
   // The circuit is only covered, so that it keeps its size and what it has scrolled to.
   byId("circuit").inert = name !== "circuit";
-  for (const id of ["report", "results"]) byId(id).hidden = id !== name;
+  for (const id of ["report", "results", "task"]) byId(id).hidden = id !== name;
 }
 
 /** @param {boolean} areShown */

@@ -2,6 +2,7 @@
 
 import { byId } from "hclsim/dom.js";
 
+import { Assignment } from "./assignment.js";
 import { setUpChrome, showEditors, showTab, tell } from "./chrome.js";
 import { Editor } from "./editor.js";
 import { PLAIN_COURSE } from "./formats.js";
@@ -62,11 +63,16 @@ async function start() {
   const [module, frame] = await Promise.all([compileLibrary(PARTS.library), loadFrame()]);
   const { viewer } = frame;
   // Each has a thread, so that neither a proof nor a long run holds up the editors.
-  const [editing, running, judging] = [0, 1, 2].map(() => new Library(module, PARTS.worker));
-  const bundled = await bundledFiles(running);
-  const first = forBothKinds((kind) => Object.values(bundled[kind]).flat().filter(({ name }) => name === FIRST_FILES[kind])[0]);
+  const [editing, running, judging, grading] = [0, 1, 2, 3].map(() => new Library(module, PARTS.worker));
+  const [all, assignment] = await Promise.all([bundledFiles(running), Assignment.inPage(running)]);
+  const bundled = assignment ? forBothKinds((kind) => assignment.menu(kind, Object.values(all[kind]).flat())) : all;
+  const first = forBothKinds((kind) => {
+    const files = Object.values(bundled[kind]).flat();
+    return assignment ? files[0] : files.filter(({ name }) => name === FIRST_FILES[kind])[0];
+  });
 
-  const workspace = new Workspace(new Shelf(tell), first);
+  const workspace = new Workspace(new Shelf(tell, assignment?.kit.title), first);
+  assignment?.show(workspace.shelf, grading);
   const work = () => ({ ...workspace.files, course: workspace.files.design.course, limit: workspace.limit, inputs: viewer.inputs });
   const editors = forBothKinds((kind) => new Editor(kind, byId(kind), workspace, editing));
   const runner = new Runner(running, viewer, work);
@@ -85,6 +91,7 @@ async function start() {
   }
   const painted = [
     ...KINDS.map((kind) => new Menu(kind, workspace, bundled[kind])),
+    ...(assignment ? [assignment] : []),
     new Settings(workspace),
     new Results(judging, {
       work,

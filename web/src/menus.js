@@ -11,6 +11,7 @@ import { KINDS } from "./workspace.js";
 /** @import { Language, Text } from "hclsim/types.js" */
 /** @import { Workspace } from "./workspace.js" */
 
+export const STARTERS = "To hand in, not yet started";
 /** The library refuses a shorter file than this, so it need not be sent the rest. */
 const MOST_BYTES_SENT = 9 << 20;
 
@@ -43,11 +44,14 @@ export class Menu {
     const bundled = Object.values(this.bundled).flat();
     const isSame = (/** @type {WorkFile} */ other) => other.name === file.name && other.text === file.text;
     const current = isKept[this.kind] ? file.name : (bundled.find(isSame) ?? file);
+    /** @type {Record<string, (WorkFile | string)[]>} */
     const groups = {
       "Not kept until you edit it": current === file && !bundled.includes(file) ? [file] : [],
       "Your files, kept in this browser": shelf.names().filter((name) => shelf.file(name)?.kind === this.kind),
       ...this.bundled,
     };
+    // A second copy would get another name, and earn no points.
+    groups[STARTERS] = (this.bundled[STARTERS] ?? []).filter(({ name }) => !shelf.names().includes(name));
     this.#choices = Object.values(groups).flat();
     this.#select.replaceChildren();
     for (const [label, choices] of Object.entries(groups)) {

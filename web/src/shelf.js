@@ -4,16 +4,21 @@ import { NewerFormat, readFile, readScene, toStored } from "./formats.js";
 
 /** @import { File, Scene } from "./formats.js" */
 
-const FILE_PREFIX = "hclsim/file/";
-const SCENE_KEY = "hclsim/scene";
-
 export class Shelf {
   /** What the browser refused to store, which lasts only as long as the page. @type {Map<string, string>} */
   #unstored = new Map();
   #hasNewerScene = false;
+  #filePrefix;
+  #sceneKey;
 
-  /** @param {(text: string) => void} warn */
-  constructor(warn) {
+  /**
+   * @param {(text: string) => void} warn
+   * @param {string} [assignment] Its title. Its files are kept apart, since two may ask for one name.
+   */
+  constructor(warn, assignment) {
+    const root = assignment === undefined ? "hclsim" : `hclsim/assignment/${encodeURIComponent(assignment)}`;
+    this.#filePrefix = `${root}/file/`;
+    this.#sceneKey = `${root}/scene`;
     this.warn = warn;
   }
 
@@ -53,14 +58,14 @@ export class Shelf {
 
   /** Even those of files that cannot be read, so that nothing is put in their place. */
   names() {
-    const keys = new Set(this.#keys().filter((key) => key.startsWith(FILE_PREFIX)));
-    return [...keys].map((key) => key.slice(FILE_PREFIX.length)).sort();
+    const keys = new Set(this.#keys().filter((key) => key.startsWith(this.#filePrefix)));
+    return [...keys].map((key) => key.slice(this.#filePrefix.length)).sort();
   }
 
   /** @param {string} name */
   file(name) {
     try {
-      return readFile(this.#get(FILE_PREFIX + name) ?? "");
+      return readFile(this.#get(this.#filePrefix + name) ?? "");
     } catch {
       return null;
     }
@@ -68,12 +73,12 @@ export class Shelf {
 
   /** @param {File} file */
   keep(file) {
-    this.#set(FILE_PREFIX + file.name, toStored(file));
+    this.#set(this.#filePrefix + file.name, toStored(file));
   }
 
   /** @param {string} name */
   remove(name) {
-    this.#delete(FILE_PREFIX + name);
+    this.#delete(this.#filePrefix + name);
   }
 
   scene() {
@@ -82,7 +87,7 @@ export class Shelf {
       this.warn(`Left as they are, since they are damaged or from a newer playground: ${unreadable.join(", ")}.`);
     }
     try {
-      return readScene(this.#get(SCENE_KEY) ?? "");
+      return readScene(this.#get(this.#sceneKey) ?? "");
     } catch (error) {
       this.#hasNewerScene = error instanceof NewerFormat;
       return null;
@@ -91,13 +96,13 @@ export class Shelf {
 
   /** @param {Scene} scene */
   keepScene(scene) {
-    if (!this.#hasNewerScene) this.#set(SCENE_KEY, toStored(scene));
+    if (!this.#hasNewerScene) this.#set(this.#sceneKey, toStored(scene));
   }
 
   /** @param {(name: string) => void} listener It hears of each file that another tab changes. */
   onChangeElsewhere(listener) {
     addEventListener("storage", ({ key }) => {
-      if (key?.startsWith(FILE_PREFIX)) listener(key.slice(FILE_PREFIX.length));
+      if (key?.startsWith(this.#filePrefix)) listener(key.slice(this.#filePrefix.length));
     });
   }
 }

@@ -86,7 +86,7 @@ impl Format {
         let other_way = match self {
             Self::Diagram => ", or in `.txt` for text",
             Self::Dot => ", or let Graphviz draw it: `hclsim graph ... | dot -Tsvg -o FILE`",
-            Self::Page => "; `hclsim diagram` draws the pipeline as `.svg`",
+            Self::Page => ", or in `.svg` for a picture of one cycle",
             _ => "",
         };
         format!("end the name in `.{}`{other_way}", endings[0])

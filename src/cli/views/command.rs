@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::page;
+use super::sheet::{Sheet, Version};
 use super::window::{SHORT, Window};
 use crate::cli::failure::{Exit, Failure};
 use crate::cli::files::{self, Format, Output};
@@ -15,14 +16,15 @@ use crate::engine::EngineKind;
 use crate::jobs::Loaded;
 use crate::report;
 use crate::trace::{Outcome, Timeline};
-use crate::view::diagram;
-use crate::view::stages::StageTables;
+use crate::view::diagram::{self, Diagram};
+use crate::view::picture;
+use crate::view::stages::{self, StageTables};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Write a web page that shows the datapath running a program
     View {
-        /// The page to write, or - for standard output [default: run.html]
+        /// The page to write, or - for standard output; a .svg gets the cycle of --from [default: run.html]
         #[arg(short = 'o', value_name = "FILE")]
         output: Option<PathBuf>,
         /// Also print the check against the ISA model, and exit with 1 if it fails
@@ -33,19 +35,18 @@ pub enum Command {
     },
     /// Draw instructions against cycles, with stalls, bubbles and forwarding
     Diagram {
-        /// Write it to a file: as SVG if the name ends in .svg, else as text
-        #[arg(
-            short = 'o',
-            value_name = "FILE",
-            default_value = "-",
-            hide_default_value = true
-        )]
-        output: PathBuf,
+        #[command(flatten)]
+        sheet: Sheet,
         #[command(flatten)]
         run: RunArguments,
     },
     /// Show what each stage does for each instruction, with real values
-    Stages(RunArguments),
+    Stages {
+        #[command(flatten)]
+        sheet: Sheet,
+        #[command(flatten)]
+        run: RunArguments,
+    },
 }
 
 // Which run to show, and which cycles of it. A doc comment here would become help text.
@@ -80,8 +81,8 @@ impl Command {
     pub fn run(self, out: &mut dyn Write) -> Result<Exit, Failure> {
         match self {
             Self::View { output, check, run } => write_page(out, &run, output.as_deref(), check),
-            Self::Diagram { output, run } => write_diagram(out, &run, &output),
-            Self::Stages(run) => write_stages(out, &run),
+            Self::Diagram { sheet, run } => write_diagram(out, &run, &sheet),
+            Self::Stages { sheet, run } => write_stages(out, &run, &sheet),
         }
     }
 }
@@ -95,12 +96,25 @@ fn write_page(
 ) -> Result<Exit, Failure> {
     let path = path.map_or_else(page::usual_path, Ok)?;
     let inputs = run.inputs();
-    let output = Output::new(path, Format::Page, &inputs);
+    let is_picture = files::has_extension(path, &["svg"]);
+    let format = if is_picture {
+        Format::Diagram
+    } else {
+        Format::Page
+    };
+    let output = Output::new(path, format, &inputs);
     output.check()?;
     let (loaded, outcome) = run.simulate(&run.flags.design(&run.design)?)?;
     let check = loaded.check(EngineKind::default(), &outcome);
-    let page = page::new(&loaded, &outcome, &check, run.window)?;
-    output.write(out, |file| page.write(file))?;
+    if is_picture {
+        let (history, cycle) = page::one_cycle(&loaded, &outcome, run.window)?;
+        output.write(out, |file| {
+            picture::write(file, loaded.places(), &history, cycle)
+        })?;
+    } else {
+        let page = page::new(&loaded, &outcome, &check, run.window)?;
+        output.write(out, |file| page.write(file))?;
+    }
     if !files::is_standard_stream(path) {
         writeln!(out, "Wrote {}", files::shown(path))?;
         if reports_check {
@@ -111,23 +125,31 @@ fn write_page(
     Ok(Exit::of_check(check.passed || !reports_check))
 }
 
-fn write_diagram(out: &mut dyn Write, run: &RunArguments, path: &Path) -> Result<Exit, Failure> {
+fn write_diagram(out: &mut dyn Write, run: &RunArguments, sheet: &Sheet) -> Result<Exit, Failure> {
     let inputs = run.inputs();
-    let output = Output::new(path, Format::Diagram, &inputs);
-    output.check()?;
+    let versions = sheet.versions(Format::Diagram, &inputs)?;
     let (loaded, outcome) = run.simulate(&run.flags.followed_design(&run.design)?)?;
     let cycles = run.window.within(outcome.cycles, SHORT, "the diagram")?;
     let timeline = Timeline::of(&loaded.design, &loaded.image, &cycles);
-    let write = if files::has_extension(path, &["svg"]) {
-        diagram::svg::write
-    } else {
-        diagram::text::write
-    };
-    output.write(out, |file| write(file, loaded.places(), &timeline))?;
+    for Version {
+        output,
+        path,
+        first_blank,
+    } in versions
+    {
+        let diagram = Diagram::new(loaded.places(), &timeline, first_blank);
+        output.write(out, |file| match files::has_extension(path, &["svg"]) {
+            _ if sheet.json => report::json::write(file, &Vec::from_iter(diagram.lines())),
+            true => diagram::svg::write(file, &diagram),
+            false => diagram::text::write(file, &diagram),
+        })?;
+    }
     Ok(Exit::Done)
 }
 
-fn write_stages(out: &mut dyn Write, run: &RunArguments) -> Result<Exit, Failure> {
+fn write_stages(out: &mut dyn Write, run: &RunArguments, sheet: &Sheet) -> Result<Exit, Failure> {
+    let inputs = run.inputs();
+    let versions = sheet.versions(Format::Text, &inputs)?;
     let (loaded, outcome) = run.simulate(&run.flags.design(&run.design)?)?;
     if !loaded.design.datapath.is_in_book() {
         let message = "the stage tables are of the book's datapaths, and this design has its own";
@@ -143,6 +165,17 @@ fn write_stages(out: &mut dyn Write, run: &RunArguments) -> Result<Exit, Failure
     let timeline = Timeline::observing(&loaded.design, &loaded.image, &cycles, |moment| {
         tables.observe(moment)
     });
-    tables.write(out, &timeline)?;
+    for Version {
+        output,
+        first_blank,
+        ..
+    } in versions
+    {
+        let tables = tables.tables(&timeline, first_blank);
+        output.write(out, |file| match sheet.json {
+            true => report::json::write(file, &tables),
+            false => stages::write(file, &tables),
+        })?;
+    }
     Ok(Exit::Done)
 }

@@ -3,6 +3,7 @@
 mod browser;
 mod command;
 mod page;
+mod sheet;
 mod signals;
 mod watched;
 mod window;

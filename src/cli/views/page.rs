@@ -10,7 +10,7 @@ use crate::cli::progress::CtrlC;
 use crate::cli::simulate::run_quietly;
 use crate::engine::EngineKind;
 use crate::jobs::Loaded;
-use crate::trace::Outcome;
+use crate::trace::{History, Outcome};
 use crate::verify::Check;
 use crate::view::page::{OPENING, Page};
 
@@ -45,6 +45,24 @@ pub(super) fn new<'a>(
         note_cycles_left_out("the page", shown, outcome.cycles);
     }
     Ok(page)
+}
+
+/// For a picture: the cycle of `--from`, with the one before it, which says what is held.
+pub(super) fn one_cycle(
+    loaded: &Loaded,
+    outcome: &Outcome,
+    window: Window,
+) -> Result<(History, u64), Failure> {
+    let cycle = *window.choose(outcome.cycles, SIZE, "the picture")?.start();
+    if window.from.is_none() || window.to.is_some_and(|to| to != cycle) {
+        tell(&format!(
+            "note: the picture shows cycle {cycle} only; --from chooses another\n"
+        ));
+    }
+    let nodes = Page::nodes_shown(&loaded.design);
+    let cycles = cycle.saturating_sub(1)..=cycle;
+    let history = History::record(&loaded.design, &loaded.image, cycles, &nodes, u64::MAX);
+    Ok((history, cycle))
 }
 
 /// The user has not named this file, so it is replaced only if hclsim wrote it.

@@ -107,7 +107,7 @@ impl Repertoire<'_> {
         self.item(self.base(behaviour, ifun), 0, 0, Value::Label(label))
     }
 
-    pub(super) fn jump(&self, condition: u8, target: Label) -> Item {
+    pub fn jump(&self, condition: u8, target: Label) -> Item {
         self.go(Behaviour::Jump, condition, target)
     }
 

@@ -1,26 +1,23 @@
 //! Turns a run that breaks a duty into a program that fails on the simulator.
-//!
-//! The run stops at the broken duty, and `-t` judges a program by how it ends. So the program is
-//! ended in several ways, of which one should leave the damage in sight.
 
 use std::collections::BTreeMap;
 
+use super::endings::Contents;
 use super::induction::Runs;
 use super::one_memory::{Place, Traffic};
 use crate::datapath::Design;
-use crate::isa::{Behaviour, NO_REGISTER, Operand};
+use crate::isa::Behaviour::{Move, MoveImmediate, Nop, Operate};
+use crate::isa::{InstructionSet, NO_REGISTER, Operand};
 use crate::symbolic::{Answer, Assignment, Bit, Formula};
-use crate::verify::case::{Case, Item, Label, Prepared, Unfair, Value};
+use crate::verify::case::{Case, Item, Prepared, Value};
 use crate::verify::repertoire::Repertoire;
 
 /// A program reads best with its code below this address, and its data above.
 const USUAL_BOUNDARY: u64 = 0x100;
 /// What stands wherever the run did not load, so that a missed load or a stray store shows.
-const MARKER: u64 = 0x5eed;
+pub const MARKER: u64 = 0x5eed;
 /// For each layout, how many runs are tried before giving up.
 const MOST_RUNS: usize = 6;
-/// How often a program is given an end where it runs off its code.
-const MOST_ENDS: usize = 2;
 
 pub enum Example {
     Fails(Case),
@@ -44,6 +41,19 @@ struct Layout {
     spares_the_code: bool,
     are_instructions_apart: bool,
     are_words_apart: bool,
+    tameness: Tameness,
+}
+
+/// A run says nothing of what comes after it, and the tamer it is, the likelier that is to go
+/// well. Each of these includes those before it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Tameness {
+    Wild,
+    /// See [`Traffic::goes_forward`] and [`Traffic::has_no_slack`].
+    Forward,
+    InMemory,
+    /// No instruction jumps, loads or stores.
+    RegistersOnly,
 }
 
 const USUAL: Layout = Layout {
@@ -51,10 +61,23 @@ const USUAL: Layout = Layout {
     spares_the_code: true,
     are_instructions_apart: true,
     are_words_apart: true,
+    tameness: Tameness::Wild,
 };
 
 /// Those that are easier to read come first.
-const LAYOUTS: [Layout; 7] = [
+const LAYOUTS: [Layout; 10] = [
+    Layout {
+        tameness: Tameness::RegistersOnly,
+        ..USUAL
+    },
+    Layout {
+        tameness: Tameness::InMemory,
+        ..USUAL
+    },
+    Layout {
+        tameness: Tameness::Forward,
+        ..USUAL
+    },
     USUAL,
     Layout {
         data: Some(Place::AboveCode),
@@ -86,7 +109,12 @@ const LAYOUTS: [Layout; 7] = [
 ];
 
 impl Layout {
-    fn conditions(self, traffic: &Traffic, formula: &mut Formula) -> Vec<Bit> {
+    fn conditions(
+        self,
+        isa: &InstructionSet,
+        traffic: &Traffic,
+        formula: &mut Formula,
+    ) -> Vec<Bit> {
         let (is_repeatable, are_apart) = traffic.has_one_program(formula);
         let has_one_memory = match self.are_words_apart {
             true => traffic.has_one_set_of_data(formula),
@@ -94,22 +122,28 @@ impl Layout {
         };
         let mut conditions = vec![is_repeatable, has_one_memory];
         conditions.extend(self.are_instructions_apart.then_some(are_apart));
+        if self.tameness >= Tameness::InMemory {
+            conditions.push(traffic.stays_in_memory(formula));
+        }
+        if self.tameness == Tameness::RegistersOnly {
+            let tame = [Nop, Move, MoveImmediate, Operate];
+            let instructions = isa.instructions.iter();
+            let kept = instructions.filter(|it| tame.contains(&it.behaviour));
+            conditions.push(traffic.has_only(formula, &Vec::from_iter(kept.map(|it| it.code))));
+        }
         if let Some(place) = self.data {
             let region = traffic.region(formula, place);
             conditions.push(traffic.is_split_by(formula, &region));
+            if self.tameness >= Tameness::Forward {
+                conditions.push(traffic.goes_forward(formula, &region));
+                conditions.push(traffic.has_no_slack(formula));
+            }
             if self.spares_the_code {
                 conditions.push(traffic.spares_the_code(formula, &region));
             }
         }
         conditions
     }
-}
-
-/// What a run shows of memory, by address.
-#[derive(Clone, Default)]
-struct Contents {
-    code: BTreeMap<u64, Item>,
-    data: BTreeMap<u64, u64>,
 }
 
 impl Examples<'_> {
@@ -122,7 +156,11 @@ impl Examples<'_> {
         );
         for layout in LAYOUTS {
             let mut wanted = vec![goal];
-            wanted.extend(layout.conditions(&traffic, runs.unrolling.formula_mut()));
+            wanted.extend(layout.conditions(
+                &self.design.isa,
+                &traffic,
+                runs.unrolling.formula_mut(),
+            ));
             for _ in 0..MOST_RUNS {
                 let run = match runs.can_hold(&wanted) {
                     Answer::Sometimes(run) => run,
@@ -216,82 +254,5 @@ impl Examples<'_> {
             rb: if uses_b { registers & 0xf } else { NO_REGISTER },
             value: Value::Number(if instruction.has_value() { value } else { 0 }),
         }
-    }
-
-    /// Tries the program whole, and cut short at each instruction.
-    fn failing_program(&self, contents: &Contents) -> Option<Case> {
-        // A design that has gone astray may well meet a `halt` too, but hardly the other end.
-        let halt = self.repertoire.plain(Behaviour::Halt);
-        let ends = [halt]
-            .into_iter()
-            .chain(self.repertoire.invalid.first().copied().map(Item::Byte));
-        for end in ends {
-            let cuts = [None]
-                .into_iter()
-                .chain(contents.code.keys().copied().map(Some));
-            for cut in cuts {
-                let mut contents = contents.clone();
-                contents.code.extend(cut.map(|address| (address, end)));
-                let failing = self
-                    .ended(contents, end)
-                    .filter(|case| self.is_failing(case));
-                if failing.is_some() {
-                    return failing;
-                }
-            }
-        }
-        None
-    }
-
-    fn is_failing(&self, case: &Case) -> bool {
-        case.prepare(&self.design.isa).is_ok_and(|program| {
-            self.repertoire.allows(case, &program) && (self.fails)(case, &program)
-        })
-    }
-
-    /// With `end` wherever the program would run off its code.
-    fn ended(&self, mut contents: Contents, end: Item) -> Option<Case> {
-        for _ in 0..MOST_ENDS {
-            let mut case = self.case(&contents);
-            let mut prepared = case.prepare(&self.design.isa);
-            if matches!(prepared, Err(Unfair::TouchesCode { .. })) {
-                case.may_touch_code = true;
-                prepared = case.prepare(&self.design.isa);
-            }
-            match prepared {
-                Ok(_) => return Some(case),
-                Err(Unfair::Astray { to, .. }) => contents.code.insert(to, end),
-                Err(_) => return None,
-            };
-        }
-        None
-    }
-
-    /// A number that is an instruction's address becomes a label, so that shrinking can move code.
-    fn case(&self, contents: &Contents) -> Case {
-        let symbolic = |value: &mut Value| {
-            if let Value::Number(address @ 1..) = *value
-                && contents.code.contains_key(&address)
-            {
-                *value = Value::Label(address as Label);
-            }
-        };
-        let mut case = Case::new(Vec::new(), Vec::new(), self.design.memory_size);
-        let mut next = 0;
-        for (&address, &item) in &contents.code {
-            if address != next {
-                case.code.push(Item::Position(address));
-            }
-            case.code.extend([Item::Label(address as Label), item]);
-            next = item.end(address, &self.design.isa);
-        }
-        case.data = contents
-            .data
-            .iter()
-            .map(|(&address, &word)| (address, Value::Number(word)))
-            .collect();
-        case.drop_data_under_code(&self.design.isa);
-        case.values_mut().for_each(symbolic);
-        case
     }
 }

@@ -1,7 +1,8 @@
 //! The part of the specification that instruction-set files give.
 
+use super::fetching::Fetched;
 use super::specification::{
-    Access, Before, Fetched, FlagBits, RegisterWrite, Specification, Step, overflows,
+    Access, Before, FlagBits, RegisterWrite, Specification, Step, overflows,
 };
 use crate::cexpr::{Expr, Infix, Kind, Prefix};
 use crate::isa::effect::{Assignment, Given, MOST_TEMPORARIES, Target, Term};

@@ -10,6 +10,8 @@ mod counterexample;
 mod cycles;
 mod dimacs;
 mod effects;
+mod endings;
+mod fetching;
 mod flags;
 mod habits;
 mod induction;

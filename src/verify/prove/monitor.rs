@@ -10,10 +10,11 @@
 
 use super::accesses::Accesses;
 use super::checks::Checks;
+use super::fetching::Fetched;
 use super::habits::Habits;
 use super::matching;
 use super::slots::completing_slot;
-use super::specification::{Access, Fetched, Specification};
+use super::specification::{Access, Specification};
 use super::waits::{self, State};
 use crate::datapath::Design;
 use crate::isa::Provenance;
@@ -87,6 +88,8 @@ pub struct Bus {
     pub is_taken: NodeId,
     pub length: NodeId,
     pub is_covered: NodeId,
+    /// Some byte that is fetched beyond the instruction's end is not mere filler.
+    pub has_slack: NodeId,
     pub port: Accesses,
     /// Those that the completing instruction should have made.
     pub due: Vec<Access>,
@@ -105,6 +108,7 @@ impl Bus {
             is_taken: specification.builder.not(is_refused),
             length: specification.length(fetched.first_byte),
             is_covered: specification.is_covered(fetched, repertoire),
+            has_slack: specification.has_slack(design, fetched),
             port: Accesses::of_port(specification.builder, design),
             due: Vec::new(),
         }
@@ -220,6 +224,7 @@ impl Monitor {
             is_taken,
             length,
             is_covered,
+            has_slack,
             port,
             due,
         } = &mut self.bus;
@@ -232,6 +237,7 @@ impl Monitor {
             is_taken,
             length,
             is_covered,
+            has_slack,
             &mut port.loaded,
             &mut port.stored,
         ];

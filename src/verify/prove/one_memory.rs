@@ -1,8 +1,11 @@
 //! In an unrolling, each fetch and load may give anything. A program can be read off it only if
 //! they all agree with one memory.
 
+use super::endings::ROOM_FOR_AN_END;
 use super::induction::Runs;
+use super::monitor::Monitor;
 use super::specification::Access;
+use crate::isa::Status;
 use crate::netlist::{NodeId, bits_needed};
 use crate::symbolic::{Bit, Formula, Unrolling, constant};
 
@@ -46,6 +49,7 @@ pub struct Fetch {
     /// The first byte, the register byte and the constant.
     pub parts: [Vec<Bit>; 3],
     is_covered: Bit,
+    has_slack: Bit,
 }
 
 pub struct Transfer {
@@ -60,6 +64,10 @@ pub struct Traffic {
     pub transfers: Vec<Transfer>,
     /// Where the ISA would load and store.
     pub due: Vec<Touch>,
+    /// Where each completing instruction leads, with room for an end there.
+    onward: Vec<Touch>,
+    /// Each says that an instruction leads outside memory.
+    departures: Vec<Bit>,
     address_bits: usize,
     word_bytes: u64,
 }
@@ -88,6 +96,19 @@ impl Reader<'_, '_> {
         }
     }
 
+    /// Where the completing instruction leads, and whether that is outside memory.
+    fn onward(&mut self, monitor: &Monitor) -> (Touch, Bit) {
+        let [_, _, status, next, _] = monitor.completing;
+        let status = self.bits(status);
+        let completes = self.unrolling.bit(self.cycle, monitor.completes);
+        let formula = self.unrolling.formula_mut();
+        let is_well = formula.equal(&status, &constant(Status::AOK.0));
+        let goes_on = formula.and(completes, is_well);
+        let touch = self.touch(goes_on, next, &constant(ROOM_FOR_AN_END));
+        let departs = self.unrolling.formula_mut().and(goes_on, !touch.happens);
+        (touch, departs)
+    }
+
     fn access(&mut self, access: Access, bytes: u64) -> Touch {
         let happens = self.unrolling.bit(self.cycle, access.happens);
         self.touch(happens, access.address, &constant(bytes))
@@ -103,6 +124,8 @@ impl Traffic {
             fetches: Vec::new(),
             transfers: Vec::new(),
             due: Vec::new(),
+            onward: Vec::new(),
+            departures: Vec::new(),
             address_bits,
             word_bytes,
         };
@@ -120,7 +143,11 @@ impl Traffic {
                 parts: [fetched.first_byte, fetched.register_byte, fetched.constant]
                     .map(|part| reader.bits(part)),
                 is_covered: reader.unrolling.bit(cycle, nodes.is_covered),
+                has_slack: reader.unrolling.bit(cycle, nodes.has_slack),
             });
+            let (onward, departs) = reader.onward(runs.monitor);
+            traffic.onward.push(onward);
+            traffic.departures.push(departs);
             for (access, word, is_store) in [
                 (nodes.port.load, nodes.port.loaded, false),
                 (nodes.port.store, nodes.port.stored, true),
@@ -175,6 +202,54 @@ impl Traffic {
                 .map(|touch| touch.stays_within(formula, region)),
         );
         formula.all(conditions)
+    }
+
+    /// Whether each instruction leads to a later address, before the data and inside no other
+    /// instruction. Such a program has no loop, and can be ended wherever the run stops.
+    pub fn goes_forward(&self, formula: &mut Formula, region: &Region) -> Bit {
+        let mut conditions = Vec::new();
+        let mut last = constant(0);
+        for step in &self.onward {
+            let mut demands = vec![
+                formula.below(&last, &step.start),
+                formula.below(&step.end, &region.start),
+            ];
+            for Fetch { touch, .. } in &self.fetches {
+                let is_inside = [
+                    touch.happens,
+                    formula.below(&touch.start, &step.start),
+                    formula.below(&step.start, &touch.end),
+                ];
+                demands.push(!formula.all(is_inside));
+            }
+            let is_forward = formula.all(demands);
+            conditions.push(formula.implies(step.happens, is_forward));
+            last = formula.choose(step.happens, &step.start, &last);
+        }
+        formula.all(conditions)
+    }
+
+    /// Whether no fetch is from outside memory, and no instruction leads there.
+    pub fn stays_in_memory(&self, formula: &mut Formula) -> Bit {
+        let fetches = self.fetches.iter().map(|fetch| fetch.touch.happens);
+        formula.all(fetches.chain(self.departures.iter().map(|&departs| !departs)))
+    }
+
+    /// Whether each instruction that is fetched starts with one of these bytes.
+    pub fn has_only(&self, formula: &mut Formula, codes: &[u8]) -> Bit {
+        let mut conditions = Vec::new();
+        for Fetch { parts, .. } in &self.fetches {
+            let is_it = |&code: &u8| formula.equal(&parts[0], &constant(code.into()));
+            let ways = Vec::from_iter(codes.iter().map(is_it));
+            conditions.push(formula.any(ways));
+        }
+        formula.all(conditions)
+    }
+
+    /// Whether the run owes nothing to the bytes that are fetched beyond an instruction's end.
+    /// In a program those are the next instruction's, and cannot be just what the run likes.
+    pub fn has_no_slack(&self, formula: &mut Formula) -> Bit {
+        !formula.any(self.fetches.iter().map(|fetch| fetch.has_slack))
     }
 
     /// Whether the design's own loads and stores are in the region too.

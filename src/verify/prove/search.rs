@@ -301,14 +301,14 @@ impl<'a> Base<'a> {
             return Ok(());
         }
         self.breach.get_or_insert((duty, self.cycles));
-        // Wrong flags of a design's own show only in what later instructions do.
+        let broken = !self.exact.now(holds);
+        self.refute(broken)?;
+        // Wrong flags of a design's own may show only in what later instructions do.
         if self.quick.monitor.lemma == Some(duty) {
             self.quick.waived = Some(duty);
             self.exact.waived = Some(duty);
-            return Ok(());
         }
-        let broken = !self.exact.now(holds);
-        self.refute(broken)
+        Ok(())
     }
 
     /// Ends the search if a run in which `goal` holds gives a failing program.

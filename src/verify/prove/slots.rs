@@ -1,7 +1,7 @@
 //! Carries what the monitor knows of each instruction down the pipeline beside it.
 
+use super::fetching::Fetched;
 use super::latch::Latch;
-use super::specification::Fetched;
 use crate::datapath::{Design, Pipeline, PipelineStage};
 use crate::isa::Behaviour;
 use crate::netlist::{Builder, NodeId};

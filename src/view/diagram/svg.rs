@@ -4,15 +4,15 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::line::{CANCELLED, Line};
-use crate::trace::{Places, Row, Timeline};
-use crate::view::markup::Escaped;
+use super::line::CANCELLED;
+use super::{BLANK, Diagram, Placed};
+use crate::trace::Places;
+use crate::view::markup::{Escaped, FIXED_FONTS};
 
 const CHARACTER: usize = 8;
 const COLUMN: usize = 36;
 const ROW: usize = 26;
 const MARGIN: usize = 12;
-const FONTS: &str = "Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 const FORWARDING: &str = "#c2410c";
 
 /// Where the columns are, in pixels.
@@ -24,24 +24,17 @@ struct Columns {
 }
 
 impl Columns {
-    fn new(timeline: &Timeline, lines: &[Line]) -> Self {
-        let longest_address = lines
-            .iter()
-            .map(|line| line.address.width())
-            .max()
-            .unwrap_or(0);
-        let longest_text = lines
-            .iter()
-            .map(|line| line.text.width())
-            .max()
-            .unwrap_or(0);
-        let longest_number = timeline.cycles.end().to_string().len();
+    fn new(diagram: &Diagram) -> Self {
+        let longest = |width: fn(&Placed) -> usize| diagram.lines().map(width).max().unwrap_or(0);
+        let longest_address = longest(|it| it.line.address.width());
+        let longest_text = longest(|it| it.line.text.width());
+        let longest_number = diagram.cycles.end().to_string().len();
         let text_left = MARGIN + (longest_address + 2) * CHARACTER;
         Self {
             text_left,
             grid_left: text_left + (longest_text + 2) * CHARACTER,
             cycle_width: COLUMN.max((longest_number + 1) * CHARACTER),
-            first_cycle: *timeline.cycles.start(),
+            first_cycle: *diagram.cycles.start(),
         }
     }
 
@@ -53,8 +46,8 @@ impl Columns {
         self.left(cycle) + self.cycle_width / 2
     }
 
-    fn notes_left(&self, row: &Row, line: &Line) -> usize {
-        self.left(row.start + line.cells.len() as u64) + CHARACTER
+    fn notes_left(&self, placed: &Placed) -> usize {
+        self.left(placed.end()) + CHARACTER
     }
 }
 
@@ -62,21 +55,17 @@ fn top(row: usize) -> usize {
     MARGIN + (row + 1) * ROW
 }
 
-pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Result<()> {
-    let lines: Vec<Line> = timeline
-        .rows
-        .iter()
-        .map(|row| Line::new(places, row))
-        .collect();
-    let columns = Columns::new(timeline, &lines);
-    let legend = super::text::legend(places);
+pub fn write(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
+    let Diagram { places, rows, .. } = diagram;
+    let columns = Columns::new(diagram);
+    let legend = super::text::legend(*places);
     let mut right = legend.width() * CHARACTER;
-    for (row, line) in timeline.rows.iter().zip(&lines) {
-        right = right.max(columns.notes_left(row, line) + line.notes.width() * CHARACTER);
+    for placed in diagram.lines() {
+        right = right.max(columns.notes_left(placed) + placed.line.notes.width() * CHARACTER);
     }
 
-    write_opening(out, places, right + MARGIN, top(lines.len() + 1) + MARGIN)?;
-    for cycle in timeline.cycles.clone() {
+    write_opening(out, *places, right + MARGIN, top(rows.len() + 1) + MARGIN)?;
+    for cycle in diagram.cycles.clone() {
         label(
             out,
             (columns.middle(cycle), MARGIN),
@@ -85,19 +74,13 @@ pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Re
             &cycle.to_string(),
         )?;
     }
-    for (index, (row, line)) in timeline.rows.iter().zip(&lines).enumerate() {
-        write_row(out, &columns, top(index), row, line)?;
+    for (index, placed) in diagram.lines().enumerate() {
+        write_row(out, &columns, top(index), placed)?;
     }
-    for index in 0..timeline.rows.len() {
-        write_arrows(out, places, &columns, &timeline.rows, index)?;
+    for index in 0..rows.len() {
+        write_arrows(out, diagram, &columns, index)?;
     }
-    label(
-        out,
-        (MARGIN, top(lines.len()) + 6),
-        "start",
-        "#555",
-        &legend,
-    )?;
+    label(out, (MARGIN, top(rows.len()) + 6), "start", "#555", &legend)?;
     writeln!(out, "</svg>")
 }
 
@@ -114,7 +97,7 @@ fn write_opening(
     )?;
     writeln!(
         out,
-        r#" font-family="{FONTS}" font-size="13" xml:space="preserve">"#
+        r#" font-family="{FIXED_FONTS}" font-size="13" xml:space="preserve">"#
     )?;
     let program = Escaped(places.program.source.file_name());
     let design = Escaped(places.design.source.file_name());
@@ -122,19 +105,15 @@ fn write_opening(
     writeln!(out, r#"<rect {size} fill="white"/>"#)
 }
 
-fn write_row(
-    out: &mut dyn Write,
-    columns: &Columns,
-    y: usize,
-    row: &Row,
-    line: &Line,
-) -> io::Result<()> {
-    let is_bubble = row.address.is_none();
+fn write_row(out: &mut dyn Write, columns: &Columns, y: usize, placed: &Placed) -> io::Result<()> {
+    let line = &placed.line;
+    let is_bubble = line.address.is_empty();
     let ink = if is_bubble { "#666" } else { "black" };
     label(out, (MARGIN, y), "start", "#555", &line.address)?;
     label(out, (columns.text_left, y), "start", ink, &line.text)?;
-    for (cycle, cell) in (row.start..).zip(&line.cells) {
+    for (cycle, cell) in (placed.start..).zip(&line.cells) {
         let look = match cell.as_str() {
+            BLANK => r##"fill="white" stroke="#999""##,
             CANCELLED => r##"fill="#fde2e2" stroke="none""##,
             _ if is_bubble => r##"fill="white" stroke="#777" stroke-dasharray="3 2""##,
             _ if cell.ends_with('*') => r##"fill="#fde9b0" stroke="#333""##,
@@ -147,30 +126,33 @@ fn write_row(
             r#"<rect x="{x}" y="{y}" width="{width}" height="{}" {look}/>"#,
             ROW - 4
         )?;
-        label(out, (columns.middle(cycle), y), "middle", ink, cell)?;
+        if cell != BLANK {
+            label(out, (columns.middle(cycle), y), "middle", ink, cell)?;
+        }
     }
     label(
         out,
-        (columns.notes_left(row, line), y),
+        (columns.notes_left(placed), y),
         "start",
         "#444",
         &line.notes,
     )
 }
 
-/// An arrow for each value that is forwarded to `rows[taker]`.
+/// An arrow for each value that is forwarded to the row `taker`.
 fn write_arrows(
     out: &mut dyn Write,
-    places: Places,
+    diagram: &Diagram,
     columns: &Columns,
-    rows: &[Row],
     taker: usize,
 ) -> io::Result<()> {
-    let forwardings = rows[taker].forwardings(places.design);
+    let rows = &diagram.rows;
+    let mut forwardings = rows[taker].0.forwardings(diagram.places.design);
+    forwardings.retain(|&(cycle, _)| diagram.shows(cycle));
     for (index, (cycle, stage)) in forwardings.into_iter().rev().enumerate() {
         let Some(giver) = rows[..taker]
             .iter()
-            .rposition(|row| row.stage_in(cycle) == Some(stage))
+            .rposition(|(row, _)| row.stage_in(cycle) == Some(stage))
         else {
             continue;
         };

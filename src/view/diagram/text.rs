@@ -2,19 +2,16 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
+use super::Diagram;
 use super::line::{CANCELLED, Line, WHOLE_INSTRUCTION};
 use crate::source::padded;
-use crate::trace::{Places, Timeline};
+use crate::trace::Places;
 
 /// Each block of rows starts again at the left, so that a long run fits a terminal.
 const ROWS_PER_BLOCK: usize = 20;
 
-pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Result<()> {
-    let lines: Vec<(u64, Line)> = timeline
-        .rows
-        .iter()
-        .map(|row| (row.start, Line::new(places, row)))
-        .collect();
+pub fn write(out: &mut dyn Write, diagram: &Diagram) -> io::Result<()> {
+    let lines = Vec::from_iter(diagram.lines().map(|it| (it.start, &it.line)));
     let address_width = lines
         .iter()
         .map(|(_, line)| line.address.len())
@@ -63,7 +60,7 @@ pub fn write(out: &mut dyn Write, places: Places, timeline: &Timeline) -> io::Re
         }
         writeln!(out)?;
     }
-    writeln!(out, "{}", legend(places))
+    writeln!(out, "{}", legend(diagram.places))
 }
 
 pub(super) fn legend(places: Places) -> String {

@@ -7,7 +7,7 @@ use crate::datapath::{Circuit, Design, SignalId};
 use crate::hcl::{ExprId, ExprKind};
 use crate::netlist::Op;
 use crate::source::Span;
-use crate::view::schematic::{Link, Schematic, Shape, Source};
+use crate::view::schematic::{Link, Schematic, Source};
 
 /// The values inside definitions are recorded for the smallest, up to this many in all.
 const MOST_INNER_VALUES: usize = 600;
@@ -168,9 +168,7 @@ struct LinkData {
 }
 
 fn describe_link(design: &Design, schematic: &Schematic, link: &Link) -> LinkData {
-    let from = &schematic.parts[link.from.part];
     let to = &schematic.parts[link.to.part];
-    let is_pipeline = !design.ports.stages().is_empty();
     LinkData {
         signal: match link.source {
             Source::Signal(signal) => Some(signal),
@@ -178,7 +176,7 @@ fn describe_link(design: &Design, schematic: &Schematic, link: &Link) -> LinkDat
         },
         to: link.to.part,
         field: link.to.cell.map(|cell| to.cells[cell].signal),
-        is_bypass: is_pipeline && to.shape == Shape::Logic && from.stage > to.stage,
+        is_bypass: schematic.is_bypass(design, link),
     }
 }
 

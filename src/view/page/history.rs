@@ -1,7 +1,6 @@
 //! What the page knows of the run.
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::design::{Offsets, Utf16Span};
@@ -9,9 +8,9 @@ use super::packing::{pack, pack_bits};
 use super::stores;
 use super::texts::Texts;
 use crate::datapath::{Design, SignalId};
-use crate::trace::{Decision, Decisions, History, Places, Reader, Reason, Row};
+use crate::trace::{Decision, Decisions, History, Places, Reason, Row};
 use crate::view::diagram::Line;
-use crate::view::schematic::{Schematic, Source};
+use crate::view::schematic::Schematic;
 
 /// A row of the diagram, with its cycles counted from its start.
 #[derive(PartialEq, Eq, Hash, Serialize)]
@@ -122,30 +121,9 @@ fn links_in_use(
     schematic: &Schematic,
     decisions: &Decisions,
 ) -> (Vec<u32>, IndexSet<String>) {
-    let carriers = schematic.carriers();
-    let mut from_tables = Vec::new();
-    for (index, link) in schematic.links.iter().enumerate() {
-        if matches!(link.source, Source::Table(_)) {
-            from_tables.push((index, link));
-        }
-    }
     let mut column = vec![0; decisions.by_cycle.len()];
     let mut patterns = IndexSet::new();
-    decisions.uses(design, |cycle, uses| {
-        let mut bits = vec![false; schematic.links.len()];
-        for &index in uses.iter().filter_map(|used| carriers.get(used)) {
-            bits[index] = true;
-        }
-        // A table is in use when a signal that reads it is.
-        if !from_tables.is_empty() {
-            let used: FxHashSet<Reader> = uses
-                .iter()
-                .map(|&(signal, _)| Reader::Signal(signal))
-                .collect();
-            for &(index, link) in &from_tables {
-                bits[index] = link.readers.iter().any(|reader| used.contains(reader));
-            }
-        }
+    schematic.links_in_use(design, decisions, |cycle, bits| {
         let (pattern, _) = patterns.insert_full(pack_bits(&bits));
         column[cycle] = pattern as u32;
     });

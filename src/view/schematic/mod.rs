@@ -14,6 +14,8 @@ mod stages;
 mod svg;
 #[cfg(test)]
 mod tests;
+mod usage;
 mod wires;
 
 pub use model::{Link, Schematic, Shape, Source};
+pub use svg::{Occupant, Snapshot};

@@ -76,6 +76,14 @@ pub struct Link {
 }
 
 impl Schematic {
+    /// Whether the link brings a value back to the logic of an earlier stage.
+    pub fn is_bypass(&self, design: &Design, link: &Link) -> bool {
+        let from = &self.parts[link.from.part];
+        let to = &self.parts[link.to.part];
+        let is_pipeline = !design.ports.stages().is_empty();
+        is_pipeline && to.shape == Shape::Logic && from.stage > to.stage
+    }
+
     pub fn new(design: &Design) -> Self {
         let mut schematic = Self::without_routes(design);
         wires::route(&mut schematic);

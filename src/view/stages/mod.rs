@@ -4,6 +4,7 @@ mod steps;
 
 use std::io::{self, Write};
 
+use serde::Serialize;
 use steps::Wires;
 
 use super::diagram::Line;
@@ -12,8 +13,33 @@ use crate::datapath::Stage::{self, Decode, Execute, Fetch, Memory, PcUpdate, Wri
 use crate::source::Table;
 use crate::trace::{Moment, Places, Row, Timeline};
 
+const BLANK: &str = "____________________";
+
+/// What the stages did for one instruction.
+#[derive(Serialize)]
+pub struct StageTable {
+    address: String,
+    text: String,
+    /// Its file and line.
+    place: String,
+    /// Its first cycle and its last.
+    start: u64,
+    end: u64,
+    notes: String,
+    stages: Vec<StageWork>,
+    #[serde(skip)]
+    is_pipelined: bool,
+}
+
+#[derive(Serialize)]
+struct StageWork {
+    stage: String,
+    #[serde(flatten)]
+    work: Work,
+}
+
 /// What a stage did for an instruction.
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
 struct Work {
     cycle: u64,
     steps: Vec<String>,
@@ -74,52 +100,99 @@ impl<'a> StageTables<'a> {
         }
     }
 
-    /// `timeline` is the one whose moments were observed.
-    pub fn write(&self, out: &mut dyn Write, timeline: &Timeline) -> io::Result<()> {
-        let mut separator = "";
-        for row in &timeline.rows {
-            let Some(address) = row.address else { continue };
-            writeln!(out, "{separator}{}", heading(self.places, row, address))?;
-            write_table(out, self.places.design.datapath, &self.work[row.id])?;
-            separator = "\n";
+    /// `timeline` is the one whose moments were observed. From the cycle `first_blank` on, the
+    /// values are left for the reader to fill in.
+    pub fn tables(&self, timeline: &Timeline, first_blank: Option<u64>) -> Vec<StageTable> {
+        let table = |row: &Row| Some(self.table(row, row.address?, first_blank));
+        timeline.rows.iter().filter_map(table).collect()
+    }
+
+    fn table(&self, row: &Row, address: u64, first_blank: Option<u64>) -> StageTable {
+        let is_blank = |cycle| first_blank.is_some_and(|first| cycle >= first);
+        let datapath = self.places.design.datapath;
+        let mut stages = Vec::new();
+        for (stage, work) in stages_of(datapath).iter().zip(&self.work[row.id]) {
+            let Some(mut work) = work.clone() else {
+                continue;
+            };
+            if is_blank(work.cycle) {
+                work.steps = work.steps.iter().map(|step| blanked(step)).collect();
+            }
+            stages.push(StageWork {
+                stage: stage.name().to_owned(),
+                work,
+            });
         }
-        Ok(())
+        let line = Line::new(self.places, row);
+        StageTable {
+            address: line.address,
+            text: line.text,
+            place: self.places.line(address),
+            start: row.start,
+            end: row.end(),
+            notes: if is_blank(row.end()) {
+                String::new()
+            } else {
+                line.notes
+            },
+            stages,
+            is_pipelined: datapath == Datapath::Pipe,
+        }
     }
 }
 
-fn heading(places: Places, row: &Row, address: u64) -> String {
-    let line = Line::new(places, row);
-    let mut remarks = if row.end() > row.start {
-        format!("cycles {} to {}", row.start, row.end())
-    } else {
-        format!("cycle {}", row.start)
-    };
-    if !line.notes.is_empty() {
-        remarks = format!("{remarks}; {}", line.notes);
+/// Keeps only what the step gives a value to.
+fn blanked(step: &str) -> String {
+    match step.split_once('←') {
+        Some((target, _)) => {
+            let target = target
+                .split_once('[')
+                .map_or(target.to_owned(), |(name, _)| format!("{name}[____] "));
+            format!("{target}← {BLANK}")
+        }
+        None => BLANK.to_owned(),
     }
-    format!(
-        "{}  {}  ({}, {remarks})",
-        line.address,
-        line.text,
-        places.line(address)
-    )
 }
 
-fn write_table(out: &mut dyn Write, datapath: Datapath, work: &[Option<Work>]) -> io::Result<()> {
-    let mut table = Table::new(2, &[]);
-    for (stage, work) in stages_of(datapath).iter().zip(work) {
-        let Some(Work { cycle, steps }) = work else {
-            continue;
+pub fn write(out: &mut dyn Write, tables: &[StageTable]) -> io::Result<()> {
+    let mut separator = "";
+    for table in tables {
+        writeln!(out, "{separator}{}", table.heading())?;
+        write!(out, "{}", table.body())?;
+        separator = "\n";
+    }
+    Ok(())
+}
+
+impl StageTable {
+    fn heading(&self) -> String {
+        let mut remarks = if self.end > self.start {
+            format!("cycles {} to {}", self.start, self.end)
+        } else {
+            format!("cycle {}", self.start)
         };
-        let (initial, rest) = stage.name().split_at(1);
-        let mut label = initial.to_uppercase() + rest;
-        if datapath == Datapath::Pipe {
-            label = format!("{label:10} {cycle:>3}");
+        if !self.notes.is_empty() {
+            remarks = format!("{remarks}; {}", self.notes);
         }
-        table.row([label, steps.first().cloned().unwrap_or_default()]);
-        for step in steps.iter().skip(1) {
-            table.row(["", step]);
-        }
+        format!(
+            "{}  {}  ({}, {remarks})",
+            self.address, self.text, self.place
+        )
     }
-    write!(out, "{table}")
+
+    fn body(&self) -> Table {
+        let mut table = Table::new(2, &[]);
+        for StageWork { stage, work } in &self.stages {
+            let (initial, rest) = stage.split_at(1);
+            let mut label = initial.to_uppercase() + rest;
+            if self.is_pipelined {
+                label = format!("{label:10} {:>3}", work.cycle);
+            }
+            table.row([label, work.steps.first().cloned().unwrap_or_default()]);
+            for step in work.steps.iter().skip(1) {
+                table.row(["", step]);
+            }
+        }
+        table
+    }
 }

@@ -5,7 +5,7 @@ export type AnalysisReply = { diagnostics: Array<DiagnosticReply>, tokens: Array
 /**
  * One for each kind of request, under the same name.
  */
-export type Answer = { "ask": "menu", "value": Array<MenuEntry> } | { "ask": "decode", "value": Decoded } | { "ask": "analyze", "value": AnalysisReply } | { "ask": "complete", "value": Completions } | { "ask": "hover", "value": Tooltip | null } | { "ask": "run", "value": RunReply } | { "ask": "test", "value": Findings } | { "ask": "prove", "value": Findings } | { "ask": "cpe", "value": Findings };
+export type Answer = { "ask": "menu", "value": Array<MenuEntry> } | { "ask": "decode", "value": Decoded } | { "ask": "analyze", "value": AnalysisReply } | { "ask": "complete", "value": Completions } | { "ask": "hover", "value": Tooltip | null } | { "ask": "run", "value": RunReply } | { "ask": "test", "value": Findings } | { "ask": "prove", "value": Findings } | { "ask": "cpe", "value": Findings } | { "ask": "assignment", "value": Kit } | { "ask": "grade", "value": Points };
 
 export type BankControls = { stall: SignalId | null, bubble: SignalId | null, };
 
@@ -154,6 +154,16 @@ stores: Array<Store>, stack: Stack, };
  */
 export type Holding = [number, number, SignalId | null] | [number, number, SignalId | null, string];
 
+export type Kit = { title: string,
+/**
+ * Markdown.
+ */
+statement: string,
+/**
+ * One for each part, which is empty if the teacher gave none.
+ */
+starters: Array<Starter>, };
+
 export type Language = "design" | "program";
 
 export type LineProfile = {
@@ -196,6 +206,8 @@ listing: Array<[string, string]>, profile: ProgramProfile, cycles: number, endin
  */
 unfollowed: string | null, wrong: WrongStepData | null, };
 
+export type PartPoints = { row: PointsRow, checks: Array<PointsRow>, };
+
 export type PathData = {
 /**
  * Each signal, and when it arrives.
@@ -210,6 +222,14 @@ export type Place = { address: number, name: string,
  * From the program, such as `array+8`.
  */
 label?: string, holdings: Array<Holding>, };
+
+export type Points = { total: number, maximum: number, parts: Array<PartPoints>,
+/**
+ * The file to work on next, and why.
+ */
+next: [string, string] | null, notes: Array<string>, };
+
+export type PointsRow = { name: string, points: string, result: string, isDone: boolean, };
 
 /**
  * Why a request has no answer. All but the message is for an error in a file.
@@ -261,7 +281,7 @@ enable: SignalId | null, };
 
 export type ReasonKind = "arm" | "no arm" | "expression" | "unit" | "written" | "loaded" | "bubbled" | "reset" | "held";
 
-export type Request = { "ask": "menu" } | { "ask": "decode", name: string, bytes: Array<number>, languages: Array<string>, } | { "ask": "analyze" } & Question | { "ask": "complete" } & Question | { "ask": "hover" } & Question | { "ask": "run" } & Work | { "ask": "test" } & Work | { "ask": "prove" } & Work | { "ask": "cpe" } & Work;
+export type Request = { "ask": "menu" } | { "ask": "decode", name: string, bytes: Array<number>, languages: Array<string>, } | { "ask": "analyze" } & Question | { "ask": "complete" } & Question | { "ask": "hover" } & Question | { "ask": "run" } & Work | { "ask": "test" } & Work | { "ask": "prove" } & Work | { "ask": "cpe" } & Work | { "ask": "assignment", assignment: Text, } | { "ask": "grade", assignment: Text, files: Array<Text>, };
 
 export type RunReply = Ran | { circuit: CircuitData, };
 
@@ -283,6 +303,8 @@ pointer: number,
  * Each is a cycle, and the base's address from then on.
  */
 bases: Array<[number, number]>, };
+
+export type Starter = { kind: Language, name: string, text: string, };
 
 export type Statement = { name: string, range: Span, };
 

@@ -1,9 +1,12 @@
 //! The schematic as SVG, without values. The page styles it by class and fills it in by `data-` attribute.
 
 mod part;
+mod picture;
 mod wire;
 
 use std::fmt::{self, Write};
+
+pub use picture::{Occupant, Snapshot};
 
 use super::geometry::{Point, Rect};
 use super::model::{Schematic, Shape};
@@ -58,7 +61,9 @@ impl Schematic {
             r#"<svg id="datapath" viewBox="{x} {y} {width} {height}""#
         )?;
         writeln!(out, r#" role="group" aria-label="The datapath">"#)?;
-        self.write_bands(out, bounds)?;
+        for band in self.bands(bounds) {
+            write_rect(out, "band", band)?;
+        }
         self.write_wires(out, design, false)?;
         for (index, part) in self.parts.iter().enumerate() {
             part::write(out, design, index, part)?;
@@ -71,8 +76,8 @@ impl Schematic {
         writeln!(out, "</svg>")
     }
 
-    /// Shades every second stage.
-    fn write_bands(&self, out: &mut String, bounds: Rect) -> fmt::Result {
+    /// Every second stage is shaded.
+    fn bands(&self, bounds: Rect) -> Vec<Rect> {
         let mut bands = Vec::new();
         for caption in self
             .parts
@@ -91,6 +96,7 @@ impl Schematic {
         }
         bands.sort_by_key(|band| band.top);
         let mut top = bounds.top;
+        let mut shaded = Vec::new();
         for (index, band) in bands.iter().enumerate() {
             let is_last = index + 1 == bands.len();
             let bottom = if is_last {
@@ -99,19 +105,15 @@ impl Schematic {
                 band.bottom + 2
             };
             if index % 2 == 1 {
-                write_rect(
-                    out,
-                    "band",
-                    Rect {
-                        top,
-                        bottom,
-                        ..bounds
-                    },
-                )?;
+                shaded.push(Rect {
+                    top,
+                    bottom,
+                    ..bounds
+                });
             }
             top = bottom;
         }
-        Ok(())
+        shaded
     }
 
     /// Writes the layer of the hidden wires, or that of the others.

@@ -12,7 +12,7 @@ use crate::view::schematic::model::{Cell, Part, Shape};
 const TITLE: &str = r#"class="title""#;
 
 /// How many characters of a value fit in a width.
-fn room_in(pixels: i32) -> i32 {
+pub fn room_in(pixels: i32) -> i32 {
     const CHARACTER: i32 = 7;
     pixels / CHARACTER
 }
@@ -96,17 +96,20 @@ pub fn write_next_cycle_tag(out: &mut String, design: &Design, part: &Part) -> f
     writeln!(out, "</g>")
 }
 
-fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fmt::Result {
-    let signal = &design.signals[cell.signal];
-    let is_logic = matches!(signal.driver, Driver::Logic(_));
+pub fn rect_of(part: &Part, cell: &Cell) -> Rect {
     let top = part.rect.top;
-    let bottom = top + part.height().min(Part::CELL_HEIGHT);
-    let rect = Rect {
+    Rect {
         left: cell.left,
         top,
         right: cell.right,
-        bottom,
-    };
+        bottom: top + part.height().min(Part::CELL_HEIGHT),
+    }
+}
+
+fn write_cell(out: &mut String, design: &Design, part: &Part, cell: &Cell) -> fmt::Result {
+    let signal = &design.signals[cell.signal];
+    let is_logic = matches!(signal.driver, Driver::Logic(_));
+    let rect = rect_of(part, cell);
     let Pixels { x, y, width, .. } = rect.into();
 
     write!(

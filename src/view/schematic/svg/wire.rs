@@ -44,7 +44,7 @@ pub fn write(
 }
 
 /// A `word` that is a few bits of something is drawn as narrow.
-fn bits_in_use(design: &Design, source: Source) -> u32 {
+pub fn bits_in_use(design: &Design, source: Source) -> u32 {
     let netlist = &design.netlist;
     match source {
         Source::Table(table) => netlist.memories[table]
@@ -68,7 +68,7 @@ fn direction(from: Point, to: Point) -> Point {
 }
 
 /// The paths of a link's line and of its arrowhead, which is twice `spread` wide.
-fn outline(link: &Link, spread: i32) -> (String, String) {
+pub fn outline(link: &Link, spread: i32) -> (String, String) {
     let (right, down) = if link.is_hidden {
         (STEP_WIDTH / 2, STEP_HEIGHT / 2)
     } else {
