@@ -30,17 +30,18 @@ fn hash(value: impl Hash) -> u64 {
 }
 
 impl Shape {
-    /// A definition that does what the starter's does has no pieces, however it is worded.
-    pub fn of_design(design: &Design, starter: Option<&Design>) -> Self {
+    /// A definition that does what one of the `teachers` does has no pieces, however it is worded.
+    pub fn of_design(design: &Design, teachers: &[&Design]) -> Self {
         let mut hasher = Hasher {
             design,
             known: FxHashMap::default(),
         };
         hasher.hash_definitions();
-        let comparison = starter.map(|it| (it, Comparison::new(design, it)));
+        let comparisons =
+            Vec::from_iter(teachers.iter().map(|it| (it, Comparison::new(design, it))));
         let is_given = |signal| {
-            comparison.as_ref().is_some_and(|(starter, comparison)| {
-                starter
+            comparisons.iter().any(|(teachers, comparison)| {
+                teachers
                     .signal_named(design.name(signal))
                     .is_some_and(|it| !comparison.has_changed(it))
             })

@@ -1,6 +1,7 @@
 //! Tests of the `hclsim` command as users run it. They are one binary, so that it links once.
 
 mod advice;
+mod assignments;
 mod beyond;
 mod classic;
 mod corners;

@@ -1,4 +1,4 @@
-//! Follows `docs/tutorial.md` as a student would, in an empty folder.
+//! Follows the tutorial and the teacher's guide as a reader would, in an empty folder.
 //!
 //! The words after a block's opening fence say what to do with it:
 //!
@@ -102,7 +102,16 @@ fn apply(sandbox: &Sandbox, file: &str, edit: &[&str]) {
 
 #[test]
 fn the_tutorial_shows_what_really_happens() {
-    let page = project_text("docs/tutorial.md");
+    follow_page("docs/tutorial.md");
+}
+
+#[test]
+fn the_teachers_guide_shows_what_really_happens() {
+    follow_page("docs/teaching.md");
+}
+
+fn follow_page(path: &str) {
+    let page = project_text(path);
     let commands_shown = page.matches("$ hclsim ").count();
     assert!(commands_shown > 0);
     assert_eq!(follow(&page), commands_shown);

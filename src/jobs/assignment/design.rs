@@ -58,7 +58,9 @@ impl DesignMarker<'_> {
     pub fn mark(&self, source: &Arc<Source>, marked: &mut Marked) -> Result<(), Error> {
         let (design, whole) = self.compile_and_test(source, &mut marked.marks.notes)?;
         let design = Arc::new(design);
-        marked.shape = Some(Shape::of_design(&design, self.given.starter.as_deref()));
+        let teachers = [&self.given.starter, &self.given.reference];
+        let teachers = Vec::from_iter(teachers.into_iter().flatten().map(Arc::as_ref));
+        marked.shape = Some(Shape::of_design(&design, &teachers));
         marked.design = Some(Arc::clone(&design));
         if let Some(breach) = self.breach(&design, whole.as_ref().ok()) {
             marked.marks.stop(Standing::BreaksRules, breach);
@@ -103,6 +105,13 @@ impl DesignMarker<'_> {
             let as_classic = attempt(true);
             if passes(&as_classic) {
                 notes.push("It is right only with the late reads of the classic simulators, and is marked so.".to_owned());
+                return as_classic;
+            }
+            if as_a_circuit.is_err() && as_classic.is_ok() {
+                notes.push(
+                    "It runs only with the late reads of the classic simulators, and is marked so."
+                        .to_owned(),
+                );
                 return as_classic;
             }
         }

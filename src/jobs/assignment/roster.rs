@@ -151,7 +151,7 @@ impl<'a> Roster<'a> {
                 .or_else(|| self.owner_by_name(upload))
             {
                 Some((owner, own)) => by_owner.entry(owner).or_default().extend(own),
-                None => strays.extend(self.is_work(upload).then(|| upload.shown())),
+                None => strays.extend(self.is_work(upload).then_some(upload)),
             }
         }
         let with_work = by_owner
@@ -163,7 +163,18 @@ impl<'a> Roster<'a> {
         if !is_class {
             return self.add_one(name, uploads);
         }
-        self.strays.append(&mut strays);
+        for stray in strays {
+            // In a class, even a folder called `final` or `origin` may be somebody's.
+            let mut own = stray.clone();
+            let name = own.path.remove(0);
+            match own.path.is_empty() {
+                true => self.strays.push(name),
+                false => by_owner
+                    .entry(Owner { name, id: None })
+                    .or_default()
+                    .push(own),
+            }
+        }
         let students = by_owner
             .into_iter()
             .map(|(owner, uploads)| Student { owner, uploads });
@@ -269,7 +280,14 @@ impl<'a> Roster<'a> {
         }
         let (mut class, shapes): (Vec<Marks>, Vec<Vec<Option<Shape>>>) = marked.into_iter().unzip();
         for (at, own) in own.iter().enumerate() {
-            let shapes = Vec::from_iter(shapes.iter().map(|it| it[at].clone()));
+            // Work that earns nothing may be another handout's starter, which we cannot know.
+            let earning = |(shapes, marks): (&Vec<Option<Shape>>, &Marks)| {
+                let part = &marks.parts[at];
+                shapes[at]
+                    .clone()
+                    .filter(|_| part.points() > 0.0 || part.is_complete())
+            };
+            let shapes = Vec::from_iter(shapes.iter().zip(&class).map(earning));
             for group in unexplained_matches(&shapes, own) {
                 for &member in &group {
                     let others = group.iter().filter(|&&other| other != member);

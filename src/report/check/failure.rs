@@ -162,7 +162,10 @@ pub fn write_advice(
     {
         writeln!(out, "\n{}", repair::NONE_FOUND)?;
     }
-    for (at, finding) in verdict.findings.iter().enumerate() {
+    // The one that has been shown comes first, to stand by its program.
+    let mut findings = Vec::from_iter(verdict.findings.iter().enumerate());
+    findings.sort_by_key(|(_, finding)| shown != Some(&finding.program));
+    for (at, finding) in findings {
         let is_shown = shown == Some(&finding.program);
         if !is_shown {
             write_finding(out, design, "Another failure", finding)?;

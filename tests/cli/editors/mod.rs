@@ -178,6 +178,28 @@ fn saving_offers_the_repair_on_its_line_until_the_next_edit() {
 }
 
 #[test]
+fn an_assignment_can_keep_the_line_and_the_repair_back() {
+    let (text, line) = design_with_a_slip();
+    let sandbox = Sandbox::new();
+    sandbox.run("new --assignment archlab -o kit").exits(0);
+    let uri = uri_of(&sandbox.path("kit/mine.hcl"));
+    let mut client = Client::start();
+    client.open(&uri, &text);
+    assert!(client.diagnostics().is_empty());
+    client.notify(
+        "textDocument/didSave",
+        json!({ "textDocument": { "uri": uri } }),
+    );
+    let published = std::iter::repeat_with(|| client.diagnostics());
+    let found = published.take(3).flatten().next().unwrap();
+    assert!(
+        found["message"].as_str().unwrap().contains("    cmov"),
+        "{found}"
+    );
+    assert_ne!(found["range"]["start"]["line"], line);
+}
+
+#[test]
 fn nothing_is_said_of_terraforms_files() {
     let mut client = Client::start();
     client.open(URI, "resource \"bucket\" \"b\" {\n  name = \"x\"\n}\n");

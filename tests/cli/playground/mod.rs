@@ -1,6 +1,6 @@
 //! The playground, in Chromium, from a `file:` address with the network off.
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, project};
 
 const EXAMPLES: [&str; 4] = ["sum.ys", "sum32.ys", "ncopy.ys", "ncopy32.ys"];
 
@@ -20,6 +20,25 @@ fn the_playground_keeps_work_and_follows_links() {
 #[ignore = "needs Chromium, Node.js and `npm run playground`"]
 fn the_playground_agrees_with_the_command() {
     Sandbox::with_examples(&EXAMPLES).run_in_chromium("playground/agreement.test.js");
+}
+
+#[test]
+#[ignore = "needs Chromium, Node.js and `npm run playground`"]
+fn the_playground_opens_on_an_assignment() {
+    let sandbox = Sandbox::new();
+    let assignment = project("tests/formats/assignment-1.toml");
+    let page = project("target/playground/index.html");
+    let words = [
+        "new",
+        "--assignment",
+        &assignment,
+        "--playground",
+        &page,
+        "-o",
+        "kit",
+    ];
+    sandbox.run_with(&words, "").exits(0);
+    sandbox.run_in_chromium("playground/assignment.test.js");
 }
 
 #[test]
