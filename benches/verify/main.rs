@@ -1,7 +1,8 @@
 //! Measures `hclsim test`, its repairs, or `hclsim prove`, on designs with slips. See `docs/testing.md`.
 //!
-//!     cargo bench --bench verify -- [--sample N] [--long N] [--slips N] [--prove] [--log] [DESIGN.hcl...]
+//!     cargo bench --bench verify -- [--sample N] [--long N] [--slips N] [--prove] [--class N] [--log] [DESIGN.hcl...]
 
+mod class;
 mod mutate;
 mod proofs;
 mod repairs;
@@ -33,7 +34,7 @@ struct Arguments {
     long: u64,
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Print each mutant that survives, or is not restored
+    /// Print each mutant that survives, with the verdict of `prove`, or that is not restored
     #[arg(long)]
     log: bool,
     /// Measure repairs instead, of designs with so many slips each
@@ -42,6 +43,9 @@ struct Arguments {
     /// Measure `prove` instead
     #[arg(long)]
     prove: bool,
+    /// Time the grading of so many students instead
+    #[arg(long)]
+    class: Option<usize>,
     /// Cargo passes this.
     #[arg(long, hide = true)]
     bench: bool,
@@ -188,8 +192,9 @@ fn measure_detection(designs: &[PathBuf], arguments: &Arguments) -> Fallible<()>
             missed += usize::from(is_missed);
             if survives && arguments.log {
                 let what = if is_missed { "MISSED" } else { "survived" };
+                let proof = proofs::verdict(&subject.file("version.hcl"), &subject.flags())?;
                 println!(
-                    "{what}: {} {} {}",
+                    "{what}, {proof}: {} {} {}",
                     design.display(),
                     mutant.signal,
                     mutant.change
@@ -220,6 +225,9 @@ fn print_summary(what: &str, mut values: Vec<f64>) {
 
 fn main() -> Fallible<()> {
     let arguments = Arguments::parse();
+    if let Some(size) = arguments.class {
+        return class::measure(size, arguments.seed);
+    }
     let mut designs = if arguments.alone {
         Vec::new()
     } else {

@@ -57,6 +57,14 @@ fn prove(design: &Path, flags: &[&str]) -> Fallible<Option<ProofRun>> {
     }
 }
 
+pub fn verdict(design: &Path, flags: &[&str]) -> Fallible<String> {
+    let run = prove(design, flags)?.ok_or("a survivor does not compile")?;
+    Ok(run.report["verdict"]
+        .as_str()
+        .unwrap_or_default()
+        .to_owned())
+}
+
 fn fails_the_isa_check(design: &Path, program: &str, isa: &[&str]) -> Fallible<bool> {
     let file = tempfile::Builder::new().suffix(".ys").tempfile()?;
     std::fs::write(&file, program)?;

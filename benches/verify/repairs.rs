@@ -24,6 +24,8 @@ struct Tally {
     /// By kind of slip: how many designs that had one were restored, and how many had one.
     by_kind: BTreeMap<&'static str, (usize, usize)>,
     seconds: Vec<f64>,
+    /// Up to the verdict and the first failure.
+    first_seconds: Vec<f64>,
 }
 
 /// Each kind of slip is as likely as any other, and each slip fails the test by itself.
@@ -104,6 +106,9 @@ impl Tally {
                 continue;
             };
             taken += 1;
+            let flags = [&subject.flags()[..], &["--detail", "program"]].concat();
+            self.first_seconds
+                .extend(test(&faulty, &flags)?.map(|it| it.seconds));
             let outcome = judge(subject, &mended)?;
             *self.outcomes.entry(outcome).or_default() += 1;
             self.seconds.push(run.seconds);
@@ -150,6 +155,7 @@ pub fn measure(designs: &[PathBuf], count: usize, arguments: &Arguments) -> Fall
         let percent = 100.0 * count as f64 / tally.seconds.len() as f64;
         println!("{count:5} {percent:4.0}%  {outcome:?}");
     }
-    print_summary("seconds", tally.seconds);
+    print_summary("seconds to the first failure", tally.first_seconds);
+    print_summary("seconds to the repair", tally.seconds);
     Ok(())
 }

@@ -17,5 +17,5 @@ mod tests;
 mod usage;
 mod wires;
 
-pub use model::{Link, Schematic, Shape, Source};
+pub use model::{Link, Schematic, Source};
 pub use svg::{Occupant, Snapshot};
