@@ -96,7 +96,15 @@ impl<'a> DecodingProbe<'a> {
     pub fn codes_of_pop(&mut self) -> Vec<u64> {
         const POP_RAX: u8 = NO_REGISTER;
         let pop = (self.design.isa.icode(Behaviour::Pop) as u8) << 4;
-        self.load(&[pop, POP_RAX]);
+        // A busy cache gives a wrong code for the `halt` behind it, which is none of the pop's.
+        let without_pop = self.codes_in_run(&[]);
+        let mut codes = self.codes_in_run(&[pop, POP_RAX]);
+        codes.retain(|code| !without_pop.contains(code));
+        codes
+    }
+
+    fn codes_in_run(&mut self, program: &[u8]) -> Vec<u64> {
+        self.load(program);
         let mut seen = FxHashSet::default();
         for _ in 0..LONGEST_WAIT {
             seen.extend(self.codes.iter().map(|&node| self.engine.value(node)));

@@ -87,6 +87,9 @@ fn the_second_step_of_a_pop_is_left_out_only_where_there_is_one() {
     assert!(left_out(&two_steps).contains("IPOP2"));
     assert_eq!(two_steps["scope"]["unused_codes"], json!([14, 15]));
 
+    let cached = Sandbox::new().run("test pipe-cache --json").json(0);
+    assert_eq!(cached["scope"]["unused_codes"], json!([13, 14, 15]));
+
     let named_only = [("IHALT, INOP,", "IHALT, IPOP2, INOP,")];
     with_design("pipe-std", &named_only)
         .run("test my.hcl")

@@ -65,13 +65,19 @@ const USUAL: Layout = Layout {
 };
 
 /// Those that are easier to read come first.
-const LAYOUTS: [Layout; 10] = [
+const LAYOUTS: [Layout; 11] = [
     Layout {
         tameness: Tameness::RegistersOnly,
         ..USUAL
     },
     Layout {
         tameness: Tameness::InMemory,
+        ..USUAL
+    },
+    // A design that mistakes an instruction's length fetches from the middle of one.
+    Layout {
+        tameness: Tameness::InMemory,
+        are_instructions_apart: false,
         ..USUAL
     },
     Layout {

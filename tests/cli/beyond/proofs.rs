@@ -64,10 +64,24 @@ fn flags_that_are_guessed_rightly_on_small_values_are_not_taken_on_trust() {
 }
 
 #[test]
+fn a_fault_that_sleeps_until_a_constant_is_fetched_is_found() {
+    let alarm = "register zZ { awake : 1 = 0; }
+        bool z_awake = Z_awake || imem_valC == 987654321;";
+    for (right, wrong) in [
+        // The bytes after a short instruction could wake it too, but no program has them at will.
+        ("X_ifun == 1 : less", "X_ifun == 1 && !Z_awake : less"),
+        // Only a later instruction can show this one.
+        ("bool c_ZF = ", "bool c_ZF = Z_awake || "),
+    ] {
+        refuted(&(edited("pipe-3stage", &[(right, wrong)]) + alarm), "");
+    }
+}
+
+#[test]
 fn a_design_that_does_not_wait_for_its_cache_in_one_rare_case_is_refuted() {
     let slip = (
-        "bool W_bubble = dmem_busy",
-        "bool W_bubble = dmem_busy && M_valE != 0x1238",
+        "bool M_stall = dmem_busy",
+        "bool M_stall = dmem_busy && M_valE != 0x1238",
     );
     refuted(&edited("pipe-cache", &[slip]), "");
 }
@@ -113,7 +127,8 @@ fn part_of_the_isa_is_proved_and_a_fault_within_it_is_found() {
 }
 
 #[test]
-fn a_counterexample_may_have_data_below_its_code_or_words_that_overlap() {
+#[ignore = "takes a minute"]
+fn sweep_a_counterexample_may_have_data_below_its_code_or_words_that_overlap() {
     let below =
         "word mem_addr = [ mem_write && pc > 0x1000 && valE < pc && valA == 987654321 : valE + 8;";
     refuted(&edited("seq-std", &[("word mem_addr = [", below)]), "");
