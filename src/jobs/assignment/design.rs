@@ -11,6 +11,9 @@ use crate::report::assignment::causes;
 use crate::source::Source;
 use crate::verify::{self, Budget, Detail, Extras, Feature, LeftOut, TestPlan, Verdict};
 
+/// A design that compiles, with what came of its test.
+type Attempt = Result<(Design, Result<Verdict, Error>), Error>;
+
 pub(super) struct DesignMarker<'a> {
     pub marker: &'a Marker,
     pub part: &'a Part,
@@ -82,11 +85,7 @@ impl DesignMarker<'_> {
     }
 
     /// With the verdict on all the part's instructions, which the rules may make beside the point.
-    fn compile_and_test(
-        &self,
-        source: &Arc<Source>,
-        notes: &mut Vec<String>,
-    ) -> Result<(Design, Result<Verdict, Error>), Error> {
+    fn compile_and_test(&self, source: &Arc<Source>, notes: &mut Vec<String>) -> Attempt {
         let plan = plan_for(self.part, &DesignCheck::default());
         let attempt = |classic_order| {
             let options = Options {
@@ -97,21 +96,16 @@ impl DesignMarker<'_> {
             let verdict = verify::test(&design, &plan, self.budget).map_err(Error::from);
             Ok((design, verdict))
         };
-        let passes = |attempt: &Result<(Design, Result<Verdict, Error>), Error>| matches!(attempt, Ok((_, Ok(verdict))) if verdict.passed());
+        let passes = |attempt: &Attempt| matches!(attempt, Ok((_, Ok(it))) if it.passed());
         let as_a_circuit = attempt(false);
         // A late read gets a warning, or makes a loop.
         let may_read_late = !matches!(&as_a_circuit, Ok((design, _)) if design.warnings.is_empty());
         if self.part.rules.allows_late_reads && may_read_late && !passes(&as_a_circuit) {
             let as_classic = attempt(true);
-            if passes(&as_classic) {
-                notes.push("It is right only with the late reads of the classic simulators, and is marked so.".to_owned());
-                return as_classic;
-            }
-            if as_a_circuit.is_err() && as_classic.is_ok() {
-                notes.push(
-                    "It runs only with the late reads of the classic simulators, and is marked so."
-                        .to_owned(),
-                );
+            let is_the_only_way = as_a_circuit.is_err() && as_classic.is_ok();
+            if passes(&as_classic) || is_the_only_way {
+                let note = "It needs the late reads of the classic simulators, and is marked so.";
+                notes.push(note.to_owned());
                 return as_classic;
             }
         }
