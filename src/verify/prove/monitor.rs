@@ -156,7 +156,11 @@ impl Monitor {
             (Duty::Flags, checks.flags()),
             (Duty::Registers, checks.registers()),
         ];
-        let hints = checks.hints();
+        // An instruction that goes in two steps keeps none of them, so trying would only cost time.
+        let hints = match habits.refetches {
+            true => Vec::new(),
+            false => checks.hints(),
+        };
         let completing = checks.completing();
         let Checks { step, is_final, .. } = checks;
         let is_left_out = is_left_out(&mut builder, repertoire, bus.fetched.first_byte);
